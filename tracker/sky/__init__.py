@@ -1,0 +1,1 @@
+"""Time, frames, stations and passes. Pure: no clock, setting, database or network."""

@@ -1,0 +1,161 @@
+"""The result of a pass search."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tracker.astro.arrays import Bools, Floats, Ints
+from tracker.sky.orbits import Orbit
+from tracker.sky.station import Station
+from tracker.sky.time import format_time, to_datetime
+from tracker.sky.timeline import Timeline
+
+_ROWS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True, slots=True)
+class Pass:
+    """An end over 24 hours outside the window is None, and so are its azimuth and the duration.
+
+    `element_epoch`, `orbit_id` and `propagator` are those in force at `tca`.
+    """
+
+    satellite_id: int | None
+    norad_id: int | None
+    name: str | None
+    station: str
+    aos: datetime | None
+    tca: datetime
+    los: datetime | None
+    duration_s: float | None
+    max_elevation_deg: float
+    aos_azimuth_deg: float | None
+    tca_azimuth_deg: float
+    los_azimuth_deg: float | None
+    element_epoch: datetime
+    propagator: str
+    orbit_id: int | None
+
+    def as_row(self) -> dict[str, Any]:
+        """The pass as the command line prints it."""
+        return {
+            "satellite_id": self.satellite_id,
+            "norad_id": self.norad_id,
+            "name": self.name,
+            "station": self.station,
+            "aos": self.aos and format_time(self.aos),
+            "tca": format_time(self.tca),
+            "los": self.los and format_time(self.los),
+            "duration_s": self.duration_s and round(self.duration_s, 3),
+            "max_elevation_deg": round(self.max_elevation_deg, 5),
+            "aos_azimuth_deg": self.aos_azimuth_deg and round(self.aos_azimuth_deg, 4) % 360,
+            "tca_azimuth_deg": round(self.tca_azimuth_deg, 4) % 360,
+            "los_azimuth_deg": self.los_azimuth_deg and round(self.los_azimuth_deg, 4) % 360,
+            "element_epoch": format_time(self.element_epoch),
+            "propagator": self.propagator,
+        }
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Passes:
+    """Passes as NumPy columns, in order of AOS. Iterating yields `Pass` objects.
+
+    The `_s` columns are POSIX seconds, NaN where `Pass` has None. `leg` indexes `timeline`, and
+    `station_index` indexes `stations`. `problems` says which orbits fell short, and why.
+    """
+
+    timeline: Timeline
+    stations: Sequence[Station]
+    problems: Sequence[tuple[Orbit, str]]
+    leg: Ints
+    station_index: Ints
+    aos_s: Floats
+    tca_s: Floats
+    los_s: Floats
+    max_elevation_deg: Floats
+    aos_azimuth_deg: Floats
+    tca_azimuth_deg: Floats
+    los_azimuth_deg: Floats
+
+    @property
+    def aos(self) -> NDArray[np.datetime64]:
+        return _datetime64(self.aos_s)
+
+    @property
+    def tca(self) -> NDArray[np.datetime64]:
+        return _datetime64(self.tca_s)
+
+    @property
+    def los(self) -> NDArray[np.datetime64]:
+        return _datetime64(self.los_s)
+
+    @property
+    def duration_s(self) -> Floats:
+        return self.los_s - self.aos_s
+
+    @property
+    def norad_id(self) -> Ints:
+        """0 for a satellite with no catalogue number."""
+        return np.array([orbit.norad_id or 0 for orbit in self.timeline.orbits], int)[self.leg]
+
+    @property
+    def name(self) -> NDArray[np.object_]:
+        return np.array([orbit.name for orbit in self.timeline.orbits], object)[self.leg]
+
+    @property
+    def station(self) -> NDArray[np.object_]:
+        return np.array([station.name for station in self.stations], object)[self.station_index]
+
+    def __len__(self) -> int:
+        return len(self.leg)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} passes>"
+
+    @overload
+    def __getitem__(self, rows: int) -> Pass: ...
+    @overload
+    def __getitem__(self, rows: slice | Ints | Bools) -> "Passes": ...
+    def __getitem__(self, rows: int | slice | Ints | Bools) -> "Pass | Passes":
+        if isinstance(rows, int | np.integer):
+            return next(iter(self[np.array([rows])]))
+        return replace(self, **{name: column[rows] for name, column in self._columns().items()})
+
+    def __iter__(self) -> Iterator[Pass]:
+        for first in range(0, len(self), _ROWS_AT_ONCE):
+            block = (c[first : first + _ROWS_AT_ONCE].tolist() for c in self._columns().values())
+            for leg, station, aos_s, tca_s, los_s, peak_deg, *azimuths_deg in zip(
+                *block, strict=True
+            ):
+                orbit = self.timeline.orbits[leg]
+                rises, sets = not math.isnan(aos_s), not math.isnan(los_s)
+                yield Pass(
+                    orbit.satellite_id,
+                    orbit.norad_id,
+                    orbit.name,
+                    self.stations[station].name,
+                    to_datetime(aos_s) if rises else None,
+                    to_datetime(tca_s),
+                    to_datetime(los_s) if sets else None,
+                    los_s - aos_s if rises and sets else None,
+                    peak_deg,
+                    azimuths_deg[0] if rises else None,
+                    azimuths_deg[1],
+                    azimuths_deg[2] if sets else None,
+                    orbit.epoch,
+                    self.timeline.propagators[leg].name,
+                    orbit.orbit_id,
+                )
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+
+
+def _datetime64(time_s: Floats) -> NDArray[np.datetime64]:
+    whole_s = np.floor(time_s)
+    return (whole_s * 1e6 + np.round((time_s - whole_s) * 1e6)).astype("datetime64[us]")

@@ -1,0 +1,12 @@
+"""The pass search. Propagator calls are what costs time, so it spends few of them.
+
+1. `screen` rules out, from a few states, the times when a satellite is near no station.
+2. `pieces` fits polynomials to the rest, and checks them. All stations share these.
+3. `crossings` finds peaks and horizon crossings on the polynomials, and `skyline` cuts out what
+   a mask hides.
+4. `fragments` joins what was found, and `window` follows passes past the window's ends.
+"""
+
+from tracker.sky.search.window import BEYOND_WINDOW_S, Progress, search_passes
+
+__all__ = ["BEYOND_WINDOW_S", "Progress", "search_passes"]
