@@ -1,0 +1,27 @@
+"""The osculating state from which a propagator other than SGP4 starts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tracker.kit import ElementSet, Floats, Orbit, StateVector, teme_to_gcrf
+
+from .sgp4 import Sgp4Motion
+
+
+def initial_states_gcrf(orbits: Sequence[Orbit]) -> tuple[Floats, Floats, Floats]:
+    """Epochs, positions and velocities. An element set gives SGP4's state at its epoch."""
+    epoch_s = np.array([orbit.epoch.timestamp() for orbit in orbits])
+    r_km, v_km_s = np.full((2, len(orbits), 3), np.nan)
+    sets = {}
+    for k, orbit in enumerate(orbits):
+        if isinstance(orbit, StateVector):
+            r_km[k], v_km_s[k] = orbit.r_gcrf_km, orbit.v_gcrf_km_s
+        elif isinstance(orbit, ElementSet):
+            sets[k] = orbit
+    if sets:
+        rows = np.array(list(sets))
+        states = Sgp4Motion(list(sets.values()))(np.arange(len(rows)), epoch_s[rows])
+        r_km[rows], v_km_s[rows] = teme_to_gcrf(epoch_s[rows], *states[:2])
+        r_km[rows[~states.valid]] = np.nan
+    return epoch_s, r_km, v_km_s

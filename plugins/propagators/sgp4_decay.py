@@ -1,0 +1,127 @@
+"""Finds where SGP4 first fails, on either side of the epoch.
+
+Its errors do not stick. They flicker at first, and weeks later it reports success again, with
+positions that look plausible. So a time is good only if SGP4 is sound all the way from the epoch.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tracker.kit import Bools, Floats, Ints, runs
+
+_MU_KM3_S2, _RADIUS_KM = 398600.8, 6378.135  # WGS72, as SGP4 has them.
+_DAY_S = 86400.0
+_DEEP_SPACE_RAD_S = 2 * np.pi / (224 * 60)
+_LOW_PERIGEE_KM = 60.0
+_RUNAWAY = 2.0  # Times the apogee at epoch. Negative drag inflates an orbit without end.
+
+
+def julian_date(time_s: Floats) -> tuple[Floats, Floats]:
+    days = np.floor(time_s / _DAY_S)
+    return days + 2440587.5, (time_s - days * _DAY_S) / _DAY_S
+
+
+def surely_sound_s(bstar: Floats, e: Floats, rate_rad_s: Floats) -> Floats:
+    """An age before which SGP4 cannot fail. It spares most sets the search.
+
+    SGP4's air thins with the fourth power of the height above 78 km. This is an eighth of the
+    life that a circular orbit at the perigee's height would have in it.
+    """
+    a_km = np.cbrt(_MU_KM3_S2 / rate_rad_s**2)
+    height_km = np.maximum(a_km * (1 - e) - _RADIUS_KM - 30 - 78, 1e-3)
+    sink_km_s = 2 * np.abs(bstar) * (42 / height_km) ** 4 * rate_rad_s * a_km**2 / _RADIUS_KM
+    age_s = np.minimum(height_km / (5 * sink_km_s + 1e-30) / 8, 3650 * _DAY_S)
+    # The Sun and the Moon can drive down the perigee of a high, eccentric orbit.
+    pulled = (rate_rad_s < _DEEP_SPACE_RAD_S) & ((e > 0.1) | (a_km > 60_000))
+    return np.where(pulled | (height_km < 80), 0.0, age_s)
+
+
+class Lifespans:
+    """What is known of each set's first failure, as ages before (row 0) and after its epoch."""
+
+    def __init__(
+        self, records: Sequence[Any], epoch_s: Floats, bstar: Floats, e: Floats, rate_rad_s: Floats
+    ) -> None:
+        self._records, self._epoch_s, self._rate_rad_s = records, epoch_s, rate_rad_s
+        self._ceiling_km = _RUNAWAY * np.cbrt(_MU_KM3_S2 / rate_rad_s**2) * (1 + e)
+        self._sound_s = np.tile(surely_sound_s(bstar, e, rate_rad_s), (2, 1))
+        self._failed_s = np.full_like(self._sound_s, np.inf)
+
+    def alive(self, index: Ints, time_s: Floats) -> Bools:
+        age_s = time_s - self._epoch_s[index]
+        alive: Bools = np.abs(age_s) < self._sound_s.min(axis=0)[index]
+        if not len(rows := np.flatnonzero(~alive)):
+            return alive
+        index, side, age_s = index[rows], (age_s[rows] >= 0).astype(int), np.abs(age_s[rows])
+        unknown = (age_s >= self._sound_s[side, index]) & (age_s < self._failed_s[side, index])
+        for direction in (0, 1):
+            asked = unknown & (side == direction)
+            ages_s = age_s[asked]
+            for orbit, start, stop in runs(index[asked]):
+                self._explore(orbit, direction, ages_s[start:stop].min(), ages_s[start:stop].max())
+        alive[rows] = age_s < self._failed_s[side, index]
+        return alive
+
+    def _explore(self, orbit: int, side: int, least_s: float, most_s: float) -> None:
+        """Settle every age from `least_s` to `most_s`."""
+        period_s = 2 * np.pi / self._rate_rad_s[orbit]
+        # Looking further saves asking again, and finds a failure that begins too briefly to see.
+        rungs_s = self._ladder_s(orbit, self._sound_s[side, orbit], most_s + 2 * _DAY_S)
+        failed, perigee_km = self._probe(orbit, side, rungs_s)
+        if failed.any() and rungs_s[failed][0] <= least_s:
+            self._failed_s[side, orbit] = rungs_s[failed][0]
+            return
+
+        suspect = failed | (perigee_km < _RADIUS_KM + _LOW_PERIGEE_KM)
+        for rung in np.flatnonzero(suspect[:-1] | suspect[1:]):
+            age_s = self._first_failure_s(orbit, side, rungs_s[rung], rungs_s[rung + 1], 60.0)
+            if age_s is not None:
+                # The dips lengthen from one revolution to the next: walk back to the first.
+                while age_s > 0 and (
+                    (earlier_s := self._earlier_failure_s(orbit, side, age_s, period_s)) is not None
+                ):
+                    age_s = earlier_s
+                onset_s = self._first_failure_s(orbit, side, max(age_s - 2, 0), age_s, 1e-3)
+                self._sound_s[side, orbit] = self._failed_s[side, orbit] = min(
+                    age_s, age_s if onset_s is None else onset_s
+                )
+                return
+        self._sound_s[side, orbit] = most_s + _DAY_S
+
+    def _earlier_failure_s(
+        self, orbit: int, side: int, age_s: float, period_s: float
+    ) -> float | None:
+        from_s = max(age_s - min(1.2 * period_s, 2 * _DAY_S), 0)
+        return self._first_failure_s(orbit, side, from_s, age_s - 1, 1.0) if age_s > 1 else None
+
+    def _ladder_s(self, orbit: int, from_s: float, to_s: float) -> Floats:
+        """Ages close enough that SGP4 cannot fail and recover between two of them."""
+        ages_s = [from_s]
+        longest_s = 2 * _DAY_S if self._rate_rad_s[orbit] < _DEEP_SPACE_RAD_S else np.inf
+        while ages_s[-1] < to_s:
+            ages_s.append(min(ages_s[-1] + min(max(ages_s[-1] / 5, 3600), longest_s), to_s))
+        return np.array(ages_s)
+
+    def _first_failure_s(
+        self, orbit: int, side: int, from_s: float, to_s: float, step_s: float
+    ) -> float | None:
+        ages_s = np.append(np.arange(from_s, to_s, step_s), to_s)
+        for some_s in np.array_split(ages_s, len(ages_s) // 2000 + 1):
+            failed, _ = self._probe(orbit, side, some_s)
+            if failed.any():
+                return float(some_s[failed][0])
+        return None
+
+    def _probe(self, orbit: int, side: int, age_s: Floats) -> tuple[Bools, Floats]:
+        """Whether SGP4 fails at each age, and the radius of the osculating perigee."""
+        time_s = self._epoch_s[orbit] + (age_s if side else -age_s)
+        error, r_km, v_km_s = self._records[orbit].sgp4_array(*julian_date(time_s))
+        r2, v2, rv = (
+            np.einsum("ni,ni->n", a, b) for a, b in [(r_km,) * 2, (v_km_s,) * 2, (r_km, v_km_s)]
+        )
+        with np.errstate(invalid="ignore", divide="ignore"):
+            p_km = (r2 * v2 - rv * rv) / _MU_KM3_S2
+            e = np.sqrt(np.abs(1 - p_km * (2 / np.sqrt(r2) - v2 / _MU_KM3_S2)))
+        return (error != 0) | ~(r2 < self._ceiling_km[orbit] ** 2), p_km / (1 + e)

@@ -1,0 +1,52 @@
+"""The `two-body` propagator: an ellipse, parabola or hyperbola, fixed among the stars."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tracker import hookimpl
+from tracker.astro import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, elements_from_state, propagate_conic
+from tracker.kit import Floats, Ints, Orbit, Propagator, States, gcrf_to_teme
+
+from .initial_state import initial_states_gcrf
+
+
+class TwoBodyMotion:
+    def __init__(self, orbits: Sequence[Orbit]) -> None:
+        self._epoch_s, self._r_km, self._v_km_s = initial_states_gcrf(orbits)
+        self._launch_s, self._impact_s = _flight_s(self._r_km, self._v_km_s)
+
+    def __call__(self, index: Ints, time_s: Floats) -> States:
+        age_s = time_s - self._epoch_s[index]
+        r_km, v_km_s = propagate_conic(self._r_km[index], self._v_km_s[index], age_s)
+        aloft = (age_s > self._launch_s[index]) & (age_s < self._impact_s[index])
+        return States(*gcrf_to_teme(time_s, r_km, v_km_s), aloft)
+
+
+def _flight_s(r_km: Floats, v_km_s: Floats) -> tuple[Floats, Floats]:
+    """The ages at which each conic last left the ground and next meets it: mostly infinite."""
+    p_km, e, *_, anomaly_rad = elements_from_state(r_km, v_km_s)
+    launch_s, impact_s = np.full(len(e), -np.inf), np.full(len(e), np.inf)
+    for k in np.flatnonzero(p_km / (1 + e) < EARTH_RADIUS_KM):
+        if np.linalg.norm(r_km[k]) < EARTH_RADIUS_KM:
+            launch_s[k] = impact_s[k] = 0.0
+            continue
+        ground_rad = np.arccos((p_km[k] / EARTH_RADIUS_KM - 1) / e[k])
+        if e[k] < 1 or anomaly_rad[k] < np.pi:
+            launch_s[k] = _time_of_flight_s(p_km[k], e[k], anomaly_rad[k], ground_rad)
+        if e[k] < 1 or anomaly_rad[k] > np.pi:
+            impact_s[k] = _time_of_flight_s(p_km[k], e[k], anomaly_rad[k], 2 * np.pi - ground_rad)
+    return launch_s, impact_s
+
+
+def _time_of_flight_s(p_km: float, e: float, from_rad: float, to_rad: float) -> float:
+    """Kepler's second law, integrated: one formula for every conic."""
+    x, weight = np.polynomial.legendre.leggauss(200)
+    half_rad = (to_rad - from_rad) / 2
+    radius_km = p_km / (1 + e * np.cos(from_rad + half_rad * (x + 1)))
+    return float(half_rad * weight @ radius_km**2 / np.sqrt(EARTH_MU_KM3_S2 * p_km))
+
+
+@hookimpl
+def register_propagators() -> list[Propagator]:
+    return [Propagator("two-body", TwoBodyMotion, ("elements", "state"), "Kepler's laws alone")]

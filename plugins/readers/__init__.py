@@ -1,0 +1,1 @@
+"""Readers of element, station and mask files."""

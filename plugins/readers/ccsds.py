@@ -1,0 +1,99 @@
+"""The two syntaxes of CCSDS messages, KVN and XML, as flat records of keys and values."""
+
+import re
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Any
+from xml.sax import SAXParseException
+from xml.sax.handler import ContentHandler
+from xml.sax.xmlreader import Locator
+
+from tracker.kit import Document, Rejected, TrackerError
+
+Record = tuple[int, dict[str, Any], str]
+"""A record's first line, its values by upper-case key, and its text."""
+
+_PAIR = re.compile(r"\s*([A-Za-z][A-Za-z0-9_]*)\s*=(.*)")
+_WITH_UNIT = re.compile(r"([-+.,\deE]+)\s*\[[^\]]*\]")
+_DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
+
+
+def kvn_records(document: Document) -> Iterator[Record]:
+    """A message ends at the next header or, where headers are left out, when a key repeats."""
+    fields: dict[str, str] = {}
+    first = last = 0
+    for number, line in enumerate(document.lines, start=1):
+        pair = _PAIR.match(line)
+        if not pair or (key := pair[1].upper()) == "COMMENT":
+            continue
+        if fields and (key in fields or key.startswith("CCSDS_")):
+            yield first, fields, "\n".join(document.lines[first - 1 : last])
+            fields = {}
+        first, last, value = first if fields else number, number, pair[2].strip()
+        with_unit = key != "OBJECT_NAME" and _WITH_UNIT.fullmatch(value)
+        fields[key] = with_unit[1] if with_unit else value
+    if fields:
+        yield first, fields, "\n".join(document.lines[first - 1 : last])
+
+
+def xml_records(document: Document, tag: str) -> Iterator[Record | Rejected]:
+    """The leaves under each element named `tag`. Those before any damage are kept."""
+    from defusedxml import DefusedXmlException, expatreader
+
+    # The text is decoded already, so the encoding that it declares no longer holds.
+    declaration = _DECLARATION.match(document.text)
+    skipped = declaration[0] if declaration else ""
+    text = "\n" * skipped.count("\n") + document.text[len(skipped) :]
+    parser = expatreader.create_parser()
+    collector = _Collector(tag, text, parser)
+    parser.setContentHandler(collector)
+    try:
+        for start in range(0, len(text), 1 << 20):
+            parser.feed(text[start : start + (1 << 20)])
+            yield from collector.drain()
+        parser.close()
+    except SAXParseException as error:
+        yield from collector.drain()
+        yield Rejected(
+            error.getLineNumber(), f"the XML is damaged or cut short: {error.getMessage()}"
+        )
+    except DefusedXmlException:
+        raise TrackerError("XML that declares entities is not accepted") from None
+
+
+class _Collector(ContentHandler):
+    def __init__(self, tag: str, text: str, position: Locator) -> None:
+        super().__init__()
+        self._tag, self._text, self._position = tag, text, position
+        self._line_starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
+        self._records: list[Record] = []
+        self._fields: dict[str, str] = {}
+        self._characters: list[str] = []
+        self._start = 1, 0
+
+    def drain(self) -> list[Record]:
+        records, self._records = self._records, []
+        return records
+
+    def startElement(self, name: str, attrs: object) -> None:  # noqa: N802
+        self._characters = []
+        if name.rpartition(":")[2].lower() == self._tag:
+            self._fields, self._start = {}, self._here()
+
+    def characters(self, content: str) -> None:
+        self._characters.append(content)
+
+    def endElement(self, name: str) -> None:  # noqa: N802
+        local = name.rpartition(":")[2]
+        if local.lower() == self._tag:
+            line, offset = self._start
+            end = self._text.find(">", self._here()[1]) + 1
+            self._records.append((line, self._fields, self._text[offset:end]))
+            self._fields = {}
+        else:
+            self._fields[local.upper()] = "".join(self._characters).strip()
+            self._characters = []
+
+    def _here(self) -> tuple[int, int]:
+        line = self._position.getLineNumber() or 1
+        return line, self._line_starts[line - 1] + (self._position.getColumnNumber() or 0)

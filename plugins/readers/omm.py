@@ -1,0 +1,171 @@
+"""Reads OMMs as JSON, CSV, XML and KVN, and SatNOGS DB's TLEs in JSON."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from tracker.kit import (
+    Document,
+    ElementSet,
+    Rejected,
+    Table,
+    TrackerError,
+    clean_name,
+    find_table,
+    json_records,
+    parse_cospar_id,
+    parse_integer,
+    parse_norad_id,
+    parse_number,
+    parse_time,
+)
+
+from .ccsds import Record, kvn_records, xml_records
+from .tle import name_in
+from .tle_lines import parse_lines
+
+_XML = re.compile(r"<(\w+:)?omm[\s>]", re.IGNORECASE)
+_KVN = re.compile(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", re.MULTILINE | re.IGNORECASE)
+_FULL_EPOCH = re.compile(r"\d{4}-(\d\d-\d\d|\d{3})[T ]\d\d:\d\d:\d\d|\d{8}T\d{6}", re.IGNORECASE)
+_TELLING_KEYS = {"MEAN_MOTION", "EPOCH", "NORAD_CAT_ID", "CCSDS_OMM_VERS", "TLE1"}
+_REQUIRED_VALUES = {
+    "CENTER_NAME": ("EARTH",),
+    "REF_FRAME": ("TEME",),
+    "TIME_SYSTEM": ("UTC",),
+    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP", "SGP/SGP4", "TLE"),
+}
+
+
+def is_xml(document: Document) -> bool:
+    return document.head.lstrip().startswith("<") and bool(_XML.search(document.head))
+
+
+def is_kvn(document: Document) -> bool:
+    return bool(_KVN.search(document.head))
+
+
+def is_csv(document: Document) -> bool:
+    return _table(document) is not None
+
+
+def read_json(document: Document) -> Iterator[ElementSet | Rejected]:
+    return _element_sets(json_records(document), document)
+
+
+def read_xml(document: Document) -> Iterator[ElementSet | Rejected]:
+    return _element_sets(xml_records(document, "omm"), document)
+
+
+def read_kvn(document: Document) -> Iterator[ElementSet | Rejected]:
+    return _element_sets(kvn_records(document), document)
+
+
+def read_csv(document: Document) -> Iterator[ElementSet | Rejected]:
+    table = _table(document)
+    assert table
+    header = document.lines[table.header_line - 1]
+    records = (
+        row if isinstance(row, Rejected) else (*row, f"{header}\n{document.lines[row[0] - 1]}")
+        for row in table.rows()
+    )
+    return _element_sets(records, document)
+
+
+def _table(document: Document) -> Table | None:
+    return find_table(
+        document, lambda columns: len(columns & {"epoch", "mean_motion", "eccentricity"}) > 1
+    )
+
+
+def _element_sets(
+    records: Iterable[Record | Rejected], document: Document
+) -> Iterator[ElementSet | Rejected]:
+    seen_any = False
+    for record in records:
+        if isinstance(record, Rejected):
+            yield record
+            continue
+        line, given, original = record
+        fields = {key.upper(): value for key, value in given.items() if value not in (None, "")}
+        # A service's error reply is JSON too. It should be quoted, not picked apart.
+        if not (seen_any := seen_any or not _TELLING_KEYS.isdisjoint(fields)):
+            continue
+        try:
+            if "TLE1" in fields:
+                yield _from_satnogs(fields, original, document.ignore_checksum)
+            else:
+                yield _from_omm(fields, original)
+        except TrackerError as error:
+            name = clean_name(fields.get("OBJECT_NAME") or fields.get("TLE0"))
+            yield Rejected(line, f"{name}: {error}" if name else str(error))
+
+
+def _from_satnogs(fields: Mapping[str, Any], original: str, ignore_checksum: bool) -> ElementSet:
+    title, line_1, line_2 = (str(fields.get(f"TLE{k}", ""))[:200].strip() for k in range(3))
+    elements = parse_lines(line_1, line_2, name_in(title), original, ignore_checksum)
+    # A new satellite has a temporary number, and borrows the lines of a catalogued object.
+    number = _norad_id(fields)
+    return elements if number == elements.norad_id else replace(elements, temporary_id=number)
+
+
+def _from_omm(fields: Mapping[str, Any], original: str) -> ElementSet:
+    def number(key: str, default: float | None = None) -> float:
+        # No element reaches a thousand, so a comma is always the decimal mark.
+        value = fields.get(key, default)
+        return parse_number(value.replace(",", ".") if isinstance(value, str) else value, key)
+
+    def integer(key: str) -> int | None:
+        return parse_integer(fields[key], key) if key in fields else None
+
+    theory = str(fields.get("MEAN_ELEMENT_THEORY", "")).upper()
+    if "XP" in theory or integer("EPHEMERIS_TYPE") == 4 or "BTERM" in fields or "AGOM" in fields:
+        raise TrackerError("this is an SGP4-XP set (type 4), for which SGP4 gives wrong positions")
+    for key, allowed in _REQUIRED_VALUES.items():
+        if str(fields.get(key, allowed[0])).strip().upper() not in allowed:
+            raise TrackerError(
+                f"{key} is {str(fields[key])[:40]}, but only {allowed[0]} is supported"
+            )
+    elements = ElementSet(
+        norad_id=_norad_id(fields),
+        name=clean_name(fields.get("OBJECT_NAME")),
+        cospar_id=parse_cospar_id(str(fields.get("OBJECT_ID", ""))),
+        original=original,
+        epoch=_epoch(fields.get("EPOCH")),
+        mean_motion_rev_day=number("MEAN_MOTION"),
+        eccentricity=number("ECCENTRICITY"),
+        inclination_deg=number("INCLINATION"),
+        raan_deg=number("RA_OF_ASC_NODE"),
+        argp_deg=number("ARG_OF_PERICENTER"),
+        mean_anomaly_deg=number("MEAN_ANOMALY"),
+        bstar_per_earth_radius=number("BSTAR"),
+        mean_motion_dot_rev_day2=number("MEAN_MOTION_DOT", 0),
+        mean_motion_ddot_rev_day3=number("MEAN_MOTION_DDOT", 0),
+        classification=(clean_name(fields.get("CLASSIFICATION_TYPE")) or "U")[0].upper(),
+        element_set_number=integer("ELEMENT_SET_NO"),
+        revolution_number=integer("REV_AT_EPOCH"),
+    )
+    if not (elements.norad_id or elements.name or elements.cospar_id):
+        raise TrackerError("NORAD_CAT_ID, OBJECT_ID and OBJECT_NAME are all missing")
+    return elements
+
+
+def _norad_id(fields: Mapping[str, Any]) -> int | None:
+    text = str(fields.get("NORAD_CAT_ID", 0)).strip()
+    return (
+        parse_norad_id(text) if text[:1].isalpha() else parse_integer(text, "NORAD_CAT_ID")
+    ) or None
+
+
+def _epoch(value: object) -> datetime:
+    if value is None:
+        raise TrackerError("EPOCH is missing")
+    text = str(value)[:60].strip().lstrip("'")
+    if not _FULL_EPOCH.match(text):
+        # Guessing would be worse: a second lost is 7 km, and day and month may be swapped.
+        raise TrackerError(
+            f"EPOCH {text!r} is not a full time like 2026-04-28T13:05:07.123456; "
+            "if a spreadsheet rewrote it, import that column as text"
+        )
+    return parse_time(text.replace(",", "."))

@@ -1,0 +1,134 @@
+"""Reads stations from GeoJSON, CSV and SatNOGS Network's list."""
+
+from collections.abc import Iterator, Mapping, Set
+from typing import Any
+
+from tracker import hookimpl
+from tracker.kit import (
+    Document,
+    Reader,
+    Rejected,
+    Station,
+    Table,
+    TrackerError,
+    clean_name,
+    find_table,
+    json_records,
+    locator_centre_deg,
+    looks_like_json,
+    parse_degrees,
+    parse_number,
+)
+
+_KEYS = {
+    "name": ("name", "station", "station_name", "site", "callsign", "title", "id"),
+    "lat": ("lat", "latitude", "lat_deg", "latitude_deg"),
+    "lon": ("lon", "lng", "long", "longitude", "lon_deg", "longitude_deg"),
+    "alt": (
+        "alt",
+        "altitude",
+        "height",
+        "elevation",
+        "alt_m",
+        "altitude_m",
+        "height_m",
+        "elevation_m",
+    ),
+    "horizon": ("horizon", "horizon_deg", "min_horizon", "min_elevation", "min_elevation_deg"),
+    "locator": ("locator", "qthlocator", "maidenhead", "grid"),
+    "timezone": ("timezone", "time_zone", "tz"),
+    "turnaround": ("turnaround", "turnaround_s"),
+    "refraction": ("refraction",),
+}
+_OTHER_UNITS = {f"{key}_{unit}" for key in _KEYS["alt"] for unit in ("ft", "feet", "km")}
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def _station(fields: Mapping[str, Any], decimal_mark: str | None = None) -> Station:
+    def get(what: str, default: object = None) -> Any:
+        return next((fields[k] for k in _KEYS[what] if fields.get(k) not in (None, "")), default)
+
+    name = clean_name(get("name"))
+    try:
+        if get("lat") is None and get("lon") is None and get("locator"):
+            lat_deg, lon_deg = locator_centre_deg(str(get("locator")))
+        else:
+            lat_deg = parse_degrees(get("lat"), "latitude", "NS")
+            lon_deg = parse_degrees(get("lon"), "longitude", "EW")
+        if (refraction := _TRUTHS.get(str(get("refraction", False)).lower())) is None:
+            raise TrackerError(f"refraction {get('refraction')!r} is neither true nor false")
+        return Station(
+            name or "",
+            lat_deg,
+            lon_deg,
+            parse_number(str(get("alt", 0)).removesuffix("m"), "altitude", decimal_mark),
+            parse_degrees(get("horizon", 0), "horizon"),
+            refraction=refraction,
+            timezone=str(get("timezone", "UTC")),
+            turnaround_s=parse_number(get("turnaround", 60), "turnaround", decimal_mark),
+        )
+    except TrackerError as error:
+        raise TrackerError(f"{name}: {error}" if name else str(error)) from None
+
+
+def _flatten(record: object) -> dict[str, Any]:
+    """The fields of a plain record, or of a GeoJSON feature."""
+    if not isinstance(record, dict):
+        raise TrackerError("this is not a JSON object")
+    if record.get("type") != "Feature":
+        return {key.lower(): value for key, value in record.items()}
+    match record.get("geometry"):
+        case {"type": "Point", "coordinates": [lon, lat, *height]}:
+            fields = {"id": record.get("id")} | _flatten(record.get("properties") or {})
+            return fields | {"lon": lon, "lat": lat} | ({"alt": height[0]} if height else {})
+    raise TrackerError("its geometry is not a point")
+
+
+def _read_json(document: Document) -> Iterator[Station | Rejected]:
+    for result in json_records(document):
+        if isinstance(result, Rejected):
+            yield result
+            continue
+        line, record, _ = result
+        features = record.get("features")
+        nested = isinstance(features, list)
+        for number, feature in enumerate(features if isinstance(features, list) else [record], 1):
+            try:
+                yield _station(_flatten(feature), ".")
+            except TrackerError as error:
+                yield (
+                    Rejected(None, f"feature {number}: {error}")
+                    if nested
+                    else Rejected(line, str(error))
+                )
+
+
+def _is_header(columns: Set[str]) -> bool:
+    return any(not columns.isdisjoint(_KEYS[what]) for what in ("lat", "locator"))
+
+
+def _table(document: Document) -> Table | None:
+    return find_table(document, _is_header)
+
+
+def _read_csv(document: Document) -> Iterator[Station | Rejected]:
+    table = _table(document)
+    assert table
+    if other := _OTHER_UNITS.intersection(table.columns):
+        raise TrackerError(f"the column {other.pop()} must be in metres, and named alt_m")
+    for row in table.rows():
+        if isinstance(row, Rejected):
+            yield row
+            continue
+        try:
+            yield _station(row[1], table.decimal_mark)
+        except TrackerError as error:
+            yield Rejected(row[0], str(error))
+
+
+@hookimpl
+def register_readers() -> list[Reader]:
+    return [
+        Reader("station-json", "stations", looks_like_json, _read_json),
+        Reader("station-csv", "stations", lambda document: bool(_table(document)), _read_csv),
+    ]

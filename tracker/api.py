@@ -1,0 +1,87 @@
+"""The Python API's functions. They use installed plugins, but no home or database."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+from tracker.files.document import load_document
+from tracker.files.reading import Content, read_document, single_mask
+from tracker.registry import Registry
+from tracker.sky.mask import Mask
+from tracker.sky.orbits import Orbit
+from tracker.sky.passes import Passes
+from tracker.sky.propagation import Propagator
+from tracker.sky.search import search_passes
+from tracker.sky.station import Station
+from tracker.sky.time import to_seconds
+from tracker.sky.timeline import Timeline
+
+
+@cache
+def _installed() -> Registry:
+    return Registry()
+
+
+def installed_propagator(name: str) -> Propagator:
+    """A propagator from an installed package, with its default settings."""
+    return _installed().propagator(name)
+
+
+def _read(
+    path: str | os.PathLike[str], content: Content, strict: bool, **options: Any
+) -> list[Any]:
+    reading = read_document(load_document(path, **options), _installed().readers, content)
+    if strict:
+        reading.require_clean()
+    for message in reading.messages():
+        warnings.warn(message, stacklevel=3)
+    return reading.records
+
+
+def read_elements(
+    path: str | os.PathLike[str],
+    *,
+    strict: bool = False,
+    ignore_checksum: bool = False,
+    encoding: str | None = None,
+) -> list[Orbit]:
+    """The orbits in a file of any known format. A bad record warns, or raises if `strict`."""
+    return _read(path, "orbits", strict, ignore_checksum=ignore_checksum, encoding=encoding)
+
+
+def read_stations(
+    path: str | os.PathLike[str], *, strict: bool = False, encoding: str | None = None
+) -> list[Station]:
+    """The stations in a file of any known format. A bad record warns, or raises if `strict`."""
+    return _read(path, "stations", strict, encoding=encoding)
+
+
+def read_mask(path: str | os.PathLike[str]) -> Mask:
+    """The skyline in a file of any known format."""
+    return single_mask(load_document(path), _installed().readers)
+
+
+def find_passes(
+    orbits: Iterable[Orbit],
+    stations: Iterable[Station],
+    start: datetime,
+    end: datetime,
+    *,
+    propagator: str | Propagator | None = None,
+) -> Passes:
+    """Every pass of which some part lies between two aware times, in order of AOS.
+
+    Orbits of the same satellite take turns, each from its epoch to the next one's.
+    """
+    registry = _installed()
+
+    def choose(orbit: Orbit) -> Propagator:
+        if isinstance(propagator, Propagator):
+            return propagator
+        return registry.propagator(propagator or orbit.default_propagator)
+
+    timeline = Timeline.of(orbits, choose)
+    return search_passes(timeline, list(stations), to_seconds(start), to_seconds(end))

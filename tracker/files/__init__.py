@@ -1,0 +1,1 @@
+"""What every reader of files shares: decoding, tables, numbers and limits."""

@@ -1,0 +1,125 @@
+"""Turns a file, however it was saved, into clean text. Every reader starts from here."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import BinaryIO
+
+from tracker.errors import TrackerError
+
+MAX_BYTES = 200_000_000
+MAX_LINES = 4_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin)[\w-]+)""", re.I)
+_ODD_SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
+_ODD_LINE_END = re.compile("[\x85\u2028\u2029]")
+
+
+@dataclass(frozen=True)
+class Rejected:
+    """A bad record. A reader yields one and goes on to the next record."""
+
+    line: int | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Document:
+    """Text with `\\n` line ends and plain spaces. `notes` are warnings about its decoding."""
+
+    name: str
+    text: str
+    ignore_checksum: bool = False
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    @property
+    def head(self) -> str:
+        """Enough of the start to recognise a format by."""
+        return self.text[:65536]
+
+
+def load_document(
+    path: str | os.PathLike[str], ignore_checksum: bool = False, encoding: str | None = None
+) -> Document:
+    try:
+        with Path(path).open("rb") as stream:
+            if os.fstat(stream.fileno()).st_size > MAX_BYTES:
+                raise _too_large(str(path))
+            return stream_document(stream, str(path), ignore_checksum, encoding)
+    except OSError as error:
+        raise TrackerError(f"cannot read {path}: {error.strerror or error}") from None
+
+
+def stream_document(
+    stream: BinaryIO, name: str, ignore_checksum: bool = False, encoding: str | None = None
+) -> Document:
+    data = stream.read(MAX_BYTES + 1)
+    if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise TrackerError(f"{name} is a damaged gzip file: {error}") from None
+    if len(data) > MAX_BYTES:
+        raise _too_large(name)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise TrackerError(f"{name} is an archive or a workbook: unpack it, or save it as CSV")
+
+    text, notes = _decode(data, name, encoding)
+    text = re.sub("\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+    text = text.replace("\r", "\n").rstrip("\x1a\x00")
+    if not text.isascii():
+        text = _ODD_LINE_END.sub("\n", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
+        text = text.replace("\N{MINUS SIGN}", "-")
+    if text.count("\n") > MAX_LINES:
+        raise TrackerError(f"{name} is over the limit of {MAX_LINES:,} lines: split it")
+    return Document(name, text, ignore_checksum, notes)
+
+
+def _too_large(name: str) -> TrackerError:
+    return TrackerError(f"{name} is over the limit of {MAX_BYTES // 10**6} MB: split it")
+
+
+def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    encoding = encoding or _marked_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8"), ()
+    except LookupError:
+        raise TrackerError(f"{name}: unknown encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise TrackerError(f"{name}:{line}: this is not {encoding} text") from None
+        note = f"{name}:{line}: not UTF-8, so read as Windows-1252; see --encoding"
+        return data.decode("cp1252", errors="replace"), (note,)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 with no mark: ASCII has a zero in every other byte.
+    even, odd = data[:2000:2], data[1:2000:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    declared = _DECLARED.match(data[:200])
+    return declared[1].decode() if declared else None

@@ -1,0 +1,75 @@
+"""Catalogue numbers, COSPAR ids and names, in the one spelling that is stored."""
+
+import re
+from collections.abc import Sequence
+from unicodedata import category
+
+from tracker.errors import TrackerError
+
+_ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # No I or O, which look like digits.
+_COSPAR = re.compile(r"(\d{4})-(\d{3})-?([A-Z]{1,3})")
+_DESIGNATOR = re.compile(r"(\d\d)(\d{3}) ?([A-Z]{1,3})")
+_UNSAFE_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
+_REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+_LONGEST_NAME = 200
+_CANDIDATES_SHOWN = 10
+
+
+def parse_norad_id(text: str) -> int:
+    """Up to nine digits, or Alpha-5, in which A0000 is 100000."""
+    if text.isascii() and text.isdigit() and len(text) <= 9:
+        return int(text)
+    if len(text) == 5 and text[0] in _ALPHA5 and text.isascii() and text[1:].isdigit():
+        return (_ALPHA5.index(text[0]) + 10) * 10_000 + int(text[1:])
+    raise TrackerError(f"{text[:20]!r} is not a catalogue number")
+
+
+def parse_cospar_id(text: str) -> str | None:
+    """1998-067A from that, 1998-067-A or a TLE's 98067A. Anything else is no id."""
+    text = text.strip().upper()
+    if match := _DESIGNATOR.fullmatch(text):
+        return f"{full_year(int(match[1]))}-{match[2]}{match[3]}"
+    match = _COSPAR.fullmatch(text)
+    return match and f"{match[1]}-{match[2]}{match[3]}"
+
+
+def full_year(two_digits: int) -> int:
+    return two_digits + (1900 if two_digits >= 57 else 2000)
+
+
+def printable(text: str, keep: str = "", stand_in: str = "?") -> str:
+    """Without the characters that could command a terminal or reorder a line."""
+    if text.isprintable():
+        return text
+    return "".join(
+        stand_in if c not in keep and (category(c) in _UNSAFE_CATEGORIES or c in _REORDERING) else c
+        for c in text
+    )
+
+
+def clean_name(value: object) -> str | None:
+    """Printable, with single spaces. None if nothing is left."""
+    text = "" if value is None else printable(str(value)[: 4 * _LONGEST_NAME], stand_in=" ")
+    return " ".join(text.split())[:_LONGEST_NAME] or None
+
+
+def fold(name: str) -> str:
+    """The form in which names are compared."""
+    return " ".join(name.encode(errors="replace").decode().split()).casefold()
+
+
+def satellite_keys(text: str) -> tuple[str, int | None, str | None]:
+    """What a user typed for a satellite, as a folded name, a catalogue number and a COSPAR id."""
+    if not (name := fold(text)):
+        raise TrackerError("a satellite's name cannot be empty")
+    try:
+        return name, parse_norad_id(name.upper()), None
+    except TrackerError:
+        return name, None, parse_cospar_id(name)
+
+
+def ambiguous(text: str, labels: Sequence[str]) -> TrackerError:
+    lines = [f"{text!r} could be any of these; use its number:", *labels[:_CANDIDATES_SHOWN]]
+    if len(labels) > _CANDIDATES_SHOWN:
+        lines.append(f"and {len(labels) - _CANDIDATES_SHOWN:,} more")
+    return TrackerError("\n  ".join(lines))

@@ -1,0 +1,75 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+
+from tracker.errors import TrackerError
+
+_PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?")  # noqa: RUF001
+_SEXAGESIMAL = re.compile(
+    r"""([+-]?[\d.,]+)\s*[°ºd:]?\s*(?:([\d.,]+)\s*['′’m:]?\s*(?:([\d.,]+)\s*(?:["″”]|'')?)?)?"""  # noqa: RUF001
+)
+_LONGEST = 64
+
+
+def parse_number(value: object, what: str, decimal_mark: str | None = None) -> float:
+    """A finite number. Without a `decimal_mark`, "1,234" is ambiguous and refused."""
+    if isinstance(value, bool) or not isinstance(value, int | float | str) or value == "":
+        raise TrackerError(
+            f"{what} is missing" if value in (None, "") else f"{what} is not a number"
+        )
+    text = str(value).strip().lstrip("'").replace("\N{EN DASH}", "-")
+    if (grouped := _GROUPED.fullmatch(text)) and grouped["mark"] != (grouped["rest"] or " ")[
+        0
+    ].strip():
+        mark = grouped["mark"]
+        if (
+            grouped["rest"]
+            or text.count(mark) > 1
+            or mark not in ",."
+            or decimal_mark not in (None, mark)
+        ):
+            text = text.replace(mark, "")
+        elif mark == "," and decimal_mark is None:
+            raise TrackerError(f"{what} {text!r} is ambiguous: write it without the comma")
+    text = text.replace(",", ".")
+    if (
+        len(text) > _LONGEST
+        or not _PLAIN.fullmatch(text)
+        or not math.isfinite(number := float(text))
+    ):
+        raise TrackerError(f"{what} {str(value)[:_LONGEST]!r} is not a number")
+    return number
+
+
+def parse_integer(value: object, what: str) -> int:
+    """A whole number, in which a mark before three digits can only separate thousands."""
+    text = str(value).strip()
+    number = parse_number(value, what, "," if "." in text and not text.endswith(".000") else ".")
+    if number != int(number):
+        raise TrackerError(f"{what} {text!r} is not a whole number")
+    return int(number)
+
+
+def parse_degrees(value: object, what: str, hemispheres: str = "") -> float:
+    """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS", "EW" or empty."""
+    if not isinstance(value, str):
+        return parse_number(value, what)
+    text, sign = value.strip().lstrip("'").replace("\N{EN DASH}", "-")[: _LONGEST + 1], 1
+    for letter, letter_sign in zip(hemispheres, (1, -1), strict=False):
+        if letter in (text[:1].upper(), text[-1:].upper()):
+            text, sign = text.strip(letter + letter.lower()).strip(), letter_sign
+            if text.startswith("-"):
+                raise TrackerError(f"{what} {value!r} has both a minus sign and a hemisphere")
+    parts = _SEXAGESIMAL.fullmatch(text) if len(text) <= _LONGEST else None
+    # No angle reaches a thousand, so a comma is always the decimal mark.
+    degrees, *fractions = (
+        parse_number(part.replace(",", "."), what)
+        for part in (parts.groups() if parts else [text])
+        if part is not None
+    )
+    if fractions and (degrees != int(degrees) or max(fractions) >= 60):
+        raise TrackerError(f"{what} {value!r} is not in degrees, minutes and seconds")
+    size = abs(degrees) + sum(part / 60**place for place, part in enumerate(fractions, start=1))
+    return float(sign * math.copysign(size, degrees))

@@ -1,0 +1,56 @@
+"""All that a plugin needs beyond `tracker.hookimpl` and `tracker.astro`.
+
+The built-in plugins import nothing else of the core.
+"""
+
+from tracker.api import installed_propagator
+from tracker.astro.arrays import Bools, Floats, Ints
+from tracker.errors import TrackerError
+from tracker.files.document import Document, Rejected
+from tracker.files.identifiers import clean_name, parse_cospar_id, parse_norad_id
+from tracker.files.json_records import json_records, looks_like_json
+from tracker.files.numbers import parse_degrees, parse_integer, parse_number
+from tracker.files.reading import Reader
+from tracker.files.table import Table, find_table
+from tracker.sky.celestial import gcrf_to_teme, teme_to_gcrf
+from tracker.sky.maidenhead import locator_centre_deg
+from tracker.sky.mask import Mask
+from tracker.sky.orbits import ElementSet, Orbit, StateVector
+from tracker.sky.propagation import Motion, Propagator, States, runs
+from tracker.sky.station import Station
+from tracker.sky.time import format_time, parse_time
+
+__all__ = [
+    "Bools",
+    "Document",
+    "ElementSet",
+    "Floats",
+    "Ints",
+    "Mask",
+    "Motion",
+    "Orbit",
+    "Propagator",
+    "Reader",
+    "Rejected",
+    "StateVector",
+    "States",
+    "Station",
+    "Table",
+    "TrackerError",
+    "clean_name",
+    "find_table",
+    "format_time",
+    "gcrf_to_teme",
+    "installed_propagator",
+    "json_records",
+    "locator_centre_deg",
+    "looks_like_json",
+    "parse_cospar_id",
+    "parse_degrees",
+    "parse_integer",
+    "parse_norad_id",
+    "parse_number",
+    "parse_time",
+    "runs",
+    "teme_to_gcrf",
+]

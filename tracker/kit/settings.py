@@ -1,0 +1,5 @@
+"""For plugins with settings. It stands apart because pydantic is slow to import."""
+
+from tracker.settings import SettingsTable
+
+__all__ = ["SettingsTable"]

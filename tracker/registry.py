@@ -1,0 +1,118 @@
+"""Finds and loads plugins, and collects what they provide. A broken one is named and skipped."""
+
+import importlib.util
+import logging
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import pluggy
+
+from tracker import hookspecs
+from tracker.errors import TrackerError
+from tracker.files.reading import Reader
+from tracker.sky.propagation import Propagator
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Plugin:
+    name: str
+    origin: str
+    error: str | None = None
+
+
+class Registry:
+    """The installed plugins and those in `folder`, built-in ones first.
+
+    `settings` is asked for the plugins' checked tables only when a hook wants them.
+    """
+
+    def __init__(
+        self, folder: Path | None = None, settings: Callable[[], Mapping[str, Any]] = dict
+    ) -> None:
+        self.plugins: dict[str, Plugin] = {}
+        self._settings = settings
+        self._manager = pluggy.PluginManager("tracker")
+        self._manager.add_hookspecs(hookspecs)
+        points = entry_points(group="tracker")
+        for point in sorted(
+            points, key=lambda p: (not p.value.startswith("tracker_plugins."), p.name)
+        ):
+            self._load(point.name, point.value, point.load)
+        for path in sorted(folder.glob("[!._]*.py")) if folder else ():
+            self._load(path.stem, str(path), partial(_import_file, path))
+
+    def implementations(self, hook: str) -> list[pluggy.HookImpl]:
+        return list(getattr(self._manager.hook, hook).get_hookimpls())
+
+    def provided(self, hook: str, kind: type[Any] | None = None) -> Iterator[tuple[str, Any]]:
+        """What each plugin returns from a `register_` hook, item by item, with its name."""
+        for implementation in self.implementations(hook):
+            plugin = self.plugins[implementation.plugin_name]
+            arguments = [self._settings() for _ in implementation.argnames]
+            try:
+                result: Any = implementation.function(*arguments) or ()
+                items = list(result.items() if isinstance(result, Mapping) else result)
+                if kind and not all(isinstance(item, kind) for item in items):
+                    raise TypeError(f"{hook} must return a list of {kind.__name__}")
+            except Exception as error:
+                self._skip(plugin, error)
+            else:
+                yield from ((plugin.name, item) for item in items)
+
+    def named(self, hook: str, kind: type[Any]) -> dict[str, Any]:
+        """The same items by their own names, of which the first claim wins."""
+        items: dict[str, Any] = {}
+        for plugin, item in self.provided(hook, kind):
+            if items.setdefault(item.name, item) is not item:
+                log.warning("plugin %s: the name %r is taken, so it is skipped", plugin, item.name)
+        return items
+
+    @cached_property
+    def readers(self) -> list[Reader]:
+        """Other plugins' readers come before the built-in ones, so they can claim a dialect."""
+        position = {name: -number for number, name in enumerate(self.plugins)}
+        provided = self.provided("register_readers", Reader)
+        return [reader for _, reader in sorted(provided, key=lambda pair: position[pair[0]])]
+
+    @cached_property
+    def propagators(self) -> dict[str, Propagator]:
+        return self.named("register_propagators", Propagator)
+
+    def propagator(self, name: str) -> Propagator:
+        if name not in self.propagators:
+            raise TrackerError(
+                f"no propagator is named {name!r}: use {', '.join(self.propagators)}"
+            )
+        return self.propagators[name]
+
+    def _load(self, name: str, origin: str, load: Callable[[], object]) -> None:
+        plugin = Plugin(f"{name} ({origin})" if name in self.plugins else name, origin)
+        self.plugins[plugin.name] = plugin
+        try:
+            self._manager.register(load(), plugin.name)
+            self._manager.check_pending()  # A misspelt hook should fail now, not go uncalled.
+        except (Exception, SystemExit) as error:
+            self._skip(plugin, error)
+
+    def _skip(self, plugin: Plugin, error: BaseException) -> None:
+        plugin.error = f"{type(error).__name__}: {error}"
+        log.warning("plugin %s is skipped: %s", plugin.name, plugin.error)
+        if self._manager.has_plugin(plugin.name):
+            self._manager.unregister(name=plugin.name)
+
+
+def _import_file(path: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(f"tracker_home_plugin_{path.stem}", path)
+    assert spec and spec.loader
+    # Dataclasses and pickling look a module up by its name.
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module

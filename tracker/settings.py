@@ -1,0 +1,93 @@
+"""tracker.toml: the core's tables, and the checking of the plugins' own."""
+
+import logging
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from tracker.errors import TrackerError
+from tracker.files.document import load_document
+
+log = logging.getLogger(__name__)
+
+
+class SettingsTable(BaseModel):
+    """A base for tables of settings, which refuses unknown keys and wrong types."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+
+class ElementSettings(SettingsTable):
+    stale_days: float = Field(default=7.0, gt=0)
+
+
+class CoreSettings(SettingsTable):
+    elements: ElementSettings = Field(default_factory=ElementSettings)
+
+
+@dataclass(frozen=True)
+class Settings:
+    core: CoreSettings
+    plugins: Mapping[str, Any]
+
+
+def load_settings(path: Path, plugin_tables: Mapping[str, Any], lenient: bool = False) -> Settings:
+    """If `lenient`, an unclaimed table only warns: it may be a skipped plugin's."""
+    try:
+        raw = tomllib.loads(load_document(path).text) if path.exists() else {}
+    except tomllib.TOMLDecodeError as error:
+        raise TrackerError(f"{path}: {error}") from None
+
+    def check(name: str, kind: Any, value: object) -> Any:
+        return check_table(path, name, kind, value)
+
+    plugins = {}
+    for name, kind in plugin_tables.items():
+        if (value := _pop(raw, name.split("."))) is not None:
+            plugins[name] = check(name, kind, value)
+    core = {name: raw.pop(name) for name in CoreSettings.model_fields if name in raw}
+    for name in _dotted_keys(raw):
+        if not lenient:
+            raise TrackerError(f"{path}: unknown setting {name}")
+        log.warning("%s: no loaded plugin uses %s", path, name)
+    return Settings(check("", CoreSettings, core), plugins)
+
+
+def check_table(path: Path, name: str, kind: Any, value: object) -> Any:
+    """Validators find the home, against which relative paths resolve, in their context."""
+    try:
+        return TypeAdapter(kind).validate_python(value, context={"home": path.parent})
+    except ValidationError as error:
+        # The values stay out of the message, since one could be a secret.
+        problem = error.errors()[0]
+        key = name + "".join(
+            f"[{k + 1}]" if isinstance(k, int) else f".{k}" for k in problem["loc"]
+        )
+        if problem["type"] == "extra_forbidden":
+            raise TrackerError(f"{path}: unknown setting {key.lstrip('.')}") from None
+        reason = problem["msg"].removeprefix("Value error, ")
+        raise TrackerError(f"{path}: {key.lstrip('.')}: {reason}") from None
+
+
+def _pop(table: dict[str, Any], keys: list[str]) -> Any:
+    first, *rest = keys
+    if not rest:
+        return table.pop(first, None)
+    if not isinstance(table.get(first), dict):
+        return None
+    value = _pop(table[first], rest)
+    if not table[first]:
+        del table[first]
+    return value
+
+
+def _dotted_keys(table: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in table.items():
+        inner = next(_dotted_keys(value), None) if isinstance(value, dict) else None
+        yield f"{key}.{inner}" if inner else key
