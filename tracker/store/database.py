@@ -1,0 +1,131 @@
+"""Connections and transactions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from sqlalchemy import URL, Connection, Table, create_engine, event, make_url, select
+from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError
+
+from tracker.errors import TrackerError
+
+_BUSY_TIMEOUT_S = 60
+_WRITER_LOCK = 0x7472_6B72
+_VALUES_AT_ONCE = 900  # Old builds of SQLite take 999 in one statement.
+
+T = TypeVar("T")
+
+
+class DatabaseError(TrackerError):
+    """The database cannot be used just now. What the transaction did is undone."""
+
+
+class Database:
+    """SQLite or PostgreSQL. Writers take turns, so what one has read stays true until it ends."""
+
+    def __init__(self, url_or_path: str) -> None:
+        self.url = _parse(url_or_path)
+        self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
+        self.label = str(self.path or self.url.set(query={}))  # With any password hidden.
+        if self.path:
+            try:
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise DatabaseError(f"cannot create {self.path.parent}: {error.strerror}") from None
+            self.engine = create_engine(self.url, connect_args={"timeout": _BUSY_TIMEOUT_S})
+            event.listen(self.engine, "connect", _prepare_sqlite)
+        else:
+            try:
+                self.engine = create_engine(self.url, pool_pre_ping=True)
+            except ImportError:
+                raise DatabaseError(
+                    "PostgreSQL needs an extra: run pip install '.[postgres]' in tracker's folder"
+                ) from None
+
+    def read(self) -> AbstractContextManager[Connection]:
+        """One consistent view, which holds up no writer."""
+        if self.path:
+            return self.transaction("BEGIN")
+        return self.transaction("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+
+    def write(self) -> AbstractContextManager[Connection]:
+        # In WAL mode, a reader that turns writer fails at once if another wrote meanwhile.
+        if self.path:
+            return self.transaction("BEGIN IMMEDIATE")
+        return self.transaction(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
+
+    @contextmanager
+    def transaction(self, *opening: str) -> Iterator[Connection]:
+        try:
+            with self.engine.begin() as connection:
+                for statement in opening:
+                    connection.exec_driver_sql(statement)
+                yield connection
+        except IntegrityError:
+            raise
+        except DBAPIError as error:
+            cause = str(error.orig).strip().partition("\n")[0]
+            raise DatabaseError(f"cannot use the database {self.label}: {cause}") from error
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def in_batches(values: Sequence[T]) -> Iterator[Sequence[T]]:
+    """For `IN` lists."""
+    for first in range(0, len(values), _VALUES_AT_ONCE):
+        yield values[first : first + _VALUES_AT_ONCE]
+
+
+def insert_many(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Column by column, which for a whole catalogue is three times as fast as `execute`."""
+    if not rows:
+        return
+    dialect, columns = connection.dialect, {}
+    for column in table.c:
+        if column.name in rows[0]:
+            values = [row[column.name] for row in rows]
+        elif column.default is not None:
+            values = [getattr(column.default, "arg", None)] * len(rows)
+        else:
+            continue
+        convert = column.type.dialect_impl(dialect).bind_processor(dialect)
+        columns[dialect.identifier_preparer.quote(column.name)] = (
+            map(convert, values) if convert else values
+        )
+    marks = ", ".join(["?" if dialect.paramstyle == "qmark" else "%s"] * len(columns))
+    statement = f"INSERT INTO {table.name} ({', '.join(columns)}) VALUES ({marks})"
+    connection.exec_driver_sql(statement, list(zip(*columns.values(), strict=True)))
+
+
+def insert_rows(
+    connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]
+) -> list[int]:
+    """The new rows' ids, in order. Inside `write`, they are simply the highest ones."""
+    insert_many(connection, table, rows)
+    newest = select(table.c.id).order_by(table.c.id.desc()).limit(len(rows))
+    return list(connection.scalars(newest).all())[::-1]
+
+
+def _parse(url_or_path: str) -> URL:
+    try:
+        url = (
+            make_url(url_or_path)
+            if "://" in url_or_path
+            else URL.create("sqlite", database=url_or_path)
+        )
+    except (ArgumentError, ValueError):
+        raise DatabaseError("the database's URL is malformed") from None
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite":
+        raise DatabaseError(f"the database must be SQLite or PostgreSQL, not {url.drivername}")
+    if url.database in (None, "", ":memory:"):
+        raise DatabaseError("an SQLite database needs a file, as in sqlite:///tracker.db")
+    return URL.create("sqlite", database=str(Path(url.database or "").expanduser().absolute()))
+
+
+def _prepare_sqlite(connection: Any, _: object) -> None:
+    connection.isolation_level = None  # We send BEGIN ourselves, so that it covers DDL too.
+    connection.execute("PRAGMA foreign_keys = ON")

@@ -1,0 +1,127 @@
+"""Decides which satellite each incoming orbit belongs to, and what that satellite is called."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
+
+from tracker.files.identifiers import fold
+from tracker.sky.orbits import Orbit
+from tracker.store.database import in_batches, insert_many, insert_rows
+from tracker.store.tables.satellites import other_numbers, satellite_names, satellites
+
+# What catalogues call an object that they have not identified, or one piece of an ephemeris.
+_PLACEHOLDER = re.compile(
+    r"(.* )?OBJECT [A-Z]{1,3}|TBA\b.*|UNKNOWN\b.*|\d{4}-\d{3}[A-Z]{1,3}|\d{5}[A-Z]{0,3}", re.I
+)
+_SEGMENT = re.compile(r" ?\[Segment \d+\]$")
+_FIELDS = ("norad_id", "name", "named_at", "cospar_id")
+
+
+def satellite_ids(connection: Connection, incoming: Sequence[Orbit]) -> list[int]:
+    """The satellite of each orbit. Unknown ones are created, and names brought up to date."""
+    columns = [satellites.c.id, *(satellites.c[name] for name in _FIELDS)]
+    known = {row.id: row._asdict() for row in connection.execute(select(*columns))}
+    index = _Index(connection, known)
+    before = {key: dict(row) for key, row in known.items()}
+
+    created: dict[Hashable, dict[str, Any]] = {}
+    rows = []
+    for orbit in incoming:
+        row = index.find(orbit)
+        if row is None:
+            blank = dict.fromkeys(_FIELDS) | {"norad_id": orbit.norad_id}
+            row = created.setdefault(orbit.identity, blank)
+        _learn(row, orbit)
+        rows.append(row)
+
+    if changed := [row | {"key": key} for key, row in known.items() if row != before[key]]:
+        connection.execute(update(satellites).where(satellites.c.id == bindparam("key")), changed)
+    if created:
+        for row, key in zip(
+            created.values(),
+            insert_rows(connection, satellites, list(created.values())),
+            strict=True,
+        ):
+            row["id"] = key
+    ids = [row["id"] for row in rows]
+    _remember_names(connection, incoming, ids)
+    _remember_temporary_numbers(connection, incoming, ids)
+    return ids
+
+
+class _Index:
+    def __init__(self, connection: Connection, known: dict[int, dict[str, Any]]) -> None:
+        self._known = known
+        self._by_number = {row["norad_id"]: row for row in known.values()}
+        self._by_cospar = defaultdict(list)
+        for row in known.values():
+            self._by_cospar[row["cospar_id"]].append(row)
+        self._unnumbered = {fold(r["name"] or ""): r for r in known.values() if not r["norad_id"]}
+        joining = select(other_numbers).where(other_numbers.c.joins_until.is_not(None))
+        self._merged = {row.norad_id: row for row in connection.execute(joining)}
+
+    def find(self, orbit: Orbit) -> dict[str, Any] | None:
+        if orbit.satellite_id is not None:
+            return self._known[orbit.satellite_id]
+        if orbit.norad_id:
+            merged = self._merged.get(orbit.norad_id)
+            if merged and orbit.epoch <= merged.joins_until:
+                return self._known[merged.satellite_id]
+            return self._by_number.get(orbit.norad_id)
+        if orbit.cospar_id and len(sharing := self._by_cospar[orbit.cospar_id]) == 1:
+            return sharing[0]
+        return self._unnumbered.get(fold(orbit.name)) if orbit.name else None
+
+
+def _learn(row: dict[str, Any], orbit: Orbit) -> None:
+    """The newest real name wins. An orbit under another number only fills blanks."""
+    own = orbit.norad_id == row["norad_id"] and orbit.satellite_id is None
+    newer = own and (row["named_at"] is None or orbit.epoch > row["named_at"])
+    if orbit.cospar_id and (newer or not row["cospar_id"]):
+        row["cospar_id"] = orbit.cospar_id
+    if not orbit.name:
+        return
+    name = _SEGMENT.sub("", orbit.name) or orbit.name
+    if row["name"] is None:
+        better = True
+    elif name != orbit.name or (newer and name == row["name"]):
+        better = name == orbit.name
+    else:
+        had_real, is_real = (not _PLACEHOLDER.fullmatch(n) for n in (row["name"], name))
+        better = newer if had_real == is_real else is_real
+    if better:
+        row.update(name=name, named_at=orbit.epoch)
+
+
+def _remember_names(connection: Connection, incoming: Sequence[Orbit], ids: list[int]) -> None:
+    pairs = {
+        (fold(_SEGMENT.sub("", orbit.name) or orbit.name), key)
+        for orbit, key in zip(incoming, ids, strict=True)
+        if orbit.name
+    }
+    for batch in in_batches(list(set(ids))):
+        stored = select(satellite_names).where(satellite_names.c.satellite_id.in_(batch))
+        pairs.difference_update(map(tuple, connection.execute(stored)))
+    rows = [{"folded_name": name, "satellite_id": key} for name, key in sorted(pairs)]
+    insert_many(connection, satellite_names, rows)
+
+
+def _remember_temporary_numbers(
+    connection: Connection, incoming: Sequence[Orbit], ids: list[int]
+) -> None:
+    owners = {o.temporary_id: key for o, key in zip(incoming, ids, strict=True) if o.temporary_id}
+    if not owners:
+        return
+    lookup_only = other_numbers.c.joins_until.is_(None)
+    for batch in in_batches(list(owners)):
+        connection.execute(
+            delete(other_numbers).where(lookup_only, other_numbers.c.norad_id.in_(batch))
+        )
+    merged = set(connection.scalars(select(other_numbers.c.norad_id)))
+    if rows := [
+        {"norad_id": n, "satellite_id": key} for n, key in owners.items() if n not in merged
+    ]:
+        connection.execute(insert(other_numbers), rows)

@@ -1,0 +1,235 @@
+"""Stores every orbit once, and loads those that a window needs."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from datetime import datetime, timedelta
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from sqlalchemy import (
+    Connection,
+    FromClause,
+    Row,
+    case,
+    delete,
+    func,
+    literal,
+    select,
+    update,
+)
+
+from tracker.errors import TrackerError
+from tracker.sky.orbits import ElementSet, Orbit, StateVector
+from tracker.store.database import in_batches, insert_many, insert_rows
+from tracker.store.identities import satellite_ids
+from tracker.store.satellites import Satellite
+from tracker.store.tables.satellites import orbit_sources, orbits, satellites
+
+_KINDS: dict[str, type[Orbit]] = {kind.kind: kind for kind in (ElementSet, StateVector)}
+_Filed = defaultdict[tuple[int, int], list[Orbit]]
+_SAME_EPOCH = timedelta(milliseconds=1)
+_ORBIT_COLUMNS = orbits.c["id", "satellite_id", "kind", "epoch", "parameters"]
+
+
+@dataclass
+class Stored:
+    """`changed_ids` are the satellites that gained an orbit, or a new source for one."""
+
+    added: int = 0
+    unchanged: int = 0
+    satellite_ids: set[int] = field(default_factory=set)
+    changed_ids: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class OrbitRecord:
+    orbit: Orbit
+    enabled: bool
+    stored_at: datetime
+    sources: list[str]
+
+
+def store_orbits(
+    connection: Connection, incoming: Sequence[Orbit], source: str, now: datetime
+) -> Stored:
+    owners = satellite_ids(connection, incoming)
+    result = Stored(satellite_ids=set(owners))
+    seen = _near_in_epoch(connection, incoming, owners)
+    rows, repeats = [], {}
+    for orbit, owner in zip(incoming, owners, strict=True):
+        like = seen[owner, int(orbit.epoch.timestamp())]
+        if like and (twin := next((other for other in like if _same(orbit, other)), None)):
+            if twin.orbit_id:
+                repeats[twin.orbit_id] = owner
+            continue
+        _file(seen, owner, orbit)
+        result.changed_ids.add(owner)
+        rows.append(
+            {
+                "satellite_id": owner,
+                "kind": orbit.kind,
+                "epoch": orbit.epoch,
+                "stored_at": now,
+                "parameters": {name: getattr(orbit, name) for name in _parameter_names(orbit.kind)},
+                "original": orbit.original,
+            }
+        )
+    result.added, result.unchanged = len(rows), len(incoming) - len(rows)
+
+    for batch in in_batches(list(repeats)):
+        credited = select(orbit_sources.c.orbit_id).where(
+            orbit_sources.c.source == source, orbit_sources.c.orbit_id.in_(batch)
+        )
+        for orbit_id in connection.scalars(credited):
+            del repeats[orbit_id]
+    result.changed_ids.update(repeats.values())
+    ids = [*insert_rows(connection, orbits, rows), *repeats]
+    insert_many(connection, orbit_sources, [{"orbit_id": key, "source": source} for key in ids])
+    return result
+
+
+def orbits_for_window(
+    connection: Connection, wanted: Sequence[Satellite], start: datetime, end: datetime
+) -> list[Orbit]:
+    """The usable orbits that may be in force in a window, each satellite's in the order stored."""
+    by_id = {satellite.id: satellite for satellite in wanted}
+    other = orbits.alias()
+    epochs = select(other.c.epoch).where(other.c.satellite_id == satellites.c.id, _usable(other))
+    first_epoch = func.coalesce(
+        epochs.where(other.c.epoch <= start)
+        .order_by(other.c.epoch.desc())
+        .limit(1)
+        .scalar_subquery(),
+        epochs.order_by(other.c.epoch).limit(1).scalar_subquery(),
+    )
+    rows: list[Row[Any]] = []
+    for batch in in_batches(list(by_id)):
+        owners = (
+            select(satellites.c.id, satellites.c.source, first_epoch.label("first"))
+            .where(satellites.c.id.in_(batch))
+            .cte()
+            .prefix_with("MATERIALIZED")
+        )
+        last = case((owners.c.first > end, owners.c.first), else_=literal(end, orbits.c.epoch.type))
+        rows += connection.execute(
+            select(*_ORBIT_COLUMNS)
+            .join_from(owners, orbits, orbits.c.satellite_id == owners.c.id)
+            .where(orbits.c.epoch.between(owners.c.first, last), _usable(orbits, owners))
+        )
+    position = {key: place for place, key in enumerate(by_id)}
+    rows.sort(key=lambda row: (position[row.satellite_id], row.id))
+    return [_orbit(row, by_id[row.satellite_id]) for row in rows]
+
+
+def orbit_history(connection: Connection, satellite: Satellite) -> list[OrbitRecord]:
+    """Every orbit of a satellite, oldest first."""
+    own = orbits.c.satellite_id == satellite.id
+    sources = defaultdict(list)
+    for row in connection.execute(select(orbit_sources).join(orbits).where(own)):
+        sources[row.orbit_id].append(row.source)
+    return [
+        OrbitRecord(
+            _orbit(row, satellite, row.original),
+            row.enabled,
+            row.stored_at,
+            sorted(sources[row.id]),
+        )
+        for row in connection.execute(
+            select(orbits).where(own).order_by(orbits.c.epoch, orbits.c.id)
+        )
+    ]
+
+
+def newest_epochs(connection: Connection, ids: Sequence[int]) -> dict[int, datetime | None]:
+    """By satellite, the epoch of its newest usable orbit."""
+    epochs = select(orbits.c.epoch).where(orbits.c.satellite_id == satellites.c.id, _usable(orbits))
+    newest = epochs.order_by(orbits.c.epoch.desc()).limit(1).scalar_subquery()
+    query = select(satellites.c.id, newest)
+    rows = (connection.execute(query.where(satellites.c.id.in_(some))) for some in in_batches(ids))
+    return {key: epoch for batch in rows for key, epoch in batch}
+
+
+def enable_orbit(
+    connection: Connection, satellite: Satellite, orbit_id: int, enabled: bool
+) -> None:
+    change = update(orbits).where(orbits.c.id == orbit_id, orbits.c.satellite_id == satellite.id)
+    if not connection.execute(change.values(enabled=enabled)).rowcount:
+        raise TrackerError(f"{satellite.label} has no orbit with the id {orbit_id}")
+
+
+def drop_repeats(connection: Connection, satellite_id: int) -> None:
+    """After a merge, keep once a set that both satellites had, with the sources of both."""
+    query = select(orbits).where(orbits.c.satellite_id == satellite_id)
+    rows = connection.execute(query.order_by(orbits.c.epoch, orbits.c.id)).all()
+    for repeat, kept in pairwise(rows):
+        if repeat.enabled == kept.enabled and _same(_orbit(repeat), _orbit(kept)):
+            twin = orbit_sources.alias()
+            credited = select(twin.c.source).where(twin.c.orbit_id == kept.id)
+            moving = orbit_sources.c.orbit_id == repeat.id, orbit_sources.c.source.not_in(credited)
+            connection.execute(update(orbit_sources).where(*moving).values(orbit_id=kept.id))
+            connection.execute(delete(orbits).where(orbits.c.id == repeat.id))
+
+
+def _usable(orbit: FromClause, satellite: FromClause = satellites) -> Any:
+    """Enabled, and from the source that the satellite is pinned to, if any."""
+    from_source = (
+        select(orbit_sources)
+        .where(orbit_sources.c.orbit_id == orbit.c.id, orbit_sources.c.source == satellite.c.source)
+        .correlate_except(orbit_sources)
+        .exists()
+    )
+    return orbit.c.enabled & (satellite.c.source.is_(None) | from_source)
+
+
+def _near_in_epoch(connection: Connection, incoming: Sequence[Orbit], owners: list[int]) -> _Filed:
+    """The stored orbits that could be repeats, by satellite and second of epoch."""
+    found: _Filed = defaultdict(list)
+    # Batches of like epochs span little time, so a long history is not read for nothing.
+    by_epoch = sorted(zip((orbit.epoch for orbit in incoming), owners, strict=True))
+    for batch in in_batches(by_epoch):
+        query = select(*_ORBIT_COLUMNS).where(
+            orbits.c.satellite_id.in_({owner for _, owner in batch}),
+            orbits.c.epoch.between(batch[0][0] - _SAME_EPOCH, batch[-1][0] + _SAME_EPOCH),
+        )
+        for row in connection.execute(query):
+            _file(found, row.satellite_id, _orbit(row))
+    return found
+
+
+def _file(filed: _Filed, owner: int, orbit: Orbit) -> None:
+    """Under each whole second in which a repeat's epoch could lie."""
+    epoch_s, margin_s = orbit.epoch.timestamp(), _SAME_EPOCH.total_seconds()
+    for second in {int(epoch_s - margin_s), int(epoch_s + margin_s)}:
+        filed[owner, second].append(orbit)
+
+
+def _same(a: Orbit, b: Orbit) -> bool:
+    if isinstance(a, ElementSet) and isinstance(b, ElementSet):
+        return a.is_same_set(b)
+    names = ("epoch", *_parameter_names(a.kind))
+    return a.kind == b.kind and all(getattr(a, name) == getattr(b, name) for name in names)
+
+
+@cache
+def _parameter_names(kind: str) -> list[str]:
+    if kind not in _KINDS:
+        raise TrackerError(f"orbits of the kind {kind} cannot be stored")
+    return [field.name for field in fields(_KINDS[kind])[len(fields(Orbit)) :]]
+
+
+def _orbit(row: Row[Any], satellite: Satellite | None = None, original: str = "") -> Orbit:
+    parameters: dict[str, Any] = {
+        k: tuple(v) if type(v) is list else v for k, v in row.parameters.items()
+    }
+    return _KINDS[row.kind](
+        epoch=row.epoch,
+        norad_id=satellite.norad_id if satellite else None,
+        name=satellite.name if satellite else None,
+        cospar_id=satellite.cospar_id if satellite else None,
+        original=original,
+        satellite_id=row.satellite_id,
+        orbit_id=row.id,
+        **parameters,
+    )

@@ -1,0 +1,108 @@
+"""Finding and changing stored satellites."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, delete, select, true, update
+
+from tracker.errors import TrackerError
+from tracker.files.identifiers import ambiguous, fold, satellite_keys
+from tracker.store.database import in_batches
+from tracker.store.tables.satellites import (
+    other_numbers,
+    satellite_names,
+    satellites,
+)
+
+
+@dataclass(frozen=True)
+class Satellite:
+    id: int
+    norad_id: int | None
+    name: str | None
+    cospar_id: str | None
+    tracked: bool
+    priority: float
+    propagator: str | None
+    source: str | None
+
+    @property
+    def label(self) -> str:
+        number = str(self.norad_id or f"id:{self.id}")
+        return f"{self.name} ({number})" if self.name else number
+
+
+def list_satellites(
+    connection: Connection, where: ColumnElement[bool] | None = None
+) -> list[Satellite]:
+    query = select(*(satellites.c[field.name] for field in fields(Satellite)))
+    query = query.where(true() if where is None else where)
+    query = query.order_by(satellites.c.norad_id.nulls_last(), satellites.c.id)
+    return [Satellite(*row) for row in connection.execute(query)]
+
+
+def tracked_satellites(connection: Connection) -> list[Satellite]:
+    return list_satellites(connection, satellites.c.tracked)
+
+
+def search_satellites(connection: Connection, part: str) -> list[Satellite]:
+    """Those that bear, or once bore, a name with this in it."""
+    return _named(connection, satellite_names.c.folded_name.contains(fold(part), autoescape=True))
+
+
+def find_satellite(connection: Connection, text: str) -> Satellite:
+    """By number, COSPAR id, exact name, former name or part of a name, in that order."""
+    for found in _matches(connection, *satellite_keys(text)):
+        if len(found) > 1:
+            raise ambiguous(text, [satellite.label for satellite in found])
+        if found:
+            return found[0]
+    names = list(connection.scalars(select(satellites.c.name).distinct()))
+    if not names:
+        raise TrackerError(
+            f"no satellite matches {text!r}: none is stored yet. Run tracker ingest FILE"
+        )
+    by_folded = {fold(name): name for name in names if name}
+    close = [by_folded[name] for name in difflib.get_close_matches(fold(text), by_folded, 3, 0.7)]
+    hint = f". Did you mean {' or '.join(close)}?" if close else ""
+    raise TrackerError(f"no satellite matches {text!r}{hint}")
+
+
+def _matches(
+    connection: Connection, wanted: str, number: int | None, cospar_id: str | None
+) -> Iterable[list[Satellite]]:
+    if wanted.startswith("id:") and wanted[3:].isdecimal() and len(wanted) <= 12:
+        yield list_satellites(connection, satellites.c.id == int(wanted[3:]))
+    if number:
+        yield list_satellites(connection, satellites.c.norad_id == number)
+        owner = select(other_numbers.c.satellite_id).where(other_numbers.c.norad_id == number)
+        yield list_satellites(connection, satellites.c.id.in_(owner))
+    if cospar_id:
+        yield list_satellites(connection, satellites.c.cospar_id == cospar_id)
+    ever_named = _named(connection, satellite_names.c.folded_name == wanted)
+    yield [satellite for satellite in ever_named if fold(satellite.name or "") == wanted]
+    yield ever_named
+    # An unknown number must not pick out STARLINK-12345.
+    if not wanted.isdecimal():
+        yield search_satellites(connection, wanted)
+
+
+def _named(connection: Connection, condition: ColumnElement[bool]) -> list[Satellite]:
+    owners = select(satellite_names.c.satellite_id).where(condition)
+    return list_satellites(connection, satellites.c.id.in_(owners))
+
+
+def update_satellites(connection: Connection, ids: Sequence[int], **values: Any) -> None:
+    for batch in in_batches(ids):
+        connection.execute(update(satellites).where(satellites.c.id.in_(batch)).values(values))
+
+
+def remove_satellite(connection: Connection, satellite_id: int) -> None:
+    connection.execute(delete(satellites).where(satellites.c.id == satellite_id))
+
+
+def other_numbers_of(connection: Connection, satellite_id: int) -> list[int]:
+    query = select(other_numbers.c.norad_id).where(other_numbers.c.satellite_id == satellite_id)
+    return sorted(connection.scalars(query))

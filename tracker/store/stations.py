@@ -1,0 +1,56 @@
+"""Stored stations. Names are matched in any case."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from sqlalchemy import Connection, delete, select, update
+
+from tracker.errors import TrackerError
+from tracker.files.identifiers import fold
+from tracker.sky.mask import Mask
+from tracker.sky.station import Station
+from tracker.store.database import insert_rows
+from tracker.store.tables.stations import stations
+
+_FIELDS = [field.name for field in fields(Station)]
+_NAMES_SHOWN = 10
+
+
+def list_stations(connection: Connection) -> list[Station]:
+    rows = connection.execute(select(*stations.c[*_FIELDS]).order_by(stations.c.id)).mappings()
+    return [Station(**{**row, "mask": row["mask"] and Mask(row["mask"])}) for row in rows]
+
+
+def station_ids(connection: Connection) -> dict[str, int]:
+    return dict(connection.execute(select(stations.c.name, stations.c.id)).all())
+
+
+def find_stations(connection: Connection, names: Sequence[str]) -> list[Station]:
+    """Those named, or all if none is."""
+    stored = {fold(station.name): station for station in list_stations(connection)}
+    if not stored:
+        raise TrackerError("there is no station yet: run tracker station add NAME --lat D --lon D")
+    for name in names:
+        if fold(name) not in stored:
+            known = [station.name for station in stored.values()]
+            shown = ", ".join(known[:_NAMES_SHOWN]) + ", ..." * (len(known) > _NAMES_SHOWN)
+            raise TrackerError(f"no station is named {name!r} (stations: {shown})")
+    return [stored[key] for key in dict.fromkeys(map(fold, names)) or stored]
+
+
+def insert_stations(connection: Connection, new: Sequence[Station]) -> None:
+    insert_rows(connection, stations, [_row(station) for station in new])
+
+
+def replace_station(connection: Connection, name: str, station: Station) -> None:
+    connection.execute(update(stations).where(stations.c.name == name).values(_row(station)))
+
+
+def delete_station(connection: Connection, name: str) -> None:
+    connection.execute(delete(stations).where(stations.c.name == name))
+
+
+def _row(station: Station) -> dict[str, Any]:
+    row = {name: getattr(station, name) for name in _FIELDS}
+    return row | {"mask": station.mask and station.mask.points}

@@ -1,0 +1,66 @@
+"""Satellites, what they are and have been called, and their orbits."""
+
+from sqlalchemy import JSON, Boolean, Column, Double, Index, Integer, Table, Text
+
+from tracker.store.tables.base import UtcDateTime, metadata, owner
+
+satellites = Table(
+    "satellites",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("norad_id", Integer, unique=True),
+    Column("name", Text),
+    Column("named_at", UtcDateTime),  # The epoch of the orbit that gave the name.
+    Column("cospar_id", Text, index=True),
+    Column("tracked", Boolean, nullable=False, default=False),
+    Column("priority", Double, nullable=False, default=1.0),
+    Column("propagator", Text),
+    Column("source", Text),
+    sqlite_autoincrement=True,  # An id is never used again.
+)
+
+satellite_names = Table(
+    "satellite_names",
+    metadata,
+    Column("folded_name", Text, primary_key=True),
+    owner("satellite_id", "satellites", primary_key=True, index=True),
+)
+
+other_numbers = Table(
+    "other_numbers",
+    metadata,
+    Column("norad_id", Integer, primary_key=True, autoincrement=False),
+    owner("satellite_id", "satellites", index=True),
+    # Orbits under this number join the satellite up to this epoch. If null it is only a lookup.
+    Column("joins_until", UtcDateTime),
+)
+
+group_members = Table(
+    "group_members",
+    metadata,
+    Column("group_name", Text, primary_key=True),
+    owner("satellite_id", "satellites", primary_key=True, index=True),
+)
+
+orbits = Table(
+    "orbits",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    owner("satellite_id", "satellites"),
+    Column("kind", Text, nullable=False),
+    Column("epoch", UtcDateTime, nullable=False),
+    Column("enabled", Boolean, nullable=False, default=True),
+    Column("stored_at", UtcDateTime, nullable=False),
+    Column("parameters", JSON, nullable=False),  # The fields of the kind's class.
+    Column("original", Text, nullable=False),
+    Index(None, "satellite_id", "epoch"),
+    sqlite_autoincrement=True,
+)
+
+# One set often arrives from several sources, and a satellite may be pinned to any of them.
+orbit_sources = Table(
+    "orbit_sources",
+    metadata,
+    owner("orbit_id", "orbits", primary_key=True),
+    Column("source", Text, primary_key=True),
+)

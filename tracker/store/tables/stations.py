@@ -1,0 +1,21 @@
+"""Ground stations."""
+
+from sqlalchemy import JSON, Boolean, Column, Double, Integer, Table, Text
+
+from tracker.store.tables.base import metadata
+
+stations = Table(
+    "stations",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    Column("lat_deg", Double, nullable=False),
+    Column("lon_deg", Double, nullable=False),
+    Column("alt_m", Double, nullable=False),
+    Column("horizon_deg", Double, nullable=False),
+    Column("mask", JSON(none_as_null=True)),
+    Column("refraction", Boolean, nullable=False),
+    Column("timezone", Text, nullable=False),
+    Column("turnaround_s", Double, nullable=False),
+    sqlite_autoincrement=True,
+)
