@@ -1,0 +1,1 @@
+"""Example settings, shipped so that `tracker init` can write them."""

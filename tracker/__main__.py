@@ -1,0 +1,20 @@
+"""The program's entry point."""
+
+import gc
+import os
+
+
+def run() -> None:
+    # Start-up makes many objects and little garbage, and no matrix here is worth a thread.
+    gc.set_threshold(100_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from tracker.cli.main import main
+
+    try:
+        main(prog_name="tracker")
+    finally:
+        gc.freeze()  # Spares the collection at exit.
+
+
+if __name__ == "__main__":
+    run()

@@ -1,0 +1,59 @@
+"""The application object: the settings, the clock, the store and the plugins of one home."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tracker.clock import Clock
+
+if TYPE_CHECKING:
+    from tracker.registry import Registry
+    from tracker.settings import Settings
+    from tracker.store.database import Database
+
+
+class App:
+    """Each part is imported and set up when first used, so a command pays only for its needs."""
+
+    def __init__(
+        self, home: Path | None = None, db_url: str | None = None, clock: Clock | None = None
+    ) -> None:
+        if home is None:
+            from platformdirs import user_data_path
+
+            home = user_data_path("tracker", appauthor=False)
+        self.home = home.expanduser().absolute()
+        self.settings_path = self.home / "tracker.toml"
+        self.db_url = db_url or str(self.home / "tracker.db")
+        self.clock = clock or Clock()
+
+    @cached_property
+    def registry(self) -> "Registry":
+        from tracker.registry import Registry
+
+        return Registry(self.home / "plugins", lambda: self.settings.plugins)
+
+    @cached_property
+    def settings(self) -> "Settings":
+        from tracker.settings import load_settings
+
+        tables = dict(table for _, table in self.registry.provided("register_settings", tuple))
+        skipped = any(plugin.error for plugin in self.registry.plugins.values())
+        return load_settings(self.settings_path, tables, lenient=skipped)
+
+    @cached_property
+    def db(self) -> "Database":
+        from tracker.store.database import Database
+        from tracker.store.migrate import make_ready
+
+        database = Database(self.db_url)
+        try:
+            make_ready(database)
+        except BaseException:
+            database.close()
+            raise
+        return database
+
+    def close(self) -> None:
+        if "db" in vars(self):
+            self.db.close()

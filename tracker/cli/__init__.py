@@ -1,0 +1,1 @@
+"""The command line. Each module parses, calls an operation and prints."""

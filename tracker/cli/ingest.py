@@ -1,0 +1,50 @@
+"""tracker ingest"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from tracker.app import App
+from tracker.cli import options
+from tracker.cli.files import open_document
+from tracker.cli.output import print_object, progress_bar
+from tracker.files.document import Document
+from tracker.files.identifiers import printable
+from tracker.operations.ingest import ingest
+
+
+@click.command("ingest")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--strict", is_flag=True, help="Store nothing if any record is bad.")
+@click.option("--ignore-checksum", is_flag=True, help="Accept TLE lines with a wrong checksum.")
+@click.option("--source", metavar="NAME", help="Where the sets are from. Default: the file's name.")
+@click.option("--group", metavar="NAME", help="Add their satellites to this group.")
+@options.encoding_option
+@options.format_option()
+@click.pass_obj
+def command(
+    app: App,
+    files: tuple[str, ...],
+    strict: bool,
+    ignore_checksum: bool,
+    source: str | None,
+    group: str | None,
+    encoding: str | None,
+    format_: str,
+) -> None:
+    """Store the element sets in files, of any format. - is standard input.
+
+    \b
+      tracker ingest amateur.tle stations.csv.gz
+    """
+    with progress_bar("Reading") as progress:
+
+        def documents() -> Iterator[tuple[str, Document]]:
+            for done, name in enumerate(files, start=1):
+                document = open_document(name, ignore_checksum, encoding)
+                yield source or printable(Path(document.name).name), document
+                progress(done / (len(files) + 1))
+
+        result = ingest(app, documents(), strict, group)
+    print_object(result.as_row(), format_)

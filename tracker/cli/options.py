@@ -1,0 +1,135 @@
+"""Types and options that several commands share."""
+
+import math
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from typing import Any, TypeVar
+
+import click
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.files.numbers import parse_degrees
+from tracker.sky.time import FIRST_YEAR, LAST_YEAR, parse_time
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+DEFAULT_STEP_S = 60
+_UNITS_S = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
+_AMOUNT = r"(\d{1,9}(?:\.\d+)?)([smhdw])"
+_RELATIVE = re.compile(rf"(?:now)?([+-])((?:{_AMOUNT})+)")
+
+
+class Parsed(click.ParamType[Any]):
+    """A value read by a function that raises TrackerError."""
+
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except TrackerError as error:
+            self.fail(str(error), param, ctx)
+
+
+class Number(click.FloatRange):
+    """Unlike click's, this range also refuses NaN and infinity."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value} is not a finite number", param, ctx)
+        return number
+
+    def _describe_range(self) -> str:
+        return super()._describe_range() if (self.min, self.max) != (None, None) else ""
+
+
+def degrees(what: str, hemispheres: str = "") -> Parsed:
+    return Parsed("degrees", lambda text: parse_degrees(text, what, hemispheres))
+
+
+def _time(text: str) -> datetime:
+    app = click.get_current_context().find_object(App)
+    now = app.clock.started if app else datetime.now(UTC)
+    if text.strip().lower() == "now":
+        return now
+    relative = _RELATIVE.fullmatch(text.strip().lower())
+    if not relative:
+        return parse_time(text)
+    total_s = sum(float(n) * _UNITS_S[unit] for n, unit in re.findall(_AMOUNT, relative[2]))
+    return _shifted(now, total_s if relative[1] == "+" else -total_s)
+
+
+def _shifted(time: datetime, seconds: float) -> datetime:
+    if not FIRST_YEAR <= time.year + seconds / 31_557_600 <= LAST_YEAR:
+        raise TrackerError(f"that is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    return time + timedelta(seconds=seconds)
+
+
+TIME = Parsed("time", _time)
+
+
+def stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def apply(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def format_option(*extra: str) -> Callable[[F], F]:
+    choices = click.Choice(["table", "json", "csv", *extra], case_sensitive=False)
+    return click.option("--format", "format_", type=choices, default="table", help="How to print.")
+
+
+window_options = stack(
+    click.option(
+        "--start", type=TIME, help="ISO 8601 (UTC if no zone), now, or like +6h. Default: now."
+    ),
+    click.option("--end", type=TIME, help="The end of the window."),
+    click.option("--hours", type=Number(0, min_open=True), help="Or its length. Default: 24."),
+)
+selection_options = stack(
+    click.argument("names", metavar="[SAT]...", nargs=-1),
+    click.option(
+        "--group", "groups", metavar="NAME", multiple=True, help="The satellites of a group."
+    ),
+    click.option("--all", "everything", is_flag=True, help="Every stored satellite."),
+)
+station_option = click.option(
+    "--station",
+    "station_names",
+    metavar="NAME",
+    multiple=True,
+    help="Repeatable. Default: every station.",
+)
+propagator_option = click.option(
+    "--propagator", metavar="NAME", help="Instead of each satellite's own."
+)
+step_option = click.option(
+    "--step",
+    type=Number(0.001, 1e9),
+    metavar="S",
+    help=f"Seconds between rows. Default: {DEFAULT_STEP_S}.",
+)
+encoding_option = click.option(
+    "--encoding", metavar="NAME", help="For a file in a legacy code page."
+)
+
+
+def window(
+    app: App, start: datetime | None, end: datetime | None, hours: float | None
+) -> tuple[datetime, datetime]:
+    if end and hours:
+        raise click.UsageError("give --end or --hours, not both")
+    start = start or app.clock.started
+    end = end or _shifted(start, (hours or 24) * 3600)
+    if end < start:
+        raise click.UsageError("the window ends before it starts: check --start and --end")
+    return start, end

@@ -1,0 +1,121 @@
+"""tracker passes"""
+
+import re
+from dataclasses import fields
+from datetime import datetime, time
+from typing import Any
+
+import click
+
+from tracker.app import App
+from tracker.cli import options
+from tracker.cli.files import open_document
+from tracker.cli.output import note, print_rows, progress_bar
+from tracker.cli.pass_table import print_pass_table
+from tracker.cli.place import new_station, place_options, station_fields
+from tracker.errors import TrackerError
+from tracker.operations.ingest import read_orbits
+from tracker.operations.predict import predict_passes, timeline_of_files
+from tracker.operations.selection import Selection, select_timeline
+from tracker.operations.stations import select_stations
+from tracker.sky.filters import PassFilter
+from tracker.sky.passes import Pass, Passes
+
+_FIELDS = [field.name for field in fields(Pass) if field.name != "orbit_id"]
+_HOURS = re.compile(r"(\d\d?)(?::([0-5]\d))?-(\d\d?)(?::([0-5]\d))?")
+
+
+def _local_hours(text: str) -> tuple[time, time]:
+    match = _HOURS.fullmatch(text.replace(" ", ""))
+    if not match or max(int(match[1]), int(match[3])) > 24:
+        raise TrackerError(f"{text!r} is not a span of hours like 8-17 or 21:30-06:00")
+    return time(int(match[1]) % 24, int(match[2] or 0)), time(
+        int(match[3]) % 24, int(match[4] or 0)
+    )
+
+
+@click.command("passes")
+@options.selection_options
+@options.station_option
+@options.window_options
+@click.option("--min-peak", type=options.Number(-90, 90), metavar="DEG", help="Drop lower passes.")
+@click.option("--min-duration", type=options.Number(0), metavar="S", help="Drop shorter passes.")
+@click.option(
+    "--local-hours",
+    type=options.Parsed("from-to", _local_hours),
+    help="Keep those that touch these hours at the station, like 8-17.",
+)
+@click.option("--sunlit", is_flag=True, help="Keep those with the satellite in sunlight.")
+@click.option("--visible", is_flag=True, help="Keep those with it sunlit in a dark sky.")
+@options.propagator_option
+@click.option(
+    "--elements", metavar="FILE", multiple=True, help="Read these instead of the database."
+)
+@click.option(
+    "--ignore-checksum", is_flag=True, help="With --elements: accept wrong TLE checksums."
+)
+@place_options
+@click.option("--utc", is_flag=True, help="Show the table in UTC, not in station time.")
+@options.format_option()
+@click.pass_obj
+def command(
+    app: App,
+    /,
+    names: tuple[str, ...],
+    groups: tuple[str, ...],
+    everything: bool,
+    station_names: tuple[str, ...],
+    start: datetime | None,
+    end: datetime | None,
+    hours: float | None,
+    min_peak: float | None,
+    min_duration: float | None,
+    local_hours: tuple[time, time] | None,
+    sunlit: bool,
+    visible: bool,
+    propagator: str | None,
+    elements: tuple[str, ...],
+    ignore_checksum: bool,
+    utc: bool,
+    format_: str,
+    **place: Any,
+) -> None:
+    """List passes, in order of AOS.
+
+    By default: the tracked satellites (all, if none is tracked) over every station, for the next
+    24 hours. --lat and --lon, or --locator, stand in for the stored stations.
+
+    \b
+      tracker passes "ISS (ZARYA)" --hours 72 --min-peak 20
+      tracker passes --elements amateur.tle --lat 52 --lon 4.4
+    """
+    start, end = options.window(app, start, end, hours)
+    here = station_fields(app, place)
+    horizon_deg = here.pop("horizon_deg", None)
+    if here and station_names:
+        raise click.UsageError("give --station or describe a place, not both")
+    if elements and groups:
+        raise click.UsageError("groups are in the database, which --elements does not use")
+
+    if elements:
+        documents = (open_document(name, ignore_checksum) for name in elements)
+        orbits = [orbit for document in documents for orbit in read_orbits(app, document).records]
+        timeline = timeline_of_files(app, orbits, names, propagator)
+    else:
+        timeline = select_timeline(
+            app, Selection(names, groups, everything), start, end, propagator
+        )
+    stations = [new_station("here", here)] if here else select_stations(app, station_names)
+    keep = PassFilter(min_peak, min_duration, local_hours, sunlit, visible)
+    with progress_bar("Finding passes") as progress:
+        passes = predict_passes(app, timeline, stations, start, end, horizon_deg, keep, progress)
+    print_passes(app, passes, format_, utc)
+
+
+def print_passes(app: App, passes: Passes, format_: str, utc: bool = False) -> None:
+    if format_ != "table":
+        print_rows((one.as_row() for one in passes), format_, _FIELDS)
+    elif len(passes):
+        print_pass_table(passes, app.clock.started, utc)
+    else:
+        note("No passes in this window. Try more --hours, or fewer filters.")

@@ -1,0 +1,96 @@
+"""tracker station"""
+
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from tracker.app import App
+from tracker.cli import options
+from tracker.cli.files import open_document
+from tracker.cli.output import count, note, print_object, print_rows
+from tracker.cli.place import describe, new_station, place_options, station_fields
+from tracker.operations import stations
+from tracker.sky.station import Station
+
+_turnaround_option = click.option(
+    "--turnaround",
+    "turnaround_s",
+    type=options.Number(0),
+    metavar="S",
+    help="Seconds needed between contacts.",
+)
+
+
+@click.group("station")
+def command() -> None:
+    """Add, import and change ground stations."""
+
+
+@command.command()
+@click.argument("name")
+@place_options
+@_turnaround_option
+@click.pass_obj
+def add(app: App, /, name: str, **given: Any) -> None:
+    """Add a station. By default its horizon is 0, its zone UTC and its turnaround 60 s.
+
+    \b
+      tracker station add delft --lat 52.0 --lon 4.4 --horizon 5
+      tracker station add club --locator JO22ea --timezone Europe/Amsterdam
+    """
+    station = new_station(name, station_fields(app, given))
+    stations.add_station(app, station)
+    note(f"Added {describe(station)}.")
+
+
+@command.command("set")
+@click.argument("current_name", metavar="NAME")
+@place_options
+@_turnaround_option
+@click.option("--no-mask", is_flag=True, help="Drop its mask.")
+@click.option("--name", metavar="NAME", help="Rename it.")
+@click.pass_obj
+def set_(app: App, /, current_name: str, no_mask: bool, **given: Any) -> None:
+    """Change a station. What is not given stays as it is."""
+    if no_mask and given["mask"]:
+        raise click.UsageError("give --mask or --no-mask, not both")
+    changes = station_fields(app, given) | ({"mask": None} if no_mask else {})
+    if not changes:
+        raise click.UsageError("give a setting to change")
+    note(f"Changed {describe(stations.change_station(app, current_name, **changes))}.")
+
+
+@command.command("list")
+@options.format_option()
+@click.pass_obj
+def list_(app: App, format_: str) -> None:
+    """List the stations."""
+    rows = stations.station_rows(app)
+    if format_ == "table":
+        rows = [row | {"mask": row["mask"] and count(len(row["mask"]), "point")} for row in rows]
+    print_rows(rows, format_, [field.name for field in fields(Station)])
+
+
+@command.command()
+@click.argument("name")
+@click.pass_obj
+def remove(app: App, name: str) -> None:
+    """Delete a station."""
+    note(f"Removed {describe(stations.remove_station(app, name))}.")
+
+
+@command.command("import")
+@click.argument("file")
+@click.option("--prefix", default="", metavar="TEXT", help="Put this before each name.")
+@click.option("--update", is_flag=True, help="Let the file change stations that are stored.")
+@click.option("--strict", is_flag=True, help="Store nothing if any record is bad.")
+@options.encoding_option
+@options.format_option()
+@click.pass_obj
+def import_(
+    app: App, file: str, prefix: str, update: bool, strict: bool, encoding: str | None, format_: str
+) -> None:
+    """Add the stations in GeoJSON, CSV or a SatNOGS station list."""
+    document = open_document(file, encoding=encoding)
+    print_object(stations.import_stations(app, document, prefix, update, strict), format_)

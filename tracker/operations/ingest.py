@@ -1,0 +1,72 @@
+"""Reads documents of orbits and stores them."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.files.document import Document
+from tracker.files.reading import Reading, read_document
+from tracker.store.groups import add_to_group
+from tracker.store.orbits import store_orbits
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Ingested:
+    added: int = 0
+    unchanged: int = 0
+    rejected: int = 0
+    changed_ids: set[int] = field(default_factory=set)
+
+    def as_row(self) -> dict[str, int]:
+        return {"added": self.added, "unchanged": self.unchanged, "rejected": self.rejected}
+
+
+def ingest(
+    app: App,
+    documents: Iterable[tuple[str, Document]],
+    strict: bool = False,
+    group: str | None = None,
+) -> Ingested:
+    """Each document comes with its source's name. All are stored together, or none is."""
+    readings = [(source, read_orbits(app, document)) for source, document in documents]
+    if strict and (bad := sum(len(reading.rejected) for _, reading in readings)):
+        raise TrackerError(f"nothing was stored: --strict allows no bad record, and found {bad:,}")
+    with app.db.write() as connection:
+        return store_readings(app, connection, readings, group)
+
+
+def read_orbits(app: App, document: Document) -> Reading:
+    """Names the bad records, and fails if there is no good one."""
+    reading = read_document(document, app.registry.readers, "orbits")
+    for message in reading.messages():
+        log.warning("%s", message)
+    if not reading.records:
+        first_line = document.head.lstrip().partition("\n")[0].strip()[:120]
+        raise TrackerError(
+            f"{document.name} holds no usable element set; its first line is: {first_line}"
+        )
+    return reading
+
+
+def store_readings(
+    app: App,
+    connection: Connection,
+    readings: Iterable[tuple[str, Reading]],
+    group: str | None = None,
+) -> Ingested:
+    total = Ingested()
+    for source, reading in readings:
+        stored = store_orbits(connection, reading.records, source, app.clock.now())
+        if group is not None:
+            add_to_group(connection, group, stored.satellite_ids)
+        total.added += stored.added
+        total.unchanged += stored.unchanged
+        total.rejected += len(reading.rejected)
+        total.changed_ids |= stored.changed_ids
+    return total

@@ -1,0 +1,166 @@
+"""Showing and changing stored satellites."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.operations.selection import Selection
+from tracker.sky.orbits import ElementSet
+from tracker.sky.time import format_time
+from tracker.store import groups, orbits, satellites
+from tracker.store.merge import merge_satellites
+from tracker.store.satellites import Satellite, find_satellite
+
+log = logging.getLogger(__name__)
+
+_ELEMENTS_SHOWN = (
+    "mean_motion_rev_day",
+    "eccentricity",
+    "inclination_deg",
+    "raan_deg",
+    "argp_deg",
+    "mean_anomaly_deg",
+    "bstar_per_earth_radius",
+)
+
+
+def _rows(connection: Connection, found: Sequence[Satellite]) -> list[dict[str, Any]]:
+    epochs = orbits.newest_epochs(connection, [satellite.id for satellite in found])
+    return [
+        {
+            "satellite_id": satellite.id,
+            "norad_id": satellite.norad_id,
+            "name": satellite.name,
+            "cospar_id": satellite.cospar_id,
+            "epoch": (epoch := epochs[satellite.id]) and format_time(epoch),
+            "tracked": satellite.tracked,
+            "priority": int(p) if (p := satellite.priority).is_integer() else p,
+            "propagator": satellite.propagator,
+            "source": satellite.source,
+        }
+        for satellite in found
+    ]
+
+
+def satellite_rows(
+    app: App, part: str | None = None, group: str | None = None, tracked: bool = False
+) -> list[dict[str, Any]]:
+    with app.db.read() as connection:
+        found = (
+            satellites.search_satellites(connection, part)
+            if part
+            else satellites.list_satellites(connection)
+        )
+        if group is not None:
+            members = set(groups.group_satellites(connection, group))
+            found = [satellite for satellite in found if satellite in members]
+        return _rows(connection, [one for one in found if one.tracked or not tracked])
+
+
+def describe_satellite(app: App, name: str) -> dict[str, Any]:
+    with app.db.read() as connection:
+        satellite = find_satellite(connection, name)
+        return _rows(connection, [satellite])[0] | {
+            "other_norad_ids": satellites.other_numbers_of(connection, satellite.id),
+            "groups": groups.groups_of(connection, satellite.id),
+            "orbits": len(orbits.orbit_history(connection, satellite)),
+        }
+
+
+def orbit_rows(app: App, name: str) -> list[dict[str, Any]]:
+    with app.db.read() as connection:
+        history = orbits.orbit_history(connection, find_satellite(connection, name))
+    return [
+        {
+            "id": record.orbit.orbit_id,
+            "satellite_id": record.orbit.satellite_id,
+            "norad_id": record.orbit.norad_id,
+            "kind": record.orbit.kind,
+            "epoch": format_time(record.orbit.epoch),
+            "source": ", ".join(record.sources),
+            "enabled": record.enabled,
+            "stored_at": format_time(record.stored_at),
+        }
+        | {
+            key: getattr(record.orbit, key) if isinstance(record.orbit, ElementSet) else None
+            for key in _ELEMENTS_SHOWN
+        }
+        | {"original": record.orbit.original}
+        for record in history
+    ]
+
+
+def enable_orbits(app: App, name: str, enabled_by_id: dict[int, bool]) -> None:
+    with app.db.write() as connection:
+        satellite = find_satellite(connection, name)
+        for orbit_id, enabled in enabled_by_id.items():
+            orbits.enable_orbit(connection, satellite, orbit_id, enabled)
+
+
+def change_satellites(app: App, selection: Selection, **settings: Any) -> list[Satellite]:
+    if settings.get("propagator"):
+        app.registry.propagator(settings["propagator"])
+    with app.db.write() as connection:
+        chosen = selection.resolve(connection)
+        satellites.update_satellites(connection, [one.id for one in chosen], **settings)
+        if source := settings.get("source"):
+            for satellite in chosen:
+                _warn_if_absent(connection, satellite, source)
+    return chosen
+
+
+def _warn_if_absent(connection: Connection, satellite: Satellite, source: str) -> None:
+    """It may be pinned ahead of the first fetch, so this is no error."""
+    known = {
+        name for record in orbits.orbit_history(connection, satellite) for name in record.sources
+    }
+    if source not in known:
+        log.warning(
+            "%s has no orbit from %r yet, and so no passes; its sources are: %s",
+            satellite.label,
+            source,
+            ", ".join(sorted(known)),
+        )
+
+
+def merge(app: App, temporary_name: str, final_name: str) -> Satellite:
+    with app.db.write() as connection:
+        temporary, final = (find_satellite(connection, n) for n in (temporary_name, final_name))
+        if temporary == final:
+            raise TrackerError(f"both names mean {final.label}")
+        merge_satellites(connection, temporary, final)
+        return find_satellite(connection, f"id:{temporary.id}")
+
+
+def remove(app: App, satellite_id: int) -> None:
+    with app.db.write() as connection:
+        satellites.remove_satellite(connection, satellite_id)
+
+
+def group_rows(app: App) -> list[dict[str, Any]]:
+    with app.db.read() as connection:
+        return [
+            {"name": name, "satellites": n} for name, n in groups.group_sizes(connection).items()
+        ]
+
+
+def add_to_group(app: App, group: str, selection: Selection) -> list[Satellite]:
+    with app.db.write() as connection:
+        chosen = selection.resolve(connection)
+        groups.add_to_group(connection, group, [satellite.id for satellite in chosen])
+    return chosen
+
+
+def remove_from_group(app: App, group: str, names: Sequence[str]) -> list[Satellite]:
+    """With no names, the whole group goes."""
+    with app.db.write() as connection:
+        members = groups.group_satellites(connection, group)
+        chosen = Selection(names).resolve(connection) if names else members
+        for satellite in set(chosen).difference(members):
+            raise TrackerError(f"{satellite.label} is not in the group {group}")
+        groups.remove_from_group(connection, group, [satellite.id for satellite in chosen])
+    return chosen

@@ -1,0 +1,111 @@
+"""Adding, changing, importing and showing stations."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import MISSING, fields, replace
+from typing import Any
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.files.document import Document, Rejected
+from tracker.files.identifiers import fold
+from tracker.files.reading import read_document
+from tracker.sky.station import Station
+from tracker.store import stations as store
+
+log = logging.getLogger(__name__)
+
+
+def select_stations(app: App, names: Sequence[str] = ()) -> list[Station]:
+    with app.db.read() as connection:
+        return store.find_stations(connection, names)
+
+
+def station_rows(app: App) -> list[dict[str, Any]]:
+    with app.db.read() as connection:
+        stored = store.list_stations(connection)
+    return [
+        {field.name: getattr(station, field.name) for field in fields(Station)}
+        | {"mask": station.mask and station.mask.points}
+        for station in stored
+    ]
+
+
+def add_station(app: App, station: Station) -> None:
+    with app.db.write() as connection:
+        _require_free(station.name, store.list_stations(connection))
+        store.insert_stations(connection, [station])
+
+
+def change_station(app: App, current_name: str, **changes: Any) -> Station:
+    with app.db.write() as connection:
+        (old,) = store.find_stations(connection, [current_name])
+        new = replace(old, **changes)
+        if fold(new.name) != fold(old.name):
+            _require_free(new.name, store.list_stations(connection))
+        store.replace_station(connection, old.name, new)
+    return new
+
+
+def remove_station(app: App, name: str) -> Station:
+    with app.db.write() as connection:
+        (station,) = store.find_stations(connection, [name])
+        store.delete_station(connection, station.name)
+    return station
+
+
+def import_stations(
+    app: App, document: Document, prefix: str = "", update: bool = False, strict: bool = False
+) -> dict[str, int]:
+    """A stored station changes only if `update`, and keeps whatever the file does not give."""
+    reading = read_document(document, app.registry.readers, "stations")
+    counts = {"added": 0, "updated": 0, "unchanged": 0}
+    with app.db.write() as connection:
+        stored = {fold(station.name): station for station in store.list_stations(connection)}
+        added: dict[str, Station] = {}
+        for record in reading.records:
+            station = replace(record, name=prefix + record.name)
+            key = fold(station.name)
+            old = stored.get(key) or added.get(key)
+            if old is None:
+                added[key] = station
+                counts["added"] += 1
+            elif (new := _overlaid(old, station)) == old:
+                counts["unchanged"] += 1
+            elif update and key in stored:
+                store.replace_station(connection, old.name, new)
+                counts["updated"] += 1
+            else:
+                cause = (
+                    "is stored already: give --update or --prefix"
+                    if key in stored
+                    else "came earlier"
+                )
+                reading.rejected.append(
+                    Rejected(None, f"a different station named {old.name} {cause}")
+                )
+        for message in reading.messages():
+            log.warning("%s", message)
+        if not any(counts.values()) or (strict and reading.rejected):
+            raise TrackerError(
+                f"nothing was stored from {document.name}, because of its bad records"
+            )
+        store.insert_stations(connection, list(added.values()))
+    return counts | {"rejected": len(reading.rejected)}
+
+
+def _overlaid(old: Station, new: Station) -> Station:
+    given: dict[str, Any] = {
+        field.name: getattr(new, field.name)
+        for field in fields(Station)
+        if field.default is MISSING or getattr(new, field.name) != field.default
+    }
+    return replace(replace(old, **given), name=old.name)
+
+
+def _require_free(name: str, stored: Sequence[Station]) -> None:
+    for station in stored:
+        if fold(station.name) == fold(name):
+            raise TrackerError(
+                f"the station {station.name} exists: change it with tracker station set"
+            )
