@@ -1,0 +1,81 @@
+import json
+import os
+import shlex
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from tests.support import missing
+from tracker.app import App
+from tracker.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+_DATA = Path(os.environ.get("TRACKER_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+_DATA = _DATA.resolve()
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not _DATA.is_dir():
+        missing("the real test data: point TRACKER_TEST_DATA at it")
+    return _DATA
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """No test can reach the developer's own home or database."""
+    monkeypatch.setenv("TRACKER_HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("TRACKER_DB", raising=False)
+    monkeypatch.delenv("TRACKER_NOW", raising=False)
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def app(home):
+    with closing(App(home, os.environ.get("TRACKER_DB"))) as app:
+        yield app
+
+
+class Cli:
+    """Runs `tracker` in this process. The first argument is split as a shell would."""
+
+    def __call__(self, line, *more, status=0, input=None):
+        arguments = [*shlex.split(line), *map(str, more)]
+        result = CliRunner().invoke(main, arguments, input=input, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    def json(self, line, *more, **options):
+        return json.loads(self(line, *more, "--format", "json", **options).stdout)
+
+    def error(self, line, *more, status=1, **options):
+        return self(line, *more, status=status, **options).stderr
+
+
+@pytest.fixture
+def cli():
+    return Cli()
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes text or bytes to a file, and returns its path."""
+
+    def write(content, name="file.txt"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
