@@ -1,13 +1,17 @@
 """The program's entry point."""
 
 import gc
+import io
 import os
+import sys
 
 
 def run() -> None:
     # Start-up makes many objects and little garbage, and no matrix here is worth a thread.
     gc.set_threshold(100_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # For a locale that lacks a letter.
     from tracker.cli.main import main
 
     try:

@@ -20,6 +20,7 @@ from tracker.kit import (
     parse_norad_id,
     parse_number,
     parse_time,
+    restore_iso,
 )
 
 from .ccsds import Record, kvn_records, xml_records
@@ -161,7 +162,7 @@ def _norad_id(fields: Mapping[str, Any]) -> int | None:
 def _epoch(value: object) -> datetime:
     if value is None:
         raise TrackerError("EPOCH is missing")
-    text = str(value)[:60].strip().lstrip("'")
+    text = restore_iso(str(value)[:60].strip().lstrip("'"))
     if not _FULL_EPOCH.match(text):
         # Guessing would be worse: a second lost is 7 km, and day and month may be swapped.
         raise TrackerError(

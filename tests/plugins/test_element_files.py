@@ -70,6 +70,9 @@ def test_every_format_however_saved_gives_the_same_set(write, format_, saved):
         .replace("\t27848", "\t27,848")
         .lower()
         .replace(NAME.lower(), NAME),
+        *(CSV.replace("2021-02-07T", day) for day in ("07.02.2021 ", "2021/2/7 ", "7 Feb 2021 ")),
+        f"```csv\n{CSV}```",
+        f"```json\n{omm_json()}\n```",
         KVN.replace("2021-02-07", "2021-038").replace("14.21866761", "14.21866761 [rev/day]"),
         json.dumps({key: str(value) for key, value in XI_IV_OMM.items()} | {"DECAY_DATE": None}),
     ],
@@ -124,6 +127,7 @@ def test_a_bad_tle_is_named_and_its_neighbours_are_kept(write, bad, line, cause)
         ({"INCLINATION": None}, "INCLINATION is missing"),
         ({"NORAD_CAT_ID": 1_000_000_000}, "catalogue number"),
         ({"EPOCH": "2/7/2021 13:37"}, "spreadsheet"),
+        ({"EPOCH": "2/7/2021 13:37:47.516"}, "spreadsheet"),
         ({"EPHEMERIS_TYPE": 4}, "SGP4-XP"),
         ({"MEAN_ELEMENT_THEORY": "DSST"}, "DSST"),
         ({"REF_FRAME": "EME2000"}, "EME2000"),

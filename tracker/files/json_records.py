@@ -7,8 +7,9 @@ from typing import Any
 
 from tracker.files.document import Document, Rejected
 
-_START = re.compile(r'\s*(\[\s*)?\{\s*"')
-_BETWEEN = re.compile(r"[\s,\[\]]*")
+_ASIDE = r"(?:```|//)[^\n]*"  # A Markdown fence or a comment.
+_START = re.compile(rf'(?:\s|{_ASIDE})*+(\[\s*)?\{{\s*"')
+_BETWEEN = re.compile(rf"(?:[\s,\[\]]++|{_ASIDE})*+")
 
 
 def looks_like_json(document: Document) -> bool:

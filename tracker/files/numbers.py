@@ -58,7 +58,7 @@ def parse_degrees(value: object, what: str, hemispheres: str = "") -> float:
         return parse_number(value, what)
     text, sign = value.strip().lstrip("'").replace("\N{EN DASH}", "-")[: _LONGEST + 1], 1
     for letter, letter_sign in zip(hemispheres, (1, -1), strict=False):
-        if letter in (text[:1].upper(), text[-1:].upper()):
+        if letter in (text[:1].upper(), text[-1:].upper()) and any(map(str.isdigit, text)):
             text, sign = text.strip(letter + letter.lower()).strip(), letter_sign
             if text.startswith("-"):
                 raise TrackerError(f"{what} {value!r} has both a minus sign and a hemisphere")

@@ -41,7 +41,7 @@ class Table:
             except csv.Error as error:
                 yield Rejected(line, f"the CSV is damaged: {error}")
                 return
-            if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
+            if not any(cells) or (cells[0].startswith(("#", "```")) and not any(cells[1:])):
                 continue
             if (
                 column_key(cells[0]) == self.columns[0]

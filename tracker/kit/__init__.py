@@ -6,6 +6,7 @@ The built-in plugins import nothing else of the core.
 from tracker.api import installed_propagator
 from tracker.astro.arrays import Bools, Floats, Ints
 from tracker.errors import TrackerError
+from tracker.files.dates import restore_iso
 from tracker.files.document import Document, Rejected
 from tracker.files.identifiers import clean_name, parse_cospar_id, parse_norad_id
 from tracker.files.json_records import json_records, looks_like_json
@@ -51,6 +52,7 @@ __all__ = [
     "parse_norad_id",
     "parse_number",
     "parse_time",
+    "restore_iso",
     "runs",
     "teme_to_gcrf",
 ]
