@@ -12,6 +12,8 @@ from tests.support import missing
 from tracker.app import App
 from tracker.cli.main import main
 
+pytest_plugins = ["tests.databases"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -42,7 +44,10 @@ def home(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def app(home):
+def app(home, request):
+    for name in ("database", "postgres_database"):  # They set TRACKER_DB, so they go first.
+        if name in request.fixturenames:
+            request.getfixturevalue(name)
     with closing(App(home, os.environ.get("TRACKER_DB"))) as app:
         yield app
 

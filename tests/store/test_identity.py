@@ -6,6 +6,8 @@ import pytest
 
 from tests.support import XI_IV, omm_json
 
+pytestmark = pytest.mark.usefixtures("database")
+
 
 @pytest.fixture
 def ingest(cli):

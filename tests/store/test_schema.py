@@ -12,14 +12,15 @@ from sqlalchemy import inspect
 
 from tests.support import XI_IV
 from tracker.store import migrate
-from tracker.store.database import Database
+from tracker.store.database import Database, DatabaseError
 from tracker.store.tables import all_tables
 
 
 def schema(database):
     with database.read() as connection:
         found = inspect(connection)
-        sql = dict(connection.exec_driver_sql("SELECT name, sql FROM sqlite_master").all())
+        listing = "SELECT name, sql FROM sqlite_master"
+        sql = dict(connection.exec_driver_sql(listing).all()) if database.path else {}
         return {
             table: (
                 sorted(repr(column) for column in found.get_columns(table)),
@@ -29,18 +30,17 @@ def schema(database):
                 sorted(
                     (i["name"], i["column_names"], i["unique"]) for i in found.get_indexes(table)
                 ),
-                "AUTOINCREMENT" in sql[table],
+                "AUTOINCREMENT" in sql.get(table, ""),
             )
             for table in found.get_table_names()
             if table != "alembic_version"
         }
 
 
-def test_the_migrations_build_exactly_the_models(tmp_path):
-    with (
-        closing(Database(f"{tmp_path}/a.db")) as migrated,
-        closing(Database(f"{tmp_path}/b.db")) as made,
-    ):
+def test_the_migrations_build_exactly_the_models(database, tmp_path, request):
+    on_server = database.startswith("postgresql")
+    other = request.getfixturevalue("postgres").new_database() if on_server else f"{tmp_path}/b.db"
+    with closing(Database(database)) as migrated, closing(Database(other)) as made:
         migrate.upgrade(migrated)
         migrate.make_ready(made)
         with migrated.read() as connection:
@@ -108,8 +108,19 @@ def upgrade():
     assert cli.json(f"--db {old} sat orbits 27848") == before
 
 
-def test_processes_racing_on_an_empty_home_all_succeed(cli, write):
+def test_processes_racing_on_an_empty_home_all_succeed(database, cli, write):
     command = [sys.executable, "-m", "tracker", "ingest", write(XI_IV)]
     processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(4)]
     assert [process.wait() for process in processes] == [0] * 4
     assert len(cli.json("sat orbits 27848")) == 1
+
+
+def test_a_server_that_goes_away_is_named_and_used_again_when_back(
+    postgres_database, postgres, app
+):
+    assert migrate.stored_revision(app.db)
+    postgres.stop()
+    with pytest.raises(DatabaseError, match=r"cannot use the database .*127\.0\.0\.1"):
+        migrate.stored_revision(app.db)
+    postgres.start()
+    assert migrate.stored_revision(app.db)
