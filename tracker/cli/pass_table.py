@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 from tracker.cli.output import print_table
 from tracker.sky.passes import Pass, Passes
+from tracker.sky.search import BEYOND_WINDOW_S
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 
@@ -30,6 +31,8 @@ def local(time: datetime, zone: tzinfo) -> datetime:
 
 def print_pass_table(passes: Passes, now: datetime, utc: bool = False) -> None:
     zones = {station.name: UTC if utc else station.zone for station in passes.stations}
+    start_s, end_s = passes.window_s
+    now_was_searched = start_s - BEYOND_WINDOW_S <= now.timestamp() <= end_s + BEYOND_WINDOW_S
     several = len(zones) > 1
     headings = [
         "",
@@ -49,7 +52,7 @@ def print_pass_table(passes: Passes, now: datetime, utc: bool = False) -> None:
             aos, los = (time and local(time, zone) for time in (one.aos, one.los))
             days = (los.date() - aos.date()).days if aos and los else 0
             up = (not one.aos or one.aos <= now) and (not one.los or now < one.los)
-            up &= bool(one.aos and one.los) or _is_known(one, now)
+            up &= bool(one.aos and one.los) or now_was_searched
             azimuths = one.aos_azimuth_deg, one.tca_azimuth_deg, one.los_azimuth_deg
             yield [
                 "*" * up,
@@ -68,11 +71,6 @@ def print_pass_table(passes: Passes, now: datetime, utc: bool = False) -> None:
             ]
 
     print_table(headings, rows(), right=("Starts", "Length", "Peak"))
-
-
-def _is_known(one: Pass, now: datetime) -> bool:
-    """A pass with an open end is known to last only for a day beyond its peak."""
-    return abs(now - one.tca) < timedelta(days=1)
 
 
 def _countdown(one: Pass, now: datetime) -> str:

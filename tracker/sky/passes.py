@@ -72,6 +72,7 @@ class Passes:
     timeline: Timeline
     stations: Sequence[Station]
     problems: Sequence[tuple[Orbit, str]]
+    window_s: tuple[float, float]
     leg: Ints
     station_index: Ints
     aos_s: Floats

@@ -82,7 +82,7 @@ def search_passes(
         name: np.concatenate([getattr(passes, source) for passes in found])[order]
         for name, source in _COLUMNS.items()
     }
-    return Passes(timeline, tuple(stations), tuple(problems.values()), **columns)
+    return Passes(timeline, tuple(stations), tuple(problems.values()), (start_s, end_s), **columns)
 
 
 def _order_of_aos(aos_s: Floats) -> Ints:
