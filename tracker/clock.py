@@ -17,3 +17,7 @@ class Clock:
         if self.is_real:
             return datetime.now(UTC)
         return self.started + timedelta(seconds=(time.monotonic() - self._origin_s) * self.speed)
+
+    def real_s_until(self, moment: datetime) -> float:
+        """How long to sleep for it. Negative once it has passed."""
+        return (moment - self.now()).total_seconds() / self.speed

@@ -8,7 +8,9 @@ import pluggy
 if TYPE_CHECKING:
     import click
 
+    from tracker.events import Event
     from tracker.files.reading import Reader
+    from tracker.kit.daemon import Notifier, Service
     from tracker.sky.propagation import Propagator
 
 hookspec = pluggy.HookspecMarker("tracker")
@@ -23,6 +25,26 @@ def register_readers() -> "Iterable[Reader] | None":
 @hookspec
 def register_propagators(settings: Mapping[str, Any]) -> "Iterable[Propagator] | None":
     """Propagators. `settings` maps the tables of `register_settings` to their checked values."""
+
+
+@hookspec
+def register_sources() -> Iterable[Any] | None:
+    """Kinds of source, each a `tracker.kit.sources.Source`, for `[[sources]]` tables."""
+
+
+@hookspec
+def register_notifiers() -> "Iterable[Notifier] | None":
+    """Kinds of notifier, for `[[notifiers]]` tables."""
+
+
+@hookspec
+def register_services(settings: Mapping[str, Any]) -> "Iterable[Service] | None":
+    """What runs inside the daemon. It is asked at the start, and again at each reload."""
+
+
+@hookspec
+def on_event(event: "Event") -> None:
+    """Called by the daemon, in a thread that the plugin has to itself. To raise is to ask again."""
 
 
 @hookspec

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
@@ -27,8 +27,21 @@ class ElementSettings(SettingsTable):
     stale_days: float = Field(default=7.0, gt=0)
 
 
+class DaemonSettings(SettingsTable):
+    days_ahead: int = Field(default=7, ge=1, le=60)
+    upcoming_lead_s: float = Field(default=300.0, ge=0, le=86_400)
+    keep_days: float = Field(default=30.0, ge=2, le=36_500)
+    keep_elements_days: float | None = Field(default=None, ge=2, le=36_500)
+    log_format: Literal["plain", "json"] = "plain"
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+
 class CoreSettings(SettingsTable):
     elements: ElementSettings = Field(default_factory=ElementSettings)
+    daemon: DaemonSettings = Field(default_factory=DaemonSettings)
+    # Whoever uses one of these tables checks it with `check_table`, by the model of its `kind`.
+    sources: list[dict[str, Any]] = Field(default_factory=list)
+    notifiers: list[dict[str, Any]] = Field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,16 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import URL, Connection, Table, create_engine, event, make_url, select
+from sqlalchemy import URL, Connection, Table, create_engine, event, inspect, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError
 
 from tracker.errors import TrackerError
+from tracker.store.tables.daemon import changes
 
 _BUSY_TIMEOUT_S = 60
 _WRITER_LOCK = 0x7472_6B72
 _VALUES_AT_ONCE = 900  # Old builds of SQLite take 999 in one statement.
+_REVISION = select(changes.c.revision)
 
 T = TypeVar("T")
 
@@ -28,6 +30,7 @@ class Database:
         self.url = _parse(url_or_path)
         self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
         self.label = str(self.path or self.url.set(query={}))  # With any password hidden.
+        self._has_revision = False
         if self.path:
             try:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -49,11 +52,35 @@ class Database:
             return self.transaction("BEGIN")
         return self.transaction("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
 
-    def write(self) -> AbstractContextManager[Connection]:
+    @contextmanager
+    def write(self, quiet: bool = False) -> Iterator[Connection]:
+        """If it changes any row, the `revision` moves on, which is how a daemon gets to know.
+
+        Bookkeeping that gives a daemon nothing to do is `quiet`, and leaves the revision alone.
+        """
         # In WAL mode, a reader that turns writer fails at once if another wrote meanwhile.
-        if self.path:
-            return self.transaction("BEGIN IMMEDIATE")
-        return self.transaction(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
+        turn = "BEGIN IMMEDIATE" if self.path else f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
+        with self.transaction(turn) as connection:
+            before = None if quiet else self._written(connection)
+            yield connection
+            if not quiet and self._written(connection) != before:
+                self._count_change(connection)
+
+    def revision(self) -> int:
+        with self.transaction() as connection:
+            return connection.scalar(_REVISION) or 0
+
+    def _written(self, connection: Connection) -> object:
+        """A value that differs once the transaction has written."""
+        function = "total_changes" if self.path else "txid_current_if_assigned"
+        return connection.exec_driver_sql(f"SELECT {function}()").scalar()
+
+    def _count_change(self, connection: Connection) -> None:
+        # The oldest schema, which a migration may be writing to, has no such table.
+        self._has_revision = self._has_revision or inspect(connection).has_table(changes.name)
+        step = changes.update().values(revision=changes.c.revision + 1)
+        if self._has_revision and not connection.execute(step).rowcount:
+            connection.execute(changes.insert().values(revision=1))
 
     @contextmanager
     def transaction(self, *opening: str) -> Iterator[Connection]:

@@ -1,0 +1,1 @@
+"""The daemon: its life cycle, its jobs and the delivery of events."""

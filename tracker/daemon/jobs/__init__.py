@@ -1,0 +1,77 @@
+"""What the daemon does. Each module here is found by itself, and may define either or both of:
+
+- `JOBS`, a list of `Job`, for work that recurs;
+- `TIMERS`, a list of `Timer`, for events that fall due at stored times.
+"""
+
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from importlib import import_module
+from typing import Any
+
+from sqlalchemy import Connection
+
+from tracker.app import App
+
+
+@dataclass(frozen=True)
+class Job:
+    """`run(app)` is called at the start, after a reload, and every `every_s` of the app's clock.
+
+    No job runs twice at once. What it raises is logged and shown by `tracker status`, and it is
+    tried again soon. It may return the clock's time at which it wants its next run.
+
+    - `on_change`: also run after any process has changed the database. That includes the job's own
+      writes, so it must write nothing when there is nothing new.
+    - `leading`: run only in the one daemon that holds the lock for fetching and planning.
+    - `heavy`: run in the worker process, with an `App` of its own, so that events stay on time.
+      `run` must then be a module's function. Heavy jobs take turns, and a stop kills them.
+    - `outside`: it reaches the outside world, so a rehearsal leaves it off.
+    """
+
+    name: str
+    run: Callable[[App], datetime | None]
+    every_s: float
+    on_change: bool = False
+    leading: bool = True
+    heavy: bool = False
+    outside: bool = False
+
+
+@dataclass(frozen=True)
+class Moment:
+    """An event that falls due at `time`. It is recorded once for its `key`, however it moves.
+
+    If the daemon was away until after `expires`, it is recorded as missed, unless the event with
+    the key `closes` went out: whoever heard of a start must hear of its end.
+    """
+
+    key: str
+    kind: str
+    time: datetime
+    data: Mapping[str, Any]
+    expires: datetime
+    closes: str | None = None
+
+
+@dataclass(frozen=True)
+class Timer:
+    """`moments(app, connection, station_ids, until)` gives those due by `until` at those stations.
+
+    It only reads, and is asked often, so it must be quick. It must include what fell due while no
+    daemon ran. It may repeat moments that are recorded already, as far back as a day. To leave them
+    out instead, note them in `recorded(connection, moments)`, which shares their transaction.
+    """
+
+    moments: Callable[[App, Connection, Sequence[int], datetime], Iterable[Moment]]
+    recorded: Callable[[Connection, Sequence[Moment]], None] | None = None
+
+
+def discover() -> tuple[list[Job], list[Timer]]:
+    modules = [import_module(f"{__name__}.{one.name}") for one in pkgutil.iter_modules(__path__)]
+    return (
+        [job for module in modules for job in getattr(module, "JOBS", ())],
+        [timer for module in modules for timer in getattr(module, "TIMERS", ())],
+    )
