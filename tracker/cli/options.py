@@ -1,9 +1,8 @@
 """Types and options that several commands share."""
 
 import math
-import re
 from collections.abc import Callable
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 import click
@@ -11,14 +10,11 @@ import click
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.numbers import parse_degrees
-from tracker.sky.time import FIRST_YEAR, LAST_YEAR, parse_time
+from tracker.sky.time import parse_moment, shifted
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 DEFAULT_STEP_S = 60
-_UNITS_S = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
-_AMOUNT = r"(\d{1,9}(?:\.\d+)?)([smhdw])"
-_RELATIVE = re.compile(rf"(?:now)?([+-])((?:{_AMOUNT})+)")
 
 
 class Parsed(click.ParamType[Any]):
@@ -56,19 +52,7 @@ def degrees(what: str, hemispheres: str = "") -> Parsed:
 def _time(text: str) -> datetime:
     app = click.get_current_context().find_object(App)
     now = app.clock.started if app else datetime.now(UTC)
-    if text.strip().lower() == "now":
-        return now
-    relative = _RELATIVE.fullmatch(text.strip().lower())
-    if not relative:
-        return parse_time(text)
-    total_s = sum(float(n) * _UNITS_S[unit] for n, unit in re.findall(_AMOUNT, relative[2]))
-    return _shifted(now, total_s if relative[1] == "+" else -total_s)
-
-
-def _shifted(time: datetime, seconds: float) -> datetime:
-    if not FIRST_YEAR <= time.year + seconds / 31_557_600 <= LAST_YEAR:
-        raise TrackerError(f"that is outside the years {FIRST_YEAR} to {LAST_YEAR}")
-    return time + timedelta(seconds=seconds)
+    return parse_moment(text, now)
 
 
 TIME = Parsed("time", _time)
@@ -129,7 +113,7 @@ def window(
     if end and hours:
         raise click.UsageError("give --end or --hours, not both")
     start = start or app.clock.started
-    end = end or _shifted(start, (hours or 24) * 3600)
+    end = end or shifted(start, (hours or 24) * 3600)
     if end < start:
         raise click.UsageError("the window ends before it starts: check --start and --end")
     return start, end

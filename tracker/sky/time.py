@@ -12,6 +12,9 @@ FIRST_YEAR, LAST_YEAR = 1957, 2199
 _POSIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=$|[T ])")
 _LEAP_SECOND = re.compile(r"(?<=23:59:)60")
+_UNITS_S = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
+_AMOUNT = r"(\d{1,9}(?:\.\d+)?)([smhdw])"
+_RELATIVE = re.compile(rf"(?:now)?([+-])((?:{_AMOUNT})+)")
 
 
 def to_seconds(time: datetime) -> float:
@@ -45,3 +48,20 @@ def parse_time(text: str) -> datetime:
         raise TrackerError(f"{text!r} is outside the years {FIRST_YEAR} to {LAST_YEAR}")
     time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
     return time + timedelta(seconds=leap_s)
+
+
+def parse_moment(text: str, now: datetime) -> datetime:
+    """ISO 8601, `now`, or relative to it like +6h."""
+    if text.strip().lower() == "now":
+        return now
+    relative = _RELATIVE.fullmatch(text.strip().lower())
+    if not relative:
+        return parse_time(text)
+    total_s = sum(float(n) * _UNITS_S[unit] for n, unit in re.findall(_AMOUNT, relative[2]))
+    return shifted(now, total_s if relative[1] == "+" else -total_s)
+
+
+def shifted(time: datetime, seconds: float) -> datetime:
+    if not FIRST_YEAR <= time.year + seconds / 31_557_600 <= LAST_YEAR:
+        raise TrackerError(f"that is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    return time + timedelta(seconds=seconds)
