@@ -1,0 +1,54 @@
+"""What a driver is. The rest of the program knows nothing more about one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from tracker.errors import TrackerError
+
+if TYPE_CHECKING:
+    from tracker.settings_hardware import RadioSettings, RotatorSettings
+
+
+class RefusedError(TrackerError):
+    """The device answered with an error, and the connection is still good.
+
+    After any other exception it is closed, and opened again.
+    """
+
+
+class Rotator(Protocol):
+    def point(self, azimuth_deg: float, elevation_deg: float) -> None:
+        """Set off, and return without waiting. The angles are finite and inside the ranges."""
+
+    def position(self) -> tuple[float, float] | None:
+        """Azimuth and elevation, or None if this model cannot tell."""
+
+    def stop(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class Radio(Protocol):
+    """It has no way to transmit. `split` means the second VFO, on which the radio would send."""
+
+    def start_split(self) -> None: ...
+
+    def tune(self, frequency_hz: int, split: bool) -> None: ...
+
+    def set_mode(self, mode: str, split: bool) -> None:
+        """FM, WFM, AM, USB, LSB or CW."""
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Driver:
+    """Each function connects to the device of a table whose `driver` is `name`.
+
+    No call to it or to the device may take much longer than the table's `timeout_s`.
+    """
+
+    name: str
+    rotator: "Callable[[RotatorSettings], Rotator] | None" = None
+    radio: "Callable[[RadioSettings], Radio] | None" = None

@@ -1,0 +1,85 @@
+"""A satellite's beacon, transceiver or transponder, and the frequencies that it is worked on."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from tracker.errors import TrackerError
+
+MAX_FREQUENCY_HZ = 10**12
+MAX_DRIFT_PPB = 10**7
+
+
+@dataclass(frozen=True)
+class Transmitter:
+    """Frequencies are at the satellite. A `_high_hz` makes the link a passband.
+
+    `key` is what its publisher knows it by, so that an update finds it again. It belongs to the
+    satellite numbered `norad_id`, or to `follows_norad_id` while no satellite has that number.
+    """
+
+    name: str
+    downlink_low_hz: int | None = None
+    downlink_high_hz: int | None = None
+    uplink_low_hz: int | None = None
+    uplink_high_hz: int | None = None
+    _: KW_ONLY
+    inverting: bool = False
+    mode: str | None = None
+    uplink_mode: str | None = None
+    baud: float | None = None
+    downlink_drift_ppb: float = 0.0
+    uplink_drift_ppb: float = 0.0
+    active: bool = True
+    key: str | None = None
+    norad_id: int | None = None
+    follows_norad_id: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.downlink_low_hz is None and self.uplink_low_hz is None:
+            raise TrackerError("a transmitter needs a downlink or an uplink frequency")
+        for link, low_hz, high_hz, drift_ppb in (
+            ("downlink", self.downlink_low_hz, self.downlink_high_hz, self.downlink_drift_ppb),
+            ("uplink", self.uplink_low_hz, self.uplink_high_hz, self.uplink_drift_ppb),
+        ):
+            for hz in (low_hz, high_hz):
+                if hz is not None and not 0 < hz <= MAX_FREQUENCY_HZ:
+                    raise TrackerError(f"impossible {link} frequency {hz:g} Hz")
+            if high_hz is not None and (low_hz is None or high_hz < low_hz):
+                raise TrackerError(f"the {link} passband must run from low to high")
+            if not abs(drift_ppb) <= MAX_DRIFT_PPB:
+                raise TrackerError(f"impossible {link} drift of {drift_ppb:g} parts per billion")
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A stored transmitter with what the user has set on it, which no update touches.
+
+    The offsets correct one link each. `passband_offset_hz` is where to work in a transponder, up
+    from the middle of its downlink; the uplink follows.
+    """
+
+    id: int
+    origin: str
+    transmitter: Transmitter
+    chosen: bool = False
+    downlink_offset_hz: int = 0
+    uplink_offset_hz: int = 0
+    passband_offset_hz: int = 0
+
+    @property
+    def downlink_hz(self) -> float | None:
+        """What the satellite sends."""
+        one = self.transmitter
+        middle_hz = _middle_hz(one.downlink_low_hz, one.downlink_high_hz, one.downlink_drift_ppb)
+        return middle_hz and middle_hz + self.passband_offset_hz + self.downlink_offset_hz
+
+    @property
+    def uplink_hz(self) -> float | None:
+        """What the satellite must hear."""
+        one = self.transmitter
+        middle_hz = _middle_hz(one.uplink_low_hz, one.uplink_high_hz, one.uplink_drift_ppb)
+        along_hz = -self.passband_offset_hz if one.inverting else self.passband_offset_hz
+        return middle_hz and middle_hz + along_hz + self.uplink_offset_hz
+
+
+def _middle_hz(low_hz: int | None, high_hz: int | None, drift_ppb: float) -> float | None:
+    return low_hz and (low_hz + (high_hz or low_hz)) / 2 * (1 + drift_ppb / 1e9)
