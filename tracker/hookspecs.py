@@ -8,6 +8,7 @@ import pluggy
 if TYPE_CHECKING:
     import click
 
+    from tracker.control.devices import Driver
     from tracker.events import Event
     from tracker.files.reading import Reader
     from tracker.kit.daemon import Notifier, Service
@@ -35,6 +36,11 @@ def register_sources() -> Iterable[Any] | None:
 @hookspec
 def register_notifiers() -> "Iterable[Notifier] | None":
     """Kinds of notifier, for `[[notifiers]]` tables."""
+
+
+@hookspec
+def register_drivers() -> "Iterable[Driver] | None":
+    """Ways to talk to the devices of `[[rotators]]` and `[[radios]]` tables."""
 
 
 @hookspec

@@ -7,20 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import Field, TypeAdapter, ValidationError
 
 from tracker.errors import TrackerError
 from tracker.files.document import load_document
+from tracker.settings_base import SettingsTable as SettingsTable
+from tracker.settings_hardware import Radios, Rotators
 
 log = logging.getLogger(__name__)
-
-
-class SettingsTable(BaseModel):
-    """A base for tables of settings, which refuses unknown keys and wrong types."""
-
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
-    )
 
 
 class ElementSettings(SettingsTable):
@@ -39,6 +33,8 @@ class DaemonSettings(SettingsTable):
 class CoreSettings(SettingsTable):
     elements: ElementSettings = Field(default_factory=ElementSettings)
     daemon: DaemonSettings = Field(default_factory=DaemonSettings)
+    rotators: Rotators = Field(default_factory=list)
+    radios: Radios = Field(default_factory=list)
     # Whoever uses one of these tables checks it with `check_table`, by the model of its `kind`.
     sources: list[dict[str, Any]] = Field(default_factory=list)
     notifiers: list[dict[str, Any]] = Field(default_factory=list)
