@@ -1,6 +1,6 @@
 """Satellites, what they are and have been called, and their orbits."""
 
-from sqlalchemy import JSON, Boolean, Column, Double, Index, Integer, Table, Text
+from sqlalchemy import JSON, Boolean, Column, Double, Index, Integer, Table, Text, false
 
 from tracker.store.tables.base import UtcDateTime, metadata, owner
 
@@ -16,6 +16,15 @@ satellites = Table(
     Column("priority", Double, nullable=False, default=1.0),
     Column("propagator", Text),
     Column("source", Text),
+    Column("min_contacts_per_day", Integer),
+    Column("max_contacts_per_day", Integer),
+    Column("max_gap_s", Double),
+    Column("min_peak_deg", Double),
+    Column("sunlit_only", Boolean, nullable=False, default=False, server_default=false()),
+    Column("broadcasting", Boolean, nullable=False, default=False, server_default=false()),
+    # A list, not links: removing its only station must not open a satellite to all the others.
+    Column("station_ids", JSON(none_as_null=True)),
+    Column("data_rate_bit_s", Double),
     sqlite_autoincrement=True,  # An id is never used again.
 )
 

@@ -17,5 +17,6 @@ stations = Table(
     Column("refraction", Boolean, nullable=False),
     Column("timezone", Text, nullable=False),
     Column("turnaround_s", Double, nullable=False),
+    Column("staffed_hours", Text),
     sqlite_autoincrement=True,
 )

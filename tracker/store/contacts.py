@@ -1,0 +1,126 @@
+"""Stored contacts."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, Literal
+from uuid import uuid4
+
+from sqlalchemy import ColumnElement, Connection, delete, select, update
+
+from tracker.sky.time import format_time
+from tracker.store.database import in_batches, insert_rows
+from tracker.store.stations import station_ids
+from tracker.store.tables.contacts import contacts
+from tracker.store.tables.satellites import satellites
+from tracker.store.tables.stations import stations
+
+State = Literal["planned", "booked", "cancelled"]
+_CHANGING = ("start", "end", "aos", "los", "max_elevation_deg", "state")
+
+
+@dataclass(frozen=True)
+class Contact:
+    """All or part of a pass, set aside for work. `id` is None until it is stored.
+
+    A booked contact is pinned. A cancelled one is kept so that its pass stays out of every plan.
+    """
+
+    satellite_id: int
+    norad_id: int | None
+    name: str | None
+    station: str
+    start: datetime
+    end: datetime
+    aos: datetime | None
+    los: datetime | None
+    max_elevation_deg: float
+    state: State = "planned"
+    id: int | None = None
+    uid: str = ""
+    revision: int = 0
+
+    @property
+    def label(self) -> str:
+        return self.name or str(self.norad_id or f"id:{self.satellite_id}")
+
+    def as_row(self) -> dict[str, Any]:
+        """The contact as the command line prints it."""
+        return {
+            "id": self.id,
+            "satellite_id": self.satellite_id,
+            "norad_id": self.norad_id,
+            "name": self.name,
+            "station": self.station,
+            "start": format_time(self.start),
+            "end": format_time(self.end),
+            "duration_s": round((self.end - self.start).total_seconds(), 3),
+            "aos": self.aos and format_time(self.aos),
+            "los": self.los and format_time(self.los),
+            "max_elevation_deg": round(self.max_elevation_deg, 5),
+            "state": self.state,
+        }
+
+
+def list_contacts(
+    connection: Connection,
+    start: datetime,
+    end: datetime | None = None,
+    station_names: Collection[str] = (),
+    cancelled: bool = False,
+) -> list[Contact]:
+    """Those with any part in the window, in order of start. Names must be spelt as stored."""
+    where = [contacts.c.end > start]
+    if end:
+        where.append(contacts.c.start <= end)
+    if not cancelled:
+        where.append(contacts.c.state != "cancelled")
+    found = _select(connection, *where)
+    return [one for one in found if not station_names or one.station in station_names]
+
+
+def get_contact(connection: Connection, contact_id: int) -> Contact | None:
+    return next(iter(_select(connection, contacts.c.id == contact_id)), None)
+
+
+def _select(connection: Connection, *where: ColumnElement[bool]) -> list[Contact]:
+    query = (
+        select(
+            contacts.c.satellite_id,
+            *satellites.c["norad_id", "name"],
+            stations.c.name,
+            *contacts.c[*_CHANGING, "id", "uid", "revision"],
+        )
+        .select_from(contacts.join(satellites).join(stations))
+        .where(*where)
+        .order_by(contacts.c.start, contacts.c.id)
+    )
+    return [Contact(*row) for row in connection.execute(query)]
+
+
+def insert_contacts(connection: Connection, new: Sequence[Contact]) -> list[Contact]:
+    """The same contacts, with their ids."""
+    if not new:
+        return []
+    ids = station_ids(connection)
+    named = [replace(one, uid=str(uuid4())) for one in new]
+    rows = [
+        {name: getattr(one, name) for name in (*_CHANGING, "satellite_id", "uid", "revision")}
+        | {"station_id": ids[one.station]}
+        for one in named
+    ]
+    keys = insert_rows(connection, contacts, rows)
+    return [replace(one, id=key) for one, key in zip(named, keys, strict=True)]
+
+
+def update_contact(connection: Connection, contact: Contact) -> Contact:
+    """Stores its times and state as a new revision."""
+    revised = replace(contact, revision=contact.revision + 1)
+    values = {name: getattr(revised, name) for name in (*_CHANGING, "revision")}
+    connection.execute(update(contacts).where(contacts.c.id == contact.id).values(values))
+    return revised
+
+
+def delete_contacts(connection: Connection, gone: Sequence[Contact]) -> None:
+    for batch in in_batches([one.id for one in gone]):
+        connection.execute(delete(contacts).where(contacts.c.id.in_(batch)))
