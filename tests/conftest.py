@@ -1,6 +1,7 @@
 import json
 import os
 import shlex
+import socket
 from contextlib import closing
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from tests.support import missing
 from tracker.app import App
 from tracker.cli.main import main
 
-pytest_plugins = ["tests.databases"]
+pytest_plugins = ["tests.databases", "tests.providers"]
 
 settings.register_profile(
     "seeded",
@@ -41,6 +42,16 @@ def home(tmp_path, monkeypatch):
     monkeypatch.delenv("TRACKER_DB", raising=False)
     monkeypatch.delenv("TRACKER_NOW", raising=False)
     return tmp_path / "home"
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_way_out():
+    """`init` sets up a real source, so HTTPS is sent to a port of ours that takes no calls."""
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("https_proxy", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        patch.setenv("no_proxy", "127.0.0.1,localhost")
+        yield
 
 
 @pytest.fixture

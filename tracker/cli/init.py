@@ -18,6 +18,7 @@ from tracker.operations.stations import add_station, station_rows
 def command(app: App, /, name: str, **given: Any) -> None:
     """Write a commented tracker.toml and add a first station.
 
+    The file sets up CelesTrak's amateur group, for tracker fetch to download.
     The station gets this computer's time zone, unless --timezone gives another.
 
     \b
@@ -31,7 +32,7 @@ def command(app: App, /, name: str, **given: Any) -> None:
         note(f"Added {describe(station)}.")
     elif not station_rows(app):
         note("Add your station: tracker station add NAME --lat D --lon D")
-    note("Next: tracker ingest FILE, then tracker passes")
+    note("Next: tracker fetch, then tracker passes")
 
 
 def _system_zone() -> str:

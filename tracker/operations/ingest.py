@@ -1,7 +1,7 @@
 """Reads documents of orbits and stores them."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from sqlalchemy import Connection
@@ -10,6 +10,7 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.document import Document
 from tracker.files.reading import Reading, read_document
+from tracker.store.events import record_event
 from tracker.store.groups import add_to_group
 from tracker.store.orbits import store_orbits
 
@@ -41,11 +42,11 @@ def ingest(
         return store_readings(app, connection, readings, group)
 
 
-def read_orbits(app: App, document: Document) -> Reading:
+def read_orbits(app: App, document: Document, redact: Callable[[str], str] = str) -> Reading:
     """Names the bad records, and fails if there is no good one."""
     reading = read_document(document, app.registry.readers, "orbits")
     for message in reading.messages():
-        log.warning("%s", message)
+        log.warning("%s", redact(message))
     if not reading.records:
         first_line = document.head.lstrip().partition("\n")[0].strip()[:120]
         raise TrackerError(
@@ -65,6 +66,13 @@ def store_readings(
         stored = store_orbits(connection, reading.records, source, app.clock.now())
         if group is not None:
             add_to_group(connection, group, stored.satellite_ids)
+        if stored.changed_ids:
+            data = {
+                "source": source,
+                "added": stored.added,
+                "satellite_ids": sorted(stored.changed_ids),
+            }
+            record_event(connection, "elements.updated", app.clock.now(), data)
         total.added += stored.added
         total.unchanged += stored.unchanged
         total.rejected += len(reading.rejected)

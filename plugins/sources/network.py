@@ -1,0 +1,19 @@
+"""What the sources on the network share."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from tracker.kit.sources import SourceSettings, Web
+
+LONGEST_INTERVAL_HOURS = 24 * 30
+
+CatalogueNumber = Annotated[int, Field(ge=1, le=999_999_999)]
+
+
+class NetworkSettings(SourceSettings):
+    timeout_s: float = Field(default=120.0, gt=0, le=600)
+    max_megabytes: float = Field(default=50.0, gt=0, le=200)
+
+    def web(self) -> Web:
+        return Web(self.timeout_s, self.max_megabytes)

@@ -1,0 +1,36 @@
+"""SatNOGS DB's element sets, which include new satellites under temporary numbers."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from functools import partial
+
+from pydantic import Field
+
+from tracker.kit.sources import Feed, HttpUrl, Provider, Query, Reply, Source, server_of
+
+from .network import LONGEST_INTERVAL_HOURS, CatalogueNumber, NetworkSettings
+
+
+class SatnogsSettings(NetworkSettings):
+    numbers: list[CatalogueNumber] | None = Field(default=None, min_length=1, max_length=50)
+    interval_hours: float = Field(default=6.0, ge=1, le=LONGEST_INTERVAL_HOURS)
+    base_url: HttpUrl = "https://db.satnogs.org"
+
+
+def _build(settings: SatnogsSettings) -> Feed:
+    def fetch(path: str, _: Mapping[str, str]) -> Reply:
+        with settings.web() as web:
+            return Reply(web.request("GET", base + path).document())
+
+    base = settings.base_url.rstrip("/").removesuffix("/api")
+    filters = [f"&norad_cat_id={number}" for number in sorted(set(settings.numbers or ()))]
+    paths = [f"/api/tle/?format=json{one}" for one in filters or [""]]
+    return Feed(
+        "satnogs",
+        lambda: [Query(path, partial(fetch, path)) for path in paths],
+        Provider(server_of(base), timedelta(hours=1)),
+        timedelta(hours=settings.interval_hours),
+    )
+
+
+SOURCE = Source("satnogs", SatnogsSettings, _build)

@@ -1,0 +1,86 @@
+"""A file of elements at any URL."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Self
+from urllib.parse import quote, urlsplit
+
+from pydantic import Field, model_validator
+
+from tracker.kit.sources import (
+    Feed,
+    HttpUrl,
+    NotUpdatedError,
+    Provider,
+    Query,
+    Reply,
+    Secret,
+    Source,
+    server_of,
+)
+
+from . import celestrak
+from .network import LONGEST_INTERVAL_HOURS, NetworkSettings
+
+_CONDITIONS = {"If-None-Match": "etag", "If-Modified-Since": "last-modified"}
+
+
+class UrlSettings(NetworkSettings):
+    url: HttpUrl
+    token: Secret | None = None
+    username: str | None = None
+    password: Secret | None = None
+    interval_hours: float = Field(default=6.0, ge=0.1, le=LONGEST_INTERVAL_HOURS)
+    base_url: HttpUrl | None = None
+
+    @property
+    def address(self) -> str:
+        """With `base_url` in place of the scheme and the server."""
+        if not self.base_url:
+            return self.url
+        return (
+            self.base_url.rstrip("/") + urlsplit(self.url)._replace(scheme="", netloc="").geturl()
+        )
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if server_of(self.address) == "space-track.org":
+            raise ValueError('Space-Track needs kind = "spacetrack", which keeps to its rules')
+        if "{token}" in self.url and not self.token:
+            raise ValueError("the url has a place for a token, but no token is set")
+        if (self.username is None) != (self.password is None):
+            raise ValueError("username and password go together")
+        return self
+
+
+def _build(settings: UrlSettings) -> Feed:
+    def fetch(memo: Mapping[str, str]) -> Reply:
+        address, headers = url, dict(memo)
+        if settings.token and "{token}" in url:
+            address = url.replace("{token}", quote(settings.token.reveal(), safe=""))
+        elif settings.token:
+            headers["Authorization"] = f"Bearer {settings.token.reveal()}"
+        if settings.password:
+            pair = f"{settings.username}:{settings.password.reveal()}"
+            headers["Authorization"] = f"Basic {b64encode(pair.encode()).decode()}"
+        with settings.web() as web:
+            response = web.request("GET", address, follow=True, headers=headers)
+        if response.status == 304:
+            raise NotUpdatedError("the file has not changed")
+        marks = {ask: response.headers.get(told, "") for ask, told in _CONDITIONS.items()}
+        return Reply(response.document(), {k: v for k, v in marks.items() if v and v.isascii()})
+
+    url, server = settings.address, server_of(settings.address)
+    if server.startswith("celestrak.") or urlsplit(url).path.startswith("/NORAD/elements/"):
+        query, provider = celestrak.query(url, settings), celestrak.provider(url)
+    else:
+        query = Query(url.partition("://")[2], fetch)
+        provider = Provider(server, timedelta(minutes=5), max_failures=1000)
+    interval = timedelta(hours=settings.interval_hours)
+    return Feed(
+        server, lambda: [query], provider, interval, secrets=[settings.token, settings.password]
+    )
+
+
+SOURCE = Source("url", UrlSettings, _build)

@@ -1,0 +1,35 @@
+"""For sources, and for notifiers that need HTTP or credentials. It imports pydantic."""
+
+from tracker.files.document import load_document
+from tracker.sources.feeds import (
+    Feed,
+    NotSentError,
+    NotUpdatedError,
+    Provider,
+    Query,
+    RefusedError,
+    Reply,
+    Source,
+)
+from tracker.sources.settings import HomePath, HttpUrl, Secret, SourceSettings, redact
+from tracker.sources.web import Response, Web, server_of
+
+__all__ = [
+    "Feed",
+    "HomePath",
+    "HttpUrl",
+    "NotSentError",
+    "NotUpdatedError",
+    "Provider",
+    "Query",
+    "RefusedError",
+    "Reply",
+    "Response",
+    "Secret",
+    "Source",
+    "SourceSettings",
+    "Web",
+    "load_document",
+    "redact",
+    "server_of",
+]

@@ -1,0 +1,1 @@
+"""What sources are made of: their interface, downloads, and credentials."""

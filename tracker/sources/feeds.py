@@ -1,0 +1,86 @@
+"""What a source is. It says what to ask and how; the core decides when, and keeps the replies."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any, Protocol
+
+from tracker.errors import TrackerError
+from tracker.files.document import Document
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+
+class NotSentError(TrackerError):
+    """The request never left this computer, so it used up no turn."""
+
+
+class NotUpdatedError(TrackerError):
+    """The provider has nothing newer than what it last sent."""
+
+
+class RefusedError(TrackerError):
+    """The provider is in trouble or wants to be left alone, so all its queries pause."""
+
+    def __init__(self, message: str, wait: timedelta = timedelta(0)) -> None:
+        super().__init__(message)
+        self.wait = wait
+
+
+class Credential(Protocol):
+    def reveal(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Provider:
+    """The rules of a server. Sources whose providers have the same `name` share them."""
+
+    name: str
+    repeat_after: timedelta
+    gap: timedelta = timedelta(0)
+    max_failures: int = 10
+    max_bytes_per_day: int | None = None
+    next_slot: Callable[[datetime], datetime] | None = None
+
+
+@dataclass(frozen=True)
+class Reply:
+    """`memo` comes back to the query's next `fetch`, as for an ETag."""
+
+    document: Document
+    memo: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Query:
+    """`key` is equal for queries that a provider would count as the same.
+
+    A feed with no provider is local: each query is read again whenever its `version` changes.
+    """
+
+    key: str
+    fetch: Callable[[Mapping[str, str]], Reply]
+    version: str = ""
+
+
+@dataclass(frozen=True)
+class Feed:
+    """One entry of [[sources]], set up. `store` takes content other than orbits, and counts it."""
+
+    name: str
+    queries: Callable[[], Iterable[Query]]
+    provider: Provider | None = None
+    interval: timedelta = timedelta(0)
+    group: str | None = None
+    secrets: Sequence[Credential | None] = ()
+    store: "Callable[[Any, Connection, Document], int] | None" = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """`name` is the `kind` in tracker.toml. `build` gets the entry, checked against `settings`."""
+
+    name: str
+    settings: type[Any]
+    build: Callable[[Any], Feed]

@@ -1,0 +1,101 @@
+"""When a provider may next be asked, given the attempts so far. All times here are real."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+from tracker.sources.feeds import NotSentError, NotUpdatedError, Provider, RefusedError
+
+LONG_AGO = datetime(1970, 1, 1, tzinfo=UTC)
+
+_DAY = timedelta(days=1)
+_FAILURES_COUNT_FOR = timedelta(hours=2)
+_UNSENT_RETRY = timedelta(minutes=5)
+_LONGEST_REQUEST = timedelta(minutes=30)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`outcome` is started, ok, unchanged, failed, refused or unsent. `failures` is a streak."""
+
+    provider: str
+    query: str
+    tried_at: datetime
+    held_until: datetime
+    outcome: str
+    failures: int
+    size_bytes: int = 0
+    message: str | None = None
+
+    def error(self, now: datetime) -> str | None:
+        if self.outcome == "started" and now - self.tried_at > _LONGEST_REQUEST:
+            return "tracker was stopped before the reply came"
+        return None if self.outcome == "unchanged" else self.message
+
+
+class Turns:
+    def __init__(self, provider: Provider, attempts: Iterable[Attempt], now: datetime) -> None:
+        self._provider, self._now = provider, now
+        # A clock that was once years ahead must not silence a source for years.
+        credible = (attempt for attempt in attempts if attempt.tried_at < now + _DAY)
+        self._attempts = sorted(credible, key=lambda attempt: attempt.tried_at)
+        self._sent = [attempt for attempt in self._attempts if attempt.outcome != "unsent"]
+
+    def last(self, query: str) -> Attempt | None:
+        return next((a for a in reversed(self._attempts) if a.query == query), None)
+
+    def next_try(self, query: str, interval: timedelta, by_hand: bool = False) -> datetime:
+        times = [LONG_AGO, *(until for until, _ in self._pauses())]
+        for attempt in (a for a in self._attempts if a.query == query):
+            if attempt.outcome != "unsent" or not by_hand:
+                times.append(attempt.held_until)
+            if attempt.outcome in ("ok", "unchanged"):
+                times.append(attempt.tried_at + interval)
+        due, slot = max(times), self._provider.next_slot
+        return slot(due) if slot and due > LONG_AGO else due
+
+    def pause(self) -> str | None:
+        """Why no query at all may be sent now, if so."""
+        until, reason = max(self._pauses(), default=(LONG_AGO, ""))
+        return reason if until > self._now else None
+
+    def start(self, query: str) -> Attempt:
+        """It is a failure until known to be better, so a crash loop backs off like any other."""
+        failures = next((a.failures for a in reversed(self._sent) if a.query == query), 0) + 1
+        shortest = self._provider.repeat_after
+        wait = max(shortest, min(shortest * 2 ** min(failures - 1, 16), _DAY))
+        return Attempt(self._provider.name, query, self._now, self._now + wait, "started", failures)
+
+    def _pauses(self) -> Iterator[tuple[datetime, str]]:
+        provider, name = self._provider, self._provider.name
+        if provider.gap and self._sent:
+            yield self._sent[-1].tried_at + provider.gap, f"{name} takes one query at a time"
+        for attempt in self._sent:
+            if attempt.outcome == "refused":
+                yield attempt.held_until, f"{name} is left alone for now: {attempt.message}"
+        bad = [a.tried_at for a in self._sent if a.outcome != "ok"]
+        if len(bad) >= provider.max_failures:
+            yield bad[-provider.max_failures] + _FAILURES_COUNT_FOR, f"too much failed at {name}"
+        total_bytes = 0
+        for attempt in reversed(self._sent) if provider.max_bytes_per_day else ():
+            total_bytes += attempt.size_bytes
+            if total_bytes >= (provider.max_bytes_per_day or 0):
+                yield attempt.tried_at + _DAY, f"a day's allowance of data from {name} is used up"
+                break
+
+
+def succeeded(attempt: Attempt, provider: Provider) -> Attempt:
+    until = attempt.tried_at + provider.repeat_after
+    return replace(attempt, outcome="ok", failures=0, held_until=until)
+
+
+def failed(attempt: Attempt, provider: Provider, error: Exception, message: str) -> Attempt:
+    attempt = replace(attempt, outcome="failed", message=message)
+    if isinstance(error, NotUpdatedError):
+        return replace(succeeded(attempt, provider), outcome="unchanged")
+    if isinstance(error, NotSentError):
+        return replace(attempt, outcome="unsent", held_until=attempt.tried_at + _UNSENT_RETRY)
+    if isinstance(error, RefusedError):
+        until = max(attempt.held_until, attempt.tried_at + error.wait)
+        return replace(attempt, outcome="refused", held_until=until)
+    return attempt
