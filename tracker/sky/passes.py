@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, overload
 
@@ -22,7 +22,8 @@ _ROWS_AT_ONCE = 4096
 class Pass:
     """An end over 24 hours outside the window is None, and so are its azimuth and the duration.
 
-    `element_epoch`, `orbit_id` and `propagator` are those in force at `tca`.
+    `element_epoch`, `orbit_id` and `propagator` are those in force at `tca`. Nine times in ten,
+    AOS and LOS are within `timing_error_s`, which is None if the satellite's history is too short.
     """
 
     satellite_id: int | None
@@ -40,6 +41,7 @@ class Pass:
     element_epoch: datetime
     propagator: str
     orbit_id: int | None
+    timing_error_s: float | None = None
 
     def as_row(self) -> dict[str, Any]:
         """The pass as the command line prints it."""
@@ -58,6 +60,7 @@ class Pass:
             "los_azimuth_deg": self.los_azimuth_deg and round(self.los_azimuth_deg, 4) % 360,
             "element_epoch": format_time(self.element_epoch),
             "propagator": self.propagator,
+            "timing_error_s": self.timing_error_s and round(self.timing_error_s, 2),
         }
 
 
@@ -82,6 +85,11 @@ class Passes:
     aos_azimuth_deg: Floats
     tca_azimuth_deg: Floats
     los_azimuth_deg: Floats
+    timing_error_s: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.timing_error_s):
+            object.__setattr__(self, "timing_error_s", np.full(len(self), np.nan))
 
     @property
     def aos(self) -> NDArray[np.datetime64]:
@@ -130,7 +138,7 @@ class Passes:
     def __iter__(self) -> Iterator[Pass]:
         for first in range(0, len(self), _ROWS_AT_ONCE):
             block = (c[first : first + _ROWS_AT_ONCE].tolist() for c in self._columns().values())
-            for leg, station, aos_s, tca_s, los_s, peak_deg, *azimuths_deg in zip(
+            for leg, station, aos_s, tca_s, los_s, peak_deg, *azimuths_deg, error_s in zip(
                 *block, strict=True
             ):
                 orbit = self.timeline.orbits[leg]
@@ -151,6 +159,7 @@ class Passes:
                     orbit.epoch,
                     self.timeline.propagators[leg].name,
                     orbit.orbit_id,
+                    None if math.isnan(error_s) else error_s,
                 )
 
     def _columns(self) -> Mapping[str, Any]:

@@ -1,0 +1,1 @@
+"""What can be learnt about an orbit from measurements, and from its own history."""
