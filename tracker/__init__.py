@@ -13,18 +13,26 @@ if TYPE_CHECKING:
     from tracker.api import read_stations as read_stations
     from tracker.errors import TrackerError as TrackerError
     from tracker.hookspecs import hookimpl as hookimpl
+    from tracker.sky.ephemeris import Ephemeris as Ephemeris
+    from tracker.sky.ephemeris import Segment as Segment
     from tracker.sky.mask import Mask as Mask
     from tracker.sky.orbits import ElementSet as ElementSet
     from tracker.sky.orbits import StateVector as StateVector
     from tracker.sky.passes import Pass as Pass
     from tracker.sky.passes import Passes as Passes
+    from tracker.sky.spacecraft import Manoeuvre as Manoeuvre
+    from tracker.sky.spacecraft import Spacecraft as Spacecraft
     from tracker.sky.station import Station as Station
 
 _MODULES = {
     "ElementSet": "sky.orbits",
+    "Ephemeris": "sky.ephemeris",
+    "Manoeuvre": "sky.spacecraft",
     "Mask": "sky.mask",
     "Pass": "sky.passes",
     "Passes": "sky.passes",
+    "Segment": "sky.ephemeris",
+    "Spacecraft": "sky.spacecraft",
     "StateVector": "sky.orbits",
     "Station": "sky.station",
     "TrackerError": "errors",

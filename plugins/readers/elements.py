@@ -1,9 +1,9 @@
-"""Registers the readers of element sets."""
+"""Registers the readers of orbits."""
 
 from tracker import hookimpl
 from tracker.kit import Reader, looks_like_json
 
-from . import omm, tle
+from . import messages, omm, sp3, tle
 
 
 @hookimpl
@@ -11,6 +11,8 @@ def register_readers() -> list[Reader]:
     # TLE comes last: it can lie in any text, and Space-Track's OMMs quote it.
     return [
         Reader("json", "orbits", looks_like_json, omm.read_json),
+        Reader("opm-oem", "orbits", messages.is_opm_or_oem, messages.read_messages),
+        Reader("sp3", "orbits", sp3.is_sp3, sp3.read_sp3),
         Reader("omm-xml", "orbits", omm.is_xml, omm.read_xml),
         Reader("omm-kvn", "orbits", omm.is_kvn, omm.read_kvn),
         Reader("omm-csv", "orbits", omm.is_csv, omm.read_csv),

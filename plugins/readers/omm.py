@@ -97,7 +97,7 @@ def _element_sets(
             if "TLE1" in fields:
                 yield _from_satnogs(fields, original, document.ignore_checksum)
             else:
-                yield _from_omm(fields, original)
+                yield from_omm(fields, original)
         except TrackerError as error:
             name = clean_name(fields.get("OBJECT_NAME") or fields.get("TLE0"))
             yield Rejected(line, f"{name}: {error}" if name else str(error))
@@ -111,7 +111,7 @@ def _from_satnogs(fields: Mapping[str, Any], original: str, ignore_checksum: boo
     return elements if number == elements.norad_id else replace(elements, temporary_id=number)
 
 
-def _from_omm(fields: Mapping[str, Any], original: str) -> ElementSet:
+def from_omm(fields: Mapping[str, Any], original: str) -> ElementSet:
     def number(key: str, default: float | None = None) -> float:
         # No element reaches a thousand, so a comma is always the decimal mark.
         value = fields.get(key, default)
@@ -133,7 +133,7 @@ def _from_omm(fields: Mapping[str, Any], original: str) -> ElementSet:
         name=clean_name(fields.get("OBJECT_NAME")),
         cospar_id=parse_cospar_id(str(fields.get("OBJECT_ID", ""))),
         original=original,
-        epoch=_epoch(fields.get("EPOCH")),
+        epoch=full_time(fields.get("EPOCH")),
         mean_motion_rev_day=number("MEAN_MOTION"),
         eccentricity=number("ECCENTRICITY"),
         inclination_deg=number("INCLINATION"),
@@ -159,14 +159,14 @@ def _norad_id(fields: Mapping[str, Any]) -> int | None:
     ) or None
 
 
-def _epoch(value: object) -> datetime:
+def full_time(value: object, what: str = "EPOCH") -> datetime:
     if value is None:
-        raise TrackerError("EPOCH is missing")
+        raise TrackerError(f"{what} is missing")
     text = restore_iso(str(value)[:60].strip().lstrip("'"))
     if not _FULL_EPOCH.match(text):
         # Guessing would be worse: a second lost is 7 km, and day and month may be swapped.
         raise TrackerError(
-            f"EPOCH {text!r} is not a full time like 2026-04-28T13:05:07.123456; "
+            f"{what} {text!r} is not a full time like 2026-04-28T13:05:07.123456; "
             "if a spreadsheet rewrote it, import that column as text"
         )
     return parse_time(text.replace(",", "."))

@@ -14,10 +14,12 @@ from tracker.files.numbers import parse_degrees, parse_integer, parse_number
 from tracker.files.reading import Reader
 from tracker.files.table import Table, find_table
 from tracker.sky.celestial import gcrf_to_teme, teme_to_gcrf
+from tracker.sky.ephemeris import Ephemeris, Segment
 from tracker.sky.maidenhead import locator_centre_deg
 from tracker.sky.mask import Mask
 from tracker.sky.orbits import ElementSet, Orbit, StateVector
-from tracker.sky.propagation import Motion, Propagator, States, runs
+from tracker.sky.propagation import Flight, Force, Motion, Propagator, States, runs
+from tracker.sky.spacecraft import Manoeuvre, Spacecraft
 from tracker.sky.station import Station
 from tracker.sky.time import format_time, parse_time
 
@@ -25,14 +27,20 @@ __all__ = [
     "Bools",
     "Document",
     "ElementSet",
+    "Ephemeris",
+    "Flight",
     "Floats",
+    "Force",
     "Ints",
+    "Manoeuvre",
     "Mask",
     "Motion",
     "Orbit",
     "Propagator",
     "Reader",
     "Rejected",
+    "Segment",
+    "Spacecraft",
     "StateVector",
     "States",
     "Station",

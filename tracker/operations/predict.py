@@ -11,6 +11,7 @@ import numpy as np
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.identifiers import ambiguous, fold, satellite_keys
+from tracker.sky.ephemeris import Ephemeris
 from tracker.sky.filters import PassFilter
 from tracker.sky.orbits import Orbit
 from tracker.sky.passes import Passes
@@ -89,14 +90,15 @@ def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) ->
     from_s, to_s = np.maximum(timeline.start_s, start_s), np.minimum(timeline.end_s, end_s)
     epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])
     age_days = np.where(from_s <= to_s, np.abs((from_s + to_s) / 2 - epoch_s) / DAY_S, 0)
-    stale = np.flatnonzero(age_days > limit_days)
+    old = np.flatnonzero(age_days > limit_days).tolist()
+    stale = np.array([leg for leg in old if not isinstance(timeline.orbits[leg], Ephemeris)], int)
     if len(stale):
         stale = stale[np.argsort(-age_days[stale], kind="stable")]
         labels = {timeline.satellite[leg]: timeline.orbits[leg].label for leg in stale.tolist()}
         log.warning(
             "%s: stale elements, used up to %.0f days from their epoch, so times may be off",
             summarise(list(labels.values())),
-            age_days.max(),
+            age_days[stale[0]],
         )
 
 

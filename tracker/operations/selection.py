@@ -1,8 +1,9 @@
 """Which satellites a request is about, and the orbits that stand for them."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from sqlalchemy import Connection
@@ -14,8 +15,9 @@ from tracker.sky.orbits import Orbit
 from tracker.sky.search import BEYOND_WINDOW_S
 from tracker.sky.timeline import Timeline
 from tracker.store.groups import group_satellites
-from tracker.store.orbits import orbits_for_window
+from tracker.store.orbits import KINDS, orbits_for_window, usable_kinds
 from tracker.store.satellites import Satellite, find_satellite, list_satellites, tracked_satellites
+from tracker.store.spacecraft import spacecraft_by_satellite
 
 log = logging.getLogger(__name__)
 
@@ -58,22 +60,60 @@ def stored_timeline(
     if propagator:
         app.registry.propagator(propagator)
     chosen = {satellite.id: propagator or satellite.propagator for satellite in satellites}
-    orbits = orbits_for_window(connection, satellites, start - beyond, end + beyond)
-
-    # A satellite set to a plugin that has gone must not stop the others.
     known = app.registry.propagators
-    for name in {name for name in chosen.values() if name and name not in known}:
-        labels = [satellite.label for satellite in satellites if chosen[satellite.id] == name]
-        log.warning("%s: left out, since the %s propagator is not loaded", summarise(labels), name)
-    with_orbits = {orbit.satellite_id for orbit in orbits}
-    if bare := [satellite.label for satellite in satellites if satellite.id not in with_orbits]:
-        log.warning("%s: no orbit is enabled, or none is from the pinned source", summarise(bare))
+    by_name = defaultdict(list)
+    for satellite in satellites:
+        by_name[chosen[satellite.id]].append(satellite)
+
+    orbits: list[Orbit] = []
+    for name, own in by_name.items():
+        # A satellite set to a plugin that has gone must not stop the others.
+        if name and name not in known:
+            labels = summarise([satellite.label for satellite in own])
+            log.warning("%s: left out, since the %s propagator is not loaded", labels, name)
+            continue
+        kinds = known[name].kinds if name else KINDS
+        found = orbits_for_window(connection, own, start - beyond, end + beyond, kinds)
+        with_orbits = {orbit.satellite_id for orbit in found}
+        if bare := [satellite for satellite in own if satellite.id not in with_orbits]:
+            _explain_absence(connection, bare, name, kinds)
+        orbits += found
+    if len(by_name) > 1:
+        position = {key: place for place, key in enumerate(chosen)}
+        orbits.sort(key=lambda orbit: position[orbit.satellite_id or 0])
+    if settings := spacecraft_by_satellite(connection):
+        orbits = [
+            replace(orbit, spacecraft=settings[orbit.satellite_id].over(orbit.spacecraft))
+            if orbit.satellite_id in settings
+            else orbit
+            for orbit in orbits
+        ]
 
     def name_for(orbit: Orbit) -> str:
         return chosen[orbit.satellite_id or 0] or orbit.default_propagator
 
     usable = (orbit for orbit in orbits if name_for(orbit) in known)
     return Timeline.of(usable, lambda orbit: known[name_for(orbit)])
+
+
+def _explain_absence(
+    connection: Connection, bare: Sequence[Satellite], propagator: str | None, taken: Sequence[str]
+) -> None:
+    stored = usable_kinds(connection, [satellite.id for satellite in bare])
+    labels = defaultdict(list)
+    for satellite in bare:
+        if not (kinds := stored[satellite.id]):
+            reason = "no orbit is enabled, or none is from the pinned source"
+        elif kinds.isdisjoint(taken):
+            reason = (
+                f"the {propagator} propagator takes {' or '.join(taken)}, "
+                f"but its orbits are of the kind {' and '.join(sorted(kinds))}"
+            )
+        else:
+            reason = "its ephemeris does not reach this window"
+        labels[reason].append(satellite.label)
+    for reason, affected in labels.items():
+        log.warning("%s: %s", summarise(affected), reason)
 
 
 def select_timeline(

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from tracker.astro.arrays import Floats
 from tracker.errors import TrackerError
 from tracker.operations.predict import warn_if_stale
 from tracker.sky.celestial import teme_to_gcrf
+from tracker.sky.ephemeris import Frame as Frame
 from tracker.sky.fleet import states_along
 from tracker.sky.frames import teme_to_itrf
 from tracker.sky.look import doppler_hz, look_angles
@@ -24,7 +25,6 @@ from tracker.sky.timeline import Timeline
 log = logging.getLogger(__name__)
 
 MAX_ROWS = 1_000_000
-Frame: TypeAlias = Literal["teme", "gcrf", "itrf"]
 
 
 def sample_times_s(start: datetime, end: datetime, step_s: float, rows_each: int = 1) -> Floats:

@@ -6,11 +6,17 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import ClassVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from tracker.astro.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM
 from tracker.errors import TrackerError
+from tracker.sky.spacecraft import Manoeuvre, Spacecraft
 from tracker.sky.time import DAY_S, to_seconds
 
 MAX_NORAD_ID = 999_999_999
+_REACH_KM = 6000.0, 1e9
+_FASTEST_KM_S = 100.0
 _SURFACE_REV_DAY = math.sqrt(EARTH_MU_KM3_S2 / EARTH_RADIUS_KM**3) * DAY_S / math.tau
 
 
@@ -27,6 +33,7 @@ class Orbit:
     cospar_id: str | None = None
     temporary_id: int | None = None  # A number under which a provider follows this object.
     original: str = field(default="", repr=False, compare=False)
+    spacecraft: Spacecraft | None = None
     satellite_id: int | None = None
     orbit_id: int | None = None
 
@@ -107,15 +114,32 @@ class ElementSet(Orbit):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StateVector(Orbit):
-    """An osculating position and velocity."""
+    """An osculating position and velocity, and the burns before and after it."""
 
     kind: ClassVar[str] = "state"
     default_propagator: ClassVar[str] = "two-body"
 
     r_gcrf_km: tuple[float, float, float]
     v_gcrf_km_s: tuple[float, float, float]
+    manoeuvres: tuple[Manoeuvre, ...] = ()
 
     def __post_init__(self) -> None:
         Orbit.__post_init__(self)
         if not all(map(math.isfinite, (*self.r_gcrf_km, *self.v_gcrf_km_s))):
             raise TrackerError("a state vector must be finite")
+        check_reach(self.r_gcrf_km, self.v_gcrf_km_s)
+        mass_kg = self.spacecraft and self.spacecraft.mass_kg
+        spent_kg = -sum(m.delta_mass_kg for m in self.manoeuvres if m.start >= self.epoch)
+        if mass_kg and spent_kg >= mass_kg:
+            raise TrackerError(f"the manoeuvres use {spent_kg:g} kg of a mass of {mass_kg:g} kg")
+
+
+def check_reach(r_km: ArrayLike, v_km_s: ArrayLike = (0, 0, 0)) -> None:
+    """Refuses what no satellite of the Earth does, which mostly means a wrong unit."""
+    radius_km, speed_km_s = (np.hypot.reduce(np.atleast_2d(x), axis=1) for x in (r_km, v_km_s))
+    if not radius_km.min() >= _REACH_KM[0]:
+        raise TrackerError(f"a position {radius_km.min():g} km from the centre is inside the Earth")
+    if not speed_km_s.max() <= _FASTEST_KM_S:
+        raise TrackerError(f"impossible speed {speed_km_s.max():g} km/s: is it in m/s?")
+    if not radius_km.max() <= _REACH_KM[1]:
+        raise TrackerError(f"impossible distance {radius_km.max():g} km")

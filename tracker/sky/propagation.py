@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from tracker.astro.arrays import Bools, Floats, Ints
+from tracker.sky.orbits import Orbit
 
 
 class States(NamedTuple):
@@ -36,6 +37,28 @@ class Propagator:
     load: Callable[[Sequence[Any]], Motion]
     kinds: tuple[str, ...] = ("elements",)
     description: str = ""
+
+
+@dataclass(frozen=True)
+class Flight:
+    """One satellite at n moments, with what a force on it may depend on. Vectors are (n, 3)."""
+
+    orbit: Orbit
+    time_s: Floats
+    r_gcrf_km: Floats
+    v_gcrf_km_s: Floats
+    mass_kg: Floats  # NaN if it is not known.
+    itrf_from_gcrf: Floats
+    sun_gcrf_km: Floats
+    moon_gcrf_km: Floats
+
+
+@dataclass(frozen=True)
+class Force:
+    """`acceleration(flight)` is in the GCRF, in km/s², shaped (n, 3)."""
+
+    name: str
+    acceleration: Callable[[Flight], Floats]
 
 
 def runs(index: Ints) -> Iterator[tuple[int, int, int]]:

@@ -7,8 +7,9 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
+from tracker.errors import TrackerError
 from tracker.files.identifiers import fold
-from tracker.sky.orbits import Orbit
+from tracker.sky.orbits import ElementSet, Orbit
 from tracker.store.database import in_batches, insert_many, insert_rows
 from tracker.store.tables.satellites import other_numbers, satellite_names, satellites
 
@@ -70,10 +71,27 @@ class _Index:
             merged = self._merged.get(orbit.norad_id)
             if merged and orbit.epoch <= merged.joins_until:
                 return self._known[merged.satellite_id]
-            return self._by_number.get(orbit.norad_id)
-        if orbit.cospar_id and len(sharing := self._by_cospar[orbit.cospar_id]) == 1:
+            return self._by_number.get(orbit.norad_id) or self._newly_numbered(orbit)
+        sharing = self._by_cospar[orbit.cospar_id] if orbit.cospar_id else []
+        if len(sharing) == 1:
             return sharing[0]
-        return self._unnumbered.get(fold(orbit.name)) if orbit.name else None
+        named = self._unnumbered.get(fold(orbit.name)) if orbit.name else None
+        if sharing and not named and not isinstance(orbit, ElementSet):
+            labels = (f"{row['name']} ({row['norad_id'] or 'no number'})" for row in sharing[:10])
+            raise TrackerError(
+                f"the COSPAR id {orbit.cospar_id} is shared by {', '.join(labels)}: "
+                "say which is meant with --sat"
+            )
+        return named
+
+    def _newly_numbered(self, orbit: Orbit) -> dict[str, Any] | None:
+        """The satellite that was known by this COSPAR id alone. It takes the orbit's number."""
+        sharing = self._by_cospar.get(orbit.cospar_id, []) if orbit.cospar_id else []
+        if len(sharing) != 1 or sharing[0]["norad_id"]:
+            return None
+        sharing[0]["norad_id"] = orbit.norad_id
+        self._by_number[orbit.norad_id] = sharing[0]
+        return sharing[0]
 
 
 def _learn(row: dict[str, Any], orbit: Orbit) -> None:

@@ -1,10 +1,9 @@
 """Stores every orbit once, and loads those that a window needs."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -21,13 +20,16 @@ from sqlalchemy import (
 )
 
 from tracker.errors import TrackerError
+from tracker.sky.ephemeris import Ephemeris
 from tracker.sky.orbits import ElementSet, Orbit, StateVector
 from tracker.store.database import in_batches, insert_many, insert_rows
+from tracker.store.ephemerides import segments_in_force, store_segments
 from tracker.store.identities import satellite_ids
+from tracker.store.parameters import from_parameters, to_parameters
 from tracker.store.satellites import Satellite
 from tracker.store.tables.satellites import orbit_sources, orbits, satellites
 
-_KINDS: dict[str, type[Orbit]] = {kind.kind: kind for kind in (ElementSet, StateVector)}
+KINDS = (ElementSet.kind, StateVector.kind, Ephemeris.kind)
 _Filed = defaultdict[tuple[int, int], list[Orbit]]
 _SAME_EPOCH = timedelta(milliseconds=1)
 _ORBIT_COLUMNS = orbits.c["id", "satellite_id", "kind", "epoch", "parameters"]
@@ -57,7 +59,8 @@ def store_orbits(
     owners = satellite_ids(connection, incoming)
     result = Stored(satellite_ids=set(owners))
     seen = _near_in_epoch(connection, incoming, owners)
-    rows, repeats = [], {}
+    rows: list[dict[str, Any]] = []
+    repeats, segments = {}, {}
     for orbit, owner in zip(incoming, owners, strict=True):
         like = seen[owner, int(orbit.epoch.timestamp())]
         if like and (twin := next((other for other in like if _same(orbit, other)), None)):
@@ -66,13 +69,15 @@ def store_orbits(
             continue
         _file(seen, owner, orbit)
         result.changed_ids.add(owner)
+        if isinstance(orbit, Ephemeris):
+            segments[len(rows)] = orbit.segments
         rows.append(
             {
                 "satellite_id": owner,
                 "kind": orbit.kind,
                 "epoch": orbit.epoch,
                 "stored_at": now,
-                "parameters": {name: getattr(orbit, name) for name in _parameter_names(orbit.kind)},
+                "parameters": to_parameters(orbit),
                 "original": orbit.original,
             }
         )
@@ -87,16 +92,25 @@ def store_orbits(
     result.changed_ids.update(repeats.values())
     ids = [*insert_rows(connection, orbits, rows), *repeats]
     insert_many(connection, orbit_sources, [{"orbit_id": key, "source": source} for key in ids])
+    for row, own in segments.items():
+        store_segments(connection, ids[row], own)
     return result
 
 
 def orbits_for_window(
-    connection: Connection, wanted: Sequence[Satellite], start: datetime, end: datetime
+    connection: Connection,
+    wanted: Sequence[Satellite],
+    start: datetime,
+    end: datetime,
+    kinds: Collection[str] = KINDS,
 ) -> list[Orbit]:
     """The usable orbits that may be in force in a window, each satellite's in the order stored."""
     by_id = {satellite.id: satellite for satellite in wanted}
     other = orbits.alias()
-    epochs = select(other.c.epoch).where(other.c.satellite_id == satellites.c.id, _usable(other))
+    by_epoch = [kind for kind in kinds if kind != Ephemeris.kind]
+    epochs = select(other.c.epoch).where(
+        other.c.satellite_id == satellites.c.id, other.c.kind.in_(by_epoch), _usable(other)
+    )
     first_epoch = func.coalesce(
         epochs.where(other.c.epoch <= start)
         .order_by(other.c.epoch.desc())
@@ -117,14 +131,39 @@ def orbits_for_window(
             select(*_ORBIT_COLUMNS)
             .join_from(owners, orbits, orbits.c.satellite_id == owners.c.id)
             .where(orbits.c.epoch.between(owners.c.first, last), _usable(orbits, owners))
+            .where(orbits.c.kind.in_(by_epoch))
         )
+    segments = {}
+    if Ephemeris.kind in kinds:
+        window_s = start.timestamp(), end.timestamp()
+        segments = segments_in_force(connection, set(by_id), _usable(orbits), *window_s)
+    for batch in in_batches(list(segments)):
+        rows += connection.execute(select(*_ORBIT_COLUMNS).where(orbits.c.id.in_(batch)))
     position = {key: place for place, key in enumerate(by_id)}
     rows.sort(key=lambda row: (position[row.satellite_id], row.id))
-    return [_orbit(row, by_id[row.satellite_id]) for row in rows]
+    found = [_orbit(row, by_id[row.satellite_id]) for row in rows]
+    if not segments:
+        return found
+    return [
+        replace(orbit, segments=segments[orbit.orbit_id or 0])
+        if isinstance(orbit, Ephemeris)
+        else orbit
+        for orbit in found
+    ]
+
+
+def usable_kinds(connection: Connection, ids: Sequence[int]) -> dict[int, set[str]]:
+    """By satellite, the kinds of its usable orbits."""
+    found: dict[int, set[str]] = {key: set() for key in ids}
+    query = select(orbits.c.satellite_id, orbits.c.kind).join(satellites).where(_usable(orbits))
+    for batch in in_batches(ids):
+        for key, kind in connection.execute(query.where(satellites.c.id.in_(batch)).distinct()):
+            found[key].add(kind)
+    return found
 
 
 def orbit_history(connection: Connection, satellite: Satellite) -> list[OrbitRecord]:
-    """Every orbit of a satellite, oldest first."""
+    """Every orbit of a satellite, oldest first. Ephemerides come without their segments."""
     own = orbits.c.satellite_id == satellite.id
     sources = defaultdict(list)
     for row in connection.execute(select(orbit_sources).join(orbits).where(own)):
@@ -208,22 +247,12 @@ def _file(filed: _Filed, owner: int, orbit: Orbit) -> None:
 def _same(a: Orbit, b: Orbit) -> bool:
     if isinstance(a, ElementSet) and isinstance(b, ElementSet):
         return a.is_same_set(b)
-    names = ("epoch", *_parameter_names(a.kind))
-    return a.kind == b.kind and all(getattr(a, name) == getattr(b, name) for name in names)
-
-
-@cache
-def _parameter_names(kind: str) -> list[str]:
-    if kind not in _KINDS:
-        raise TrackerError(f"orbits of the kind {kind} cannot be stored")
-    return [field.name for field in fields(_KINDS[kind])[len(fields(Orbit)) :]]
+    return (a.kind, a.epoch, to_parameters(a)) == (b.kind, b.epoch, to_parameters(b))
 
 
 def _orbit(row: Row[Any], satellite: Satellite | None = None, original: str = "") -> Orbit:
-    parameters: dict[str, Any] = {
-        k: tuple(v) if type(v) is list else v for k, v in row.parameters.items()
-    }
-    return _KINDS[row.kind](
+    kind, parameters = from_parameters(row.kind, row.parameters)
+    return kind(
         epoch=row.epoch,
         norad_id=satellite.norad_id if satellite else None,
         name=satellite.name if satellite else None,

@@ -1,0 +1,89 @@
+"""The density of the upper air, and the solar and geomagnetic activity that drives it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tracker.astro.arrays import Floats
+from tracker.astro.constants import EARTH_FLATTENING, EARTH_RADIUS_KM
+from tracker.sky.time import DAY_S
+
+AVERAGE_F107_SFU, AVERAGE_AP = 150.0, 15.0
+
+# Height in km and density in kg/m³: CIRA-72 at moderate activity, as Vallado tabulates it.
+_HEIGHTS_KM, _DENSITIES_KG_M3 = np.array(
+    [
+        *[(0, 1.225), (25, 3.899e-2), (50, 1.057e-3), (70, 8.770e-5), (80, 1.905e-5)],
+        *[(90, 3.396e-6), (100, 5.297e-7), (110, 9.661e-8), (120, 2.438e-8), (130, 8.484e-9)],
+        *[(140, 3.845e-9), (150, 2.070e-9), (180, 5.464e-10), (200, 2.789e-10), (250, 7.248e-11)],
+        *[(300, 2.418e-11), (350, 9.518e-12), (400, 3.725e-12), (450, 1.585e-12)],
+        *[(500, 6.967e-13), (600, 1.454e-13), (700, 3.614e-14), (800, 1.170e-14)],
+        *[(900, 5.245e-15), (1000, 3.019e-15)],
+    ]
+).T
+_TOP_SCALE_HEIGHT_KM = 268.0
+
+
+@dataclass(frozen=True, eq=False)
+class SpaceWeather:
+    """Daily indices, each from its `day_s` to the next. Outside them the nearest day's hold.
+
+    F10.7 is as observed at the Earth, and its mean is over the 81 days around.
+    """
+
+    day_s: Floats
+    f107_sfu: Floats
+    mean_f107_sfu: Floats
+    ap: Floats
+
+    @classmethod
+    def fixed(cls, f107_sfu: float = AVERAGE_F107_SFU, ap: float = AVERAGE_AP) -> "SpaceWeather":
+        return cls(*np.array([[0.0], [f107_sfu], [f107_sfu], [ap]]))
+
+    def at(self, time_s: Floats) -> tuple[Floats, Floats, Floats]:
+        """What NRLMSIS takes: the F10.7 of the day before, its mean, and the day's Ap."""
+        today, yesterday = np.maximum(self.day_s.searchsorted([time_s, time_s - DAY_S], "right"), 1)
+        return self.f107_sfu[yesterday - 1], self.mean_f107_sfu[today - 1], self.ap[today - 1]
+
+
+def geodetic(r_itrf_km: Floats) -> tuple[Floats, Floats, Floats]:
+    """Latitude and longitude in degrees and height in km, by one round of Bowring's formula."""
+    x, y, z = r_itrf_km.T
+    across_km, squash = np.hypot(x, y), 1 - EARTH_FLATTENING
+    e2 = 1 - squash**2
+    reduced_rad = np.arctan2(z, across_km * squash)
+    lat_rad = np.arctan2(
+        z + e2 / squash * EARTH_RADIUS_KM * np.sin(reduced_rad) ** 3,
+        across_km - e2 * EARTH_RADIUS_KM * np.cos(reduced_rad) ** 3,
+    )
+    sin = np.sin(lat_rad)
+    height_km = across_km * np.cos(lat_rad) + z * sin - EARTH_RADIUS_KM * np.sqrt(1 - e2 * sin**2)
+    return np.degrees(lat_rad), np.degrees(np.arctan2(y, x)), height_km
+
+
+def nrlmsis_density_kg_m3(time_s: Floats, r_itrf_km: Floats, weather: SpaceWeather) -> Floats:
+    """By NRLMSISE-00, at n times and positions shaped (n, 3)."""
+    import pymsis
+
+    lat_deg, lon_deg, height_km = geodetic(r_itrf_km)
+    f107_sfu, mean_f107_sfu, ap = weather.at(time_s)
+    # With every index given, pymsis downloads nothing.
+    air = pymsis.calculate(
+        np.round(time_s).astype("datetime64[s]"),
+        lon_deg,
+        lat_deg,
+        np.maximum(height_km, 0),
+        f107_sfu,
+        mean_f107_sfu,
+        np.repeat(ap[:, None], 7, axis=1),
+        version=0,
+    )
+    return np.asarray(air[:, 0], float)
+
+
+def exponential_density_kg_m3(height_km: Floats) -> Floats:
+    """An average atmosphere, which knows neither the Sun's activity nor day and night."""
+    above_km = np.maximum(height_km - _HEIGHTS_KM[-1], 0)
+    logarithm = np.interp(height_km, _HEIGHTS_KM, np.log(_DENSITIES_KG_M3))
+    density_kg_m3: Floats = np.exp(logarithm - above_km / _TOP_SCALE_HEIGHT_KM)
+    return density_kg_m3

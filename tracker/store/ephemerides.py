@@ -1,0 +1,67 @@
+"""The segments of stored ephemerides. They are large, so only those in force are loaded."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sqlalchemy import ColumnElement, Connection, Row, select
+
+from tracker.sky.ephemeris import Segment
+from tracker.sky.spans import uppermost
+from tracker.store.database import insert_many
+from tracker.store.tables.dynamics import ephemeris_segments as segments
+from tracker.store.tables.satellites import orbits, satellites
+
+
+def store_segments(connection: Connection, orbit_id: int, given: Sequence[Segment]) -> None:
+    rows = [
+        {
+            "orbit_id": orbit_id,
+            "number": number,
+            "start_s": float(segment.start_s),
+            "end_s": float(segment.end_s),
+            "frame": segment.frame,
+            "has_velocity": segment.v_km_s is not None,
+            "states": segment.table().tobytes(),
+        }
+        for number, segment in enumerate(given)
+    ]
+    insert_many(connection, segments, rows)
+
+
+def segments_in_force(
+    connection: Connection,
+    satellite_ids: set[int],
+    usable: ColumnElement[bool],
+    start_s: float,
+    end_s: float,
+) -> dict[int, tuple[Segment, ...]]:
+    """By orbit, the segments that reach into a window and are not hidden there by newer ones."""
+    query = (
+        select(orbits.c.satellite_id, orbits.c.epoch, *segments.c[:4])
+        .select_from(segments.join(orbits).join(satellites))
+        .where(segments.c.end_s >= start_s, segments.c.start_s <= end_s, usable)
+    )
+    by_satellite = defaultdict(list)
+    for row in connection.execute(query):
+        if row.satellite_id in satellite_ids:
+            by_satellite[row.satellite_id].append(row)
+
+    found: dict[int, list[Segment]] = defaultdict(list)
+    for rows in by_satellite.values():
+        rows.sort(key=lambda row: (row.epoch, row.orbit_id, row.number))
+        shown = uppermost([(row.start_s, row.end_s) for row in rows])
+        for index in sorted(
+            {k for from_s, to_s, k in shown if from_s <= end_s and to_s >= start_s}
+        ):
+            orbit_id, number = rows[index].orbit_id, rows[index].number
+            one = select(segments).filter_by(orbit_id=orbit_id, number=number)
+            found[orbit_id].append(_segment(connection.execute(one).one()))
+    return {orbit_id: tuple(own) for orbit_id, own in found.items()}
+
+
+def _segment(row: Row[Any]) -> Segment:
+    table = np.frombuffer(row.states, "<f8").reshape(-1, 7 if row.has_velocity else 4)
+    v_km_s = table[:, 4:] if row.has_velocity else None
+    return Segment(row.frame, row.start_s, row.end_s, table[:, 0], table[:, 1:4], v_km_s)
