@@ -1,4 +1,4 @@
-"""Reads stations from GeoJSON, CSV and SatNOGS Network's list."""
+"""Reads stations from GeoJSON, CSV, SatNOGS Network's list and .qth files."""
 
 from collections.abc import Iterator, Mapping, Set
 from typing import Any
@@ -19,6 +19,8 @@ from tracker.kit import (
     parse_degrees,
     parse_number,
 )
+
+from . import qth
 
 _KEYS = {
     "name": ("name", "station", "station_name", "site", "callsign", "title", "id"),
@@ -131,4 +133,5 @@ def register_readers() -> list[Reader]:
     return [
         Reader("station-json", "stations", looks_like_json, _read_json),
         Reader("station-csv", "stations", lambda document: bool(_table(document)), _read_csv),
+        *qth.READERS,
     ]

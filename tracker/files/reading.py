@@ -12,8 +12,13 @@ MAX_RECORDS = 500_000
 MAX_REJECTED = 50_000
 _MESSAGES_SHOWN = 100
 
-Content: TypeAlias = Literal["orbits", "stations", "mask"]
-_NOUNS = {"orbits": "element set", "stations": "station", "mask": "mask"}
+Content: TypeAlias = Literal["orbits", "stations", "mask", "transmitters"]
+_NOUNS = {
+    "orbits": "element set",
+    "stations": "station",
+    "mask": "mask",
+    "transmitters": "transmitter",
+}
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,9 @@ from tracker.planning.mount import Mount
 
 _CELL_DEG = 0.5
 _MOST_STEPS = 1500
-_LOST_DEG = 20.0  # Beyond about this the signal is gone, and further off is hardly worse.
-_FLIP_COST = (_CELL_DEG / _LOST_DEG) ** 4  # More than the grid's own error, so upright wins a tie.
+_LOST_DEG = 15.0  # Beyond about this the signal is gone, and further off is hardly worse.
+_SMALL_WEIGHT = 1e-5  # Of the squared error, which decides only where the error is small.
+_FLIP_COST = _SMALL_WEIGHT * (_CELL_DEG / _LOST_DEG) ** 2  # So that upright wins a tie.
 
 
 @dataclass(frozen=True)
@@ -102,13 +103,12 @@ def _cheapest_azimuth_deg(
 
 
 def _cost(mount: Mount, turn_deg: Floats, bearing_deg: Floats, elevation_deg: Floats) -> Floats:
-    """The fourth power all but minimises the largest error. It levels off where the signal is
+    """The eighth power all but minimises the largest error. It levels off where the signal is
     lost, so that a quick unwinding beats half a pass spent against a stop."""
     tilt_deg = _best_elevation_deg(mount, turn_deg - bearing_deg, elevation_deg)
     azimuth_deg = bearing_deg - mount.azimuth_offset_deg
-    loss = np.square(
-        np.square(mount.error_deg(turn_deg, tilt_deg, azimuth_deg, elevation_deg) / _LOST_DEG)
-    )
+    squared = (mount.error_deg(turn_deg, tilt_deg, azimuth_deg, elevation_deg) / _LOST_DEG) ** 2
+    loss = np.square(np.square(squared)) + _SMALL_WEIGHT * squared
     cost: Floats = loss / (1 + loss) + _FLIP_COST * (tilt_deg - mount.elevation_offset_deg > 90)
     return cost
 

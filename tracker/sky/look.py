@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from tracker.astro.arrays import Floats, dot, norm
 from tracker.astro.constants import SPEED_OF_LIGHT_KM_S
 from tracker.sky.frames import teme_to_itrf
@@ -34,3 +36,9 @@ def look_angles(station: Station, time_s: Floats, states: States) -> Look:
 def doppler_hz(emitted_hz: float, range_rate_km_s: Floats) -> Floats:
     """The received minus the emitted frequency, to first order."""
     return -emitted_hz * range_rate_km_s / SPEED_OF_LIGHT_KM_S
+
+
+def path_loss_db(frequency_hz: float | Floats, range_km: Floats) -> Floats:
+    """In free space, between isotropic antennas."""
+    loss_db: Floats = 20 * np.log10(4 * np.pi * range_km * frequency_hz / SPEED_OF_LIGHT_KM_S)
+    return loss_db

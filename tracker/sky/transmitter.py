@@ -48,6 +48,13 @@ class Transmitter:
             if not abs(drift_ppb) <= MAX_DRIFT_PPB:
                 raise TrackerError(f"impossible {link} drift of {drift_ppb:g} parts per billion")
 
+    @property
+    def width_hz(self) -> int:
+        """Of the passband, or 0 for a single frequency."""
+        if self.downlink_low_hz and self.downlink_high_hz:
+            return self.downlink_high_hz - self.downlink_low_hz
+        return 0
+
 
 @dataclass(frozen=True)
 class Channel:

@@ -1,0 +1,18 @@
+"""Rotators and radios through Hamlib's rotctld and rigctld, and programs that speak like them."""
+
+from tracker import hookimpl
+from tracker.kit.hardware import Driver
+
+from .rigctl import Rigctl
+from .rotctl import Rotctl
+
+
+@hookimpl
+def register_drivers() -> list[Driver]:
+    return [
+        Driver(
+            "hamlib",
+            rotator=lambda table: Rotctl(table.host, table.port, table.timeout_s),
+            radio=lambda t: Rigctl(t.host, t.port, t.timeout_s, t.vfo, t.split_vfo),
+        )
+    ]

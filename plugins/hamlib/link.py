@@ -1,0 +1,95 @@
+"""The line protocol that rotctld and rigctld share."""
+
+import re
+import select
+import socket
+import time
+
+from tracker.kit import TrackerError
+from tracker.kit.hardware import RefusedError
+
+_LONGEST_LINE = 1000
+_REPORT = re.compile(r"RPRT (-?\d{1,3})")
+_MEANINGS = {
+    -1: "invalid argument",
+    -2: "invalid configuration",
+    -4: "not implemented",
+    -5: "the device timed out",
+    -6: "input or output error",
+    -8: "protocol error",
+    -9: "rejected by the device",
+    -11: "not available",
+    -16: "no such VFO",
+    -20: "powered off",
+    -21: "past a limit",
+}
+
+
+class ReportedError(RefusedError):
+    """An RPRT other than 0. Gqrx and SDR++ give 1 for everything."""
+
+    def __init__(self, what: str, code: int, hint: str = "") -> None:
+        meaning = f", {_MEANINGS[code]}" if code in _MEANINGS else ""
+        super().__init__(f"refused to {what} (RPRT {code}{meaning}){hint}")
+        self.code = code
+
+
+class Link:
+    """Replies carry no tag, so after a late or odd one only a new connection is to be trusted."""
+
+    def __init__(self, host: str, port: int, timeout_s: float) -> None:
+        try:
+            self._socket = socket.create_connection((host, port), timeout_s)
+        except (OSError, UnicodeError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise TrackerError(f"unreachable: {cause}") from None
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._timeout_s = timeout_s
+        self._unread = b""
+
+    def set(self, command: str, what: str) -> None:
+        (reply,) = self.get(command, what)
+        if reply != "RPRT 0":
+            raise unexpected(reply)
+
+    def get(self, command: str, what: str, lines: int = 1) -> list[str]:
+        deadline_s = time.monotonic() + self._timeout_s
+        if select.select([self._socket], [], [], 0)[0]:
+            self._receive(deadline_s)
+        if self._unread.strip():
+            raise unexpected(self._unread.decode("ascii", "replace"))
+        self._socket.sendall(f"{command}\n".encode("ascii"))
+        first = self._line(deadline_s)
+        # A report is all there is, however many lines success would have had.
+        if report := _REPORT.fullmatch(first):
+            if code := int(report[1]):
+                raise ReportedError(what, code)
+            return [first]
+        return [first, *(self._line(deadline_s) for _ in range(lines - 1))]
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def _line(self, deadline_s: float) -> str:
+        while b"\n" not in self._unread.lstrip():
+            if len(self._unread) > _LONGEST_LINE:
+                raise unexpected(self._unread.decode("ascii", "replace"))
+            self._receive(deadline_s)
+        line, _, self._unread = self._unread.lstrip().partition(b"\n")
+        return line.decode("ascii", "replace").strip()
+
+    def _receive(self, deadline_s: float) -> None:
+        self._socket.settimeout(max(deadline_s - time.monotonic(), 1e-3))
+        try:
+            data = self._socket.recv(4096)
+        except TimeoutError:
+            raise TrackerError(f"no answer in {self._timeout_s:g} s") from None
+        except ConnectionError:
+            data = b""
+        if not data:
+            raise TrackerError("the connection was lost")
+        self._unread += data
+
+
+def unexpected(reply: str) -> TrackerError:
+    return TrackerError(f"unexpected reply {reply.strip()[:40]!r}")

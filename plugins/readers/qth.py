@@ -1,0 +1,65 @@
+"""Reads the .qth files of Gpredict and of PREDICT, whose longitudes have opposite signs."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from tracker.kit import (
+    Document,
+    Reader,
+    Station,
+    TrackerError,
+    clean_name,
+    parse_degrees,
+    parse_number,
+)
+from tracker.kit.hardware import key_file_sections
+
+
+def _is_gpredict(document: Document) -> bool:
+    return any(line.strip().upper() == "[QTH]" for line in document.head.split("\n"))
+
+
+def _read_gpredict(document: Document) -> Iterator[Station]:
+    """Gpredict names a station by its file."""
+    values = next(one.values for one in key_file_sections(document) if one.name.upper() == "QTH")
+    file_name = PurePath(document.name).stem
+    yield Station(
+        clean_name(values.get("DESCRIPTION", file_name) if file_name == "stdin" else file_name)
+        or "",
+        parse_degrees(values.get("LAT"), "latitude", "NS"),
+        parse_degrees(values.get("LON"), "longitude", "EW"),
+        parse_number(values.get("ALT", 0), "altitude"),
+    )
+
+
+def _predict_lines(document: Document) -> list[str]:
+    lines = map(str.strip, document.head.split("\n"))
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def _is_predict(document: Document) -> bool:
+    lines = _predict_lines(document)
+    try:
+        return len(lines) == 4 and parse_degrees(lines[1], "latitude", "NS") is not None
+    except TrackerError:
+        return False
+
+
+def _read_predict(document: Document) -> Iterator[Station]:
+    """A callsign, the latitude, the longitude counted westwards, and metres."""
+    callsign, latitude, longitude, altitude = _predict_lines(document)
+    lon_deg = parse_degrees(longitude, "longitude", "EW")
+    if not {"E", "W"} & {longitude[0].upper(), longitude[-1].upper()}:
+        lon_deg = 360 - lon_deg if 180 < lon_deg <= 360 else 0 - lon_deg
+    yield Station(
+        clean_name(callsign) or "",
+        parse_degrees(latitude, "latitude", "NS"),
+        round(lon_deg, 12),
+        parse_number(altitude.removesuffix("m"), "altitude"),
+    )
+
+
+READERS = [
+    Reader("gpredict-qth", "stations", _is_gpredict, _read_gpredict),
+    Reader("predict-qth", "stations", _is_predict, _read_predict),
+]

@@ -1,0 +1,90 @@
+"""Keeps a radio on frequency."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import Any
+
+from tracker.clock import Clock
+from tracker.control.devices import Radio, RefusedError
+from tracker.control.loop import Control
+from tracker.control.target import Target
+from tracker.planning.tuning import Dial, radio_modes
+from tracker.settings_hardware import RadioSettings
+from tracker.sky.transmitter import Channel
+
+log = logging.getLogger(__name__)
+
+_EARLY_S = 15.0
+_REPEAT_S = 5.0  # Even with nothing to change, so that a lost connection comes to light.
+_UNSET = Dial(None, None)
+
+
+class RadioControl(Control[Radio]):
+    """Between targets it hangs up, since some programs take only one client."""
+
+    kind = "radio"
+
+    def __init__(self, table: RadioSettings, connect: Callable[[], Radio], clock: Clock) -> None:
+        super().__init__(table, connect, clock)
+        self.dial = _UNSET
+        self._table, self._tuner = table, table.tuner
+        self._modes_set_for: int | None = None
+        self._is_split = False
+        self._repeated_s = self._delay_s = 0.0
+
+    def has_work(self, target: Target | None) -> bool:
+        channel = target.channel if target else None
+        return channel is not None and (self._tuner.receives(channel) or self._tuner.sends(channel))
+
+    def shortfall(self) -> str | None:
+        return self.problem or (f"{self.label}: not yet tuned" if self.dial == _UNSET else None)
+
+    def state(self) -> dict[str, Any]:
+        return self.dial._asdict()
+
+    def _step(self, target: Target | None) -> None:
+        speed = self._clock.speed
+        if not (target and target.channel and self.has_work(target)) or not (
+            target.start_s - _EARLY_S * speed <= self._now_s() <= target.end_s
+        ):
+            return self._disconnect()
+        radio, before = self._connected(), self.dial
+        if (began_s := time.monotonic()) - self._repeated_s > _REPEAT_S:
+            before, self._repeated_s = _UNSET, began_s
+
+        # A frequency holds from when the radio has taken it until the next: aim for the middle.
+        ahead_s = (self._delay_s + max(self._cycle_s, self._delay_s)) / 2 * speed
+        range_rate_km_s = target.at(self._now_s() + ahead_s).range_rate_km_s.item()
+        dial = self._tuner.dial(target.channel, range_rate_km_s)
+        split = self._table.tunes == "both"
+        # The downlink goes first, so that it is tuned even on a radio that refuses the rest.
+        if dial.downlink_hz and dial.downlink_hz != before.downlink_hz:
+            radio.tune(dial.downlink_hz, split=False)
+        if dial.uplink_hz and dial.uplink_hz != before.uplink_hz:
+            if split and not self._is_split:
+                radio.start_split()
+                self._is_split = True
+            radio.tune(dial.uplink_hz, split)
+        self.dial = dial
+        if dial != before:
+            self._delay_s = min(time.monotonic() - began_s, 1.0)
+        if self._table.set_mode and self._modes_set_for != target.channel.id:
+            self._set_modes(radio, target.channel, split)
+        return None
+
+    def _set_modes(self, radio: Radio, channel: Channel, split: bool) -> None:
+        for mode, hz, on_split in zip(radio_modes(channel), self.dial, (False, split), strict=True):
+            try:
+                if mode and hz:
+                    radio.set_mode(mode, on_split)
+            except RefusedError as error:
+                log.warning("%s keeps its mode: %s", self.label, error)
+        # A change of mode shifts the dial of some radios, so the frequencies are sent again.
+        self._modes_set_for, self._repeated_s = channel.id, 0.0
+
+    def _forget(self) -> None:
+        self.dial, self._modes_set_for, self._is_split = _UNSET, None, False
+
+    def _make_safe(self) -> None:
+        """It was never keyed."""

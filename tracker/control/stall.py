@@ -1,0 +1,32 @@
+"""Notices an axis that is told to move and does not."""
+
+_MOVED_DEG = 2.0  # More than a position sensor's jitter.
+
+
+class StallWatch:
+    """For one axis. Times are real seconds. Once `stalled`, it stays so until the axis moves."""
+
+    def __init__(self, patience_s: float, speed_deg_s: float, near_deg: float) -> None:
+        self.stalled = False
+        self._patience_s = max(patience_s, 2 * _MOVED_DEG / speed_deg_s)
+        self._near_deg = near_deg
+        self._anchor_deg: float | None = None
+        self._since_s: float | None = None
+
+    def overdue(self, time_s: float, position_deg: float, goal_deg: float | None) -> bool:
+        """True while it has been still for too long, short of its goal."""
+        moved = self._anchor_deg is None or abs(position_deg - self._anchor_deg) >= _MOVED_DEG
+        if moved or (goal_deg is not None and self.near(position_deg, goal_deg)):
+            self.stalled, self._anchor_deg, self._since_s = False, position_deg, None
+        elif goal_deg is None:
+            self._since_s = None
+        elif self._since_s is None:
+            self._since_s = time_s
+        elif time_s - self._since_s > self._patience_s:
+            self.stalled = True
+            return True
+        return False
+
+    def near(self, position_deg: float, goal_deg: float) -> bool:
+        # Some controllers take 400 degrees and report 40.
+        return abs((goal_deg - position_deg + 180) % 360 - 180) <= self._near_deg

@@ -1,0 +1,30 @@
+"""GLib key files, in which Gpredict keeps everything."""
+
+import re
+from dataclasses import dataclass, field
+
+from tracker.files.document import Document
+
+_ESCAPES = {"s": " ", "n": " ", "t": " ", "r": " ", "\\": "\\"}
+
+
+@dataclass(frozen=True)
+class Section:
+    """Keys are in upper case, and those with empty values are left out."""
+
+    name: str
+    line: int
+    values: dict[str, str] = field(default_factory=dict)
+
+
+def key_file_sections(document: Document) -> list[Section]:
+    """In order. A name may repeat and may hold brackets, which configparser does not allow for."""
+    sections: list[Section] = []
+    for number, line in enumerate(map(str.strip, document.lines), start=1):
+        if line.startswith("[") and line.endswith("]"):
+            sections.append(Section(line[1:-1].strip(), number))
+        elif sections and not line.startswith("#"):
+            key, _, value = line.partition("=")
+            if value := re.sub(r"\\([sntr\\])", lambda m: _ESCAPES[m[1]], value).strip():
+                sections[-1].values[key.strip().upper()] = value
+    return sections

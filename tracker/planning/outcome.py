@@ -1,0 +1,57 @@
+"""The account of a contact: how much of it was worked, and what went wrong in the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+_FORGIVEN_S = 2.0  # One late cycle does not spoil a contact.
+_MOST_CAUSES = 8
+
+
+@dataclass
+class Tally:
+    """`worked_s` is the time in which any device did its part. `lost_s` is, by cause, when one
+    did not. `outcome` is done, partly done or missed once the contact is over."""
+
+    counted_until_s: float
+    worked_s: float = 0.0
+    lost_s: dict[str, float] = field(default_factory=dict)
+    max_error_deg: float | None = None
+    transmitter: str | None = None
+    outcome: str | None = None
+
+    def count(
+        self, until_s: float, shortfalls: Sequence[str | None], error_deg: float | None = None
+    ) -> None:
+        """Each device has been at work since the last count, or has this cause for not being."""
+        span_s = until_s - self.counted_until_s
+        if span_s <= 0:
+            return
+        self.counted_until_s = until_s
+        if None in shortfalls:
+            self.worked_s += span_s
+        causes = (
+            cause if cause in self.lost_s or len(self.lost_s) < _MOST_CAUSES else "other causes"
+            for cause in filter(None, shortfalls)
+        )
+        for cause in set(causes):
+            self.lost_s[cause] = self.lost_s.get(cause, 0) + span_s
+        if error_deg is not None:
+            self.max_error_deg = max(error_deg, self.max_error_deg or 0)
+
+    def close(self) -> None:
+        lost_s = sum(self.lost_s.values())
+        if self.worked_s and lost_s <= _FORGIVEN_S:
+            self.outcome = "done"
+        else:
+            self.outcome = "partly done" if self.worked_s > _FORGIVEN_S else "missed"
+
+    def as_row(self) -> dict[str, Any]:
+        worst_first = sorted(self.lost_s.items(), key=lambda pair: -pair[1])
+        causes = [f"{cause} ({max(seconds, 1):.0f} s)" for cause, seconds in worst_first]
+        return {
+            "outcome": self.outcome or "in progress",
+            "max_error_deg": self.max_error_deg and round(self.max_error_deg, 2),
+            "transmitter": self.transmitter,
+            "reason": None if self.outcome == "done" else "; ".join(causes) or None,
+        }

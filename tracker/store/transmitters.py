@@ -1,0 +1,86 @@
+"""Stored transmitters. An update changes what was published, never what the user has set."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from typing import Any
+
+from sqlalchemy import Connection, Row, delete, func, insert, select, update
+
+from tracker.sky.transmitter import Channel, Transmitter
+from tracker.store.database import insert_many
+from tracker.store.tables.hardware import transmitters
+from tracker.store.tables.satellites import other_numbers, satellites
+
+TYPED = "typed"
+
+_PUBLISHED = [field.name for field in fields(Transmitter)]
+_OWN = [field.name for field in fields(Channel) if field.name != "transmitter"]
+
+
+def channels_by_satellite(
+    connection: Connection, satellite_id: int | None = None
+) -> dict[int, list[Channel]]:
+    """Of one satellite or of all: those typed in first, then in the order they were stored."""
+    numbered = (
+        query.where(number == transmitters.c[column]).scalar_subquery()
+        for column in ("norad_id", "follows_norad_id")
+        for query, number in (
+            (select(satellites.c.id), satellites.c.norad_id),
+            (select(other_numbers.c.satellite_id), other_numbers.c.norad_id),
+        )
+    )
+    owner = func.coalesce(transmitters.c.satellite_id, *numbered)
+    query = (
+        select(owner.label("owner"), transmitters)
+        .where(owner.is_not(None) if satellite_id is None else owner == satellite_id)
+        .order_by(transmitters.c.origin != TYPED, transmitters.c.id)
+    )
+    found = defaultdict(list)
+    for row in connection.execute(query):
+        own = {name: getattr(row, name) for name in _OWN}
+        found[row.owner].append(Channel(transmitter=_transmitter(row), **own))
+    return dict(found)
+
+
+def channels_of(connection: Connection, satellite_id: int) -> list[Channel]:
+    return channels_by_satellite(connection, satellite_id).get(satellite_id, [])
+
+
+def add_transmitter(connection: Connection, satellite_id: int, transmitter: Transmitter) -> int:
+    row = asdict(transmitter) | {"satellite_id": satellite_id, "origin": TYPED}
+    added = connection.execute(insert(transmitters).values(row).returning(transmitters.c.id))
+    return int(added.scalar_one())
+
+
+def store_transmitters(
+    connection: Connection, published: Sequence[Transmitter], origin: str
+) -> dict[str, int]:
+    """Counts those added, updated and unchanged. With no key, its number and name stand for one."""
+    rows = connection.execute(select(transmitters).where(transmitters.c.key.is_not(None)))
+    stored = {row.key: asdict(_transmitter(row)) for row in rows}
+    incoming = {one.key or f"{one.norad_id} {one.name}": one for one in published}
+    new, updated = [], 0
+    for key, one in incoming.items():
+        row = asdict(one) | {"key": key}
+        if key not in stored:
+            new.append(row | {"origin": origin})
+        elif stored[key] != row:
+            connection.execute(update(transmitters).where(transmitters.c.key == key).values(row))
+            updated += 1
+    insert_many(connection, transmitters, new)
+    return {"added": len(new), "updated": updated, "unchanged": len(published) - len(new) - updated}
+
+
+def set_channel(connection: Connection, satellite_id: int, channel_id: int, **own: Any) -> None:
+    """It then stays with this satellite, whatever becomes of their numbers."""
+    change = update(transmitters).where(transmitters.c.id == channel_id)
+    connection.execute(change.values(satellite_id=satellite_id, **own))
+
+
+def delete_transmitter(connection: Connection, channel_id: int) -> None:
+    connection.execute(delete(transmitters).where(transmitters.c.id == channel_id))
+
+
+def _transmitter(row: Row[Any]) -> Transmitter:
+    return Transmitter(**{name: getattr(row, name) for name in _PUBLISHED})
