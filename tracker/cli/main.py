@@ -19,7 +19,7 @@ from tracker.files.identifiers import printable
 # Each command is the attribute `command` of the module of its name, imported only when used.
 _SECTIONS = {
     "Start": ("demo", "init"),
-    "Elements and stations": ("ingest", "sat", "group", "station"),
+    "Elements and stations": ("fetch", "ingest", "sat", "group", "station"),
     "Predict": ("passes", "look", "ephemeris"),
     "Maintain": ("plugins",),
 }

@@ -43,7 +43,9 @@ class Selection:
         elif not self:
             chosen = tracked_satellites(connection) or list_satellites(connection)
         if not chosen:
-            raise TrackerError("no satellite is stored yet: run tracker ingest FILE")
+            raise TrackerError(
+                "no satellite is stored yet: run tracker fetch, or tracker ingest FILE"
+            )
         return list(dict.fromkeys(chosen))
 
 

@@ -62,7 +62,8 @@ def find_satellite(connection: Connection, text: str) -> Satellite:
     names = list(connection.scalars(select(satellites.c.name).distinct()))
     if not names:
         raise TrackerError(
-            f"no satellite matches {text!r}: none is stored yet. Run tracker ingest FILE"
+            f"no satellite matches {text!r}: none is stored yet. "
+            "Run tracker fetch, or tracker ingest FILE"
         )
     by_folded = {fold(name): name for name in names if name}
     close = [by_folded[name] for name in difflib.get_close_matches(fold(text), by_folded, 3, 0.7)]
