@@ -20,7 +20,7 @@ from tracker.files.identifiers import printable
 _SECTIONS = {
     "Start": ("demo", "init"),
     "Elements and stations": ("fetch", "ingest", "sat", "group", "station"),
-    "Predict": ("passes", "look", "ephemeris"),
+    "Predict": ("passes", "look", "ephemeris", "plot"),
     "Maintain": ("plugins",),
 }
 _BUILT_IN = [name for names in _SECTIONS.values() for name in names]
