@@ -10,6 +10,7 @@ from typing import Any
 from tracker.files.document import load_document
 from tracker.files.reading import Content, read_document, single_mask
 from tracker.registry import Registry
+from tracker.sky.determination.drift import timeline_drifts, with_timing_errors
 from tracker.sky.mask import Mask
 from tracker.sky.orbits import Orbit
 from tracker.sky.passes import Passes
@@ -84,4 +85,5 @@ def find_passes(
         return registry.propagator(propagator or orbit.default_propagator)
 
     timeline = Timeline.of(orbits, choose)
-    return search_passes(timeline, list(stations), to_seconds(start), to_seconds(end))
+    passes = search_passes(timeline, list(stations), to_seconds(start), to_seconds(end))
+    return with_timing_errors(passes, timeline_drifts(timeline, passes.timeline.orbits))

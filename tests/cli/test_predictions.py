@@ -43,7 +43,7 @@ def test_passes_match_skyfields(cli):
         ),
     ]
     as_csv = list(csv.DictReader(io.StringIO(cli(WEEK, "--format", "csv").stdout)))
-    assert as_csv == [{key: str(value) for key, value in row.items()} for row in rows]
+    assert as_csv == [{k: "" if v is None else str(v) for k, v in row.items()} for row in rows]
 
 
 def test_look_matches_skyfield(cli):

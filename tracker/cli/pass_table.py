@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
 
+import numpy as np
+
 from tracker.cli.output import print_table
 from tracker.sky.passes import Pass, Passes
 from tracker.sky.search import BEYOND_WINDOW_S
@@ -34,12 +36,14 @@ def print_pass_table(passes: Passes, now: datetime, utc: bool = False) -> None:
     start_s, end_s = passes.window_s
     now_was_searched = start_s - BEYOND_WINDOW_S <= now.timestamp() <= end_s + BEYOND_WINDOW_S
     several = len(zones) > 1
+    bounded = not np.isnan(passes.timing_error_s).all()
     headings = [
         "",
         "Satellite",
         *["Station"] * several,
         "AOS",
         "LOS",
+        *["Error"] * bounded,
         "Starts",
         "Length",
         "Peak",
@@ -64,13 +68,20 @@ def print_pass_table(passes: Passes, now: datetime, utc: bool = False) -> None:
                 else f"{los:%H:%M:%S}" + f" +{days}d" * bool(days)
                 if aos
                 else f"{los:%a %H:%M:%S %Z}",
+                *[_timing_error(one.timing_error_s)] * bounded,
                 "up now" if up else _countdown(one, now),
                 "-" if one.duration_s is None else span(one.duration_s),
                 f"{one.max_elevation_deg:.1f}°",
                 " ".join(f"{compass(azimuth):3}" for azimuth in azimuths),
             ]
 
-    print_table(headings, rows(), right=("Starts", "Length", "Peak"))
+    print_table(headings, rows(), right=("Error", "Starts", "Length", "Peak"))
+
+
+def _timing_error(bound_s: float | None) -> str:
+    if bound_s is None:
+        return "-"
+    return f"±{max(bound_s, 1):.0f}s" if bound_s < 59.5 else f"±{span(bound_s)}"
 
 
 def _countdown(one: Pass, now: datetime) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.identifiers import ambiguous, fold, satellite_keys
+from tracker.operations.timing import add_timing_errors
 from tracker.sky.ephemeris import Ephemeris
 from tracker.sky.filters import PassFilter
 from tracker.sky.orbits import Orbit
@@ -48,6 +49,7 @@ def predict_passes(
         stations = [replace(station, horizon_deg=horizon_deg) for station in stations]
     warn_if_stale(app, timeline, start_s, end_s)
     passes = search_passes(timeline, stations, start_s, end_s, progress)
+    passes = add_timing_errors(app, timeline, passes)
     labels = defaultdict(list)
     for orbit, problem in passes.problems:
         labels[problem].append(orbit.label)

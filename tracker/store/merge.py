@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
+from tracker.store.drifts import relearn_satellite
 from tracker.store.orbits import drop_repeats
 from tracker.store.satellites import Satellite, remove_satellite, update_satellites
 from tracker.store.tables import all_tables
@@ -27,6 +28,7 @@ def merge_satellites(connection: Connection, temporary: Satellite, final: Satell
     _move_rows(connection, final.id, temporary.id)
     remove_satellite(connection, final.id)
     drop_repeats(connection, temporary.id)
+    relearn_satellite(connection, temporary.id)
     update_satellites(connection, [temporary.id], **old)
 
     if temporary.norad_id and final.norad_id:

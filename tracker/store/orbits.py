@@ -23,6 +23,7 @@ from tracker.errors import TrackerError
 from tracker.sky.ephemeris import Ephemeris
 from tracker.sky.orbits import ElementSet, Orbit, StateVector
 from tracker.store.database import in_batches, insert_many, insert_rows
+from tracker.store.drifts import relearn_satellite, update_drifts
 from tracker.store.ephemerides import segments_in_force, store_segments
 from tracker.store.identities import satellite_ids
 from tracker.store.parameters import from_parameters, to_parameters
@@ -92,6 +93,7 @@ def store_orbits(
     result.changed_ids.update(repeats.values())
     ids = [*insert_rows(connection, orbits, rows), *repeats]
     insert_many(connection, orbit_sources, [{"orbit_id": key, "source": source} for key in ids])
+    update_drifts(connection, [(row["satellite_id"], row["epoch"]) for row in rows])
     for row, own in segments.items():
         store_segments(connection, ids[row], own)
     return result
@@ -196,6 +198,7 @@ def enable_orbit(
     change = update(orbits).where(orbits.c.id == orbit_id, orbits.c.satellite_id == satellite.id)
     if not connection.execute(change.values(enabled=enabled)).rowcount:
         raise TrackerError(f"{satellite.label} has no orbit with the id {orbit_id}")
+    relearn_satellite(connection, satellite.id)
 
 
 def drop_repeats(connection: Connection, satellite_id: int) -> None:
