@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tracker.events import Event
     from tracker.files.reading import Reader
     from tracker.kit.daemon import Notifier, Service
-    from tracker.sky.propagation import Propagator
+    from tracker.sky.propagation import Force, Propagator
 
 hookspec = pluggy.HookspecMarker("tracker")
 hookimpl = pluggy.HookimplMarker("tracker")
@@ -24,8 +24,15 @@ def register_readers() -> "Iterable[Reader] | None":
 
 
 @hookspec
-def register_propagators(settings: Mapping[str, Any]) -> "Iterable[Propagator] | None":
+def register_propagators(
+    settings: Mapping[str, Any], forces: "list[Force]"
+) -> "Iterable[Propagator] | None":
     """Propagators. `settings` maps the tables of `register_settings` to their checked values."""
+
+
+@hookspec
+def register_forces(settings: Mapping[str, Any]) -> "Iterable[Force] | None":
+    """More forces for the numerical propagator, or any other that asks for `forces`."""
 
 
 @hookspec

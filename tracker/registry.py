@@ -16,7 +16,7 @@ import pluggy
 from tracker import hookspecs
 from tracker.errors import TrackerError
 from tracker.files.reading import Reader
-from tracker.sky.propagation import Propagator
+from tracker.sky.propagation import Force, Propagator
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +56,10 @@ class Registry:
         """What each plugin returns from a `register_` hook, item by item, with its name."""
         for implementation in self.implementations(hook):
             plugin = self.plugins[implementation.plugin_name]
-            arguments = [self._settings() for _ in implementation.argnames]
+            arguments = [
+                self.forces if name == "forces" else self._settings()
+                for name in implementation.argnames
+            ]
             try:
                 result: Any = implementation.function(*arguments) or ()
                 items = list(result.items() if isinstance(result, Mapping) else result)
@@ -85,6 +88,10 @@ class Registry:
     @cached_property
     def propagators(self) -> dict[str, Propagator]:
         return self.named("register_propagators", Propagator)
+
+    @cached_property
+    def forces(self) -> list[Force]:
+        return list(self.named("register_forces", Force).values())
 
     def propagator(self, name: str) -> Propagator:
         if name not in self.propagators:
