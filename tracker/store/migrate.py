@@ -55,7 +55,7 @@ def _create(database: Database) -> None:
             connection.execute(_VERSION.insert().values(version_num=known_revisions()[-1]))
 
 
-def upgrade(database: Database, target: str = "head") -> None:
+def upgrade(database: Database, target: str = "head", keep_old: bool = True) -> None:
     """All or nothing. An SQLite file that holds data is first copied beside itself."""
     from alembic import command
     from alembic.config import Config
@@ -73,7 +73,7 @@ def upgrade(database: Database, target: str = "head") -> None:
             else database.write() as connection
         ):
             revision = _checked_revision(connection, database)  # Another process may have won.
-            if database.path and revision not in (None, known_revisions()[-1]):
+            if keep_old and database.path and revision not in (None, known_revisions()[-1]):
                 backup = database.path.with_name(f"{database.path.name}.{revision}.bak")
                 copy_sqlite(database.path, backup)
                 log.warning("upgrading the database; the old one is kept as %s", backup)
@@ -92,6 +92,7 @@ def copy_sqlite(source: Path, target: Path) -> None:
         partial.unlink(missing_ok=True)
         with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(partial)) as new:
             old.backup(new)
+            new.execute("PRAGMA journal_mode = DELETE")  # One file, readable from anywhere.
         partial.replace(target)
     except (sqlite3.Error, OSError) as error:
         partial.unlink(missing_ok=True)

@@ -1,0 +1,15 @@
+"""Ways to send events out."""
+
+from typing import TYPE_CHECKING
+
+from tracker import hookimpl
+
+if TYPE_CHECKING:
+    from tracker.kit.daemon import Notifier
+
+
+@hookimpl
+def register_notifiers() -> "list[Notifier]":
+    from . import command, mqtt, webhook
+
+    return [module.NOTIFIER for module in (command, webhook, mqtt)]
