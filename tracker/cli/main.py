@@ -21,7 +21,7 @@ _SECTIONS = {
     "Start": ("demo", "init"),
     "Elements and stations": ("fetch", "ingest", "sat", "group", "station"),
     "Predict": ("passes", "look", "ephemeris", "plot"),
-    "Maintain": ("plugins",),
+    "Maintain": ("db", "plugins"),
 }
 _BUILT_IN = [name for names in _SECTIONS.values() for name in names]
 
