@@ -13,6 +13,7 @@ from tracker.errors import TrackerError
 from tracker.files.document import load_document
 from tracker.settings_base import SettingsTable as SettingsTable
 from tracker.settings_hardware import Radios, Rotators
+from tracker.settings_plan import PlanSettings
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +34,7 @@ class DaemonSettings(SettingsTable):
 class CoreSettings(SettingsTable):
     elements: ElementSettings = Field(default_factory=ElementSettings)
     daemon: DaemonSettings = Field(default_factory=DaemonSettings)
+    plan: PlanSettings = Field(default_factory=PlanSettings)
     rotators: Rotators = Field(default_factory=list)
     radios: Radios = Field(default_factory=list)
     # Whoever uses one of these tables checks it with `check_table`, by the model of its `kind`.
