@@ -1,6 +1,5 @@
 """tracker passes"""
 
-import re
 from dataclasses import fields
 from datetime import datetime, time
 from typing import Any
@@ -13,25 +12,14 @@ from tracker.cli.files import open_document
 from tracker.cli.output import note, print_rows, progress_bar
 from tracker.cli.pass_table import print_pass_table
 from tracker.cli.place import new_station, place_options, station_fields
-from tracker.errors import TrackerError
 from tracker.operations.ingest import read_orbits
 from tracker.operations.predict import predict_passes, timeline_of_files
 from tracker.operations.selection import Selection, select_timeline
 from tracker.operations.stations import select_stations
-from tracker.sky.filters import PassFilter
+from tracker.sky.filters import PassFilter, parse_hours
 from tracker.sky.passes import Pass, Passes
 
 _FIELDS = [field.name for field in fields(Pass) if field.name != "orbit_id"]
-_HOURS = re.compile(r"(\d\d?)(?::([0-5]\d))?-(\d\d?)(?::([0-5]\d))?")
-
-
-def _local_hours(text: str) -> tuple[time, time]:
-    match = _HOURS.fullmatch(text.replace(" ", ""))
-    if not match or max(int(match[1]), int(match[3])) > 24:
-        raise TrackerError(f"{text!r} is not a span of hours like 8-17 or 21:30-06:00")
-    return time(int(match[1]) % 24, int(match[2] or 0)), time(
-        int(match[3]) % 24, int(match[4] or 0)
-    )
 
 
 @click.command("passes")
@@ -42,7 +30,7 @@ def _local_hours(text: str) -> tuple[time, time]:
 @click.option("--min-duration", type=options.Number(0), metavar="S", help="Drop shorter passes.")
 @click.option(
     "--local-hours",
-    type=options.Parsed("from-to", _local_hours),
+    type=options.Parsed("from-to", parse_hours),
     help="Keep those that touch these hours at the station, like 8-17.",
 )
 @click.option("--sunlit", is_flag=True, help="Keep those with the satellite in sunlight.")

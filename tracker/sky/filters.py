@@ -1,11 +1,13 @@
 """Keeps the passes that an operator asked for. No filter moves AOS or LOS."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
 import numpy as np
 
 from tracker.astro.arrays import Bools, Floats, expand
+from tracker.errors import TrackerError
 from tracker.sky.fleet import states_along
 from tracker.sky.passes import Passes
 from tracker.sky.sunlight import is_sunlit, sun_elevation_deg
@@ -15,6 +17,16 @@ DUSK_DEG = -6.0
 _LIGHT_STEP_S = 5.0
 _MAX_LIGHT_SAMPLES = 500
 _PASSES_AT_ONCE = 2000
+_HOURS = re.compile(r"(\d\d?)(?::([0-5]\d))?-(\d\d?)(?::([0-5]\d))?")
+
+
+def parse_hours(text: str) -> tuple[time, time]:
+    match = _HOURS.fullmatch(text.replace(" ", ""))
+    if not match or max(int(match[1]), int(match[3])) > 24:
+        raise TrackerError(f"{text!r} is not a span of hours like 8-17 or 21:30-06:00")
+    return time(int(match[1]) % 24, int(match[2] or 0)), time(
+        int(match[3]) % 24, int(match[4] or 0)
+    )
 
 
 @dataclass(frozen=True)
