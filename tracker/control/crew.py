@@ -8,6 +8,7 @@ from tracker.control.loop import Control
 from tracker.control.radio import RadioControl
 from tracker.control.rotator import RotatorControl
 from tracker.control.target import Target
+from tracker.planning.outcome import Tally
 
 
 class Crew:
@@ -39,9 +40,14 @@ class Crew:
         for control in self.controls:
             control.target = target
 
-    def shortfalls(self) -> list[str | None]:
-        """One for each device with a part to play: None if it is playing it, or else why not."""
-        tuning = [radio.shortfall() for radio in self.radios if radio.has_work(self.target)]
+    def account(self, tally: Tally, until_s: float) -> None:
+        """Enters how each device with a part to play has done since the last count."""
+        shortfalls = [radio.shortfall() for radio in self.radios if radio.has_work(self.target)]
+        if self.target and self.target.channel and shortfalls:
+            tally.transmitter = self.target.channel.transmitter.name
         if self.rotator:
-            return [self.rotator.shortfall(), *tuning]
-        return tuning or ["the satellite has no transmitter that a radio here can tune"]
+            shortfalls.append(self.rotator.shortfall())
+        error_deg = self.rotator.error_deg if self.rotator else None
+        tally.count(
+            until_s, shortfalls or ["no radio here has a transmitter to tune to"], error_deg
+        )

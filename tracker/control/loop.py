@@ -38,6 +38,10 @@ class Control(ABC, Generic[Device]):
         self._connect: Callable[[], Device] = connect
         self._device: Device | None = None
 
+    @property
+    def connected(self) -> bool:
+        return self._device is not None
+
     def run(self, stop: threading.Event) -> None:
         pause_s = 0.0
         try:
@@ -45,7 +49,7 @@ class Control(ABC, Generic[Device]):
                 began_s = time.monotonic()
                 self.cycle()
                 pause_s = began_s + self._cycle_s - time.monotonic()
-                if self.problem and not self._device:
+                if self.problem and not self.connected:
                     pause_s = RETRY_S
         finally:
             self._make_safe()
@@ -85,7 +89,7 @@ class Control(ABC, Generic[Device]):
     def _now_s(self) -> float:
         return self._clock.now().timestamp()
 
-    def _connected(self) -> Device:
+    def _open(self) -> Device:
         if self._device is None:
             self._device = self._connect()
         return self._device

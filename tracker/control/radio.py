@@ -49,7 +49,7 @@ class RadioControl(Control[Radio]):
             target.start_s - _EARLY_S * speed <= self._now_s() <= target.end_s
         ):
             return self._disconnect()
-        radio, before = self._connected(), self.dial
+        radio, before = self._open(), self.dial
         if (began_s := time.monotonic()) - self._repeated_s > _REPEAT_S:
             before, self._repeated_s = _UNSET, began_s
 

@@ -87,7 +87,7 @@ class RotatorControl(Control[Rotator]):
         return self._planned[1].at(now_s + self._cycle_s * speed)
 
     def _read(self, target: Target | None) -> None:
-        self.position_deg = position_deg = self._connected().position()
+        self.position_deg = position_deg = self._open().position()
         self._polled_s, now_s = time.monotonic(), self._now_s()
         if position_deg and target and target.start_s <= now_s <= target.end_s:
             azimuth_deg, elevation_deg = np.array(position_deg)
@@ -106,7 +106,7 @@ class RotatorControl(Control[Rotator]):
             # A jammed motor overheats. It gets a rest, and another try only for a target.
             self._commanded_deg, self.must_park = None, target is not None
             self._rests_until_s = self._polled_s + self._table.stall_s
-            self._connected().stop()
+            self._open().stop()
 
     def _command(self, goal_deg: Angles) -> None:
         last_deg = self._commanded_deg
@@ -114,7 +114,7 @@ class RotatorControl(Control[Rotator]):
             return
         if not self._mount.allows(*goal_deg):
             raise TrackerError(f"{goal_deg} is outside its ranges, and was not sent")
-        self._connected().point(*goal_deg)
+        self._open().point(*goal_deg)
         self._commanded_deg = goal_deg
 
     def _has_arrived(self, goal_deg: Angles) -> bool:
@@ -126,9 +126,9 @@ class RotatorControl(Control[Rotator]):
 
     def _make_safe(self) -> None:
         # The connection may have died unnoticed, with the rotator still turning.
-        for _ in range(1 + bool(self._device)):
+        for _ in range(1 + self.connected):
             try:
-                return self._connected().stop()
+                return self._open().stop()
             except Exception as error:
                 cause = getattr(error, "strerror", None) or error
                 self._disconnect()

@@ -16,6 +16,8 @@ class Target:
     label: str
     time_s: Floats
     look: Look
+    satellite_id: int | None = None
+    norad_id: int | None = None
     channel: Channel | None = None
 
     @property

@@ -14,6 +14,7 @@ from tracker.files.document import Document
 from tracker.files.identifiers import fold, printable
 from tracker.files.reading import read_document
 from tracker.operations.selection import Selection
+from tracker.planning.tuning import Tuner, channel_for
 from tracker.sky.transmitter import Channel, Transmitter
 from tracker.store import transmitters as store
 from tracker.store.satellites import Satellite, find_satellite
@@ -104,6 +105,16 @@ def remove_transmitter(app: App, sat: str, name: str) -> Channel:
         channel = find_channel(satellite, store.channels_of(connection, satellite.id), name)
         store.delete_transmitter(connection, channel.id)
     return channel
+
+
+def pick_channel(
+    connection: Connection, satellite_id: int, tuners: Sequence[Tuner], name: str | None = None
+) -> Channel | None:
+    """The one named, or the one that these radios would work. With no radios, any band will do."""
+    channels = store.channels_of(connection, satellite_id)
+    if name:
+        return find_channel(find_satellite(connection, f"id:{satellite_id}"), channels, name)
+    return channel_for(channels, tuners or [Tuner("both")])
 
 
 def find_channel(satellite: Satellite, channels: Sequence[Channel], text: str) -> Channel:

@@ -48,7 +48,7 @@ class Tally:
 
     def as_row(self) -> dict[str, Any]:
         worst_first = sorted(self.lost_s.items(), key=lambda pair: -pair[1])
-        causes = [f"{cause} ({max(seconds, 1):.0f} s)" for cause, seconds in worst_first]
+        causes = [f"{cause} ({seconds:.0f} s)" for cause, seconds in worst_first if seconds > 0.5]
         return {
             "outcome": self.outcome or "in progress",
             "max_error_deg": self.max_error_deg and round(self.max_error_deg, 2),

@@ -1,0 +1,36 @@
+"""SatNOGS DB's list of transmitters."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+
+from pydantic import Field
+
+from tracker.kit.hardware import store_transmitters
+from tracker.kit.sources import Feed, HttpUrl, Provider, Query, Reply, Source, server_of
+
+from .network import LONGEST_INTERVAL_HOURS, NetworkSettings
+
+_PATH = "/api/transmitters/?format=json"
+
+
+class TransmitterSettings(NetworkSettings):
+    interval_hours: float = Field(default=24.0, ge=1, le=LONGEST_INTERVAL_HOURS)
+    base_url: HttpUrl = "https://db.satnogs.org"
+
+
+def _build(settings: TransmitterSettings) -> Feed:
+    def fetch(_: Mapping[str, str]) -> Reply:
+        with settings.web() as web:
+            return Reply(web.request("GET", base + _PATH).document())
+
+    base = settings.base_url.rstrip("/").removesuffix("/api")
+    return Feed(
+        "satnogs-transmitters",
+        lambda: [Query(_PATH, fetch)],
+        Provider(server_of(base), timedelta(hours=1)),
+        timedelta(hours=settings.interval_hours),
+        store=store_transmitters,
+    )
+
+
+SOURCE = Source("satnogs-transmitters", TransmitterSettings, _build)

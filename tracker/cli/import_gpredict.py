@@ -1,0 +1,29 @@
+"""tracker import-gpredict"""
+
+from pathlib import Path
+
+import click
+
+from tracker.app import App
+from tracker.cli import options
+from tracker.cli.output import note, print_object
+from tracker.operations.gpredict import import_gpredict
+
+
+@click.command("import-gpredict")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@options.format_option()
+@click.pass_obj
+def command(app: App, folder: Path, format_: str) -> None:
+    """Bring over a Gpredict profile.
+
+    Stations, satellites, modules as groups, and transponders are stored. Rotators and radios are
+    added to tracker.toml, switched off.
+
+    \b
+      tracker import-gpredict ~/.config/Gpredict
+    """
+    counts = import_gpredict(app, folder.expanduser())
+    print_object(counts, format_)
+    if counts["rotators"] or counts["radios"]:
+        note(f"The hardware is off until you check it and enable it in {app.settings_path}.")

@@ -1,0 +1,55 @@
+"""Passes with their Doppler range and path loss."""
+
+from collections.abc import Sequence
+from datetime import UTC
+
+import click
+
+from tracker.app import App
+from tracker.cli import options
+from tracker.cli.output import print_rows, print_table
+from tracker.cli.pass_table import local
+from tracker.operations.links import LINK_FIELDS, link_rows
+from tracker.sky.passes import Passes
+
+link_options = options.stack(
+    click.option("--link", is_flag=True, help="Show Doppler and path loss of the transmitter."),
+    click.option(
+        "--frequency", type=options.Number(1, 1e15), metavar="HZ", help="Or of this frequency."
+    ),
+)
+_FIGURES = ["Peak", "MHz", "Doppler (Hz)", "Path loss (dB)"]
+
+
+def print_links(
+    app: App,
+    passes: Passes,
+    frequency_hz: float | None,
+    format_: str,
+    fields: Sequence[str],
+    utc: bool,
+) -> None:
+    pairs = zip(passes, link_rows(app, passes, frequency_hz), strict=True)
+    if format_ != "table":
+        print_rows((one.as_row() | link for one, link in pairs), format_, [*fields, *LINK_FIELDS])
+        return
+    zones = {station.name: UTC if utc else station.zone for station in passes.stations}
+    several = len(zones) > 1
+    rows = (
+        [
+            one.name or str(one.norad_id),
+            *[one.station] * several,
+            f"{local(one.aos, zones[one.station]):%a %Y-%m-%d %H:%M:%S %Z}"
+            if one.aos
+            else "already up",
+            f"{one.max_elevation_deg:.1f}°",
+            link["frequency_hz"] and f"{link['frequency_hz'] / 1e6:.4f}",
+            link["frequency_hz"] and "{doppler_max_hz:+} to {doppler_min_hz:+}".format(**link),
+            link["frequency_hz"]
+            and "{path_loss_min_db:.1f} to {path_loss_max_db:.1f}".format(**link),
+            link["transmitter"],
+        ]
+        for one, link in pairs
+    )
+    headings = ["Satellite", *["Station"] * several, "AOS", *_FIGURES, "Transmitter"]
+    print_table(headings, rows, right=_FIGURES)

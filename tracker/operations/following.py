@@ -1,0 +1,58 @@
+"""Works one pass without the daemon."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from tracker.app import App
+from tracker.control.crew import Crew
+from tracker.control.rotator import SPARE_S
+from tracker.control.target import Target
+from tracker.operations.hardware import Equipment
+from tracker.operations.transmitters import pick_channel
+from tracker.planning.outcome import Tally
+
+_TICK_S = 0.25
+_READ_EVERY_S = 2.0
+
+
+def with_channel(app: App, target: Target, equipment: Equipment, name: str | None) -> Target:
+    if target.satellite_id is None:
+        return target
+    with app.db.read() as connection:
+        channel = pick_channel(connection, target.satellite_id, equipment.tuners, name)
+    return replace(target, channel=channel)
+
+
+def follow(
+    app: App,
+    crew: Crew,
+    equipment: Equipment,
+    aim: Callable[[], Target],
+    show: Callable[[Target, float], None],
+) -> Tally:
+    """Until the pass is over and the rotator is parked. `aim` is asked again now and then, so
+    that an offset set from another terminal takes effect. Any exception stops the rotator."""
+    target, read_s = aim(), time.monotonic()
+    with crew:
+        crew.follow(target)
+        now_s = app.clock.now().timestamp()
+        tally = Tally(max(target.start_s, now_s))
+        while now_s < target.end_s:
+            show(target, now_s)
+            time.sleep(_TICK_S)
+            now_s = app.clock.now().timestamp()
+            crew.account(tally, min(now_s, target.end_s))
+            if time.monotonic() - read_s > _READ_EVERY_S:
+                target, read_s = aim(), time.monotonic()
+                crew.follow(target)
+        crew.follow(None)
+        if crew.rotator and equipment.rotator and equipment.rotator.park:
+            deadline_s = time.monotonic() + equipment.rotator.mount.worst_slew_s + SPARE_S
+            while crew.rotator.must_park and time.monotonic() < deadline_s:
+                if crew.rotator.problem:
+                    break
+                show(target, app.clock.now().timestamp())
+                time.sleep(_TICK_S)
+    tally.close()
+    return tally

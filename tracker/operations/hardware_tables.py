@@ -1,0 +1,57 @@
+"""Adds imported rotators and radios to tracker.toml, switched off."""
+
+import json
+import shutil
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.files.document import load_document
+from tracker.settings import check_table
+from tracker.settings_hardware import RadioSettings, RotatorSettings
+
+_MODELS = {"rotators": RotatorSettings, "radios": RadioSettings}
+_ADVICE = {
+    "rotators": "Check the ranges, add the two speeds, and look at `tracker pointing`.",
+    "radios": "Check that it is still at this address.",
+}
+
+
+def add_disabled_table(app: App, kind: str, table: Mapping[str, Any]) -> bool:
+    """False if one of that name is there already. The rest of the file stays as it is.
+
+    A profile lists every device that was ever tried, at addresses that may now be another's, so
+    none may move until its owner has looked.
+    """
+    path = app.settings_path
+    text = load_document(path).text if path.exists() else ""
+    if any(one.get("name") == table["name"] for one in tomllib.loads(text).get(kind, ())):
+        return False
+    table = {"enabled": False, **table}
+    check_table(Path(kind) / str(table["name"]), kind, _MODELS[kind], table)
+    lines = [f"[[{kind}]]", f"# Imported. {_ADVICE[kind]} Then enable it."]
+    lines += [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in table.items()]
+    text = "\n".join([*filter(None, [text.strip() and text.rstrip() + "\n"]), *lines, ""])
+    try:
+        tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise TrackerError(f"it cannot be added to {path}: {error}") from None
+    _replace_file(path.resolve(), text)
+    return True
+
+
+def _replace_file(path: Path, text: str) -> None:
+    """A full disk leaves the old file whole. It may hold secrets, so its permissions carry over."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f"{path.name}.new")
+    try:
+        draft.touch()
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
