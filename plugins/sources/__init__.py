@@ -1,4 +1,4 @@
-"""Sources of element sets."""
+"""Sources of element sets and transmitters."""
 
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def register_sources() -> "list[Source]":
-    from . import celestrak, folder, satnogs, spacetrack, url
+    from . import celestrak, folder, satnogs, satnogs_transmitters, spacetrack, url
 
-    return [module.SOURCE for module in (celestrak, spacetrack, satnogs, url, folder)]
+    modules = (celestrak, spacetrack, satnogs, satnogs_transmitters, url, folder)
+    return [module.SOURCE for module in modules]

@@ -21,6 +21,7 @@ _SECTIONS = {
     "Start": ("demo", "init"),
     "Elements and stations": ("fetch", "ingest", "sat", "group", "station"),
     "Predict": ("passes", "look", "ephemeris", "plot"),
+    "Antenna and radio": ("transmitter", "pointing", "follow", "import-gpredict"),
     "Maintain": ("db", "plugins"),
 }
 _BUILT_IN = [name for names in _SECTIONS.values() for name in names]

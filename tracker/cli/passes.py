@@ -9,6 +9,7 @@ import click
 from tracker.app import App
 from tracker.cli import options
 from tracker.cli.files import open_document
+from tracker.cli.link_table import link_options, print_links
 from tracker.cli.output import note, print_rows, progress_bar
 from tracker.cli.pass_table import print_pass_table
 from tracker.cli.place import new_station, place_options, station_fields
@@ -35,6 +36,7 @@ _FIELDS = [field.name for field in fields(Pass) if field.name != "orbit_id"]
 )
 @click.option("--sunlit", is_flag=True, help="Keep those with the satellite in sunlight.")
 @click.option("--visible", is_flag=True, help="Keep those with it sunlit in a dark sky.")
+@link_options
 @options.propagator_option
 @click.option(
     "--elements", metavar="FILE", multiple=True, help="Read these instead of the database."
@@ -61,6 +63,8 @@ def command(
     local_hours: tuple[time, time] | None,
     sunlit: bool,
     visible: bool,
+    link: bool,
+    frequency: float | None,
     propagator: str | None,
     elements: tuple[str, ...],
     ignore_checksum: bool,
@@ -82,6 +86,8 @@ def command(
     horizon_deg = here.pop("horizon_deg", None)
     if here and station_names:
         raise click.UsageError("give --station or describe a place, not both")
+    if elements and link and not frequency:
+        raise click.UsageError("transmitters are in the database: give --frequency with --elements")
     if elements and groups:
         raise click.UsageError("groups are in the database, which --elements does not use")
 
@@ -97,7 +103,10 @@ def command(
     keep = PassFilter(min_peak, min_duration, local_hours, sunlit, visible)
     with progress_bar("Finding passes") as progress:
         passes = predict_passes(app, timeline, stations, start, end, horizon_deg, keep, progress)
-    print_passes(app, passes, format_, utc)
+    if link or frequency:
+        print_links(app, passes, frequency, format_, _FIELDS, utc)
+    else:
+        print_passes(app, passes, format_, utc)
 
 
 def print_passes(app: App, passes: Passes, format_: str, utc: bool = False) -> None:

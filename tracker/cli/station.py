@@ -91,6 +91,6 @@ def remove(app: App, name: str) -> None:
 def import_(
     app: App, file: str, prefix: str, update: bool, strict: bool, encoding: str | None, format_: str
 ) -> None:
-    """Add the stations in GeoJSON, CSV or a SatNOGS station list."""
+    """Add the stations in GeoJSON, CSV, a .qth file or a SatNOGS station list."""
     document = open_document(file, encoding=encoding)
     print_object(stations.import_stations(app, document, prefix, update, strict), format_)
