@@ -2,9 +2,10 @@
 
 from base64 import b64encode
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Self
-from urllib.parse import quote, urlsplit
+from urllib.parse import parse_qsl, quote, urlsplit
 
 from pydantic import Field, model_validator
 
@@ -54,6 +55,16 @@ class UrlSettings(NetworkSettings):
         return self
 
 
+@dataclass(frozen=True)
+class _Parameter:
+    """A long value in the URL's query, which may well be a key that was pasted in with it."""
+
+    value: str
+
+    def reveal(self) -> str:
+        return self.value
+
+
 def _build(settings: UrlSettings) -> Feed:
     def fetch(memo: Mapping[str, str]) -> Reply:
         address, headers = url, dict(memo)
@@ -75,11 +86,21 @@ def _build(settings: UrlSettings) -> Feed:
     if server.startswith("celestrak.") or urlsplit(url).path.startswith("/NORAD/elements/"):
         query, provider = celestrak.query(url, settings), celestrak.provider(url)
     else:
-        query = Query(url.partition("://")[2], fetch)
+        # Two accounts may be sent different files from one address.
+        account = (
+            settings.username,
+            settings.token and (settings.token.env, str(settings.token.file)),
+        )
+        query = Query(f"{url.partition('://')[2]} {account}", fetch)
         provider = Provider(server, timedelta(minutes=5), max_failures=1000)
+    pasted = [_Parameter(value) for _, value in parse_qsl(urlsplit(url).query) if len(value) > 11]
     interval = timedelta(hours=settings.interval_hours)
     return Feed(
-        server, lambda: [query], provider, interval, secrets=[settings.token, settings.password]
+        server,
+        lambda: [query],
+        provider,
+        interval,
+        secrets=[settings.token, settings.password, *pasted],
     )
 
 

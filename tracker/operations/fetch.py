@@ -58,6 +58,7 @@ class _Round:
     def __init__(self, app: App, books: Books, by_hand: bool, early: bool) -> None:
         self._app, self._books, self._by_hand, self._early = app, books, by_hand, early
         self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self._told: set[tuple[str, str]] = set()
 
     def run(self, entries: Sequence[Entry]) -> None:
         listed = [(entry, self._list(entry)) for entry in entries]
@@ -191,14 +192,17 @@ class _Round:
         """With a `key`, the failure is kept as that query's state. The ledger keeps the others."""
         name = entry.feed.name
         self._counts[name]["failed"] += 1
-        if not self._by_hand:
+        is_news = (name, message) not in self._told
+        self._told.add((name, message))
+        if is_news and not self._by_hand:
             log.warning("source %s failed: %s", name, message)
         with self._app.db.write() as connection:
             if key is not None:
                 state = replace(_state(connection, entry, key), version=version, error=message)
                 set_query_state(connection, name, key, state)
-            data = {"source": name, "kind": entry.kind, "error": message}
-            record_event(connection, "source.failed", self._app.clock.now(), data)
+            if is_news:
+                data = {"source": name, "kind": entry.kind, "error": message}
+                record_event(connection, "source.failed", self._app.clock.now(), data)
 
 
 def _state(connection: Connection, entry: Entry, key: str) -> QueryState:
