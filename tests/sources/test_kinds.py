@@ -257,7 +257,7 @@ def test_a_file_that_is_still_growing_waits(cli, configure, write, monkeypatch):
     configure({"kind": "folder", "path": "inbox"})
     with monkeypatch.context() as patch:
         patch.setattr("time.sleep", lambda _: path.write_text(XI_IV))
-        assert cli.json("fetch")[0]["result"] == "not due"
+        assert cli.json("fetch")[0]["result"] == "unchanged"
     os.utime(path, (0, 0))
     assert cli.json("fetch")[0]["added"] == 1
 

@@ -83,7 +83,8 @@ class _Round:
 
     def row(self, entry: Entry) -> dict[str, Any]:
         counts, row = self._counts[entry.feed.name], self._books.row(entry)
-        result = next((result for result in _RESULTS if counts[result]), "not due")
+        idle = "not due" if entry.feed.provider else "unchanged"
+        result = next((result for result in _RESULTS if counts[result]), idle)
         tally = {"added": counts["added"], "rejected": counts["rejected"]}
         return {"name": row["name"], "kind": row["kind"], "result": result} | tally | row
 
