@@ -1,5 +1,8 @@
+import resource
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -123,6 +126,19 @@ def test_a_backup_overwrites_nothing_unasked(cli, fill, home, write):
     assert path.read_text() == "precious"
     cli("db backup --force", path)
     assert contents(path) == contents(home / "tracker.db")
+
+
+def test_a_backup_with_no_room_leaves_the_old_one_and_nothing_else(cli, fill, write):
+    fill()
+    path = write("the old one", "small/backup.db")
+    result = subprocess.run(
+        [sys.executable, "-B", "-m", "tracker", "db", "backup", "--force", path],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000)),
+        capture_output=True,
+        text=True,
+    )
+    assert result.stderr.startswith("Error: cannot copy")
+    assert [file.read_text() for file in path.parent.iterdir()] == ["the old one"]
 
 
 def test_an_older_schema_is_backed_up_upgraded_and_restored(

@@ -91,6 +91,7 @@ def copy_sqlite(source: Path, target: Path) -> None:
     try:
         partial.unlink(missing_ok=True)
         with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(partial)) as new:
+            new.execute("PRAGMA journal_mode = OFF")  # A failed copy is thrown away anyway.
             old.backup(new)
             new.execute("PRAGMA journal_mode = DELETE")  # One file, readable from anywhere.
         partial.replace(target)
