@@ -16,7 +16,11 @@ class App:
     """Each part is imported and set up when first used, so a command pays only for its needs."""
 
     def __init__(
-        self, home: Path | None = None, db_url: str | None = None, clock: Clock | None = None
+        self,
+        home: Path | None = None,
+        db_url: str | None = None,
+        clock: Clock | None = None,
+        settings_text: str | None = None,
     ) -> None:
         if home is None:
             from platformdirs import user_data_path
@@ -26,6 +30,7 @@ class App:
         self.settings_path = self.home / "tracker.toml"
         self.db_url = db_url or str(self.home / "tracker.db")
         self.clock = clock or Clock()
+        self._settings_text = settings_text
 
     @cached_property
     def registry(self) -> "Registry":
@@ -39,7 +44,7 @@ class App:
 
         tables = dict(table for _, table in self.registry.provided("register_settings", tuple))
         skipped = any(plugin.error for plugin in self.registry.plugins.values())
-        return load_settings(self.settings_path, tables, lenient=skipped)
+        return load_settings(self.settings_path, tables, skipped, self._settings_text)
 
     @cached_property
     def db(self) -> "Database":
@@ -53,6 +58,12 @@ class App:
             database.close()
             raise
         return database
+
+    def reloaded(self) -> "App":
+        """One that shares the clock and the database, and reads settings and plugins afresh."""
+        fresh = App(self.home, self.db_url, self.clock)
+        fresh.db = self.db
+        return fresh
 
     def close(self) -> None:
         if "db" in vars(self):

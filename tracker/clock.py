@@ -1,5 +1,6 @@
 """The one place that reads the time of day."""
 
+import copy
 import time
 from datetime import UTC, datetime, timedelta
 
@@ -11,13 +12,32 @@ class Clock:
         self.is_real = start is None and speed == 1
         self.started = start or datetime.now(UTC)
         self.speed = speed
-        self._origin_s = time.monotonic()
+        self._origin, self._origin_s = self.started, time.monotonic()
 
     def now(self) -> datetime:
         if self.is_real:
             return datetime.now(UTC)
-        return self.started + timedelta(seconds=(time.monotonic() - self._origin_s) * self.speed)
+        return self._origin + timedelta(seconds=(time.monotonic() - self._origin_s) * self.speed)
+
+    def for_task(self, started: datetime) -> "Clock":
+        """The same clock, for work that was asked for at another moment."""
+        clock = copy.copy(self)
+        clock.started = started
+        return clock
 
     def real_s_until(self, moment: datetime) -> float:
         """How long to sleep for it. Negative once it has passed."""
         return (moment - self.now()).total_seconds() / self.speed
+
+
+def is_synchronised() -> bool | None:
+    """Whether the kernel says that NTP or the like keeps its clock. None if it will not say."""
+    import ctypes
+
+    time_error = 5
+    try:
+        # A struct timex whose modes are zero only reads.
+        state = ctypes.CDLL(None).ntp_adjtime(ctypes.create_string_buffer(512))
+    except (AttributeError, OSError, TypeError):
+        return None
+    return None if state < 0 else bool(state != time_error)

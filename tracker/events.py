@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+from tracker.errors import TrackerError
+from tracker.files.identifiers import printable
 from tracker.sky.time import format_time
+
+PASS_KINDS = ("pass.upcoming", "pass.aos", "pass.tca", "pass.los")
 
 
 @dataclass(frozen=True)
@@ -28,3 +32,20 @@ class Event:
             "time": format_time(self.time),
             "data": dict(self.data),
         }
+
+
+def describe_failure(error: BaseException) -> str:
+    """One short line about what a plugin or a job raised."""
+    text = str(error) if isinstance(error, TrackerError) else f"{type(error).__name__}: {error}"
+    return printable(text.strip().partition("\n")[0].removesuffix(":")[:500])
+
+
+def summarise_event(data: Mapping[str, Any]) -> str:
+    """A few words on what an event is about."""
+    satellite = data.get("name") or data.get("norad_id")
+    if satellite and data.get("station"):
+        peak_deg = data.get("max_elevation_deg")
+        peak = f", peak {peak_deg:.1f}°" if isinstance(peak_deg, float) else ""
+        return f"{satellite} over {data['station']}{peak}"
+    simple = {key: value for key, value in data.items() if isinstance(value, str | int | float)}
+    return ", ".join(f"{key} {value}" for key, value in simple.items() if key != "satellite_id")

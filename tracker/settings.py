@@ -3,7 +3,7 @@
 import logging
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -25,6 +25,7 @@ class ElementSettings(SettingsTable):
 class DaemonSettings(SettingsTable):
     days_ahead: int = Field(default=7, ge=1, le=60)
     upcoming_lead_s: float = Field(default=300.0, ge=0, le=86_400)
+    receiver_timeout_s: float = Field(default=60.0, gt=0, le=86_400)
     keep_days: float = Field(default=30.0, ge=2, le=36_500)
     keep_elements_days: float | None = Field(default=None, ge=2, le=36_500)
     log_format: Literal["plain", "json"] = "plain"
@@ -46,12 +47,20 @@ class CoreSettings(SettingsTable):
 class Settings:
     core: CoreSettings
     plugins: Mapping[str, Any]
+    text: str = field(default="", repr=False)
 
 
-def load_settings(path: Path, plugin_tables: Mapping[str, Any], lenient: bool = False) -> Settings:
-    """If `lenient`, an unclaimed table only warns: it may be a skipped plugin's."""
+def load_settings(
+    path: Path, plugin_tables: Mapping[str, Any], lenient: bool = False, text: str | None = None
+) -> Settings:
+    """If `lenient`, an unclaimed table only warns: it may be a skipped plugin's.
+
+    `text` stands in for what the file holds.
+    """
+    if text is None:
+        text = load_document(path).text if path.exists() else ""
     try:
-        raw = tomllib.loads(load_document(path).text) if path.exists() else {}
+        raw = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise TrackerError(f"{path}: {error}") from None
 
@@ -67,7 +76,7 @@ def load_settings(path: Path, plugin_tables: Mapping[str, Any], lenient: bool = 
         if not lenient:
             raise TrackerError(f"{path}: unknown setting {name}")
         log.warning("%s: no loaded plugin uses %s", path, name)
-    return Settings(check("", CoreSettings, core), plugins)
+    return Settings(check("", CoreSettings, core), plugins, text)
 
 
 def check_table(path: Path, name: str, kind: Any, value: object) -> Any:

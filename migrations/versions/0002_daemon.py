@@ -29,6 +29,7 @@ def upgrade() -> None:
         sa.Column("los_azimuth_deg", sa.Double),
         sa.Column("element_epoch", sa.DateTime, nullable=False),
         sa.Column("propagator", sa.Text, nullable=False),
+        sa.Column("timing_error_s", sa.Double),
         sa.Column("stage", sa.Integer, nullable=False),
         sa.Column("next_at", sa.DateTime),
         sqlite_autoincrement=True,
@@ -41,7 +42,6 @@ def upgrade() -> None:
         _owner("satellite_id", "satellites", primary_key=True),
         _owner("station_id", "stations", primary_key=True),
         sa.Column("inputs", sa.Text, nullable=False),
-        sa.Column("until", sa.DateTime, nullable=False),
     )
     op.create_table(
         "events",

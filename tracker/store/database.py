@@ -14,6 +14,13 @@ from tracker.store.tables.daemon import changes
 _BUSY_TIMEOUT_S = 60
 _WRITER_LOCK = 0x7472_6B72
 _VALUES_AT_ONCE = 900  # Old builds of SQLite take 999 in one statement.
+# Without these, a server that falls silent holds a connection up for a quarter of an hour.
+_NETWORK_PATIENCE = {
+    "connect_timeout": 15,
+    "keepalives_idle": 15,
+    "keepalives_interval": 5,
+    "tcp_user_timeout": 30_000,
+}
 _REVISION = select(changes.c.revision)
 
 T = TypeVar("T")
@@ -31,6 +38,7 @@ class Database:
         self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
         self.label = str(self.path or self.url.set(query={}))  # With any password hidden.
         self._has_revision = False
+        self._inode: int | None = None
         if self.path:
             try:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -39,8 +47,9 @@ class Database:
             self.engine = create_engine(self.url, connect_args={"timeout": _BUSY_TIMEOUT_S})
             event.listen(self.engine, "connect", _prepare_sqlite)
         else:
+            patience = {k: v for k, v in _NETWORK_PATIENCE.items() if k not in self.url.query}
             try:
-                self.engine = create_engine(self.url, pool_pre_ping=True)
+                self.engine = create_engine(self.url, pool_pre_ping=True, connect_args=patience)
             except ImportError:
                 raise DatabaseError(
                     "PostgreSQL needs an extra: run pip install '.[postgres]' in tracker's folder"
@@ -84,18 +93,40 @@ class Database:
 
     @contextmanager
     def transaction(self, *opening: str) -> Iterator[Connection]:
+        self._follow_file()
+        with self.explained(), self.engine.begin() as connection:
+            for statement in opening:
+                connection.exec_driver_sql(statement)
+            yield connection
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        """Turns the driver's errors into ones that are fit for a user."""
         try:
-            with self.engine.begin() as connection:
-                for statement in opening:
-                    connection.exec_driver_sql(statement)
-                yield connection
+            yield
         except IntegrityError:
             raise
         except DBAPIError as error:
             cause = str(error.orig).strip().partition("\n")[0]
+            cause += ". Is the disk full?" * (cause == "disk I/O error")
             raise DatabaseError(f"cannot use the database {self.label}: {cause}") from error
 
+    def _follow_file(self) -> None:
+        """SQLite would go on writing to a file that has been deleted or replaced."""
+        if not self.path:
+            return
+        try:
+            inode = self.path.stat().st_ino
+        except OSError:
+            inode = None
+        if self._inode not in (None, inode):
+            self.engine.dispose()
+            if inode is None:
+                raise DatabaseError(f"cannot use the database {self.label}: the file has gone")
+        self._inode = inode
+
     def close(self) -> None:
+        self._inode = None
         self.engine.dispose()
 
 

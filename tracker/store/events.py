@@ -1,5 +1,6 @@
 """The event log."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,9 +8,10 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
+from tracker.events import Event
 from tracker.store.database import in_batches, insert_many
 from tracker.store.stations import station_ids
-from tracker.store.tables.daemon import events
+from tracker.store.tables.daemon import deliveries, events
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,15 @@ class NewEvent:
     data: Mapping[str, Any]
     key: str | None = None
     missed: bool = False
+
+
+@dataclass(frozen=True)
+class LoggedEvent:
+    """`owed` maps each receiver that has yet to take it to its last error, if it had one."""
+
+    event: Event
+    state: str
+    owed: Mapping[str, str | None]
 
 
 def record_event(
@@ -67,3 +78,37 @@ def recorded_keys(connection: Connection, keys: Sequence[str]) -> dict[str, bool
     query = select(events.c.key, events.c.state)
     found = (connection.execute(query.where(events.c.key.in_(some))) for some in in_batches(keys))
     return {key: state == "missed" for batch in found for key, state in batch}
+
+
+def logged_kinds(connection: Connection) -> list[str]:
+    return list(connection.scalars(select(events.c.kind).distinct()))
+
+
+def list_events(
+    connection: Connection,
+    kinds: Sequence[str] | None = None,
+    satellite_ids: Sequence[int] = (),
+    stations: Sequence[int] = (),
+    start: datetime | None = None,
+    end: datetime | None = None,
+    limit: int | None = None,
+) -> list[LoggedEvent]:
+    """The latest `limit` of those that match, oldest first."""
+    query = select(events).order_by(events.c.time.desc(), events.c.id.desc()).limit(limit)
+    if kinds is not None:
+        query = query.where(events.c.kind.in_(kinds))
+    if satellite_ids:
+        query = query.where(events.c.data["satellite_id"].as_integer().in_(satellite_ids))
+    if stations:
+        query = query.where(events.c.station_id.in_(stations))
+    if start:
+        query = query.where(events.c.time >= start)
+    if end:
+        query = query.where(events.c.time <= end)
+    owed: defaultdict[int, dict[str, str | None]] = defaultdict(dict)
+    for event_id, receiver, error in connection.execute(select(deliveries)):
+        owed[event_id][receiver] = error
+    return [
+        LoggedEvent(Event(row.id, row.kind, row.time, row.data), row.state, owed.get(row.id, {}))
+        for row in reversed(connection.execute(query).all())
+    ]

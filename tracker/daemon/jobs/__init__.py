@@ -28,7 +28,9 @@ class Job:
     - `leading`: run only in the one daemon that holds the lock for fetching and planning.
     - `heavy`: run in the worker process, with an `App` of its own, so that events stay on time.
       `run` must then be a module's function. Heavy jobs take turns, and a stop kills them.
-    - `outside`: it reaches the outside world, so a rehearsal leaves it off.
+      Their `app.clock.started` is when the run was asked for.
+    - `outside`: it reaches the outside world, so a rehearsal leaves it off, and `every_s` is real.
+    - `check(app)`: raises TrackerError for bad settings, which stops a start or a reload.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Job:
     leading: bool = True
     heavy: bool = False
     outside: bool = False
+    check: Callable[[App], object] | None = None
 
 
 @dataclass(frozen=True)

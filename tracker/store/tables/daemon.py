@@ -27,6 +27,7 @@ passes = Table(
     Column("los_azimuth_deg", Double),
     Column("element_epoch", UtcDateTime, nullable=False),
     Column("propagator", Text, nullable=False),
+    Column("timing_error_s", Double),
     Column("stage", Integer, nullable=False),  # How many of its four events are recorded.
     Column("next_at", UtcDateTime),  # The AOS, TCA or LOS that the next event is about.
     Index(None, "satellite_id", "station_id"),
@@ -40,7 +41,6 @@ predictions = Table(
     owner("satellite_id", "satellites", primary_key=True),
     owner("station_id", "stations", primary_key=True),
     Column("inputs", Text, nullable=False),  # A digest of all that the stored passes came from.
-    Column("until", UtcDateTime, nullable=False),
 )
 
 events = Table(

@@ -1,0 +1,146 @@
+"""Stores events as they fall due, and then hands them to the receivers' couriers."""
+
+import logging
+import time
+from collections import deque
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.daemon.courier import AHEAD_S, Courier
+from tracker.daemon.jobs import Moment, Timer
+from tracker.events import Event, summarise_event
+from tracker.operations.receivers import Receiver
+from tracker.store import deliveries
+from tracker.store.deliveries import Share
+from tracker.store.events import NewEvent, record_events, recorded_keys
+
+log = logging.getLogger(__name__)
+
+_AHEAD = timedelta(seconds=AHEAD_S)
+_LOOK_AHEAD = timedelta(seconds=30)
+_AWAY_S = 5.0  # A longer gap between two looks at the clock is downtime, or a jump.
+_TOO_LATE_S = 60.0  # Whatever held it up, nothing is replayed later than this.
+_EVENTS_AT_ONCE = 5000
+_MAX_UNSTORED = 10_000
+
+
+class Dispatcher:
+    """One thread at a time may use it, apart from adding to `emitted`."""
+
+    def __init__(self, app: App, timers: Sequence[Timer]) -> None:
+        self.couriers: dict[str, Courier] = {}
+        self.emitted: deque[NewEvent] = deque(maxlen=_MAX_UNSTORED)
+        self._clock, self._timers = app.clock, timers
+        self._awake_since = app.clock.started
+        self._last_look: datetime | None = None
+        self._quiet_until: datetime | None = None
+
+    def set_receivers(self, receivers: Sequence[Receiver]) -> None:
+        """Follow it with `reload_queues`."""
+        old, self.couriers = self.couriers, {}
+        for receiver in receivers:
+            courier = old.pop(receiver.name, None) or Courier(receiver, self._clock)
+            courier.receiver = receiver
+            courier.retry_now()
+            self.couriers[receiver.name] = courier
+        for courier in old.values():
+            courier.replace([])
+            courier.stop()
+
+    def reload_queues(self, app: App, share: Share) -> None:
+        with app.db.read() as connection:
+            for name, courier in self.couriers.items():
+                courier.replace(deliveries.owed_events(connection, share, name))
+
+    def step(self, app: App, share: Share, changed: bool) -> None:
+        """`changed` says that the database may hold something new."""
+        now = self._clock.now()
+        if self._last_look and not 0 <= -self._clock.real_s_until(self._last_look) <= _AWAY_S:
+            log.warning("the daemon was held up, or the clock jumped, at %s", f"{now:%F %T}")
+            self._awake_since, changed = now, True
+        if changed:
+            self._quiet_until = None
+        if self.emitted or self._has_work(app, share, now):
+            self._record_and_queue(app, share)
+        self._last_look = now
+
+    def settle(self, app: App) -> None:
+        """Stores what the receivers have answered."""
+        outcomes = {name: courier.outcomes() for name, courier in self.couriers.items()}
+        if any(outcomes.values()):
+            with app.db.write(quiet=True) as connection:
+                for name, theirs in outcomes.items():
+                    deliveries.settle(connection, name, theirs)
+            for name, theirs in outcomes.items():
+                self.couriers[name].settled(theirs)
+
+    def stop(self, deadline_s: float) -> None:
+        for courier in self.couriers.values():
+            courier.stop()
+        for courier in self.couriers.values():
+            courier.join(max(deadline_s, time.monotonic()))
+
+    def _has_work(self, app: App, share: Share, now: datetime) -> bool:
+        if self._quiet_until is None or self._quiet_until <= now + _AHEAD:
+            until = now + _AHEAD + _LOOK_AHEAD
+            with app.db.read() as connection:
+                if deliveries.new_events(connection, share, limit=1):
+                    return True
+                coming = [
+                    m for t in self._timers for m in self._ask(t, app, connection, share, until)
+                ]
+                known = recorded_keys(connection, [moment.key for moment in coming])
+            self._quiet_until = min((m.time for m in coming if m.key not in known), default=until)
+        return self._quiet_until <= now + _AHEAD
+
+    def _record_and_queue(self, app: App, share: Share) -> None:
+        emitted = list(self.emitted.copy())
+        with app.db.write(quiet=True) as connection:
+            record_events(connection, emitted)
+            missed = self._record_due(app, connection, share)
+            new = deliveries.new_events(connection, share, _EVENTS_AT_ONCE)
+            wanted = {name: c.receiver.wanted(connection, new) for name, c in self.couriers.items()}
+            deliveries.queue_events(connection, new, wanted)
+        for _ in emitted:
+            self.emitted.popleft()
+        for name, events in wanted.items():
+            self.couriers[name].add(events)
+        self._quiet_until = None
+        if missed:
+            log.warning("%d events fell due while no daemon was at work, and were missed", missed)
+        if log.isEnabledFor(logging.INFO):
+            for event in new:
+                _log(event)
+
+    def _record_due(self, app: App, connection: Connection, share: Share) -> int:
+        """Returns how many were missed."""
+        now, new = self._clock.now(), []
+        over = max(self._awake_since, now - timedelta(seconds=_TOO_LATE_S * self._clock.speed))
+        for timer in self._timers:
+            moments = self._ask(timer, app, connection, share, now + _AHEAD)
+            keys = [key for moment in moments for key in (moment.key, moment.closes) if key]
+            was_missed = recorded_keys(connection, keys)
+            for moment in moments:
+                if moment.key not in was_missed:
+                    missed = moment.expires < over and was_missed.get(moment.closes or "", True)
+                    was_missed[moment.key] = missed
+                    new.append(NewEvent(moment.kind, moment.time, moment.data, moment.key, missed))
+            if timer.recorded and moments:
+                timer.recorded(connection, moments)
+        record_events(connection, sorted(new, key=lambda event: event.time))
+        return sum(event.missed for event in new)
+
+    def _ask(
+        self, timer: Timer, app: App, connection: Connection, share: Share, until: datetime
+    ) -> list[Moment]:
+        moments = timer.moments(app, connection, share.station_ids, until)
+        return sorted((m for m in moments if m.time <= until), key=lambda moment: moment.time)
+
+
+def _log(event: Event) -> None:
+    about = summarise_event(event.data)
+    fields = {"event": event.as_row()}
+    log.info("%s at %s: %s", event.kind, fields["event"]["time"], about, extra={"fields": fields})

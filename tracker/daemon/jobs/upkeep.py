@@ -1,0 +1,44 @@
+"""Warns of stale elements, and prunes what is old."""
+
+import logging
+from datetime import timedelta
+
+from tracker.app import App
+from tracker.daemon.jobs import Job
+from tracker.operations.events import stale_rows
+from tracker.store import pruning
+from tracker.store.database import in_batches
+from tracker.store.events import NewEvent, record_events, recorded_keys
+
+log = logging.getLogger(__name__)
+
+
+def announce_stale(app: App) -> None:
+    """Once for each set, until that event has been pruned."""
+    now = app.clock.now()
+    with app.db.read() as connection:
+        stale = {
+            f"elements.stale:{row['satellite_id']}:{row['epoch']}": row
+            for row in stale_rows(app, connection)
+        }
+        known = recorded_keys(connection, list(stale))
+    new = [NewEvent("elements.stale", now, stale[key], key) for key in stale if key not in known]
+    for some in in_batches(new):
+        with app.db.write() as connection:
+            record_events(connection, some)
+
+
+def prune(app: App) -> None:
+    settings, now = app.settings.core.daemon, app.clock.now()
+    before = now - timedelta(days=settings.keep_days)
+    passes, events = pruning.prune_passes(app.db, before), pruning.prune_events(app.db, before)
+    days = settings.keep_elements_days
+    orbits = pruning.prune_orbits(app.db, now - timedelta(days=days)) if days else 0
+    if passes or events or orbits:
+        log.info("pruned %d passes, %d events and %d element sets", passes, events, orbits)
+
+
+JOBS = [
+    Job("stale elements", announce_stale, every_s=3600, on_change=True, heavy=True),
+    Job("pruning", prune, every_s=6 * 3600, heavy=True),
+]

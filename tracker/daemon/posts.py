@@ -1,0 +1,97 @@
+"""What this daemon holds: a lock for each station served, and one for fetching and planning."""
+
+import itertools
+import logging
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+from tracker.errors import TrackerError
+from tracker.sky.station import Station
+from tracker.store.daemons import list_daemons, slot_lock
+from tracker.store.database import Database
+from tracker.store.deliveries import Share
+from tracker.store.locks import open_locks
+from tracker.store.passes import stations_by_id
+from tracker.store.stations import find_stations, station_ids
+
+log = logging.getLogger(__name__)
+
+_LEAD = "lead"
+_TRIES_AT_START = 5  # PostgreSQL takes a moment to notice that a holder has died.
+
+
+class Posts:
+    """With no `names`, it wants every station, those added later too.
+
+    While the database is away it keeps what it had: nobody else can have taken that.
+    """
+
+    def __init__(self, database: Database, names: Sequence[str] = ()) -> None:
+        self.slot = 0
+        self.share = Share()
+        self.stations: list[Station] = []
+        self._database, self._locks = database, open_locks(database)
+        self._wanted: dict[int, Station] = {}
+        self._only: set[int] = set()
+        if names:
+            with database.read() as connection:
+                ids = station_ids(connection)
+                self._only = {ids[station.name] for station in find_stations(connection, names)}
+
+    def claim(self) -> None:
+        """Takes every station wanted, or says who has one."""
+        for _ in range(_TRIES_AT_START):
+            self._take()
+            taken = [
+                s.name for key, s in self._wanted.items() if _lock(key) not in self._locks.held
+            ]
+            if not taken and (self._wanted or _LEAD in self._locks.held):
+                return
+            time.sleep(0.1)
+        holder = "another daemon"
+        for one in list_daemons(self._database):
+            if one.alive and (
+                taken[0] in one.report["stations"] if taken else one.report["leading"]
+            ):
+                holder = f"the daemon that is {one.label}, started {one.report['started']}"
+                break
+        what = f"the station {taken[0]}" if taken else f"the database {self._database.label}"
+        raise TrackerError(f"{what} is held by {holder}. Stop that one, or wait with --standby")
+
+    def renew(self) -> bool:
+        """Takes whatever is wanted and free. True if the share has changed."""
+        self._take()
+        held = self._locks.held
+        if slot_lock(self.slot) not in held:
+            self.slot = next(n for n in itertools.count() if self._locks.take(slot_lock(n)))
+        served = {key: station for key, station in self._wanted.items() if _lock(key) in held}
+        before, self.share = self.share, Share(tuple(served), _LEAD in held)
+        self.stations = list(served.values())
+        if self.share != before:
+            log.info("%s", self.summary)
+        return self.share != before
+
+    @property
+    def summary(self) -> str:
+        names = ", ".join(station.name for station in self.stations) or "no station"
+        return f"serving {names}" + "; fetching and planning" * self.share.leading
+
+    def close(self) -> None:
+        with suppress(TrackerError):
+            self._locks.close()
+
+    def _take(self) -> None:
+        self._locks.confirm()
+        with self._database.read() as connection:
+            stored = stations_by_id(connection)
+        self._wanted = {key: s for key, s in stored.items() if key in self._only or not self._only}
+        wanted = [*map(_lock, self._wanted), _LEAD]
+        for name in self._locks.held - {*wanted, slot_lock(self.slot)}:
+            self._locks.release(name)
+        for name in wanted:
+            self._locks.take(name)
+
+
+def _lock(station_id: int) -> str:
+    return f"station-{station_id}"

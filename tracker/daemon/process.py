@@ -1,0 +1,65 @@
+"""Runs the daemon as this process: its signals, its log, and the rehearsal."""
+
+import gc
+import io
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from queue import Empty, SimpleQueue
+
+from tracker.app import App
+from tracker.daemon.life import Daemon
+from tracker.daemon.logs import daemon_log
+from tracker.daemon.setup import rehearsal_copy
+
+log = logging.getLogger(__name__)
+
+
+def run_daemon(
+    app: App,
+    station_names: Sequence[str] = (),
+    standby: bool = False,
+    live: bool = False,
+    log_format: str | None = None,
+) -> None:
+    """Until SIGTERM or SIGINT."""
+    signals: SimpleQueue[int] = SimpleQueue()  # The one queue that a signal handler may use.
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda received, _: signals.put(received))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)  # For plugins that print.
+    rehearsal = not (app.clock.is_real or live)
+
+    with ExitStack() as stack:
+        handler = stack.enter_context(daemon_log(app.clock))
+        if rehearsal:
+            app = stack.enter_context(rehearsal_copy(app))
+        daemon = Daemon(app, handler, station_names, rehearsal, log_format)
+        if rehearsal:
+            log.warning(
+                "a rehearsal, on a copy of the database: sources, notifiers and hardware are off"
+            )
+        # A full collection stops every thread, so it is spared all that start-up has made.
+        gc.freeze()
+        gc.set_threshold(2000)
+        try:
+            daemon.start(standby)
+            _obey(signals, daemon)
+        finally:
+            ended = daemon.stop()
+    if not ended:
+        sys.stdout.flush()
+        os._exit(0)
+
+
+def _obey(signals: SimpleQueue[int], daemon: Daemon) -> None:
+    while True:
+        try:
+            if signals.get(timeout=1) != signal.SIGHUP:
+                return
+            daemon.reload()
+        except Empty:
+            daemon.schedule.follow_the_clock()

@@ -1,0 +1,145 @@
+"""Runs the plugins' services, each in a thread of its own."""
+
+import json
+import logging
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from tracker.app import App
+from tracker.clock import Clock
+from tracker.errors import TrackerError
+from tracker.events import describe_failure
+from tracker.files.identifiers import fold
+from tracker.kit.daemon import Service
+from tracker.sky.station import Station
+from tracker.sky.time import to_seconds
+from tracker.store.events import NewEvent
+
+if TYPE_CHECKING:
+    from tracker.daemon.life import Daemon
+
+log = logging.getLogger(__name__)
+
+_LONGEST_RETRY_S = 60.0
+
+
+class RunningService:
+    """It is the `ServiceContext` that the service gets."""
+
+    def __init__(self, service: Service, daemon: "Daemon") -> None:
+        self.service = service
+        self.health: dict[str, Any] = {"problem": None}
+        self.stop = threading.Event()
+        self.thread = threading.Thread(target=self._run, name=service.name, daemon=True)
+        self._daemon = daemon
+        self._crash: tuple[str, float] | None = None
+
+    @property
+    def app(self) -> App:
+        return self._daemon.app
+
+    @property
+    def clock(self) -> Clock:
+        return self.app.clock
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        return self.app.settings.plugins
+
+    @property
+    def stations(self) -> list[Station]:
+        return list(self._daemon.posts.stations)
+
+    @property
+    def revision(self) -> int:
+        return self._daemon.revision or 0
+
+    @property
+    def stopping(self) -> bool:
+        return self.stop.is_set()
+
+    def wait(self, real_s: float | None = None) -> bool:
+        return self.stop.wait(real_s)
+
+    def emit(
+        self,
+        kind: str,
+        data: Mapping[str, Any],
+        time: datetime | None = None,
+        key: str | None = None,
+    ) -> None:
+        # What cannot be stored must fail here, and not among everyone else's events.
+        to_seconds(time := time or self.clock.now())
+        if not f"{kind}{key}".isprintable() or len(f"{kind}{key}") > 500:
+            raise TrackerError("an event's kind and key must be short, printable text")
+        data = json.loads(json.dumps(dict(data), allow_nan=False))
+        self._daemon.emit(NewEvent(str(kind), time, data, key and str(key)))
+
+    def report(self, problem: str | None = None, **details: Any) -> None:
+        text = json.dumps({"problem": problem, **details}, default=str)
+        self.health, self._crash = json.loads(text, parse_constant=lambda _: None), None
+
+    def as_row(self) -> dict[str, Any]:
+        row = self.health | {"name": self.service.name}
+        if self.stopping:
+            return row | {"problem": row["problem"] or "it was told to stop, and has not yet"}
+        crash = self._crash
+        return row | {"problem": crash[0]} if crash and time.monotonic() < crash[1] else row
+
+    def _run(self) -> None:
+        pause_s = 1.0
+        while not self.stopping:
+            started_s = time.monotonic()
+            try:
+                return self.service.run(self)
+            except BaseException as error:
+                reason = describe_failure(error)
+                unforeseen = not isinstance(error, TrackerError)
+                log.error("service %s failed: %s", self.service.name, reason, exc_info=unforeseen)
+            if time.monotonic() - started_s > _LONGEST_RETRY_S:
+                pause_s = 1.0
+            self._crash = reason, time.monotonic() + pause_s + 5  # Until it has run for a while.
+            self.wait(pause_s)
+            pause_s = min(2 * pause_s, _LONGEST_RETRY_S)
+        return None
+
+
+class Services:
+    def __init__(self, daemon: "Daemon") -> None:
+        self._daemon = daemon
+        self._running: dict[str, RunningService] = {}
+
+    def follow(self, offered: Sequence[Service], stations: Sequence[Station]) -> None:
+        """Starts and stops them to match. It never waits: a successor starts at a later call."""
+        served = {fold(station.name) for station in stations}
+        wanted = {
+            one.name: one for one in offered if not one.station or fold(one.station) in served
+        }
+        for name, running in list(self._running.items()):
+            if name not in wanted or wanted[name].settings != running.service.settings:
+                running.stop.set()
+            if running.stopping and not running.thread.is_alive():
+                del self._running[name]
+        # One that is stopping may still hold a port or a rotator, under whatever name.
+        leaving = [one.service for one in self._running.values() if one.stopping]
+        for name, service in wanted.items():
+            if name not in self._running and all(o.station != service.station for o in leaving):
+                log.info("starting the service %s", name)
+                self._running[name] = RunningService(service, self._daemon)
+                self._running[name].thread.start()
+
+    def report(self) -> list[dict[str, Any]]:
+        return [running.as_row() for running in self._running.values()]
+
+    def stop(self) -> None:
+        for running in list(self._running.values()):
+            running.stop.set()
+
+    def join(self, deadline_s: float) -> None:
+        for name, running in list(self._running.items()):
+            running.thread.join(max(0, deadline_s - time.monotonic()))
+            if running.thread.is_alive():
+                log.warning("the service %s did not stop in time", name)

@@ -1,0 +1,69 @@
+"""All that the daemon takes from settings and plugins, checked before any of it is used."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from sqlalchemy import insert, select
+
+from tracker.app import App
+from tracker.daemon.jobs import Job
+from tracker.kit.daemon import Service
+from tracker.operations.receivers import Receiver, notifier_receivers, plugin_receivers
+from tracker.store.migrate import copy_sqlite
+from tracker.store.tables import all_tables
+from tracker.store.tables.daemon import daemons, events, passes, predictions
+
+_ROWS_AT_ONCE = 5000
+
+
+@dataclass(frozen=True)
+class Setup:
+    app: App
+    receivers: Sequence[Receiver]
+    services: Sequence[Service]
+
+    @classmethod
+    def of(cls, app: App, jobs: Sequence[Job], rehearsal: bool) -> "Setup":
+        _ = app.settings, app.registry.propagators
+        for job in jobs:
+            if job.check:
+                job.check(app)
+        notifiers = notifier_receivers(app)
+        services = app.registry.named("register_services", Service).values()
+        return cls(
+            app,
+            plugin_receivers(app) + ([] if rehearsal else notifiers),
+            [service for service in services if not (rehearsal and service.hardware)],
+        )
+
+    @property
+    def skipped_plugins(self) -> dict[str, str]:
+        return {name: one.error for name, one in self.app.registry.plugins.items() if one.error}
+
+
+@contextmanager
+def rehearsal_copy(app: App) -> Iterator[App]:
+    """The same home on a temporary copy of the database, in which nothing has happened yet."""
+    with TemporaryDirectory(prefix="tracker-rehearsal-") as folder:
+        path = Path(folder) / "tracker.db"
+        with closing(App(app.home, str(path), app.clock)) as copy:
+            if app.db.path:
+                copy_sqlite(app.db.path, path)
+            else:
+                _copy_rows(app, copy)
+            app.close()
+            with copy.db.write() as connection:
+                for table in (daemons, events, passes, predictions):
+                    connection.execute(table.delete())
+            yield copy
+
+
+def _copy_rows(source: App, target: App) -> None:
+    with source.db.read() as reading, target.db.write(quiet=True) as writing:
+        for table in all_tables().sorted_tables:
+            rows = reading.execute(select(table).execution_options(yield_per=_ROWS_AT_ONCE))
+            for some in rows.mappings().partitions():
+                writing.execute(insert(table), [dict(row) for row in some])

@@ -1,0 +1,130 @@
+"""Reads the passes that the daemon has stored, and keeps count of their events."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from datetime import datetime, timedelta
+from enum import IntEnum
+from typing import Any
+
+from sqlalchemy import Connection, Row, case, null, select, update
+
+from tracker.sky.matching import Span
+from tracker.sky.passes import Pass
+from tracker.sky.station import Station
+from tracker.store.database import in_batches
+from tracker.store.stations import list_stations, station_ids
+from tracker.store.tables.daemon import passes
+from tracker.store.tables.satellites import satellites
+from tracker.store.tables.stations import stations
+
+Pair = tuple[int, int]
+"""The ids of a satellite and a station."""
+
+PASS_FIELDS = [field.name for field in fields(Pass) if field.name in passes.c]
+
+_NAMED = (
+    select(passes, satellites.c.norad_id, satellites.c.name, stations.c.name.label("station"))
+    .join_from(passes, satellites)
+    .join_from(passes, stations)
+)
+
+
+class Stage(IntEnum):
+    """The event that a pass has next."""
+
+    UPCOMING = 0
+    AOS = 1
+    TCA = 2
+    LOS = 3
+    OVER = 4
+
+
+@dataclass(frozen=True)
+class StoredPass:
+    id: int
+    details: Pass
+    stage: int
+    next_at: datetime
+
+    def as_row(self) -> dict[str, Any]:
+        return self.details.as_row() | {"id": self.id}
+
+
+def span_of(one: Pass | Row[Any]) -> Span:
+    return Span(
+        one.aos.timestamp() if one.aos else -math.inf,
+        one.tca.timestamp(),
+        one.los.timestamp() if one.los else math.inf,
+    )
+
+
+def stations_by_id(connection: Connection) -> dict[int, Station]:
+    ids = station_ids(connection)
+    return {ids[station.name]: station for station in list_stations(connection)}
+
+
+def any_pass_is_stored(connection: Connection) -> bool:
+    return connection.scalar(select(passes.c.id).limit(1)) is not None
+
+
+def passes_by_pair(
+    connection: Connection, satellite_ids: Sequence[int], since: datetime
+) -> Mapping[Pair, list[Row[Any]]]:
+    """The ids, times and stages of those that had not set by then."""
+    columns = "id", "satellite_id", "station_id", "aos", "tca", "los", "aos_azimuth_deg"
+    query = select(*passes.c[*columns, "stage", "next_at"])
+    query = query.where(passes.c.los.is_(None) | (passes.c.los >= since))
+    found = defaultdict(list)
+    for ids in in_batches(satellite_ids):
+        for row in connection.execute(query.where(passes.c.satellite_id.in_(ids))):
+            found[row.satellite_id, row.station_id].append(row)
+    return found
+
+
+def passes_due(
+    connection: Connection, served: Sequence[int], until: datetime, lead: timedelta, limit: int
+) -> list[StoredPass]:
+    """Those with an event due. The latest come first, so that a backlog holds up no live pass."""
+    stage, next_at = passes.c.stage, passes.c.next_at
+    due = (stage == Stage.UPCOMING.value) & (next_at <= until + lead)
+    due |= stage.in_([Stage.AOS.value, Stage.TCA.value, Stage.LOS.value]) & (next_at <= until)
+    wanted = satellites.c.tracked | (stage > Stage.AOS.value)
+    query = _NAMED.where(due, wanted, passes.c.station_id.in_(served))
+    return [_stored(row) for row in connection.execute(query.order_by(next_at.desc()).limit(limit))]
+
+
+def next_pass(connection: Connection, now: datetime) -> StoredPass | None:
+    """The first that has yet to rise."""
+    found: list[StoredPass] = []
+    for stage in (Stage.UPCOMING, Stage.AOS):  # One at a time, each is a step along an index.
+        query = _NAMED.where(passes.c.stage == stage.value, passes.c.next_at > now)
+        query = query.where(satellites.c.tracked).order_by(passes.c.next_at).limit(1)
+        found += map(_stored, connection.execute(query))
+    return min(found, key=lambda one: one.next_at, default=None)
+
+
+def advance_passes(connection: Connection, stages: Mapping[int, int]) -> None:
+    """Sets each pass's stage, by its id."""
+    next_at: dict[int, Any] = {
+        Stage.AOS: passes.c.next_at,
+        Stage.TCA: case((passes.c.los.is_not(None), passes.c.tca)),
+        Stage.LOS: passes.c.los,
+        Stage.OVER: null(),
+    }
+    for stage in set(stages.values()):
+        change = update(passes).values(stage=int(stage), next_at=next_at[stage])
+        for ids in in_batches([key for key, reached in stages.items() if reached == stage]):
+            connection.execute(change.where(passes.c.id.in_(ids)))
+
+
+def _stored(row: Row[Any]) -> StoredPass:
+    details = Pass(
+        norad_id=row.norad_id,
+        name=row.name,
+        station=row.station,
+        duration_s=(row.los - row.aos).total_seconds() if row.aos and row.los else None,
+        **{name: getattr(row, name) for name in PASS_FIELDS},
+    )
+    return StoredPass(row.id, details, row.stage, row.next_at)

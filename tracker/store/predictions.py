@@ -1,0 +1,109 @@
+"""Writes new predictions over the stored passes, so that a pass which moves keeps its id."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Connection, Row, bindparam, delete, func, select, tuple_, update
+
+from tracker.sky.matching import MAX_GAP_S, match_passes
+from tracker.sky.passes import Pass
+from tracker.store.database import in_batches, insert_many
+from tracker.store.passes import PASS_FIELDS, Pair, Stage, passes_by_pair, span_of
+from tracker.store.tables.daemon import passes, predictions
+from tracker.store.tables.satellites import orbits, satellites
+from tracker.store.tables.stations import stations
+
+LOOK_BACK = timedelta(seconds=MAX_GAP_S)
+"""A prediction starts this much early, to recognise a pass that has moved into the past."""
+
+
+@dataclass
+class Prediction:
+    """`inputs` is a digest of all that the passes depend on."""
+
+    inputs: str
+    passes: list[Pass] = field(default_factory=list)
+
+
+def stored_inputs(connection: Connection) -> dict[Pair, str]:
+    rows = connection.execute(select(*predictions.c["satellite_id", "station_id", "inputs"]))
+    return {(satellite_id, station_id): inputs for satellite_id, station_id, inputs in rows}
+
+
+def all_exist(
+    connection: Connection,
+    satellite_ids: Sequence[int],
+    station_ids: Sequence[int],
+    orbit_ids: Sequence[int],
+) -> bool:
+    return all(
+        connection.scalar(select(func.count()).where(table.c.id.in_(some))) == len(some)
+        for table, ids in (
+            (satellites, satellite_ids),
+            (stations, station_ids),
+            (orbits, orbit_ids),
+        )
+        for some in in_batches(list(set(ids)))
+    )
+
+
+def store_predictions(
+    connection: Connection, made: Mapping[Pair, Prediction], since: datetime
+) -> None:
+    """Passes that were over at `since` are neither added nor taken away."""
+    stored = passes_by_pair(connection, list({pair[0] for pair in made}), since - LOOK_BACK)
+    added, moved, gone = [], [], []
+    for pair, prediction in made.items():
+        old = stored.get(pair, [])
+        matches = match_passes([*map(span_of, old)], [*map(span_of, prediction.passes)])
+        for number, one in enumerate(prediction.passes):
+            row = {name: getattr(one, name) for name in PASS_FIELDS}
+            if number in matches:
+                moved.append(_moved(row, old[matches[number]], since))
+            elif not one.los or one.los >= since:
+                added.append(row | {"station_id": pair[1], "stage": 0, "next_at": one.aos or since})
+        kept = set(matches.values())
+        gone += [
+            was.id for k, was in enumerate(old) if k not in kept and (was.los or since) >= since
+        ]
+    insert_many(connection, passes, added)
+    if moved:
+        connection.execute(update(passes).where(passes.c.id == bindparam("pass_id")), moved)
+    for ids in in_batches(gone):
+        _withdraw(connection, passes.c.id.in_(ids), since)
+
+    key = tuple_(predictions.c.satellite_id, predictions.c.station_id)
+    connection.execute(delete(predictions).where(key.in_(list(made))))
+    rows = [
+        {"satellite_id": pair[0], "station_id": pair[1], "inputs": one.inputs}
+        for pair, one in made.items()
+    ]
+    insert_many(connection, predictions, rows)
+
+
+def untracked_with_passes(connection: Connection) -> list[int]:
+    query = select(predictions.c.satellite_id).join(satellites).where(~satellites.c.tracked)
+    return list(connection.scalars(query.distinct()))
+
+
+def withdraw_predictions(connection: Connection, ids: Sequence[int], now: datetime) -> None:
+    """Of these satellites."""
+    _withdraw(connection, passes.c.satellite_id.in_(ids), now)
+    connection.execute(delete(predictions).where(predictions.c.satellite_id.in_(ids)))
+
+
+def _moved(row: dict[str, Any], was: Row[Any], since: datetime) -> dict[str, Any]:
+    if row["aos"] is None:  # It rose too long ago for the search to see.
+        row |= {"aos": was.aos, "aos_azimuth_deg": was.aos_azimuth_deg}
+    rises = row["aos"] or was.next_at or since
+    next_at = (rises, rises, row["los"] and row["tca"], row["los"], None)[was.stage]
+    return row | {"pass_id": was.id, "next_at": next_at}
+
+
+def _withdraw(connection: Connection, which: Any, now: datetime) -> None:
+    """A pass whose AOS has been announced stays, since it is owed its LOS."""
+    connection.execute(delete(passes).where(which, passes.c.stage <= Stage.AOS.value))
+    endless = update(passes).where(which, passes.c.los.is_(None))
+    connection.execute(endless.values(los=now, next_at=now, stage=Stage.LOS.value))
