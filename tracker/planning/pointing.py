@@ -8,6 +8,7 @@ when to unwind all come out of that one search.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from tracker.planning.mount import Mount
 
 _CELL_DEG = 0.5
 _MOST_STEPS = 1500
+_STEPS_AT_ONCE = 32
 _LOST_DEG = 15.0  # Beyond about this the signal is gone, and further off is hardly worse.
 _SMALL_WEIGHT = 1e-5  # Of the squared error, which decides only where the error is small.
 _FLIP_COST = _SMALL_WEIGHT * (_CELL_DEG / _LOST_DEG) ** 2  # So that upright wins a tie.
@@ -53,6 +55,9 @@ def plan_track(mount: Mount, time_s: Floats, azimuth_deg: Floats, elevation_deg:
         turn_deg = rough_deg + np.clip(miss_deg, -_CELL_DEG, _CELL_DEG)
     turn_deg = _drivable(elapsed_s, turn_deg, mount.azimuth_deg, mount.azimuth_speed_deg_s)
     tilt_deg = _best_elevation_deg(mount, turn_deg - bearing_deg, elevation_deg)
+    held = mount.error_deg(turn_deg, tilt_deg, azimuth_deg, elevation_deg) < _LOST_DEG
+    if held.any():  # While the target is lost, make ready for where it will be regained.
+        tilt_deg = np.interp(elapsed_s, elapsed_s[held], tilt_deg[held])
     tilt_deg = _drivable(elapsed_s, tilt_deg, mount.elevation_deg, mount.elevation_speed_deg_s)
     error_deg = mount.error_deg(turn_deg, tilt_deg, azimuth_deg, elevation_deg)
     return Track(time_s, turn_deg, tilt_deg, error_deg)
@@ -86,13 +91,18 @@ def _cheapest_azimuth_deg(
     grid_deg = np.arange(low_deg, high_deg + 1e-9, speed_deg_s * step_s / reach)
     reach = min(reach, len(grid_deg))
     steps_s = np.arange(math.ceil(elapsed_s[-1] / step_s) + 1) * step_s
-    bearings_deg = np.interp(steps_s, elapsed_s, bearing_deg)
-    elevations_deg = np.interp(steps_s, elapsed_s, elevation_deg)
-
-    totals = np.zeros((len(steps_s), len(grid_deg)))
-    for k in range(len(steps_s)):
-        before = minimum_filter1d(totals[k - 1], 2 * reach + 1, mode="nearest")
-        totals[k] = before + _cost(mount, grid_deg, bearings_deg[k], elevations_deg[k])
+    # Single precision is ample for costs, and its sines are several times as fast.
+    turns_deg = grid_deg.astype(np.float32)
+    bearings_deg, elevations_deg = (
+        np.interp(steps_s, elapsed_s, angle_deg).astype(np.float32)[:, None]
+        for angle_deg in (bearing_deg, elevation_deg)
+    )
+    totals = np.empty((len(steps_s), len(grid_deg)))
+    for first in range(0, len(steps_s), _STEPS_AT_ONCE):
+        rows = slice(first, first + _STEPS_AT_ONCE)
+        totals[rows] = _cost(mount, turns_deg, bearings_deg[rows], elevations_deg[rows])
+    for before, total in pairwise(totals):
+        total += minimum_filter1d(before, 2 * reach + 1, mode="nearest")
 
     cells = [int(totals[-1].argmin())]
     for total in totals[-2::-1]:
