@@ -43,7 +43,9 @@ def driven(mount, azimuth_deg, elevation_deg, dead_band_deg=0.0):
 def keeps_to(mount, track):
     step_s = np.diff(track.time_s)
     return all(
-        low <= path.min() and path.max() <= high and (abs(np.diff(path)) <= speed * step_s + 1e-6).all()
+        low <= path.min()
+        and path.max() <= high
+        and (abs(np.diff(path)) <= speed * step_s + 1e-6).all()
         for path, (low, high), speed in (
             (track.azimuth_deg, mount.azimuth_deg, mount.azimuth_speed_deg_s),
             (track.elevation_deg, mount.elevation_deg, mount.elevation_speed_deg_s),

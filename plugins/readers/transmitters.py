@@ -43,7 +43,7 @@ def _truth(fields: Mapping[str, Any], key: str, default: bool) -> bool:
 
 def _from_satnogs(record: Mapping[str, Any]) -> Transmitter:
     own, follows = (
-        parse_norad_id(str(record[key])) if record.get(key) else None
+        parse_norad_id(str(record[key]).removesuffix(".0")) if record.get(key) else None
         for key in ("norad_cat_id", "norad_follow_id")
     )
     if not (own or follows):

@@ -19,13 +19,15 @@ BEACON = Channel(1, "typed", Transmitter("beacon", 437_000_000, mode="GMSK"))
 LINEAR = Channel(
     2,
     "typed",
-    Transmitter("linear", 435_800_000, 435_900_000, 145_900_000, 146_000_000, inverting=True, mode="USB"),
+    Transmitter(
+        "linear", 435_800_000, 435_900_000, 145_900_000, 146_000_000, inverting=True, mode="USB"
+    ),
     passband_offset_hz=10_000,
 )
 
 
 def target(channel=None):
-    """From second 1000 to 1100, going from 40 to 60 degrees and receding at 1e-5 of light's speed."""
+    """From second 1000 to 1100, it goes from 40 to 60 degrees and recedes at 1e-5 c."""
     time_s, ones = np.arange(1000.0, 1101), np.ones(101)
     look = Look(np.linspace(40, 60, 101), 10 * ones, 1000 * ones, 2.99792458 * ones)
     return Target("test", time_s, look, channel=channel)
@@ -72,7 +74,7 @@ def moves(server):
 
 
 def test_a_pass_from_waiting_to_parking(app, rotator):
-    control, server = rotator(InstantRotator(), dead_band_deg=2.0, park_deg=[180.0, 90.0])
+    control, server = rotator(InstantRotator(), dead_band_deg=2.15, park_deg=[180.0, 90.0])
     control.target = target()
     for app.clock.time_s, expected in ((900, []), (930, [(40, 10)])):
         control.cycle()
@@ -140,7 +142,9 @@ def test_a_bad_reply_is_named_and_got_over(rotator, reply, said):
     assert moves(server)
 
 
-@pytest.mark.parametrize(("reply", "position"), [("RPRT -11\n", None), ("1,5\r\n2,5\r\n", (1.5, 2.5))])
+@pytest.mark.parametrize(
+    ("reply", "position"), [("RPRT -11\n", None), ("1,5\r\n2,5\r\n", (1.5, 2.5))]
+)
 def test_rotators_that_report_nothing_or_with_commas_still_work(rotator, reply, position):
     control, server = rotator(lambda line: reply if line == "p" else "RPRT 0\n")
     control.target = target()

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 SPARE_S = 15.0  # To be in position this long before the start, even after the worst slew.
 _IDLE_POLL_S = 5.0
+_AT_REST_DEG = 0.05
 
 Angles = tuple[float, float]
 
@@ -61,7 +62,7 @@ class RotatorControl(Control[Rotator]):
         }
 
     def _step(self, target: Target | None) -> None:
-        goal_deg = self._goal_deg(target)
+        goal_deg, before_deg = self._goal_deg(target), self.position_deg
         if goal_deg is None:
             self._commanded_deg = None
         if goal_deg or self.problem or time.monotonic() - self._polled_s > _IDLE_POLL_S:
@@ -69,7 +70,7 @@ class RotatorControl(Control[Rotator]):
         if goal_deg and time.monotonic() >= self._rests_until_s:
             self._command(goal_deg)
         if target is None and self.must_park and self._commanded_deg:
-            self.must_park = not self._has_arrived(self._commanded_deg)
+            self.must_park = not self._has_arrived(self._commanded_deg, before_deg)
         for axis, watch in zip(("azimuth", "elevation"), self._watches, strict=False):
             if watch.stalled:
                 raise RefusedError(f"stalled in {axis}")
@@ -117,9 +118,13 @@ class RotatorControl(Control[Rotator]):
         self._open().point(*goal_deg)
         self._commanded_deg = goal_deg
 
-    def _has_arrived(self, goal_deg: Angles) -> bool:
-        axes = zip(self._watches, self.position_deg or (), goal_deg, strict=False)
-        return all(watch.near(at_deg, to_deg) for watch, at_deg, to_deg in axes)
+    def _has_arrived(self, goal_deg: Angles, before_deg: Angles | None) -> bool:
+        """Near its goal and at rest. Of one that cannot tell, that is never known."""
+        if not (self.position_deg and before_deg):
+            return False
+        apart_deg = np.abs(np.subtract([goal_deg, before_deg], self.position_deg))
+        short_deg, moved_deg = apart_deg[:, : len(self._watches)].max(axis=1)
+        return bool(short_deg <= self._table.tolerance_deg / 2 and moved_deg < _AT_REST_DEG)
 
     def _forget(self) -> None:
         self._commanded_deg = self.position_deg = self.error_deg = None

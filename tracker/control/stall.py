@@ -16,7 +16,7 @@ class StallWatch:
     def overdue(self, time_s: float, position_deg: float, goal_deg: float | None) -> bool:
         """True while it has been still for too long, short of its goal."""
         moved = self._anchor_deg is None or abs(position_deg - self._anchor_deg) >= _MOVED_DEG
-        if moved or (goal_deg is not None and self.near(position_deg, goal_deg)):
+        if moved or (goal_deg is not None and self._near(position_deg, goal_deg)):
             self.stalled, self._anchor_deg, self._since_s = False, position_deg, None
         elif goal_deg is None:
             self._since_s = None
@@ -27,6 +27,6 @@ class StallWatch:
             return True
         return False
 
-    def near(self, position_deg: float, goal_deg: float) -> bool:
+    def _near(self, position_deg: float, goal_deg: float) -> bool:
         # Some controllers take 400 degrees and report 40.
         return abs((goal_deg - position_deg + 180) % 360 - 180) <= self._near_deg
