@@ -8,11 +8,12 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.sky.determination.drift import timeline_drifts, timing_error_s, with_timing_errors
-from tracker.sky.orbits import Orbit
 from tracker.sky.passes import Passes
 from tracker.sky.time import DAY_S
 from tracker.sky.timeline import Timeline
 from tracker.store.drifts import stored_drifts
+from tracker.store.orbits import orbits_for_window
+from tracker.store.satellites import Satellite
 
 
 def add_timing_errors(app: App, timeline: Timeline, passes: Passes) -> Passes:
@@ -27,9 +28,11 @@ def add_timing_errors(app: App, timeline: Timeline, passes: Passes) -> Passes:
 
 
 def timing_errors_at(
-    connection: Connection, orbits: Sequence[Orbit], time: datetime
-) -> list[float | None]:
-    """For each stored orbit, the bound on a pass at this time. None if its history is too short."""
-    age_days = np.array([(time - orbit.epoch).total_seconds() / DAY_S for orbit in orbits])
-    bounds_s = timing_error_s(stored_drifts(connection, orbits), age_days)
-    return [None if np.isnan(bound_s) else bound_s for bound_s in bounds_s.tolist()]
+    connection: Connection, satellites: Sequence[Satellite], time: datetime
+) -> dict[int | None, float]:
+    """By satellite id, the bound on a pass at this time, for those that have one."""
+    found = orbits_for_window(connection, satellites, time, time)
+    age_days = np.array([(time - orbit.epoch).total_seconds() / DAY_S for orbit in found])
+    bounds_s = timing_error_s(stored_drifts(connection, found), age_days).tolist()
+    in_force = {o.satellite_id: bound_s for o, bound_s in zip(found, bounds_s, strict=True)}
+    return {key: round(bound_s, 2) for key, bound_s in in_force.items() if not np.isnan(bound_s)}

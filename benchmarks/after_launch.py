@@ -1,0 +1,132 @@
+"""The measured results of "The first weeks after launch"."""
+
+import tempfile
+from contextlib import closing
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import CATALOGUE, DATA, cpu_seconds, describe_machine
+from benchmarks.timing_replay import DELFT, replay
+from tracker import read_elements, read_stations
+from tracker.app import App
+from tracker.files.document import load_document
+from tracker.files.space_weather import read_space_weather
+from tracker.operations import fit
+from tracker.operations.identify import identify, load_curves
+from tracker.operations.predict import timeline_of_files
+from tracker.operations.selection import Selection, select_timeline
+from tracker.operations.stations import add_station
+from tracker.operations.timing import add_timing_errors
+from tracker.sky.determination.history import History
+from tracker.sky.determination.lifetime import forecast, known_at
+from tracker.sky.search import search_passes
+from tracker.sky.time import DAY_S
+from tracker.store.drifts import update_drifts
+from tracker.store.orbits import store_orbits
+
+CUBESATS = ["decay-ledsat-49069.tle", "decay-move-ii-43780.tle"]
+SMOG_P, ATL_1 = "437.1[45]", "437.17"
+
+
+def doppler(app):
+    for station in read_stations(DATA / "doppler/sites.csv"):
+        add_station(app, station)
+    sets = read_elements(DATA / "doppler/candidates-2019-12-07.tle")
+
+    def curves(days, band):
+        return load_curves(app, map(load_document, DATA.glob(f"doppler/2019-12-{days}T*_{band}*")))
+
+    def rank(title, some, orbits):
+        rows = list(identify(app, some, timeline_of_files(app, orbits, (), None)).rows())
+        found = (f"{r['norad_id']}{'*' * r['contender']} {r['rms_hz']:.0f}" for r in rows)
+        print(f"{title}: {', '.join(found)} Hz; {rows[0]['frequency_hz'] / 1e6:.6f} MHz")
+
+    rank("SMOG-P, 7 December", curves("07", SMOG_P), sets)
+    rank("ATL-1, 7 December", curves("07", ATL_1), sets)
+    for name, band in (("SMOG-P", SMOG_P), ("ATL-1", ATL_1)):
+        fitted, _ = fit.fit_to_curves(curves("0[67]", band), sets[0], ())
+        print(f"{name} fitted from 44827 to 6 and 7 December: {fitted.figures}")
+        rank("  11 December, catalogue", curves("11", band), sets)
+        rank("  11 December, fitted", curves("11", band), [fitted.elements])
+
+
+def states(app):
+    for name in ("sentinel-3a-2018-12.sp3", "sentinel-3a-2018-12-25.opm"):
+        orbits = read_elements(DATA / "truth" / name)
+        print(f"{name}: {fit.fit_to_orbit(app, orbits, None, None, 24, None).figures}")
+
+
+def timing():
+    print("history                  passes  held  at a week: held  median error (s)  bound (s)")
+    steps = {"iss-25544.tle": 2, **dict.fromkeys(CUBESATS, 1)}
+    for name, every in (steps | {"iss-omm-history.json": 3, "Sentinel-3A.tle": 13}).items():
+        rows = replay(read_elements(DATA / "history" / name), every)
+        age_days, error_s, bound_s = rows[:, np.isfinite(rows[2])]
+        held, week = error_s <= bound_s, np.abs(age_days - 7) < 0.5
+        print(
+            f"{name:24} {len(held):6} {held.mean():5.0%} {held[week].mean():16.0%}"
+            f" {np.median(error_s[week]):17.1f} {np.median(bound_s[week]):10.1f}",
+            flush=True,
+        )
+
+
+def timing_cost(app, satellites=3000, depth=20):
+    """The history is synthetic: a real set repeated daily. Only its size matters here."""
+    sets = read_elements(CATALOGUE)[:satellites]
+    now = max(elements.epoch for elements in sets)
+    history = [replace(one, epoch=now - timedelta(age)) for age in range(depth) for one in sets]
+    with app.db.write() as connection:
+        ids = store_orbits(connection, history, "benchmark", now).satellite_ids
+        learn_s, _ = cpu_seconds(update_drifts, connection, [(key, now) for key in ids])
+    start, end = now + timedelta(1), now + timedelta(2)
+    timeline = select_timeline(app, Selection(), start, end)
+    search_s, passes = cpu_seconds(
+        search_passes, timeline, [DELFT], start.timestamp(), end.timestamp()
+    )
+    bound_s, _ = cpu_seconds(add_timing_errors, app, timeline, passes)
+    print(
+        f"{satellites} satellites with {depth} sets each, CPU seconds: a day's search"
+        f" {search_s:.2f}, its bounds {bound_s:.3f}, learning from one new set each {learn_s:.2f}"
+    )
+
+
+def lifetime():
+    weather = read_space_weather(load_document(DATA / "models/celestrak-space-weather.txt"))
+    print("history                  days left  error, range (days): real weather / known then")
+    for name in CUBESATS:
+        sets = read_elements(DATA / "history" / name)
+        end_s = sets[-1].epoch.timestamp()
+        for days in (10, 30, 60, 90, 180):
+            now_s = end_s - days * DAY_S
+            history = History([one for one in sets if one.epoch.timestamp() <= now_s])
+            cells = (
+                f"{(r.reentry_s - end_s) / (end_s - now_s):+5.0%}"
+                f" {(r.earliest_s - now_s) / DAY_S:4.0f} to {(r.latest_s - now_s) / DAY_S:3.0f}"
+                f" {r.status}"
+                for r in (forecast(history, w) for w in (weather, known_at(weather, now_s)))
+            )
+            print(f"{name:24} {days:9}  {' / '.join(cells)}", flush=True)
+
+
+def manoeuvres():
+    for path in sorted(DATA.glob("history/*.tle")):
+        history = History(read_elements(path))
+        print(f"{path.name}: {history.manoeuvred.sum()} manoeuvres in {len(history.sets)} sets")
+
+
+def main():
+    describe_machine()
+    with tempfile.TemporaryDirectory() as home, closing(App(Path(home))) as app:
+        doppler(app)
+        states(app)
+        timing()
+        timing_cost(app)
+    lifetime()
+    manoeuvres()
+
+
+if __name__ == "__main__":
+    main()

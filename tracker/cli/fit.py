@@ -1,0 +1,128 @@
+"""tracker fit"""
+
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from tracker.app import App
+from tracker.cli import options
+from tracker.cli.files import open_document
+from tracker.cli.identify import curve_options
+from tracker.cli.output import note, print_object, print_rows
+from tracker.cli.residual_plot import plot_residuals
+from tracker.errors import TrackerError
+from tracker.files.curves import holds_curves
+from tracker.files.element_text import UNNUMBERED, as_omm, as_tle
+from tracker.operations import fit
+from tracker.operations.identify import load_curves
+from tracker.operations.ingest import read_orbits
+from tracker.sky.determination.doppler_fit import PLAUSIBLE_ERRORS
+from tracker.sky.orbits import ElementSet
+
+_OMM_ENCODINGS = {".json": "json", ".xml": "xml", ".kvn": "kvn", ".omm": "kvn"}
+
+
+@click.command("fit")
+@click.option("--sat", "name", metavar="SAT", help="Whose orbit it is.")
+@click.option("--elements", metavar="FILE", help="Start from a set in here, not in the database.")
+@click.option(
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write a TLE, or an OMM if it ends in .json, .xml or .kvn.",
+)
+@click.option("--store", is_flag=True, help="Store the result, and pin the satellite to it.")
+@click.option(
+    "--free",
+    type=click.Choice(list(PLAUSIBLE_ERRORS)),
+    multiple=True,
+    help="Adjust just these. Default: what the curves can determine.",
+)
+@curve_options
+@click.option("--start", type=options.TIME, help="For an orbit: the epoch. Default: its first.")
+@click.option(
+    "--hours",
+    type=options.Number(0.1, 24 * fit.MAX_SPAN_DAYS),
+    help="For an orbit: how long to follow it. Default: 24.",
+)
+@click.option("--propagator", metavar="NAME", help="For a state vector. Default: numerical.")
+@options.format_option()
+@click.pass_obj
+def command(
+    app: App,
+    files: tuple[str, ...],
+    name: str | None,
+    elements: str | None,
+    output: Path | None,
+    store: bool,
+    free: tuple[str, ...],
+    station: str | None,
+    plot: Path | None,
+    encoding: str | None,
+    start: datetime | None,
+    hours: float | None,
+    propagator: str | None,
+    format_: str,
+) -> None:
+    """Fit elements to Doppler curves, a state vector or an ephemeris.
+
+    \b
+      tracker fit *.dat --sat 44832 --store
+      tracker fit separation.opm --output ours.tle
+    """
+    if output and output.resolve() in [
+        Path(given).resolve() for given in (*files, elements) if given
+    ]:
+        raise click.UsageError("--output would overwrite an input")
+    documents = [open_document(given, encoding=encoding) for given in files]
+    if elements or any(map(holds_curves, documents)):
+        if start or hours or propagator:
+            raise click.UsageError("--start, --hours and --propagator are not for Doppler curves")
+        curves = load_curves(app, documents, station)
+        orbits = read_orbits(app, open_document(elements)).records if elements else []
+        fitted, detail = fit.fit_to_curves(
+            curves, fit.starting_set(app, orbits, name, curves), free
+        )
+        if plot:
+            series = [
+                ("After, a carrier a station", detail.residuals_hz),
+                ("Before", detail.before_hz),
+            ]
+            plot_residuals(plot, curves, series)
+    else:
+        orbits = [orbit for document in documents for orbit in read_orbits(app, document).records]
+        if free or station or plot:
+            raise click.UsageError("--free, --station and --plot are for Doppler curves")
+        fitted = fit.fit_to_orbit(app, orbits, name, start, hours or 24, propagator)
+
+    if output:
+        output.write_text(_text(app, fitted.elements, output), encoding="utf-8")
+    if store:
+        satellite = fit.store_and_pin(app, fitted.elements)
+        note(
+            f"Stored, and {satellite.label} now uses only fitted sets. To undo that, run: "
+            f'tracker sat set {satellite.norad_id or f"id:{satellite.id}"} --source ""'
+        )
+    _print(fitted, format_)
+    if not output and not store:
+        note("Nothing was kept: give --output FILE or --store.")
+
+
+def _text(app: App, elements: ElementSet, path: Path) -> str:
+    if encoding := _OMM_ENCODINGS.get(path.suffix.lower()):
+        return as_omm(elements, encoding, app.clock.now())
+    if path.suffix.lower() == ".csv":
+        raise TrackerError("elements are written as a TLE, or as an OMM in .json, .xml or .kvn")
+    if not elements.norad_id:
+        note(f"It has no catalogue number, so the TLE says {UNNUMBERED}.")
+    return as_tle(elements)
+
+
+def _print(fitted: fit.Fitted, format_: str) -> None:
+    row = fitted.as_row()
+    nested = [key for key, value in row.items() if isinstance(value, list) and format_ == "table"]
+    tables = [row.pop(key) for key in nested]
+    print_object(row, format_)
+    for rows in tables:
+        click.echo()
+        print_rows(rows, format_, list(rows[0]))

@@ -1,0 +1,109 @@
+"""Writes an element set as a TLE or an OMM."""
+
+import json
+from datetime import UTC, datetime, timedelta
+from xml.etree import ElementTree
+
+from tracker.errors import TrackerError
+from tracker.sky.orbits import ElementSet
+
+UNNUMBERED = 99999
+_LAST_ALPHA5 = 339_999
+
+
+def as_tle(elements: ElementSet) -> str:
+    """With a name line if it has a name, and the number `UNNUMBERED` if it has none."""
+    from sgp4.alpha5 import to_alpha5
+    from sgp4.io import fix_checksum
+
+    epoch = elements.epoch.astimezone(UTC)
+    if (elements.norad_id or 0) > _LAST_ALPHA5 or epoch.year > 2056:
+        raise TrackerError("a TLE cannot hold this number or year: write an OMM, such as fit.json")
+    number = to_alpha5(elements.norad_id or UNNUMBERED)
+    day = 1 + (epoch - datetime(epoch.year, 1, 1, tzinfo=UTC)) / timedelta(1)
+    designator = (elements.cospar_id or "")[2:].replace("-", "")
+    rate = f"{min(max(elements.mean_motion_dot_rev_day2, -0.99999999), 0.99999999): .8f}"
+    raan, argp, anomaly = (
+        f"{round(angle_deg, 4) % 360:8.4f}"
+        for angle_deg in (elements.raan_deg, elements.argp_deg, elements.mean_anomaly_deg)
+    )
+    lines = (
+        f"1 {number}{elements.classification[:1]} {designator:8} {epoch:%y}{day:012.8f}"
+        f" {rate[0]}{rate[2:]} {_with_exponent(elements.mean_motion_ddot_rev_day3)}"
+        f" {_with_exponent(elements.bstar_per_earth_radius)} 0"
+        f" {(elements.element_set_number or 999) % 10_000:4}",
+        f"2 {number} {elements.inclination_deg:8.4f} {raan} {round(elements.eccentricity * 1e7):07}"
+        f" {argp} {anomaly} {elements.mean_motion_rev_day:11.8f}"
+        f"{(elements.revolution_number or 0) % 100_000:5}",
+    )
+    return "".join(f"{line}\n" for line in (elements.name, *map(fix_checksum, lines)) if line)
+
+
+def _with_exponent(value: float) -> str:
+    """-0.11606e-4 is -11606-4."""
+    if abs(value) < 1e-10:
+        return " 00000+0"
+    digits, exponent = f"{value: .4e}".split("e")
+    return f"{digits.replace('.', '')}{int(exponent) + 1:+}"
+
+
+def as_omm(elements: ElementSet, encoding: str, created: datetime) -> str:
+    """`encoding` is json, xml or kvn."""
+    header: dict[str, object] = {
+        "CREATION_DATE": f"{created.astimezone(UTC):%Y-%m-%dT%H:%M:%S}",
+        "ORIGINATOR": "TRACKER",
+    }
+    metadata, mean, tle = blocks = _omm_blocks(elements)
+    fields = {key: value for block in (header, *blocks) for key, value in block.items()}
+    if encoding == "json":
+        return json.dumps([{"CCSDS_OMM_VERS": "2.0", **fields}], indent=2) + "\n"
+    if encoding == "kvn":
+        return "".join(f"{k} = {v}\n" for k, v in {"CCSDS_OMM_VERS": "2.0", **fields}.items())
+
+    root = ElementTree.Element("omm", id="CCSDS_OMM_VERS", version="2.0")
+    for path, block in {
+        "header": header,
+        "body/segment/metadata": metadata,
+        "body/segment/data/meanElements": mean,
+        "body/segment/data/tleParameters": tle,
+    }.items():
+        parent = root
+        for tag in path.split("/"):
+            found = parent.find(tag)
+            parent = ElementTree.SubElement(parent, tag) if found is None else found
+        for key, value in block.items():
+            ElementTree.SubElement(parent, key).text = str(value)
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _omm_blocks(elements: ElementSet) -> list[dict[str, object]]:
+    return [
+        {
+            "OBJECT_NAME": elements.label,
+            "OBJECT_ID": elements.cospar_id or "UNKNOWN",
+            "CENTER_NAME": "EARTH",
+            "REF_FRAME": "TEME",
+            "TIME_SYSTEM": "UTC",
+            "MEAN_ELEMENT_THEORY": "SGP4",
+        },
+        {
+            "EPOCH": f"{elements.epoch.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%f}",
+            "MEAN_MOTION": round(elements.mean_motion_rev_day, 10),
+            "ECCENTRICITY": round(elements.eccentricity, 10),
+            "INCLINATION": round(elements.inclination_deg, 8),
+            "RA_OF_ASC_NODE": round(elements.raan_deg, 8),
+            "ARG_OF_PERICENTER": round(elements.argp_deg, 8),
+            "MEAN_ANOMALY": round(elements.mean_anomaly_deg, 8),
+        },
+        {
+            "EPHEMERIS_TYPE": 0,
+            "CLASSIFICATION_TYPE": elements.classification,
+            **({"NORAD_CAT_ID": elements.norad_id} if elements.norad_id else {}),
+            "ELEMENT_SET_NO": elements.element_set_number or 999,
+            "REV_AT_EPOCH": elements.revolution_number or 0,
+            "BSTAR": round(elements.bstar_per_earth_radius, 12),
+            "MEAN_MOTION_DOT": elements.mean_motion_dot_rev_day2,
+            "MEAN_MOTION_DDOT": elements.mean_motion_ddot_rev_day3,
+        },
+    ]
