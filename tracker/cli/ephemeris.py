@@ -1,5 +1,6 @@
 """tracker ephemeris"""
 
+import sys
 from datetime import datetime
 from typing import get_args
 
@@ -8,6 +9,7 @@ import click
 from tracker.app import App
 from tracker.cli import options
 from tracker.cli.output import print_rows
+from tracker.operations.oem import oem_lines
 from tracker.operations.selection import Selection, select_timeline
 from tracker.operations.states import Frame, ephemeris_rows, sample_times_s
 
@@ -25,7 +27,7 @@ _SHOWN = ["time", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
     show_default=True,
 )
 @options.propagator_option
-@options.format_option()
+@options.format_option("oem")
 @click.pass_obj
 def command(
     app: App,
@@ -42,8 +44,12 @@ def command(
 
     \b
       tracker ephemeris 25544 --hours 2 --step 30 --frame itrf --format csv
+      tracker ephemeris 25544 --frame gcrf --format oem > iss.oem
     """
     start, end = options.window(app, start, end, hours)
     time_s = sample_times_s(start, end, step or options.DEFAULT_STEP_S)
     timeline = select_timeline(app, Selection([name]), start, end, propagator)
-    print_rows(ephemeris_rows(app, timeline, time_s, frame), format_, _SHOWN)
+    if format_ == "oem":
+        sys.stdout.writelines(f"{line}\n" for line in oem_lines(app, timeline, time_s, frame))
+    else:
+        print_rows(ephemeris_rows(app, timeline, time_s, frame), format_, _SHOWN)

@@ -5,17 +5,19 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, exists, insert, select, update
 
 from tracker.errors import TrackerError
-from tracker.files.identifiers import fold
+from tracker.files.identifiers import fold, satellite_keys
 from tracker.sky.orbits import ElementSet, Orbit
 from tracker.store.database import in_batches, insert_many, insert_rows
 from tracker.store.tables.satellites import other_numbers, satellite_names, satellites
 
 # What catalogues call an object that they have not identified, or one piece of an ephemeris.
 _PLACEHOLDER = re.compile(
-    r"(.* )?OBJECT [A-Z]{1,3}|TBA\b.*|UNKNOWN\b.*|\d{4}-\d{3}[A-Z]{1,3}|\d{5}[A-Z]{0,3}", re.I
+    r"(.* )?OBJECT [A-Z]{1,3}|TBA\b.*|UNKNOWN\b.*|\d{4}-\d{3}[A-Z]{1,3}|\d{5}[A-Z]{0,3}"
+    r"|[CEGIJLRS]\d\d",  # A vehicle in an SP3 file.
+    re.I,
 )
 _SEGMENT = re.compile(r" ?\[Segment \d+\]$")
 _FIELDS = ("norad_id", "name", "named_at", "cospar_id")
@@ -51,6 +53,20 @@ def satellite_ids(connection: Connection, incoming: Sequence[Orbit]) -> list[int
     _remember_names(connection, incoming, ids)
     _remember_temporary_numbers(connection, incoming, ids)
     return ids
+
+
+def is_known(connection: Connection, text: str, exactly: bool = False) -> bool:
+    """Whether any satellite has this number, id or name or, unless `exactly`, part of a name."""
+    name, number, cospar_id = satellite_keys(text)
+    named = satellite_names.c.folded_name
+    whole = exactly or name.isdecimal()
+    conditions = [named == name if whole else named.contains(name, autoescape=True)]
+    if number:
+        conditions += [satellites.c.norad_id == number, other_numbers.c.norad_id == number]
+    if cospar_id:
+        conditions.append(satellites.c.cospar_id == cospar_id)
+    by_key = name.startswith("id:")  # Only a stored satellite can have one.
+    return by_key or any(connection.scalar(select(exists().where(one))) for one in conditions)
 
 
 class _Index:

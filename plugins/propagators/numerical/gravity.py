@@ -75,7 +75,11 @@ def read_icgem(document: Document, degree: int | None, order: int | None) -> Gra
         except (IndexError, ValueError):
             raise TrackerError(f"{document.name}:{number}: this is not a coefficient") from None
     # Files run by degree or by order, so one that was cut short lacks its very last term.
-    if degree >= 2 and not seen[-1, -1] and not (len(terms) > 1 and seen[0, -1] and not seen[1:].any()):
+    if (
+        degree >= 2
+        and not seen[-1, -1]
+        and not (len(terms) > 1 and seen[0, -1] and not seen[1:].any())
+    ):
         raise TrackerError(f"{document.name} ends before degree {degree}: is it cut short?")
     if head.get("norm", "").lower() == "unnormalized":
         _normalise(terms)

@@ -70,7 +70,9 @@ def harmonics(unit: Floats, ratio: Floats, terms: Floats, out: Floats) -> None:
 
 
 @compiled
-def main_gravity(r_km: Floats, pole: Floats, mu_km3_s2: float, j2_km5_s2: float, out: Floats) -> None:
+def main_gravity(
+    r_km: Floats, pole: Floats, mu_km3_s2: float, j2_km5_s2: float, out: Floats
+) -> None:
     """A point mass and J2, for arrays shaped (3, n). `j2_km5_s2` is 1.5 J2 GM R²."""
     for k in range(r_km.shape[1]):
         inverse2 = 1 / (r_km[0, k] ** 2 + r_km[1, k] ** 2 + r_km[2, k] ** 2)
