@@ -1,5 +1,6 @@
 """tracker sat add, and the options for mass and areas that it shares with sat set."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from typing import Any, get_args
@@ -9,6 +10,7 @@ import numpy as np
 
 from tracker.app import App
 from tracker.cli import options
+from tracker.cli.options import F
 from tracker.cli.output import note
 from tracker.errors import TrackerError
 from tracker.files.identifiers import parse_cospar_id, parse_norad_id
@@ -21,7 +23,7 @@ def _setting(flag: str, name: str, metavar: str, help_: str) -> Any:
     return click.option(flag, name, type=number, metavar=metavar, help=help_)
 
 
-def _angle(flag: str, help_: str, low: float = -360, high: float = 360) -> Any:
+def _angle(flag: str, help_: str, low: float = -360, high: float = 360) -> Callable[[F], F]:
     return click.option(flag, type=options.Number(low, high), metavar="DEG", help=help_)
 
 

@@ -57,13 +57,14 @@ def _breaks_s(timeline: Timeline, start_s: float, end_s: float) -> list[float]:
 
 
 def _segment(orbit: Orbit, propagator: str, frame: Frame, table: Floats) -> Iterator[str]:
+    number = f"{orbit.norad_id:05}" if orbit.norad_id else "UNKNOWN"
     yield from (
         "",
         "META_START",
         f"COMMENT By the {_ascii(propagator)} propagator, from the {orbit.kind} "
         f"of {_time(orbit.epoch.timestamp())}",
         f"OBJECT_NAME = {_ascii(orbit.label)}",
-        f"OBJECT_ID = {orbit.cospar_id or (f'{orbit.norad_id:05}' if orbit.norad_id else 'UNKNOWN')}",
+        f"OBJECT_ID = {orbit.cospar_id or number}",
         "CENTER_NAME = EARTH",
         f"REF_FRAME = {frame.upper()}",
         "TIME_SYSTEM = UTC",

@@ -1,4 +1,4 @@
-"""One step of the integration: an arc of up to a third of an orbit, solved at all its nodes at once.
+"""One step of the integration: an arc of about a third of an orbit, solved all at once.
 
 The acceleration at Chebyshev nodes is integrated twice to give positions, and those give a better
 acceleration. The many rounds of that use only a point mass and J2. The other forces change so

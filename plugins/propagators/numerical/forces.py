@@ -21,7 +21,8 @@ _M2_KG_PER_BSTAR = 12.741621  # Twice the inverse of SGP4's reference density.
 
 
 def _length(vectors: Floats) -> Floats:
-    return np.sqrt((vectors * vectors).sum(axis=1, keepdims=True))
+    squares: Floats = np.einsum("ni,ni->n", vectors, vectors)
+    return np.sqrt(squares)[:, None]
 
 
 def _tide(mu_km3_s2: float, body_km: Floats, r_km: Floats) -> Floats:
@@ -75,7 +76,8 @@ def drag(density: Density, m2_kg: float, flight: Flight) -> Floats:
     east_km = r_itrf_km[:, :1] * matrix[:, 1] - r_itrf_km[:, 1:2] * matrix[:, 0]
     wind_km_s = _EARTH_TURN_RAD_S * east_km - flight.v_gcrf_km_s
     per_km = 1e3 * m2_kg * _lightening(flight) * density(flight.time_s, r_itrf_km)[:, None]
-    return 0.5 * per_km * _length(wind_km_s) * wind_km_s
+    a_km_s2: Floats = 0.5 * per_km * _length(wind_km_s) * wind_km_s
+    return a_km_s2
 
 
 def sun_above_limb(r_km: Floats, sun_km: Floats) -> Floats:
