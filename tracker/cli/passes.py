@@ -17,6 +17,7 @@ from tracker.operations.ingest import read_orbits
 from tracker.operations.predict import predict_passes, timeline_of_files
 from tracker.operations.selection import Selection, select_timeline
 from tracker.operations.stations import select_stations
+from tracker.operations.stored_passes import pass_rows
 from tracker.sky.filters import PassFilter, parse_hours
 from tracker.sky.passes import Pass, Passes
 
@@ -111,7 +112,7 @@ def command(
 
 def print_passes(app: App, passes: Passes, format_: str, utc: bool = False) -> None:
     if format_ != "table":
-        print_rows((one.as_row() for one in passes), format_, _FIELDS)
+        print_rows(pass_rows(app, passes), format_, _FIELDS)
     elif len(passes):
         print_pass_table(passes, app.clock.started, utc)
     else:
