@@ -23,7 +23,9 @@ _UNITS_HZ = {
     for suffix, scale in (("_hz", 1.0), ("_khz", 1e3), ("_mhz", 1e6), ("", 1.0))
 }
 _STATIONS = ("station", "site", "site_id")
-_STRF_LINE = re.compile(r"^[ \t]*\d{5}[.,]\d+[ \t]+\d[\d.,eE+]*(?:[ \t]|$)", re.MULTILINE)
+_STRF_LINE = re.compile(r'^[ \t"]*(\d{5}[.,]\d+|\d[.,]\d+[eE]\+?0*4)[ \t",;]+\d', re.MULTILINE)
+_COMMA_SEPARATED = re.compile(r'[ "]*\d+\.\d+"?,')
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*|^```.*")  # But not a spreadsheet's #DIV/0!
 
 
 class Sample(NamedTuple):
@@ -61,7 +63,8 @@ def _is_header(columns: Set[str]) -> bool:
 
 def _strf_samples(document: Document) -> Iterator[Sample | Rejected]:
     for number, line in enumerate(document.lines, start=1):
-        if not (words := line.partition("#")[0].split(maxsplit=3)) or words[0].startswith("```"):
+        separators = '[",]' if _COMMA_SEPARATED.match(line) else '[";]'
+        if not (words := re.sub(separators, " ", _COMMENT.sub("", line)).split(maxsplit=3)):
             continue
         try:
             if len(words) < 2:

@@ -4,6 +4,7 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from tracker.errors import TrackerError
 from tracker.files.curves import MAX_SAMPLES, Sample, read_curves
 from tracker.files.document import Document
 from tracker.files.identifiers import fold
+from tracker.files.numbers import parse_integer
 from tracker.operations.predict import summarise, timeline_of_files, warn_if_stale
 from tracker.operations.selection import Selection, stored_timeline
 from tracker.operations.stations import select_stations
@@ -113,10 +115,10 @@ def _place(stations: Sequence[Station], site: str | None) -> int:
     names = [fold(station.name) for station in stations]
     if fold(site) in names:
         return names.index(fold(site))
-    # A spreadsheet turns site 0042 into 42.
-    alike = [k for k, name in enumerate(names) if name.lstrip("0") == site.lstrip("0")]
-    if site.isdecimal() and len(alike) == 1:
-        return alike[0]
+    with suppress(TrackerError):  # A spreadsheet turns site 0042 into 42 or 42.0.
+        number = str(parse_integer(site, "the site")).lstrip("0")
+        if len(alike := [k for k, name in enumerate(names) if name.lstrip("0") == number]) == 1:
+            return alike[0]
     raise TrackerError(
         f"the curves come from site {site[:40]!r}, but no station has that name: "
         "add it with tracker station add, or give --station"
