@@ -1,0 +1,155 @@
+"""The planner against exhaustive search, and against a checker that shares no code with it."""
+
+import random
+from dataclasses import replace
+from itertools import count
+
+import pytest
+
+from tests.planning import checker
+from tracker.planning.problem import (
+    Closure,
+    Opportunity,
+    Problem,
+    SatelliteRules,
+    Slot,
+    StationRules,
+)
+from tracker.planning.solve import best_plan
+
+MIDNIGHT_MS = 20_571 * checker.DAY_MS
+MINUTE_MS = 60_000
+
+
+def random_problem(seed, passes, minutes, step_ms, midnight=True):
+    """Crowded, with every rule in play. All times are multiples of `step_ms`."""
+    draw = random.Random(seed)
+    start_ms = MIDNIGHT_MS - midnight * (minutes // 2) * MINUTE_MS
+    end_ms = start_ms + minutes * MINUTE_MS
+
+    def maybe(value, chance=0.25):
+        return value if draw.random() < chance else None
+
+    def ms(low_minutes, high_minutes):
+        return draw.randrange(low_minutes * MINUTE_MS, high_minutes * MINUTE_MS + 1, step_ms)
+
+    def span(longest, margin=0):
+        from_ms = start_ms + ms(-margin, minutes + margin - 1)
+        return from_ms, from_ms + ms(1, longest)
+
+    names = ["a", "b", "c"][: draw.randint(1, 3)]
+    stations = {
+        name: StationRules(
+            ms(0, 2) / 1000,
+            maybe(ms(0, 3) / 1000) or 0,
+            [Closure(*span(3), cause) for cause in ("outage", "unstaffed") if maybe(True)],
+        )
+        for name in names
+    }
+    satellites = {
+        key: SatelliteRules(
+            priority=draw.choice([0, 1, 1, 2, 2.5, 3, 5]),
+            broadcasting=bool(maybe(True)),
+            min_contacts_per_day=maybe(draw.randint(1, 3), 0.35),
+            max_contacts_per_day=maybe(draw.randint(0, 3)),
+            max_gap_s=maybe(ms(1, minutes // 3) / 1000, 0.35),
+            min_peak_deg=maybe(20),
+            sunlit_only=bool(maybe(True)),
+            stations=maybe(draw.sample(names, max(1, len(names) - 1)), 0.15),
+            wrong_band=maybe([draw.choice(names)], 0.1) or (),
+        )
+        for key in range(draw.randint(2, 4))
+    }
+
+    def who():
+        return draw.choice(list(satellites)), draw.choice(names)
+
+    found = []
+    for _ in range(passes):
+        from_ms, to_ms = span(7)
+        one = Opportunity(from_ms, min(to_ms, end_ms), *who(), draw.uniform(5, 90), not maybe(True))
+        if not any(one[2:4] == other[2:4] and checker.overlap(one, other, 1) for other in found):
+            found.append(one)
+    fixed = [Slot(*span(3, margin=6), *who()) for _ in range(2) if maybe(True, 0.4)]
+    cancelled = [Slot(*one[:4]) for one in found if maybe(True, 0.05)]
+    return Problem(start_ms, end_ms, found, satellites, stations, None, fixed, cancelled)
+
+
+def checked_score(problem, plan):
+    """The checker's score, once it has agreed with all that the plan says of itself."""
+    assert checker.faults(problem, list(plan.contacts)) == []
+    assert all(checker.pass_of(problem, c) == problem.passes[k] for c, k in plan.contacts.items())
+    score = checker.score(problem, plan.contacts)
+    short = [
+        sum(one.short_by for one in plan.shortfalls if one.rule == rule)
+        for rule in ("min_contacts_per_day", "max_gap")
+    ]
+    assert (*short, -plan.objective) == pytest.approx(score, abs=1e-6)
+    assert plan.objective <= plan.bound
+    return score
+
+
+@pytest.mark.parametrize("seeds", range(0, 400, 100))
+def test_whole_passes_equal_exhaustive_search(seeds):
+    for seed in range(seeds, seeds + 100):
+        problem = random_problem(seed, 14, 40, step_ms=MINUTE_MS if seed % 2 else 1)
+        plan = best_plan(problem)
+        best = checker.best_score(problem)
+        assert checked_score(problem, plan) == pytest.approx(best, abs=1e-6), seed
+        assert plan.optimal, seed
+
+
+@pytest.mark.parametrize("seeds", range(0, 150, 50))
+def test_trimmed_passes_equal_exhaustive_search(seeds):
+    """With all times on whole minutes, so are the best cuts, unless a day ends among them."""
+    for seed in range(seeds, seeds + 50):
+        problem = random_problem(seed, 6, 14, MINUTE_MS, midnight=False)
+        problem = replace(problem, min_length_s=60 * (1 + seed % 3))
+        plan = best_plan(problem)
+        best = checker.best_score(problem, range(problem.start_ms, problem.end_ms, MINUTE_MS))
+        assert checked_score(problem, plan) == pytest.approx(best, abs=1e-6), seed
+        assert plan.optimal, seed
+
+
+def test_trimming_at_any_millisecond_breaks_no_rule_and_never_does_worse():
+    gains = 0
+    for seed in range(60):
+        whole = random_problem(seed, 10, 30, step_ms=1)
+        problem = replace(whole, min_length_s=90.5)
+        plan = best_plan(problem)
+        trimmed, untrimmed = checked_score(problem, plan), checker.best_score(whole)
+        assert (*trimmed[:2], trimmed[2] - 1e-6) <= untrimmed, seed
+        assert plan.optimal, seed
+        gains += trimmed < untrimmed
+    assert gains > 30
+
+
+@pytest.mark.parametrize("min_length_s", [None, 90])
+@pytest.mark.parametrize("looks", [0, 2, 30])
+def test_out_of_time_the_plan_is_sound_and_its_bound_true(min_length_s, looks):
+    """The time runs out after so many looks at the clock."""
+    for seed in range(3):
+        problem = random_problem(seed, 150, 400, step_ms=1)
+        easy = {
+            key: replace(rules, min_contacts_per_day=None, max_gap_s=None)
+            for key, rules in problem.satellites.items()
+        }
+        whole = replace(problem, satellites=easy)
+        problem, clock = replace(whole, min_length_s=min_length_s), count()
+        plan = best_plan(problem, lambda clock=clock: 60.0 * (next(clock) < looks))
+        checked_score(problem, plan)
+        best = best_plan(whole).objective
+        assert best / 2 < plan.objective
+        assert best <= plan.bound + 1e-6
+        assert not plan.optimal or plan.objective >= best * (1 - 1e-4)
+
+
+@pytest.mark.parametrize("min_length_s", [None, 590])
+@pytest.mark.parametrize(("rival_priority", "winner"), [(1.04, 0), (1.06, 1)])
+def test_a_held_contact_yields_only_to_a_real_gain(min_length_s, rival_priority, winner):
+    passes = [Opportunity(0, 600_000, key, "a") for key in (0, 1)]
+    satellites = {0: SatelliteRules(), 1: SatelliteRules(rival_priority)}
+    problem = Problem(0, 900_000, passes, satellites, {"a": StationRules()}, min_length_s)
+    plan = best_plan(replace(problem, held=[Slot(0, 600_000, 0, "a")], min_gain=0.05))
+    assert list(plan.contacts) == [Slot(0, 600_000, winner, "a")]
+    assert plan.bound >= 600 * rival_priority - 1e-6

@@ -1,0 +1,1 @@
+"""Which contacts to take, and how the antenna follows one. Pure."""

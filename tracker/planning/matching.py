@@ -1,0 +1,65 @@
+"""Recognises a pass or a contact after new elements have moved it."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from tracker.planning.greedy import fill
+from tracker.planning.options import Option
+from tracker.planning.problem import Problem, Slot
+
+# The next revolution's pass is over an hour away, even in the lowest orbit.
+FURTHEST_MOVE_MS = 20 * 60_000
+# Searches of different windows may put one pass a millisecond or so apart. That is no move.
+SAME_TIME_MS = 20
+
+
+def _likely_pairs(old: Sequence[Slot], new: Sequence[Slot]) -> Iterator[tuple[int, int, int]]:
+    """Minus the overlap, then the places in `old` and `new`."""
+    lanes = defaultdict(list)
+    for place, slot in sorted(enumerate(new), key=lambda item: item[1]):
+        lanes[slot[2:]].append((slot.end_ms, slot.start_ms, place))
+    for old_place, slot in enumerate(old):
+        lane = lanes[slot[2:]]
+        for k in range(bisect_left(lane, (slot.start_ms - FURTHEST_MOVE_MS,)), len(lane)):
+            end_ms, start_ms, new_place = lane[k]
+            if start_ms > slot.end_ms + FURTHEST_MOVE_MS:
+                break
+            yield max(start_ms, slot.start_ms) - min(end_ms, slot.end_ms), old_place, new_place
+
+
+def successors(old: Sequence[Slot], new: Sequence[Slot], shared: bool = False) -> dict[int, int]:
+    """For places in `old`, the place in `new` that overlaps most. It serves many if `shared`."""
+    found: dict[int, int] = {}
+    used = set()
+    for _, old_place, new_place in sorted(_likely_pairs(old, new)):
+        if old_place not in found and (shared or new_place not in used):
+            found[old_place] = new_place
+            used.add(new_place)
+    return found
+
+
+def moved_with(contact: Slot, new_pass: Slot, from_aos: bool, to_los: bool) -> Slot:
+    """An end at AOS or LOS follows it. A cut end stays put, unless too little would be left."""
+    start_ms = new_pass.start_ms if from_aos else contact.start_ms
+    end_ms = new_pass.end_ms if to_los else contact.end_ms
+    start_ms, end_ms = max(start_ms, new_pass.start_ms), min(end_ms, new_pass.end_ms)
+    length_ms = min(contact.end_ms - contact.start_ms, new_pass.end_ms - new_pass.start_ms)
+    if 2 * (end_ms - start_ms) < length_ms:
+        start_ms = min(max(contact.start_ms, new_pass.start_ms), new_pass.end_ms - length_ms)
+        end_ms = start_ms + length_ms
+    return contact._replace(start_ms=start_ms, end_ms=end_ms)
+
+
+def untangled(problem: Problem, contacts: Sequence[Slot]) -> dict[int, Slot]:
+    """By place, each contact less what those before it need. Some may have nothing left."""
+    uncapped = {
+        key: replace(rules, max_contacts_per_day=None) for key, rules in problem.satellites.items()
+    }
+    options = [
+        Option(*slot, 1, slot.end_ms - 1, worth=-place, source=place, stretch=(place, 0))
+        for place, slot in enumerate(contacts)
+    ]
+    kept = fill(replace(problem, satellites=uncapped), options, {})
+    return {option.source: slot for option, slot in kept.items()}

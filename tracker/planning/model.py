@@ -1,0 +1,111 @@
+"""A mixed-integer program, and the one place that talks to HiGHS."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tracker.astro.arrays import Floats
+
+Terms: TypeAlias = dict[int, float]  # Coefficients by variable.
+
+# Its default would let a binary times an hour be out by milliseconds.
+_INTEGER_TOLERANCE = 1e-8
+_PRESOLVED_UP_TO = 5000
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`values` is None if the time ran out before any was found."""
+
+    values: Floats | None
+    bound: float
+    proved: bool
+
+
+class Model:
+    """Every variable runs from 0 to a limit."""
+
+    def __init__(self) -> None:
+        self._limits: list[float] = []
+        self._whole: list[bool] = []
+        self._rows: list[tuple[Terms, float, float]] = []
+
+    def binary(self) -> int:
+        return self.variable(1, whole=True)
+
+    def variable(self, limit: float, whole: bool = False) -> int:
+        self._limits.append(limit)
+        self._whole.append(whole)
+        return len(self._limits) - 1
+
+    def at_most(self, terms: Terms, limit: float) -> None:
+        self._rows.append((terms, -math.inf, limit))
+
+    def at_least(self, terms: Terms, limit: float) -> None:
+        self._rows.append((terms, limit, math.inf))
+
+    def maximise(
+        self, terms: Terms, start: Mapping[int, float], gap: float, time_limit_s: float
+    ) -> Solution:
+        """`start` gives some variables of a known solution, and the solver fills in the rest."""
+        import highspy
+
+        highs = self._load(terms)
+        highs.setOptionValue("mip_rel_gap", gap)
+        highs.setOptionValue("time_limit", max(time_limit_s, 0.0))
+        if start:
+            known = np.array(list(start), np.int32), np.array(list(start.values()), float)
+            highs.setSolution(len(start), *known)
+        highs.run()
+        info, proved = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        # Until it has solved a relaxation, HiGHS has no bound, and may report any number.
+        bound = info.mip_dual_bound if proved or info.simplex_iteration_count > 0 else math.inf
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return Solution(None, math.inf, False)
+        values = np.array(highs.getSolution().col_value)
+        if not all(self._whole):
+            # With the choices settled, a linear program puts the times on exact milliseconds.
+            whole = np.flatnonzero(self._whole).astype(np.int32)
+            settled = values[whole].round()
+            highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
+            highs.changeColsBounds(len(whole), whole, settled, settled)
+            highs.setOptionValue("time_limit", math.inf)
+            highs.run()
+            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                return Solution(None, bound, False)
+            values = np.array(highs.getSolution().col_value)
+        return Solution(values, bound, proved)
+
+    def _load(self, objective: Terms) -> Any:
+        import highspy
+
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)
+        highs.setOptionValue("mip_feasibility_tolerance", _INTEGER_TOLERANCE)
+        if len(self._limits) > _PRESOLVED_UP_TO and all(self._whole):
+            # Sets of overlapping passes are tight as they stand, so these only cost time.
+            highs.setOptionValue("presolve", "off")
+            highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+        count, rows = len(self._limits), self._rows
+        costs = np.zeros(count)
+        costs[list(objective)] = list(objective.values())
+        highs.addVars(count, np.zeros(count), np.array(self._limits, float))
+        every = np.arange(count, dtype=np.int32)
+        highs.changeColsCost(count, every, costs)
+        highs.changeColsIntegrality(count, every, np.array(self._whole, np.uint8))
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        starts = np.cumsum([0, *(len(terms) for terms, _, _ in rows)], dtype=np.int32)
+        highs.addRows(
+            len(rows),
+            np.array([low for _, low, _ in rows], float),
+            np.array([high for _, _, high in rows], float),
+            int(starts[-1]),
+            starts[:-1],
+            np.array([key for terms, _, _ in rows for key in terms], np.int32),
+            np.array([value for terms, _, _ in rows for value in terms.values()], float),
+        )
+        return highs

@@ -1,0 +1,83 @@
+"""What stands in the way of a pass. The planner and its explanations both ask here."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+from tracker.planning.problem import Opportunity, Problem, Slot
+
+
+class Obstacle(NamedTuple):
+    """A time that a pass cannot use, with the contact that takes it, if any."""
+
+    start_ms: int
+    end_ms: int
+    cause: str
+    contact: Slot | None = None
+    note: str | None = None
+
+
+class Obstacles:
+    """Those of the rules, and those that some contacts make."""
+
+    def __init__(self, problem: Problem, contacts: Iterable[Slot]) -> None:
+        self._problem = problem
+        found: dict[Hashable, list[Obstacle]] = defaultdict(list)
+        for name, station in problem.stations.items():
+            found[name] += [Obstacle(*one[:3], note=one.note) for one in station.closed]
+        for one in problem.cancelled:
+            found[one.satellite, one.station].append(Obstacle(*one[:2], "cancelled"))
+        for one in contacts:
+            if one.station in problem.stations:
+                pause_ms = problem.stations[one.station].pause_ms
+                found[one.station].append(
+                    Obstacle(one.start_ms - pause_ms, one.end_ms + pause_ms, "station_busy", one)
+                )
+            rules = problem.satellites.get(one.satellite)
+            if rules and not rules.broadcasting:
+                found[one.satellite].append(Obstacle(*one[:2], "satellite_busy", one))
+        self._lanes = {key: _Lane(obstacles) for key, obstacles in found.items() if obstacles}
+
+    def facing(self, one: Opportunity) -> list[Obstacle]:
+        """In order of start. A rule against the whole pass spans the whole pass."""
+        found = [Obstacle(one.start_ms, one.end_ms, cause) for cause in self._against(one)]
+        for key in (one.station, one.satellite, (one.satellite, one.station)):
+            if lane := self._lanes.get(key):
+                found += lane.overlapping(one.start_ms, one.end_ms)
+        return sorted(found, key=lambda obstacle: obstacle.start_ms)
+
+    def _against(self, one: Opportunity) -> Iterator[str]:
+        rules = self._problem.satellites[one.satellite]
+        if rules.stations is not None and one.station not in rules.stations:
+            yield "station_not_allowed"
+        if one.station in rules.wrong_band:
+            yield "band"
+        if rules.min_peak_deg is not None and one.peak_deg < rules.min_peak_deg:
+            yield "min_peak"
+        if rules.sunlit_only and not one.sunlit:
+            yield "not_sunlit"
+
+
+class _Lane:
+    def __init__(self, obstacles: list[Obstacle]) -> None:
+        self._obstacles = sorted(obstacles, key=lambda one: one.start_ms)
+        self._starts_ms = [one.start_ms for one in self._obstacles]
+        self._reach_ms = list(accumulate((one.end_ms for one in self._obstacles), max))
+
+    def overlapping(self, start_ms: int, end_ms: int) -> list[Obstacle]:
+        near = slice(bisect_right(self._reach_ms, start_ms), bisect_left(self._starts_ms, end_ms))
+        return [one for one in self._obstacles[near] if one.end_ms > start_ms]
+
+
+def free_stretches(
+    start_ms: int, end_ms: int, taken: Iterable[tuple[int, int]]
+) -> Iterator[tuple[int, int]]:
+    """What is left of a span. `taken` must be in order of start."""
+    for from_ms, to_ms in taken:
+        if min(from_ms, end_ms) > start_ms:
+            yield start_ms, min(from_ms, end_ms)
+        start_ms = max(start_ms, to_ms)
+    if start_ms < end_ms:
+        yield start_ms, end_ms
