@@ -102,6 +102,13 @@ step_option = click.option(
     metavar="S",
     help=f"Seconds between rows. Default: {DEFAULT_STEP_S}.",
 )
+utc_option = click.option("--utc", is_flag=True, help="Show the table in UTC, not in station time.")
+alarm_option = click.option(
+    "--alarm",
+    type=Number(0, 604_800),
+    metavar="S",
+    help="With --format ics: ring this long before, or 0 for never. Default: 600.",
+)
 encoding_option = click.option(
     "--encoding", metavar="NAME", help="For a file in a legacy code page."
 )

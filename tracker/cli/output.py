@@ -54,6 +54,11 @@ def print_object(row: Row, format_: str) -> None:
             click.echo(f"{key:{width}}  {_cell(value)}")
 
 
+def print_bytes(content: bytes) -> None:
+    """Untouched by the locale and by the system's line ends."""
+    click.echo(content, nl=False)
+
+
 def print_json_array(rows: Iterable[Row]) -> None:
     opening, encode = "[", json.JSONEncoder(allow_nan=False).encode
     for row in rows:

@@ -10,9 +10,10 @@ from tracker.app import App
 from tracker.cli import options
 from tracker.cli.files import open_document
 from tracker.cli.link_table import link_options, print_links
-from tracker.cli.output import note, print_rows, progress_bar
+from tracker.cli.output import note, print_bytes, print_rows, progress_bar
 from tracker.cli.pass_table import print_pass_table
 from tracker.cli.place import new_station, place_options, station_fields
+from tracker.operations.calendars import passes_calendar
 from tracker.operations.ingest import read_orbits
 from tracker.operations.predict import predict_passes, timeline_of_files
 from tracker.operations.selection import Selection, select_timeline
@@ -46,8 +47,9 @@ _FIELDS = [field.name for field in fields(Pass) if field.name != "orbit_id"]
     "--ignore-checksum", is_flag=True, help="With --elements: accept wrong TLE checksums."
 )
 @place_options
-@click.option("--utc", is_flag=True, help="Show the table in UTC, not in station time.")
-@options.format_option()
+@options.utc_option
+@options.alarm_option
+@options.format_option("ics")
 @click.pass_obj
 def command(
     app: App,
@@ -70,6 +72,7 @@ def command(
     elements: tuple[str, ...],
     ignore_checksum: bool,
     utc: bool,
+    alarm: float | None,
     format_: str,
     **place: Any,
 ) -> None:
@@ -104,7 +107,9 @@ def command(
     keep = PassFilter(min_peak, min_duration, local_hours, sunlit, visible)
     with progress_bar("Finding passes") as progress:
         passes = predict_passes(app, timeline, stations, start, end, horizon_deg, keep, progress)
-    if link or frequency:
+    if format_ == "ics":
+        print_bytes(passes_calendar(app, passes, alarm))
+    elif link or frequency:
         print_links(app, passes, frequency, format_, _FIELDS, utc)
     else:
         print_passes(app, passes, format_, utc)

@@ -8,6 +8,7 @@ import click
 from tracker.app import App
 from tracker.cli import options
 from tracker.cli.output import count, note, print_object, print_rows
+from tracker.cli.rules import satellite_rule_options
 from tracker.files.identifiers import printable
 from tracker.operations import satellites
 from tracker.operations.predict import summarise
@@ -109,11 +110,12 @@ def untrack(app: App, /, **selection: Any) -> None:
 )
 @click.option("--propagator", metavar="NAME", help='Use this one for it; "" for the default.')
 @click.option("--source", metavar="NAME", help='Use only orbits from this source; "" for any.')
+@satellite_rule_options
 @click.pass_obj
 def set_(
     app: App, /, names: tuple[str, ...], groups: tuple[str, ...], everything: bool, **given: Any
 ) -> None:
-    """Change satellites' settings. They survive new elements."""
+    """Change satellites' settings. They survive new elements. "" lifts a rule."""
     settings = {
         key: None if value == "" else value for key, value in given.items() if value is not None
     }

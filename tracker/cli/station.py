@@ -10,6 +10,7 @@ from tracker.cli import options
 from tracker.cli.files import open_document
 from tracker.cli.output import count, note, print_object, print_rows
 from tracker.cli.place import describe, new_station, place_options, station_fields
+from tracker.cli.rules import staffed_option
 from tracker.operations import stations
 from tracker.sky.station import Station
 
@@ -31,8 +32,9 @@ def command() -> None:
 @click.argument("name")
 @place_options
 @_turnaround_option
+@staffed_option
 @click.pass_obj
-def add(app: App, /, name: str, **given: Any) -> None:
+def add(app: App, /, name: str, staffed: str | None, **given: Any) -> None:
     """Add a station. By default its horizon is 0, its zone UTC and its turnaround 60 s.
 
     \b
@@ -40,7 +42,7 @@ def add(app: App, /, name: str, **given: Any) -> None:
       tracker station add club --locator JO22ea --timezone Europe/Amsterdam
     """
     station = new_station(name, station_fields(app, given))
-    stations.add_station(app, station)
+    stations.add_station(app, station, staffed)
     note(f"Added {describe(station)}.")
 
 
@@ -48,6 +50,7 @@ def add(app: App, /, name: str, **given: Any) -> None:
 @click.argument("current_name", metavar="NAME")
 @place_options
 @_turnaround_option
+@staffed_option
 @click.option("--no-mask", is_flag=True, help="Drop its mask.")
 @click.option("--name", metavar="NAME", help="Rename it.")
 @click.pass_obj
@@ -69,7 +72,7 @@ def list_(app: App, format_: str) -> None:
     rows = stations.station_rows(app)
     if format_ == "table":
         rows = [row | {"mask": row["mask"] and count(len(row["mask"]), "point")} for row in rows]
-    print_rows(rows, format_, [field.name for field in fields(Station)])
+    print_rows(rows, format_, [*(field.name for field in fields(Station)), "staffed_hours"])
 
 
 @command.command()

@@ -13,7 +13,9 @@ from tracker.sky.orbits import ElementSet
 from tracker.sky.time import format_time
 from tracker.store import groups, orbits, satellites
 from tracker.store.merge import merge_satellites
+from tracker.store.rules import satellite_rules
 from tracker.store.satellites import Satellite, find_satellite
+from tracker.store.stations import find_stations, station_ids
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +66,9 @@ def satellite_rows(
 def describe_satellite(app: App, name: str) -> dict[str, Any]:
     with app.db.read() as connection:
         satellite = find_satellite(connection, name)
+        rules = satellite_rules(connection, [satellite.id])[satellite.id]
         return _rows(connection, [satellite])[0] | {
+            **{name: value for name, value in rules.items() if name != "priority"},
             "other_norad_ids": satellites.other_numbers_of(connection, satellite.id),
             "groups": groups.groups_of(connection, satellite.id),
             "orbits": len(orbits.orbit_history(connection, satellite)),
@@ -106,11 +110,30 @@ def change_satellites(app: App, selection: Selection, **settings: Any) -> list[S
         app.registry.propagator(settings["propagator"])
     with app.db.write() as connection:
         chosen = selection.resolve(connection)
+        if (names := settings.pop("station_names", None)) is not None:
+            settings["station_ids"] = _station_ids(connection, [name for name in names if name])
         satellites.update_satellites(connection, [one.id for one in chosen], **settings)
+        if settings.keys() & {"min_contacts_per_day", "max_contacts_per_day"}:
+            _check_daily_limits(connection, chosen)
         if source := settings.get("source"):
             for satellite in chosen:
                 _warn_if_absent(connection, satellite, source)
     return chosen
+
+
+def _station_ids(connection: Connection, names: Sequence[str]) -> list[int] | None:
+    ids = station_ids(connection)
+    return [ids[station.name] for station in find_stations(connection, names)] if names else None
+
+
+def _check_daily_limits(connection: Connection, chosen: Sequence[Satellite]) -> None:
+    rules = satellite_rules(connection, [one.id for one in chosen])
+    for one in chosen:
+        least, most = (rules[one.id][f"{end}_contacts_per_day"] for end in ("min", "max"))
+        if least and most is not None and least > most:
+            raise TrackerError(
+                f"{one.label} cannot have at least {least} and at most {most} contacts a day"
+            )
 
 
 def _warn_if_absent(connection: Connection, satellite: Satellite, source: str) -> None:

@@ -5,13 +5,17 @@ from collections.abc import Sequence
 from dataclasses import MISSING, fields, replace
 from typing import Any
 
+from sqlalchemy import Connection
+
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.document import Document, Rejected
 from tracker.files.identifiers import fold
 from tracker.files.reading import read_document
+from tracker.planning.hours import parse_shifts
 from tracker.sky.station import Station
 from tracker.store import stations as store
+from tracker.store.rules import set_staffed_hours, staffed_hours
 
 log = logging.getLogger(__name__)
 
@@ -23,28 +27,40 @@ def select_stations(app: App, names: Sequence[str] = ()) -> list[Station]:
 
 def station_rows(app: App) -> list[dict[str, Any]]:
     with app.db.read() as connection:
-        stored = store.list_stations(connection)
+        stored, hours = store.list_stations(connection), staffed_hours(connection)
     return [
         {field.name: getattr(station, field.name) for field in fields(Station)}
-        | {"mask": station.mask and station.mask.points}
+        | {"mask": station.mask and station.mask.points, "staffed_hours": hours[station.name]}
         for station in stored
     ]
 
 
-def add_station(app: App, station: Station) -> None:
+def add_station(app: App, station: Station, staffed: str | None = None) -> None:
     with app.db.write() as connection:
         _require_free(station.name, store.list_stations(connection))
         store.insert_stations(connection, [station])
+        _staff(connection, station, staffed)
 
 
-def change_station(app: App, current_name: str, **changes: Any) -> Station:
+def change_station(
+    app: App, current_name: str, staffed: str | None = None, **changes: Any
+) -> Station:
+    """Empty `staffed` hours mean always, and None leaves them as they are."""
     with app.db.write() as connection:
         (old,) = store.find_stations(connection, [current_name])
         new = replace(old, **changes)
         if fold(new.name) != fold(old.name):
             _require_free(new.name, store.list_stations(connection))
         store.replace_station(connection, old.name, new)
+        _staff(connection, new, staffed)
     return new
+
+
+def _staff(connection: Connection, station: Station, hours: str | None) -> None:
+    if hours:
+        parse_shifts(hours)
+    if hours is not None:
+        set_staffed_hours(connection, station.name, " ".join(hours.split()) or None)
 
 
 def remove_station(app: App, name: str) -> Station:

@@ -6,17 +6,21 @@ from datetime import datetime
 from typing import Any, Literal
 from uuid import uuid4
 
-from sqlalchemy import ColumnElement, Connection, delete, select, update
+from sqlalchemy import ColumnElement, Connection, delete, exists, select, update
 
+from tracker.planning.problem import Slot, from_ms, to_ms
 from tracker.sky.time import format_time
 from tracker.store.database import in_batches, insert_rows
 from tracker.store.stations import station_ids
 from tracker.store.tables.contacts import contacts
+from tracker.store.tables.daemon import events
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
 
 State = Literal["planned", "booked", "cancelled"]
 _CHANGING = ("start", "end", "aos", "los", "max_elevation_deg", "state")
+CONTACT_FIELDS = ["id", "satellite_id", "norad_id", "name", "station", "start", "end", "duration_s"]
+CONTACT_FIELDS += _CHANGING[2:]
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,19 @@ class Contact:
     @property
     def label(self) -> str:
         return self.name or str(self.norad_id or f"id:{self.satellite_id}")
+
+    @property
+    def slot(self) -> Slot:
+        return Slot(to_ms(self.start), to_ms(self.end), self.satellite_id, self.station)
+
+    @property
+    def pass_slot(self) -> Slot:
+        """From AOS to LOS. Its own ends stand in for those that are unknown."""
+        ends = self.aos or self.start, self.los or self.end
+        return Slot(to_ms(ends[0]), to_ms(ends[1]), self.satellite_id, self.station)
+
+    def during(self, slot: Slot) -> "Contact":
+        return replace(self, start=from_ms(slot.start_ms), end=from_ms(slot.end_ms))
 
     def as_row(self) -> dict[str, Any]:
         """The contact as the command line prints it."""
@@ -81,6 +98,28 @@ def list_contacts(
 
 def get_contact(connection: Connection, contact_id: int) -> Contact | None:
     return next(iter(_select(connection, contacts.c.id == contact_id)), None)
+
+
+def event_key(step: str, contact: Contact) -> str:
+    return f"contact.{step}:{contact.uid}"
+
+
+def unfinished_contacts(
+    connection: Connection, at_stations: Sequence[int], since: datetime, until: datetime
+) -> list[Contact]:
+    """Those in a window whose end is still to be announced, if it is owed at all."""
+
+    def is_recorded(step: str) -> ColumnElement[bool]:
+        return exists().where(events.c.key == f"contact.{step}:" + contacts.c.uid)
+
+    return _select(
+        connection,
+        contacts.c.station_id.in_(at_stations),
+        contacts.c.end > since,
+        contacts.c.start <= until,
+        ~is_recorded("end"),
+        (contacts.c.state != "cancelled") | is_recorded("start"),
+    )
 
 
 def _select(connection: Connection, *where: ColumnElement[bool]) -> list[Contact]:

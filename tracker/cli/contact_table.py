@@ -1,0 +1,63 @@
+"""Contacts, and what they add up to, as an operator wants them at a glance."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC
+from typing import Any
+
+from tracker.app import App
+from tracker.cli.output import Row, print_rows, print_table
+from tracker.cli.pass_table import local, span
+from tracker.operations.stations import select_stations
+from tracker.store.contacts import CONTACT_FIELDS, Contact
+
+
+def print_contacts(app: App, contacts: Sequence[Contact], format_: str, utc: bool = False) -> None:
+    if format_ != "table":
+        print_rows((one.as_row() for one in contacts), format_, CONTACT_FIELDS)
+        return
+    zones = {station.name: UTC if utc else station.zone for station in select_stations(app)}
+
+    def rows() -> Iterator[list[Any]]:
+        for one in contacts:
+            start, end = (local(time, zones[one.station]) for time in (one.start, one.end))
+            days = (end.date() - start.date()).days
+            yield [
+                one.id,
+                one.label,
+                one.station,
+                f"{start:%a %Y-%m-%d %H:%M:%S %Z}",
+                f"{end:%H:%M:%S}" + f" +{days}d" * bool(days),
+                span((one.end - one.start).total_seconds()),
+                f"{one.max_elevation_deg:.1f}°",
+                (one.state if one.id else "new")
+                + ", cut" * ((one.start, one.end) != (one.aos, one.los)),
+            ]
+
+    headings = ["Id", "Satellite", "Station", "Start", "End", "Length", "Peak", "State"]
+    print_table(headings, rows(), right=("Id", "Length", "Peak"))
+
+
+def label(row: Mapping[str, Any]) -> str:
+    return str(row["name"] or row["norad_id"] or f"id:{row['satellite_id']}")
+
+
+def print_satellite_summary(rows: Sequence[Row]) -> None:
+    print_table(
+        ["Satellite", "Contacts", "Minutes", "Longest gap", "Data (MB)"],
+        (
+            [label(r), r["contacts"], r["contact_minutes"], span(r["longest_gap_s"]), r["data_mb"]]
+            for r in rows
+        ),
+        right=("Longest gap", "Data (MB)"),
+    )
+
+
+def print_station_summary(rows: Sequence[Row]) -> None:
+    print_table(
+        ["Station", "Contacts", "Minutes", "Load"],
+        (
+            [r["station"], r["contacts"], r["contact_minutes"], f"{r['load_percent']:.1f}%"]
+            for r in rows
+        ),
+        right=("Load",),
+    )

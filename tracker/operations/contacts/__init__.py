@@ -1,0 +1,1 @@
+"""Planning contacts, keeping them in step with the elements, and explaining them."""

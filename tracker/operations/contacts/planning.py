@@ -1,0 +1,218 @@
+"""Working out a plan, and storing it."""
+
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.operations.contacts.changes import (
+    Changes,
+    OvertakenError,
+    store_changes,
+    until_not_overtaken,
+)
+from tracker.operations.contacts.following import follow_elements, moves_due
+from tracker.operations.contacts.reports import satellite_rows, shortfall_rows, station_rows
+from tracker.operations.contacts.situation import (
+    Situation,
+    opportunities,
+    read_situation,
+    whole_passes,
+)
+from tracker.operations.predict import predict_passes
+from tracker.operations.selection import Selection, stored_timeline
+from tracker.planning.matching import successors
+from tracker.planning.problem import Problem, Slot, to_ms
+from tracker.planning.solve import Plan, best_plan
+from tracker.sky.station import Station
+from tracker.sky.time import DAY_S, format_time
+from tracker.store.contacts import Contact
+from tracker.store.satellites import Satellite, tracked_satellites
+from tracker.store.stations import find_stations
+
+MAX_DAYS = 366
+MAX_WORK = 100_000  # Satellites times stations times days: some 500,000 passes.
+_TIE_BREAK = 1e-6  # Of equal plans, the stored one wins.
+_LONG_PASS_MS = 3_600_000
+
+
+@dataclass(frozen=True)
+class PlanRequest:
+    """What is None comes from the settings. `rolling` marks the daemon's own plan."""
+
+    start: datetime
+    end: datetime
+    selection: Selection = field(default_factory=Selection)
+    station_names: Sequence[str] = ()
+    partial: bool | None = None
+    min_length_s: float | None = None
+    time_limit_s: float | None = None
+    rolling: bool = False
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """`changes` turn the situation's contacts into the plan."""
+
+    situation: Situation
+    satellites: Sequence[Satellite]
+    plan: Plan
+    changes: Changes
+
+    @property
+    def contacts(self) -> list[Contact]:
+        """Those that the plan is about."""
+        situation = self.situation
+        return [
+            one
+            for one in self.changes.applied_to(situation.contacts)
+            if one.state != "cancelled"
+            and one.start < situation.end
+            and one.end > situation.start
+            and one.satellite_id in situation.satellites
+            and one.station in situation.stations
+        ]
+
+    def as_row(self) -> dict[str, Any]:
+        """The plan as the command line prints it."""
+        situation, contacts = self.situation, self.contacts
+        return {
+            "status": "optimal" if self.plan.optimal else "feasible",
+            "objective": round(self.plan.objective, 3),
+            "bound": round(self.plan.bound, 3),
+            "start": format_time(situation.start),
+            "end": format_time(situation.end),
+            "changes": self.changes.counts(),
+            "contacts": [one.as_row() for one in contacts],
+            "shortfalls": shortfall_rows(situation, self.satellites, self.plan.shortfalls),
+            "satellites": satellite_rows(situation, self.satellites, contacts),
+            "stations": station_rows(situation, contacts),
+        }
+
+
+def propose_plan(app: App, request: PlanRequest) -> Proposal:
+    """Stores nothing."""
+    return _propose(app, request, moves_due(app, app.clock.now())[1])
+
+
+def commit_plan(app: App, request: PlanRequest) -> Proposal:
+    def attempt() -> Proposal:
+        follow_elements(app)
+        proposal = _propose(app, request, Changes())
+        if not (changes := proposal.changes):
+            return proposal
+        short = shortfall_rows(proposal.situation, proposal.satellites, proposal.plan.shortfalls)
+        with app.db.write() as connection:
+            before = {one.id: one for one in proposal.situation.contacts}
+            touched = [before[one.id] for one in (*changes.changed, *changes.removed)]
+            now = app.clock.now()
+            if _read(app, connection, request)[2] != proposal.situation or any(
+                one.start <= now for one in touched
+            ):
+                raise OvertakenError
+            stored = store_changes(app, connection, changes, "plan", shortfalls=short)
+        return replace(proposal, changes=stored)
+
+    return until_not_overtaken(attempt)
+
+
+def _read(
+    app: App, connection: Connection, request: PlanRequest
+) -> tuple[list[Satellite], list[Station], Situation]:
+    chosen = (
+        tracked_satellites(connection) if request.rolling else request.selection.resolve(connection)
+    )
+    stations = find_stations(connection, request.station_names)
+    days = (request.end - request.start).total_seconds() / DAY_S
+    if not 0 < days <= MAX_DAYS:
+        raise TrackerError(f"a plan's window must be longer than 0 and at most {MAX_DAYS} days")
+    if (work := len(chosen) * len(stations) * days) > MAX_WORK:
+        raise TrackerError(
+            f"satellites times stations times days is {work:,.0f}, over a plan's limit of "
+            f"{MAX_WORK:,}: track fewer satellites, or plan a shorter window"
+        )
+    ids = [satellite.id for satellite in chosen]
+    return (
+        chosen,
+        stations,
+        read_situation(app, connection, ids, stations, request.start, request.end),
+    )
+
+
+def _propose(app: App, request: PlanRequest, moves: Changes) -> Proposal:
+    settings = app.settings.core.plan
+    with app.db.read() as connection:
+        satellites, stations, situation = _read(app, connection, request)
+        timeline = stored_timeline(app, connection, satellites, request.start, request.end)
+    situation = replace(situation, contacts=moves.applied_to(situation.contacts))
+    loose = _loose_contacts(app, request, situation)
+    problem, wholes = situation.problem(loose=loose), []
+    if len(timeline):
+        passes = predict_passes(app, timeline, stations, request.start, request.end)
+        wholes = whole_passes(situation, passes)
+        offered = _offered(problem, [one.slot for one in wholes], request.rolling)
+        problem = replace(problem, passes=opportunities(situation, passes, offered))
+    if settings.partial if request.partial is None else request.partial:
+        problem = replace(problem, min_length_s=request.min_length_s or settings.min_length_s)
+    problem = replace(problem, min_gain=settings.min_gain if request.rolling else _TIE_BREAK)
+
+    limit_s = settings.time_limit_s if request.time_limit_s is None else request.time_limit_s
+    deadline_s = time.monotonic() + limit_s
+    plan = best_plan(problem, lambda: deadline_s - time.monotonic())
+    wanted = [wholes[source].during(slot) for slot, source in plan.contacts.items()]
+    return Proposal(situation, satellites, plan, _changes(loose, wanted))
+
+
+def _loose_contacts(app: App, request: PlanRequest, situation: Situation) -> list[Contact]:
+    """Those that the plan may change. One that names no satellite also clears untracked ones."""
+    settings = app.settings.core.plan
+    soon = app.clock.now() + timedelta(seconds=max(settings.imminent_s, settings.upcoming_lead_s))
+    return [
+        one
+        for one in situation.contacts
+        if one.state == "planned"
+        and one.start > soon
+        and one.slot.start_ms >= to_ms(request.start)
+        and one.slot.end_ms <= to_ms(request.end)
+        and one.station in situation.stations
+        and (not request.selection or one.satellite_id in situation.satellites)
+    ]
+
+
+def _offered(problem: Problem, wholes: Sequence[Slot], rolling: bool) -> list[Slot]:
+    """Passes cut by the window. A rolling window has no edge worth cutting a short pass for."""
+    settled = defaultdict(list)
+    for slot in (*problem.fixed, *problem.cancelled):
+        settled[slot[2:]].append(slot)
+    offered = []
+    for slot in wholes:
+        start_ms, end_ms = max(slot.start_ms, problem.start_ms), min(slot.end_ms, problem.end_ms)
+        if slot.end_ms - slot.start_ms > _LONG_PASS_MS:
+            # It may outlast the window of an earlier plan, so it goes on from that contact.
+            pause_ms = problem.stations[slot.station].pause_ms
+            for own in settled[slot[2:]]:
+                if own.start_ms < end_ms and start_ms < own.end_ms + pause_ms:
+                    start_ms = own.end_ms + pause_ms
+        elif rolling:
+            start_ms, end_ms = slot[:2]
+        offered.append(slot._replace(start_ms=start_ms, end_ms=max(start_ms, end_ms)))
+    return offered
+
+
+def _changes(loose: Sequence[Contact], wanted: Sequence[Contact]) -> Changes:
+    """A contact that stays on its pass keeps its id."""
+    pairs = successors([one.slot for one in loose], [one.slot for one in wanted])
+    changed = [
+        replace(new, id=old.id, uid=old.uid, revision=old.revision)
+        for old, new in ((loose[key], wanted[place]) for key, place in pairs.items())
+        if old.slot != new.slot
+    ]
+    kept = set(pairs.values())
+    added = [one for place, one in enumerate(wanted) if place not in kept]
+    return Changes(added, changed, [one for place, one in enumerate(loose) if place not in pairs])
