@@ -19,6 +19,7 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.passes
 	$(BIN)/python -m benchmarks.commands
+	$(BIN)/python -m benchmarks.planning
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tracker needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -21,6 +21,7 @@ _SECTIONS = {
     "Start": ("demo", "init"),
     "Elements and stations": ("fetch", "ingest", "sat", "group", "station"),
     "Predict": ("passes", "look", "ephemeris", "plot"),
+    "Plan": ("plan", "contact", "outage"),
     "Run": ("daemon", "status", "events"),
     "Antenna and radio": ("transmitter", "pointing", "follow", "import-gpredict"),
     "Maintain": ("db", "plugins"),
