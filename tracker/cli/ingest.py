@@ -20,6 +20,7 @@ from tracker.operations.ingest import ingest
 @click.option("--ignore-checksum", is_flag=True, help="Accept TLE lines with a wrong checksum.")
 @click.option("--source", metavar="NAME", help="Where the sets are from. Default: the file's name.")
 @click.option("--group", metavar="NAME", help="Add their satellites to this group.")
+@click.option("--sat", metavar="SAT", help="Whose orbit it is, whatever the file says.")
 @options.encoding_option
 @options.format_option()
 @click.pass_obj
@@ -30,13 +31,15 @@ def command(
     ignore_checksum: bool,
     source: str | None,
     group: str | None,
+    sat: str | None,
     encoding: str | None,
     format_: str,
 ) -> None:
-    """Store the element sets in files, of any format. - is standard input.
+    """Store element sets, states and ephemerides, of any format. - is standard input.
 
     \b
       tracker ingest amateur.tle stations.csv.gz
+      tracker ingest precise.sp3 --sat 41335
     """
     with progress_bar("Reading") as progress:
 
@@ -46,5 +49,5 @@ def command(
                 yield source or printable(Path(document.name).name), document
                 progress(done / (len(files) + 1))
 
-        result = ingest(app, documents(), strict, group)
+        result = ingest(app, documents(), strict, group, sat)
     print_object(result.as_row(), format_)

@@ -20,7 +20,7 @@ from tracker.files.identifiers import printable
 _SECTIONS = {
     "Start": ("demo", "init"),
     "Elements and stations": ("fetch", "ingest", "sat", "group", "station"),
-    "Predict": ("passes", "look", "ephemeris", "plot"),
+    "Predict": ("passes", "look", "ephemeris", "compare", "plot"),
     "Plan": ("plan", "contact", "outage"),
     "Run": ("daemon", "status", "events"),
     "Antenna and radio": ("transmitter", "pointing", "follow", "import-gpredict"),

@@ -9,6 +9,7 @@ from tracker.app import App
 from tracker.cli import options
 from tracker.cli.output import count, note, print_object, print_rows
 from tracker.cli.rules import satellite_rule_options
+from tracker.cli.sat_add import add, spacecraft_options
 from tracker.files.identifiers import printable
 from tracker.operations import satellites
 from tracker.operations.predict import summarise
@@ -36,6 +37,9 @@ def command() -> None:
     SAT is a catalogue number, a COSPAR id, a name or a unique part of one, or id:N for the
     satellite_id N.
     """
+
+
+command.add_command(add)
 
 
 @command.command("list")
@@ -111,6 +115,7 @@ def untrack(app: App, /, **selection: Any) -> None:
 @click.option("--propagator", metavar="NAME", help='Use this one for it; "" for the default.')
 @click.option("--source", metavar="NAME", help='Use only orbits from this source; "" for any.')
 @satellite_rule_options
+@spacecraft_options
 @click.pass_obj
 def set_(
     app: App, /, names: tuple[str, ...], groups: tuple[str, ...], everything: bool, **given: Any

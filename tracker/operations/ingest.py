@@ -10,6 +10,7 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.document import Document
 from tracker.files.reading import Reading, read_document
+from tracker.operations.owners import assign_reading
 from tracker.store.events import record_event
 from tracker.store.groups import add_to_group
 from tracker.store.orbits import store_orbits
@@ -33,12 +34,15 @@ def ingest(
     documents: Iterable[tuple[str, Document]],
     strict: bool = False,
     group: str | None = None,
+    satellite: str | None = None,
 ) -> Ingested:
     """Each document comes with its source's name. All are stored together, or none is."""
     readings = [(source, read_orbits(app, document)) for source, document in documents]
     if strict and (bad := sum(len(reading.rejected) for _, reading in readings)):
         raise TrackerError(f"nothing was stored: --strict allows no bad record, and found {bad:,}")
     with app.db.write() as connection:
+        if satellite is not None:
+            readings = [(s, assign_reading(connection, one, satellite)) for s, one in readings]
         return store_readings(app, connection, readings, group)
 
 
@@ -50,7 +54,7 @@ def read_orbits(app: App, document: Document, redact: Callable[[str], str] = str
     if not reading.records:
         first_line = document.head.lstrip().partition("\n")[0].strip()[:120]
         raise TrackerError(
-            f"{document.name} holds no usable element set; its first line is: {first_line}"
+            f"{document.name} holds no usable element set, state or ephemeris; its first line is: {first_line}"
         )
     return reading
 

@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.operations.selection import Selection
+from tracker.operations.spacecraft import describe_spacecraft, set_spacecraft
 from tracker.sky.orbits import ElementSet
 from tracker.sky.time import format_time
 from tracker.store import groups, orbits, satellites
@@ -72,6 +73,7 @@ def describe_satellite(app: App, name: str) -> dict[str, Any]:
             "other_norad_ids": satellites.other_numbers_of(connection, satellite.id),
             "groups": groups.groups_of(connection, satellite.id),
             "orbits": len(orbits.orbit_history(connection, satellite)),
+            **describe_spacecraft(connection, satellite),
         }
 
 
@@ -112,7 +114,9 @@ def change_satellites(app: App, selection: Selection, **settings: Any) -> list[S
         chosen = selection.resolve(connection)
         if (names := settings.pop("station_names", None)) is not None:
             settings["station_ids"] = _station_ids(connection, [name for name in names if name])
-        satellites.update_satellites(connection, [one.id for one in chosen], **settings)
+        set_spacecraft(connection, chosen, settings)
+        if settings:
+            satellites.update_satellites(connection, [one.id for one in chosen], **settings)
         if settings.keys() & {"min_contacts_per_day", "max_contacts_per_day"}:
             _check_daily_limits(connection, chosen)
         if source := settings.get("source"):

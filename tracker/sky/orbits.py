@@ -117,7 +117,7 @@ class StateVector(Orbit):
     """An osculating position and velocity, and the burns before and after it."""
 
     kind: ClassVar[str] = "state"
-    default_propagator: ClassVar[str] = "two-body"
+    default_propagator: ClassVar[str] = "numerical"
 
     r_gcrf_km: tuple[float, float, float]
     v_gcrf_km_s: tuple[float, float, float]
