@@ -28,13 +28,14 @@ def main():
     peaks_deg = passes.max_elevation_deg
     print(f"{len(passes)} passes, {sum(peaks_deg > 85)} above 85, highest {peaks_deg.max():.2f}")
     skies = list(paths(passes))
-    print(f"{'':38} worst (deg)  passes over 4  seconds over 4  CPU a pass (ms)")
+    print(f"{'':38} worst (deg)  passes over 4  seconds over 4  over 15  CPU a pass (ms)")
 
     def report(label, errors_deg, cpu_s=0.0):
         over_s = np.array([np.sum(one > 4) for one in errors_deg])
         print(
             f"{label:38} {max(map(np.max, errors_deg)):11.2f} {np.count_nonzero(over_s):14}"
-            f" {over_s.sum():15} {f'{1000 * cpu_s / len(skies):.1f}' if cpu_s else '':>16}",
+            f" {over_s.sum():15} {sum(np.sum(one > 15) for one in errors_deg):8}"
+            f" {f'{1000 * cpu_s / len(skies):.1f}' if cpu_s else '':>16}",
             flush=True,
         )
 

@@ -11,7 +11,7 @@ from tracker.cli import options
 from tracker.cli.follow_display import live_display
 from tracker.cli.output import note, print_object
 from tracker.operations.crews import crew_for
-from tracker.operations.following import follow, with_channel
+from tracker.operations.following import follow, holding, with_channel
 from tracker.operations.hardware import Equipment, equipment_of
 from tracker.operations.pointing import next_target, one_station
 
@@ -55,6 +55,8 @@ def command(
         equipment = Equipment()
     crew = crew_for(app, equipment)
     with ExitStack() as stack:
+        if equipment:
+            stack.enter_context(holding(app, station.name))
         # However it is ended, the rotator must be stopped.
         for number in (signal.SIGTERM, *filter(None, [getattr(signal, "SIGHUP", None)])):
             stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))

@@ -1,19 +1,37 @@
 """Works one pass without the daemon."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 from tracker.app import App
 from tracker.control.crew import Crew
 from tracker.control.rotator import SPARE_S
 from tracker.control.target import Target
+from tracker.errors import TrackerError
 from tracker.operations.hardware import Equipment
 from tracker.operations.transmitters import pick_channel
 from tracker.planning.outcome import Tally
+from tracker.store.locks import open_locks
+from tracker.store.stations import station_ids
 
 _TICK_S = 0.25
 _READ_EVERY_S = 2.0
+
+
+@contextmanager
+def holding(app: App, station_name: str) -> Iterator[None]:
+    """Takes the lock that a daemon would, so that only one program drives the station."""
+    with app.db.read() as connection:
+        station_id = station_ids(connection)[station_name]
+    with closing(open_locks(app.db)) as locks:
+        if not locks.take(f"station-{station_id}"):
+            raise TrackerError(
+                f"a daemon serves {station_name}, or another tracker follow does. "
+                "Stop it, or use tracker contact book"
+            )
+        yield
 
 
 def with_channel(app: App, target: Target, equipment: Equipment, name: str | None) -> Target:

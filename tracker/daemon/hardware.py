@@ -1,0 +1,79 @@
+"""The services that work the stations whose hardware the settings name."""
+
+import logging
+from contextlib import suppress
+from functools import partial
+
+from tracker.app import App
+from tracker.control.crew import Crew
+from tracker.daemon.shift import Shift
+from tracker.files.identifiers import fold
+from tracker.kit.daemon import Service, ServiceContext
+from tracker.operations.crews import crew_for
+from tracker.operations.hardware import Equipment, equipment_of
+from tracker.store.database import DatabaseError
+from tracker.store.stations import station_ids
+
+log = logging.getLogger(__name__)
+
+_TICK_S = 0.25
+
+
+def hardware_services(app: App) -> list[Service]:
+    core = app.settings.core
+    tables = [table for table in (*core.rotators, *core.radios) if table.enabled]
+    names = list({fold(table.station): table.station for table in tables}.values())
+    services = []
+    for name in names:
+        equipment = equipment_of(app, name)
+        crew_for(app, equipment)  # An unknown driver should fail now.
+        work = partial(_work, name, equipment)
+        services.append(Service(f"hardware at {name}", work, equipment, name, hardware=True))
+    if names:
+        services.append(Service("hardware settings", partial(_check_names, names), names))
+    return services
+
+
+def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
+    crew = crew_for(context.app, equipment)
+    shift, failed = Shift(context, station, equipment, crew), set[str]()
+    with crew:
+        while not context.stopping:
+            shift.tick()
+            _report(context, station, crew, failed)
+            context.wait(_TICK_S)
+    with suppress(DatabaseError):
+        shift.save()
+
+
+def _report(context: ServiceContext, station: str, crew: Crew, failed: set[str]) -> None:
+    """One event when a device fails, however its trouble changes, and one when that is over."""
+    problems = []
+    states = [{"following": crew.target.label}] if crew.target else []
+    for control in crew.controls:
+        problem = control.problem
+        row = {"station": station, "device": control.label, "problem": problem}
+        if problem and control.label not in failed:
+            failed.add(control.label)
+            log.warning("%s", problem)
+            context.emit(f"{control.kind}.failed", row)
+        elif not problem and control.label in failed:
+            failed.remove(control.label)
+            if control.connected:  # A radio that is no longer needed has not recovered.
+                context.emit(f"{control.kind}.recovered", row)
+        problems += [problem] if problem else []
+        states.append(control.state())
+    details = {key: value for state in states for key, value in state.items() if value is not None}
+    context.report("; ".join(problems) or None, **details)
+
+
+def _check_names(names: list[str], context: ServiceContext) -> None:
+    """A misspelt station has no daemon, so nothing else would notice."""
+    revision = None
+    while not context.wait(0 if revision is None else 1):
+        if revision != context.revision:
+            revision = context.revision
+            with context.app.db.read() as connection:
+                stored = set(map(fold, station_ids(connection)))
+            unknown = ", ".join(name for name in names if fold(name) not in stored)
+            context.report(f"no station is named {unknown}" if unknown else None)

@@ -1,0 +1,60 @@
+"""What came of the contacts at stations with hardware."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, delete, insert, select
+
+from tracker.planning.outcome import Tally
+from tracker.sky.time import to_datetime
+from tracker.store.contacts import Contact, get_contact
+from tracker.store.database import in_batches
+from tracker.store.tables.contacts import contacts
+from tracker.store.tables.hardware import contact_outcomes
+from tracker.store.tables.stations import stations
+
+OUTCOME_FIELDS = tuple(Tally(0).as_row())
+_NOT_WORKED = dict.fromkeys(OUTCOME_FIELDS)
+
+
+def tallies_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int, Tally]:
+    found = {}
+    for batch in in_batches(contact_ids):
+        query = select(contact_outcomes).where(contact_outcomes.c.contact_id.in_(batch))
+        for row in map(dict, connection.execute(query).mappings()):
+            key, counted_until = row.pop("contact_id"), row.pop("counted_until")
+            found[key] = Tally(counted_until.timestamp(), **row)
+    return found
+
+
+def rows_with_outcomes(connection: Connection, listed: Sequence[Contact]) -> list[dict[str, Any]]:
+    tallies = tallies_of(connection, [one.id for one in listed if one.id])
+    return [
+        one.as_row() | (tallies[one.id].as_row() if one.id in tallies else _NOT_WORKED)
+        for one in listed
+    ]
+
+
+def unsettled_contacts(connection: Connection, station: str, until: datetime) -> list[Contact]:
+    """Those that start by then and have no outcome yet, in order. Cancelled ones only if begun."""
+    query = (
+        select(contacts.c.id)
+        .select_from(contacts.join(stations).outerjoin(contact_outcomes))
+        .where(stations.c.name == station, contacts.c.start <= until)
+        .where(contact_outcomes.c.outcome.is_(None))
+        .where((contacts.c.state != "cancelled") | contact_outcomes.c.contact_id.is_not(None))
+        .order_by(contacts.c.start, contacts.c.id)
+    )
+    found = (get_contact(connection, key) for key in connection.scalars(query).all())
+    return [contact for contact in found if contact]
+
+
+def save_tally(connection: Connection, contact_id: int, tally: Tally) -> None:
+    """Nothing is saved for a contact that has been deleted meanwhile."""
+    connection.execute(delete(contact_outcomes).where(contact_outcomes.c.contact_id == contact_id))
+    if connection.scalar(select(contacts.c.id).where(contacts.c.id == contact_id)):
+        row = asdict(tally) | {"contact_id": contact_id}
+        row["counted_until"] = to_datetime(row.pop("counted_until_s"))
+        connection.execute(insert(contact_outcomes).values(row))
