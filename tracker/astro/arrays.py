@@ -3,11 +3,12 @@
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
+Numbers: TypeAlias = ArrayLike  # What callers may pass: a number, a list or an array.
 
 
 def dot(a: Floats, b: Floats) -> Floats:
@@ -17,6 +18,19 @@ def dot(a: Floats, b: Floats) -> Floats:
 
 def norm(a: Floats) -> Floats:
     return np.sqrt(dot(a, a))
+
+
+def unit(a: Floats) -> Floats:
+    return a / norm(a)[..., None]
+
+
+def floats(values: Numbers) -> Floats:
+    return np.asarray(values, float)
+
+
+def stack(*columns: Numbers) -> Floats:
+    """Broadcast the columns and join them along a new last axis."""
+    return np.stack(np.broadcast_arrays(*map(floats, columns)), axis=-1)
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:

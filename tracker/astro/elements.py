@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker.astro.arrays import Floats, dot, norm
+from tracker.astro.arrays import Floats, Numbers, dot, floats, norm, unit
+from tracker.astro.checks import require, require_on_conic
 from tracker.astro.constants import EARTH_MU_KM3_S2
 
 _DEGENERATE = 1e-11
@@ -20,6 +21,12 @@ class ClassicalElements(NamedTuple):
     argp_rad: Floats
     true_anomaly_rad: Floats
 
+    @property
+    def a_km(self) -> Floats:
+        """Negative for a hyperbola, and infinite for a parabola."""
+        with np.errstate(divide="ignore"):
+            return floats(self.p_km) / ((1 - floats(self.e)) * (1 + floats(self.e)))
+
 
 def _plane(i_rad: Floats, raan_rad: Floats) -> tuple[Floats, Floats]:
     """Unit vectors to the ascending node and to a quarter turn past it."""
@@ -30,11 +37,32 @@ def _plane(i_rad: Floats, raan_rad: Floats) -> tuple[Floats, Floats]:
     )
 
 
+def perifocal_axes(i_rad: Numbers, raan_rad: Numbers, argp_rad: Numbers) -> Floats:
+    """The rows are P (to periapsis), Q and W (along the momentum): `axes @ r` is perifocal."""
+    i_rad, raan_rad, argp_rad = np.broadcast_arrays(i_rad, raan_rad, argp_rad)
+    node, ahead = _plane(i_rad, raan_rad)
+    cos, sin = np.cos(argp_rad)[..., None], np.sin(argp_rad)[..., None]
+    return np.stack([cos * node + sin * ahead, cos * ahead - sin * node, np.cross(node, ahead)], -2)
+
+
+def perifocal_state(
+    p_km: Numbers, e: Numbers, true_anomaly_rad: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+) -> tuple[Floats, Floats]:
+    """Position and velocity along P, Q and W."""
+    zero = floats(0)
+    elements = ClassicalElements(
+        floats(p_km), floats(e), zero, zero, zero, floats(true_anomaly_rad)
+    )
+    return state_from_elements(elements, mu_km3_s2)
+
+
 def state_from_elements(
     elements: ClassicalElements, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> tuple[Floats, Floats]:
     """Position and velocity, in the frame that the angles refer to."""
     p_km, e, i_rad, raan_rad, argp_rad, anomaly_rad = np.broadcast_arrays(*elements)
+    require(~(p_km < 0), "a semi-latus rectum of {:g} km is impossible", p_km)
+    require_on_conic(e, anomaly_rad)
     node, ahead = _plane(i_rad, raan_rad)
     cos_u, sin_u = np.cos(argp_rad + anomaly_rad), np.sin(argp_rad + anomaly_rad)
     radius_km = p_km / (1 + e * np.cos(anomaly_rad))
@@ -48,21 +76,36 @@ def state_from_elements(
     )
 
 
+def eccentricity_vector(
+    r_km: Numbers, v_km_s: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+) -> Floats:
+    """It points to periapsis. Times mu, it is Laplace's vector."""
+    r_km, v_km_s = floats(r_km), floats(v_km_s)
+    return floats(np.cross(v_km_s, np.cross(r_km, v_km_s)) / mu_km3_s2 - unit(r_km))
+
+
 def elements_from_state(
-    r_km: Floats, v_km_s: Floats, mu_km3_s2: float = EARTH_MU_KM3_S2
+    r_km: Numbers, v_km_s: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> ClassicalElements:
     """An equatorial orbit has its node on the x axis; a circular one, periapsis at the node."""
+    r_km, v_km_s = floats(r_km), floats(v_km_s)
     momentum = np.cross(r_km, v_km_s)
     x, y, z = np.moveaxis(momentum, -1, 0)
     i_rad = np.arctan2(np.hypot(x, y), z)
     raan_rad = np.where(np.sin(i_rad) < _DEGENERATE, 0.0, np.arctan2(x, -y))
     node, ahead = _plane(i_rad, raan_rad)
-    to_periapsis = np.cross(v_km_s, momentum) / mu_km3_s2 - r_km / norm(r_km)[..., None]
+    to_periapsis = eccentricity_vector(r_km, v_km_s, mu_km3_s2)
     e = norm(to_periapsis)
     argp_rad = np.where(
         e < _DEGENERATE, 0.0, np.arctan2(dot(to_periapsis, ahead), dot(to_periapsis, node))
     )
     anomaly_rad = np.arctan2(dot(r_km, ahead), dot(r_km, node)) - argp_rad
-    turn = 2 * np.pi
     p_km = dot(momentum, momentum) / mu_km3_s2
-    return ClassicalElements(p_km, e, i_rad, raan_rad % turn, argp_rad % turn, anomaly_rad % turn)
+    return ClassicalElements(
+        p_km, e, i_rad, *map(_within_a_turn, (raan_rad, argp_rad, anomaly_rad))
+    )
+
+
+def _within_a_turn(angle_rad: Floats) -> Floats:
+    # The remainder of a tiny negative angle rounds up to a whole turn, so it is taken twice.
+    return angle_rad % (2 * np.pi) % (2 * np.pi)

@@ -1,73 +1,120 @@
 """Kepler's equation, in the universal form that serves every conic."""
 
 from math import factorial
+from typing import NamedTuple
 
 import numpy as np
 
-from tracker.astro.arrays import Floats, dot, norm
+from tracker.astro.arrays import Floats, Numbers, dot, floats, norm
 from tracker.astro.constants import EARTH_MU_KM3_S2
 
-_C_SERIES = [1 / factorial(2 * k + 2) for k in reversed(range(9))]
-_S_SERIES = [1 / factorial(2 * k + 3) for k in reversed(range(9))]
-_MAX_ITERATIONS = 60
+# The series reach past half a revolution, z = pi^2, so an ellipse is solved without a sine.
+_SERIES_REACH = 10.5
+_C_SERIES = [(-1) ** k / factorial(2 * k + 2) for k in reversed(range(14))]
+_S_SERIES = [(-1) ** k / factorial(2 * k + 3) for k in reversed(range(14))]
+_BLOCK = 8192  # So that the intermediate arrays stay in the cache.
+_MAX_ITERATIONS = 12
+_TINY = 1e-150
 
 
-def stumpff(z: Floats) -> tuple[Floats, Floats]:
+class LagrangeCoefficients(NamedTuple):
+    """The later state as a blend of the first: r = f r0 + g v0, and likewise its rate."""
+
+    f: Floats
+    g_s: Floats
+    f_dot_per_s: Floats
+    g_dot: Floats
+
+    def apply(self, r_km: Numbers, v_km_s: Numbers) -> tuple[Floats, Floats]:
+        f, g_s, f_dot_per_s, g_dot = (floats(value)[..., None] for value in self)
+        r_km, v_km_s = floats(r_km), floats(v_km_s)
+        return f * r_km + g_s * v_km_s, f_dot_per_s * r_km + g_dot * v_km_s
+
+
+def _series(coefficients: list[float], z: Floats) -> Floats:
+    total = np.full(z.shape, coefficients[0])
+    for coefficient in coefficients[1:]:
+        total *= z
+        total += coefficient
+    return total
+
+
+def stumpff(z: Numbers) -> tuple[Floats, Floats]:
     """Stumpff's C(z) and S(z). Near zero the closed forms cancel, so a series takes over."""
-    c, s = np.empty_like(z), np.empty_like(z)
-    ellipse, hyperbola = z >= 1, z <= -1
-    near = ~(ellipse | hyperbola)
-    c[near], s[near] = np.polyval(_C_SERIES, -z[near]), np.polyval(_S_SERIES, -z[near])
-    x = np.sqrt(z[ellipse])
-    c[ellipse], s[ellipse] = (1 - np.cos(x)) / x**2, (x - np.sin(x)) / x**3
-    x = np.sqrt(-z[hyperbola])
-    c[hyperbola], s[hyperbola] = (np.cosh(x) - 1) / x**2, (np.sinh(x) - x) / x**3
+    z = floats(z)
+    near = np.clip(z, -_SERIES_REACH, _SERIES_REACH)
+    c, s = _series(_C_SERIES, near), _series(_S_SERIES, near)
+    if (ellipse := z > _SERIES_REACH).any():
+        x = np.sqrt(z[ellipse])
+        c[ellipse], s[ellipse] = 2 * (np.sin(x / 2) / x) ** 2, (x - np.sin(x)) / (x * x * x)
+    if (hyperbola := z < -_SERIES_REACH).any():
+        x = np.sqrt(-z[hyperbola])
+        c[hyperbola], s[hyperbola] = (np.cosh(x) - 1) / (x * x), (np.sinh(x) - x) / (x * x * x)
     return c, s
 
 
-def _solve_from_periapsis(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
-    """The universal anomaly x with `q x + e x^3 S(alpha x^2) = tau`, within half a revolution.
+def kepler_time(q: Floats, e: Floats, alpha: Floats, x: Floats) -> Floats:
+    """Kepler's equation: sqrt(mu) times the time from periapsis to the universal anomaly x.
 
-    q is the periapsis radius, alpha is 1/a, and tau is sqrt(mu) times the time since periapsis.
-    The left side is convex for positive x, so Newton's method cannot overshoot from above.
+    q is the periapsis radius and alpha is 1/a. No term cancels, however near a parabola.
     """
+    return x * (q + e * x * x * stumpff(alpha * x * x)[1])
+
+
+def solve_kepler(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
+    """The x whose `kepler_time` is tau, which must be within half a revolution of periapsis."""
+    arrays = np.broadcast_arrays(q, e, alpha, tau)
+    columns = [array.reshape(-1) for array in arrays]
+    x = np.empty(arrays[0].size)
+    for start in range(0, len(x), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        x[rows] = _solve_block(*(column[rows] for column in columns))
+    return x.reshape(arrays[0].shape)
+
+
+def _solve_block(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
+    """Halley's method triples the digits, so from the first guess it takes two rounds."""
     size = np.abs(tau)
-    root_alpha = np.sqrt(np.abs(alpha))
-    with np.errstate(all="ignore"):
-        limit = np.where(alpha > 0, np.pi, np.arcsinh(size * root_alpha / q)) / root_alpha
-        x = np.fmin(np.fmin(size / q, np.cbrt(np.pi**2 * size / e)), limit)
+    x = _first_guess(q, e, alpha, size)
     for _ in range(_MAX_ITERATIONS):
-        c, s = stumpff(alpha * x * x)
-        step = (q * x + e * x**3 * s - size) / (q + e * x * x * c)
+        square = x * x
+        z = alpha * square
+        c, s = stumpff(z)
+        slope = q + e * square * c + _TINY
+        step = (x * (q + e * square * s) - size) / slope
+        step /= 1 - step * e * x * (1 - z * s) / (2 * slope)
         x = x - step
-        if not (np.abs(step) > 1e-9 * x).any():
+        if not (np.abs(step) > 1e-6 * x).any():
             break
     return np.copysign(x, tau)
 
 
-def true_from_mean_anomaly(mean_anomaly_rad: Floats, e: Floats) -> Floats:
-    """The true anomaly on an ellipse, from -pi to pi."""
-    mean_rad = mean_anomaly_rad - 2 * np.pi * np.round(mean_anomaly_rad / (2 * np.pi))
-    half_rad = _solve_from_periapsis(1 - e, e, np.ones_like(mean_rad), mean_rad) / 2
-    half_true_rad: Floats = np.arctan2(
-        np.sqrt(1 + e) * np.sin(half_rad), np.sqrt(1 - e) * np.cos(half_rad)
-    )
-    return 2 * half_true_rad
+def _first_guess(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
+    """Mikkola's cubic (1987) in the sine of a third of the anomaly, here scaled by sqrt|a|.
+
+    It is within 0.2% on every conic, and exact on a parabola.
+    """
+    lead = 4 * e + 0.5
+    a, b = q / lead, tau / (2 * lead)
+    root = np.cbrt(b + np.sqrt(b * b + a * a * a)) ** 2 + _TINY
+    w = 2 * b / (root + a + a * a / root)
+    sine2 = np.maximum(alpha, 0) * w * w
+    corrected = w * (1 - 0.078 * sine2 * sine2 / (1 + e))
+    x: Floats = alpha * tau + e * corrected * (3 - 4 * alpha * corrected * corrected)
+    if (hyperbola := alpha < 0).any():
+        root_alpha = np.sqrt(-alpha[hyperbola])
+        sinh = w[hyperbola] * root_alpha
+        sinh2 = sinh * sinh
+        sinh *= 1 + 0.071 * sinh2 * sinh2 / ((1 + 0.45 * sinh2) * (1 + 4 * sinh2) * e[hyperbola])
+        x[hyperbola] = 3 * np.arcsinh(sinh) / root_alpha
+    return x
 
 
-def mean_from_true_anomaly(true_anomaly_rad: Floats, e: Floats) -> Floats:
-    """The mean anomaly on an ellipse, from -pi to pi."""
-    eccentric_rad: Floats = np.arctan2(
-        np.sqrt(1 - e * e) * np.sin(true_anomaly_rad), e + np.cos(true_anomaly_rad)
-    )
-    return eccentric_rad - e * np.sin(eccentric_rad)
-
-
-def propagate_conic(
-    r_km: Floats, v_km_s: Floats, elapsed_s: Floats, mu_km3_s2: float = EARTH_MU_KM3_S2
-) -> tuple[Floats, Floats]:
-    """Carry n states, shaped (n, 3), along their conics by n times of either sign."""
-    root_mu = np.sqrt(mu_km3_s2)
+def lagrange_by_time(
+    r_km: Numbers, v_km_s: Numbers, elapsed_s: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+) -> LagrangeCoefficients:
+    """Exact on every conic, for times of either sign."""
+    r_km, v_km_s, root_mu = floats(r_km), floats(v_km_s), np.sqrt(mu_km3_s2)
     radius_km, sigma = norm(r_km), dot(r_km, v_km_s) / root_mu
     alpha = 2 / radius_km - dot(v_km_s, v_km_s) / mu_km3_s2
     momentum = np.cross(r_km, v_km_s)
@@ -80,16 +127,25 @@ def propagate_conic(
         )
         x_before = np.where(alpha == 0, sigma, anomaly / root_alpha)
         q_km = p_km / (1 + e)
-        tau = q_km * x_before + e * x_before**3 * stumpff(alpha * x_before**2)[1]
-        tau += root_mu * elapsed_s
+        tau = kepler_time(q_km, e, alpha, x_before) + root_mu * floats(elapsed_s)
         period = 2 * np.pi / root_alpha**3
         tau -= np.where(alpha > 0, period * np.round(tau / period), 0)
-    x = _solve_from_periapsis(q_km, e, alpha, tau) - x_before
+    x_after = solve_kepler(q_km, e, alpha, tau)
+    radius_after_km = q_km + e * x_after * x_after * stumpff(alpha * x_after * x_after)[0]
 
+    x = x_after - x_before
     c, s = stumpff(alpha * x * x)
     u1, u2 = x * (1 - alpha * x * x * s), x * x * c
-    f, g = 1 - u2 / radius_km, (radius_km * u1 + sigma * u2) / root_mu
-    r_after_km = f[:, None] * r_km + g[:, None] * v_km_s
-    radius_after_km = norm(r_after_km)
-    f_dot, g_dot = -root_mu * u1 / (radius_km * radius_after_km), 1 - u2 / radius_after_km
-    return r_after_km, f_dot[:, None] * r_km + g_dot[:, None] * v_km_s
+    return LagrangeCoefficients(
+        1 - u2 / radius_km,
+        (radius_km * u1 + sigma * u2) / root_mu,
+        -root_mu * u1 / (radius_km * radius_after_km),
+        1 - u2 / radius_after_km,
+    )
+
+
+def propagate_conic(
+    r_km: Numbers, v_km_s: Numbers, elapsed_s: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+) -> tuple[Floats, Floats]:
+    """Carry states, shaped (..., 3), along their conics by times of either sign."""
+    return lagrange_by_time(r_km, v_km_s, elapsed_s, mu_km3_s2).apply(r_km, v_km_s)
