@@ -5,20 +5,25 @@ from datetime import UTC
 from typing import Any
 
 from tracker.app import App
+from tracker.cli.outcome_table import describe_outcome, outcome_rows
 from tracker.cli.output import Row, print_rows, print_table
 from tracker.cli.pass_table import local, span
 from tracker.operations.stations import select_stations
 from tracker.store.contacts import CONTACT_FIELDS, Contact
+from tracker.store.outcomes import OUTCOME_FIELDS
 
 
 def print_contacts(app: App, contacts: Sequence[Contact], format_: str, utc: bool = False) -> None:
+    full_rows = outcome_rows(app, contacts)
     if format_ != "table":
-        print_rows((one.as_row() for one in contacts), format_, CONTACT_FIELDS)
+        print_rows(full_rows, format_, [*CONTACT_FIELDS, *OUTCOME_FIELDS])
         return
     zones = {station.name: UTC if utc else station.zone for station in select_stations(app)}
+    outcomes = [describe_outcome(row) for row in full_rows]
+    worked = any(outcomes)
 
     def rows() -> Iterator[list[Any]]:
-        for one in contacts:
+        for one, outcome in zip(contacts, outcomes, strict=True):
             start, end = (local(time, zones[one.station]) for time in (one.start, one.end))
             days = (end.date() - start.date()).days
             yield [
@@ -31,9 +36,11 @@ def print_contacts(app: App, contacts: Sequence[Contact], format_: str, utc: boo
                 f"{one.max_elevation_deg:.1f}°",
                 (one.state if one.id else "new")
                 + ", cut" * ((one.start, one.end) != (one.aos, one.los)),
+                *[outcome] * worked,
             ]
 
     headings = ["Id", "Satellite", "Station", "Start", "End", "Length", "Peak", "State"]
+    headings += ["Outcome"] * worked
     print_table(headings, rows(), right=("Id", "Length", "Peak"))
 
 

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import insert, select
 
 from tracker.app import App
+from tracker.daemon.hardware import hardware_services
 from tracker.daemon.jobs import Job
 from tracker.kit.daemon import Service
 from tracker.operations.receivers import Receiver, notifier_receivers, plugin_receivers
@@ -32,7 +33,8 @@ class Setup:
             if job.check:
                 job.check(app)
         notifiers = notifier_receivers(app)
-        services = app.registry.named("register_services", Service).values()
+        services = hardware_services(app)
+        services += app.registry.named("register_services", Service).values()
         return cls(
             app,
             plugin_receivers(app) + ([] if rehearsal else notifiers),
