@@ -24,6 +24,7 @@ _SECTIONS = {
     "Plan": ("plan", "contact", "outage"),
     "Run": ("daemon", "status", "events"),
     "Antenna and radio": ("transmitter", "pointing", "follow", "import-gpredict"),
+    "After launch": ("identify", "fit", "lifetime"),
     "Maintain": ("db", "plugins"),
 }
 _BUILT_IN = [name for names in _SECTIONS.values() for name in names]

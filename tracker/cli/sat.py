@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from tracker.app import App
-from tracker.cli import options
+from tracker.cli import options, sat_history
 from tracker.cli.output import count, note, print_object, print_rows
 from tracker.cli.rules import satellite_rule_options
 from tracker.cli.sat_add import add, spacecraft_options
@@ -40,6 +40,9 @@ def command() -> None:
 
 
 command.add_command(add)
+
+
+command.add_command(sat_history.command)
 
 
 @command.command("list")
