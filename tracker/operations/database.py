@@ -9,7 +9,11 @@ from tempfile import TemporaryDirectory
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.store import backup, migrate
+from tracker.store.daemons import slot_lock
 from tracker.store.database import Database
+from tracker.store.locks import open_locks
+
+_SLOTS_CHECKED = 64
 
 
 def back_up(app: App, target: Path | None = None, overwrite: bool = False) -> Path:
@@ -33,6 +37,7 @@ def restore(app: App, path: Path) -> Path | None:
     with closing(Database(app.db_url)) as database:
         if _is_itself(database, path):
             raise TrackerError(f"{path} is the database itself")
+        _require_no_daemon(database)
         # In the home, since /tmp is often memory, and a small computer has little.
         app.home.mkdir(parents=True, exist_ok=True)
         with (
@@ -53,6 +58,13 @@ def upgrade(app: App) -> tuple[str | None, str]:
             migrate.upgrade(database)
         migrate.make_ready(database)
     return before, newest
+
+
+def _require_no_daemon(database: Database) -> None:
+    """By the locks alone, since the table of daemons may be damaged."""
+    with closing(open_locks(database)) as locks:
+        if any(locks.is_taken(slot_lock(slot)) for slot in range(_SLOTS_CHECKED)):
+            raise TrackerError(f"a daemon is using {database.label}: stop it first")
 
 
 def _set_aside(app: App, database: Database) -> Path | None:

@@ -40,12 +40,13 @@ class Turns:
         credible = (attempt for attempt in attempts if attempt.tried_at < now + _DAY)
         self._attempts = sorted(credible, key=lambda attempt: attempt.tried_at)
         self._sent = [attempt for attempt in self._attempts if attempt.outcome != "unsent"]
+        self._pause = max(self._pauses(), default=(LONG_AGO, ""))
 
     def last(self, query: str) -> Attempt | None:
         return next((a for a in reversed(self._attempts) if a.query == query), None)
 
     def next_try(self, query: str, interval: timedelta, by_hand: bool = False) -> datetime:
-        times = [LONG_AGO, *(until for until, _ in self._pauses())]
+        times = [self._pause[0]]
         for attempt in (a for a in self._attempts if a.query == query):
             if attempt.outcome != "unsent" or not by_hand:
                 times.append(attempt.held_until)
@@ -56,7 +57,7 @@ class Turns:
 
     def pause(self) -> str | None:
         """Why no query at all may be sent now, if so."""
-        until, reason = max(self._pauses(), default=(LONG_AGO, ""))
+        until, reason = self._pause
         return reason if until > self._now else None
 
     def start(self, query: str) -> Attempt:
