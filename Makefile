@@ -19,6 +19,7 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.passes
 	$(BIN)/python -m benchmarks.commands
+	$(BIN)/python -m benchmarks.kepler
 	$(BIN)/python -m benchmarks.after_launch
 	$(BIN)/python -m benchmarks.numerical
 	$(BIN)/python -m benchmarks.planning

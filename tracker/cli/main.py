@@ -25,6 +25,7 @@ _SECTIONS = {
     "Run": ("daemon", "status", "events"),
     "Antenna and radio": ("transmitter", "pointing", "follow", "import-gpredict"),
     "After launch": ("identify", "fit", "lifetime"),
+    "Design": ("orbit",),
     "Maintain": ("db", "plugins"),
 }
 _BUILT_IN = [name for names in _SECTIONS.values() for name in names]
