@@ -54,7 +54,8 @@ def read_orbits(app: App, document: Document, redact: Callable[[str], str] = str
     if not reading.records:
         first_line = document.head.lstrip().partition("\n")[0].strip()[:120]
         raise TrackerError(
-            f"{document.name} holds no usable element set, state or ephemeris; its first line is: {first_line}"
+            f"{document.name} holds no usable element set, state or ephemeris; "
+            f"its first line is: {first_line}"
         )
     return reading
 
