@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 class ElementSettings(SettingsTable):
     stale_days: float = Field(default=7.0, gt=0)
+    stale_error_s: float | None = Field(default=None, gt=0)
 
 
 class DaemonSettings(SettingsTable):

@@ -11,6 +11,7 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.events import Event, describe_failure
 from tracker.operations.receivers import notifier_receivers, plugin_receivers
+from tracker.operations.timing import timing_errors_at
 from tracker.sky.passes import Pass
 from tracker.sky.time import DAY_S, format_time
 from tracker.store.events import LoggedEvent, list_events, logged_kinds
@@ -103,14 +104,19 @@ def _trial_event(kind: str, now: datetime) -> Event:
 
 
 def stale_rows(app: App, connection: Connection) -> list[dict[str, Any]]:
-    """The tracked satellites whose newest usable orbit is too old, or that have none."""
+    """The tracked satellites whose newest usable orbit is too old or too far off, or is missing."""
     tracked, now = tracked_satellites(connection), app.clock.now()
     epochs = newest_epochs(connection, [satellite.id for satellite in tracked])
-    rows = []
+    limits, rows = app.settings.core.elements, []
+    errors_s = timing_errors_at(connection, tracked, now) if limits.stale_error_s else {}
     for satellite in tracked:
         epoch = epochs[satellite.id]
         age_days = (now - epoch).total_seconds() / DAY_S if epoch else None
-        if age_days is None or age_days > app.settings.core.elements.stale_days:
+        if limits.stale_error_s and satellite.id in errors_s:
+            stale = errors_s[satellite.id] > limits.stale_error_s
+        else:
+            stale = age_days is None or age_days > limits.stale_days
+        if stale:
             rows.append(
                 {
                     "satellite_id": satellite.id,
@@ -118,6 +124,7 @@ def stale_rows(app: App, connection: Connection) -> list[dict[str, Any]]:
                     "name": satellite.name,
                     "epoch": epoch and format_time(epoch),
                     "age_days": age_days and round(age_days, 2),
+                    "timing_error_s": errors_s.get(satellite.id),
                 }
             )
     return rows
