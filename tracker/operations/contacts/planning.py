@@ -28,7 +28,8 @@ from tracker.operations.contacts.situation import (
 from tracker.operations.predict import predict_passes
 from tracker.operations.selection import Selection, stored_timeline
 from tracker.planning.matching import successors
-from tracker.planning.problem import Problem, Slot, to_ms
+from tracker.planning.obstacles import Obstacles
+from tracker.planning.problem import Opportunity, Problem, Slot, to_ms
 from tracker.planning.solve import Plan, best_plan
 from tracker.sky.station import Station
 from tracker.sky.time import DAY_S, format_time
@@ -186,8 +187,12 @@ def _loose_contacts(app: App, request: PlanRequest, situation: Situation) -> lis
 
 
 def _offered(problem: Problem, wholes: Sequence[Slot], rolling: bool) -> list[Slot]:
-    """Passes cut by the window. A rolling window has no edge worth cutting a short pass for."""
-    settled = defaultdict(list)
+    """Passes cut by the window, or to nothing.
+
+    A rolling window's edges are accidents of the hour: the far one cuts no short pass, and the
+    near one gives no second chance to a pass that has lost.
+    """
+    settled, obstacles = defaultdict(list), Obstacles(problem, problem.fixed if rolling else ())
     for slot in (*problem.fixed, *problem.cancelled):
         settled[slot[2:]].append(slot)
     offered = []
@@ -200,7 +205,8 @@ def _offered(problem: Problem, wholes: Sequence[Slot], rolling: bool) -> list[Sl
                 if own.start_ms < end_ms and start_ms < own.end_ms + pause_ms:
                     start_ms = own.end_ms + pause_ms
         elif rolling:
-            start_ms, end_ms = slot[:2]
+            has_lost = slot.start_ms < start_ms and obstacles.facing(Opportunity(*slot))
+            end_ms = start_ms if has_lost else slot.end_ms
         offered.append(slot._replace(start_ms=start_ms, end_ms=max(start_ms, end_ms)))
     return offered
 
