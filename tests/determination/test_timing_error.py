@@ -7,8 +7,9 @@ import pytest
 from benchmarks.timing_replay import DELFT, replay
 from tests.support import EPOCH, element_set
 from tracker import find_passes, read_elements
+from tracker.files.element_text import as_tle
 from tracker.sky.determination.drift import miss_s
-from tracker.sky.time import format_time
+from tracker.sky.time import format_time, parse_time
 
 PASSES = "--now 2025-01-20 passes --lat 52 --lon 4.4 --hours 12"
 
@@ -74,3 +75,18 @@ def test_the_bound_grows_with_age_and_is_only_for_sgp4(data):
     window = sets[-1].epoch + timedelta(1), sets[-1].epoch + timedelta(7)
     assert (np.diff(find_passes(sets, [DELFT], *window).timing_error_s) > 0).all()
     assert np.isnan(find_passes(sets, [DELFT], *window, propagator="j2").timing_error_s).all()
+
+
+def test_staleness_can_go_by_the_bound(cli, write, home, ledsat):
+    def stale(now):
+        found = cli.json("--now", now, "status", status=1)["stale_elements"]
+        return {row["norad_id"]: row["timing_error_s"] for row in found}
+
+    cli("ingest", write("".join(ledsat) + as_tle(element_set(epoch=parse_time("2025-01-18")))))
+    cli("sat track --all")
+    assert stale("2025-01-24") == {}
+    (home / "tracker.toml").write_text("[elements]\nstale_error_s = 10")
+    assert stale("2025-01-20") == {}
+    assert stale("2025-01-24").keys() == {49069}
+    assert stale("2025-01-24")[49069] > 10
+    assert stale("2025-01-26")[1] is None  # With no history, it goes by age.

@@ -37,7 +37,7 @@ log = logging.getLogger(__name__)
 
 MAX_WORK = 100_000_000  # Candidates times samples.
 _WIDEST_DOPPLER = 1e-4  # From highest to lowest, as a share of the carrier, with room to spare.
-_POOR_MATCH = 0.2  # Of the spread of the frequencies.
+_POOR_MATCH = 0.1  # Of the spread of the frequencies.
 _LAUNCH = re.compile(r"(\d{4})-?(\d{3})")
 
 
