@@ -3,6 +3,7 @@
 import csv
 import re
 from datetime import datetime
+from itertools import pairwise
 
 import pytest
 
@@ -56,9 +57,7 @@ def test_a_stored_pass_keeps_its_uid_when_a_source_miscounts_revolutions(cli, te
 
 def test_without_a_database_uids_survive_a_real_update(cli, data, write):
     lines = (data / "history/Sentinel-3A.tle").read_text().splitlines()
-    sets = [
-        f"{a}\n{b}\n" for a, b in zip(lines, lines[1:], strict=False) if a[:2] + b[:2] == "1 2 "
-    ]
+    sets = [f"{a}\n{b}\n" for a, b in pairwise(lines) if a[:2] + b[:2] == "1 2 "]
     start = datetime.strptime(sets[-1][18:23] + "Z", "%y%j%z").isoformat()
     place = f"--lat 52 --lon 4.4 --start {start} --format ics --elements"
     old, new = (events(cli(f"passes {place}", write(one))) for one in (sets[-9], sets[-1]))
