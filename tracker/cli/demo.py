@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import click
 
+from tracker.app import App
 from tracker.cli import options
 from tracker.cli.output import note
 from tracker.cli.passes import print_passes
@@ -14,9 +15,17 @@ from tracker.operations.stations import select_stations
 
 
 @click.command("demo")
+@click.option("--serve", is_flag=True, help="Run a daemon on it, and serve the dashboard.")
+@click.option("--port", type=click.IntRange(0, 65535), metavar="N", help="For --serve.")
 @options.format_option()
-def command(format_: str) -> None:
+@click.pass_obj
+def command(own: App, serve: bool, port: int | None, format_: str) -> None:
     """Show a day of passes, offline, without touching your home."""
+    if serve:
+        _serve(own.clock.speed, port)
+        return
+    if port is not None:
+        raise click.UsageError("--port needs --serve")
     note(
         f"A day of passes over Tokyo, with the clock set to {DEMO_TIME:%Y-%m-%d %H:%M} UTC.\n"
         "XI-IV is a real CubeSat with that day's elements. The examples are designed orbits.\n"
@@ -26,3 +35,15 @@ def command(format_: str) -> None:
         timeline = select_timeline(app, Selection(), *window)
         print_passes(app, predict_passes(app, timeline, select_stations(app), *window), format_)
     note("\nFor your own station, start with: tracker init --lat D --lon D")
+
+
+def _serve(speed: float, port: int | None) -> None:
+    from tracker.daemon.process import run_daemon
+    from tracker.operations.live_demo import live_demo
+
+    with live_demo(speed, port) as (app, link):
+        note(
+            f"A station in Tokyo, with the clock set to {app.clock.started:%Y-%m-%d %H:%M} UTC. "
+            f"Ctrl-C stops it.\n\n    Open {link}\n"
+        )
+        run_daemon(app, live=True)  # Its settings name no source, notifier or hardware.

@@ -29,12 +29,13 @@ Example: Molniya,2021-02-07T12:00:00,2.006,0.72,63.4,200,270,60,0
 
 
 @contextmanager
-def demo_app() -> Iterator[App]:
+def demo_app(clock: Clock | None = None, settings: str = "") -> Iterator[App]:
     """A temporary home, with its clock on the day of XI-IV's elements."""
     with (
         TemporaryDirectory(prefix="tracker-demo-") as home,
-        closing(App(Path(home), clock=Clock(DEMO_TIME))) as app,
+        closing(App(Path(home), clock=clock or Clock(DEMO_TIME))) as app,
     ):
+        app.settings_path.write_text(settings, encoding="utf-8")
         ingest(app, [("demo", Document("demo", text)) for text in (_XI_IV, _EXAMPLES)])
         add_station(app, Station("tokyo", 35.71, 139.76, 60, 5, timezone="Asia/Tokyo"))
         yield app

@@ -1,0 +1,28 @@
+"""Where the server listens, and the URL under which people find it."""
+
+import os
+import socket
+
+from tracker.kit import TrackerError
+
+from .settings import WebSettings
+
+
+def listen(settings: WebSettings) -> socket.socket:
+    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+    try:
+        return socket.create_server(
+            (settings.host, settings.port), family=family, dualstack_ipv6=settings.host == "::"
+        )
+    except (OSError, TypeError, ValueError) as error:
+        number = getattr(error, "errno", None) or 0
+        cause = os.strerror(number) if number > 0 else "this machine has no such address"
+        raise TrackerError(
+            f"cannot listen on {settings.host} port {settings.port}: {cause}"
+        ) from None
+
+
+def base_url(settings: WebSettings, listener: socket.socket | None = None) -> str:
+    host = socket.gethostname() if settings.host in ("0.0.0.0", "::") else settings.host
+    port = listener.getsockname()[1] if listener else settings.port
+    return settings.public_url or f"http://{f'[{host}]' if ':' in host else host}:{port}"

@@ -1,0 +1,52 @@
+"""How the station is doing: for people, for probes and for Prometheus."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from tracker.kit import format_time
+from tracker.kit.operations import DatabaseError, inventory, revision, status
+
+from .. import shapes
+from ..metrics import CONTENT_TYPE, exposition
+from ..paging import reply
+from ..parameters import Parameters
+from ..refusals import RefusalError
+from ..site import site_of
+
+router = APIRouter()
+
+
+@router.get("/api/v1/status", response_model=shapes.Status)
+def station_status(request: Request, query: Annotated[Parameters, Query()]) -> Response:
+    """What `tracker status` prints. It is 200 whether or not the station is healthy."""
+    return reply(status(site_of(request).app))
+
+
+@router.get("/api/v1/session", response_model=shapes.Session)
+def session(request: Request) -> Response:
+    """What this caller may do. A reader also gets the clock and the calendar's link."""
+    site = site_of(request)
+    rights = {name: getattr(request.state, name) for name in ("can_read", "can_change")}
+    if not rights["can_read"]:
+        return reply(rights)
+    secret = f"?token={site.tokens.calendar}" if rights["can_change"] else ""
+    about = {"calendar": f"/calendar.ics{secret}", "revision": revision(site.app)}
+    clock = {"time": format_time(site.app.clock.now()), "speed": site.app.clock.speed}
+    return reply(rights | about | clock | inventory(site.app))
+
+
+@router.get("/healthz", response_model=dict[str, bool])
+def healthz(request: Request) -> Response:
+    """200 while the server can use its database, and otherwise 503. It needs no token."""
+    try:
+        revision(site_of(request).app)
+    except DatabaseError:
+        raise RefusalError(None, "the database cannot be used", 503) from None
+    return reply({"ok": True})
+
+
+@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+def metrics(request: Request) -> Response:
+    """The status in Prometheus's text format."""
+    return Response(exposition(site_of(request).app), media_type=CONTENT_TYPE)

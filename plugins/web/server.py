@@ -1,0 +1,98 @@
+"""Puts the routes, the page and the guard together under uvicorn."""
+
+import logging
+import socket
+from importlib.metadata import version
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+import uvicorn
+from fastapi import FastAPI
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+from tracker.kit.operations import App, station_rows
+
+from .guard import Guard
+from .refusals import HANDLERS, Problem
+from .routes import calendar, catalogue, contacts, events, health, passes, sky
+from .settings import WebSettings
+from .site import Site
+from .tokens import Tokens
+
+_STATIC = Path(__file__).parent / "static"
+_GRACE_S = 2
+
+
+class _Api(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """The guard stands outside FastAPI, which therefore cannot know of the token."""
+        description = super().openapi()
+        description["components"]["securitySchemes"] = {
+            "token": {"type": "http", "scheme": "bearer"}
+        }
+        for methods in description["paths"].values():
+            for method, operation in methods.items():
+                operation["security"] = [{"token": []}, *[{}] * (method == "get")]
+        return description
+
+
+def make_api(site: Site) -> FastAPI:
+    api = _Api(
+        title="tracker",
+        version=version("groundstation-tracker"),
+        docs_url=None,  # FastAPI's viewers load their scripts from the internet.
+        redoc_url=None,
+        redirect_slashes=False,
+        exception_handlers=HANDLERS,
+        responses={"default": {"model": Problem, "description": "A refusal"}},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    api.state.site = site
+    for module in (passes, catalogue, sky, contacts, calendar, events, health):
+        api.include_router(module.router)
+    api.mount("/static", StaticFiles(directory=_STATIC))
+    api.add_route("/", lambda request: FileResponse(_STATIC / "index.html"))
+    return api
+
+
+class Server(uvicorn.Server):
+    def __init__(self, site: Site, guard: Guard) -> None:
+        self._site = site
+        super().__init__(
+            uvicorn.Config(
+                guard,
+                lifespan="off",
+                ws="none",
+                log_config=None,
+                access_log=False,  # It would hold the calendar's token.
+                proxy_headers=False,
+                server_header=False,
+                timeout_graceful_shutdown=_GRACE_S,
+            )
+        )
+
+    def run(self, sockets: list[socket.socket] | None = None) -> None:
+        # Warnings such as stale elements would recur at every request. The status shows them.
+        operations = logging.getLogger("tracker.operations")
+        level = operations.level
+        operations.setLevel(logging.ERROR)
+        try:
+            super().run(sockets)
+        finally:
+            operations.setLevel(level)
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """Being told to stop is no failure, so the signal is not raised again afterwards."""
+        self.force_exit, self.should_exit = self.should_exit, True
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._site.closing = True
+        await super().shutdown(sockets)
+
+
+def make_server(app: App, settings: WebSettings, tokens: Tokens) -> Server:
+    station_rows(app)  # Opens the database before threads can race to, and fails now if it must.
+    site = Site(app, tokens)
+    return Server(site, Guard(make_api(site), settings, tokens))

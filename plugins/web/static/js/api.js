@@ -1,0 +1,43 @@
+// Requests to the server.
+
+import { saved } from "./state.js";
+
+const TIMEOUT_MS = 60_000;
+
+export function authorization() {
+  const token = saved.get("token");
+  return token ? { Authorization: `Bearer ${token}` } : {};
+}
+
+async function request(path, options = {}) {
+  const headers = { ...authorization(), "Content-Type": "application/json" };
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const reply = await fetch(`/api/v1/${path}`, { ...options, headers, signal }).catch(() => {
+    throw new Error("The server cannot be reached.");
+  });
+  if (!reply.ok) {
+    const problem = await reply.json().catch(() => ({}));
+    throw new Error(problem.error ?? `The server answered ${reply.status}.`);
+  }
+  return reply;
+}
+
+function withQuery(path, parameters) {
+  const pairs = Object.entries(parameters)
+    .flatMap(([name, value]) => [value].flat().map((one) => [name, one]))
+    .filter(([, value]) => value != null && value !== "" && value !== false);
+  return `${path}?${new URLSearchParams(pairs)}`;
+}
+
+export async function get(path, parameters = {}) {
+  return (await request(withQuery(path, parameters))).json();
+}
+
+export async function getPage(path, parameters) {
+  const reply = await request(withQuery(path, parameters));
+  return { rows: await reply.json(), total: Number(reply.headers.get("X-Total-Count")) };
+}
+
+export async function send(method, path, body) {
+  return (await request(path, { method, body: JSON.stringify(body) })).json();
+}

@@ -1,0 +1,120 @@
+// A table of passes to filter and open.
+
+import { get, getPage } from "../api.js";
+import { badge, el, empty, field, fill, pager, select, table } from "../dom.js";
+import { compass, degrees, label, otherDay, time } from "../format.js";
+import { openPass } from "../pass-dialog.js";
+import { now, station } from "../state.js";
+import { aos, contactOf, duration, keyOf, timingError } from "../track.js";
+import { contactBadge } from "../verdicts.js";
+
+const PAGE = 50;
+
+const path = (pass) => `${compass(pass.aos_azimuth_deg)} → ${compass(pass.los_azimuth_deg)}`;
+
+export function passesPage(act) {
+  const results = el("section.card.flush");
+  let offset = 0;
+  const go = (to) => {
+    offset = to;
+    act();
+  };
+  const first = () => go(0);
+  const search = el("input", {
+    type: "search",
+    placeholder: "Name or number",
+    maxlength: 200,
+    oninput: first,
+  });
+  const hours = select(
+    [
+      [6, "6 hours"],
+      [24, "24 hours"],
+      [72, "3 days"],
+      [144, "6 days"],
+    ],
+    24,
+    first,
+  );
+  const peak = select(
+    [["", "Any"], ...[10, 20, 30, 45, 60].map((deg) => [deg, `Over ${deg}°`])],
+    "",
+    first,
+  );
+  const light = select(
+    [
+      ["", "Any"],
+      ["sunlit", "Sunlit"],
+      ["visible", "Visible"],
+    ],
+    "",
+    first,
+  );
+  const filters = el(
+    "div.filters",
+    field("Satellite", search),
+    field("Next", hours),
+    field("Peak", peak),
+    field("Light", light),
+  );
+
+  function columns(rows, contacts) {
+    const opener = (pass) =>
+      el(
+        "button.link.cover",
+        { type: "button", "data-key": keyOf(pass), onclick: () => openPass(pass, act) },
+        label(pass),
+      );
+    const peakCell = ({ max_elevation_deg: deg }) => [
+      el("span.meter.wide", el("i", { style: { width: `${Math.max(0, deg) / 0.9}%` } })),
+      el("span.peak", degrees(deg)),
+    ];
+    const status = (pass) => [
+      aos(pass) <= now() && badge("In view", "good"),
+      contactBadge(contactOf(pass, contacts)),
+    ];
+    return [
+      [
+        "Satellite",
+        (pass) => [
+          opener(pass),
+          el("small.line.narrow", duration(pass), " · ", path(pass), " ", status(pass)),
+        ],
+      ],
+      ["Rises", (pass) => [time(pass.aos), el("small.day", otherDay(pass.aos))], ".tight"],
+      ["Sets", (pass) => time(pass.los), ".wide"],
+      rows.some(timingError) && ["Timing", (pass) => timingError(pass) ?? "–", ".number.wide"],
+      ["Length", duration, ".number.wide"],
+      ["Peak", peakCell, ".number.edge"],
+      ["Path", path, ".wide.path"],
+      ["Status", status, ".wide.badges-cell"],
+    ].filter(Boolean);
+  }
+
+  async function load() {
+    const window = { station: station().name, hours: hours.value };
+    const wanted = {
+      search: search.value.trim(),
+      min_peak: peak.value,
+      ...(light.value && { [light.value]: true }),
+    };
+    const [{ rows, total }, contacts] = await Promise.all([
+      getPage("passes", { ...window, ...wanted, limit: PAGE, offset }),
+      get("contacts", { ...window, cancelled: true }),
+    ]);
+    if (rows.length) {
+      fill(
+        results,
+        table(columns(rows, contacts), rows),
+        pager(offset, PAGE, rows.length, total, go),
+      );
+    } else if (offset) first();
+    else
+      fill(
+        results,
+        empty("No pass matches", el("p.muted", "Try a longer window or fewer filters.")),
+      );
+  }
+
+  return { node: el("div.page", el("div.heading", el("h1", "Passes"), filters), results), load };
+}

@@ -1,0 +1,118 @@
+// Each station's timeline, with the passes not taken and why.
+
+import { getPage } from "../api.js";
+import { change } from "../dialogs.js";
+import { badge, el, field, fill, pager, select, table } from "../dom.js";
+import { timeline } from "../figures/timeline.js";
+import { degrees, HOUR, iso, label, otherDay, span, time } from "../format.js";
+import { openPass } from "../pass-dialog.js";
+import { now, state, station } from "../state.js";
+import { aos, keyOf, los } from "../track.js";
+import { actionButtons, STANDINGS, standing, why } from "../verdicts.js";
+
+const PAGE = 10;
+const MOST_STATIONS = 12;
+
+function legend() {
+  const key = ([kind, [text]]) => el("span", el(`i.key.${kind}`), text);
+  return el("p.legend", Object.entries(STANDINGS).map(key));
+}
+
+export function planPage(act) {
+  const stations = el("div.page");
+  const offsets = new Map();
+  let figures = [];
+  const hours = select(
+    [
+      [6, "6 hours"],
+      [12, "12 hours"],
+      [24, "24 hours"],
+      [72, "3 days"],
+    ],
+    12,
+    () => act(),
+  );
+  const calendar = el("a.button", { title: "Subscribe to this link in your calendar" }, "Calendar");
+  const replan = el(
+    "button.primary",
+    { type: "button", title: "Find the best plan for this time, and store it" },
+    "Replan",
+  );
+  replan.addEventListener("click", async () => {
+    if (replan.ariaBusy) return;
+    [replan.ariaBusy, replan.textContent] = ["true", "Planning…"];
+    await act(() => change("POST", "plan", { hours: Number(hours.value), commit: true }));
+    [replan.ariaBusy, replan.textContent] = [null, "Replan"];
+  });
+
+  const open = (verdict) => openPass(verdict, act);
+  const stateBadge = (one) => badge(...STANDINGS[standing(one)]);
+  const columns = [
+    ["Rises", (one) => [time(one.aos, "minute"), el("small.day", otherDay(one.aos))], ".tight"],
+    [
+      "Satellite",
+      (one) => [
+        el(
+          "button.link.cover",
+          { type: "button", "data-key": keyOf(one), onclick: () => open(one) },
+          label(one),
+        ),
+        el("small.line.narrow", stateBadge(one), " ", why(one, 1)),
+      ],
+    ],
+    [
+      "Length",
+      (one) => (one.aos && one.los ? span(los(one) - aos(one)) : "over a day"),
+      ".number.wide",
+    ],
+    ["Peak", (one) => degrees(one.max_elevation_deg), ".number.wide"],
+    ["Plan", (one) => el("div.reason", stateBadge(one), el("small", why(one, 1))), ".wide.path"],
+    [el("span.unseen", "Change"), (one) => actionButtons(one, act)[0], ".number"],
+  ];
+
+  function schedule(name, { rows: verdicts, total }, start, end) {
+    const figure = timeline(verdicts, start, end, open);
+    figures.push(figure);
+    const coming = verdicts.filter((one) => los(one) > now());
+    const offset = offsets.get(name) < coming.length ? offsets.get(name) : 0;
+    const rows = coming.slice(offset, offset + PAGE);
+    const go = (to) => {
+      offsets.set(name, to);
+      act();
+    };
+    const tally = `${verdicts.filter((one) => one.taken).length} of ${verdicts.length} passes taken`;
+    const cut = total > verdicts.length && `, and ${total - verdicts.length} later ones not shown`;
+    return el(
+      "section.card.flush.schedule",
+      el("header", el("h2", name, el("small", tally, cut)), legend()),
+      figure.node,
+      rows.length > 0 && [
+        table(columns, rows),
+        pager(offset, PAGE, rows.length, coming.length, go),
+      ],
+    );
+  }
+
+  async function load() {
+    calendar.href = state.session.calendar;
+    const start = Math.floor(now() / (HOUR / 2) - 0.2) * (HOUR / 2);
+    const end = start + hours.value * HOUR;
+    // The chosen station comes first, so that any of a large network can be seen.
+    const names = [...new Set([station(), ...state.stations])]
+      .slice(0, MOST_STATIONS)
+      .map(({ name }) => name);
+    const window = { start: iso(start), end: iso(end), limit: 3000 };
+    const found = await Promise.all(
+      names.map((name) => getPage("verdicts", { ...window, station: name })),
+    );
+    figures = [];
+    fill(stations, ...names.map((name, k) => schedule(name, found[k], start, end)));
+  }
+
+  function tick() {
+    for (const figure of figures) figure.mark(now());
+  }
+
+  const tools = el("div.filters", field("Window", hours), calendar, replan);
+  return { node: el("div.page", el("div.heading", el("h1", "Plan"), tools), stations), load, tick };
+}

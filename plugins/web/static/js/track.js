@@ -1,0 +1,101 @@
+// One pass in detail: its samples, and the facts that both Now and the dialog show.
+
+import { get } from "./api.js";
+import { el, fact } from "./dom.js";
+import { curve } from "./figures/curve.js";
+import { compass, degrees, HOUR, iso, number, otherDay, span, time } from "./format.js";
+import { now } from "./state.js";
+
+const SAMPLES = 300;
+const STAND_IN_HZ = 100e6;
+
+export function aos(pass) {
+  return pass.aos ? Date.parse(pass.aos) : -Infinity;
+}
+
+export function los(pass) {
+  return pass.los ? Date.parse(pass.los) : Infinity;
+}
+
+export function keyOf(pass) {
+  const rise = pass.aos ? Math.round(aos(pass) / 1000) : "";
+  return `${pass.satellite_id} ${pass.station} ${pass.id ?? rise}`;
+}
+
+export function contactOf(pass, contacts) {
+  return contacts.find(
+    (one) =>
+      one.satellite_id === pass.satellite_id &&
+      one.station === pass.station &&
+      Date.parse(one.start) < los(pass) &&
+      Date.parse(one.end) > aos(pass),
+  );
+}
+
+export function duration(pass) {
+  return pass.duration_s == null ? "over a day" : span(pass.duration_s * 1000);
+}
+
+export async function loadTrack(pass) {
+  const start = pass.aos ? aos(pass) : Math.min(now(), los(pass)) - HOUR;
+  const end = pass.los ? los(pass) : Math.max(now(), start) + 6 * HOUR;
+  const sat = `id:${pass.satellite_id}`;
+  const heard = (await get("transmitters", { sat })).filter((one) => one.downlink_hz);
+  const transmitter = heard.find((one) => one.chosen) ?? heard.find((one) => one.active);
+  const frequency = transmitter?.downlink_hz ?? STAND_IN_HZ;
+  const step = Math.max(0.1, (end - start) / 1000 / SAMPLES);
+  const window = { start: iso(start), end: iso(end), step };
+  const rows = await get("look", { sat, station: pass.station, frequency, ...window });
+  const samples = rows.map((row) => ({ ...row, ms: Date.parse(row.time) }));
+  return { samples, frequency, known: Boolean(transmitter) };
+}
+
+/** The sample for any moment, or null outside the track. Longitudes and azimuths wrap. */
+export function sampleAt(samples, ms) {
+  const next = samples.findIndex((one) => one.ms > ms);
+  if (next < 1) return null;
+  const [before, after] = [samples[next - 1], samples[next]];
+  const part = (ms - before.ms) / (after.ms - before.ms);
+  const blend = ([key, value]) => {
+    if (typeof value !== "number") return [key, value];
+    const step = after[key] - value;
+    const wraps = key === "azimuth_deg" || key === "lon_deg";
+    return [key, value + part * (wraps ? ((step + 540) % 360) - 180 : step)];
+  };
+  return Object.fromEntries(Object.entries(before).map(blend));
+}
+
+export function passFacts(pass) {
+  const at = (moment, detail) => [
+    time(moment),
+    [otherDay(moment), detail].filter(Boolean).join(" · "),
+  ];
+  const bearing = (deg) => deg != null && `${compass(deg)} ${degrees(deg)}`;
+  return el(
+    "dl.facts",
+    fact("Rises", ...at(pass.aos, bearing(pass.aos_azimuth_deg))),
+    fact("Peaks", ...at(pass.tca, `${degrees(pass.max_elevation_deg)} high`)),
+    fact("Sets", ...at(pass.los, bearing(pass.los_azimuth_deg))),
+  );
+}
+
+export function timingError(pass) {
+  const seconds = pass.timing_error_s;
+  return seconds == null ? null : `±${number(seconds, seconds < 10 ? 1 : 0)} s`;
+}
+
+export function atFrequency({ frequency }) {
+  return `at ${Number((frequency / 1e6).toFixed(4))} MHz`;
+}
+
+export function curves(track) {
+  return [
+    curve("Elevation", "°", track.samples, (one) => one.elevation_deg),
+    curve(
+      `Doppler shift in kHz, ${atFrequency(track)}`,
+      "",
+      track.samples,
+      (one) => one.doppler_hz / 1000,
+    ),
+  ];
+}

@@ -1,0 +1,56 @@
+"""The operator's token, and the read-only one for calendars that derives from it."""
+
+import hmac
+import os
+import re
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+
+from tracker.kit import TrackerError
+from tracker.kit.operations import load_document
+
+from .settings import WebSettings
+
+_VARIABLE = "TRACKER_WEB_TOKEN"
+_FIT = re.compile(r"[A-Za-z0-9._~+/=-]{16,256}")
+
+
+@dataclass(frozen=True)
+class Tokens:
+    operator: str = field(repr=False)
+
+    @property
+    def calendar(self) -> str:
+        """It travels in a URL and is given to calendar services, so it must reveal nothing."""
+        return hmac.new(self.operator.encode(), b"calendar", "sha256").hexdigest()[:32]
+
+
+def matches(given: str, expected: str) -> bool:
+    return hmac.compare_digest(given.encode(errors="replace"), expected.encode())
+
+
+def load_tokens(home: Path, settings: WebSettings) -> Tokens:
+    """From the environment, or else from a file, which is made if it is missing."""
+    token, origin = os.environ.get(_VARIABLE), _VARIABLE
+    if not token:
+        path = home / Path(settings.token_file).expanduser()
+        if not path.exists():
+            _create(path)
+        token, origin = load_document(path).text, str(path)
+    if not _FIT.fullmatch(token := token.strip()):
+        raise TrackerError(f"{origin}: a token is 16 to 256 letters, digits and signs of ._~+/=-")
+    return Tokens(token)
+
+
+def _create(path: Path) -> None:
+    """For its owner's eyes only. The link makes it appear whole, and lets the first of two win."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with NamedTemporaryFile("w", dir=path.parent, encoding="ascii") as draft:
+        draft.write(secrets.token_urlsafe(24) + "\n")
+        draft.flush()
+        os.fsync(draft.fileno())
+        with suppress(FileExistsError):
+            os.link(draft.name, path)

@@ -1,0 +1,33 @@
+"""Small queries for a display that asks several times a second."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, func, select
+
+from tracker.events import Event
+from tracker.store.tables.daemon import daemons, events
+from tracker.store.tables.satellites import satellites
+
+
+def count_satellites(connection: Connection) -> tuple[int, int]:
+    """How many are stored, and how many of them are tracked."""
+    query = select(func.count(), func.count().filter(satellites.c.tracked)).select_from(satellites)
+    stored, tracked = connection.execute(query).one()
+    return stored, tracked
+
+
+def last_event_id(connection: Connection) -> int:
+    return connection.scalar(select(func.max(events.c.id))) or 0
+
+
+def events_between(connection: Connection, after_id: int, last_id: int, limit: int) -> list[Event]:
+    """In the order of their ids, which is that of their commits. Missed ones are left out."""
+    query = select(*events.c["id", "kind", "time", "data"]).order_by(events.c.id).limit(limit)
+    query = query.where(events.c.id.between(after_id + 1, last_id), events.c.state != "missed")
+    return [Event(*row) for row in connection.execute(query)]
+
+
+def reports_since(connection: Connection, since: datetime) -> list[Mapping[str, Any]]:
+    return list(connection.scalars(select(daemons.c.report).where(daemons.c.heartbeat >= since)))
