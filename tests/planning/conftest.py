@@ -3,6 +3,7 @@ from datetime import datetime
 import pytest
 
 from tests.support import omm_json
+from tracker.store.contacts import CONTACT_FIELDS
 
 NOW = "2021-02-08T00:00:00Z"
 
@@ -31,7 +32,9 @@ class Team:
         self.ingest(f"2021-02-07T13:00:{second:02}", ahead_deg)
 
     def contacts(self, more=""):
-        return self.cli.json(f"contact list {more}")
+        """Without their outcomes, as plans and events give them."""
+        rows = self.cli.json(f"contact list {more}")
+        return [{key: row[key] for key in CONTACT_FIELDS} for row in rows]
 
     def why(self, row):
         at = row.get("tca") or row["start"]
