@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+BIOME := $(VENV)/node_modules/.bin/biome
 
 .PHONY: demo test lint benchmark
 
@@ -10,11 +11,12 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto
 
-lint: $(VENV)/.installed-test $(VENV)/.installed-lint
+lint: $(VENV)/.installed-test $(VENV)/.installed-lint $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) ci --error-on-warnings
 
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.passes
@@ -23,6 +25,9 @@ benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.after_launch
 	$(BIN)/python -m benchmarks.numerical
 	$(BIN)/python -m benchmarks.planning
+
+$(BIOME): | $(BIN)/python
+	npm install --silent --no-save --no-package-lock --prefix $(VENV) @biomejs/biome@2.6.11
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tracker needs Python 3.11 or later: try make PYTHON=python3.11")'
