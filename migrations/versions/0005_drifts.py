@@ -1,4 +1,4 @@
-"""The drift learnt for each element set."""
+"""The drift learnt for each element set, and how far a station widens contacts by it."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -8,6 +8,7 @@ down_revision = "0004"
 
 
 def upgrade() -> None:
+    op.add_column("stations", sa.Column("widen_s", sa.Double, nullable=False, server_default="0"))
     orbit = sa.ForeignKey("orbits.id", ondelete="CASCADE")
     op.create_table(
         "drifts",

@@ -56,8 +56,8 @@ def test_a_stations_life(cli, write):
     assert "time zone" in cli.error("station set club --timezone Mars/Olympus")
     cli("station set club --horizon -1 --refraction --name roof")
     (row,) = cli.json("station list")
-    assert row.pop("staffed_hours") is None
-    assert list(row.values()) == ["roof", 52.5, 5, 0, -1, [[0, 5], [180, 10]], True, "UTC", 60]
+    assert list(row.values())[:9] == ["roof", 52.5, 5, 0, -1, [[0, 5], [180, 10]], True, "UTC", 60]
+    assert (row["widen_s"], row["staffed_hours"]) == (0, None)
     cli("station set roof --no-mask")
     assert cli.json("station list") == [row | {"mask": None}]
     cli("station remove ROOF")

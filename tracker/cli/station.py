@@ -21,6 +21,13 @@ _turnaround_option = click.option(
     metavar="S",
     help="Seconds needed between contacts.",
 )
+_widen_option = click.option(
+    "--widen",
+    "widen_s",
+    type=options.Number(0),
+    metavar="S",
+    help="Widen contacts by their timing error, up to this at each end.",
+)
 
 
 @click.group("station")
@@ -32,6 +39,7 @@ def command() -> None:
 @click.argument("name")
 @place_options
 @_turnaround_option
+@_widen_option
 @staffed_option
 @click.pass_obj
 def add(app: App, /, name: str, staffed: str | None, **given: Any) -> None:
@@ -50,6 +58,7 @@ def add(app: App, /, name: str, staffed: str | None, **given: Any) -> None:
 @click.argument("current_name", metavar="NAME")
 @place_options
 @_turnaround_option
+@_widen_option
 @staffed_option
 @click.option("--no-mask", is_flag=True, help="Drop its mask.")
 @click.option("--name", metavar="NAME", help="Rename it.")

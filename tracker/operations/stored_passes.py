@@ -62,7 +62,7 @@ class _Refresh:
         self._station_inputs = {
             key: _digest(
                 self._until,
-                replace(station, name="any", timezone="UTC", turnaround_s=0, mask=None),
+                replace(station, name="any", timezone="UTC", turnaround_s=0, widen_s=0, mask=None),
                 station.mask and station.mask.points,
             )
             for key, station in stations.items()

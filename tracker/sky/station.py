@@ -30,6 +30,7 @@ class Station:
     refraction: bool = False
     timezone: str = "UTC"
     turnaround_s: float = 60.0
+    widen_s: float = 0.0  # The most by which a pass's timing error may widen each end of a contact.
 
     def __post_init__(self) -> None:
         if not 0 < len(self.name.strip()) <= MAX_NAME_LENGTH:
@@ -40,6 +41,7 @@ class Station:
             ("altitude", self.alt_m, -500, 20_000, "m"),
             ("horizon", self.horizon_deg, -90, 90, "degrees"),
             ("turnaround", self.turnaround_s, 0, 86_400, "s"),
+            ("widening", self.widen_s, 0, 600, "s"),
         ):
             if not low <= value <= high:
                 raise TrackerError(

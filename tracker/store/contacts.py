@@ -54,8 +54,8 @@ class Contact:
 
     @property
     def pass_slot(self) -> Slot:
-        """From AOS to LOS. Its own ends stand in for those that are unknown."""
-        ends = self.aos or self.start, self.los or self.end
+        """From AOS to LOS. Its own ends stand in for those that are unknown, or if it is wider."""
+        ends = min(self.aos or self.start, self.start), max(self.los or self.end, self.end)
         return Slot(to_ms(ends[0]), to_ms(ends[1]), self.satellite_id, self.station)
 
     def during(self, slot: Slot) -> "Contact":

@@ -12,8 +12,9 @@ from tracker.operations.contacts.changes import (
     store_changes,
     until_not_overtaken,
 )
-from tracker.operations.contacts.situation import contact_of, is_same_pass, read_situation
+from tracker.operations.contacts.situation import contacts_of, is_same_pass, read_situation
 from tracker.operations.selection import stored_timeline
+from tracker.operations.timing import add_timing_errors
 from tracker.planning.matching import FURTHEST_MOVE_MS, moved_with, successors, untangled
 from tracker.planning.problem import Problem
 from tracker.sky.search import search_passes
@@ -59,7 +60,7 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
     if not len(timeline):
         return contacts, Changes()
     found = search_passes(timeline, stations, start.timestamp(), end.timestamp())
-    passes = [contact_of(one, start, end) for one in found]
+    passes = contacts_of(add_timing_errors(app, timeline, found), start, end)
     pairs = successors([one.slot for one in coming], [one.slot for one in passes], shared=True)
     predicted = {orbit.satellite_id for orbit in timeline.orbits}
 
@@ -71,8 +72,8 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
                     one, aos=new.aos, los=new.los, max_elevation_deg=new.max_elevation_deg
                 )
                 at_ends = (
-                    one.start == one.aos and bool(new.aos),
-                    one.end == one.los and bool(new.los),
+                    bool(one.aos and new.aos and one.start <= one.aos),
+                    bool(one.los and new.los and one.end >= one.los),
                 )
                 moved.append(on_new.during(moved_with(one.slot, new.slot, *at_ends)))
         elif one.satellite_id in predicted and one.state == "planned":

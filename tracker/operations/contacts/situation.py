@@ -1,5 +1,6 @@
 """All that the database and the settings have to say about a plan, read in one go."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -91,16 +92,26 @@ def read_situation(
     return Situation(start, end, satellites, {s.name: rules_of(s) for s in stations}, contacts)
 
 
-def contact_of(one: Pass, start: datetime, end: datetime) -> Contact:
+def contacts_of(passes: Passes, start: datetime, end: datetime) -> list[Contact]:
+    """Each whole pass, widened by its timing error as far as its station asks."""
+    most_s = {station.name: station.widen_s for station in passes.stations}
+    return [
+        contact_of(one, start, end, min(math.ceil(one.timing_error_s or 0), most_s[one.station]))
+        for one in passes
+    ]
+
+
+def contact_of(one: Pass, start: datetime, end: datetime, margin_s: float = 0) -> Contact:
     """The whole pass, to the millisecond. The window stands in for an end that is unknown."""
     aos, los = (time and from_ms(to_ms(time)) for time in (one.aos, one.los))
+    margin = timedelta(milliseconds=round(margin_s * 1000))
     return Contact(
         one.satellite_id or 0,
         one.norad_id,
         one.name,
         one.station,
-        aos or from_ms(to_ms(start)),
-        los or from_ms(to_ms(end)),
+        aos - margin if aos else from_ms(to_ms(start)),
+        los + margin if los else from_ms(to_ms(end)),
         aos,
         los,
         one.max_elevation_deg,
@@ -115,12 +126,13 @@ def is_same_pass(one: Contact, other: Contact) -> bool:
 
 def whole_passes(situation: Situation, passes: Passes) -> list[Contact]:
     """As contacts, with the very times of stored contacts on the same passes."""
-    found = [contact_of(one, situation.start, situation.end) for one in passes]
+    found = contacts_of(passes, situation.start, situation.end)
     stored = situation.contacts
     pairs = successors([one.pass_slot for one in stored], [one.slot for one in found])
     for old, place in ((stored[key], place) for key, place in pairs.items()):
         if old.aos and old.los and is_same_pass(old, new := found[place]) and new.aos and new.los:
-            found[place] = replace(new, start=old.aos, end=old.los, aos=old.aos, los=old.los)
+            start, end = new.start + (old.aos - new.aos), new.end + (old.los - new.los)
+            found[place] = replace(new, start=start, end=end, aos=old.aos, los=old.los)
     return found
 
 

@@ -8,6 +8,7 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.operations.contacts.situation import opportunities, read_situation, whole_passes
 from tracker.operations.selection import stored_timeline
+from tracker.operations.timing import add_timing_errors
 from tracker.planning.problem import Opportunity
 from tracker.sky.search import search_passes
 from tracker.sky.time import format_time
@@ -38,7 +39,7 @@ def find_target(app: App, name: str, station_name: str | None, at: datetime) -> 
         found = []
         if len(timeline):
             passes = search_passes(timeline, stations, at.timestamp(), end.timestamp())[:1]
-            wholes = whole_passes(situation, passes)
+            wholes = whole_passes(situation, add_timing_errors(app, timeline, passes))
             offers = opportunities(situation, passes, [one.slot for one in wholes])
             found = list(map(Target, wholes, offers))
         for one in situation.contacts:

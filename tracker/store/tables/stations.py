@@ -18,5 +18,6 @@ stations = Table(
     Column("timezone", Text, nullable=False),
     Column("turnaround_s", Double, nullable=False),
     Column("staffed_hours", Text),
+    Column("widen_s", Double, nullable=False, server_default="0"),
     sqlite_autoincrement=True,
 )
