@@ -9,7 +9,6 @@ from tracker.app import App
 from tracker.cli import options
 from tracker.cli.output import print_rows, print_table
 from tracker.cli.pass_table import local
-from tracker.operations.links import LINK_FIELDS, link_rows
 from tracker.sky.passes import Passes
 
 link_options = options.stack(
@@ -29,6 +28,8 @@ def print_links(
     fields: Sequence[str],
     utc: bool,
 ) -> None:
+    from tracker.operations.links import LINK_FIELDS, link_rows  # Plain passes start without it.
+
     pairs = zip(passes, link_rows(app, passes, frequency_hz), strict=True)
     if format_ != "table":
         print_rows((one.as_row() | link for one, link in pairs), format_, [*fields, *LINK_FIELDS])

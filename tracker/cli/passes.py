@@ -13,12 +13,9 @@ from tracker.cli.link_table import link_options, print_links
 from tracker.cli.output import note, print_bytes, print_rows, progress_bar
 from tracker.cli.pass_table import print_pass_table
 from tracker.cli.place import new_station, place_options, station_fields
-from tracker.operations.calendars import passes_calendar
-from tracker.operations.ingest import read_orbits
 from tracker.operations.predict import predict_passes, timeline_of_files
 from tracker.operations.selection import Selection, select_timeline
 from tracker.operations.stations import select_stations
-from tracker.operations.stored_passes import pass_rows
 from tracker.sky.filters import PassFilter, parse_hours
 from tracker.sky.passes import Pass, Passes
 
@@ -95,7 +92,10 @@ def command(
     if elements and groups:
         raise click.UsageError("groups are in the database, which --elements does not use")
 
+    # What only some options need is imported there, so that the plain table comes quickly.
     if elements:
+        from tracker.operations.ingest import read_orbits
+
         documents = (open_document(name, ignore_checksum) for name in elements)
         orbits = [orbit for document in documents for orbit in read_orbits(app, document).records]
         timeline = timeline_of_files(app, orbits, names, propagator)
@@ -108,6 +108,8 @@ def command(
     with progress_bar("Finding passes") as progress:
         passes = predict_passes(app, timeline, stations, start, end, horizon_deg, keep, progress)
     if format_ == "ics":
+        from tracker.operations.calendars import passes_calendar
+
         print_bytes(passes_calendar(app, passes, alarm))
     elif link or frequency:
         print_links(app, passes, frequency, format_, _FIELDS, utc)
@@ -117,6 +119,8 @@ def command(
 
 def print_passes(app: App, passes: Passes, format_: str, utc: bool = False) -> None:
     if format_ != "table":
+        from tracker.operations.stored_passes import pass_rows
+
         print_rows(pass_rows(app, passes), format_, _FIELDS)
     elif len(passes):
         print_pass_table(passes, app.clock.started, utc)
