@@ -87,7 +87,9 @@ class _Refresh:
             legs[orbit.satellite_id].append(leg)
         changed: defaultdict[tuple[int, ...], list[tuple[int, str]]] = defaultdict(list)
         for satellite in satellites:
-            inputs = _digest(*(self._leg_inputs(timeline, leg) for leg in legs[satellite.id]))
+            # A merge changes who it is, and leaves it with the passes of both.
+            identity = satellite.norad_id, satellite.cospar_id, satellite.name
+            inputs = _digest(identity, [self._leg_inputs(timeline, k) for k in legs[satellite.id]])
             station_ids = tuple(
                 key
                 for key, theirs in self._station_inputs.items()

@@ -1,0 +1,1 @@
+from tests.daemons import site  # noqa: F401

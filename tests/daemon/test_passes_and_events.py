@@ -1,0 +1,228 @@
+"""Stored passes and their events, on a clock that the test moves by hand."""
+
+from datetime import timedelta
+
+import pytest
+from sqlalchemy import select
+
+from tests.daemons import wait_for
+from tests.support import EPOCH, XI_IV_OMM, omm_json
+from tracker.clock import Clock
+from tracker.daemon.courier import Courier
+from tracker.daemon.dispatch import Dispatcher
+from tracker.daemon.jobs import passes, upkeep
+from tracker.events import PASS_KINDS, Event
+from tracker.operations.events import event_rows
+from tracker.operations.receivers import Receiver, notifier_receivers
+from tracker.operations.stored_passes import refresh_passes
+from tracker.sky.time import parse_time
+from tracker.store.deliveries import Share
+from tracker.store.tables.daemon import passes as passes_table
+
+GEOSTATIONARY = {"NORAD_CAT_ID": 9, "MEAN_MOTION": 1.0027, "INCLINATION": 0, "MEAN_ANOMALY": 327}
+
+
+class HandClock(Clock):
+    def now(self):
+        return self.started
+
+
+class Bench:
+    def __init__(self, app):
+        self.app, app.clock = app, HandClock(EPOCH)
+        self._dispatcher = Dispatcher(app, passes.TIMERS)
+        self._dispatcher.step(app, Share(), changed=True)
+
+    def jump(self, time, seconds=0):
+        time = parse_time(time) if isinstance(time, str) else time
+        self.app.clock.started = time + timedelta(seconds=seconds)
+        refresh_passes(self.app)
+        self._dispatcher.step(self.app, Share((1,), leading=True), changed=True)
+
+    def stored(self):
+        with self.app.db.read() as connection:
+            return connection.execute(select(passes_table).order_by(passes_table.c.tca)).all()
+
+    def fired(self):
+        rows = event_rows(self.app, ["pass.*"])
+        return [(row["kind"], row["data"]["id"]) for row in rows if row["status"] != "missed"]
+
+
+@pytest.fixture
+def bench(site, app):
+    return Bench(app)
+
+
+def delay_by(site, seconds):
+    """Replaces XI-IV's set with one that runs this much behind."""
+    behind_deg = seconds / 86400 * XI_IV_OMM["MEAN_MOTION"] * 360
+    site.cli("ingest -", input=omm_json({"MEAN_ANOMALY": XI_IV_OMM["MEAN_ANOMALY"] - behind_deg}))
+
+
+def test_a_moved_pass_keeps_its_id_and_fires_once(site, bench, database):
+    bench.jump(site.passes[0]["aos"], 1)
+    before = bench.stored()
+    assert before[-1].tca - EPOCH > timedelta(days=7)
+    delay_by(site, 120)
+    for time, seconds in (("aos", 2), ("aos", 125), ("los", 1)):
+        bench.jump(site.passes[0][time], seconds)
+    assert bench.fired() == [("pass.aos", before[0].id), ("pass.tca", before[0].id)]
+
+    after = {row.id: row for row in bench.stored()}
+    for was in (row for row in before if row.max_elevation_deg > 2):
+        assert (after[was.id].tca - was.tca).total_seconds() == pytest.approx(120, abs=10)
+        assert after[was.id].orbit_id != was.orbit_id
+    bench.jump(after[before[0].id].los)
+    delay_by(site, 240)
+    bench.jump(after[before[0].id].los, 130)
+    assert [kind for kind, _ in bench.fired()] == list(PASS_KINDS[1:])
+
+
+def test_only_what_changed_is_predicted_again(site, bench):
+    site.cli("ingest -", input=omm_json({"NORAD_CAT_ID": 5}, {"NORAD_CAT_ID": 6}))
+    site.cli("sat track 5")
+    site.cli("station add perth --lat -32 --lon 116")
+    assert refresh_passes(bench.app) == 4
+    for line, pairs in (
+        ("station set perth --turnaround 5", 0),
+        ("sat set 5 --priority 3", 0),
+        ("station set perth --horizon 5", 2),
+        ("sat set 5 --propagator j2", 2),
+        ("sat orbits 27848 --disable 1", 2),
+    ):
+        site.cli(line)
+        assert refresh_passes(bench.app) == pairs, line
+    assert {row.propagator for row in bench.stored()} == {"j2"}
+
+
+def test_jumps_of_the_clock_replay_and_repeat_nothing(site, bench):
+    bench.jump(EPOCH)
+    first, second = bench.stored()[:2]
+    bench.jump(first.los, 10)
+    assert bench.fired() == []
+    bench.jump(second.aos, -100)
+    bench.jump(second.aos)
+    bench.jump(EPOCH)
+    bench.jump(second.aos)
+    assert bench.fired() == [("pass.upcoming", second.id), ("pass.aos", second.id)]
+
+
+def test_a_pass_that_has_begun_ends_even_if_untracked(site, bench, database):
+    site.cli("ingest -", input=omm_json(GEOSTATIONARY))
+    site.cli("sat track 9")
+    bench.jump(site.passes[0]["aos"], 1)
+    site.cli("sat untrack --all")
+    bench.jump(site.passes[0]["aos"], 2)
+    bench.jump(site.passes[1]["tca"])
+    for row in bench.stored():
+        ends = [kind for kind, key in bench.fired() if key == row.id]
+        assert ends == ["pass.aos", "pass.los"]
+    assert len(bench.stored()) == 2
+
+
+def test_a_satellite_that_is_always_up_rises_once(site, bench):
+    site.cli("ingest -", input=omm_json(GEOSTATIONARY))
+    site.cli("sat untrack 27848")
+    site.cli("sat track 9")
+    for day in (0, 1, 2, 20):
+        bench.jump(EPOCH + timedelta(days=day))
+    (only,) = bench.stored()
+    assert bench.fired() == [("pass.aos", only.id)]
+    assert site.json("passes")[0]["id"] == only.id
+
+
+def test_merged_satellites_have_one_set_of_passes(site, bench):
+    site.cli("ingest -", input=omm_json({"NORAD_CAT_ID": 99001, "MEAN_ANOMALY": 254}))
+    site.cli("sat track 99001")
+    bench.jump(EPOCH)
+    both = len(bench.stored())
+    site.cli("sat merge 99001 27848")
+    bench.jump(EPOCH)
+    assert len(bench.stored()) == both / 2
+
+
+def test_pruning_spares_elements_unless_asked(site, bench, database):
+    site.cli(
+        "ingest -",
+        input=omm_json(*({"EPOCH": f"2021-02-{day}T00:00:00.5"} for day in (10, 12, 25))),
+    )
+    bench.jump(EPOCH)
+    bench.jump(now := EPOCH + timedelta(days=10))
+    site.settings("[daemon]\nkeep_days = 5")
+    upkeep.prune(bench.app.reloaded())
+    for oldest in (bench.stored()[0].los, parse_time(site.json("events")[0]["time"])):
+        assert timedelta(days=4.5) < now - oldest <= timedelta(days=5)
+    assert len(site.json("sat orbits 27848")) == 4
+    site.settings("[daemon]\nkeep_elements_days = 7")
+    upkeep.prune(bench.app.reloaded())
+    assert [row["epoch"][8:10] for row in site.json("sat orbits 27848")] == ["10", "12", "25"]
+
+
+def test_stale_elements_are_announced_once(site, bench):
+    for day in (6, 8, 9):
+        bench.app.clock.started = EPOCH + timedelta(days=day)
+        upkeep.announce_stale(bench.app)
+        assert len(site.json("events --kind elements.stale")) == (day > 7)
+
+
+def test_a_receiver_that_is_back_hears_a_pass_in_order_despite_a_bad_event():
+    taken, tries = [], []
+
+    def send(event):
+        tries.append(event.id)
+        if event.id == 1 or len(tries) <= 2:
+            raise OSError("not now")
+        taken.append(event.id)
+
+    courier = Courier(Receiver("flaky", send), Clock())
+    courier.add([Event(1, "elements.updated", EPOCH, {}), Event(2, "pass.aos", EPOCH, {"id": 7})])
+    wait_for(lambda: len(tries) >= 2)
+    courier.add([Event(3, "pass.los", EPOCH, {"id": 7})])
+    wait_for(lambda: courier.outcomes() == {1: "OSError: not now", 2: None, 3: None})
+    courier.stop()
+    assert taken == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("line", "wanted"),
+    [
+        ("", [1, 2, 3]),
+        ("events = ['pass.*']", [1, 2]),
+        ("events = ['pass.los', 'source.failed']", [2, 3]),
+        ("satellites = [27848]", [1, 3]),
+        ("satellites = ['xi-iv', 'nobody']", [1, 3]),
+        ("stations = ['PERTH']", [2, 3]),
+        ("min_peak_deg = 20", [2, 3]),
+    ],
+)
+def test_filters(site, app, line, wanted):
+    site.settings(f"[[notifiers]]\nkind = 'command'\ncommand = ['true']\n{line}")
+    events = [
+        Event(
+            1, "pass.aos", EPOCH, {"satellite_id": 1, "station": "tokyo", "max_elevation_deg": 9}
+        ),
+        Event(
+            2, "pass.los", EPOCH, {"satellite_id": 2, "station": "perth", "max_elevation_deg": 20}
+        ),
+        Event(3, "source.failed", EPOCH, {"source": "x"}),
+    ]
+    with app.db.read() as connection:
+        assert [e.id for e in notifier_receivers(app)[0].wanted(connection, events)] == wanted
+
+
+def test_a_trial_event_goes_through_the_notifiers(site):
+    assert "there is no notifier" in site.cli("events test", status=1).stderr
+    table = "[[notifiers]]\nkind = 'command'\ncommand = {}\n"
+    site.settings(table.format("['tee', 'got']\nmin_peak_deg = 89") + table.format("['false']"))
+    rows = site.json("events test", status=1)
+    assert [(r["receiver"], r["ok"]) for r in rows] == [
+        ("notifier command", True),
+        ("notifier command-2", False),
+    ]
+    assert '"trial": true' in (site.home / "got").read_text()
+    site.cli("events test --plugins recorder")
+    assert [event["id"] for event in site.heard()] == [0]
+
+    for line, message in (("events = ['aos']", "notifiers[1].events"), ("x = 1", "notifiers[1].x")):
+        site.settings(table.format("['true']") + line)
+        assert message in site.cli("events test", status=1).stderr
