@@ -244,7 +244,7 @@ def test_it_outlasts_a_disk_that_takes_no_more(site):
     # The log is still short enough to grow, but the database's journal is not.
     resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, (20_000, resource.RLIM_INFINITY))
     site.cli("ingest -", input=omm_json({"NORAD_CAT_ID": 6}))
-    daemon.says("Is the disk full?")
+    daemon.says("error   cannot use the database").says("Is the disk full?")
     assert len(site.heard("elements.updated")) == 1
     resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
     daemon.until(lambda: len(site.heard("elements.updated")) == 2)
@@ -255,7 +255,7 @@ def test_it_outlasts_a_home_that_goes_away(site):
     daemon = site.start(now=shifted(site.passes[0]["aos"], 5))
     daemon.until(lambda: site.heard("pass.aos"))
     away = site.home.rename(site.home.with_name("unplugged"))
-    daemon.says("tracker.db: the file has gone")
+    daemon.says(f"error   cannot use the database {site.home}/tracker.db: the file has gone")
     assert not site.home.exists()
     away.rename(site.home)
     carries_on(site, daemon)
@@ -265,6 +265,6 @@ def test_it_outlasts_a_server_that_goes_away(site, postgres, postgres_database):
     daemon = site.start(now=shifted(site.passes[0]["aos"], 5))
     daemon.until(lambda: site.heard("pass.aos"))
     postgres.stop()
-    daemon.says("cannot use the database postgresql")
+    daemon.says("error   cannot use the database postgresql")
     postgres.start()
     carries_on(site, daemon)

@@ -37,6 +37,7 @@ class Dispatcher:
         self._awake_since = app.clock.started
         self._last_look: datetime | None = None
         self._quiet_until: datetime | None = None
+        self._busy = False  # While events come thick and fast, looking first would double the work.
 
     def set_receivers(self, receivers: Sequence[Receiver]) -> None:
         """Follow it with `reload_queues`."""
@@ -63,9 +64,9 @@ class Dispatcher:
             self._awake_since, changed = now, True
         if changed:
             self._quiet_until = None
-        if self.emitted or self._has_work(app, share, now):
+        if self.emitted or self._busy or self._has_work(app, share, now):
             self._record_and_queue(app, share)
-        self._last_look = now
+        self._last_look = self._clock.now()
 
     def settle(self, app: App) -> None:
         """Stores what the receivers have answered."""
@@ -108,7 +109,7 @@ class Dispatcher:
             self.emitted.popleft()
         for name, events in wanted.items():
             self.couriers[name].add(events)
-        self._quiet_until = None
+        self._quiet_until, self._busy = None, len(new) + missed > 1
         if missed:
             log.warning("%d events fell due while no daemon was at work, and were missed", missed)
         if log.isEnabledFor(logging.INFO):

@@ -1,5 +1,6 @@
 """Runs the daemon as this process: its signals, its log, and the rehearsal."""
 
+import ctypes
 import gc
 import io
 import logging
@@ -7,7 +8,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from queue import Empty, SimpleQueue
 
 from tracker.app import App
@@ -31,6 +32,7 @@ def run_daemon(
         signal.signal(number, lambda received, _: signals.put(received))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)  # For plugins that print.
+    _share_one_heap()
     rehearsal = not (app.clock.is_real or live)
 
     with ExitStack() as stack:
@@ -53,6 +55,13 @@ def run_daemon(
     if not ended:
         sys.stdout.flush()
         os._exit(0)
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap, and over months each would grow to its largest job."""
+    arena_max = -8
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL(None).mallopt(arena_max, 1)
 
 
 def _obey(signals: SimpleQueue[int], daemon: Daemon) -> None:

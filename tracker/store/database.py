@@ -1,11 +1,21 @@
 """Connections and transactions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import URL, Connection, Table, create_engine, event, inspect, make_url, select
+from sqlalchemy import (
+    URL,
+    Connection,
+    Dialect,
+    Table,
+    create_engine,
+    event,
+    inspect,
+    make_url,
+    select,
+)
 from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError
 
 from tracker.errors import TrackerError
@@ -140,11 +150,35 @@ def insert_many(connection: Connection, table: Table, rows: Sequence[Mapping[str
     """Column by column, which for a whole catalogue is three times as fast as `execute`."""
     if not rows:
         return
-    dialect, columns = connection.dialect, {}
+    columns = _bound_columns(connection.dialect, table, rows, with_defaults=True)
+    marks = ", ".join([_mark(connection.dialect)] * len(columns))
+    statement = f"INSERT INTO {table.name} ({', '.join(columns)}) VALUES ({marks})"
+    connection.exec_driver_sql(statement, list(zip(*columns.values(), strict=True)))
+
+
+def update_many(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """The same for rows that exist, each of which names its `id`."""
+    if not rows:
+        return
+    columns, mark = _bound_columns(connection.dialect, table, rows), _mark(connection.dialect)
+    ids = columns.pop("id")
+    assignments = ", ".join(f"{name} = {mark}" for name in columns)
+    statement = f"UPDATE {table.name} SET {assignments} WHERE id = {mark}"
+    connection.exec_driver_sql(statement, list(zip(*columns.values(), ids, strict=True)))
+
+
+def _mark(dialect: Dialect) -> str:
+    return "?" if dialect.paramstyle == "qmark" else "%s"
+
+
+def _bound_columns(
+    dialect: Dialect, table: Table, rows: Sequence[Mapping[str, Any]], with_defaults: bool = False
+) -> dict[str, Iterable[Any]]:
+    columns: dict[str, Iterable[Any]] = {}
     for column in table.c:
         if column.name in rows[0]:
             values = [row[column.name] for row in rows]
-        elif column.default is not None:
+        elif with_defaults and column.default is not None:
             values = [getattr(column.default, "arg", None)] * len(rows)
         else:
             continue
@@ -152,9 +186,7 @@ def insert_many(connection: Connection, table: Table, rows: Sequence[Mapping[str
         columns[dialect.identifier_preparer.quote(column.name)] = (
             map(convert, values) if convert else values
         )
-    marks = ", ".join(["?" if dialect.paramstyle == "qmark" else "%s"] * len(columns))
-    statement = f"INSERT INTO {table.name} ({', '.join(columns)}) VALUES ({marks})"
-    connection.exec_driver_sql(statement, list(zip(*columns.values(), strict=True)))
+    return columns
 
 
 def insert_rows(

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, delete, func, select, tuple_, update
+from sqlalchemy import Connection, Row, delete, func, select, tuple_, update
 
 from tracker.sky.matching import MAX_GAP_S, match_passes
 from tracker.sky.passes import Pass
-from tracker.store.database import in_batches, insert_many
+from tracker.store.database import in_batches, insert_many, update_many
 from tracker.store.passes import PASS_FIELDS, Pair, Stage, passes_by_pair, span_of
 from tracker.store.tables.daemon import passes, predictions
 from tracker.store.tables.satellites import orbits, satellites
@@ -69,8 +69,7 @@ def store_predictions(
             was.id for k, was in enumerate(old) if k not in kept and (was.los or since) >= since
         ]
     insert_many(connection, passes, added)
-    if moved:
-        connection.execute(update(passes).where(passes.c.id == bindparam("pass_id")), moved)
+    update_many(connection, passes, moved)
     for ids in in_batches(gone):
         _withdraw(connection, passes.c.id.in_(ids), since)
 
@@ -99,7 +98,7 @@ def _moved(row: dict[str, Any], was: Row[Any], since: datetime) -> dict[str, Any
         row |= {"aos": was.aos, "aos_azimuth_deg": was.aos_azimuth_deg}
     rises = row["aos"] or was.next_at or since
     next_at = (rises, rises, row["los"] and row["tca"], row["los"], None)[was.stage]
-    return row | {"pass_id": was.id, "next_at": next_at}
+    return row | {"id": was.id, "next_at": next_at}
 
 
 def _withdraw(connection: Connection, which: Any, now: datetime) -> None:
