@@ -1,13 +1,13 @@
-"""A million solutions of Kepler's equation, beside Skyfield's solver and SciPy's Newton's method.
+"""A million solutions of Kepler's equation, beside brahe's solver and Newton's method in SciPy.
 
 The solvers take turns. The figure is the median CPU time, and the residual is the worst one.
 """
 
 from statistics import median
 
+import brahe
 import numpy as np
 from scipy.optimize import newton
-from skyfield.keplerlib import eccentric_anomaly
 
 from benchmarks.common import cpu_seconds, describe_machine
 from tracker import astro
@@ -29,8 +29,8 @@ def scipy_newton(mean, e):
     return newton(residual, guess, slope, (mean, e), tol=1e-9, maxiter=100)
 
 
-def skyfield(mean, e):
-    return eccentric_anomaly(e, mean)
+def with_brahe(mean, e):
+    return brahe.anomaly_mean_to_eccentric(mean, e, angle_format=brahe.AngleFormat.RADIANS)
 
 
 def main():
@@ -44,17 +44,18 @@ def main():
     }.items():
         solvers = {"tracker": astro.eccentric_from_mean_anomaly, "SciPy": scipy_newton}
         if e[0] < 1:
-            solvers["Skyfield"] = skyfield
+            solvers["brahe"] = with_brahe
         seconds, results = {solver: [] for solver in solvers}, {}
         for _ in range(ROUNDS):
             for solver, solve in solvers.items():
                 try:
                     taken, x = cpu_seconds(solve, mean, e)
-                except ValueError as error:
+                except (ValueError, RuntimeError) as error:
                     results[solver] = f"fails: {error}"
                     continue
                 seconds[solver].append(taken)
-                worst = np.abs(residual(x, mean, e)).max()
+                worst = np.abs(residual(x, mean, e))
+                worst = np.minimum(worst, np.abs(worst - 2 * np.pi)).max()  # A turn is no error.
                 results[solver] = f"{median(seconds[solver]):.2f} s, residual {worst:.0e}"
         print(name)
         for solver, result in results.items():
