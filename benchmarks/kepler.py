@@ -38,6 +38,7 @@ def main():
     random = np.random.default_rng(8)
     mean = random.uniform(-np.pi, np.pi, COUNT)
     for name, e in {
+        "ellipses, e 0 to 0.5": random.uniform(0, 0.5, COUNT),
         "ellipses, e 0 to 1": random.uniform(0, 1, COUNT),
         "near-parabolic, 1 - e 1e-12 to 0.01": 1 - 10 ** random.uniform(-12, -2, COUNT),
         "hyperbolas, e 1 to 10": random.uniform(1, 10, COUNT),

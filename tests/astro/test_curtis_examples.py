@@ -180,11 +180,16 @@ def test_2_17_burnout_speeds_that_open_each_lagrange_point():
 
 
 def test_2_18_a_coast_to_the_far_side_of_the_moon():
-    """The Earth's mu must be 398,600 here: with this section's 398,620 the altitude is 130 km."""
+    """The printed 256 km has more digits than its input: the rounding of the burnout speed alone
+    spans it. The Earth's mu must be 398,600 here; with this section's 398,620 it is 130 km."""
     system = earth_moon(MU)
-    start_km = system.centres_km[0] + [0, -6578, 0]
-    v_km_s = 10.9148 * np.array([np.cos(radians(20)), -np.sin(radians(20)), 0])
-    r_km, _ = astro.integrate_three_bodies(start_km, v_km_s, 3.16689 * 86400, system)
-    offset_km = r_km - system.centres_km[1]
-    assert norm(offset_km) - 1737 == printed("256")
-    assert abs(degrees(np.arctan2(offset_km[1], offset_km[0]))) < 2
+    start_km = system.centres_km[0] + np.array([0, -6578, 0])
+    heading = np.array([np.cos(radians(20)), -np.sin(radians(20)), 0])
+    slower_km, faster_km = (
+        astro.integrate_three_bodies(start_km, speed * heading, 3.16689 * 86400, system)[0]
+        - system.centres_km[1]
+        for speed in (10.91475, 10.91485)
+    )
+    low_km, high_km = sorted(norm([slower_km, faster_km], axis=1) - 1737)
+    assert 200 < low_km < 256 < high_km < 340
+    assert abs(degrees(np.arctan2(faster_km[1], faster_km[0]))) < 2

@@ -18,7 +18,8 @@ _TURN = 2 * np.pi
 
 def _unit_conic(e: Numbers) -> tuple[Floats, Floats, Floats]:
     """q, e and 1/a at the size that makes the universal anomaly the eccentric one."""
-    e = checks.not_negative(e, "the eccentricity")
+    e = floats(e)
+    checks.require(~(e < 0), "the eccentricity must be zero or more, not {:g}", e)
     return np.where(e == 1, 0.5, np.abs(1 - e)), e, np.sign(1 - e)
 
 
@@ -31,7 +32,7 @@ def eccentric_from_mean_anomaly(mean_anomaly_rad: Numbers, e: Numbers) -> Floats
 
 
 def mean_from_eccentric_anomaly(eccentric_anomaly_rad: Numbers, e: Numbers) -> Floats:
-    q, e, alpha = _unit_conic(e)
+    q, e, alpha = _unit_conic(checks.finite(e, "the eccentricity"))
     x = checks.finite(eccentric_anomaly_rad, "the eccentric anomaly")
     checks.require((e <= 1) | (np.abs(x) < 200), "a hyperbolic anomaly of {:g} is too far out", x)
     return kepler_time(q, e, alpha, x)
@@ -70,7 +71,7 @@ def mean_from_true_anomaly(true_anomaly_rad: Numbers, e: Numbers) -> Floats:
 
 
 def _mean_rate_rad_s(p_km: Numbers, e: Numbers, mu_km3_s2: Numbers) -> Floats:
-    q, e, _ = _unit_conic(e)
+    q, e, _ = _unit_conic(checks.finite(e, "the eccentricity"))
     size_km = checks.positive(p_km, "the semi-latus rectum") / (q * (1 + e))
     return np.sqrt(checks.gravity(mu_km3_s2) / size_km**3)
 
