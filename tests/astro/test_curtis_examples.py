@@ -192,4 +192,5 @@ def test_2_18_a_coast_to_the_far_side_of_the_moon():
     )
     low_km, high_km = sorted(norm([slower_km, faster_km], axis=1) - 1737)
     assert 200 < low_km < 256 < high_km < 340
-    assert abs(degrees(np.arctan2(faster_km[1], faster_km[0]))) < 2
+    x_km, y_km, _ = (slower_km + faster_km) / 2
+    assert abs(degrees(np.arctan2(y_km, x_km))) < 2
