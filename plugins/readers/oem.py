@@ -125,7 +125,7 @@ def _segments(meta: Metadata, block: _Block) -> Iterator[Segment | Rejected]:
         return meta.time_s(item) if item else default_s
 
     start_s, end_s = limit_s("START_TIME", table[0, 0]), limit_s("STOP_TIME", table[-1, 0])
-    if end_s - table[-1, 0] > np.median(np.diff(table[:, 0])) + 1e-3 and not damaged:
+    if end_s - table[-1, 0] > max(np.median(np.diff(table[:, 0])) - 1e-3, 1e-3) and not damaged:
         last = format_time(to_datetime(table[-1, 0]))
         yield Rejected(int(table[-1, 7]), f"the states end at {last}, before STOP_TIME: cut short?")
         table = table[:-1]  # Its last number may have lost digits.

@@ -1,4 +1,5 @@
-from datetime import timedelta
+import json
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from sgp4.api import Satrec
 from tests import samples
 from tests.reference import Comparison, satrec_of
 from tests.support import EPOCH, XI_IV, element_set
-from tracker import StateVector, Station, find_passes, read_elements
+from tracker import Ephemeris, Segment, StateVector, Station, find_passes, read_elements
 from tracker.kit import teme_to_gcrf
 from tracker.registry import Registry
 from tracker_plugins.propagators.sgp4_decay import julian_date, surely_sound_s
@@ -123,31 +124,52 @@ def test_two_body_stops_at_the_ground():
     assert np.linalg.norm(r_km[edges], axis=1) == pytest.approx([6378.137] * 2, abs=3)
 
 
-def assert_matches_reference(name, orbit):
+def tabulated(orbit, start, end):
+    """Its states each minute, from more than a day before a window until as long after."""
+    time_s = np.arange(start.timestamp() - 25 * 3600, end.timestamp() + 25 * 3600, 60.0)
+    r_km, v_km_s, valid = states("sgp4" if orbit.kind == "elements" else "two-body", orbit, time_s)
+    time_s = time_s[valid]
+    segment = Segment("teme", time_s[0], time_s[-1], time_s, r_km[valid], v_km_s[valid])
+    return Ephemeris(epoch=start, segments=(segment,))
+
+
+def passes_checked(name, orbit, stations=None, window=None):
+    window = window or (EPOCH - timedelta(hours=2), EPOCH + timedelta(hours=6))
+    stations = stations or [Station("north", 45, -120), Station("south", -20, 150, horizon_deg=5)]
+    orbit = orbit if orbit.kind in PROPAGATORS[name].kinds else tabulated(orbit, *window)
     motion = PROPAGATORS[name].load([orbit])
 
     def positions(time_s):
         r_km, _, valid = motion(np.zeros(len(time_s), int), time_s)
         return np.where(valid[:, None], r_km, np.nan)
 
-    window = EPOCH - timedelta(hours=2), EPOCH + timedelta(hours=6)
-    stations = [Station("north", 45, -120), Station("south", -20, 150, horizon_deg=5)]
     result = Comparison().add(
         find_passes([orbit], stations, *window, propagator=name), positions, *window
     )
-    assert result.passes
     assert not result.faults
+    return result.passes
 
 
-@pytest.mark.parametrize("name", ["sgp4", "two-body", "j2"])
+@pytest.mark.parametrize("name", PROPAGATORS)
 @pytest.mark.parametrize("case", GALLERY)
 def test_every_propagators_passes_match_the_reference(name, case):
-    assert_matches_reference(name, GALLERY[case])
+    assert passes_checked(name, GALLERY[case])
 
 
+@pytest.mark.parametrize("name", PROPAGATORS)
+def test_every_propagator_on_the_awkward_passes_of_bug_reports(data, write, name):
+    checked = 0
+    for case in json.loads((data / "passes" / "awkward.json").read_text()):
+        (elements,) = read_elements(write("\n".join(case["tle"])))
+        station = Station("s", case["lat_deg"], case["lon_deg"], case["alt_m"], case["horizon_deg"])
+        window = [datetime.fromisoformat(case[key]) for key in ("start", "end")]
+        checked += passes_checked(name, elements, [station], window)
+    assert checked > 10
+
+
+@pytest.mark.parametrize("name", ["two-body", "numerical", "ephemeris"])
 @pytest.mark.parametrize("speed_km_s", [np.sqrt(2 * 398600.4415 / 7000), 14])
-def test_passes_of_a_parabola_and_a_hyperbola(speed_km_s):
+def test_passes_of_a_parabola_and_a_hyperbola(name, speed_km_s):
     velocity = (0, speed_km_s * 0.8, speed_km_s * 0.6)
-    assert_matches_reference(
-        "two-body", StateVector(epoch=EPOCH, r_gcrf_km=(7000, 0, 0), v_gcrf_km_s=velocity)
-    )
+    state = StateVector(epoch=EPOCH, r_gcrf_km=(7000, 0, 0), v_gcrf_km_s=velocity)
+    assert passes_checked(name, state)

@@ -68,7 +68,7 @@ def comparison_rows(
                 "aos_shift_s": moment.aos_shift_s,
             }
             | {k: None if np.isnan(km) else km for k, km in zip(DIFFERENCES, row, strict=True)}
-            for moment, row in zip(moments, (differences.round(6) + 0.0).tolist(), strict=True)
+            for moment, row in zip(moments, (differences.round(4) + 0.0).tolist(), strict=True)
         ]
     return rows
 

@@ -14,7 +14,7 @@ class Burns:
     """The state includes every burn before its epoch. Going backwards, those are undone."""
 
     def __init__(self, given: Sequence[Manoeuvre], start_s: Floats, mass_kg: float | None) -> None:
-        self._mass_kg = mass_kg or math.nan
+        self._mass_kg = float(mass_kg or math.nan)
         self._burns = sorted(
             (
                 (start, start + burn.duration_s * (burn.duration_s >= _SHORTEST_S), burn)
