@@ -24,8 +24,8 @@ MODELS = {
     "degree 20": {"gravity_degree": 20},
     "degree 4": {"gravity_degree": 4},
 }
-# Its default, and each of its high-order integrators at the loosest tolerances worth trying.
-BRAHE = [("DP54", None), *((m, t) for m in ("RKF78", "RKN1210") for t in (1e-9, 1e-10, 1e-11))]
+# Its quickest integrators, around the loosest tolerance that keeps their accuracy.
+BRAHE = [("RKF78", 1e-10), ("RKF78", 1e-11), ("RKN1210", 1e-8), ("RKN1210", 1e-9)]
 
 
 def brahe_miss_m(method, tolerance, state, _, r_itrf_km):
@@ -52,8 +52,7 @@ def brahe_miss_m(method, tolerance, state, _, r_itrf_km):
         mass=value(craft.mass_kg),
     )
     config = brahe.NumericalPropagationConfig.with_method(getattr(brahe.IntegrationMethod, method))
-    if tolerance:
-        config = config.with_rel_tol(tolerance).with_abs_tol(tolerance * 100)
+    config = config.with_rel_tol(tolerance).with_abs_tol(tolerance * 100)
     epoch = brahe.Epoch.from_datetime(
         *state.epoch.timetuple()[:5], state.epoch.second, 0, brahe.UTC
     )
@@ -93,14 +92,13 @@ def main():
     ours = numerical(space_weather=weather(DATA))
     runs = {"tracker": lambda *day: our_miss_m(ours, *day)}
     for peer in BRAHE:
-        runs[f"brahe {peer[0]} {peer[1] or 'default'}"] = lambda *d, p=peer: brahe_miss_m(*p, *d)
+        runs[f"brahe {peer[0]} {peer[1]}"] = lambda *d, p=peer: brahe_miss_m(*p, *d)
     first_s, _ = cpu_seconds(warm, ours, days)
     brahe_miss_m(*BRAHE[0], *days[0])
     timed = [{name: cpu_seconds(run, *day) for name, run in runs.items()} for day in days]
     (our_s, _), *peers = (report(name, [day[name] for day in timed]) for name in runs)
     best_s = min(cpu_s for cpu_s, worst_m in peers if worst_m < 30)
-    print(f"tracker is {peers[0][0] / our_s:.1f} times as fast as brahe's default,")
-    print(f"and {best_s / our_s:.1f} times as fast as its quickest that stays within 30 m.")
+    print(f"tracker is {best_s / our_s:.1f} times as fast as brahe's quickest within 30 m.")
     print(f"The first call, with imports and any compiling, took {first_s:.1f} s.\n")
 
     for name, settings in MODELS.items():

@@ -28,6 +28,7 @@ from tracker.store.ephemerides import segments_in_force, store_segments
 from tracker.store.identities import satellite_ids
 from tracker.store.parameters import from_parameters, to_parameters
 from tracker.store.satellites import Satellite
+from tracker.store.tables.dynamics import ephemeris_segments
 from tracker.store.tables.satellites import orbit_sources, orbits, satellites
 
 KINDS = (ElementSet.kind, StateVector.kind, Ephemeris.kind)
@@ -190,6 +191,14 @@ def newest_epochs(connection: Connection, ids: Sequence[int]) -> dict[int, datet
     query = select(satellites.c.id, newest)
     rows = (connection.execute(query.where(satellites.c.id.in_(some))) for some in in_batches(ids))
     return {key: epoch for batch in rows for key, epoch in batch}
+
+
+def covered_by_ephemeris(connection: Connection, time: datetime) -> set[int]:
+    """The satellites for which a usable ephemeris holds at a time, however old its epoch."""
+    spans, time_s = ephemeris_segments.c, time.timestamp()
+    query = select(satellites.c.id).select_from(ephemeris_segments.join(orbits).join(satellites))
+    covers = spans.end_s >= time_s, spans.start_s <= time_s
+    return set(connection.scalars(query.where(*covers, _usable(orbits))))
 
 
 def enable_orbit(
