@@ -15,7 +15,7 @@ from tracker.operations.timing import timing_errors_at
 from tracker.sky.passes import Pass
 from tracker.sky.time import DAY_S, format_time
 from tracker.store.events import LoggedEvent, list_events, logged_kinds
-from tracker.store.orbits import newest_epochs
+from tracker.store.orbits import covered_by_ephemeris, newest_epochs
 from tracker.store.satellites import find_satellite, tracked_satellites
 from tracker.store.stations import find_stations, station_ids
 
@@ -106,6 +106,8 @@ def _trial_event(kind: str, now: datetime) -> Event:
 def stale_rows(app: App, connection: Connection) -> list[dict[str, Any]]:
     """The tracked satellites whose newest usable orbit is too old or too far off, or is missing."""
     tracked, now = tracked_satellites(connection), app.clock.now()
+    covered = covered_by_ephemeris(connection, now)
+    tracked = [satellite for satellite in tracked if satellite.id not in covered]
     epochs = newest_epochs(connection, [satellite.id for satellite in tracked])
     limits, rows = app.settings.core.elements, []
     errors_s = timing_errors_at(connection, tracked, now) if limits.stale_error_s else {}
