@@ -153,3 +153,22 @@ def test_a_held_contact_yields_only_to_a_real_gain(min_length_s, rival_priority,
     plan = best_plan(replace(problem, held=[Slot(0, 600_000, 0, "a")], min_gain=0.05))
     assert list(plan.contacts) == [Slot(0, 600_000, winner, "a")]
     assert plan.bound >= 600 * rival_priority - 1e-6
+
+
+def test_a_large_plan_equals_the_sum_of_its_parts():
+    """Large problems take a short cut, which the small ones that make this one up do not."""
+    parts = [random_problem(seed, 40, 60, step_ms=1) for seed in range(8)]
+    satellites = {key: SatelliteRules(1 + key) for key in range(4)}
+    stations = dict.fromkeys("abc", StationRules())
+    parts = [Problem(p.start_ms, p.end_ms, p.passes, satellites, stations) for p in parts]
+    rounds, apart_ms = 40, 70 * MINUTE_MS
+    passes = [
+        one._replace(start_ms=one.start_ms + k * apart_ms, end_ms=one.end_ms + k * apart_ms)
+        for k, part in enumerate(parts * rounds)
+        for one in part.passes
+    ]
+    assert len(passes) > 5000
+    plan = best_plan(replace(parts[0], passes=passes, end_ms=passes[-1].end_ms + apart_ms))
+    best = rounds * sum(best_plan(part).objective for part in parts)
+    assert plan.optimal
+    assert best * (1 - 1e-4) <= plan.objective <= best + 1e-3 <= plan.bound + 2e-3

@@ -69,6 +69,6 @@ def solve_exactly(
             )[1]
         if terms:
             program.model.at_most(terms, cost[aim] + 1e-4)
-    gap = 0 if len(options) <= SMALL else OPTIMAL_WITHIN / 2
+    gap = 0 if len(options) <= SMALL else 0.9 * OPTIMAL_WITHIN
     bound, _ = improve(program.value, gap, time_left_s())
     return Result(choice, bound, proved)

@@ -13,7 +13,7 @@ Terms: TypeAlias = dict[int, float]  # Coefficients by variable.
 
 # Its default would let a binary times an hour be out by milliseconds.
 _INTEGER_TOLERANCE = 1e-8
-_PRESOLVED_UP_TO = 5000
+_LARGE = 5000
 
 
 @dataclass(frozen=True)
@@ -54,13 +54,16 @@ class Model:
         import highspy
 
         highs = self._load(terms)
+        if not start and self._is_large_and_whole():
+            start, spent_s = self._near_relaxation(terms, time_limit_s / 3)
+            time_limit_s -= spent_s
         highs.setOptionValue("mip_rel_gap", gap)
         highs.setOptionValue("time_limit", max(time_limit_s, 0.0))
         if start:
             known = np.array(list(start), np.int32), np.array(list(start.values()), float)
             highs.setSolution(len(start), *known)
         highs.run()
-        info, proved = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        info, proved = highs.getInfo(), _is_optimal(highs)
         # Until it has solved a relaxation, HiGHS has no bound, and may report any number.
         bound = info.mip_dual_bound if proved or info.simplex_iteration_count > 0 else math.inf
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
@@ -74,10 +77,40 @@ class Model:
             highs.changeColsBounds(len(whole), whole, settled, settled)
             highs.setOptionValue("time_limit", math.inf)
             highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            if not _is_optimal(highs):
                 return Solution(None, bound, False)
             values = np.array(highs.getSolution().col_value)
         return Solution(values, bound, proved)
+
+    def _is_large_and_whole(self) -> bool:
+        return len(self._limits) > _LARGE and all(self._whole)
+
+    def _near_relaxation(self, terms: Terms, step_limit_s: float) -> tuple[Terms, float]:
+        """A start, if one is found, and the seconds that it took.
+
+        The relaxation is whole almost everywhere. Solving only around the rest nearly always gives
+        the optimum, which leaves the solver just the proof, and halves its time.
+        """
+        relaxed, near = self._load(terms), self._load(terms)
+        for highs in (relaxed, near):
+            highs.setOptionValue("time_limit", max(step_limit_s, 0.0))
+        relaxed.setOptionValue("solve_relaxation", True)
+        relaxed.run()
+        if not _is_optimal(relaxed):
+            return {}, relaxed.getRunTime()
+        values = np.array(relaxed.getSolution().col_value)
+        free = set(np.flatnonzero(np.abs(values - values.round()) > 1e-6).tolist())
+        for _ in range(2):
+            free.update(
+                [key for row, _, _ in self._rows if not free.isdisjoint(row) for key in row]
+            )
+        settled = np.array([key for key in range(len(values)) if key not in free], np.int32)
+        near.changeColsBounds(len(settled), settled, *[values[settled].round()] * 2)
+        near.setOptionValue("presolve", "on")
+        near.setOptionValue("mip_rel_gap", 1e-6)
+        near.run()
+        found = np.round(near.getSolution().col_value).tolist() if _is_optimal(near) else []
+        return dict(enumerate(found)), relaxed.getRunTime() + near.getRunTime()
 
     def _load(self, objective: Terms) -> Any:
         import highspy
@@ -86,7 +119,7 @@ class Model:
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("threads", 1)
         highs.setOptionValue("mip_feasibility_tolerance", _INTEGER_TOLERANCE)
-        if len(self._limits) > _PRESOLVED_UP_TO and all(self._whole):
+        if self._is_large_and_whole():
             # Sets of overlapping passes are tight as they stand, so these only cost time.
             highs.setOptionValue("presolve", "off")
             highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
@@ -109,3 +142,9 @@ class Model:
             np.array([value for terms, _, _ in rows for value in terms.values()], float),
         )
         return highs
+
+
+def _is_optimal(highs: Any) -> bool:
+    import highspy
+
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)

@@ -2,10 +2,8 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import NamedTuple
-
-from tracker.sky.time import to_datetime
 
 DAY_MS = 86_400_000
 
@@ -16,7 +14,11 @@ def to_ms(time: datetime) -> int:
 
 
 def from_ms(time_ms: int) -> datetime:
-    return to_datetime(time_ms // 1000).replace(microsecond=time_ms % 1000 * 1000)
+    return datetime.fromtimestamp(time_ms / 1000, UTC)
+
+
+def whole_ms(time: datetime) -> datetime:
+    return from_ms(to_ms(time))
 
 
 class Slot(NamedTuple):

@@ -13,7 +13,7 @@ from tracker.operations.contacts.reasons import describe
 from tracker.operations.contacts.situation import Situation, read_situation
 from tracker.operations.contacts.target import Target, contacts_on, find_target
 from tracker.planning.obstacles import Obstacles
-from tracker.planning.problem import from_ms, to_ms
+from tracker.planning.problem import whole_ms
 from tracker.sky.time import format_time
 from tracker.store.contacts import Contact
 from tracker.store.satellites import find_satellite
@@ -54,7 +54,7 @@ def _change(
         stations = find_stations(connection, [whole.station])
         situation = read_situation(app, connection, ids, stations, whole.start, whole.end)
         own = contacts_on(whole, situation.contacts)
-        changes = decide(situation, target, own, from_ms(to_ms(app.clock.now())))
+        changes = decide(situation, target, own, whole_ms(app.clock.now()))
         stored = store_changes(app, connection, changes, cause)
     return [*stored.added, *stored.changed, *own][0]
 

@@ -20,8 +20,8 @@ from tracker.planning.problem import (
     SatelliteRules,
     Slot,
     StationRules,
-    from_ms,
     to_ms,
+    whole_ms,
 )
 from tracker.sky.filters import sunlit_passes
 from tracker.sky.passes import Pass, Passes
@@ -103,15 +103,15 @@ def contacts_of(passes: Passes, start: datetime, end: datetime) -> list[Contact]
 
 def contact_of(one: Pass, start: datetime, end: datetime, margin_s: float = 0) -> Contact:
     """The whole pass, to the millisecond. The window stands in for an end that is unknown."""
-    aos, los = (time and from_ms(to_ms(time)) for time in (one.aos, one.los))
+    aos, los = one.aos and whole_ms(one.aos), one.los and whole_ms(one.los)
     margin = timedelta(milliseconds=round(margin_s * 1000))
     return Contact(
         one.satellite_id or 0,
         one.norad_id,
         one.name,
         one.station,
-        aos - margin if aos else from_ms(to_ms(start)),
-        los + margin if los else from_ms(to_ms(end)),
+        aos - margin if aos else whole_ms(start),
+        los + margin if los else whole_ms(end),
         aos,
         los,
         one.max_elevation_deg,
@@ -127,7 +127,8 @@ def is_same_pass(one: Contact, other: Contact) -> bool:
 def whole_passes(situation: Situation, passes: Passes) -> list[Contact]:
     """As contacts, with the very times of stored contacts on the same passes."""
     found = contacts_of(passes, situation.start, situation.end)
-    stored = situation.contacts
+    if not (stored := situation.contacts):
+        return found
     pairs = successors([one.pass_slot for one in stored], [one.slot for one in found])
     for old, place in ((stored[key], place) for key, place in pairs.items()):
         if old.aos and old.los and is_same_pass(old, new := found[place]) and new.aos and new.los:
