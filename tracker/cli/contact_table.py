@@ -25,6 +25,7 @@ def print_contacts(app: App, contacts: Sequence[Contact], format_: str, utc: boo
     def rows() -> Iterator[list[Any]]:
         for one, outcome in zip(contacts, outcomes, strict=True):
             start, end = (local(time, zones[one.station]) for time in (one.start, one.end))
+            is_whole = one.aos and one.los and one.start <= one.aos and one.end >= one.los
             days = (end.date() - start.date()).days
             yield [
                 one.id,
@@ -34,8 +35,7 @@ def print_contacts(app: App, contacts: Sequence[Contact], format_: str, utc: boo
                 f"{end:%H:%M:%S}" + f" +{days}d" * bool(days),
                 span((one.end - one.start).total_seconds()),
                 f"{one.max_elevation_deg:.1f}°",
-                (one.state if one.id else "new")
-                + ", cut" * ((one.start, one.end) != (one.aos, one.los)),
+                (one.state if one.id else "new") + ", cut" * (not is_whole),
                 *[outcome] * worked,
             ]
 
