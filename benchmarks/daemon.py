@@ -5,10 +5,13 @@ from dataclasses import replace
 from datetime import timedelta
 from statistics import median
 
+from sqlalchemy import func, select
+
 from benchmarks.common import CATALOGUE, describe_machine
 from benchmarks.running import DELFT, hundred_satellites, running, store
 from tracker import read_elements
 from tracker.operations.stations import add_station
+from tracker.store.tables.daemon import passes
 
 
 def idle(sets):
@@ -32,16 +35,22 @@ def idle(sets):
 
 def delays(catalogue):
     """Every set is stored anew, a moment apart from the old, so no event is moved into the past."""
-    with running(catalogue) as run:
+    with running(catalogue, settings="[daemon]\ndays_ahead = 1") as run:
         before_s = time.monotonic()
-        took = "" if run.wait_for("predicted", limit_s=100) else "over "
+        took = "" if run.wait_for("predicted", limit_s=60) else "over "
         took += f"{time.monotonic() - before_s:.0f} s"
-        print(f"a week for {len(catalogue):,} satellites: {took}")
+        print(f"two days for {len(catalogue):,} satellites: {took}")
         time.sleep(1)
+        with run.app.db.read() as connection:  # A pass that is first found later may have begun.
+            last_id = connection.scalar(select(func.max(passes.c.id)))
         from_s = run.now_s()
         store(run.app, [replace(s, epoch=s.epoch + timedelta(milliseconds=5)) for s in catalogue])
         run.wait_for("predicted", times=2, limit_s=25)
-        late_s = sorted(got_s - due_s for *_, due_s, got_s in run.heard() if due_s > from_s)
+        late_s = sorted(
+            got_s - due_s
+            for *_, key, due_s, got_s in run.heard()
+            if due_s > from_s and key <= last_id
+        )
         print(
             f"while all are stored and predicted again, {len(late_s):,} events were late by: "
             f"median {median(late_s):.3f} s, from {late_s[0]:.3f} to {late_s[-1]:.3f} s"

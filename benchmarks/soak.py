@@ -1,7 +1,11 @@
-"""30 days of the daemon on a fast clock, with 100 satellites whose elements change daily."""
+"""30 days of the daemon on a fast clock, with 100 satellites whose elements change daily.
+
+At its own speed it needs about half a core. On a busy machine, give it a lower one as an argument.
+"""
 
 import math
 import random
+import sys
 import time
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -33,22 +37,22 @@ def at_epoch(one, epoch, dice):
     )
 
 
-def soak(sets):
+def soak(sets, speed):
     """The truth is one search over the whole history, made afterwards.
 
     For that to be what the daemon could know, each day's sets arrive two days before their epoch.
     """
     dice, history, memory_mb = random.Random(1), list(sets), {}
-    with running(sets, SPEED, "[daemon]\nkeep_days = 7") as run:
+    with running(sets, speed, "[daemon]\nkeep_days = 7") as run:
         run.wait_for("predicted")
         first_day = math.ceil((run.now_s() - START.timestamp()) / 86400)
         start = START + timedelta(days=first_day)
         for day in range(DAYS + 1):
-            time.sleep(max(0, (start.timestamp() + day * 86400 - run.now_s()) / SPEED))
+            time.sleep(max(0, (start.timestamp() + day * 86400 - run.now_s()) / speed))
             memory_mb[day] = run.usage()[1]
             history += (new := [at_epoch(s, start + timedelta(days=day + 2), dice) for s in sets])
             store(run.app, new)
-        time.sleep(1)
+        time.sleep(3)
         heard, stalls = run.heard(), run.count("held up")
 
     end = start + timedelta(days=DAYS)
@@ -69,10 +73,12 @@ def soak(sets):
         )
     if stalls:
         print("the machine was too busy for this speed: the daemon was held up for over 5 s")
-    shown = ", ".join(f"{memory_mb[day]:.0f} on day {day}" for day in (1, 10, 20, DAYS))
+    shown = ", ".join(
+        f"{memory_mb[day]:.0f} on day {day}" for day in (1, DAYS // 3, 2 * DAYS // 3, DAYS)
+    )
     print(f"soak, MB with the worker: {shown}; at most {max(memory_mb.values()):.0f}")
 
 
 if __name__ == "__main__":
     describe_machine()
-    soak(hundred_satellites())
+    soak(hundred_satellites(), float(sys.argv[1]) if sys.argv[1:] else SPEED)
