@@ -48,7 +48,7 @@ def test_known_weather_holds_nothing_of_the_future():
     assert np.allclose([known.f107_sfu, known.mean_f107_sfu, known.ap], 100)
 
 
-def test_only_sets_up_to_now_are_used(cli, data, write):
+def test_only_sets_up_to_now_are_used(cli, data, write, home):
     path = data / "history" / CUBESATS[0]
     line = "--now 2025-09-15 lifetime ledsat --space-weather"
     arguments = line, data / "models/celestrak-space-weather.txt"
@@ -58,7 +58,8 @@ def test_only_sets_up_to_now_are_used(cli, data, write):
     assert found["earliest"] < "2025-10-14" < found["latest"]
     assert found["earliest"] < found["reentry"] < found["latest"]
     cli("ingest", path)
-    assert cli.json(*arguments) == found
+    (home / "tracker.toml").write_text(f"[propagators.numerical]\nspace_weather = '{arguments[1]}'")
+    assert cli.json("--now 2025-09-15 lifetime ledsat") == found
     assert "no enabled element set up to 2020" in cli.error("--now 2020-01-01 lifetime ledsat")
 
 
