@@ -21,6 +21,8 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint $(BIOME)
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.passes
 	$(BIN)/python -m benchmarks.commands
+	$(BIN)/python -m benchmarks.daemon
+	$(BIN)/python -m benchmarks.soak
 	$(BIN)/python -m benchmarks.kepler
 	$(BIN)/python -m benchmarks.after_launch
 	$(BIN)/python -m benchmarks.numerical
