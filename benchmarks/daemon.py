@@ -1,5 +1,6 @@
 """The daemon's idle load, and how late its events are while it predicts a whole catalogue."""
 
+import math
 import time
 from dataclasses import replace
 from datetime import timedelta
@@ -45,16 +46,15 @@ def delays(catalogue):
             last_id = connection.scalar(select(func.max(passes.c.id)))
         from_s = run.now_s()
         store(run.app, [replace(s, epoch=s.epoch + timedelta(milliseconds=5)) for s in catalogue])
+        stored_s = run.now_s() + 2
         run.wait_for("predicted", times=2, limit_s=25)
-        late_s = sorted(
-            got_s - due_s
-            for *_, key, due_s, got_s in run.heard()
-            if due_s > from_s and key <= last_id
-        )
-        print(
-            f"while all are stored and predicted again, {len(late_s):,} events were late by: "
-            f"median {median(late_s):.3f} s, from {late_s[0]:.3f} to {late_s[-1]:.3f} s"
-        )
+        heard = [(due_s, got_s) for *_, key, due_s, got_s in run.heard() if key <= last_id]
+    for what, start_s, end_s in (("stored", from_s, stored_s), ("predicted", stored_s, math.inf)):
+        if late_s := sorted(got_s - due_s for due_s, got_s in heard if start_s < due_s <= end_s):
+            print(
+                f"while all are {what} again, {len(late_s):,} events were late by: "
+                f"median {median(late_s):.3f} s, from {late_s[0]:.3f} to {late_s[-1]:.3f} s"
+            )
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ from tracker.store.events import record_event
 from tracker.store.tables.daemon import events, passes
 from tracker.store.tables.satellites import orbits
 
-SATELLITES = 104  # Enough for prediction to take two transactions.
+SATELLITES = 54  # Enough for prediction to take two transactions.
 
 
 def sets(version):

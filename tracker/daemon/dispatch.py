@@ -66,6 +66,10 @@ class Dispatcher:
             self._quiet_until = None
         if self.emitted or self._busy or self._has_work(app, share, now):
             self._record_and_queue(app, share)
+        self.note_awake()
+
+    def note_awake(self) -> None:
+        """Time spent up to here, as in waiting for another writer, was not downtime."""
         self._last_look = self._clock.now()
 
     def settle(self, app: App) -> None:

@@ -184,6 +184,7 @@ class Daemon:
             self._beat({"error": describe_failure(error)})
             raise
         self._beat({})
+        self._dispatcher.note_awake()
 
     def _beat(self, news: dict[str, Any]) -> None:
         report = {

@@ -29,7 +29,7 @@ from tracker.store.satellites import Satellite, tracked_satellites
 
 log = logging.getLogger(__name__)
 
-_PAIRS_AT_ONCE = 100  # Storing more would keep events waiting for the database.
+_PAIRS_AT_ONCE = 50  # Storing more would keep events waiting for the database.
 
 
 def refresh_passes(app: App) -> int:
