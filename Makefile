@@ -27,6 +27,8 @@ benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.after_launch
 	$(BIN)/python -m benchmarks.numerical
 	$(BIN)/python -m benchmarks.planning
+	$(BIN)/python -m benchmarks.pointing
+	$(BIN)/python -m benchmarks.tracking
 
 $(BIOME): | $(BIN)/python
 	npm install --silent --no-save --no-package-lock --prefix $(VENV) @biomejs/biome@2.6.11
