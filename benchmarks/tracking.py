@@ -11,9 +11,8 @@ from tests.dummies import Dummy
 from tests.live_station import LiveStation
 from tests.pointing import angle_deg
 
-_PEAK_IN_S = 80
+_PEAK_IN_S = 105  # Time for the daemon to start, and for the dummy to slew there from 0, 0.
 _AROUND_S = 30
-# The dummy starts at azimuth 0, which the offset puts where the satellite comes from.
 _SETTINGS = """
 radios = [{{station = "roof", port = {}}}]
 [[rotators]]

@@ -3,12 +3,16 @@
 import time
 from datetime import UTC, datetime
 
+import pytest
 from click.testing import CliRunner
 
 from tests.dummies import Dummy, InstantRotator, Scripted, until
 from tests.live_station import LiveStation
 from tests.pointing import angle_deg
+from tracker import TrackerError
+from tracker.app import App
 from tracker.cli.main import main
+from tracker.daemon.setup import Setup
 
 
 def status():
@@ -63,6 +67,9 @@ def test_a_pass_is_worked_through_the_death_of_each_process(cli, home):
             station.start()
             on_target()
 
+            cli("transmitter set 27848 beacon --downlink-offset 50k")
+            until(lambda: abs(station.tuning_error_hz(rig) - 50_000) < 20)
+
             station.change(contact, end=datetime.now(UTC))
             until(lambda: "contact.outcome" in kinds())
             (row,) = cli.json("contact list --start -1h")
@@ -70,6 +77,7 @@ def test_a_pass_is_worked_through_the_death_of_each_process(cli, home):
             assert 10 < row["max_error_deg"] < 90  # From 0, 0, where the dummy starts.
             for cause in (f"{rot.port}: unreachable", f"{rig.port}: unreachable", "daemon was not"):
                 assert cause in row["reason"]
+            assert "another contact" not in row["reason"]
             assert kinds().count("rotator.failed") == 1
 
             # It is on its way to park when the daemon is told to stop.
@@ -123,3 +131,26 @@ def test_contacts_are_done_or_missed_and_bad_devices_stop_nothing(cli, home):
             assert row["outcome"] == "missed" and "unexpected reply" in row["reason"]
             rot.answer = mast
             until(lambda: status()[0] == 0)
+
+            # Cancelled in mid-pass it parks, and booked again it resumes.
+            long = station.book(0, 100)
+            until(lambda: "in progress" in cli("contact list").stdout and float(mast.at[1]) > 0)
+            station.change(long, state="cancelled")
+            until(lambda: float(mast.at[1]) == 0)
+            station.change(long, state="booked")
+            until(lambda: float(mast.at[1]) > 0)
+
+            cli("station set roof --name attic")
+            until(lambda: "no station is named roof" in status()[1] and rot.heard[-1] == "S")
+
+
+def test_a_rehearsal_touches_no_hardware_and_an_unknown_driver_is_refused(app, home):
+    home.mkdir()
+    settings = home / "tracker.toml"
+    settings.write_text('rotators = [{station = "a"}]\nradios = [{station = "b", enabled = false}]')
+    for rehearsal, stations in ((False, ["a"]), (True, [])):
+        services = Setup.of(app, [], rehearsal).services
+        assert [one.station for one in services if one.station] == stations
+    settings.write_text('rotators = [{station = "a", driver = "other"}]')
+    with pytest.raises(TrackerError, match="unknown rotator driver 'other'"):
+        Setup.of(App(home), [], False)

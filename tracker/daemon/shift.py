@@ -108,8 +108,11 @@ class Shift:
             if now_s >= job.end_s:
                 job.tally.close()
                 self._over[job.contact.id] = job
-        self._jobs = [job for job in self._jobs if not job.tally.outcome]
-        self._crew.follow(next((job.target for job in self._jobs if job.target), None))
+        self._assign([job for job in self._jobs if not job.tally.outcome])
+
+    def _assign(self, jobs: list[_Job]) -> None:
+        self._jobs = jobs
+        self._crew.follow(next((job.target for job in jobs if job.target), None))
 
     def _read(self) -> None:
         now_s, known = self._now_s(), {job.contact.id: job for job in self._jobs}
@@ -128,7 +131,7 @@ class Shift:
                 elif now_s < job.end_s:
                     self._aim(connection, job, now_s)
                 jobs.append(job)
-        self._jobs = jobs
+        self._assign(jobs)
 
     def _take_up(
         self, connection: Connection, contact: Contact, job: _Job | None, now_s: float
