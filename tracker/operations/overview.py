@@ -49,11 +49,10 @@ def pulse(app: App) -> dict[str, Any]:
         reports = store.reports_since(connection, since)
     services = [row for report in reports if not report["stopped"] for row in report["services"]]
     rotators = [
-        {"station": row["name"].removeprefix("hardware at ")} | device
+        {"station": row["name"].removeprefix("hardware at ")}
+        | {key: row.get(key) for key in ("azimuth_deg", "elevation_deg", "error_deg")}
         for row in services
-        if row["name"].startswith("hardware at ")
-        for device in row.get("devices", ())
-        if device.get("azimuth_deg") is not None
+        if row["name"].startswith("hardware at ") and "azimuth_deg" in row
     ]
     return {"revision": revision(app), "last_event_id": last_id, "rotators": rotators}
 

@@ -18,7 +18,7 @@ from .. import shapes
 from ..limits import count_selected
 from ..paging import page_of, reply
 from ..parameters import Body, Page, Sat, Satellites, Text
-from ..refusals import RefusalError, blaming
+from ..refusals import blaming
 from ..site import site_of
 from ..timetable import is_found
 
@@ -67,10 +67,9 @@ def change_satellite(
 ) -> Response:
     """Track it, stop tracking it, or set its priority."""
     app = site_of(request).app
-    if not (settings := change.model_dump(exclude_none=True)):
-        raise RefusalError("body", "give tracked or priority")
     with blaming("sat", 404):
-        change_satellites(app, Selection([sat]), **settings)
+        if settings := change.model_dump(exclude_none=True):
+            change_satellites(app, Selection([sat]), **settings)
         return reply(describe_satellite(app, sat))
 
 

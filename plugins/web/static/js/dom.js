@@ -28,7 +28,7 @@ function maker(create) {
 export const el = maker((tag) => document.createElement(tag));
 export const svg = maker((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
 
-/** Replaces the children. Focus, and what is being typed, pass to the one with the same data-key. */
+/** Replaces the children. Focus passes to the one with the same data-key. */
 export function fill(node, ...children) {
   const old = node.contains(document.activeElement) ? document.activeElement : null;
   const scrolled = [...node.querySelectorAll(".scroll")].map((one) => one.scrollLeft);
@@ -36,10 +36,7 @@ export function fill(node, ...children) {
   for (const [k, one] of node.querySelectorAll(".scroll").entries()) one.scrollLeft = scrolled[k];
   const key = old?.dataset.key;
   const heir = key && node.querySelector(`[data-key="${CSS.escape(key)}"]`);
-  if (heir) {
-    if (old.type === "number") heir.value = old.value;
-    heir.focus({ preventScroll: true });
-  }
+  if (heir) heir.focus({ preventScroll: true });
 }
 
 export function card(title, ...children) {

@@ -59,7 +59,11 @@ function sources(rows) {
   const columns = [
     ["Source", name],
     ["Last success", (row) => realTime(row.last_success, "never"), ".number"],
-    ["Next try", (row) => realTime(row.next_try, "–"), ".number"],
+    [
+      "Next try",
+      (row) => (Date.parse(row.next_try) < Date.now() + 1000 ? "due" : realTime(row.next_try, "–")),
+      ".number",
+    ],
   ];
   return list("Sources", columns, rows, "None is set up, so elements are not refreshed.");
 }

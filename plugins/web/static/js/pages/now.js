@@ -21,6 +21,13 @@ function choose(passes, contacts, ms) {
   return up.find(worked) ?? up.find(short) ?? passes.find((pass) => aos(pass) > ms) ?? up[0];
 }
 
+/** With many satellites, those that have long been up must not crowd out what comes. */
+function byInterest(passes, featured, ms) {
+  const up = passes.filter((pass) => aos(pass) <= ms).reverse();
+  const coming = passes.filter((pass) => aos(pass) > ms);
+  return [...new Set([featured, ...up.slice(0, 2), ...coming.slice(0, LISTED), ...up, ...coming])];
+}
+
 function liveFacts(at, track, rotator) {
   const shift = at && `${number(at.doppler_hz / 1000, 2, "exceptZero")} kHz`;
   const tuned = at && track.known && `${number((track.frequency + at.doppler_hz) / 1e6, 4)} MHz`;
@@ -32,11 +39,11 @@ function liveFacts(at, track, rotator) {
   ];
 }
 
-function legend({ mask }, rotator) {
+function legend({ mask, horizon_deg: horizonDeg }, rotator) {
   const key = (name, text) => el("span", el(`i.key.${name}`), text);
   return [
     key("sat", "Satellite"),
-    key("masked", mask ? "Mask" : "Horizon"),
+    (mask || horizonDeg > 0) && key("masked", mask ? "Mask" : "Horizon"),
     rotator && key("aim", "Rotator"),
   ];
 }
@@ -47,8 +54,8 @@ export function nowPage(act) {
   let update = null;
 
   function comingUp(passes, contacts, featured) {
-    const listed = [...passes].sort((a, b) => (los(a) === Infinity) - (los(b) === Infinity));
-    const rows = listed.slice(0, LISTED).map((pass) => {
+    const listed = passes.slice(0, LISTED).sort((a, b) => aos(a) - aos(b) || 0);
+    const rows = listed.map((pass) => {
       const when = el("span.when");
       const onclick = () => {
         picked = keyOf(pass);
@@ -131,7 +138,8 @@ export function nowPage(act) {
       update = null;
       return;
     }
-    const ids = new Set([pass, ...passes].map((one) => `id:${one.satellite_id}`));
+    const ranked = byInterest(passes, pass, loadedAt);
+    const ids = new Set(ranked.map((one) => `id:${one.satellite_id}`));
     const [track, ground] = await Promise.all([
       tracks.loadTrack(pass),
       get("map", { sat: [...ids].slice(0, MOST_MAPPED), start: "-20m", hours: 1.9 }),
@@ -140,7 +148,7 @@ export function nowPage(act) {
     const [sky, keys] = [skyPlot(here, track.samples), el("p.legend")];
     const curves = tracks.curves(track);
     const top = hero(pass, contactOf(pass, contacts), track);
-    const list = comingUp(passes, contacts, pass);
+    const list = comingUp(ranked, contacts, pass);
     fill(
       node,
       top.node,

@@ -10,7 +10,10 @@ import { contactBadge } from "../verdicts.js";
 
 const PAGE = 50;
 
-const path = (pass) => `${compass(pass.aos_azimuth_deg)} → ${compass(pass.los_azimuth_deg)}`;
+const path = (pass) =>
+  !pass.aos && !pass.los
+    ? "Stays up"
+    : `${compass(pass.aos_azimuth_deg)} → ${compass(pass.los_azimuth_deg)}`;
 
 export function passesPage(act) {
   const results = el("section.card.flush");

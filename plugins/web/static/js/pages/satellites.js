@@ -73,6 +73,7 @@ export function satellitesPage(act) {
   async function load() {
     const wanted = { search: search.value.trim(), tracked: shown.value };
     const { rows, total } = await getPage("satellites", { ...wanted, limit: PAGE, offset });
+    if (results.querySelector("[type=number]:focus")) return; // It would lose what is being typed.
     if (rows.length)
       fill(results, table(columns, rows), pager(offset, PAGE, rows.length, total, go));
     else if (offset) first();
