@@ -1,0 +1,235 @@
+"""The API gives what the command line gives, and refuses by name what it cannot give."""
+
+import json
+
+import pytest
+from icalendar import Calendar
+from prometheus_client.parser import text_string_to_metric_families
+from skyfield.api import EarthSatellite, load, wgs84
+
+from tests.support import XI_IV, omm_json
+from tests.web.support import NOW
+from tracker.kit import parse_time
+from tracker.store.events import NewEvent, record_events
+
+
+def same_passes(ours, theirs):
+    """Searches of different windows may differ by a millisecond."""
+    assert [list(row) for row in ours] == [list(row) for row in theirs]
+    assert [row["norad_id"] for row in ours] == [row["norad_id"] for row in theirs]
+    for one, other in zip(ours, theirs, strict=True):
+        assert abs(parse_time(one["aos"]) - parse_time(other["aos"])).total_seconds() < 0.01
+
+
+def test_each_route_gives_the_command_lines_json(site, cli):
+    cli("transmitter add 27848 beacon --downlink 436.8475MHz")
+    cli("plan --commit")
+    for path, command in {
+        "satellites": "sat list",
+        "satellites?search=xi-iv": "sat list xi-iv",
+        "stations": "station list",
+        "transmitters": "transmitter list",
+        "contacts": "contact list",
+        "contacts?sat=twin&hours=12": "contact list twin --hours 12",
+        "contacts/why?sat=twin&at=+1h": "contact why twin --at +1h",
+        "events?kind=plan.*": "events --kind plan.*",
+        "status": "status",
+        "look?sat=27848": "look 27848",
+        "look?sat=27848&link=true": "look 27848 --link",
+        "look?sat=twin&step=900&frequency=1e8": "look twin --step 900 --frequency 1e8",
+        "passes?start=now": "passes",
+        "passes?start=%2B6h&sat=twin&horizon=15": "passes twin --start +6h --horizon 15",
+        "passes?start=now&min_peak=20&hours=48": "passes --min-peak 20 --hours 48",
+        "passes?start=now&local_hours=12-20": "passes --local-hours 12-20",
+        "passes?start=now&min_duration=600": "passes --min-duration 600",
+        "passes?start=now&propagator=j2": "passes --propagator j2",
+    }.items():
+        expected = cli.json(command, status=int(command == "status"))
+        assert expected and site.get(path) == expected, path
+    assert [site.get("satellites/XI-IV")] == cli.json("sat show XI-IV")
+
+
+def test_the_next_passes_follow_the_clock_and_every_change(site, cli, write):
+    same_passes(site.get("passes", hours=0.14), cli.json("passes --hours 0.14"))
+    same_passes(site.get("passes"), cli.json("passes"))
+    site.app.clock.advance(minutes=21)  # XI-IV has set, and its twin has not.
+    later = site.get("passes")
+    assert later[0]["name"] == "TWIN"
+    same_passes(later, cli.json("passes --start +21m"))
+
+    cli("ingest", write(omm_json({"EPOCH": "2021-02-07T13:50:00"})))
+    assert site.get("passes") != later
+    same_passes(site.get("passes"), cli.json("passes --start +21m"))
+    assert {row["name"] for row in site.get("passes", search="900")} == {"TWIN"}
+
+
+def test_pages_join_up_while_the_clock_runs(site):
+    whole, rows, link = site.get("passes"), [], "/api/v1/passes?limit=3"
+    while link:
+        reply = site.client.get(link)
+        assert reply.headers["X-Total-Count"] == str(len(whole))
+        rows += reply.json()
+        link = reply.links.get("next", {}).get("url")
+        site.app.clock.advance(hours=1)
+    assert len(whole) > 6
+    same_passes(rows, whole)
+
+
+def test_the_map_agrees_with_skyfield(site):
+    reply = site.get("map", sat=27848, hours=1, step=600)
+    (track,), timescale = reply["tracks"], load.timescale()
+    satellite = EarthSatellite(*XI_IV.splitlines()[1:], ts=timescale)
+    assert len(track["points"]) == 7
+    for point in track["points"]:
+        at = wgs84.geographic_position_of(
+            satellite.at(timescale.from_datetime(parse_time(point["time"])))
+        )
+        expected = at.latitude.degrees, at.longitude.degrees, at.elevation.km
+        assert (point["lat_deg"], point["lon_deg"], point["alt_km"]) == pytest.approx(
+            expected, abs=0.002
+        )
+    # On 7 February the Sun is 15 degrees south, and 14 minutes behind the clock.
+    noon_lon_deg = -15 * (20 + 50 / 60 - 12 - 14 / 60)
+    assert reply["sun"] == pytest.approx({"lat_deg": -15.1, "lon_deg": noon_lon_deg}, abs=0.2)
+
+
+def test_tracking_planning_booking_and_cancelling(site, cli):
+    site.send("PATCH", "satellites/twin", tracked=True)
+    site.send("PATCH", "satellites/27848", tracked=True, priority=5)
+    assert [(row["tracked"], row["priority"]) for row in cli.json("sat list")] == [
+        (True, 5),
+        (True, 1),
+    ]
+
+    assert site.send("POST", "plan", hours=2) == cli.json("plan --hours 2")
+    assert site.get("contacts") == []
+    site.send("POST", "plan", hours=1, commit=True)
+    taken, beaten = site.get("verdicts", hours=1)
+    assert (taken["norad_id"], taken["taken"], beaten["taken"]) == (27848, True, False)
+    assert beaten["reasons"][0]["contact"] == taken["contact"]
+
+    assert site.send("POST", "contacts/book", sat="twin")["state"] == "booked"
+    assert [row["name"] for row in cli.json("contact list")] == ["TWIN"]
+    assert (
+        "Cancel that contact first" in site.send("POST", "contacts/book", 409, sat="27848")["error"]
+    )
+    site.send("POST", "contacts/cancel", sat="twin")
+    assert [row["state"] for row in site.get("contacts", cancelled=True)] == ["cancelled"]
+    site.send("POST", "contacts/release", sat="twin")
+    assert site.get("contacts", cancelled=True) == []
+
+
+def test_a_bad_request_names_its_parameter(site):
+    for path, parameter in {
+        "passes?hours=soon": "hours",
+        "passes?hours=nan": "hours",
+        "passes?hours=1&end=now": "hours",
+        "passes?start=yesterday": "start",
+        "passes?end=-1h": "end",
+        "passes?end=2100-01-01": "end",
+        "passes?sat=nothing": "sat",
+        "passes?sat=a%00": "sat",
+        "passes?group=nothing": "group",
+        "passes?station=nowhere": "station",
+        "passes?propagator=guess": "propagator",
+        "passes?local_hours=noon": "local_hours",
+        "passes?min_peek=10": "min_peek",
+        "passes?limit=0": "limit",
+        "look": "sat",
+        "look?sat=twin&start=2100-01-01": "start",
+        "contacts?station=nowhere": "station",
+        "contacts/why?sat=twin&at=then": "at",
+        "events?station=nowhere": "station",
+    }.items():
+        problem = site.get(path, 400)
+        assert problem["parameter"] == parameter, path
+        assert problem["error"].startswith(f"{parameter}: ")
+    assert site.get("satellites/nothing", 404)["parameter"] == "sat"
+    assert site.send("PATCH", "satellites/twin", 400, priority=-1)["parameter"] == "priority"
+    assert site.send("PATCH", "satellites/twin", 400, tracked="no")["parameter"] == "tracked"
+    assert site.send("PATCH", "satellites/twin", 413, tracked="x" * 20_000)["parameter"] == "body"
+
+
+def test_a_request_too_large_is_refused_before_any_propagation(site, cli, write, monkeypatch):
+    cli("ingest", write(omm_json(*({"NORAD_CAT_ID": 91000 + k} for k in range(210)))))
+    monkeypatch.delattr("tracker.sky.fleet.Fleet.states")
+    for path, parameter in {
+        "passes?hours=2000": "hours",
+        "verdicts?end=%2B90d": "end",
+        "look?sat=twin&step=0.01": "step",
+        "map": "sat",
+    }.items():
+        problem = site.get(path, 400)
+        assert (problem["parameter"], "over the limit" in problem["error"]) == (parameter, True)
+    assert site.send("POST", "plan", 400, hours=2000)["parameter"] == "hours"
+
+
+def record(app, *kinds, missed=False):
+    with app.db.write() as connection:
+        record_events(connection, [NewEvent(k, parse_time(NOW), {}, None, missed) for k in kinds])
+
+
+def messages(reply):
+    fields = {}
+    for line in reply.iter_lines():
+        if line:
+            fields.update([line.split(": ", 1)])
+        else:
+            yield fields.get("event"), fields["id"], json.loads(fields["data"])
+            fields = {}
+
+
+def test_the_stream_resumes_after_a_restart_with_nothing_lost_or_repeated(database, site, app):
+    record(app, "before")
+    with site.client.stream("GET", "/api/v1/events/stream") as reply:
+        stream = messages(reply)
+        kind, _, tick = next(stream)
+        assert (kind, tick["time"]) == ("tick", "2021-02-07T20:50:00.000Z")
+        record(app, "live")
+        _, last_id, event = next(one for one in stream if one[0] != "tick")
+        assert event["kind"] == "live"
+    site.stop()
+    meanwhile = [f"away.{k}" for k in range(600)]
+    record(app, "too.late", missed=True)
+    record(app, *meanwhile)
+    site.start()
+    reply = site.client.get(
+        "/api/v1/events/stream?follow=false", headers={"Last-Event-ID": last_id}
+    )
+    assert [data["kind"] for kind, _, data in messages(reply) if kind != "tick"] == meanwhile
+
+    latest = site.client.get("/api/v1/events?limit=2&kind=away.*")
+    earlier = site.client.get(latest.links["next"]["url"])
+    assert [row["kind"] for row in earlier.json() + latest.json()] == meanwhile[-4:]
+
+
+def test_the_calendar_and_the_metrics(site, cli):
+    cli("sat track twin")
+    cli("plan --commit")
+    for query, command in (("", "contact list"), ("?show=passes", "passes --hours 72")):
+        feed = site.client.get(f"/calendar.ics{query}")
+        assert feed.headers["Content-Type"] == "text/calendar; charset=utf-8"
+        ours, theirs = (
+            [(one["uid"], one["dtstart"].dt) for one in Calendar.from_ical(text).events]
+            for text in (feed.text, cli(f"{command} --format ics").stdout)
+        )
+        assert ours and ours == theirs
+
+    families = text_string_to_metric_families(site.client.get("/metrics").text)
+    values = {sample.name: sample.value for family in families for sample in family.samples}
+    assert values["tracker_healthy"] == 0
+    assert (values["tracker_satellites"], values["tracker_tracked_satellites"]) == (2, 1)
+    assert site.client.get("/healthz").json() == {"ok": True}
+
+
+def test_a_broken_database_gives_503_until_it_is_back(site, app):
+    def rename(old, new):
+        with app.db.transaction() as connection:
+            connection.exec_driver_sql(f"ALTER TABLE {old} RENAME TO {new}")
+
+    rename("changes", "away")
+    assert "cannot use the database" in site.get("passes", 503)["error"]
+    health = site.client.get("/healthz")
+    assert health.status_code == 503 and str(app.home) not in health.text
+    rename("away", "changes")
+    assert site.get("passes")
