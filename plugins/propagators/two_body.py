@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tracker import hookimpl
-from tracker.astro import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, elements_from_state, propagate_conic
+from tracker.astro import EARTH_RADIUS_KM, elements_from_state, propagate_conic, time_of_flight_s
 from tracker.kit import Floats, Ints, Orbit, Propagator, States, gcrf_to_teme
 
 from .initial_state import initial_states_gcrf
@@ -33,18 +33,10 @@ def _flight_s(r_km: Floats, v_km_s: Floats) -> tuple[Floats, Floats]:
             continue
         ground_rad = np.arccos((p_km[k] / EARTH_RADIUS_KM - 1) / e[k])
         if e[k] < 1 or anomaly_rad[k] < np.pi:
-            launch_s[k] = _time_of_flight_s(p_km[k], e[k], anomaly_rad[k], ground_rad)
+            launch_s[k] = -time_of_flight_s(p_km[k], e[k], ground_rad, anomaly_rad[k])
         if e[k] < 1 or anomaly_rad[k] > np.pi:
-            impact_s[k] = _time_of_flight_s(p_km[k], e[k], anomaly_rad[k], 2 * np.pi - ground_rad)
+            impact_s[k] = time_of_flight_s(p_km[k], e[k], anomaly_rad[k], -ground_rad)
     return launch_s, impact_s
-
-
-def _time_of_flight_s(p_km: float, e: float, from_rad: float, to_rad: float) -> float:
-    """Kepler's second law, integrated: one formula for every conic."""
-    x, weight = np.polynomial.legendre.leggauss(200)
-    half_rad = (to_rad - from_rad) / 2
-    radius_km = p_km / (1 + e * np.cos(from_rad + half_rad * (x + 1)))
-    return float(half_rad * weight @ radius_km**2 / np.sqrt(EARTH_MU_KM3_S2 * p_km))
 
 
 @hookimpl

@@ -45,7 +45,7 @@ class _Tracker(click.Group):
         others = [name for name in self.list_commands(ctx) if name not in _BUILT_IN]
         for title, names in {**_SECTIONS, "From plugins": others}.items():
             commands = {name: self.get_command(ctx, name) for name in names}
-            rows = [(f"{n:10}", c.get_short_help_str(70)) for n, c in commands.items() if c]
+            rows = [(f"{n:15}", c.get_short_help_str(90)) for n, c in commands.items() if c]
             if rows:
                 with formatter.section(title):
                     formatter.write_dl(rows)
