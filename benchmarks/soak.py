@@ -52,10 +52,13 @@ def soak(sets, speed):
             memory_mb[day] = run.usage()[1]
             history += (new := [at_epoch(s, start + timedelta(days=day + 2), dice) for s in sets])
             store(run.app, new)
-        time.sleep(3)
+        end = start + timedelta(days=DAYS)
+        for _ in range(20):  # Until the last day's events have all been delivered.
+            time.sleep(1)
+            if run.heard()[-1][3] > end.timestamp() + 3600:
+                break
         heard, stalls = run.heard(), run.count("held up")
 
-    end = start + timedelta(days=DAYS)
     truth = find_passes(history, [DELFT], start, end)
     for kind, times_s in (("pass.aos", truth.aos_s), ("pass.los", truth.los_s)):
         fired = defaultdict(list)
