@@ -125,7 +125,7 @@ def set_up(home, port):
     (home / "plugins").mkdir()
     (home / "plugins" / "stopwatch.py").write_text(STOPWATCH)
     (home / "tracker.toml").write_text(f"[web]\nport = {port}\n")
-    tracker += ["--home", home, "--now", "2026-03-30T00:50:00"]
+    tracker += ["--home", home, "--now", "2026-03-30T00:10:00"]
     for command in (
         ["ingest", home / "chosen.tle"],
         ["station", "add", "delft", "--lat", "52.0", "--lon", "4.4", "--horizon", "5"],
@@ -168,10 +168,10 @@ def main():
             print(f"{'':44}  per s  median     p95   worst  events  most late (all ms)")
             phase("no client", port, None, stopwatch=log)
             phase(f"next 50 passes, {CLIENTS} clients", port, next_passes, stopwatch=log)
-            phase(
-                "the same, beside endless week-long searches", port, next_passes, a_week_afresh, log
-            )
             phase("next passes of a random satellite", port, of_one_satellite, stopwatch=log)
+            phase(
+                "next 50, beside endless week-long searches", port, next_passes, a_week_afresh, log
+            )
     with running(sys.executable, "-c", PEER, str(port := free_port()), str(len(reply))):
         wait_for(lambda: fetch(port, NEXT_PASSES))
         phase("FastAPI with a fixed reply", port, lambda: NEXT_PASSES)

@@ -29,12 +29,12 @@ def require_search(parameter: str, pairs: int, start: datetime, end: datetime) -
     require(parameter, "satellites times stations times days", pairs * days, MAX_SEARCH)
 
 
-def count_selected(app: App, selection: Selection) -> int:
+def checked_ids(app: App, selection: Selection) -> list[int]:
     if selection.groups:
         with blaming("group"):
             selected_ids(app, Selection(groups=selection.groups))
     with blaming("sat"):
-        return len(selected_ids(app, selection))
+        return selected_ids(app, selection)
 
 
 def affordable_timeline(

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from tracker.kit import Station, format_time
 from tracker.kit.operations import App, Selection, parse_moment, select_stations, shifted
 
-from .limits import count_selected, require_search
+from .limits import checked_ids, require_search
 from .refusals import RefusalError, blaming
 
 MAX_PAGE = 10_000
@@ -99,5 +99,5 @@ class Satellites(Parameters):
 
 class Scope(Window, Stations, Satellites):
     def require_size(self, app: App, start: datetime, end: datetime) -> None:
-        pairs = count_selected(app, self.selection) * len(self.stations(app))
+        pairs = len(checked_ids(app, self.selection)) * len(self.stations(app))
         require_search(self.length_parameter, pairs, start, end)

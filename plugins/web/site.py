@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 
-from tracker.kit.operations import App, pulse
+from tracker.kit.operations import App, pulse, revision
 
 from .refusals import RefusalError
 from .timetable import Timetables
@@ -34,6 +34,8 @@ class Site:
         self._waiting = 0
         self._pulse: asyncio.Future[dict[str, Any]] | None = None
         self._pulse_s = 0.0
+        self._next_revision: asyncio.Future[int] | None = None
+        self._reading = asyncio.Lock()
 
     async def compute(self, work: Callable[[], T]) -> T:
         """Heavy work takes turns, so that it leaves room for quick requests and for the daemon."""
@@ -45,6 +47,16 @@ class Site:
                 return await run_in_threadpool(work)
         finally:
             self._waiting -= 1
+
+    async def revision(self) -> int:
+        """From a read that starts after the call, so no change is missed. Callers share reads."""
+        self._next_revision = self._next_revision or asyncio.ensure_future(self._read_revision())
+        return await asyncio.shield(self._next_revision)
+
+    async def _read_revision(self) -> int:
+        async with self._reading:
+            self._next_revision = None
+            return await run_in_threadpool(revision, self.app)
 
     async def pulse(self, fresh: bool = False) -> dict[str, Any]:
         """One look at the database serves all who listen."""

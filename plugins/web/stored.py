@@ -5,7 +5,7 @@ from typing import Any
 
 from tracker.kit.operations import follow_elements, revision, select_contacts
 
-from .limits import count_selected
+from .limits import checked_ids
 from .parameters import Scope
 from .refusals import blaming
 from .site import Site
@@ -19,7 +19,7 @@ async def stored_contacts(
 
     def find() -> list[Any]:
         if scope.selection:
-            count_selected(app, scope.selection)
+            checked_ids(app, scope.selection)
         # With no daemon, nothing else would move them when new elements come.
         if (seen := revision(app)) != site.followed_revision:
             follow_elements(app)

@@ -2,30 +2,54 @@
 
 import asyncio
 import math
-from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tracker import Passes
-from tracker.kit import Ints
+from tracker.kit import Floats, Ints
 
 from .paging import encode
 
-_MOST_TIMETABLES = 200
+_MOST_TIMETABLES = 1000
 _MOST_PASSES = 50_000  # Some 25 MB.
 
 
+@dataclass(frozen=True)
 class Timetable:
     """Each pass as JSON, beside the columns that a request picks by."""
 
-    def __init__(self, passes: Passes, rows: Iterable[Mapping[str, Any]]) -> None:
-        self.encoded = [encode(row) for row in rows]
-        self._aos_s = np.nan_to_num(passes.aos_s, nan=-math.inf)
-        self._los_s = np.nan_to_num(passes.los_s, nan=math.inf)
-        self._peak_deg = passes.max_elevation_deg
-        self._name, self._norad_id = passes.name, passes.norad_id
+    encoded: NDArray[np.object_]
+    satellite_id: Ints
+    norad_id: Ints
+    name: NDArray[np.object_]
+    aos_s: Floats
+    los_s: Floats
+    peak_deg: Floats
+
+    @classmethod
+    def of(cls, passes: Passes, rows: Iterable[Mapping[str, Any]]) -> "Timetable":
+        pairs = [(encode(row), row["satellite_id"]) for row in rows]
+        return cls(
+            np.array([text for text, _ in pairs], object),
+            np.array([key for _, key in pairs], int),
+            passes.norad_id,
+            passes.name,
+            np.nan_to_num(passes.aos_s, nan=-math.inf),
+            np.nan_to_num(passes.los_s, nan=math.inf),
+            passes.max_elevation_deg,
+        )
+
+    def only(self, satellite_ids: Sequence[int]) -> "Timetable | None":
+        """None if one of them has no pass here, since it may not have been searched for."""
+        keep = np.isin(self.satellite_id, satellite_ids)
+        if set(self.satellite_id[keep].tolist()) != set(satellite_ids):
+            return None
+        return Timetable(*(column[keep] for column in vars(self).values()))
 
     def pick(
         self,
@@ -35,13 +59,13 @@ class Timetable:
         min_duration_s: float | None,
         search: str | None,
     ) -> Ints:
-        keep = (self._los_s >= start.timestamp()) & (self._aos_s <= end.timestamp())
+        keep = (self.los_s >= start.timestamp()) & (self.aos_s <= end.timestamp())
         if min_peak_deg is not None:
-            keep &= self._peak_deg >= min_peak_deg
+            keep &= self.peak_deg >= min_peak_deg
         if min_duration_s is not None:
-            keep &= self._los_s - self._aos_s >= min_duration_s
+            keep &= self.los_s - self.aos_s >= min_duration_s
         if search:
-            pairs = zip(self._name.tolist(), self._norad_id.tolist(), strict=True)
+            pairs = zip(self.name.tolist(), self.norad_id.tolist(), strict=True)
             keep &= np.array([is_found(search, *pair) for pair in pairs], bool)
         return np.flatnonzero(keep)
 
@@ -59,6 +83,12 @@ class Timetables:
         self._kept: dict[Hashable, asyncio.Future[Timetable]] = {}
         self._sizes: dict[Hashable, int] = {}
 
+    def ready(self, revision: int, key: Hashable) -> Timetable | None:
+        if revision != self._revision or key not in self._sizes:
+            return None
+        self._kept[key] = self._kept.pop(key)
+        return self._kept[key].result()
+
     async def get(
         self, revision: int, key: Hashable, find: Callable[[], Awaitable[Timetable]]
     ) -> Timetable:
@@ -70,9 +100,10 @@ class Timetables:
         try:
             timetable = await asyncio.shield(future)
         except Exception:
-            kept.pop(key, None)
+            if kept.get(key) is future:
+                del kept[key]
             raise
-        if key in kept:
+        if kept.get(key) is future:
             sizes[key] = len(timetable.encoded)
         while len(kept) > _MOST_TIMETABLES or (
             len(kept) > 1 and sum(sizes.values()) > _MOST_PASSES

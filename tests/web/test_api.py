@@ -62,6 +62,11 @@ def test_the_next_passes_follow_the_clock_and_every_change(site, cli, write):
     same_passes(site.get("passes"), cli.json("passes --start +21m"))
     assert {row["name"] for row in site.get("passes", search="900")} == {"TWIN"}
 
+    cli("sat track twin")
+    site.get("passes")  # It holds the twin's passes and not XI-IV's.
+    for names in (["twin"], ["27848"], ["twin", "27848"]):
+        same_passes(site.get("passes", sat=names), cli.json("passes --start +21m", *names))
+
 
 def test_pages_join_up_while_the_clock_runs(site):
     whole, rows, link = site.get("passes"), [], "/api/v1/passes?limit=3"

@@ -15,7 +15,7 @@ from tracker.kit.operations import (
 )
 
 from .. import shapes
-from ..limits import count_selected
+from ..limits import checked_ids
 from ..paging import page_of, reply
 from ..parameters import Body, Page, Sat, Satellites, Text
 from ..refusals import blaming
@@ -77,7 +77,7 @@ def change_satellite(
 def transmitters(request: Request, query: Annotated[TransmitterQuery, Query()]) -> Response:
     """Transmitters, as `tracker transmitter list` gives them."""
     app = site_of(request).app
-    count_selected(app, query.selection)
+    checked_ids(app, query.selection)
     return page_of(request, query, transmitter_rows(app, query.selection))
 
 

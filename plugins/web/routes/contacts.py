@@ -23,7 +23,7 @@ from tracker.kit.operations import (
 )
 
 from .. import shapes
-from ..limits import affordable_timeline, count_selected, require_search
+from ..limits import affordable_timeline, checked_ids, require_search
 from ..paging import page_of, reply
 from ..parameters import (
     Body,
@@ -59,7 +59,7 @@ class OnePass(Parameters):
 
     def resolve(self, app: App) -> tuple[str, str, datetime]:
         at, selection = moment("at", self.at, app.clock.now()), Selection([self.sat])
-        count_selected(app, selection)
+        checked_ids(app, selection)
         with blaming("station"):
             station, *others = select_stations(app, [self.station] if self.station else [])
         if others:
@@ -112,7 +112,7 @@ async def why(request: Request, query: Annotated[OnePass, Query()]) -> Response:
         sat, station, at = query.resolve(app)
         # Where no plan is stored, the answer comes from a trial plan of a day.
         require_search(
-            "at", count_selected(app, Selection()) * len(select_stations(app)), at, at + _DAY
+            "at", len(checked_ids(app, Selection())) * len(select_stations(app)), at, at + _DAY
         )
         with blaming("at"):
             return reply(explain_pass(app, sat, station, at))

@@ -16,7 +16,7 @@ from tracker.kit import format_time, parse_time
 from tracker.kit.operations import DatabaseError, Selection, event_rows, events_between
 
 from .. import shapes
-from ..limits import count_selected, require
+from ..limits import checked_ids, require
 from ..paging import encode, link_to_next
 from ..parameters import Page, Parameters, Sat, Stations, Text, Time, moment
 from ..refusals import RefusalError
@@ -52,7 +52,7 @@ def events(request: Request, query: Annotated[EventQuery, Query()]) -> Response:
     end = moment("end", query.end, now) if query.end else None
     require("offset", "offset plus limit", query.rows.stop, _DEEPEST_PAGE)
     if query.sat:
-        count_selected(app, Selection(query.sat))
+        checked_ids(app, Selection(query.sat))
     if query.station:
         query.stations(app)
     rows = event_rows(app, query.kind, query.sat, query.station, start, end, query.rows.stop + 1)

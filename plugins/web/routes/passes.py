@@ -1,23 +1,24 @@
 """/api/v1/passes"""
 
 from datetime import datetime, timedelta
-from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import Field
+from fastapi.datastructures import QueryParams
+from fastapi.exceptions import RequestValidationError
+from pydantic import Field, ValidationError
 
 from tracker.kit.operations import (
     App,
     PassFilter,
+    Selection,
     parse_hours,
     pass_rows,
     predict_passes,
-    revision,
 )
 
 from .. import shapes
-from ..limits import affordable_timeline
+from ..limits import affordable_timeline, checked_ids
 from ..paging import page_reply
 from ..parameters import Page, Scope, Text
 from ..refusals import blaming
@@ -38,26 +39,49 @@ class PassQuery(Page, Scope):
     propagator: Text | None = None
 
 
-@router.get("/passes", response_model=list[shapes.Pass])
-async def passes(request: Request, query: Annotated[PassQuery, Query()]) -> Response:
+# FastAPI takes longer to fill in a model this wide than the rest of the request takes.
+_PARAMETERS = [
+    {"name": name, "in": "query", "schema": schema}
+    for name, schema in PassQuery.model_json_schema()["properties"].items()
+]
+_LISTS = {one["name"] for one in _PARAMETERS if one["schema"].get("type") == "array"}
+
+
+def _parse(given: QueryParams) -> PassQuery:
+    try:
+        return PassQuery.model_validate(
+            {name: given.getlist(name) if name in _LISTS else given[name] for name in given}
+        )
+    except ValidationError as error:
+        raise RequestValidationError(error.errors()) from None
+
+
+@router.get("/passes", response_model=list[shapes.Pass], openapi_extra={"parameters": _PARAMETERS})
+async def passes(request: Request) -> Response:
     """Passes in order of AOS, as `tracker passes` gives them."""
-    site = site_of(request)
+    site, query = site_of(request), _parse(request.query_params)
     start, end = span = query.window(site.app)
     if not query.start:
         # "Now" differs at every request. Whole hours around it can be found once for all.
         span = _on_the_hour(start), _on_the_hour(end) + timedelta(hours=1)
-    key = (
-        *(query.selection, tuple(query.station), span, query.horizon, query.propagator),
+    revision = await site.revision()
+    search = (
+        *(tuple(query.station), span, query.horizon, query.propagator),
         *(query.local_hours, query.sunlit, query.visible),
     )
 
     async def find() -> Timetable:
+        tracked = site.timetables.ready(revision, (Selection(), search))
+        if tracked and (query.sat or query.group):
+            ids = await run_in_threadpool(checked_ids, site.app, query.selection)
+            if part := tracked.only(ids):
+                return part
         await run_in_threadpool(query.require_size, site.app, start, end)
         return await site.compute(lambda: _find(site.app, query, *span))
 
-    timetable = await site.timetables.get(await run_in_threadpool(revision, site.app), key, find)
+    timetable = await site.timetables.get(revision, (query.selection, search), find)
     rows = timetable.pick(start, end, query.min_peak, query.min_duration, query.search)
-    encoded = (timetable.encoded[row] for row in rows[query.rows].tolist())
+    encoded = timetable.encoded[rows[query.rows]].tolist()
     return page_reply(request, query, len(rows), encoded, query.pinned(start, end))
 
 
@@ -72,4 +96,4 @@ def _find(app: App, query: PassQuery, start: datetime, end: datetime) -> Timetab
     timeline = affordable_timeline(app, query.selection, start, end, query.propagator)
     with blaming("start"):
         found = predict_passes(app, timeline, query.stations(app), start, end, query.horizon, keep)
-    return Timetable(found, pass_rows(app, found))
+    return Timetable.of(found, pass_rows(app, found))

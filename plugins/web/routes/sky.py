@@ -19,7 +19,7 @@ from tracker.kit.operations import (
 )
 
 from .. import shapes
-from ..limits import MAX_SAMPLES, affordable_timeline, count_selected, require
+from ..limits import MAX_SAMPLES, affordable_timeline, checked_ids, require
 from ..paging import page_of, reply
 from ..parameters import Page, Sat, Satellites, Stations, Text, Window
 from ..refusals import RefusalError, blaming
@@ -61,7 +61,7 @@ async def look(request: Request, query: Annotated[LookQuery, Query()]) -> Respon
         raise RefusalError("transmitter", "give frequency or transmitter, not both")
     if not (query.end or query.hours or query.step):
         end = start
-    await run_in_threadpool(count_selected, site.app, selection)
+    await run_in_threadpool(checked_ids, site.app, selection)
     stations = await run_in_threadpool(query.stations, site.app)
     time_s = query.times_s(start, end, len(stations))
 
@@ -83,7 +83,7 @@ async def world_map(request: Request, query: Annotated[MapQuery, Query()]) -> Re
     """Ground tracks, by default for 90 minutes, and the point under the Sun at their start."""
     site = site_of(request)
     start, end = query.window(site.app, default_hours=1.5)
-    count = await run_in_threadpool(count_selected, site.app, query.selection)
+    count = len(await run_in_threadpool(checked_ids, site.app, query.selection))
     require("sat", "the number of satellites", count, _MAX_MAPPED)
     time_s = query.times_s(start, end, count)
 
