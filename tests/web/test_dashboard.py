@@ -89,7 +89,7 @@ def test_tracking_planning_and_booking_ask_once_for_the_token(site, cli, visit):
     until(lambda: [(r["tracked"], r["priority"]) for r in cli.json("sat list")] == [(1, 5), (1, 1)])
 
     go(page, "Plan")
-    page.get_by_role("button", name="Replan").click()
+    page.get_by_role("button", name="Replan", exact=True).click()
     first, twin = (page.locator(".schedule tbody tr").nth(k) for k in (0, 1))
     expect(twin).to_contain_text("The antenna is on CUBESAT XI-IV (CO-57), 05:57")
     twin.get_by_role("button", name="Book").click()

@@ -74,7 +74,7 @@ def test_the_demo_serves_a_plan_that_its_link_can_change(home, tmp_path, visit):
         expect(page.locator(".hero")).to_contain_text("Planned")
         assert page.url == f"{url}/#/now"
         page.get_by_role("link", name="Plan").click()
-        page.get_by_role("button", name="Cancel").first.click()
+        page.get_by_role("button", name="Cancel", exact=True).first.click()
         expect(page.locator(".slot.cancelled")).to_have_count(1)
         page.close()
         demo.send_signal(signal.SIGINT)

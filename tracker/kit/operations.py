@@ -1,6 +1,7 @@
 """The command line's operations, for a plugin that is another front end. It is slow to import."""
 
 from tracker.app import App
+from tracker.cli.outcome_table import outcome_rows
 from tracker.files.document import load_document
 from tracker.operations.calendars import contacts_calendar, passes_calendar
 from tracker.operations.contacts.booking import book_pass, cancel_pass, release_pass
@@ -58,6 +59,7 @@ __all__ = [
     "inventory",
     "load_document",
     "look_rows",
+    "outcome_rows",
     "parse_hours",
     "parse_moment",
     "pass_rows",

@@ -17,6 +17,7 @@ from tracker.kit.operations import (
     commit_plan,
     explain_pass,
     explain_passes,
+    outcome_rows,
     propose_plan,
     release_pass,
     select_stations,
@@ -24,7 +25,7 @@ from tracker.kit.operations import (
 
 from .. import shapes
 from ..limits import affordable_timeline, checked_ids, require_search
-from ..paging import page_of, reply
+from ..paging import encode, page_of, page_reply, reply
 from ..parameters import (
     Body,
     Page,
@@ -85,7 +86,8 @@ async def contacts(request: Request, query: Annotated[ContactQuery, Query()]) ->
     site = site_of(request)
     start, end = query.window(site.app)
     found = await stored_contacts(site, query, start, end, query.cancelled)
-    return page_of(request, query, [one.as_row() for one in found], **query.pinned(start, end))
+    rows = await run_in_threadpool(outcome_rows, site.app, found[query.rows])
+    return page_reply(request, query, len(found), map(encode, rows), query.pinned(start, end))
 
 
 @router.get("/verdicts", response_model=list[shapes.Verdict])
@@ -126,7 +128,7 @@ async def _overrule(request: Request, choice: PassChoice, how: Callable[..., Any
     def change() -> Response:
         which = choice.resolve(app)
         with blaming("at", 409):
-            return reply(how(app, *which).as_row())
+            return reply(outcome_rows(app, [how(app, *which)])[0])
 
     return await site_of(request).compute(change)
 
