@@ -1,14 +1,13 @@
 // A table of passes to filter and open.
 
-import { get, getPage } from "../api.js";
-import { badge, el, empty, field, fill, pager, select, table } from "../dom.js";
+import { get } from "../api.js";
+import { badge, el, field, select } from "../dom.js";
 import { compass, degrees, label, otherDay, time } from "../format.js";
+import { listing } from "../listing.js";
 import { openPass } from "../pass-dialog.js";
 import { now, station } from "../state.js";
 import { aos, contactOf, duration, keyOf, timingError } from "../track.js";
 import { contactBadge } from "../verdicts.js";
-
-const PAGE = 50;
 
 const path = (pass) =>
   !pass.aos && !pass.los
@@ -16,19 +15,7 @@ const path = (pass) =>
     : `${compass(pass.aos_azimuth_deg)} → ${compass(pass.los_azimuth_deg)}`;
 
 export function passesPage(act) {
-  const results = el("section.card.flush");
-  let offset = 0;
-  const go = (to) => {
-    offset = to;
-    act();
-  };
-  const first = () => go(0);
-  const search = el("input", {
-    type: "search",
-    placeholder: "Name or number",
-    maxlength: 200,
-    oninput: first,
-  });
+  const list = listing(act, "No pass matches", "Try a longer window or fewer filters.");
   const hours = select(
     [
       [6, "6 hours"],
@@ -37,12 +24,12 @@ export function passesPage(act) {
       [144, "6 days"],
     ],
     24,
-    first,
+    list.restart,
   );
   const peak = select(
     [["", "Any"], ...[10, 20, 30, 45, 60].map((deg) => [deg, `Over ${deg}°`])],
     "",
-    first,
+    list.restart,
   );
   const light = select(
     [
@@ -51,11 +38,11 @@ export function passesPage(act) {
       ["visible", "Visible"],
     ],
     "",
-    first,
+    list.restart,
   );
   const filters = el(
     "div.filters",
-    field("Satellite", search),
+    field("Satellite", list.search),
     field("Next", hours),
     field("Peak", peak),
     field("Light", light),
@@ -96,28 +83,13 @@ export function passesPage(act) {
 
   async function load() {
     const window = { station: station().name, hours: hours.value };
-    const wanted = {
-      search: search.value.trim(),
-      min_peak: peak.value,
-      ...(light.value && { [light.value]: true }),
-    };
-    const [{ rows, total }, contacts] = await Promise.all([
-      getPage("passes", { ...window, ...wanted, limit: PAGE, offset }),
+    const wanted = { min_peak: peak.value, ...(light.value && { [light.value]: true }) };
+    const [page, contacts] = await Promise.all([
+      list.fetch("passes", { ...window, ...wanted }),
       get("contacts", { ...window, cancelled: true }),
     ]);
-    if (rows.length) {
-      fill(
-        results,
-        table(columns(rows, contacts), rows),
-        pager(offset, PAGE, rows.length, total, go),
-      );
-    } else if (offset) first();
-    else
-      fill(
-        results,
-        empty("No pass matches", el("p.muted", "Try a longer window or fewer filters.")),
-      );
+    list.show(columns(page.rows, contacts), page);
   }
 
-  return { node: el("div.page", el("div.heading", el("h1", "Passes"), filters), results), load };
+  return { node: el("div.page", el("div.heading", el("h1", "Passes"), filters), list.node), load };
 }

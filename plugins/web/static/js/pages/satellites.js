@@ -1,12 +1,10 @@
 // Search, track and set priorities.
 
-import { getPage } from "../api.js";
 import { change } from "../dialogs.js";
-import { badge, el, empty, field, fill, pager, select, table } from "../dom.js";
+import { badge, el, field, select } from "../dom.js";
 import { DAY, label, span } from "../format.js";
+import { listing } from "../listing.js";
 import { now, state } from "../state.js";
-
-const PAGE = 50;
 
 export function elementAge({ epoch }) {
   if (!epoch) return badge("No orbit", "bad");
@@ -16,26 +14,14 @@ export function elementAge({ epoch }) {
 }
 
 export function satellitesPage(act) {
-  const results = el("section.card.flush");
-  let offset = 0;
-  const go = (to) => {
-    offset = to;
-    act();
-  };
-  const first = () => go(0);
-  const search = el("input", {
-    type: "search",
-    placeholder: "Name or number",
-    maxlength: 200,
-    oninput: first,
-  });
+  const list = listing(act, "No satellite matches", "Only stored ones are searched.");
   const shown = select(
     [
       ["", "All"],
       ["true", "Tracked"],
     ],
     "",
-    first,
+    list.restart,
   );
 
   const set = (row, values) =>
@@ -71,19 +57,14 @@ export function satellitesPage(act) {
   ];
 
   async function load() {
-    const wanted = { search: search.value.trim(), tracked: shown.value };
-    const { rows, total } = await getPage("satellites", { ...wanted, limit: PAGE, offset });
-    if (results.querySelector("[type=number]:focus")) return; // It would lose what is being typed.
-    if (rows.length)
-      fill(results, table(columns, rows), pager(offset, PAGE, rows.length, total, go));
-    else if (offset) first();
-    else
-      fill(results, empty("No satellite matches", el("p.muted", "Only stored ones are searched.")));
+    const page = await list.fetch("satellites", { tracked: shown.value });
+    // To redraw would lose a priority that is being typed.
+    if (!list.node.querySelector("[type=number]:focus")) list.show(columns, page);
   }
 
-  const filters = el("div.filters", field("Search", search), field("Show", shown));
+  const filters = el("div.filters", field("Search", list.search), field("Show", shown));
   return {
-    node: el("div.page", el("div.heading", el("h1", "Satellites"), filters), results),
+    node: el("div.page", el("div.heading", el("h1", "Satellites"), filters), list.node),
     load,
   };
 }
