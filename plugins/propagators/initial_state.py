@@ -1,10 +1,10 @@
 """The osculating state from which a propagator other than SGP4 starts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from tracker.kit import ElementSet, Floats, Orbit, StateVector, teme_to_gcrf
+from tracker.kit import Bools, ElementSet, Floats, Ints, Orbit, StateVector, teme_to_gcrf
 
 from .sgp4 import Sgp4Motion
 
@@ -25,3 +25,17 @@ def initial_states_gcrf(orbits: Sequence[Orbit]) -> tuple[Floats, Floats, Floats
         r_km[rows], v_km_s[rows] = teme_to_gcrf(epoch_s[rows], *states[:2])
         r_km[rows[~states.valid]] = np.nan
     return epoch_s, r_km, v_km_s
+
+
+def not_decayed(orbits: Sequence[Orbit]) -> Callable[[Ints, Floats], Bools]:
+    """For models with no drag, which would fly on after an element set's own drag has ended it."""
+    sets = [orbit for orbit in orbits if isinstance(orbit, ElementSet)]
+    is_set = np.array([isinstance(orbit, ElementSet) for orbit in orbits])
+    place, lifespans = np.cumsum(is_set) - 1, Sgp4Motion(sets).lifespans
+
+    def check(index: Ints, time_s: Floats) -> Bools:
+        alive, rows = np.ones(len(index), bool), is_set[index]
+        alive[rows] = lifespans.alive(place[index[rows]], time_s[rows])
+        return alive
+
+    return check

@@ -7,10 +7,13 @@ import numpy as np
 from tracker import astro, hookimpl
 from tracker.kit import ElementSet, Floats, Ints, Propagator, States
 
+from .initial_state import not_decayed
+
 
 class J2Motion:
     def __init__(self, sets: Sequence[ElementSet]) -> None:
         self._epoch_s = np.array([s.epoch.timestamp() for s in sets])
+        self._not_decayed = not_decayed(sets)
         self._e = np.array([s.eccentricity for s in sets])
         self._i_rad = np.radians([s.inclination_deg for s in sets])
         self._angles_rad = np.radians(
@@ -38,7 +41,8 @@ class J2Motion:
         normal /= np.linalg.norm(normal, axis=1, keepdims=True)
         v_km_s = v_km_s * mean_rate / np.sqrt(astro.EARTH_MU_KM3_S2 / a_km**3)[:, None]
         v_km_s += np.cross(argp_rate * normal + raan_rate * [0, 0, 1], r_km)
-        return States(r_km, v_km_s, a_km * (1 - e) > astro.EARTH_RADIUS_KM)
+        aloft = a_km * (1 - e) > astro.EARTH_RADIUS_KM
+        return States(r_km, v_km_s, aloft & self._not_decayed(index, time_s))
 
 
 @hookimpl

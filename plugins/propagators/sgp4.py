@@ -35,10 +35,10 @@ class Sgp4Motion:
         for record, row in zip(self._records, rows, strict=True):
             # The library refuses catalogue numbers above 339999, and needs none.
             record.sgp4init(WGS72, "i", 0, *row)
-        self._lifespans = Lifespans(self._records, epoch_s, bstar, e, rate_rad_min / 60)
+        self.lifespans = Lifespans(self._records, epoch_s, bstar, e, rate_rad_min / 60)
 
     def __call__(self, index: Ints, time_s: Floats) -> States:
-        alive = self._lifespans.alive(index, time_s)
+        alive = self.lifespans.alive(index, time_s)
         whole, fraction = julian_date(time_s)
         error = np.empty(len(time_s), np.uint8)
         r_teme_km, v_teme_km_s = np.empty((2, len(time_s), 3))

@@ -8,19 +8,20 @@ from tracker import hookimpl
 from tracker.astro import EARTH_RADIUS_KM, elements_from_state, propagate_conic, time_of_flight_s
 from tracker.kit import Floats, Ints, Orbit, Propagator, States, gcrf_to_teme
 
-from .initial_state import initial_states_gcrf
+from .initial_state import initial_states_gcrf, not_decayed
 
 
 class TwoBodyMotion:
     def __init__(self, orbits: Sequence[Orbit]) -> None:
         self._epoch_s, self._r_km, self._v_km_s = initial_states_gcrf(orbits)
         self._launch_s, self._impact_s = _flight_s(self._r_km, self._v_km_s)
+        self._not_decayed = not_decayed(orbits)
 
     def __call__(self, index: Ints, time_s: Floats) -> States:
         age_s = time_s - self._epoch_s[index]
         r_km, v_km_s = propagate_conic(self._r_km[index], self._v_km_s[index], age_s)
         aloft = (age_s > self._launch_s[index]) & (age_s < self._impact_s[index])
-        return States(*gcrf_to_teme(time_s, r_km, v_km_s), aloft)
+        return States(*gcrf_to_teme(time_s, r_km, v_km_s), aloft & self._not_decayed(index, time_s))
 
 
 def _flight_s(r_km: Floats, v_km_s: Floats) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from tracker.kit import Document, Mask, Reader, Rejected, TrackerError, find_tab
 _AZIMUTH = re.compile(r"(az|azi|azimuth|bearing)(_deg\w*)?")
 _ELEVATION = re.compile(r"(min_)?(el|elev|elevation|alt|altitude|horizon|height)(_deg\w*)?")
 _COMMENT = re.compile(r"(#|\$|//).*")
-_NUMERIC = re.compile(r"[\"']?[+-]?[.,]?\d")
+_POINT = re.compile(r"[+-]?\d[\d.]*°?[\s,;|]+[+-]?\d")
 _COUNT = re.compile(r"^[ \t]*NumberOfPoints[ \t]+(\d{1,9})", re.MULTILINE | re.IGNORECASE)
 _MAX_LINES = 300_000
 
@@ -67,7 +67,7 @@ def _rows(document: Document) -> Iterator[tuple[int, str, str] | Rejected]:
         text = _COMMENT.sub("", line[:1000]).strip().strip(",;").strip()
         if not text or text.upper().startswith("END"):
             continue
-        if not started and (not _NUMERIC.match(text) or re.search("[A-Za-z]{3}", text)):
+        if not started and not _POINT.match(text) and re.search("[A-Za-z]{3}|^[-=*_ ]+$", text):
             continue  # A title or a keyword.
         started = True
         cells = _split(text)

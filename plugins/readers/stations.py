@@ -43,6 +43,13 @@ _KEYS = {
     "refraction": ("refraction",),
 }
 _OTHER_UNITS = {f"{key}_{unit}" for key in _KEYS["alt"] for unit in ("ft", "feet", "km")}
+# A column that sounds like one of these must not be passed over in silence.
+_NUMBERS = {
+    "altitude": "alt_m",
+    "height": "alt_m",
+    "horizon": "horizon_deg",
+    "elev": "alt_m or horizon_deg",
+}
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -118,6 +125,10 @@ def _read_csv(document: Document) -> Iterator[Station | Rejected]:
     assert table
     if other := _OTHER_UNITS.intersection(table.columns):
         raise TrackerError(f"the column {other.pop()} must be in metres, and named alt_m")
+    known = {key for keys in _KEYS.values() for key in keys}
+    for column in table.columns:
+        if column not in known and (like := next((k for k in _NUMBERS if k in column), None)):
+            raise TrackerError(f"the column {column} is not understood: name it {_NUMBERS[like]}")
     for row in table.rows():
         if isinstance(row, Rejected):
             yield row

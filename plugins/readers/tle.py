@@ -10,7 +10,7 @@ from .tle_lines import parse_lines
 _LINE_1 = re.compile(r"1\s+(\w\d{4}[A-Z]?|\d{1,9}[UCS]|\d{1,9}(?=\s.*\d{5}\.\d{8}))(\s|$)")
 _LINE_2 = re.compile(r"2\s+\w?\d{1,8}[A-Z]?\s+\d*\.\d")
 _ANY_LINE = re.compile(r"^[ \t>\"]*[12][ \t]+\w?\d{1,8}[A-Z]?\b", re.MULTILINE)
-_PROSE = re.compile(r"#|//|/\*|```|<|[-=*_]{3}|.*:(\s|$)")
+_PROSE = re.compile(r"#|//|/\*|```|<|[-=*_]{3}|.*:(\s|$)|(.*?\b[a-z]+\b){3}")
 _MAGNITUDES = re.compile(r"\s{2,}\d*\.\d+(\s+[\d.]+|\s+[a-z])*$")
 _LONGEST_NAME = 80
 _LONGEST_LINE = 200

@@ -81,7 +81,10 @@ def test_dialects(write, text):
     assert read_elements(write(text), strict=True) == [EXPECTED]
 
 
-@pytest.mark.parametrize("above", ["", "# a comment\n", "Here is the set:\n", "Some prose\n\n"])
+@pytest.mark.parametrize(
+    "above",
+    ["", "# a comment\n", "Here is the set:\n", "Some prose\n\n", "Hi Bob, here are the keps\n"],
+)
 def test_a_set_need_not_have_a_name(write, above):
     assert read_elements(write(f"{above}{LINE_1}\n{LINE_2}"))[0].name is None
 

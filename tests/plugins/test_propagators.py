@@ -59,6 +59,12 @@ def test_nothing_is_predicted_past_the_first_decay(direction):
     assert (len(found), len(found.problems)) == (0, 1)
 
 
+@pytest.mark.parametrize("name", ["j2", "two-body"])
+def test_a_model_with_no_drag_stops_at_the_sets_decay_too(name):
+    doomed = element_set(mean_motion_rev_day=15.9, bstar_per_earth_radius=0.002)
+    assert states(name, doomed, EPOCH_S + np.array([1, 100]) * DAY_S).valid.tolist() == [1, 0]
+
+
 def test_the_first_decay_is_found_to_the_second(data):
     for elements in read_elements(data / "celestrak" / "decaying.tle")[::4]:
         record, epoch_s = satrec_of(elements), elements.epoch.timestamp()

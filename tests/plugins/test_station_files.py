@@ -45,12 +45,26 @@ def test_optional_columns(write):
         ('B,52,4,"1,200"', "ambiguous"),
         ("B,52,5,4,4,0", "6 cells"),
         ("B,-52 S,4,0", "minus sign and a hemisphere"),
+        ('"B,52,4,0', "quote is not closed"),
         (",52,4,0", "needs a name"),
     ],
 )
 def test_a_bad_station_is_named(write, row, cause):
     with pytest.warns(UserWarning, match=f"file.txt:3: .*{cause}"):
         assert len(read_stations(write(f"name,lat,lon,alt\nA,1,2,3\n{row}"))) == 1
+
+
+def test_a_stray_quote_costs_one_row_and_a_quoted_line_break_none(write):
+    text = 'name,lat,lon\n"A,1,2\nB,1,2\n"C\nD",1,2\nE,1,2'
+    with pytest.warns(UserWarning, match=":2: a quote is not closed"):
+        assert [station.name for station in read_stations(write(text))] == ["B", "C D", "E"]
+
+
+def test_headings_that_nearly_match_are_read_or_named(write):
+    text = "Name,Latitude (degrees),Longitude (degrees),Altitude (meters)\nDelft,52.5,-4.25,1200"
+    assert read_stations(write(text)) == [DELFT]
+    with pytest.raises(TrackerError, match="site_altitude_m is not understood"):
+        read_stations(write(text.replace("Altitude", "Site altitude")))
 
 
 def test_real_station_lists(data):
@@ -85,6 +99,8 @@ def test_masks_however_written(write, content):
     ("content", "cause"),
     [
         ("0 5\n90 ten", ":2: elevation 'ten'"),
+        ("0,25 tree\n90,5", ":1: "),
+        ("O,25\n90,5", ":1: azimuth 'O'"),
         ("0 5\n90", ":2: expected an azimuth and an elevation"),
         ("0 5\n400 5", ":2: impossible"),
         ("0 5\n200 5\n100 9\n300 5", ":3: this is not a skyline"),

@@ -36,6 +36,7 @@ def test_the_same_set_from_two_formats_is_one_set(cli, ingest):
     assert ingest(finer, finer) == {"added": 0, "unchanged": 2, "rejected": 0}
     (orbit,) = cli.json("sat orbits 27848")
     assert (orbit["source"], orbit["original"]) == ("stdin, test", XI_IV.strip())
+    assert ingest({"BSTAR": "4.53E-05"})["added"] == 0
     assert ingest({"MEAN_ANOMALY": 253.8162})["added"] == 1
 
 
@@ -107,6 +108,14 @@ def test_merging_keeps_the_id_settings_groups_and_history(cli, ingest):
 
     ingest(temporary | {"EPOCH": "2023-01-01T00:00:00"})  # The number has gone to another object.
     assert len(cli.json("sat list")) == 2
+
+
+def test_objects_of_different_launches_are_not_merged_by_a_slip(cli, ingest):
+    ingest({}, {"NORAD_CAT_ID": 25544, "OBJECT_ID": "1998-067A"})
+    assert "different launches" in cli.error("sat merge 25544 27848")
+    assert len(cli.json("sat list 25544")) == 1
+    cli("sat merge 25544 27848 --force")
+    assert len(cli.json("sat list")) == 1
 
 
 def test_a_satellite_needs_no_number(cli, ingest):

@@ -136,14 +136,15 @@ def set_(
 @command.command()
 @click.argument("temporary")
 @click.argument("final")
+@click.option("--force", is_flag=True, help="Even if they are from different launches.")
 @click.pass_obj
-def merge(app: App, temporary: str, final: str) -> None:
+def merge(app: App, temporary: str, final: str, force: bool) -> None:
     """Join a temporary identity to the final one.
 
     The result has the satellite_id and settings of TEMPORARY, the number and name of FINAL, and
     the orbits and groups of both.
     """
-    note(f"Merged into {satellites.merge(app, temporary, final).label}.")
+    note(f"Merged into {satellites.merge(app, temporary, final, force).label}.")
 
 
 @command.command()

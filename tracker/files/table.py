@@ -10,14 +10,16 @@ from itertools import islice
 from tracker.files.document import Document, Rejected
 
 _SEPARATORS = ",;\t|"
+_LINES_IN_A_ROW = 8
 _HEADER_WITHIN_LINES = 50
+_UNITS = {"degrees": "deg", "degree": "deg", "metres": "m", "meters": "m", "seconds": "s"}
 # Three digits after the mark could be thousands, so those tell nothing.
 _TELLING_DECIMAL = re.compile(r"[+-]?\d*([.,])(\d{1,2}|\d{4,})([eE][+-]?\d+)?")
 
 
 def column_key(heading: str) -> str:
     """ "Latitude (deg)" becomes latitude_deg."""
-    return "_".join(re.findall(r"[^\W_]+", heading.lower()))
+    return "_".join(_UNITS.get(word, word) for word in re.findall(r"[^\W_]+", heading.lower()))
 
 
 @dataclass(frozen=True)
@@ -29,18 +31,12 @@ class Table:
 
     def rows(self) -> Iterator[tuple[int, dict[str, str]] | Rejected]:
         """Each row with its line. Empty rows, comments and repeated headers are passed over."""
-        lines = (line + "\n" for line in islice(self.document.lines, self.header_line, None))
-        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
         width = max(k for k, column in enumerate(self.columns) if column) + 1
-        while True:
-            line = self.header_line + reader.line_num + 1
-            try:
-                cells = [_unwrap(cell) for cell in next(reader)]
-            except StopIteration:
-                return
-            except csv.Error as error:
-                yield Rejected(line, f"the CSV is damaged: {error}")
-                return
+        for record in self._records():
+            if isinstance(record, Rejected):
+                yield record
+                continue
+            line, cells = record
             if not any(cells) or (cells[0].startswith(("#", "```")) and not any(cells[1:])):
                 continue
             if (
@@ -52,6 +48,25 @@ class Table:
                 yield Rejected(line, f"the row has {len(cells)} cells, but the header has {width}")
             else:
                 yield line, dict(zip(self.columns, cells, strict=False))
+
+    def _records(self) -> Iterator[tuple[int, list[str]] | Rejected]:
+        """A quoted cell may span a few lines, but a stray quote must not swallow the rest."""
+        lines, done = self.document.lines, self.header_line
+        while done < len(lines):
+            some = [line + "\n" for line in lines[done : done + _LINES_IN_A_ROW]]
+            reader = csv.reader([*some, ""], delimiter=self.separator, skipinitialspace=True)
+            try:
+                cells = next(reader)
+            except csv.Error as error:
+                yield Rejected(done + 1, f"the CSV is damaged: {error}")
+            else:
+                swallowed = any(c.count(self.separator) >= len(self.columns) - 1 for c in cells)
+                if reader.line_num > len(some) or (reader.line_num > 1 and swallowed):
+                    yield Rejected(done + 1, "a quote is not closed")
+                else:
+                    yield done + 1, [_unwrap(cell) for cell in cells]
+                    done += reader.line_num - 1
+            done += 1
 
     @cached_property
     def decimal_mark(self) -> str | None:

@@ -1,5 +1,6 @@
 """Who gets events: each plugin's `on_event`, and each `[[notifiers]]` table with its filters."""
 
+import asyncio
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -109,7 +110,9 @@ def plugin_receivers(app: App) -> list[Receiver]:
 
 
 def _call(function: Callable[..., object], arguments: int, event: Event) -> None:
-    function(*[event] * arguments)
+    result = function(*[event] * arguments)
+    if asyncio.iscoroutine(result):
+        asyncio.run(result)
 
 
 def notifier_receivers(app: App) -> list[Receiver]:

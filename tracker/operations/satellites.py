@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from sqlalchemy import Connection
@@ -58,6 +59,9 @@ def satellite_rows(
             if part
             else satellites.list_satellites(connection)
         )
+        if part and not found:
+            with suppress(TrackerError):  # It may be a number or a COSPAR id.
+                found = [find_satellite(connection, part)]
         if group is not None:
             members = set(groups.group_satellites(connection, group))
             found = [satellite for satellite in found if satellite in members]
@@ -154,13 +158,25 @@ def _warn_if_absent(connection: Connection, satellite: Satellite, source: str) -
         )
 
 
-def merge(app: App, temporary_name: str, final_name: str) -> Satellite:
+def merge(app: App, temporary_name: str, final_name: str, force: bool = False) -> Satellite:
     with app.db.write() as connection:
         temporary, final = (find_satellite(connection, n) for n in (temporary_name, final_name))
         if temporary == final:
             raise TrackerError(f"both names mean {final.label}")
+        if not force and _plainly_different(temporary, final):
+            raise TrackerError(
+                f"{temporary.label} and {final.label} are from different launches, and a merge "
+                "cannot be undone. If they really are one, give --force"
+            )
         merge_satellites(connection, temporary, final)
         return find_satellite(connection, f"id:{temporary.id}")
+
+
+def _plainly_different(*pair: Satellite) -> bool:
+    """A temporary number, from 70000 to 99999 or past 269999, often has a made-up launch."""
+    numbers = [one.norad_id or 0 for one in pair]
+    catalogued = all(0 < number < 70_000 or 100_000 <= number < 270_000 for number in numbers)
+    return catalogued and len({one.cospar_id[:8] for one in pair if one.cospar_id}) == 2
 
 
 def remove(app: App, satellite_id: int) -> None:

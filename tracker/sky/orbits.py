@@ -106,7 +106,7 @@ class ElementSet(Orbit):
             and math.isclose(
                 self.bstar_per_earth_radius,
                 other.bstar_per_earth_radius,
-                rel_tol=1.1e-4,
+                rel_tol=5.1e-3,  # A spreadsheet saves it with three digits.
                 abs_tol=1e-10,
             )
         )
