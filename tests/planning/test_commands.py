@@ -253,7 +253,7 @@ def test_contacts_and_rules_survive_a_merge_and_a_renaming(cli, team):
     assert (row["priority"], row["min_peak_deg"], row["stations"]) == (5, 15, ["roof"])
     assert [row["id"] for row in team.contacts()] == ids
     cli("station add other --lat 52 --lon 5")
-    cli("station remove roof")
+    cli("station remove roof --force")
     assert cli.json("plan")["contacts"] == []
 
 
@@ -282,3 +282,18 @@ def test_the_manuals_walk_ends_in_a_calendar(cli, data, monkeypatch):
     samples = "".join(re.findall(r"\n\n```\n(.*?)```", page, re.S)).replace("...", "")
     assert [line for line in samples.splitlines() if line not in printed] == []
     assert "LOCATION:delft" in printed
+
+
+def test_removing_a_station_does_not_lose_a_booking_by_a_slip(cli, team):
+    (station,) = cli.json("station list")
+    cli(f"contact book 1 --station {station['name']} --at +2h")
+    cli(f"sat set 1 --station {station['name']}")
+    assert "booked contacts" in cli.error("station remove", station["name"])
+    assert "no station may serve" in cli("station remove --force", station["name"]).stderr
+    assert cli.json("events --kind plan.changed")[-1]["data"]["cause"] == "station removed"
+
+
+def test_a_window_that_has_begun_plans_no_pass_that_is_over(cli, team):
+    now = cli.json("plan")["start"]
+    assert any(row["los"] < now for row in cli.json("passes --start -12h"))
+    assert min(row["end"] for row in cli.json("plan --start -12h")["contacts"]) > now

@@ -15,15 +15,17 @@ def command() -> None:
 
 
 @command.command()
-@click.argument("file", required=False, type=click.Path(path_type=Path))
+@click.argument("file", required=False, type=click.Path())
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 @click.pass_obj
-def backup(app: App, file: Path | None, force: bool) -> None:
+def backup(app: App, file: str | None, force: bool) -> None:
     """Copy the database into an SQLite file, and print its path.
 
     A daemon may be running. FILE may be a folder, and is by default the home's backups/.
     """
-    click.echo(database.back_up(app, file, force))
+    if file and file.endswith("/"):
+        Path(file).mkdir(parents=True, exist_ok=True)
+    click.echo(database.back_up(app, Path(file) if file else None, force))
 
 
 @command.command()

@@ -1,5 +1,6 @@
 """tracker fit"""
 
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -99,9 +100,11 @@ def command(
         output.write_text(_text(app, fitted.elements, output), encoding="utf-8")
     if store:
         satellite = fit.store_and_pin(app, fitted.elements)
+        fitted = replace(fitted, elements=replace(fitted.elements, satellite_id=satellite.id))
+        key = satellite.norad_id or f"id:{satellite.id}"
         note(
-            f"Stored, and {satellite.label} now uses only fitted sets. To undo that, run: "
-            f'tracker sat set {satellite.norad_id or f"id:{satellite.id}"} --source ""'
+            f"Stored, and {satellite.label} now uses only fitted sets. To undo that, run "
+            f'tracker sat set {key} --source "" and disable the set in tracker sat orbits {key}'
         )
     _print(fitted, format_)
     if not output and not store:

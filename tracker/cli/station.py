@@ -86,10 +86,11 @@ def list_(app: App, format_: str) -> None:
 
 @command.command()
 @click.argument("name")
+@click.option("--force", is_flag=True, help="Even if it has booked contacts.")
 @click.pass_obj
-def remove(app: App, name: str) -> None:
-    """Delete a station."""
-    note(f"Removed {describe(stations.remove_station(app, name))}.")
+def remove(app: App, name: str, force: bool) -> None:
+    """Delete a station, with its passes and contacts."""
+    note(f"Removed {describe(stations.remove_station(app, name, force))}.")
 
 
 @command.command("import")

@@ -76,7 +76,7 @@ def send_trial(
         if name in names or not names:
             try:
                 receiver.send(event)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 yield {"receiver": receiver.name, "ok": False, "error": describe_failure(error)}
             else:
                 yield {"receiver": receiver.name, "ok": True, "error": None}

@@ -75,8 +75,11 @@ def fit_to_curves(
 ) -> tuple[Fitted, DopplerFit]:
     fit = fit_curves(curves, start, free)
     kept_hz = fit.residuals_hz[~fit.outlier]
-    if fit.hidden.mean() > 0.2 or rms(kept_hz) > _POOR_FIT * curves.frequency_hz.std():
-        log.warning("the fit is poor: check the object, the stations and the clock, and --plot it")
+    if (
+        max(fit.hidden.mean(), fit.outlier.mean()) > 0.2
+        or rms(kept_hz) > _POOR_FIT * curves.frequency_hz.std()
+    ):
+        log.warning("the fit is poor: check the object, carrier, stations and clock, and --plot it")
     figures = {
         "rms_before_hz": round(rms(fit.before_hz), 1),
         "rms_after_hz": round(rms(fit.after_hz), 1),

@@ -15,7 +15,10 @@ from tracker.files.reading import read_document
 from tracker.planning.hours import parse_shifts
 from tracker.sky.station import Station
 from tracker.store import stations as store
-from tracker.store.rules import set_staffed_hours, staffed_hours
+from tracker.store.contacts import list_contacts
+from tracker.store.rules import satellite_rules, set_staffed_hours, staffed_hours
+from tracker.store.satellites import list_satellites
+from tracker.store.tables.satellites import satellites
 
 log = logging.getLogger(__name__)
 
@@ -63,10 +66,26 @@ def _staff(connection: Connection, station: Station, hours: str | None) -> None:
         set_staffed_hours(connection, station.name, " ".join(hours.split()) or None)
 
 
-def remove_station(app: App, name: str) -> Station:
+def remove_station(app: App, name: str, force: bool = False) -> Station:
+    """Its contacts go with it, but a booking still to come only if `force`."""
+    from tracker.operations.contacts.changes import Changes, store_changes
+
     with app.db.write() as connection:
         (station,) = store.find_stations(connection, [name])
+        coming = list_contacts(connection, app.clock.now(), station_names=[station.name])
+        if not force and any(contact.state == "booked" for contact in coming):
+            raise TrackerError(
+                f"{station.name} has booked contacts, which would be lost: give --force, "
+                "or change it with tracker station set"
+            )
+        store_changes(app, connection, Changes(removed=coming), "station removed")
         store.delete_station(connection, station.name)
+        limited = list_satellites(connection, satellites.c.station_ids.is_not(None))
+        rules = satellite_rules(connection, [satellite.id for satellite in limited])
+    if coming:
+        log.warning("its contacts are removed with it: %d", len(coming))
+    for satellite in (one for one in limited if rules[one.id]["stations"] == []):
+        log.warning("no station may serve %s now: see tracker sat set --station", satellite.label)
     return station
 
 

@@ -74,7 +74,7 @@ def _book(situation: Situation, target: Target, own: list[Contact], now: datetim
     problem = replace(situation.problem(), cancelled=())
     offer = target.offer._replace(start_ms=whole.slot.start_ms)
     displaced = {one.id: one for one in own if one is not old and one.start > now}
-    remarks = []
+    remarks = ["booked all the same: this pass is already over"] * (whole.end <= now)
     for obstacle in Obstacles(problem, others).facing(offer):
         reason = describe(problem, offer, obstacle, others)
         rival = obstacle.contact and others[obstacle.contact]

@@ -158,6 +158,10 @@ def _propose(app: App, request: PlanRequest, moves: Changes) -> Proposal:
         passes = predict_passes(app, timeline, stations, request.start, request.end)
         wholes = whole_passes(situation, passes)
         offered = _offered(problem, [one.slot for one in wholes], request.rolling)
+        if request.start < app.clock.started < request.end:
+            # What is over cannot be worked, and must not use up the day's contacts.
+            now_ms = to_ms(app.clock.started)
+            offered = [s._replace(end_ms=s.start_ms) if s.end_ms <= now_ms else s for s in offered]
         problem = replace(problem, passes=opportunities(situation, passes, offered))
     if settings.partial if request.partial is None else request.partial:
         problem = replace(problem, min_length_s=request.min_length_s or settings.min_length_s)
