@@ -52,6 +52,7 @@ def make_api(site: Site) -> FastAPI:
     api.state.site = site
     for module in (passes, catalogue, sky, contacts, calendar, events, health):
         api.include_router(module.router)
+    api.mount("/static/data", StaticFiles(packages=[("tracker", "data")]))
     api.mount("/static", StaticFiles(directory=_STATIC))
     api.add_route("/", lambda request: FileResponse(_STATIC / "index.html"))
     return api

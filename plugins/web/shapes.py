@@ -41,6 +41,8 @@ class Station(BaseModel):
     refraction: bool
     timezone: str
     turnaround_s: float
+    widen_s: float
+    staffed_hours: str | None
 
 
 class Pass(_AboutSatellite):

@@ -133,7 +133,7 @@ def test_a_reload_takes_good_settings_and_keeps_the_old_for_bad(site):
     for worker in Path(f"/proc/{daemon.pid}/task").glob("*/children"):
         for pid in worker.read_text().split():
             os.kill(int(pid), signal.SIGKILL)
-    site.cli("sat set 27848 --propagator j2")
+    site.cli("station set tokyo --alt 99")
     daemon.says("predicted", times=2)
 
     site.settings("[daemon]\nlog_format = 'json'\n[mast]\nheight_m = 9")

@@ -11,7 +11,7 @@ from tracker.control.target import Target
 from tracker.operations.crews import crew_for
 from tracker.operations.hardware import Equipment
 from tracker.planning.outcome import Tally
-from tracker.settings_hardware import RadioSettings, RotatorSettings
+from tracker.settings.hardware import RadioSettings, RotatorSettings
 from tracker.sky.look import Look
 from tracker.sky.transmitter import Channel, Transmitter
 

@@ -290,7 +290,8 @@ def test_removing_a_station_does_not_lose_a_booking_by_a_slip(cli, team):
     cli(f"sat set 1 --station {station['name']}")
     assert "booked contacts" in cli.error("station remove", station["name"])
     assert "no station may serve" in cli("station remove --force", station["name"]).stderr
-    assert cli.json("events --kind plan.changed")[-1]["data"]["cause"] == "station removed"
+    causes = {event["data"]["cause"] for event in cli.json("events --kind plan.changed")}
+    assert causes == {"book", "station_removed"}
 
 
 def test_a_window_that_has_begun_plans_no_pass_that_is_over(cli, team):

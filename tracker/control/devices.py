@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 from tracker.errors import TrackerError
 
 if TYPE_CHECKING:
-    from tracker.settings_hardware import RadioSettings, RotatorSettings
+    from tracker.settings.hardware import RadioSettings, RotatorSettings
 
 
 class RefusedError(TrackerError):

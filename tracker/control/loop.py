@@ -13,7 +13,7 @@ from tracker.control.devices import Radio, RefusedError, Rotator
 from tracker.control.target import Target
 from tracker.errors import TrackerError
 from tracker.files.identifiers import printable
-from tracker.settings_hardware import DeviceSettings
+from tracker.settings.hardware import DeviceSettings
 
 log = logging.getLogger(__name__)
 

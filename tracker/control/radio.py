@@ -10,7 +10,7 @@ from tracker.control.devices import Radio, RefusedError
 from tracker.control.loop import Control
 from tracker.control.target import Target
 from tracker.planning.tuning import Dial, radio_modes
-from tracker.settings_hardware import RadioSettings
+from tracker.settings.hardware import RadioSettings
 from tracker.sky.transmitter import Channel
 
 log = logging.getLogger(__name__)

@@ -14,7 +14,7 @@ from tracker.control.stall import StallWatch
 from tracker.control.target import Target
 from tracker.errors import TrackerError
 from tracker.planning.pointing import Track, plan_track
-from tracker.settings_hardware import RotatorSettings
+from tracker.settings.hardware import RotatorSettings
 from tracker.sky.look import Look
 
 log = logging.getLogger(__name__)

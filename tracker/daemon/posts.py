@@ -11,7 +11,7 @@ from tracker.sky.station import Station
 from tracker.store.daemons import list_daemons, slot_lock
 from tracker.store.database import Database
 from tracker.store.deliveries import Share
-from tracker.store.locks import open_locks
+from tracker.store.locks import open_locks, station_lock
 from tracker.store.passes import stations_by_id
 from tracker.store.stations import find_stations, station_ids
 
@@ -44,7 +44,9 @@ class Posts:
         for _ in range(_TRIES_AT_START):
             self._take()
             taken = [
-                s.name for key, s in self._wanted.items() if _lock(key) not in self._locks.held
+                s.name
+                for key, s in self._wanted.items()
+                if station_lock(key) not in self._locks.held
             ]
             if not taken and (self._wanted or _LEAD in self._locks.held):
                 return
@@ -65,7 +67,9 @@ class Posts:
         held = self._locks.held
         if slot_lock(self.slot) not in held:
             self.slot = next(n for n in itertools.count() if self._locks.take(slot_lock(n)))
-        served = {key: station for key, station in self._wanted.items() if _lock(key) in held}
+        served = {
+            key: station for key, station in self._wanted.items() if station_lock(key) in held
+        }
         before, self.share = self.share, Share(tuple(served), _LEAD in held)
         self.stations = list(served.values())
         if self.share != before:
@@ -86,12 +90,8 @@ class Posts:
         with self._database.read() as connection:
             stored = stations_by_id(connection)
         self._wanted = {key: s for key, s in stored.items() if key in self._only or not self._only}
-        wanted = [*map(_lock, self._wanted), _LEAD]
+        wanted = [*map(station_lock, self._wanted), _LEAD]
         for name in self._locks.held - {*wanted, slot_lock(self.slot)}:
             self._locks.release(name)
         for name in wanted:
             self._locks.take(name)
-
-
-def _lock(station_id: int) -> str:
-    return f"station-{station_id}"

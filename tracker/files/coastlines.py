@@ -8,12 +8,8 @@ import numpy as np
 from tracker.astro.arrays import Floats
 
 
-def land_topojson() -> bytes:
-    return (files("tracker") / "data" / "land-110m.json").read_bytes()
-
-
 def coastlines_deg() -> list[Floats]:
     """Lines of (longitude, latitude)."""
-    topology = json.loads(land_topojson())
+    topology = json.loads((files("tracker") / "data" / "land-110m.json").read_bytes())
     scale, origin = topology["transform"]["scale"], topology["transform"]["translate"]
     return [np.cumsum(arc, axis=0) * scale + origin for arc in topology["arcs"]]

@@ -10,7 +10,7 @@ from tracker.control.radio import RadioControl
 from tracker.control.rotator import RotatorControl
 from tracker.errors import TrackerError
 from tracker.operations.hardware import Equipment
-from tracker.settings_hardware import DeviceSettings
+from tracker.settings.hardware import DeviceSettings
 
 
 def crew_for(app: App, equipment: Equipment) -> Crew:

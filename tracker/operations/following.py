@@ -13,7 +13,7 @@ from tracker.errors import TrackerError
 from tracker.operations.hardware import Equipment
 from tracker.operations.transmitters import pick_channel
 from tracker.planning.outcome import Tally
-from tracker.store.locks import open_locks
+from tracker.store.locks import open_locks, station_lock
 from tracker.store.stations import station_ids
 
 _TICK_S = 0.25
@@ -26,7 +26,7 @@ def holding(app: App, station_name: str) -> Iterator[None]:
     with app.db.read() as connection:
         station_id = station_ids(connection)[station_name]
     with closing(open_locks(app.db)) as locks:
-        if not locks.take(f"station-{station_id}"):
+        if not locks.take(station_lock(station_id)):
             raise TrackerError(
                 f"a daemon serves {station_name}, or another tracker follow does. "
                 "Stop it, or use tracker contact book"

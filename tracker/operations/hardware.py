@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.files.identifiers import fold
 from tracker.planning.tuning import Tuner, channel_for
-from tracker.settings_hardware import RadioSettings, RotatorSettings
+from tracker.settings.hardware import RadioSettings, RotatorSettings
 from tracker.store.stations import station_ids
 from tracker.store.transmitters import channels_by_satellite
 

@@ -11,7 +11,7 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.document import load_document
 from tracker.settings import check_table
-from tracker.settings_hardware import RadioSettings, RotatorSettings
+from tracker.settings.hardware import RadioSettings, RotatorSettings
 
 _MODELS = {"rotators": RotatorSettings, "radios": RadioSettings}
 _ADVICE = {

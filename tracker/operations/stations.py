@@ -78,7 +78,7 @@ def remove_station(app: App, name: str, force: bool = False) -> Station:
                 f"{station.name} has booked contacts, which would be lost: give --force, "
                 "or change it with tracker station set"
             )
-        store_changes(app, connection, Changes(removed=coming), "station removed")
+        store_changes(app, connection, Changes(removed=coming), "station_removed")
         store.delete_station(connection, station.name)
         limited = list_satellites(connection, satellites.c.station_ids.is_not(None))
         rules = satellite_rules(connection, [satellite.id for satellite in limited])

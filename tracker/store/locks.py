@@ -15,6 +15,11 @@ from tracker.store.database import Database, DatabaseError
 _ADVISORY_CLASS = 0x7472_6B64
 
 
+def station_lock(station_id: int) -> str:
+    """Held by whichever program drives the station."""
+    return f"station-{station_id}"
+
+
 class Locks(ABC):
     """`held` names those taken. After `confirm`, it no longer names any that were lost."""
 

@@ -13,7 +13,7 @@ let coasts;
 
 /** The rings of a TopoJSON file, whose arcs are quantised and hold differences. */
 async function loadCoasts() {
-  const { arcs, objects, transform } = await (await fetch("/static/vendor/land-110m.json")).json();
+  const { arcs, objects, transform } = await (await fetch("/static/data/land-110m.json")).json();
   const decoded = arcs.map((arc) => {
     const sum = [0, 0];
     return arc.map((step) =>

@@ -11,9 +11,9 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from tracker.errors import TrackerError
 from tracker.files.document import load_document
-from tracker.settings_base import SettingsTable as SettingsTable
-from tracker.settings_hardware import Radios, Rotators
-from tracker.settings_plan import PlanSettings
+from tracker.settings.base import SettingsTable as SettingsTable
+from tracker.settings.hardware import Radios, Rotators
+from tracker.settings.plan import PlanSettings
 
 log = logging.getLogger(__name__)
 

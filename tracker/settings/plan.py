@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from tracker.settings_base import SettingsTable
+from tracker.settings.base import SettingsTable
 
 
 class PlanSettings(SettingsTable):

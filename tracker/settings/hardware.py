@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from tracker.files.identifiers import fold
 from tracker.planning.mount import Mount
 from tracker.planning.tuning import Tuner
-from tracker.settings_base import SettingsTable
+from tracker.settings.base import SettingsTable
 
 
 def _rising(ends: list[float]) -> list[float]:
