@@ -15,8 +15,8 @@ from tracker.app import App
 from tracker.files.document import Document
 from tracker.operations.ingest import ingest
 from tracker.operations.predict import predict_passes
-from tracker.operations.selection import Selection, select_timeline
-from tracker.operations.stations import add_station, select_stations
+from tracker.operations.selection import Selection, select_stations, select_timeline
+from tracker.operations.stations import add_station
 from tracker.operations.transmitters import add_transmitter
 from tracker.sky.transmitter import Transmitter
 from tracker.store.contacts import Contact, insert_contacts, update_contact

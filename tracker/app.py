@@ -1,8 +1,10 @@
 """The application object: the settings, the clock, the store and the plugins of one home."""
 
+import tomllib
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tracker.clock import Clock
 
@@ -10,6 +12,9 @@ if TYPE_CHECKING:
     from tracker.registry import Registry
     from tracker.settings import Settings
     from tracker.store.database import Database
+
+STALE_DAYS = 7.0
+_WRITTEN_EMPTY = ("elements", "daemon", "plan")  # By tracker init.
 
 
 class App:
@@ -36,7 +41,30 @@ class App:
     def registry(self) -> "Registry":
         from tracker.registry import Registry
 
-        return Registry(self.home / "plugins", lambda: self.settings.plugins)
+        return Registry(self.home / "plugins", self._plugin_settings)
+
+    @property
+    def stale_days(self) -> float:
+        return STALE_DAYS if self._sets_nothing else self.settings.core.elements.stale_days
+
+    def _plugin_settings(self) -> Mapping[str, Any]:
+        return {} if self._sets_nothing else self.settings.plugins
+
+    @property
+    def _sets_nothing(self) -> bool:
+        """True of a new home. Its predictions skip pydantic, which is a fifth of their time."""
+        if "settings" in vars(self) or self._settings_text is not None:
+            return False
+        try:
+            tables = tomllib.loads(self.settings_path.read_text("utf-8"))
+        except FileNotFoundError:
+            return True
+        except (OSError, ValueError):
+            return False
+        return all(
+            name == "sources" or (table == {} and name in _WRITTEN_EMPTY)
+            for name, table in tables.items()
+        )
 
     @cached_property
     def settings(self) -> "Settings":

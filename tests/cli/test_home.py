@@ -106,6 +106,7 @@ def test_bad_settings_name_the_key(cli, write, text, cause):
 
 
 def test_everyday_commands_do_not_import_heavy_libraries(cli):
+    cli("init")
     cli("ingest -", input=XI_IV)
     command = [sys.executable, "-X", "importtime", "-m", "tracker", "passes", "--locator", "JO22"]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
@@ -118,6 +119,7 @@ def test_everyday_commands_do_not_import_heavy_libraries(cli):
         "httpx",
         "matplotlib",
         "numba",
+        "pydantic",
         "scipy",
         "skyfield",
     }

@@ -8,7 +8,7 @@ from tracker.app import App
 from tracker.cli.outcome_table import describe_outcome, outcome_rows
 from tracker.cli.output import Row, print_rows, print_table
 from tracker.cli.pass_table import local, span
-from tracker.operations.stations import select_stations
+from tracker.operations.selection import select_stations
 from tracker.store.contacts import CONTACT_FIELDS, Contact
 from tracker.store.outcomes import OUTCOME_FIELDS
 

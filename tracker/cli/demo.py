@@ -10,8 +10,7 @@ from tracker.cli.output import note
 from tracker.cli.passes import print_passes
 from tracker.operations.demo import DEMO_TIME, demo_app
 from tracker.operations.predict import predict_passes
-from tracker.operations.selection import Selection, select_timeline
-from tracker.operations.stations import select_stations
+from tracker.operations.selection import Selection, select_stations, select_timeline
 
 
 @click.command("demo")

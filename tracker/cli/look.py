@@ -9,9 +9,8 @@ from tracker.cli import options
 from tracker.cli.link_table import link_options
 from tracker.cli.output import print_rows
 from tracker.operations.links import downlink_hz, with_path_loss
-from tracker.operations.selection import Selection, select_timeline
+from tracker.operations.selection import Selection, select_stations, select_timeline
 from tracker.operations.states import look_rows, sample_times_s
-from tracker.operations.stations import select_stations
 
 
 @click.command("look")

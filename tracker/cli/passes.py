@@ -14,8 +14,7 @@ from tracker.cli.output import note, print_bytes, print_rows, progress_bar
 from tracker.cli.pass_table import print_pass_table
 from tracker.cli.place import new_station, place_options, station_fields
 from tracker.operations.predict import predict_passes, timeline_of_files
-from tracker.operations.selection import Selection, select_timeline
-from tracker.operations.stations import select_stations
+from tracker.operations.selection import Selection, select_stations, select_timeline
 from tracker.sky.filters import PassFilter, parse_hours
 from tracker.sky.passes import Pass, Passes
 

@@ -24,9 +24,9 @@ from tracker.operations.overview import (
 )
 from tracker.operations.predict import predict_passes
 from tracker.operations.satellites import change_satellites, describe_satellite, satellite_rows
-from tracker.operations.selection import Selection, select_timeline
+from tracker.operations.selection import Selection, select_stations, select_timeline
 from tracker.operations.states import look_rows, sample_times_s
-from tracker.operations.stations import select_stations, station_rows
+from tracker.operations.stations import station_rows
 from tracker.operations.status import status
 from tracker.operations.stored_passes import pass_rows
 from tracker.operations.transmitters import transmitter_rows

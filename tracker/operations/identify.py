@@ -18,8 +18,7 @@ from tracker.files.document import Document
 from tracker.files.identifiers import fold
 from tracker.files.numbers import parse_integer
 from tracker.operations.predict import summarise, timeline_of_files, warn_if_stale
-from tracker.operations.selection import Selection, stored_timeline
-from tracker.operations.stations import select_stations
+from tracker.operations.selection import Selection, select_stations, stored_timeline
 from tracker.sky.determination.doppler import (
     Curves,
     Match,

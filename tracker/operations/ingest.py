@@ -10,7 +10,6 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.document import Document
 from tracker.files.reading import Reading, read_document
-from tracker.operations.owners import assign_reading
 from tracker.store.events import record_event
 from tracker.store.groups import add_to_group
 from tracker.store.orbits import store_orbits
@@ -42,6 +41,8 @@ def ingest(
         raise TrackerError(f"nothing was stored: --strict allows no bad record, and found {bad:,}")
     with app.db.write() as connection:
         if satellite is not None:
+            from tracker.operations.owners import assign_reading  # It brings in the pass search.
+
             readings = [(s, assign_reading(connection, one, satellite)) for s, one in readings]
         return store_readings(app, connection, readings, group)
 

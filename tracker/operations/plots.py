@@ -10,8 +10,7 @@ from tracker.astro.arrays import Bools, Floats
 from tracker.astro.constants import EARTH_FLATTENING
 from tracker.errors import TrackerError
 from tracker.operations.predict import predict_passes
-from tracker.operations.selection import Selection, select_timeline
-from tracker.operations.stations import select_stations
+from tracker.operations.selection import Selection, select_stations, select_timeline
 from tracker.sky.fleet import states_along
 from tracker.sky.frames import teme_to_itrf
 from tracker.sky.look import Look, look_angles

@@ -14,9 +14,8 @@ from tracker.control.target import Target
 from tracker.errors import TrackerError
 from tracker.files.identifiers import fold
 from tracker.operations.hardware import equipment_of
-from tracker.operations.selection import Selection, select_timeline
+from tracker.operations.selection import Selection, select_stations, select_timeline
 from tracker.operations.states import valid_states
-from tracker.operations.stations import select_stations
 from tracker.planning.mount import Mount
 from tracker.planning.pointing import Track
 from tracker.sky.bodies import BODIES, body_look

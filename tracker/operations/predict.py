@@ -88,7 +88,7 @@ def _identity_of(orbits: Sequence[Orbit], text: str) -> object:
 
 def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) -> None:
     """One warning for all. An orbit's age is taken midway through its use."""
-    limit_days = app.settings.core.elements.stale_days
+    limit_days = app.stale_days
     from_s, to_s = np.maximum(timeline.start_s, start_s), np.minimum(timeline.end_s, end_s)
     epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])
     age_days = np.where(from_s <= to_s, np.abs((from_s + to_s) / 2 - epoch_s) / DAY_S, 0)

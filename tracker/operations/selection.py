@@ -1,4 +1,4 @@
-"""Which satellites a request is about, and the orbits that stand for them."""
+"""Which satellites and stations a request is about, and the orbits that stand for them."""
 
 import logging
 from collections import defaultdict
@@ -13,11 +13,13 @@ from tracker.errors import TrackerError
 from tracker.operations.predict import summarise
 from tracker.sky.orbits import Orbit
 from tracker.sky.search import BEYOND_WINDOW_S
+from tracker.sky.station import Station
 from tracker.sky.timeline import Timeline
 from tracker.store.groups import group_satellites
 from tracker.store.orbits import KINDS, orbits_for_window, usable_kinds
 from tracker.store.satellites import Satellite, find_satellite, list_satellites, tracked_satellites
 from tracker.store.spacecraft import spacecraft_by_satellite
+from tracker.store.stations import find_stations
 
 log = logging.getLogger(__name__)
 
@@ -128,3 +130,9 @@ def select_timeline(
     if not len(timeline):
         raise TrackerError("there is no orbit to predict from")
     return timeline
+
+
+def select_stations(app: App, names: Sequence[str] = ()) -> list[Station]:
+    """Those named, or all."""
+    with app.db.read() as connection:
+        return find_stations(connection, names)

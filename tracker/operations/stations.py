@@ -12,6 +12,7 @@ from tracker.errors import TrackerError
 from tracker.files.document import Document, Rejected
 from tracker.files.identifiers import fold
 from tracker.files.reading import read_document
+from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.planning.hours import parse_shifts
 from tracker.sky.station import Station
 from tracker.store import stations as store
@@ -21,11 +22,6 @@ from tracker.store.satellites import list_satellites
 from tracker.store.tables.satellites import satellites
 
 log = logging.getLogger(__name__)
-
-
-def select_stations(app: App, names: Sequence[str] = ()) -> list[Station]:
-    with app.db.read() as connection:
-        return store.find_stations(connection, names)
 
 
 def station_rows(app: App) -> list[dict[str, Any]]:
@@ -68,8 +64,6 @@ def _staff(connection: Connection, station: Station, hours: str | None) -> None:
 
 def remove_station(app: App, name: str, force: bool = False) -> Station:
     """Its contacts go with it, but a booking still to come only if `force`."""
-    from tracker.operations.contacts.changes import Changes, store_changes
-
     with app.db.write() as connection:
         (station,) = store.find_stations(connection, [name])
         coming = list_contacts(connection, app.clock.now(), station_names=[station.name])

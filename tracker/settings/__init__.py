@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from pydantic import Field, TypeAdapter, ValidationError
 
+from tracker.app import STALE_DAYS
 from tracker.errors import TrackerError
 from tracker.files.document import load_document
 from tracker.settings.base import SettingsTable as SettingsTable
@@ -19,7 +20,7 @@ log = logging.getLogger(__name__)
 
 
 class ElementSettings(SettingsTable):
-    stale_days: float = Field(default=7.0, gt=0)
+    stale_days: float = Field(default=STALE_DAYS, gt=0)
     stale_error_s: float | None = Field(default=None, gt=0)
 
 

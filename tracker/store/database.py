@@ -183,6 +183,8 @@ def _bound_columns(
         else:
             continue
         convert = column.type.dialect_impl(dialect).bind_processor(dialect)
+        if convert and all(value is values[0] for value in values):
+            values, convert = [convert(values[0])] * len(values), None
         columns[dialect.identifier_preparer.quote(column.name)] = (
             map(convert, values) if convert else values
         )

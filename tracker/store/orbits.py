@@ -1,6 +1,6 @@
 """Stores every orbit once, and loads those that a window needs."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -58,9 +58,14 @@ class OrbitRecord:
 def store_orbits(
     connection: Connection, incoming: Sequence[Orbit], source: str, now: datetime
 ) -> Stored:
+    last_known_id = connection.scalar(select(func.max(satellites.c.id))) or 0
     owners = satellite_ids(connection, incoming)
     result = Stored(satellite_ids=set(owners))
-    seen = _near_in_epoch(connection, incoming, owners)
+    seen = (
+        _near_in_epoch(connection, incoming, owners)
+        if min(owners, default=0) <= last_known_id
+        else _Filed(list)
+    )
     rows: list[dict[str, Any]] = []
     repeats, segments = {}, {}
     for orbit, owner in zip(incoming, owners, strict=True):
@@ -94,7 +99,10 @@ def store_orbits(
     result.changed_ids.update(repeats.values())
     ids = [*insert_rows(connection, orbits, rows), *repeats]
     insert_many(connection, orbit_sources, [{"orbit_id": key, "source": source} for key in ids])
-    update_drifts(connection, [(row["satellite_id"], row["epoch"]) for row in rows])
+    # A new satellite with one orbit has no history to learn from.
+    lone = {key for key, count in Counter(owners).items() if count == 1 and key > last_known_id}
+    gained = ((row["satellite_id"], row["epoch"]) for row in rows)
+    update_drifts(connection, [pair for pair in gained if pair[0] not in lone])
     for row, own in segments.items():
         store_segments(connection, ids[row], own)
     return result

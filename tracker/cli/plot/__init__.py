@@ -14,8 +14,8 @@ from tracker.cli.plot.one_pass import draw_doppler, draw_sky
 from tracker.cli.plot.overview import draw_ground_tracks, draw_timeline, timeline_rows
 from tracker.operations import plots
 from tracker.operations.predict import predict_passes, warn_if_stale
-from tracker.operations.selection import Selection, select_timeline
-from tracker.operations.stations import select_stations, station_rows
+from tracker.operations.selection import Selection, select_stations, select_timeline
+from tracker.operations.stations import station_rows
 
 _output_option = click.option(
     "--output", "-o", type=PICTURE, required=True, help="A .png or .svg file to write."
