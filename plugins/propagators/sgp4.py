@@ -43,10 +43,13 @@ class Sgp4Motion:
         error = np.empty(len(time_s), np.uint8)
         r_teme_km, v_teme_km_s = np.empty((2, len(time_s), 3))
         for orbit, start, stop in runs(index):
-            rows = slice(start, stop)
             # This is what sgp4_array calls. Skipping its allocations saves a tenth of a search.
             self._records[orbit]._sgp4(
-                whole[rows], fraction[rows], error[rows], r_teme_km[rows], v_teme_km_s[rows]
+                whole[start:stop],
+                fraction[start:stop],
+                error[start:stop],
+                r_teme_km[start:stop],
+                v_teme_km_s[start:stop],
             )
         return States(r_teme_km, v_teme_km_s, alive & (error == 0))
 

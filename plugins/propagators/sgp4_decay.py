@@ -26,13 +26,13 @@ def julian_date(time_s: Floats) -> tuple[Floats, Floats]:
 def surely_sound_s(bstar: Floats, e: Floats, rate_rad_s: Floats) -> Floats:
     """An age before which SGP4 cannot fail. It spares most sets the search.
 
-    SGP4's air thins with the fourth power of the height above 78 km. This is an eighth of the
+    SGP4's air thins with the fourth power of the height above 78 km. This is a quarter of the
     life that a circular orbit at the perigee's height would have in it.
     """
     a_km = np.cbrt(_MU_KM3_S2 / rate_rad_s**2)
     height_km = np.maximum(a_km * (1 - e) - _RADIUS_KM - 30 - 78, 1e-3)
     sink_km_s = 2 * np.abs(bstar) * (42 / height_km) ** 4 * rate_rad_s * a_km**2 / _RADIUS_KM
-    age_s = np.minimum(height_km / (5 * sink_km_s + 1e-30) / 8, 3650 * _DAY_S)
+    age_s = np.minimum(height_km / (5 * sink_km_s + 1e-30) / 4, 3650 * _DAY_S)
     # The Sun and the Moon can drive down the perigee of a high, eccentric orbit.
     pulled = (rate_rad_s < _DEEP_SPACE_RAD_S) & ((e > 0.1) | (a_km > 60_000))
     return np.where(pulled | (height_km < 80), 0.0, age_s)

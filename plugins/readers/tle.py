@@ -10,7 +10,8 @@ from .tle_lines import parse_lines
 _LINE_1 = re.compile(r"1\s+(\w\d{4}[A-Z]?|\d{1,9}[UCS]|\d{1,9}(?=\s.*\d{5}\.\d{8}))(\s|$)")
 _LINE_2 = re.compile(r"2\s+\w?\d{1,8}[A-Z]?\s+\d*\.\d")
 _ANY_LINE = re.compile(r"^[ \t>\"]*[12][ \t]+\w?\d{1,8}[A-Z]?\b", re.MULTILINE)
-_PROSE = re.compile(r"#|//|/\*|```|<|[-=*_]{3}|.*:(\s|$)|(.*?\b[a-z]+\b){3}")
+_PROSE = re.compile(r"#|//|/\*|```|<|[-=*_]{3}|.*:(\s|$)")
+_LOWER_CASE_WORD = re.compile(r"\b[a-z]+\b")
 _MAGNITUDES = re.compile(r"\s{2,}\d*\.\d+(\s+[\d.]+|\s+[a-z])*$")
 _LONGEST_NAME = 80
 _LONGEST_LINE = 200
@@ -55,7 +56,9 @@ def name_in(line: str) -> str | None:
 def _element_set(
     title: str, first: tuple[int, str], second: tuple[int, str], document: Document
 ) -> ElementSet | Rejected:
-    name = None if len(title) > _LONGEST_NAME or _PROSE.match(title) else name_in(title)
+    is_sentence = not title.isupper() and len(_LOWER_CASE_WORD.findall(title)) > 2
+    is_prose = is_sentence or len(title) > _LONGEST_NAME or _PROSE.match(title)
+    name = None if is_prose else name_in(title)
     original = "\n".join(filter(None, [name and title, first[1], second[1]]))
     try:
         return parse_lines(first[1], second[1], name, original, document.ignore_checksum)

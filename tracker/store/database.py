@@ -1,5 +1,6 @@
 """Connections and transactions."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -33,6 +34,8 @@ _NETWORK_PATIENCE = {
 }
 _REVISION = select(changes.c.revision)
 
+_JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
+
 T = TypeVar("T")
 
 
@@ -54,7 +57,9 @@ class Database:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
             except OSError as error:
                 raise DatabaseError(f"cannot create {self.path.parent}: {error.strerror}") from None
-            self.engine = create_engine(self.url, connect_args={"timeout": _BUSY_TIMEOUT_S})
+            self.engine = create_engine(
+                self.url, json_serializer=_JSON.encode, connect_args={"timeout": _BUSY_TIMEOUT_S}
+            )
             event.listen(self.engine, "connect", _prepare_sqlite)
         else:
             patience = {k: v for k, v in _NETWORK_PATIENCE.items() if k not in self.url.query}

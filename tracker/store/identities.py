@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Sequence, Set
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, exists, insert, select, update
@@ -50,7 +50,7 @@ def satellite_ids(connection: Connection, incoming: Sequence[Orbit]) -> list[int
         ):
             row["id"] = key
     ids = [row["id"] for row in rows]
-    _remember_names(connection, incoming, ids)
+    _remember_names(connection, incoming, ids, known.keys())
     _remember_temporary_numbers(connection, incoming, ids)
     return ids
 
@@ -130,13 +130,15 @@ def _learn(row: dict[str, Any], orbit: Orbit) -> None:
         row.update(name=name, named_at=orbit.epoch)
 
 
-def _remember_names(connection: Connection, incoming: Sequence[Orbit], ids: list[int]) -> None:
+def _remember_names(
+    connection: Connection, incoming: Sequence[Orbit], ids: list[int], known: Set[int]
+) -> None:
     pairs = {
         (fold(_SEGMENT.sub("", orbit.name) or orbit.name), key)
         for orbit, key in zip(incoming, ids, strict=True)
         if orbit.name
     }
-    for batch in in_batches(list(set(ids))):
+    for batch in in_batches(list(known & set(ids))):
         stored = select(satellite_names).where(satellite_names.c.satellite_id.in_(batch))
         pairs.difference_update(map(tuple, connection.execute(stored)))
     rows = [{"folded_name": name, "satellite_id": key} for name, key in sorted(pairs)]

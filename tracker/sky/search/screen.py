@@ -18,6 +18,7 @@ from tracker.sky.search.network import Network
 
 _STEP_S = 3 * 3600.0
 _SAMPLE_S = 100.0
+_ROWS_AT_ONCE = 500  # Keeps the samples in the processor's cache.
 _PROBES = 12
 _MAX_STATIONS = 12  # With more, little can be ruled out and trying costs more than it saves.
 _MAX_MARGIN_RAD = np.radians(15.0)
@@ -116,7 +117,7 @@ def _near_a_station(circles: _Circles, network: Network, knots_s: Floats) -> Boo
     # Single precision is ample beside the margins, and its sines are five times as fast.
     plane = np.stack([circles.toward_start, circles.ahead]).transpose(2, 0, 1, 3)
     plane, rate_rad_s = plane.astype(np.float32, order="C"), circles.rate_rad_s.T.astype(np.float32)
-    near = np.zeros((legs, steps, len(offset_s)), bool)
+    far = np.ones((steps, legs, len(offset_s)), bool)
     for index, (x, y, z) in enumerate(network.r_itrf_km / network.radius_km[:, None]):
         floor_rad = network.floor_rad[index] - _PLUMB_RAD
         reach_rad = np.arccos(network.radius_km[index] * np.cos(floor_rad) / circles.top_km)
@@ -130,11 +131,15 @@ def _near_a_station(circles: _Circles, network: Network, knots_s: Floats) -> Boo
             probes = path[:, probed].T @ plane[step].transpose(0, 2, 1)
             in_plane = np.sqrt((probes[0] ** 2 + probes[1] ** 2).max(axis=0))
             rows = np.flatnonzero(~(in_plane < plane_limit[step]))
-            phase_rad = rate_rad_s[step, rows, None] * offset_s.astype(np.float32)
-            toward_start, ahead = plane[step].take(rows, axis=1) @ path
-            closeness = np.cos(phase_rad) * toward_start + np.sin(phase_rad) * ahead
-            near[rows, step] |= ~(closeness < limit[step, rows, None])  # NaN counts as near.
-    return (near[..., 1:] | near[..., :-1]).reshape(legs, -1)
+            for first in range(0, len(rows), _ROWS_AT_ONCE):
+                some = rows[first : first + _ROWS_AT_ONCE]
+                phase_rad = rate_rad_s[step, some, None] * offset_s.astype(np.float32)
+                closeness, ahead = plane[step].take(some, axis=1) @ path
+                closeness *= np.cos(phase_rad)
+                ahead *= np.sin(phase_rad, out=phase_rad)
+                closeness += ahead
+                far[step, some] &= closeness < limit[step, some, None]  # NaN counts as near.
+    return ~(far[..., 1:] & far[..., :-1]).transpose(1, 0, 2).reshape(legs, -1)
 
 
 def _cosine(reach_rad: Floats, gap_s: float) -> Floats:
