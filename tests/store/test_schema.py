@@ -3,17 +3,20 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import inspect
+from sqlalchemy.dialects import sqlite
 
 from tests.support import XI_IV
 from tracker.store import migrate
 from tracker.store.database import Database, DatabaseError
 from tracker.store.tables import all_tables
+from tracker.store.tables.base import UtcDateTime
 
 
 def schema(database):
@@ -124,3 +127,11 @@ def test_a_server_that_goes_away_is_named_and_used_again_when_back(
         migrate.stored_revision(app.db)
     postgres.start()
     assert migrate.stored_revision(app.db)
+
+
+def test_a_time_is_written_as_sqlalchemy_itself_would_write_it_in_utc():
+    dialect, zone = sqlite.dialect(), timezone(timedelta(hours=2))
+    ours = UtcDateTime().dialect_impl(dialect).bind_processor(dialect)
+    theirs = sqlite.DATETIME().bind_processor(dialect)
+    for time in (datetime(2026, 1, 1, tzinfo=zone), datetime(1999, 9, 9, 9, 9, 9, 9, zone)):
+        assert ours(time) == theirs(time.astimezone(UTC))

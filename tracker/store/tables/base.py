@@ -38,7 +38,7 @@ class UtcDateTime(TypeDecorator[datetime]):
             return super().bind_processor(dialect)
 
         def as_text(value: datetime | None) -> str | None:
-            return value and _in_utc(value).isoformat(" ", "microseconds")[:-6]
+            return _in_utc(value).isoformat(" ", "microseconds")[:-6] if value else None
 
         return as_text
 
