@@ -6,10 +6,12 @@ The built-in plugins import nothing else of the core.
 from tracker.api import installed_propagator
 from tracker.astro.arrays import Bools, Floats, Ints
 from tracker.errors import TrackerError
+from tracker.extras import install_command
 from tracker.files.dates import restore_iso
-from tracker.files.document import Document, Rejected
+from tracker.files.document import Document, Rejected, load_document
 from tracker.files.identifiers import clean_name, parse_cospar_id, parse_norad_id
 from tracker.files.json_records import json_records, looks_like_json
+from tracker.files.key_file import key_file_sections
 from tracker.files.numbers import parse_degrees, parse_integer, parse_number
 from tracker.files.reading import Reader
 from tracker.files.table import Table, find_table
@@ -50,8 +52,11 @@ __all__ = [
     "find_table",
     "format_time",
     "gcrf_to_teme",
+    "install_command",
     "installed_propagator",
     "json_records",
+    "key_file_sections",
+    "load_document",
     "locator_centre_deg",
     "looks_like_json",
     "parse_cospar_id",

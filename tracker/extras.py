@@ -1,0 +1,33 @@
+"""How to install an optional dependency."""
+
+import re
+import shlex
+import sys
+from importlib.metadata import distribution
+from pathlib import Path
+
+_OURS = "groundstation-tracker"
+
+
+def install_command(extra: str, package: str = _OURS) -> str:
+    """The shell command that adds an installed package's extra to the environment running now.
+
+    It names what the extra needs and not the package, which may have come from a wheel, a folder
+    or a git URL that is gone, and whose name on PyPI may be a stranger's.
+    """
+    installed = distribution(package)
+    needs = [
+        requirement.partition(";")[0].strip()
+        for requirement in installed.requires or ()
+        if re.search(rf"""\bextra *== *["']{re.escape(extra)}["']""", requirement)
+    ]
+    if not needs:
+        raise LookupError(f"{package} has no extra named {extra!r}")
+    environment = Path(sys.prefix)
+    if (environment / "pipx_metadata.json").exists():
+        installer = ["pipx", "inject", environment.name]
+    elif (installed.read_text("INSTALLER") or "").strip() == "uv":  # Its environments lack pip.
+        installer = ["uv", "pip", "install", "--python", sys.executable]
+    else:
+        installer = [sys.executable, "-m", "pip", "install"]
+    return shlex.join([*installer, *needs])
