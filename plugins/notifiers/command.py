@@ -87,4 +87,4 @@ def _last_line(file: IO[bytes]) -> str:
     ]
 
 
-NOTIFIER = Notifier("command", lambda: CommandSettings, _send)
+NOTIFIER = Notifier("command", CommandSettings, _send)

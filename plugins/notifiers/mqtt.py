@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tracker.kit import TrackerError
+from tracker.kit import TrackerError, install_command
 from tracker.kit.daemon import Event, Notifier
 from tracker.kit.settings import SettingsTable
 from tracker.kit.sources import HomePath, Secret
@@ -36,7 +36,7 @@ class MqttSettings(SettingsTable):
     @model_validator(mode="after")
     def _usable(self) -> Self:
         if not find_spec("paho"):
-            raise ValueError("MQTT needs an extra: run pip install '.[mqtt]' in tracker's folder")
+            raise ValueError(f"MQTT needs the mqtt extra: run {install_command('mqtt')}")
         if self.password and self.username is None:
             raise ValueError("a password needs a username")
         if self.ca_file and not self.tls:
@@ -92,4 +92,4 @@ def _run(client: "Client", is_done: Callable[[], bool], deadline_s: float) -> No
             raise ConnectionError("it closed the connection")
 
 
-NOTIFIER = Notifier("mqtt", lambda: MqttSettings, _send)
+NOTIFIER = Notifier("mqtt", MqttSettings, _send)

@@ -53,4 +53,4 @@ def _send(settings: WebhookSettings, event: Event) -> None:
         raise TrackerError(redact(message, [settings.secret, settings.token])) from None
 
 
-NOTIFIER = Notifier("webhook", lambda: WebhookSettings, _send)
+NOTIFIER = Notifier("webhook", WebhookSettings, _send)

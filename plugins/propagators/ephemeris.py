@@ -44,4 +44,4 @@ def _states(segment: Segment, time_s: Floats) -> States:
 
 @hookimpl
 def register_propagators() -> list[Propagator]:
-    return [Propagator("ephemeris", EphemerisMotion, ("ephemeris",), "Interpolates an OEM or SP3")]
+    return [Propagator("ephemeris", EphemerisMotion, ("ephemeris",))]

@@ -47,4 +47,4 @@ class J2Motion:
 
 @hookimpl
 def register_propagators() -> list[Propagator]:
-    return [Propagator("j2", J2Motion, description="Kepler's laws and the drift from oblateness")]
+    return [Propagator("j2", J2Motion)]

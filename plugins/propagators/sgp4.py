@@ -56,4 +56,4 @@ class Sgp4Motion:
 
 @hookimpl
 def register_propagators() -> list[Propagator]:
-    return [Propagator("sgp4", Sgp4Motion, description="The model that element sets are made for")]
+    return [Propagator("sgp4", Sgp4Motion)]

@@ -42,4 +42,4 @@ def _flight_s(r_km: Floats, v_km_s: Floats) -> tuple[Floats, Floats]:
 
 @hookimpl
 def register_propagators() -> list[Propagator]:
-    return [Propagator("two-body", TwoBodyMotion, ("elements", "state"), "Kepler's laws alone")]
+    return [Propagator("two-body", TwoBodyMotion, ("elements", "state"))]

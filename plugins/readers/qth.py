@@ -9,10 +9,10 @@ from tracker.kit import (
     Station,
     TrackerError,
     clean_name,
+    key_file_sections,
     parse_degrees,
     parse_number,
 )
-from tracker.kit.hardware import key_file_sections
 
 
 def _is_gpredict(document: Document) -> bool:

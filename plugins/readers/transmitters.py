@@ -13,12 +13,13 @@ from tracker.kit import (
     TrackerError,
     clean_name,
     json_records,
+    key_file_sections,
     looks_like_json,
     parse_integer,
     parse_norad_id,
     parse_number,
 )
-from tracker.kit.hardware import Transmitter, key_file_sections
+from tracker.kit.hardware import Transmitter
 
 _SATNOGS_EDGES = ("downlink_low", "downlink_high", "uplink_low", "uplink_high")
 _GPREDICT_EDGES = ("DOWN_LOW", "DOWN_HIGH", "UP_LOW", "UP_HIGH")

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 
-from tracker.kit import TrackerError
+from tracker.kit import TrackerError, load_document
 from tracker.kit.sources import (
     Feed,
     HomePath,
@@ -16,7 +16,6 @@ from tracker.kit.sources import (
     Reply,
     Source,
     SourceSettings,
-    load_document,
 )
 
 _SETTLE_S = 1.0

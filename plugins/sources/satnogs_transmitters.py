@@ -5,7 +5,6 @@ from datetime import timedelta
 
 from pydantic import Field
 
-from tracker.kit.hardware import store_transmitters
 from tracker.kit.sources import Feed, HttpUrl, Provider, Query, Reply, Source, server_of
 
 from .network import LONGEST_INTERVAL_HOURS, NetworkSettings
@@ -29,7 +28,7 @@ def _build(settings: TransmitterSettings) -> Feed:
         lambda: [Query(_PATH, fetch)],
         Provider(server_of(base), timedelta(hours=1)),
         timedelta(hours=settings.interval_hours),
-        store=store_transmitters,
+        content="transmitters",
     )
 
 

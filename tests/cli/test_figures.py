@@ -25,5 +25,5 @@ def test_a_bad_path_is_refused_before_any_work(tmp_path, name, why):
 
 def test_without_matplotlib_the_install_command_is_given(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(TrackerError, match=r"pip install '\.\[plot\]'"), figure(tmp_path / "a.png"):
+    with pytest.raises(TrackerError, match=r"pip install .*matplotlib"), figure(tmp_path / "a.png"):
         pass

@@ -37,7 +37,7 @@ def send(app, home, monkeypatch):
 
     def send(kind, event=EVENT, **table):
         notifier = app.registry.named("register_notifiers", Notifier)[kind]
-        notifier.send(check_table(app.settings_path, "n", notifier.settings(), table), event)
+        notifier.send(check_table(app.settings_path, "n", notifier.settings, table), event)
 
     return send
 
@@ -204,5 +204,5 @@ def test_a_silent_broker_times_out(send):
 
 def test_mqtt_without_its_extra_gives_the_command(send, monkeypatch):
     monkeypatch.setitem(sys.modules, "paho", None)
-    with pytest.raises(TrackerError, match=r"pip install '\.\[mqtt\]'"):
+    with pytest.raises(TrackerError, match=r"pip install .*paho-mqtt"):
         send("mqtt", host="127.0.0.1", port=free_port())

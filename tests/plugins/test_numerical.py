@@ -16,8 +16,8 @@ from scipy.special import sph_legendre_p
 from tests.support import EPOCH, element_set
 from tests.truth import DAYS, miss_m, numerical, sentinel_day, weather
 from tracker import Manoeuvre, Spacecraft, StateVector, Station, TrackerError, astro, find_passes
-from tracker.kit import Document, Flight, Force, installed_propagator, teme_to_gcrf
-from tracker.kit.dynamics import exponential_density_kg_m3, load_document, surroundings
+from tracker.kit import Document, Flight, Force, installed_propagator, load_document, teme_to_gcrf
+from tracker.kit.dynamics import exponential_density_kg_m3, surroundings
 from tracker_plugins.propagators.numerical import compiling, forces
 from tracker_plugins.propagators.numerical.gravity import BUILT_IN, read_icgem
 

@@ -8,8 +8,8 @@ import pytest
 
 from tests.truth import precise
 from tracker import Ephemeris, Segment, Station, TrackerError, astro, find_passes, read_elements
-from tracker.kit import Document, installed_propagator, teme_to_gcrf
-from tracker.kit.dynamics import load_document, read_space_weather
+from tracker.kit import Document, installed_propagator, load_document, teme_to_gcrf
+from tracker.kit.dynamics import read_space_weather
 from tracker.kit.frames import to_datetime
 from tracker.sky.frames import teme_to_itrf
 

@@ -284,19 +284,15 @@ def test_a_wrong_entry_is_named_before_anything_is_sent(cli, configure, provider
     assert not providers.requests
 
 
-def test_the_docs_plugin_and_one_with_content_of_its_own(cli, configure, providers, write, app):
+def test_the_docs_plugin_beside_a_buggy_one(cli, configure, providers, write, app):
     example = re.search(r"```python\n(.*?)```", DOCS.read_text(), re.S)[1]
     write(example, "home/plugins/club.py")
-    own = example.replace("club", "notes").replace(
-        "], rules)", "], rules, store=lambda app, connection, document: len(document.lines))"
-    )
-    write(own, "home/plugins/notes.py")
     write(
         example.replace("club", "buggy").replace("with ", "with 1 / 0, "), "home/plugins/buggy.py"
     )
-    providers.answer = lambda request: (200, XI_IV if "club" in request.path else "a\nb\nc")
-    configure({"kind": "buggy"}, {"kind": "club"}, {"kind": "notes"})
-    assert len(configured_sources(app)) == 3
-    buggy, club, notes = cli.json("fetch", status=1)
+    providers.answer = lambda request: (200, XI_IV)
+    configure({"kind": "buggy"}, {"kind": "club"})
+    assert len(configured_sources(app)) == 2
+    buggy, club = cli.json("fetch", status=1)
     assert "ZeroDivisionError" in buggy["error"]
-    assert (club["added"], notes["added"]) == (1, 3)
+    assert club["added"] == 1

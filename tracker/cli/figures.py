@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from tracker.cli.options import Parsed
 from tracker.errors import TrackerError
+from tracker.extras import install_command
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,9 +50,7 @@ def figure(path: Path, width_in: float = 8, height_in: float = 6) -> Iterator["F
         from matplotlib import rc_context
         from matplotlib.figure import Figure
     except ImportError:
-        raise TrackerError(
-            "plots need matplotlib: run pip install '.[plot]' in tracker's folder"
-        ) from None
+        raise TrackerError(f"plots need the plot extra: run {install_command('plot')}") from None
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # It is drawn as a box.
         drawing = Figure(figsize=(width_in, height_in), dpi=130, layout="constrained")

@@ -19,16 +19,15 @@ __all__ = ["Event", "Notifier", "Service", "ServiceContext"]
 class Notifier:
     """A way to send events out, chosen by a `[[notifiers]]` table whose `kind` is `name`.
 
-    `settings()` returns the `SettingsTable` class that checks the rest of that table; it is a
-    function so that pydantic is imported late. The core keeps `kind`, `name`, `events`,
-    `satellites`, `stations` and `min_peak_deg` to itself, and does the filtering.
+    `settings` is the `SettingsTable` class that checks the rest of that table. The core keeps
+    `kind`, `name`, `events`, `satellites`, `stations` and `min_peak_deg`, and does the filtering.
 
     `send(settings, event)` gets one event at a time, in a thread that its table has to itself.
     If it raises, the message is shown, so it must hold no secret, and the event is sent again.
     """
 
     name: str
-    settings: Callable[[], Any]
+    settings: type[Any]
     send: Callable[[Any, Event], None]
 
 

@@ -1,6 +1,5 @@
 """What forces are made of: the Sun, the Moon, the turning Earth and its atmosphere."""
 
-from tracker.files.document import load_document
 from tracker.files.space_weather import read_space_weather
 from tracker.sky.atmosphere import (
     SpaceWeather,
@@ -14,7 +13,6 @@ __all__ = [
     "SpaceWeather",
     "exponential_density_kg_m3",
     "geodetic",
-    "load_document",
     "nrlmsis_density_kg_m3",
     "read_space_weather",
     "surroundings",

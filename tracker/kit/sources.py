@@ -1,6 +1,5 @@
 """For sources, and for notifiers that need HTTP or credentials. It imports pydantic."""
 
-from tracker.files.document import load_document
 from tracker.sources.feeds import (
     Feed,
     NotSentError,
@@ -29,7 +28,6 @@ __all__ = [
     "Source",
     "SourceSettings",
     "Web",
-    "load_document",
     "redact",
     "server_of",
 ]

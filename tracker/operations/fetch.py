@@ -22,6 +22,7 @@ from tracker.operations.sources import (
     real_now,
     source_rows,
 )
+from tracker.operations.transmitters import store_document
 from tracker.sources.feeds import NotUpdatedError, Provider, Query
 from tracker.sources.turns import LONG_AGO, Attempt, Turns, failed, succeeded
 from tracker.store.database import DatabaseError
@@ -172,10 +173,12 @@ class _Round:
         self, entry: Entry, key: str, document: Document, version: str, time: datetime
     ) -> None:
         app, feed, rejected = self._app, entry.feed, 0
-        readings = [] if feed.store else [(feed.name, read_orbits(app, document, entry.explain))]
+        transmitters = feed.content == "transmitters"
+        readings = [] if transmitters else [(feed.name, read_orbits(app, document, entry.explain))]
         with app.db.write() as connection:
-            if feed.store:
-                added = feed.store(app, connection, document)
+            if transmitters:
+                counts = store_document(app, connection, document)
+                added, rejected = counts["added"] + counts["updated"], counts["rejected"]
             else:
                 stored = store_readings(app, connection, readings, feed.group)
                 added, rejected = stored.added, stored.rejected

@@ -140,4 +140,4 @@ def _checked_tables(app: App) -> Iterator[tuple[str, NotifierSettings, Notifier,
         common = check_table(path, where, NotifierSettings, shared)
         if not (notifier := kinds.get(common.kind)):
             raise TrackerError(f"{path}: {where}.kind must be one of {', '.join(kinds)}")
-        yield where, common, notifier, check_table(path, where, notifier.settings(), own)
+        yield where, common, notifier, check_table(path, where, notifier.settings, own)

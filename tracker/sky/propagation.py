@@ -36,7 +36,6 @@ class Propagator:
     name: str
     load: Callable[[Sequence[Any]], Motion]
     kinds: tuple[str, ...] = ("elements",)
-    description: str = ""
 
 
 @dataclass(frozen=True)

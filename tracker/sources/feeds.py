@@ -3,13 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Literal, Protocol
 
 from tracker.errors import TrackerError
 from tracker.files.document import Document
-
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
 
 
 class NotSentError(TrackerError):
@@ -66,7 +63,7 @@ class Query:
 
 @dataclass(frozen=True)
 class Feed:
-    """One entry of [[sources]], set up. `store` takes content other than orbits, and counts it."""
+    """One entry of [[sources]], set up. `content` is what its replies hold."""
 
     name: str
     queries: Callable[[], Iterable[Query]]
@@ -74,7 +71,7 @@ class Feed:
     interval: timedelta = timedelta(0)
     group: str | None = None
     secrets: Sequence[Credential | None] = ()
-    store: "Callable[[Any, Connection, Document], int] | None" = None
+    content: Literal["orbits", "transmitters"] = "orbits"
 
 
 @dataclass(frozen=True)

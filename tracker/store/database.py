@@ -20,6 +20,7 @@ from sqlalchemy import (
 from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError
 
 from tracker.errors import TrackerError
+from tracker.extras import install_command
 from tracker.store.tables.daemon import changes
 
 _BUSY_TIMEOUT_S = 60
@@ -67,7 +68,7 @@ class Database:
                 self.engine = create_engine(self.url, pool_pre_ping=True, connect_args=patience)
             except ImportError:
                 raise DatabaseError(
-                    "PostgreSQL needs an extra: run pip install '.[postgres]' in tracker's folder"
+                    f"PostgreSQL needs the postgres extra: run {install_command('postgres')}"
                 ) from None
 
     def read(self) -> AbstractContextManager[Connection]:

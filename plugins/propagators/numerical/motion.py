@@ -19,6 +19,7 @@ from tracker.kit import (
     TrackerError,
     format_time,
     gcrf_to_teme,
+    load_document,
     runs,
 )
 from tracker.kit import dynamics as earth
@@ -45,7 +46,7 @@ class Integrator:
         self._plugin_forces = [f for f in plugin_forces if settings.plugin_forces.get(f.name, True)]
         for name in settings.plugin_forces.keys() - {force.name for force in plugin_forces}:
             log.warning("propagators.numerical.plugin_forces: no plugin has a force named %r", name)
-        model = earth.load_document(settings.gravity_model or BUILT_IN)
+        model = load_document(settings.gravity_model or BUILT_IN)
         self._field = read_icgem(model, settings.gravity_degree, settings.gravity_order)
         # Tracking loads the same orbit again and again, and must not integrate it each time.
         self._trajectories = lru_cache(_KEPT_ORBITS)(self._start)
