@@ -1,17 +1,7 @@
 """What came of contacts, for `tracker contact list`."""
 
-from collections.abc import Sequence
-from typing import Any
-
-from tracker.app import App
 from tracker.cli.output import Row
-from tracker.store.contacts import Contact
-from tracker.store.outcomes import rows_with_outcomes
-
-
-def outcome_rows(app: App, contacts: Sequence[Contact]) -> list[dict[str, Any]]:
-    with app.db.read() as connection:
-        return rows_with_outcomes(connection, contacts)
+from tracker.operations.contacts.reports import outcome_rows as outcome_rows
 
 
 def describe_outcome(row: Row) -> str | None:

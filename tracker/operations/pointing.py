@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -14,20 +14,19 @@ from tracker.control.target import Target
 from tracker.errors import TrackerError
 from tracker.files.identifiers import fold
 from tracker.operations.hardware import equipment_of
-from tracker.operations.selection import Selection, select_stations, select_timeline
+from tracker.operations.next_pass import next_pass
+from tracker.operations.selection import select_stations
 from tracker.operations.states import valid_states
 from tracker.planning.mount import Mount
 from tracker.planning.pointing import Track
 from tracker.sky.bodies import BODIES, body_look
 from tracker.sky.look import look_angles
-from tracker.sky.search import search_passes
 from tracker.sky.station import Station
 from tracker.sky.time import DAY_S, format_time, to_datetime
 from tracker.sky.timeline import Timeline
 
 log = logging.getLogger(__name__)
 
-_SEARCH_DAYS = (1, 14)
 _BODY_SEARCH_DAYS = 2
 _BODY_STEP_S = 20.0
 
@@ -59,18 +58,11 @@ def next_target(app: App, name: str, station: Station, start: datetime, longest_
     start_s = start.timestamp()
     if fold(name) in BODIES:
         return _body_target(fold(name), station, start_s, longest_s)
-    for days in _SEARCH_DAYS:
-        timeline = select_timeline(app, Selection([name]), start, start + timedelta(days))
-        passes = search_passes(timeline, [station], start_s, start_s + days * DAY_S)
-        if len(passes):
-            aos_s, los_s = passes.aos_s[0], passes.los_s[0]
-            from_s = aos_s if aos_s >= start_s - longest_s else start_s
-            to_s = np.fmin(los_s, max(from_s, start_s) + longest_s)
-            return satellite_target(app, timeline, station, float(from_s), float(to_s))
-    cause = f": {passes.problems[0][1]}" if passes.problems else ""
-    raise TrackerError(
-        f"{timeline.orbits[0].label} has no pass over {station.name} within {days} days{cause}"
-    )
+    passes, timeline, _ = next_pass(app, name, [station], start)
+    aos_s, los_s = passes.aos_s[0], passes.los_s[0]
+    from_s = aos_s if aos_s >= start_s - longest_s else start_s
+    to_s = np.fmin(los_s, max(from_s, start_s) + longest_s)
+    return satellite_target(app, timeline, station, float(from_s), float(to_s))
 
 
 def satellite_target(

@@ -13,6 +13,7 @@ from tracker.planning.problem import from_ms, to_ms
 from tracker.planning.shortfalls import Shortfall
 from tracker.sky.time import format_time
 from tracker.store.contacts import Contact, list_contacts
+from tracker.store.outcomes import rows_with_outcomes
 from tracker.store.satellites import Satellite, list_satellites
 from tracker.store.stations import find_stations, list_stations
 
@@ -35,6 +36,12 @@ def select_contacts(
             return found
         ids = {satellite.id for satellite in selection.resolve(connection)}
     return [one for one in found if one.satellite_id in ids]
+
+
+def outcome_rows(app: App, contacts: Sequence[Contact]) -> list[Row]:
+    """Each with what came of it."""
+    with app.db.read() as connection:
+        return rows_with_outcomes(connection, contacts)
 
 
 def summarise_contacts(
