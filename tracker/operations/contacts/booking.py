@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 from tracker.app import App
 from tracker.errors import TrackerError
@@ -22,9 +23,19 @@ from tracker.store.stations import find_stations
 log = logging.getLogger(__name__)
 
 
-def book_pass(app: App, name: str, station_name: str | None, at: datetime) -> Contact:
+def book_pass(
+    app: App,
+    name: str,
+    station_name: str | None,
+    at: datetime,
+    warn: Callable[[str], None] | None = None,
+) -> Contact:
     """Pins the whole pass. Planned contacts in its way go, and rules only earn a warning."""
-    return _change(app, name, station_name, at, "book", _book)
+    remarks: list[str] = []
+    contact = _change(app, name, station_name, at, "book", partial(_book, remarks))
+    for remark in remarks:
+        (warn or log.warning)(remark)
+    return contact
 
 
 def cancel_pass(app: App, name: str, station_name: str | None, at: datetime) -> Contact:
@@ -59,7 +70,9 @@ def _change(
     return [*stored.added, *stored.changed, *own][0]
 
 
-def _book(situation: Situation, target: Target, own: list[Contact], now: datetime) -> Changes:
+def _book(
+    remarks: list[str], situation: Situation, target: Target, own: list[Contact], now: datetime
+) -> Changes:
     whole = replace(target.whole, state="booked")
     if own and own[0].state == "booked":
         return Changes()
@@ -74,7 +87,7 @@ def _book(situation: Situation, target: Target, own: list[Contact], now: datetim
     problem = replace(situation.problem(), cancelled=())
     offer = target.offer._replace(start_ms=whole.slot.start_ms)
     displaced = {one.id: one for one in own if one is not old and one.start > now}
-    remarks = ["booked all the same: this pass is already over"] * (whole.end <= now)
+    remarks += ["booked all the same: this pass is already over"] * (whole.end <= now)
     for obstacle in Obstacles(problem, others).facing(offer):
         reason = describe(problem, offer, obstacle, others)
         rival = obstacle.contact and others[obstacle.contact]
@@ -86,8 +99,6 @@ def _book(situation: Situation, target: Target, own: list[Contact], now: datetim
             displaced[rival.id] = rival
             since = format_time(rival.start)
             remarks.append(f"it displaces {rival.label} at {rival.station} from {since}")
-    for remark in remarks:
-        log.warning("%s", remark)
     return Changes([] if old else [whole], [whole] if old else [], list(displaced.values()))
 
 
