@@ -129,7 +129,7 @@ class Integrator:
         if not settings.space_weather:
             fixed = earth.SpaceWeather.fixed(settings.f107_sfu, settings.ap)
             return partial(earth.nrlmsis_density_kg_m3, weather=fixed)
-        weather = earth.read_space_weather(earth.load_document(settings.space_weather))
+        weather = earth.read_space_weather(load_document(settings.space_weather))
         first_s, last_s = weather.day_s[0], weather.day_s[-1] + 86400
         warnings = [
             f"{Path(settings.space_weather).name} covers only {to_datetime(first_s):%F} to "
