@@ -43,7 +43,7 @@ def main():
         "near-parabolic, 1 - e 1e-12 to 0.01": 1 - 10 ** random.uniform(-12, -2, COUNT),
         "hyperbolas, e 1 to 10": random.uniform(1, 10, COUNT),
     }.items():
-        solvers = {"tracker": astro.eccentric_from_mean_anomaly, "SciPy": scipy_newton}
+        solvers = {"tracker": astro.eccentric_anomaly_from_mean_rad, "SciPy": scipy_newton}
         if e[0] < 1:
             solvers["brahe"] = with_brahe
         seconds, results = {solver: [] for solver in solvers}, {}

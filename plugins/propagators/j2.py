@@ -21,7 +21,7 @@ class J2Motion:
         ).T
         kozai_rad_s = np.array([s.mean_motion_rev_day for s in sets]) * 2 * np.pi / 86400
         with np.errstate(all="ignore"):  # A perigee deep underground; such sets are invalid.
-            rate_rad_s = astro.brouwer_mean_motion_rad_s(kozai_rad_s, self._e, self._i_rad)
+            rate_rad_s = _brouwer_mean_motion_rad_s(kozai_rad_s, self._e, self._i_rad)
             self._a_km = np.cbrt(astro.EARTH_MU_KM3_S2 / rate_rad_s**2)
             self._rates_rad_s = np.array(astro.j2_rates_rad_s(self._a_km, self._e, self._i_rad))
 
@@ -29,7 +29,7 @@ class J2Motion:
         a_km, e, rates_rad_s = self._a_km[index], self._e[index], self._rates_rad_s[:, index]
         age_s = time_s - self._epoch_s[index]
         raan_rad, argp_rad, mean_rad = self._angles_rad[:, index] + rates_rad_s * age_s
-        anomaly_rad = astro.true_from_mean_anomaly(mean_rad, e)
+        anomaly_rad = astro.true_anomaly_from_mean_rad(mean_rad, e)
         r_km, v_km_s = astro.state_from_elements(
             astro.ClassicalElements(
                 a_km * (1 - e * e), e, self._i_rad[index], raan_rad, argp_rad, anomaly_rad
@@ -43,6 +43,19 @@ class J2Motion:
         v_km_s += np.cross(argp_rate * normal + raan_rate * [0, 0, 1], r_km)
         aloft = a_km * (1 - e) > astro.EARTH_RADIUS_KM
         return States(r_km, v_km_s, aloft & self._not_decayed(index, time_s))
+
+
+def _brouwer_mean_motion_rad_s(kozai_rad_s: Floats, e: Floats, i_rad: Floats) -> Floats:
+    """The mean motion that obeys Kepler's third law, from the one in a TLE.
+
+    Kozai's is the whole rate of the mean anomaly. It includes J2's share, which would
+    otherwise be counted twice.
+    """
+    brouwer_rad_s = kozai_rad_s
+    for _ in range(4):  # Each round gains three digits.
+        a_km = np.cbrt(astro.EARTH_MU_KM3_S2 / brouwer_rad_s**2)
+        brouwer_rad_s = brouwer_rad_s * kozai_rad_s / astro.j2_rates_rad_s(a_km, e, i_rad)[2]
+    return brouwer_rad_s
 
 
 @hookimpl

@@ -36,7 +36,7 @@ def state(radius_km, speed_km_s, path_deg=0.0):
 
 
 def orbit(radius_km, speed_km_s, path_deg=0.0):
-    return astro.elements_from_state(*state(radius_km, speed_km_s, path_deg), MU)
+    return astro.elements_from_state(*state(radius_km, speed_km_s, path_deg), mu_km3_s2=MU)
 
 
 def between(low_km, high_km):
@@ -45,4 +45,6 @@ def between(low_km, high_km):
 
 
 def apsis_speeds_km_s(conic):
-    return list(astro.orbital_speed_km_s(astro.apsides_km(conic.p_km, conic.e), conic.a_km, MU))
+    return list(
+        astro.orbital_speed_km_s(astro.apsides_km(conic.p_km, conic.e), conic.a_km, mu_km3_s2=MU)
+    )

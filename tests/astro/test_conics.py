@@ -29,8 +29,8 @@ def test_every_conic_matches_numerical_integration(e, elapsed_s):
 
 @given(st.floats(-50, 50), st.floats(0, 0.9999))
 def test_keplers_equation_is_solved(mean_rad, e):
-    true_rad = astro.true_from_mean_anomaly(np.array([mean_rad]), np.array([e]))
-    back_rad = astro.mean_from_true_anomaly(true_rad, np.array([e]))[0]
+    true_rad = astro.true_anomaly_from_mean_rad(np.array([mean_rad]), np.array([e]))
+    back_rad = astro.mean_anomaly_from_true_rad(true_rad, np.array([e]))[0]
     assert np.sin((back_rad - mean_rad) / 2) == pytest.approx(0, abs=1e-10)
 
 

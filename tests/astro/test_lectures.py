@@ -22,29 +22,31 @@ BOOK_ISP = 9.8 / 9.80665  # Sahara rounds the standard gravity.
 class TestSahara:
     def test_energy_momentum_and_flight_path(self):
         r_km, v_km_s = [4190, 6280, 10_460], [2.59, 5.19, 0]
-        energy = astro.specific_energy_km2_s2(norm(r_km), norm(v_km_s), MU)
+        energy = astro.specific_energy_km2_s2(norm(r_km), norm(v_km_s), mu_km3_s2=MU)
         h = norm(astro.angular_momentum_km2_s(r_km, v_km_s))
         path_deg = degrees(astro.flight_path_angle_rad(r_km, v_km_s))
         assert [energy, h, path_deg] == printed("-14.1 6.09e4 35.5")
 
     def test_the_cosmic_speeds(self):
         """The second is printed as 11.20 km/s, but the root of 2 times 7.905 is 11.18."""
-        assert astro.circular_speed_km_s(R, MU) == printed("7.905")
-        assert astro.escape_speed_km_s(R, MU) == approx(2**0.5 * 7.905, abs=1e-3) != 11.20
+        assert astro.circular_speed_km_s(R, mu_km3_s2=MU) == printed("7.905")
+        assert astro.escape_speed_km_s(R, mu_km3_s2=MU) == approx(2**0.5 * 7.905, abs=1e-3) != 11.20
 
     def test_escape_from_a_parking_orbit(self):
-        speed_km_s = astro.escape_speed_km_s(R + 200, MU)
+        speed_km_s = astro.escape_speed_km_s(R + 200, mu_km3_s2=MU)
         assert [speed_km_s, orbit(R + 200, speed_km_s).p_km] == printed("11.01 13156")
 
     def test_hitomi(self):
         conic = between(559.85, 581.10)
-        assert [conic.a_km, conic.e, astro.period_s(conic.a_km, MU) / 60] == printed(
+        assert [conic.a_km, conic.e, astro.period_s(conic.a_km, mu_km3_s2=MU) / 60] == printed(
             "6948.5 0.0015 96.0"
         )
 
     def test_xi_iv(self, write):
         (elements,) = read_elements(write(XI_IV))
-        assert astro.semi_major_axis_km(86400 / elements.mean_motion_rev_day, MU) == printed("7197")
+        assert astro.semi_major_axis_km(
+            86400 / elements.mean_motion_rev_day, mu_km3_s2=MU
+        ) == printed("7197")
 
     def test_launching_east(self):
         east = astro.launch(radians([30, 45]), radians([30, 45]))
@@ -55,19 +57,19 @@ class TestSahara:
     def test_daichi_2_is_sun_synchronous(self):
         """The lecture's constant, 2.0893e14, is 0.3% less than its own J2 and rate give."""
         conic = between(636, 639)
-        design = astro.sun_synchronous(conic.a_km, conic.e)
+        design = astro.sun_synchronous(conic.a_km, e=conic.e)
         assert degrees(design.i_rad) == approx(97.92, abs=0.03)
         assert astro.j2_rates_rad_s(*design[:3])[0] == printed("1.991e-7")
         constant = 1.5 * 1.08263e-3 * R**2 * MU**0.5 / 1.991e-7
         assert -(design.a_km**3.5) / np.cos(design.i_rad) == approx(constant, rel=1e-4)
 
     def test_molniya_tundra_and_quasi_zenith(self):
-        molniya, tundra = astro.molniya(0.75), astro.tundra()
+        molniya, tundra = astro.molniya(e=0.75), astro.tundra()
         assert [molniya.a_km, degrees(molniya.i_rad), degrees(tundra.i_rad)] == printed(
             "266e2 63.435 63.435"
         )
         assert astro.j2_rates_rad_s(*molniya[:3])[1] == approx(0, abs=1e-20)
-        zenith = astro.quasi_zenith(radians(45), 0.09)
+        zenith = astro.quasi_zenith(i_rad=radians(45), e=0.09)
         assert [astro.period_s(zenith.a_km), degrees(zenith.argp_rad)] == printed("8616e1 270.0")
 
     def test_the_tundra_radii_are_really_altitudes(self):
@@ -78,8 +80,8 @@ class TestSahara:
     def test_hohmann_is_cheapest_up_to_a_ratio_of_11_9(self):
         def saving(ratio):
             return (
-                astro.hohmann(1, ratio, 1).delta_v_km_s
-                - astro.bi_elliptic(1, ratio, 1e12, 1).delta_v_km_s
+                astro.hohmann(1, ratio, mu_km3_s2=1).delta_v_km_s
+                - astro.bi_elliptic(1, ratio, 1e12, mu_km3_s2=1).delta_v_km_s
             )
 
         assert brentq(saving, 5, 20) == printed("11.9")
@@ -88,7 +90,7 @@ class TestSahara:
         assert astro.sphere_of_influence_km(1.496e8, 5.974, 1.989e6) == printed("9.247e5")
 
     def test_to_mars(self):
-        found = astro.planet_transfer(EARTH, MARS, 200, 500)
+        found = astro.planet_transfer(EARTH, MARS, from_altitude_km=200, to_altitude_km=500)
         out, in_ = found.departure, found.arrival
         assert [out.excess_speed_km_s, out.periapsis_speed_km_s, out.burn_km_s, out.e] == printed(
             "2.95 11.40 3.62 1.14"
@@ -113,26 +115,27 @@ class TestSahara:
     def test_to_jupiter(self):
         """The lecture's 5.30 km/s with an assist comes without its loop or flyby height. The best
         loops of two and of three years lie on either side of it."""
-        two, three = (astro.delta_vega(7.783e8, years, body=EARTH) for years in (2, 3))
-        assert two.direct_km_s == printed("6.30")
-        assert two.delta_v_km_s < 5.30 < three.delta_v_km_s < two.direct_km_s
+        two, three = (astro.delta_vega(7.783e8, years=years, body=EARTH) for years in (2, 3))
+        assert two.direct_delta_v_km_s == printed("6.30")
+        assert two.delta_v_km_s < 5.30 < three.delta_v_km_s < two.direct_delta_v_km_s
 
     def test_the_rocket_equation(self):
         assert astro.rocket_delta_v_km_s(4000, 1000, 200 * BOOK_ISP) == printed("0.564")
 
     def test_to_the_geostationary_orbit(self):
-        radii = R + 200, 42_164, MU
-        assert [astro.hohmann(*radii).delta_v_km_s, astro.spiral_km_s(*radii)] == printed(
-            "3.93 4.71"
-        )
+        radii = R + 200, 42_164
+        assert [
+            astro.hohmann(*radii, mu_km3_s2=MU).delta_v_km_s,
+            astro.spiral_delta_v_km_s(*radii, mu_km3_s2=MU),
+        ] == printed("3.93 4.71")
         used_kg = astro.propellant_kg(4000, [3.93, 4.71], BOOK_ISP * np.array([300, 2000]))
         assert list(used_kg) == printed("2949 854")
 
     @pytest.mark.parametrize("ahead_deg", [30, -30])
     def test_a_phase_shift_of_30_degrees(self, ahead_deg):
         """No number is printed, so both satellites are flown."""
-        found = astro.phasing(R + 800, radians(ahead_deg), 3, MU)
-        speed_km_s = astro.circular_speed_km_s(R + 800, MU)
+        found = astro.phasing(R + 800, radians(ahead_deg), revolutions=3, body=EARTH)
+        speed_km_s = astro.circular_speed_km_s(R + 800, mu_km3_s2=MU)
         moved_km, _ = flown(
             *state(R + 800, speed_km_s - np.sign(ahead_deg) * found.delta_v_km_s / 2), found.time_s
         )
@@ -145,22 +148,26 @@ class TestNerem:
     def test_from_1000_to_2000_km(self):
         p_km, e = between(300, 3000)[:2]
         true_rad = astro.true_anomaly_at_radius_rad(p_km, e, [R + 1000, R + 2000])
-        assert list(degrees(astro.eccentric_from_true_anomaly(true_rad, e))) == printed(
+        assert list(degrees(astro.eccentric_anomaly_from_true_rad(true_rad, e))) == printed(
             "61.22 105.03"
         )
-        assert list(degrees(astro.mean_from_true_anomaly(true_rad, e))) == printed("52.78 95.72")
-        assert [e, astro.time_of_flight_s(p_km, e, *true_rad, MU) / 60] == printed("0.1682 14.2")
+        assert list(degrees(astro.mean_anomaly_from_true_rad(true_rad, e))) == printed(
+            "52.78 95.72"
+        )
+        assert [e, astro.time_of_flight_s(p_km, e, *true_rad, mu_km3_s2=MU) / 60] == printed(
+            "0.1682 14.2"
+        )
 
     def test_ten_minutes_past_apogee(self):
         """The lecture stops at the mean anomaly, so the altitude is checked by flying."""
         conic = between(300, 3000)
         true_rad = astro.true_anomaly_at_time_rad(
-            *conic[:2], astro.period_s(conic.a_km, MU) / 2 + 600, MU
+            *conic[:2], astro.period_s(conic.a_km, mu_km3_s2=MU) / 2 + 600, mu_km3_s2=MU
         )
-        assert degrees(astro.mean_from_true_anomaly(true_rad, conic.e)) % 360 == printed(
+        assert degrees(astro.mean_anomaly_from_true_rad(true_rad, conic.e)) % 360 == printed(
             "210.16", 2
         )
-        r_km, _ = flown(*astro.perifocal_state(*conic[:2], pi, MU), 600)
+        r_km, _ = flown(*astro.perifocal_state(*conic[:2], pi, mu_km3_s2=MU), 600)
         assert astro.radius_at_anomaly_km(*conic[:2], true_rad) == approx(norm(r_km))
 
     def test_a_period(self):
@@ -170,7 +177,7 @@ class TestNerem:
     def test_days_beyond_one_astronomical_unit(self):
         p, e = 1 - 0.0167**2, 0.0167
         there_rad = astro.true_anomaly_at_radius_rad(p, e, 1)
-        days = astro.time_of_flight_s(p, e, there_rad, -there_rad, (2 * pi / 365.26) ** 2)
+        days = astro.time_of_flight_s(p, e, there_rad, -there_rad, mu_km3_s2=(2 * pi / 365.26) ** 2)
         assert days == printed("184.6")
 
     def test_plutos_years_inside_neptune_are_miscalculated(self):
@@ -179,14 +186,16 @@ class TestNerem:
         a, e, period = 39.544, 0.249, 246.74
         p, mu = a * (1 - e * e), a**3 * (2 * pi / period) ** 2
         there_rad = astro.true_anomaly_at_radius_rad(p, e, 30.11)
-        years = astro.time_of_flight_s(p, e, -there_rad, there_rad, mu)
+        years = astro.time_of_flight_s(p, e, -there_rad, there_rad, mu_km3_s2=mu)
         assert years == printed("17.3")
-        assert norm(flown(*astro.perifocal_state(p, e, 0, mu), years / 2, mu)[0]) == approx(30.11)
+        assert norm(
+            flown(*astro.perifocal_state(p, e, 0, mu_km3_s2=mu), years / 2, mu)[0]
+        ) == approx(30.11)
 
     def test_canonical_units_and_the_geosynchronous_orbit(self):
         units = astro.canonical_units(6378.1363)
         assert units.time_s == printed("806.8")
-        assert astro.semi_major_axis_km(106.7958697, 1) == printed("6.6107346")
+        assert astro.semi_major_axis_km(106.7958697, mu_km3_s2=1) == printed("6.6107346")
         assert astro.synchronous_radius_km() == printed("42164.17")
 
     def test_the_size_of_mirs_orbit(self):
@@ -201,7 +210,7 @@ class TestAe1350:
         at_km |= {"venus": 4.14e7, "saturn": 1.28e9, "mars": 7.83e7}
         pulls_g = [
             astro.n_body_accelerations_km_s2(
-                [0, astro.BODIES[name].mu_km3_s2], [[0, 0, 0], [x, 0, 0]]
+                [[0, 0, 0], [x, 0, 0]], [0, astro.BODIES[name].mu_km3_s2]
             )[0, 0]
             / 9.80665e-3
             for name, x in at_km.items()
@@ -213,9 +222,11 @@ class TestAe1350:
 
     def test_1_synchronous_at_mars(self):
         mu = 4.305e4
-        r_km = astro.synchronous_radius_km(astro.Body("Mars", mu, 3397, 0, 2 * pi / (24.6 * 3600)))
-        v_km_s = astro.circular_speed_km_s(r_km, mu)
-        energy = astro.specific_energy_km2_s2(r_km, v_km_s, mu)
+        r_km = astro.synchronous_radius_km(
+            body=astro.Body("Mars", mu, 3397, rotation_rad_s=2 * pi / (24.6 * 3600))
+        )
+        v_km_s = astro.circular_speed_km_s(r_km, mu_km3_s2=mu)
+        energy = astro.specific_energy_km2_s2(r_km, v_km_s, mu_km3_s2=mu)
         assert [r_km, v_km_s, r_km * v_km_s, energy] == printed("2.045e4 1.45 2.967e4 -1.05")
 
     def test_2_an_ellipse(self):
@@ -224,19 +235,21 @@ class TestAe1350:
         assert [conic.a_km, astro.apsides_km(*conic[:2])[1], *speeds] == printed(
             "7309 804e1 8.164 6.680"
         )
-        energy = astro.specific_energy_km2_s2(R + 200, speeds[0], MU)
-        assert [energy, astro.period_s(conic.a_km, MU)] == printed("-27.27 6219")
+        energy = astro.specific_energy_km2_s2(R + 200, speeds[0], mu_km3_s2=MU)
+        assert [energy, astro.period_s(conic.a_km, mu_km3_s2=MU)] == printed("-27.27 6219")
 
     def test_3_a_flyby(self):
         """The working misprints the speed, mu and a. The answers follow from the stated values."""
         conic = orbit(7315, 11.89)
-        assert [astro.specific_energy_km2_s2(7315, 11.89, MU), conic.a_km] == printed(
+        assert [astro.specific_energy_km2_s2(7315, 11.89, mu_km3_s2=MU), conic.a_km] == printed(
             "16.20 -1.23e4"
         )
-        assert [conic.e, astro.excess_speed_km_s(7315, 11.89, MU)] == printed("1.595 5.692")
+        assert [conic.e, astro.excess_speed_km_s(7315, 11.89, mu_km3_s2=MU)] == printed(
+            "1.595 5.692"
+        )
 
     def test_canonical_units(self):
-        _, time_s, speed_km_s = astro.canonical_units(R, MU)
+        _, time_s, speed_km_s = astro.canonical_units(R, mu_km3_s2=MU)
         assert [time_s / 60, speed_km_s] == printed("13.447 7.905")
 
     def test_4_elements_by_inspection(self):
@@ -244,24 +257,26 @@ class TestAe1350:
         a = 1.5 it is then 1.74 units out, and not the 1.41 of that vector."""
         p, e = astro.conic_from_apsides(1, 2)
         angles_deg = [90, 270, 180, 225]
-        r, v = astro.state_from_elements(astro.ClassicalElements(p, e, *radians(angles_deg)), 1)
+        r, v = astro.state_from_elements(
+            astro.ClassicalElements(p, e, *radians(angles_deg)), mu_km3_s2=1
+        )
         assert r == approx(np.array([0, -1, 1]) / 2**0.5 * (4 / 3) / (1 - 2**-0.5 / 3))
-        found = astro.elements_from_state(r, v, 1)
+        found = astro.elements_from_state(r, v, mu_km3_s2=1)
         assert [found.a_km, found.e] == printed("1.50 0.33")
         assert degrees(found[2:]) == approx(angles_deg)
 
 
 def test_the_notes_decay_of_a_circle_in_air_of_constant_density():
     density, ballistic, radius_km = 1e-11, 0.02, R + 350
-    start = state(radius_km, astro.circular_speed_km_s(radius_km, MU))
+    start = state(radius_km, astro.circular_speed_km_s(radius_km, mu_km3_s2=MU))
     r_km, v_km_s = flown(
         *start, 20_000, push=lambda t, r, v: astro.drag_acceleration_km_s2(v, density, ballistic)
     )
     sunk_km = 1 / (2 / norm(r_km) - v_km_s @ v_km_s / MU) - radius_km
-    assert 20_000 * astro.decay_rate_km_s(radius_km, density, ballistic, MU) == approx(
+    assert 20_000 * astro.decay_rate_km_s(radius_km, density, ballistic, mu_km3_s2=MU) == approx(
         sunk_km, rel=1e-4
     )
     time_s = astro.decay_time_s(
-        350, 350 + sunk_km, ballistic, EARTH, lambda at_km: density + 0 * at_km
+        350, 350 + sunk_km, ballistic, body=EARTH, density_kg_m3=lambda at_km: density + 0 * at_km
     )
     assert time_s == approx(20_000, rel=1e-4)

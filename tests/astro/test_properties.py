@@ -44,16 +44,16 @@ def test_keplers_equation_holds_to_1e_12_on_every_conic(random):
         random.uniform(-1, np.where(e < 1, 1, 8)),
     )
     mean_rad = size * random.choice([-1, 1], len(e))
-    x = astro.eccentric_from_mean_anomaly(mean_rad, e)
+    x = astro.eccentric_anomaly_from_mean_rad(mean_rad, e)
     assert list(map(exact_mean_anomaly, x, e)) == approx(list(mean_rad), rel=1e-12, abs=0)
-    assert astro.mean_from_eccentric_anomaly(x, e) == approx(mean_rad, rel=1e-12, abs=0)
+    assert astro.mean_anomaly_from_eccentric_rad(x, e) == approx(mean_rad, rel=1e-12, abs=0)
 
 
 def test_keplers_equation_keeps_the_shape_of_its_input():
-    assert astro.eccentric_from_mean_anomaly(np.ones((3, 1)), [0, 0.5, 1, 2]).shape == (3, 4)
-    assert astro.eccentric_from_mean_anomaly([], 0.5).shape == (0,)
-    assert list(astro.eccentric_from_mean_anomaly(0, [0, 1, 2])) == [0, 0, 0]
-    assert isinstance(astro.true_from_mean_anomaly(1, 0.5), float)
+    assert astro.eccentric_anomaly_from_mean_rad(np.ones((3, 1)), [0, 0.5, 1, 2]).shape == (3, 4)
+    assert astro.eccentric_anomaly_from_mean_rad([], 0.5).shape == (0,)
+    assert list(astro.eccentric_anomaly_from_mean_rad(0, [0, 1, 2])) == [0, 0, 0]
+    assert isinstance(astro.true_anomaly_from_mean_rad(1, 0.5), float)
 
 
 def conics(random, count):
@@ -127,8 +127,8 @@ def test_lamberts_solution_arrives_and_is_lamberthubs(
 ):
     r1_km, r2_km, time_s = lambert_cases(random, 100, revolutions)
     way = {"revolutions": revolutions, "long_period": long_period, "retrograde": retrograde}
-    v1_km_s, v2_km_s = astro.lambert(r1_km, r2_km, time_s, MU, **way)
-    r_km, v_km_s = astro.propagate_conic(r1_km, v1_km_s, time_s, MU)
+    v1_km_s, v2_km_s = astro.lambert(r1_km, r2_km, time_s, mu_km3_s2=MU, **way)
+    r_km, v_km_s = astro.propagate_conic(r1_km, v1_km_s, time_s, mu_km3_s2=MU)
     assert r_km == approx(r2_km, abs=1e-5)
     assert v_km_s == approx(v2_km_s, abs=1e-8)
     assert ((np.cross(r1_km, v1_km_s)[:, 2] < 0) == retrograde).all()
@@ -166,7 +166,9 @@ def test_gausss_rates_are_the_effect_of_a_small_kick(random):
 
     def elements(sign):
         found = astro.elements_from_state(r_km, v_km_s + sign * kick_km_s)
-        return np.array([found.a_km, *found[1:5], astro.mean_from_true_anomaly(found[5], found.e)])
+        return np.array(
+            [found.a_km, *found[1:5], astro.mean_anomaly_from_true_rad(found[5], found.e)]
+        )
 
     rates = np.array(astro.gauss_rates(conic, push_km_s2))
     rates[5] -= 2 * pi / astro.period_s(conic.a_km)
@@ -182,8 +184,10 @@ def test_gausss_equations_match_direct_integration(random, e, i_deg):
         moon_km_s2 = astro.third_body_acceleration_km_s2(r_km, [3e5, 2e5, 1e5], 4902.8)
         return thrust_km_s2 * np.cos(time_s / 4000) + astro.j2_acceleration_km_s2(r_km) + moon_km_s2
 
-    r_km, v_km_s = astro.state_from_elements(astro.integrate_gauss(conic, push, 9000, MU), MU)
-    true_km, true_km_s = flown(*astro.state_from_elements(conic, MU), 9000, push=push)
+    r_km, v_km_s = astro.state_from_elements(
+        astro.integrate_gauss(conic, 9000, push, mu_km3_s2=MU), mu_km3_s2=MU
+    )
+    true_km, true_km_s = flown(*astro.state_from_elements(conic, mu_km3_s2=MU), 9000, push=push)
     assert r_km == approx(true_km, abs=1e-5)
     assert v_km_s == approx(true_km_s, abs=1e-8)
 
@@ -191,7 +195,7 @@ def test_gausss_equations_match_direct_integration(random, e, i_deg):
 def test_j2s_pull_turns_the_node_at_its_secular_rate():
     conic = astro.ClassicalElements(7000, 0.01, 1.0, 3, 0, 0)
     time_s = 2 * astro.period_s(conic.a_km)
-    later = astro.integrate_gauss(conic, lambda t, r, v: astro.j2_acceleration_km_s2(r), time_s)
+    later = astro.integrate_gauss(conic, time_s, lambda t, r, v: astro.j2_acceleration_km_s2(r))
     assert later.raan_rad - 3 == approx(
         time_s * astro.j2_rates_rad_s(conic.a_km, 0.01, 1.0)[0], rel=0.01
     )
@@ -199,7 +203,7 @@ def test_j2s_pull_turns_the_node_at_its_secular_rate():
 
 def test_the_third_body_term_is_what_n_bodies_add():
     r_km, moon_km = np.array([7000, 900, -300]), [3e5, 2e5, 1e5]
-    earth, craft, _ = astro.n_body_accelerations_km_s2([MU, 0, 4902.8], [[0, 0, 0], r_km, moon_km])
+    earth, craft, _ = astro.n_body_accelerations_km_s2([[0, 0, 0], r_km, moon_km], [MU, 0, 4902.8])
     extra = craft - earth + MU * r_km / norm(r_km) ** 3
     assert astro.third_body_acceleration_km_s2(r_km, moon_km, 4902.8) == approx(
         extra, rel=1e-7, abs=0
@@ -226,46 +230,46 @@ def test_a_plane_change_is_shared_in_the_cheapest_way(random):
     costs = abs(leaving * np.exp(1j * first_rad) - 1) + abs(
         arriving * np.exp(1j * (turn_rad - first_rad)) - r2**-0.5
     )
-    found = astro.hohmann(1, r2, 1, turn_rad).delta_v_km_s
+    found = astro.hohmann(1, r2, mu_km3_s2=1, plane_change_rad=turn_rad).delta_v_km_s
     assert (found <= costs.min(axis=0) + 1e-12).all()
     assert found == approx(costs.min(axis=0), abs=1e-4)
 
 
 def test_a_bi_elliptic_transfer_ends_on_its_circle():
-    found = astro.bi_elliptic(7000, 105_000, 210_000, MU)
-    r_km, v_km_s = state(7000, astro.circular_speed_km_s(7000, MU))
-    out_s = astro.period_s(108_500, MU) / 2
+    found = astro.bi_elliptic(7000, 105_000, 210_000, mu_km3_s2=MU)
+    r_km, v_km_s = state(7000, astro.circular_speed_km_s(7000, mu_km3_s2=MU))
+    out_s = astro.period_s(108_500, mu_km3_s2=MU) / 2
     for burn_km_s, time_s in zip(
         found.burns_km_s * [1, 1, -1], [out_s, found.time_s - out_s, 1], strict=True
     ):
         r_km, v_km_s = flown(r_km, v_km_s * (1 + burn_km_s / norm(v_km_s)), time_s)
-    assert astro.elements_from_state(r_km, v_km_s, MU)[:2] == approx(
+    assert astro.elements_from_state(r_km, v_km_s, mu_km3_s2=MU)[:2] == approx(
         (105_000, 0), rel=1e-8, abs=1e-8
     )
 
 
 def test_a_spiral_reaches_its_radius():
-    time_s = astro.spiral_km_s(7000, 8000, MU) / 1e-5
+    time_s = astro.spiral_delta_v_km_s(7000, 8000, mu_km3_s2=MU) / 1e-5
     end = flown(
-        *state(7000, astro.circular_speed_km_s(7000, MU)),
+        *state(7000, astro.circular_speed_km_s(7000, mu_km3_s2=MU)),
         time_s,
         push=lambda t, r, v: 1e-5 * v / norm(v),
     )
     # The formula takes the orbit to stay a circle, which this much thrust bends by 0.3%.
-    assert astro.elements_from_state(*end, MU).a_km - 7000 == approx(1000, rel=3e-4)
+    assert astro.elements_from_state(*end, mu_km3_s2=MU).a_km - 7000 == approx(1000, rel=3e-4)
 
 
 def test_a_rendezvous_by_hills_equations_works_on_real_orbits(random):
-    target = state(6778, astro.circular_speed_km_s(6778, MU))
+    target = state(6778, astro.circular_speed_km_s(6778, mu_km3_s2=MU))
     spin = np.array([0, 0, target[1][1] / 6778])
     r_km, v_km_s = random.normal(size=(30, 3)) * 0.1, random.normal(size=(30, 3)) * 1e-4
     time_s = random.uniform(300, 2400, 30)
     burns = astro.rendezvous(r_km, v_km_s, time_s, spin[2])
-    start = target[0] + r_km, target[1] + v_km_s + burns.first_rsw_km_s + np.cross(spin, r_km)
-    chaser, goal = (astro.propagate_conic(*s, time_s, MU) for s in (start, target))
+    start = target[0] + r_km, target[1] + v_km_s + burns.first_burn_rsw_km_s + np.cross(spin, r_km)
+    chaser, goal = (astro.propagate_conic(*s, time_s, mu_km3_s2=MU) for s in (start, target))
     assert chaser[0] == approx(goal[0], abs=1e-4)
     closing_km_s = np.einsum("nij,nj->ni", astro.rsw_axes(*goal), goal[1] - chaser[1])
-    assert burns.second_rsw_km_s == approx(closing_km_s, abs=1e-7)
+    assert burns.second_burn_rsw_km_s == approx(closing_km_s, abs=1e-7)
 
 
 def test_a_rendezvous_in_a_whole_revolution_works_only_along_the_track():
@@ -281,19 +285,19 @@ def test_launch_azimuth_and_coverage_agree_with_vectors():
     heading = np.sin(found.azimuth_rad) * east + np.cos(found.azimuth_rad) * north
     v_km_s = found.speed_to_gain_km_s * heading + found.surface_speed_km_s * east
     assert astro.elements_from_state(6578.137 * up, v_km_s)[1:3] == approx((0, i_rad), abs=1e-12)
-    view = astro.coverage(550, 0.2)
+    view = astro.coverage(550, horizon_rad=0.2)
     sight_km = 6928.137 * np.exp(1j * view.central_angle_rad) - 6378.137
     assert (abs(sight_km), pi / 2 - np.angle(sight_km)) == approx((view.slant_range_km, 0.2))
 
 
 def test_a_swing_by_is_a_flown_hyperbola():
-    flyby = astro.hyperbola(5, 9000, MU)
+    flyby = astro.hyperbola(5, 9000, mu_km3_s2=MU)
     before, after = (flown(*state(9000, flyby.periapsis_speed_km_s), t)[1] for t in (-1e10, 1e10))
     planet_km_s = np.array([3, 29, 1])
-    assert astro.swing_by_km_s(before + planet_km_s, planet_km_s, 9000, MU) == approx(
-        after + planet_km_s, abs=1e-5
-    )
-    assert astro.periapsis_from_aim_km(5, flyby.aiming_radius_km, MU) == approx(9000)
+    assert astro.swing_by_velocity_km_s(
+        before + planet_km_s, planet_km_s, 9000, mu_km3_s2=MU
+    ) == approx(after + planet_km_s, abs=1e-5)
+    assert astro.periapsis_from_aim_km(5, flyby.aiming_radius_km, mu_km3_s2=MU) == approx(9000)
 
 
 def test_a_lunar_transfer_meets_the_moon_where_it_says():
@@ -304,15 +308,20 @@ def test_a_lunar_transfer_meets_the_moon_where_it_says():
     entry = (np.array(craft) - moon) @ astro.rsw_axes(*moon).T
     assert entry == approx(np.array([found.entry_r_km, found.entry_v_km_s]), rel=1e-7, abs=1e-7)
     r_km, v_km_s = flown(*entry, found.time_s - found.time_to_sphere_s, astro.MOON.mu_km3_s2)
-    assert (norm(r_km), norm(v_km_s)) == approx((found.periapsis_km, found.periapsis_speed_km_s))
+    assert (norm(r_km), norm(v_km_s)) == approx(
+        (found.periapsis_radius_km, found.periapsis_speed_km_s)
+    )
 
 
 @pytest.mark.parametrize("after", [False, True])
 def test_a_delta_vega_meets_the_earth_and_reaches_jupiter(after):
     found = astro.delta_vega(7.783e8, after_perihelion=after)
     mu, au_km = astro.SUN.mu_km3_s2, astro.ASTRONOMICAL_UNIT_KM
-    earth_km_s, out_s = np.sqrt(mu / au_km), astro.period_s((au_km + found.aphelion_km) / 2, mu) / 2
-    r_km, v_km_s = flown(*state(au_km, earth_km_s + found.launch_excess_km_s), out_s, mu)
+    earth_km_s, out_s = (
+        np.sqrt(mu / au_km),
+        astro.period_s((au_km + found.aphelion_radius_km) / 2, mu_km3_s2=mu) / 2,
+    )
+    r_km, v_km_s = flown(*state(au_km, earth_km_s + found.launch_excess_speed_km_s), out_s, mu)
     r_km, v_km_s = flown(
         r_km,
         v_km_s * (1 - found.aphelion_burn_km_s / norm(v_km_s)),
@@ -321,5 +330,9 @@ def test_a_delta_vega_meets_the_earth_and_reaches_jupiter(after):
     )
     earth = flown(*state(au_km, earth_km_s), found.return_time_s, mu)
     assert r_km == approx(earth[0], abs=1)
-    v_km_s = astro.swing_by_km_s(v_km_s, earth[1], 6578.137, normal=[0, 0, 1 if after else -1])
-    assert astro.apsides_km(*astro.elements_from_state(r_km, v_km_s, mu)[:2])[1] == approx(7.783e8)
+    v_km_s = astro.swing_by_velocity_km_s(
+        v_km_s, earth[1], 6578.137, normal=[0, 0, 1 if after else -1]
+    )
+    assert astro.apsides_km(*astro.elements_from_state(r_km, v_km_s, mu_km3_s2=mu)[:2])[
+        1
+    ] == approx(7.783e8)

@@ -94,7 +94,7 @@ def test_a_body_of_ones_own(cli):
         ("flight-time --a 7000 --e 0.01 --to-radius 9000", "never 9000 km"),
         ("lambert --r1 7000 0 0 --r2 -8000 0 0 --time 3000", "in line with the centre"),
         ("lambert --r1 7000 0 0 --r2 0 8000 0 --time 3000 --revolutions 2", "at least"),
-        ("gauss --a 6500 --push 0 -1 0 --time 5000", "meets the surface"),
+        ("gauss --a 6500 --acceleration 0 -1 0 --time 5000", "meets the surface"),
         ("gauss --a 7000 --time 1e9", "200 revolutions"),
         ("n-body --particle 1e20 0 0 0 0 0 0 --particle 1e20 9 0 0 0 0 0 --time 99", "collide"),
         ("planet --to moon", "not on two orbits"),
@@ -102,11 +102,35 @@ def test_a_body_of_ones_own(cli):
         ("delta-vega --to mars", "direct transfer is cheaper"),
         ("delta-vega --to neptune", "allow more years"),
         ("three-body --r 9000 0 0 --v 0 0 0 --time 99999", "meets a surface"),
+        ("halo --period 6.56", "in seconds"),
         ("lagrange --body sun", "orbits no other body"),
     ],
 )
 def test_an_impossible_request_says_why(cli, line, why):
     assert why in cli.error(f"orbit {line}")
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [
+        ("rocket --isp 220 --mass 12 --delta-v 50", "50 m/s is 0.05"),
+        ("elements --r 7000 0 0 --v 0 7546 0", "not m/s"),
+        ("plane-change --angle 5 --from-speed 7546", "not m/s"),
+        ("swing-by --body mars --v 0 21500 0 --planet-v 0 24100 0 --altitude 300", "not m/s"),
+        ("moon --injection-speed 10930 --arrival-angle 35", "not m/s"),
+        ("hill --radius 6778 --r 0 0 0 --v 0 1 0 --time 3000", "in km and km/s"),
+        ("propagate --r 7000000 0 0 --v 0 7.5 0 --time 60", "not metres"),
+        ("hohmann --from-radius 6578000 --to-radius 42164000", "not metres"),
+        ("lambert --r1 7e6 0 0 --r2 0 8e6 0 --time 3000", "not metres"),
+        ("conic --mu 3.986e14 --a 7000", "not m3/s2"),
+        ("elements --r 550 0 0 --v 0 7.6 0", "from the centre"),
+        ("flight-time --a 550 --to-anomaly 90", "from the centre"),
+        ("conic --period 95", "in seconds"),
+        ("hohmann --from-radius 6578 --to-radius 35786", "radius is 42164"),
+    ],
+)
+def test_a_likely_slip_of_unit_is_pointed_out(cli, line, hint):
+    assert hint in cli(f"orbit {line}").stderr
 
 
 def track(cli, name, start, end, frame):
@@ -142,7 +166,7 @@ def test_sgp4_repeats_a_stored_ground_track(cli):
 
 @pytest.mark.parametrize("kind", ["synchronous", "molniya", "tundra", "quasi-zenith"])
 def test_a_stored_high_orbit_comes_back_to_its_longitude(cli, kind):
-    cli(f"orbit {kind} --longitude 75W --epoch 2025-03-01 --store HIGH")
+    cli(f"orbit {kind} --lon 75W --epoch 2025-03-01 --store HIGH")
     row = cli.json(f"orbit {kind}")
     day_s = row["nodal_period_s"] * row["revolutions_per_day"]
     for days in (0, 10):
@@ -154,12 +178,14 @@ def test_a_stored_high_orbit_comes_back_to_its_longitude(cli, kind):
 
 def test_contact_minutes_are_those_of_its_passes(cli):
     cli("station add delft --lat 52 --lon 4.4")
-    row = cli.json("orbit custom --periapsis 420 --inclination 51.6 --epoch 2027-03-01 --store A")
+    row = cli.json(
+        "orbit custom --periapsis-altitude 420 --inclination 51.6 --epoch 2027-03-01 --store A"
+    )
     passes = cli.json("passes A --start 2027-03-01 --hours 168")
     assert {(p["satellite_id"], p["norad_id"]) for p in passes} == {(row["satellite_id"], None)}
     minutes = sum(p["duration_s"] for p in passes) / 60 / 7
     assert row["contacts"][0]["contact_minutes_per_day"] == approx(minutes, abs=0.06)
-    again = cli.json("orbit custom --periapsis 500 --inclination 51.6 --store a")
+    again = cli.json("orbit custom --periapsis-altitude 500 --inclination 51.6 --store a")
     assert again["satellite_id"] == row["satellite_id"]
 
 

@@ -23,7 +23,7 @@ def _unit_conic(e: Numbers) -> tuple[Floats, Floats, Floats]:
     return np.where(e == 1, 0.5, np.abs(1 - e)), e, np.sign(1 - e)
 
 
-def eccentric_from_mean_anomaly(mean_anomaly_rad: Numbers, e: Numbers) -> Floats:
+def eccentric_anomaly_from_mean_rad(mean_anomaly_rad: Numbers, e: Numbers) -> Floats:
     """Solve Kepler's equation. On an ellipse, whole revolutions carry over."""
     q, e, alpha = _unit_conic(e)
     mean_rad = floats(mean_anomaly_rad)
@@ -31,14 +31,14 @@ def eccentric_from_mean_anomaly(mean_anomaly_rad: Numbers, e: Numbers) -> Floats
     return floats(solve_kepler(q, e, alpha, mean_rad - whole_rad) + whole_rad)[()]
 
 
-def mean_from_eccentric_anomaly(eccentric_anomaly_rad: Numbers, e: Numbers) -> Floats:
+def mean_anomaly_from_eccentric_rad(eccentric_anomaly_rad: Numbers, e: Numbers) -> Floats:
     q, e, alpha = _unit_conic(checks.finite(e, "the eccentricity"))
     x = checks.finite(eccentric_anomaly_rad, "the eccentric anomaly")
     checks.require((e <= 1) | (np.abs(x) < 200), "a hyperbolic anomaly of {:g} is too far out", x)
     return kepler_time(q, e, alpha, x)
 
 
-def true_from_eccentric_anomaly(eccentric_anomaly_rad: Numbers, e: Numbers) -> Floats:
+def true_anomaly_from_eccentric_rad(eccentric_anomaly_rad: Numbers, e: Numbers) -> Floats:
     """From -pi to pi."""
     q, e, _ = _unit_conic(e)
     half = floats(eccentric_anomaly_rad) / 2
@@ -49,7 +49,7 @@ def true_from_eccentric_anomaly(eccentric_anomaly_rad: Numbers, e: Numbers) -> F
     return true_rad
 
 
-def eccentric_from_true_anomaly(true_anomaly_rad: Numbers, e: Numbers) -> Floats:
+def eccentric_anomaly_from_true_rad(true_anomaly_rad: Numbers, e: Numbers) -> Floats:
     """On an ellipse, from -pi to pi."""
     q, e, _ = _unit_conic(e)
     true_rad = floats(true_anomaly_rad)
@@ -60,14 +60,14 @@ def eccentric_from_true_anomaly(true_anomaly_rad: Numbers, e: Numbers) -> Floats
     return 2 * np.where(e < 1, np.arctan(tangent), open_half)
 
 
-def true_from_mean_anomaly(mean_anomaly_rad: Numbers, e: Numbers) -> Floats:
+def true_anomaly_from_mean_rad(mean_anomaly_rad: Numbers, e: Numbers) -> Floats:
     """From -pi to pi."""
-    return true_from_eccentric_anomaly(eccentric_from_mean_anomaly(mean_anomaly_rad, e), e)
+    return true_anomaly_from_eccentric_rad(eccentric_anomaly_from_mean_rad(mean_anomaly_rad, e), e)
 
 
-def mean_from_true_anomaly(true_anomaly_rad: Numbers, e: Numbers) -> Floats:
+def mean_anomaly_from_true_rad(true_anomaly_rad: Numbers, e: Numbers) -> Floats:
     """On an ellipse, from -pi to pi."""
-    return kepler_time(*_unit_conic(e), eccentric_from_true_anomaly(true_anomaly_rad, e))
+    return kepler_time(*_unit_conic(e), eccentric_anomaly_from_true_rad(true_anomaly_rad, e))
 
 
 def _mean_rate_rad_s(p_km: Numbers, e: Numbers, mu_km3_s2: Numbers) -> Floats:
@@ -77,37 +77,42 @@ def _mean_rate_rad_s(p_km: Numbers, e: Numbers, mu_km3_s2: Numbers) -> Floats:
 
 
 def time_since_periapsis_s(
-    p_km: Numbers, e: Numbers, true_anomaly_rad: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
+    p_km: Numbers, e: Numbers, true_anomaly_rad: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> Floats:
     """Negative on the way in."""
     true_rad = checks.finite(true_anomaly_rad, "the true anomaly")
-    return mean_from_true_anomaly(true_rad, e) / _mean_rate_rad_s(p_km, e, mu_km3_s2)
+    return mean_anomaly_from_true_rad(true_rad, e) / _mean_rate_rad_s(p_km, e, mu_km3_s2)
 
 
 def true_anomaly_at_time_rad(
-    p_km: Numbers, e: Numbers, since_periapsis_s: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
+    p_km: Numbers, e: Numbers, since_periapsis_s: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> Floats:
     time_s = checks.finite(since_periapsis_s, "the time")
-    return true_from_mean_anomaly(time_s * _mean_rate_rad_s(p_km, e, mu_km3_s2), e)
+    return true_anomaly_from_mean_rad(time_s * _mean_rate_rad_s(p_km, e, mu_km3_s2), e)
 
 
 def time_of_flight_s(
     p_km: Numbers,
     e: Numbers,
-    from_rad: Numbers,
-    to_rad: Numbers,
+    from_anomaly_rad: Numbers,
+    to_anomaly_rad: Numbers,
+    *,
     mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
     revolutions: Numbers = 0,
 ) -> Floats:
     """Forwards from one true anomaly to the next time at another, plus whole revolutions."""
     revolutions = checks.counted(revolutions, "the number of revolutions", 0)
-    from_rad, to_rad = (checks.finite(end, "the true anomaly") for end in (from_rad, to_rad))
-    swept_rad = mean_from_true_anomaly(to_rad, e) - mean_from_true_anomaly(from_rad, e)
+    from_anomaly_rad, to_anomaly_rad = (
+        checks.finite(end, "the true anomaly") for end in (from_anomaly_rad, to_anomaly_rad)
+    )
+    swept_rad = mean_anomaly_from_true_rad(to_anomaly_rad, e) - mean_anomaly_from_true_rad(
+        from_anomaly_rad, e
+    )
     checks.require(
         (floats(e) < 1) | ((swept_rad >= 0) & (revolutions == 0)),
         "an open orbit is flown once, so it never comes round from {:g}° to {:g}°",
-        np.degrees(from_rad),
-        np.degrees(to_rad),
+        np.degrees(from_anomaly_rad),
+        np.degrees(to_anomaly_rad),
     )
     swept_rad = swept_rad + _TURN * (revolutions + (swept_rad < 0))
     return swept_rad / _mean_rate_rad_s(p_km, e, mu_km3_s2)

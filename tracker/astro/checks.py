@@ -44,8 +44,15 @@ def counted(values: Numbers, what: str, least: int = 1) -> Floats:
     return values
 
 
-def angle(values_rad: Numbers, what: str, low_deg: float = 0, high_deg: float = 180) -> Floats:
+def in_radians(values_rad: Numbers, what: str) -> Floats:
+    """For an angle that never passes a turn, so that more must be degrees. NaN passes."""
     values_rad = floats(values_rad)
+    require(~(np.abs(values_rad) > 2 * np.pi), what + " is in radians, so not {:g}", values_rad)
+    return values_rad
+
+
+def angle(values_rad: Numbers, what: str, low_deg: float = 0, high_deg: float = 180) -> Floats:
+    values_rad = in_radians(values_rad, what)
     values_deg = np.degrees(values_rad)
     inside = (values_deg >= low_deg - 1e-12) & (values_deg <= high_deg + 1e-12)
     require(inside, f"{what} must be {low_deg:g}° to {high_deg:g}°, not {{:g}}°", values_deg)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tracker.astro import checks
 from tracker.astro.arrays import Floats, Numbers, dot, floats, norm
-from tracker.astro.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM
+from tracker.astro.constants import EARTH_MU_KM3_S2
 
 
 class CanonicalUnits(NamedTuple):
@@ -18,26 +18,26 @@ class CanonicalUnits(NamedTuple):
 
 
 def canonical_units(
-    distance_km: Numbers = EARTH_RADIUS_KM, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
+    distance_km: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> CanonicalUnits:
-    speed_km_s = circular_speed_km_s(distance_km, mu_km3_s2)
+    speed_km_s = circular_speed_km_s(distance_km, mu_km3_s2=mu_km3_s2)
     return CanonicalUnits(floats(distance_km)[()], floats(distance_km) / speed_km_s, speed_km_s)
 
 
-def circular_speed_km_s(radius_km: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2) -> Floats:
+def circular_speed_km_s(radius_km: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2) -> Floats:
     return np.sqrt(checks.gravity(mu_km3_s2) / checks.positive(radius_km, "the radius"))
 
 
-def escape_speed_km_s(radius_km: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2) -> Floats:
+def escape_speed_km_s(radius_km: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2) -> Floats:
     return np.sqrt(2 * checks.gravity(mu_km3_s2) / checks.positive(radius_km, "the radius"))
 
 
 def excess_speed_km_s(
-    radius_km: Numbers, speed_km_s: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
+    radius_km: Numbers, speed_km_s: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> Floats:
     """The speed left at infinity. Its square is C3."""
     speed_km_s = checks.not_negative(speed_km_s, "the speed")
-    escape_km_s = escape_speed_km_s(radius_km, mu_km3_s2)
+    escape_km_s = escape_speed_km_s(radius_km, mu_km3_s2=mu_km3_s2)
     checks.require(
         speed_km_s >= escape_km_s * (1 - 1e-15),
         "{:g} km/s does not escape: that takes {:.6g} km/s",
@@ -48,7 +48,7 @@ def excess_speed_km_s(
 
 
 def orbital_speed_km_s(
-    radius_km: Numbers, a_km: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
+    radius_km: Numbers, a_km: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> Floats:
     """The vis-viva equation. A parabola's semi-major axis is infinity."""
     radius_km, a_km = checks.positive(radius_km, "the radius"), floats(a_km)
@@ -62,10 +62,10 @@ def orbital_speed_km_s(
 
 
 def specific_energy_km2_s2(
-    radius_km: Numbers, speed_km_s: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
+    radius_km: Numbers, speed_km_s: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> Floats:
     kinetic = checks.not_negative(speed_km_s, "the speed") ** 2 / 2
-    return kinetic - circular_speed_km_s(radius_km, mu_km3_s2) ** 2
+    return kinetic - circular_speed_km_s(radius_km, mu_km3_s2=mu_km3_s2) ** 2
 
 
 def angular_momentum_km2_s(r_km: Numbers, v_km_s: Numbers) -> Floats:
@@ -78,12 +78,12 @@ def flight_path_angle_rad(r_km: Numbers, v_km_s: Numbers) -> Floats:
     return np.arctan2(dot(r_km, v_km_s), norm(np.cross(r_km, v_km_s)))
 
 
-def period_s(a_km: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2) -> Floats:
+def period_s(a_km: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2) -> Floats:
     a_km = checks.positive(a_km, "a closed orbit's semi-major axis")
     return 2 * np.pi * np.sqrt(a_km**3 / checks.gravity(mu_km3_s2))
 
 
-def semi_major_axis_km(period_s: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2) -> Floats:
+def semi_major_axis_km(period_s: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2) -> Floats:
     """Kepler's third law."""
     radian_s = checks.positive(period_s, "the period") / (2 * np.pi)
     return np.cbrt(checks.gravity(mu_km3_s2) * radian_s**2)
@@ -102,10 +102,12 @@ def apsides_km(p_km: Numbers, e: Numbers) -> tuple[Floats, Floats]:
         return p_km / (1 + e), p_km / np.maximum(1 - e, 0)
 
 
-def conic_from_apsides(periapsis_km: Numbers, apoapsis_km: Numbers) -> tuple[Floats, Floats]:
+def conic_from_apsides(
+    periapsis_radius_km: Numbers, apoapsis_radius_km: Numbers
+) -> tuple[Floats, Floats]:
     """The semi-latus rectum and eccentricity, from two radii."""
-    low_km = checks.positive(periapsis_km, "the periapsis")
-    high_km = checks.positive(apoapsis_km, "the apoapsis")
+    low_km = checks.positive(periapsis_radius_km, "the periapsis")
+    high_km = checks.positive(apoapsis_radius_km, "the apoapsis")
     checks.require(
         low_km <= high_km, "the apoapsis, {:g} km, is below the periapsis, {:g} km", high_km, low_km
     )
@@ -114,11 +116,13 @@ def conic_from_apsides(periapsis_km: Numbers, apoapsis_km: Numbers) -> tuple[Flo
 
 
 def conic_through_points(
-    radius1_km: Numbers, anomaly1_rad: Numbers, radius2_km: Numbers, anomaly2_rad: Numbers
+    radius1_km: Numbers, true_anomaly1_rad: Numbers, radius2_km: Numbers, true_anomaly2_rad: Numbers
 ) -> tuple[Floats, Floats]:
     """The semi-latus rectum and eccentricity, from the radii at two true anomalies."""
     r1_km, r2_km = (checks.positive(r, "the radius") for r in (radius1_km, radius2_km))
-    cos1, cos2 = (np.cos(checks.finite(a, "the anomaly")) for a in (anomaly1_rad, anomaly2_rad))
+    cos1, cos2 = (
+        np.cos(checks.finite(a, "the anomaly")) for a in (true_anomaly1_rad, true_anomaly2_rad)
+    )
     with np.errstate(all="ignore"):
         e = (r1_km - r2_km) / (r2_km * cos2 - r1_km * cos1)
         p_km = r1_km * (1 + e * cos1)

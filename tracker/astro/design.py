@@ -50,9 +50,7 @@ def _polar_limit_km(e: Floats, body: Body) -> Floats:
         body.j2 > 0 and body.year_s > 0 and body.radius_km > 0,
         "a sun-synchronous orbit needs a body with a known bulge (J2) and year",
     )
-    rate_rad_s = j2_rates_rad_s(
-        floats(body.radius_km), e, floats(np.pi), body.mu_km3_s2, body.radius_km, body.j2
-    )[0]
+    rate_rad_s = j2_rates_rad_s(body.radius_km, e, np.pi, body=body)[0]
     limit_km: Floats = body.radius_km * (rate_rad_s * body.year_s / (2 * np.pi)) ** (2 / 7)
     checks.require(
         limit_km > body.radius_km, "this body is too round: J2 turns no orbit as fast as the Sun"
@@ -60,7 +58,7 @@ def _polar_limit_km(e: Floats, body: Body) -> Floats:
     return limit_km
 
 
-def sun_synchronous(a_km: Numbers, e: Numbers = 0.0, body: Body = EARTH) -> Design:
+def sun_synchronous(a_km: Numbers, *, e: Numbers = 0.0, body: Body = EARTH) -> Design:
     """The orbit of this size whose plane keeps pace with the mean Sun."""
     a_km, e = checks.positive(a_km, "the semi-major axis"), checks.elliptic(e)
     limit_km = _polar_limit_km(e, body)
@@ -74,7 +72,9 @@ def sun_synchronous(a_km: Numbers, e: Numbers = 0.0, body: Body = EARTH) -> Desi
     return _design(_fitting(a_km, e, body), e, np.arccos(-((a_km / limit_km) ** 3.5)))
 
 
-def sun_synchronous_at_inclination(i_rad: Numbers, e: Numbers = 0.0, body: Body = EARTH) -> Design:
+def sun_synchronous_at_inclination(
+    i_rad: Numbers, *, e: Numbers = 0.0, body: Body = EARTH
+) -> Design:
     i_rad, e = checks.angle(i_rad, "the inclination"), checks.elliptic(e)
     checks.require(
         np.cos(i_rad) < 0,
@@ -85,23 +85,22 @@ def sun_synchronous_at_inclination(i_rad: Numbers, e: Numbers = 0.0, body: Body 
     return _design(_fitting(a_km, e, body), e, i_rad)
 
 
-def revolutions_per_day(a_km: Numbers, e: Numbers, i_rad: Numbers, body: Body = EARTH) -> Floats:
+def revolutions_per_day(a_km: Numbers, e: Numbers, i_rad: Numbers, *, body: Body = EARTH) -> Floats:
     """Node to node, in one turn of the body under the orbit's plane."""
     checks.require(body.rotation_rad_s > 0, "this needs a body with a known rotation")
     node, apse, mean = j2_rates_rad_s(
         checks.positive(a_km, "the semi-major axis"),
         checks.elliptic(e),
         checks.angle(i_rad, "the inclination"),
-        body.mu_km3_s2,
-        body.radius_km,
-        body.j2,
+        body=body,
     )
     return (mean + apse) / (body.rotation_rad_s - node)
 
 
 def repeat_track(
     revolutions: Numbers,
-    days: Numbers = 1,
+    days: Numbers,
+    *,
     i_rad: Numbers | None = None,
     e: Numbers = 0.0,
     body: Body = EARTH,
@@ -120,9 +119,11 @@ def repeat_track(
         return np.arccos(-(np.minimum(a_km / _polar_limit_km(e, body), 1) ** 3.5))
 
     def too_high(a_km: Floats) -> Floats:
-        return wanted - revolutions_per_day(a_km, e, inclination_rad(a_km), body)
+        return wanted - revolutions_per_day(a_km, e, inclination_rad(a_km), body=body)
 
-    kepler_km = semi_major_axis_km(2 * np.pi / (body.rotation_rad_s * wanted), body.mu_km3_s2)
+    kepler_km = semi_major_axis_km(
+        2 * np.pi / (body.rotation_rad_s * wanted), mu_km3_s2=body.mu_km3_s2
+    )
     lowest_km = np.maximum(body.radius_km / (1 - e), kepler_km / 2)
     checks.require(
         too_high(lowest_km) < 0,
@@ -133,32 +134,34 @@ def repeat_track(
         wanted - too_high(lowest_km),
     )
     a_km = _fitting(bisect(too_high, lowest_km, 2 * np.maximum(kepler_km, lowest_km)), e, body)
-    return sun_synchronous(a_km, e, body) if i_rad is None else _design(a_km, e, i_rad)
+    return sun_synchronous(a_km, e=e, body=body) if i_rad is None else _design(a_km, e, i_rad)
 
 
-def synchronous_radius_km(body: Body = EARTH) -> Floats:
-    """Where Kepler's period is the body's sidereal day. `repeat_track(1, 1, i)` adds J2."""
+def synchronous_radius_km(*, body: Body = EARTH) -> Floats:
+    """Where Kepler's period is the body's sidereal day. `repeat_track(1, 1, ...)` adds J2."""
     checks.require(body.rotation_rad_s > 0, "this needs a body with a known rotation")
-    radius_km = semi_major_axis_km(2 * np.pi / body.rotation_rad_s, body.mu_km3_s2)
+    radius_km = semi_major_axis_km(2 * np.pi / body.rotation_rad_s, mu_km3_s2=body.mu_km3_s2)
     return _fitting(radius_km, floats(0), body, "a synchronous orbit")
 
 
 def _dwelling(revolutions: int, i_rad: Numbers, e: Numbers, body: Body) -> Design:
-    return _design(*repeat_track(revolutions, 1, i_rad, e, body)[:3], _APOAPSIS_NORTH_RAD)
+    return _design(
+        *repeat_track(revolutions, 1, i_rad=i_rad, e=e, body=body)[:3], _APOAPSIS_NORTH_RAD
+    )
 
 
-def molniya(e: Numbers = 0.74, body: Body = EARTH) -> Design:
+def molniya(*, e: Numbers = 0.74, body: Body = EARTH) -> Design:
     """Two revolutions a day, with the apoapsis held in the north."""
     return _dwelling(2, CRITICAL_INCLINATION_RAD, e, body)
 
 
-def tundra(e: Numbers = 0.27, body: Body = EARTH) -> Design:
+def tundra(*, e: Numbers = 0.27, body: Body = EARTH) -> Design:
     """One revolution a day, with the apoapsis held in the north."""
     return _dwelling(1, CRITICAL_INCLINATION_RAD, e, body)
 
 
 def quasi_zenith(
-    i_rad: Numbers = _QZSS_INCLINATION_RAD, e: Numbers = 0.075, body: Body = EARTH
+    *, i_rad: Numbers = _QZSS_INCLINATION_RAD, e: Numbers = 0.075, body: Body = EARTH
 ) -> Design:
     """A synchronous figure of eight, whose smaller, slower loop is in the north."""
     return _dwelling(1, i_rad, e, body)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker.astro.arrays import Floats, Numbers, dot, floats, norm, unit
-from tracker.astro.checks import require, require_on_conic
+from tracker.astro.checks import in_radians, require, require_on_conic
 from tracker.astro.constants import EARTH_MU_KM3_S2
 
 _DEGENERATE = 1e-11
@@ -40,30 +40,30 @@ def _plane(i_rad: Floats, raan_rad: Floats) -> tuple[Floats, Floats]:
 def perifocal_axes(i_rad: Numbers, raan_rad: Numbers, argp_rad: Numbers) -> Floats:
     """The rows are P (to periapsis), Q and W (along the momentum): `axes @ r` is perifocal."""
     i_rad, raan_rad, argp_rad = np.broadcast_arrays(i_rad, raan_rad, argp_rad)
-    node, ahead = _plane(i_rad, raan_rad)
+    node, ahead = _plane(in_radians(i_rad, "the inclination"), raan_rad)
     cos, sin = np.cos(argp_rad)[..., None], np.sin(argp_rad)[..., None]
     return np.stack([cos * node + sin * ahead, cos * ahead - sin * node, np.cross(node, ahead)], -2)
 
 
 def perifocal_state(
-    p_km: Numbers, e: Numbers, true_anomaly_rad: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+    p_km: Numbers, e: Numbers, true_anomaly_rad: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> tuple[Floats, Floats]:
     """Position and velocity along P, Q and W."""
     zero = floats(0)
     elements = ClassicalElements(
         floats(p_km), floats(e), zero, zero, zero, floats(true_anomaly_rad)
     )
-    return state_from_elements(elements, mu_km3_s2)
+    return state_from_elements(elements, mu_km3_s2=mu_km3_s2)
 
 
 def state_from_elements(
-    elements: ClassicalElements, mu_km3_s2: float = EARTH_MU_KM3_S2
+    elements: ClassicalElements, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> tuple[Floats, Floats]:
     """Position and velocity, in the frame that the angles refer to."""
     p_km, e, i_rad, raan_rad, argp_rad, anomaly_rad = np.broadcast_arrays(*elements)
     require(~(p_km < 0), "a semi-latus rectum of {:g} km is impossible", p_km)
     require_on_conic(e, anomaly_rad)
-    node, ahead = _plane(i_rad, raan_rad)
+    node, ahead = _plane(in_radians(i_rad, "the inclination"), raan_rad)
     cos_u, sin_u = np.cos(argp_rad + anomaly_rad), np.sin(argp_rad + anomaly_rad)
     radius_km = p_km / (1 + e * np.cos(anomaly_rad))
     speed_km_s = np.sqrt(mu_km3_s2 / p_km)
@@ -77,7 +77,7 @@ def state_from_elements(
 
 
 def eccentricity_vector(
-    r_km: Numbers, v_km_s: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+    r_km: Numbers, v_km_s: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> Floats:
     """It points to periapsis. Times mu, it is Laplace's vector."""
     r_km, v_km_s = floats(r_km), floats(v_km_s)
@@ -85,7 +85,7 @@ def eccentricity_vector(
 
 
 def elements_from_state(
-    r_km: Numbers, v_km_s: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+    r_km: Numbers, v_km_s: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> ClassicalElements:
     """An equatorial orbit has its node on the x axis; a circular one, periapsis at the node."""
     r_km, v_km_s = floats(r_km), floats(v_km_s)
@@ -94,7 +94,7 @@ def elements_from_state(
     i_rad = np.arctan2(np.hypot(x, y), z)
     raan_rad = np.where(np.sin(i_rad) < _DEGENERATE, 0.0, np.arctan2(x, -y))
     node, ahead = _plane(i_rad, raan_rad)
-    to_periapsis = eccentricity_vector(r_km, v_km_s, mu_km3_s2)
+    to_periapsis = eccentricity_vector(r_km, v_km_s, mu_km3_s2=mu_km3_s2)
     e = norm(to_periapsis)
     argp_rad = np.where(
         e < _DEGENERATE, 0.0, np.arctan2(dot(to_periapsis, ahead), dot(to_periapsis, node))

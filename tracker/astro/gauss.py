@@ -34,12 +34,17 @@ def rsw_axes(r_km: Numbers, v_km_s: Numbers) -> Floats:
 
 
 def gauss_rates(
-    elements: ClassicalElements, rsw_km_s2: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+    elements: ClassicalElements,
+    acceleration_rsw_km_s2: Numbers,
+    *,
+    mu_km3_s2: float = EARTH_MU_KM3_S2,
 ) -> ElementRates:
     """The rates of an ellipse's classical elements at one instant."""
     p_km, e, i_rad, _, argp_rad, true_rad = (checks.finite(x, "an element") for x in elements)
     p_km, e = checks.positive(p_km, "the semi-latus rectum"), checks.elliptic(e)
-    radial, along, normal = np.moveaxis(checks.vectors(rsw_km_s2, "the acceleration"), -1, 0)
+    radial, along, normal = np.moveaxis(
+        checks.vectors(acceleration_rsw_km_s2, "the acceleration"), -1, 0
+    )
     circular, equatorial = e < 1e-11, np.abs(np.sin(i_rad)) < 1e-11
     checks.require(
         ~circular | ((radial == 0) & (along == 0)),
@@ -77,21 +82,22 @@ def _classical(equinoctial: Floats) -> ClassicalElements:
 
 def integrate_gauss(
     elements: ClassicalElements,
+    elapsed_s: Numbers,
     acceleration_km_s2: Acceleration,
-    times_s: Numbers,
+    *,
     mu_km3_s2: float = EARTH_MU_KM3_S2,
-    surface_km: float = 0.0,
+    surface_radius_km: float = 0.0,
 ) -> ClassicalElements:
-    """One orbit's osculating elements at `times_s`, under an inertial `acceleration(t, r, v)`.
+    """One orbit's osculating elements at `elapsed_s`, under an inertial `acceleration(t, r, v)`.
 
     The equations are taken in equinoctial elements, which a circular or equatorial orbit does
     not upset, and in the frame of the first orbit's plane, so that a retrograde one does not.
     """
     checks.gravity(mu_km3_s2)
-    r_km, v_km_s = state_from_elements(elements, mu_km3_s2)
+    r_km, v_km_s = state_from_elements(elements, mu_km3_s2=mu_km3_s2)
     checks.require(r_km.ndim == 1, "Gauss's equations are integrated for one orbit at a time")
     frame = rsw_axes(r_km, v_km_s)
-    first = elements_from_state(r_km, v_km_s, mu_km3_s2)
+    first = elements_from_state(r_km, v_km_s, mu_km3_s2=mu_km3_s2)
     e_cos, e_sin = (first.e * part(first.true_anomaly_rad) for part in (np.cos, np.sin))
 
     def rates(time_s: float, y: Floats) -> Numbers:
@@ -100,7 +106,7 @@ def integrate_gauss(
         w = 1 + f * cos + g * sin
         if not (p_km > 0 and w > 1e-12):
             return np.full(6, np.nan)  # The integrator then tries a shorter step.
-        r_km, v_km_s = (x @ frame for x in state_from_elements(_classical(y), mu_km3_s2))
+        r_km, v_km_s = (x @ frame for x in state_from_elements(_classical(y), mu_km3_s2=mu_km3_s2))
         push_km_s2 = checks.vectors(acceleration_km_s2(time_s, r_km, v_km_s), "the acceleration")
         outwards, pole = unit(r_km), floats([2 * k, -2 * h, 1 - h * h - k * k]) @ frame
         forwards, tilt = unit(v_km_s - outwards * (v_km_s @ outwards)), 1 + h * h + k * k
@@ -117,15 +123,15 @@ def integrate_gauss(
         ]
 
     def altitude_km(time_s: float, y: Floats) -> float:
-        return float(y[0] / (1 + y[1] * np.cos(y[5]) + y[2] * np.sin(y[5])) - surface_km)
+        return float(y[0] / (1 + y[1] * np.cos(y[5]) + y[2] * np.sin(y[5])) - surface_radius_km)
 
     path = integrate(
         rates,
         stack(first.p_km, e_cos, -e_sin, 0, 0, 0),
-        times_s,
+        elapsed_s,
         10 * stack(norm(r_km), 1, 1, 1, 1, 1),
         altitude_km,
         "the orbit meets the surface after {:,.0f} s".format,
     )
-    r_km, v_km_s = state_from_elements(_classical(path), mu_km3_s2)
-    return elements_from_state(r_km @ frame, v_km_s @ frame, mu_km3_s2)
+    r_km, v_km_s = state_from_elements(_classical(path), mu_km3_s2=mu_km3_s2)
+    return elements_from_state(r_km @ frame, v_km_s @ frame, mu_km3_s2=mu_km3_s2)

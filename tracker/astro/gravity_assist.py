@@ -5,6 +5,7 @@ aphelion lowers its perihelion, so that it comes back across the planet's path m
 left, and a flyby turns that speed forwards. Inside, the planet's orbit has radius and speed 1.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,15 +20,16 @@ from tracker.astro.patched_conics import hyperbola, parent_of, parking_radius_km
 from tracker.astro.solvers import bisect
 
 
-class DeltaVega(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class DeltaVega:
     delta_v_km_s: Floats
-    direct_km_s: Floats  # The one burn of a Hohmann departure, to compare.
-    launch_km_s: Floats
+    direct_delta_v_km_s: Floats  # The one burn of a Hohmann departure, to compare.
+    launch_burn_km_s: Floats
     aphelion_burn_km_s: Floats
-    launch_excess_km_s: Floats
-    return_excess_km_s: Floats
-    aphelion_km: Floats
-    perihelion_km: Floats
+    launch_excess_speed_km_s: Floats
+    return_excess_speed_km_s: Floats
+    aphelion_radius_km: Floats
+    perihelion_radius_km: Floats
     return_time_s: Floats
     turn_rad: Floats
 
@@ -47,7 +49,7 @@ def _loop(perihelion: Floats, years: int, side: int, flyby_speed: Floats) -> _Lo
         p, e = conic_from_apsides(perihelion, aphelion)
         angle = side * true_anomaly_at_radius_rad(p, e, 1)
         halves = np.pi * (((1 + aphelion) / 2) ** 1.5 + ((perihelion + aphelion) / 2) ** 1.5)
-        return p, e, angle, halves + time_since_periapsis_s(p, e, angle, 1)
+        return p, e, angle, halves + time_since_periapsis_s(p, e, angle, mu_km3_s2=1)
 
     def lateness(aphelion: Floats) -> Floats:
         *_, angle, time = returning(aphelion)
@@ -57,7 +59,7 @@ def _loop(perihelion: Floats, years: int, side: int, flyby_speed: Floats) -> _Lo
     p, e, angle, time = returning(aphelion)
     radial, forwards = np.abs(e * np.sin(angle)) / np.sqrt(p), np.sqrt(p) - 1
     excess, before_rad = np.hypot(radial, forwards), np.arctan2(radial, forwards)
-    turn_rad = np.minimum(before_rad, hyperbola(excess, 1, flyby_speed**2).turn_rad)
+    turn_rad = np.minimum(before_rad, hyperbola(excess, 1, mu_km3_s2=flyby_speed**2).turn_rad)
     radial, momentum = (
         excess * np.sin(before_rad - turn_rad),
         1 + excess * np.cos(before_rad - turn_rad),
@@ -67,19 +69,19 @@ def _loop(perihelion: Floats, years: int, side: int, flyby_speed: Floats) -> _Lo
 
 
 def delta_vega(
-    target_km: Numbers,
+    target_radius_km: Numbers,
+    *,
     years: int = 2,
     altitude_km: float = 200.0,
     flyby_altitude_km: float = 200.0,
     body: Body = EARTH,
-    *,
     after_perihelion: bool = False,
 ) -> DeltaVega:
-    """The smallest aphelion burn after which a flyby sends the craft out to `target_km`."""
+    """The smallest aphelion burn after which a flyby sends the craft out to `target_radius_km`."""
     checks.require(years in range(2, 11), "the loop must last 2 to 10 whole years")
     sun_mu = parent_of(body).mu_km3_s2
-    length_km, unit_s, speed_km_s = canonical_units(body.distance_km, sun_mu)
-    target = checks.positive(target_km, "the target's distance") / length_km
+    length_km, unit_s, speed_km_s = canonical_units(body.distance_km, mu_km3_s2=sun_mu)
+    target = checks.positive(target_radius_km, "the target's distance") / length_km
     flyby_speed = np.sqrt(body.mu_km3_s2 / parking_radius_km(body, flyby_altitude_km)) / speed_km_s
 
     def loop(perihelion: Floats) -> _Loop:
@@ -107,12 +109,12 @@ def delta_vega(
         return np.sqrt(2 / floats(here) - 2 / (floats(here) + floats(opposite))) * speed_km_s
 
     parking_km = parking_radius_km(body, altitude_km)
-    launch = hyperbola(speed(1, found.aphelion) - speed_km_s, parking_km, body.mu_km3_s2)
+    launch = hyperbola(speed(1, found.aphelion) - speed_km_s, parking_km, mu_km3_s2=body.mu_km3_s2)
     burn_km_s = speed(found.aphelion, 1) - speed(found.aphelion, perihelion)
-    direct_km_s = hohmann(length_km, target_km, sun_mu).burns_km_s[..., 0]
+    direct_delta_v_km_s = hohmann(length_km, target_radius_km, mu_km3_s2=sun_mu).burns_km_s[..., 0]
     return DeltaVega(
         launch.burn_km_s + burn_km_s,
-        hyperbola(direct_km_s, parking_km, body.mu_km3_s2).burn_km_s,
+        hyperbola(direct_delta_v_km_s, parking_km, mu_km3_s2=body.mu_km3_s2).burn_km_s,
         launch.burn_km_s,
         burn_km_s,
         launch.excess_speed_km_s,

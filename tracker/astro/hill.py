@@ -3,7 +3,7 @@
 States are relative to the target, in its turning RSW frame: up, forwards, and along the momentum.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from tracker.astro import checks
 from tracker.astro.arrays import Floats, Numbers, floats, norm, stack
 
 
-class Rendezvous(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Rendezvous:
     delta_v_km_s: Floats
-    first_rsw_km_s: Floats
-    second_rsw_km_s: Floats
+    first_burn_rsw_km_s: Floats
+    second_burn_rsw_km_s: Floats
 
 
 def _rate_rad_s(mean_motion_rad_s: Numbers) -> Floats:

@@ -111,7 +111,7 @@ def _first_guess(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
 
 
 def lagrange_by_time(
-    r_km: Numbers, v_km_s: Numbers, elapsed_s: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+    r_km: Numbers, v_km_s: Numbers, elapsed_s: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> LagrangeCoefficients:
     """Exact on every conic, for times of either sign."""
     r_km, v_km_s, root_mu = floats(r_km), floats(v_km_s), np.sqrt(mu_km3_s2)
@@ -145,7 +145,7 @@ def lagrange_by_time(
 
 
 def propagate_conic(
-    r_km: Numbers, v_km_s: Numbers, elapsed_s: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+    r_km: Numbers, v_km_s: Numbers, elapsed_s: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> tuple[Floats, Floats]:
     """Carry states, shaped (..., 3), along their conics by times of either sign."""
-    return lagrange_by_time(r_km, v_km_s, elapsed_s, mu_km3_s2).apply(r_km, v_km_s)
+    return lagrange_by_time(r_km, v_km_s, elapsed_s, mu_km3_s2=mu_km3_s2).apply(r_km, v_km_s)

@@ -11,7 +11,7 @@ MAX_SERIES_ORDER = 40
 
 
 def lagrange_by_angle(
-    r_km: Numbers, v_km_s: Numbers, swept_rad: Numbers, mu_km3_s2: float = EARTH_MU_KM3_S2
+    r_km: Numbers, v_km_s: Numbers, swept_rad: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> LagrangeCoefficients:
     """After the true anomaly has changed by `swept_rad`."""
     r_km, v_km_s = checks.orbiting(r_km, v_km_s)
@@ -40,6 +40,7 @@ def lagrange_series(
     r_km: Numbers,
     v_km_s: Numbers,
     elapsed_s: Numbers,
+    *,
     mu_km3_s2: float = EARTH_MU_KM3_S2,
     order: int = 4,
 ) -> LagrangeCoefficients:

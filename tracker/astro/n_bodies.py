@@ -28,15 +28,15 @@ def _accelerations_km_s2(mu_km3_s2: Floats, r_km: Floats) -> Floats:
     return floats(np.einsum("...ij,...ijk->...ik", mu_km3_s2 / distance_km**3, offset_km))
 
 
-def n_body_accelerations_km_s2(mu_km3_s2: Numbers, r_km: Numbers) -> Floats:
-    """For n gravitational parameters and positions shaped (..., n, 3). A spacecraft's mu is 0."""
+def n_body_accelerations_km_s2(r_km: Numbers, mu_km3_s2: Numbers) -> Floats:
+    """For positions shaped (..., n, 3) and n gravitational parameters. A spacecraft's mu is 0."""
     return _accelerations_km_s2(*_checked(mu_km3_s2, r_km))
 
 
 def integrate_n_bodies(
-    mu_km3_s2: Numbers, r_km: Numbers, v_km_s: Numbers, times_s: Numbers
+    r_km: Numbers, v_km_s: Numbers, elapsed_s: Numbers, mu_km3_s2: Numbers
 ) -> tuple[Floats, Floats]:
-    """Positions and velocities at `times_s`, each shaped (times, n, 3)."""
+    """Positions and velocities at `elapsed_s`, each shaped (times, n, 3)."""
     (mu, r_km), v_km_s = _checked(mu_km3_s2, r_km), checks.vectors(v_km_s, "a velocity")
     checks.require(v_km_s.shape == r_km.shape == (len(mu), 3), "each body needs one velocity")
     nearest_km = _separations(r_km)[1].min()
@@ -52,7 +52,7 @@ def integrate_n_bodies(
     path = integrate(
         rates,
         np.concatenate([r_km, v_km_s]).ravel(),
-        times_s,
+        elapsed_s,
         np.repeat([nearest_km, speed_km_s], r_km.size),
         clearance_km,
         "two bodies collide after {:.6g} s".format,

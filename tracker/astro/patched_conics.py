@@ -1,6 +1,6 @@
 """Flights between bodies, as one conic after another. The bodies move on circles in one plane."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from tracker.astro.manoeuvres import hohmann
 from tracker.errors import TrackerError
 
 
-class Hyperbola(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Hyperbola:
     excess_speed_km_s: Floats
     a_km: Floats
     e: Floats
@@ -26,7 +27,8 @@ class Hyperbola(NamedTuple):
     aiming_radius_km: Floats
 
 
-class PlanetTransfer(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class PlanetTransfer:
     delta_v_km_s: Floats
     time_s: Floats
     phase_rad: Floats  # By which the target leads at departure.
@@ -35,17 +37,18 @@ class PlanetTransfer(NamedTuple):
     arrival: Hyperbola
 
 
-class LunarTransfer(NamedTuple):
-    injection_km_s: Floats  # From a circular orbit.
+@dataclass(frozen=True, eq=False)
+class LunarTransfer:
+    injection_burn_km_s: Floats  # From a circular orbit.
     phase_rad: Floats  # By which the moon leads at injection.
     time_to_sphere_s: Floats
     time_s: Floats  # To the closest approach.
     entry_r_km: Floats  # From the moon, with x away from the planet and y along its motion.
     entry_v_km_s: Floats
     e: Floats
-    periapsis_km: Floats  # Below the moon's radius, it is an impact.
+    periapsis_radius_km: Floats  # Below the moon's radius, it is an impact.
     periapsis_speed_km_s: Floats
-    capture_km_s: Floats  # Into a circular orbit there.
+    capture_burn_km_s: Floats  # Into a circular orbit there.
 
 
 def sphere_of_influence_km(
@@ -57,11 +60,14 @@ def sphere_of_influence_km(
 
 
 def hyperbola(
-    excess_speed_km_s: Numbers, periapsis_km: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
+    excess_speed_km_s: Numbers,
+    periapsis_radius_km: Numbers,
+    *,
+    mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
 ) -> Hyperbola:
     """A departure, an arrival or a flyby."""
     excess_km_s = checks.positive(excess_speed_km_s, "the excess speed")[()]
-    circular_km_s = circular_speed_km_s(periapsis_km, mu_km3_s2)
+    circular_km_s = circular_speed_km_s(periapsis_radius_km, mu_km3_s2=mu_km3_s2)
     e = 1 + (excess_km_s / circular_km_s) ** 2
     speed_km_s = circular_km_s * np.sqrt(1 + e)
     return Hyperbola(
@@ -72,12 +78,12 @@ def hyperbola(
         speed_km_s - circular_km_s,
         2 * np.arcsin(1 / e),
         np.arccos(-1 / e),
-        floats(periapsis_km) * speed_km_s / excess_km_s,
+        floats(periapsis_radius_km) * speed_km_s / excess_km_s,
     )
 
 
 def periapsis_from_aim_km(
-    excess_speed_km_s: Numbers, aiming_radius_km: Numbers, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
+    excess_speed_km_s: Numbers, aiming_radius_km: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> Floats:
     """The closest approach of a craft whose straight path would miss by the aiming radius."""
     size_km = (
@@ -87,10 +93,11 @@ def periapsis_from_aim_km(
     return aim_km**2 / (size_km + np.hypot(size_km, aim_km))
 
 
-def swing_by_km_s(
+def swing_by_velocity_km_s(
     v_km_s: Numbers,
     planet_v_km_s: Numbers,
-    periapsis_km: Numbers,
+    periapsis_radius_km: Numbers,
+    *,
     mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
     normal: Numbers = (0.0, 0.0, 1.0),
 ) -> Floats:
@@ -101,7 +108,7 @@ def swing_by_km_s(
     planet_km_s = checks.vectors(planet_v_km_s, "the planet's velocity")
     approach_km_s = checks.vectors(v_km_s, "the velocity") - planet_km_s
     excess_km_s = norm(approach_km_s)
-    turn_rad = hyperbola(excess_km_s, periapsis_km, mu_km3_s2).turn_rad
+    turn_rad = hyperbola(excess_km_s, periapsis_radius_km, mu_km3_s2=mu_km3_s2).turn_rad
     sideways = np.cross(checks.vectors(normal, "the normal"), approach_km_s)
     checks.require(norm(sideways) > 0, "the normal of the flyby must not lie along the approach")
     bent_km_s = (excess_km_s * np.sin(turn_rad))[..., None] * unit(sideways)
@@ -134,7 +141,11 @@ def _signed_rad(angle_rad: Floats) -> Floats:
 
 
 def planet_transfer(
-    origin: Body, target: Body, from_altitude_km: Numbers = 200.0, to_altitude_km: Numbers = 500.0
+    origin: Body,
+    target: Body,
+    *,
+    from_altitude_km: Numbers = 200.0,
+    to_altitude_km: Numbers = 500.0,
 ) -> PlanetTransfer:
     """A Hohmann transfer from a circular orbit about one planet to one about another."""
     sun = parent_of(origin)
@@ -142,14 +153,18 @@ def planet_transfer(
         raise TrackerError(
             f"{origin.name} and {target.name} are not on two orbits about the same body"
         )
-    cruise = hohmann(origin.distance_km, target.distance_km, sun.mu_km3_s2)
+    cruise = hohmann(origin.distance_km, target.distance_km, mu_km3_s2=sun.mu_km3_s2)
     departure, arrival = (
-        hyperbola(cruise.burns_km_s[k], parking_radius_km(body, altitude_km), body.mu_km3_s2)
+        hyperbola(
+            cruise.burns_km_s[k], parking_radius_km(body, altitude_km), mu_km3_s2=body.mu_km3_s2
+        )
         for k, (body, altitude_km) in enumerate(
             [(origin, from_altitude_km), (target, to_altitude_km)]
         )
     )
-    origin_s, target_s = (period_s(body.distance_km, sun.mu_km3_s2) for body in (origin, target))
+    origin_s, target_s = (
+        period_s(body.distance_km, mu_km3_s2=sun.mu_km3_s2) for body in (origin, target)
+    )
     return PlanetTransfer(
         departure.burn_km_s + arrival.burn_km_s,
         cruise.time_s,
@@ -165,6 +180,7 @@ def lunar_transfer(
     speed_km_s: Numbers,
     flight_path_rad: Numbers,
     arrival_rad: Numbers,
+    *,
     moon: Body = MOON,
 ) -> LunarTransfer:
     """From an injection to a moon's sphere of influence, on the way out, and on to periapsis.
@@ -177,7 +193,7 @@ def lunar_transfer(
     path_rad = checks.angle(flight_path_rad, "the flight path angle", -89, 89)
     arrival_rad = checks.finite(arrival_rad, "the arrival angle")
     v_km_s = stack(speed_km_s * np.sin(path_rad), speed_km_s * np.cos(path_rad), 0)
-    p_km, e, *_, start_rad = elements_from_state(stack(radius_km, 0, 0), v_km_s, mu)
+    p_km, e, *_, start_rad = elements_from_state(stack(radius_km, 0, 0), v_km_s, mu_km3_s2=mu)
 
     entry_km = sphere_km * stack(-np.cos(arrival_rad), np.sin(arrival_rad), 0)
     meeting_km = entry_km + floats([moon.distance_km, 0, 0])
@@ -190,12 +206,12 @@ def lunar_transfer(
         far_km,
     )
     start_rad, end_rad = _signed_rad(start_rad), true_anomaly_at_radius_rad(p_km, e, far_km)
-    out_s = time_since_periapsis_s(p_km, e, end_rad, mu) - time_since_periapsis_s(
-        p_km, e, start_rad, mu
+    out_s = time_since_periapsis_s(p_km, e, end_rad, mu_km3_s2=mu) - time_since_periapsis_s(
+        p_km, e, start_rad, mu_km3_s2=mu
     )
-    vx, vy, _ = np.moveaxis(perifocal_state(p_km, e, end_rad, mu)[1], -1, 0)
+    vx, vy, _ = np.moveaxis(perifocal_state(p_km, e, end_rad, mu_km3_s2=mu)[1], -1, 0)
     cos, sin = np.cos(lead_rad - end_rad), np.sin(lead_rad - end_rad)
-    moon_km_s = circular_speed_km_s(moon.distance_km, mu)
+    moon_km_s = circular_speed_km_s(moon.distance_km, mu_km3_s2=mu)
     entry_km_s = stack(cos * vx - sin * vy, sin * vx + cos * vy - moon_km_s, 0)
     checks.require(
         dot(entry_km, entry_km_s) < 0,
@@ -203,19 +219,21 @@ def lunar_transfer(
         np.degrees(arrival_rad),
     )
 
-    near = elements_from_state(entry_km, entry_km_s, moon.mu_km3_s2)
-    in_s = -time_since_periapsis_s(near.p_km, near.e, near.true_anomaly_rad, moon.mu_km3_s2)
-    periapsis_km = near.p_km / (1 + near.e)
-    circular_km_s = circular_speed_km_s(periapsis_km, moon.mu_km3_s2)
+    near = elements_from_state(entry_km, entry_km_s, mu_km3_s2=moon.mu_km3_s2)
+    in_s = -time_since_periapsis_s(
+        near.p_km, near.e, near.true_anomaly_rad, mu_km3_s2=moon.mu_km3_s2
+    )
+    periapsis_radius_km = near.p_km / (1 + near.e)
+    circular_km_s = circular_speed_km_s(periapsis_radius_km, mu_km3_s2=moon.mu_km3_s2)
     return LunarTransfer(
-        norm(v_km_s - stack(0, circular_speed_km_s(radius_km, mu), 0)),
+        norm(v_km_s - stack(0, circular_speed_km_s(radius_km, mu_km3_s2=mu), 0)),
         _signed_rad(end_rad - start_rad - lead_rad - moon_km_s / moon.distance_km * out_s),
         out_s,
         out_s + in_s,
         entry_km,
         entry_km_s,
         near.e,
-        periapsis_km,
+        periapsis_radius_km,
         circular_km_s * np.sqrt(1 + near.e),
         circular_km_s * (np.sqrt(1 + near.e) - 1),
     )

@@ -7,6 +7,7 @@ family is followed in steps from a small orbit that linear theory gives.
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +30,10 @@ _VARIED, _CROSSING = [0, 2, 4], [1, 3, 5]  # In a state: x, z and vy; then y, vx
 _MAX_STEPS = 80
 
 
-class PeriodicOrbit(NamedTuple):
-    r_km: Floats
-    v_km_s: Floats
+@dataclass(frozen=True, eq=False)
+class PeriodicOrbit:
+    r_rotating_km: Floats
+    v_rotating_km_s: Floats
     period_s: float
     jacobi: float
     stability_index: float  # 1 if stable. An error grows about twice this much each revolution.
@@ -128,14 +130,14 @@ class _Family:
             floats([x, 0, z]) * system.distance_km,
             floats([0, vy, 0]) * system.speed_km_s,
         )
-        jacobi = float(jacobi_constant(r_km, v_km_s, system))
+        jacobi = float(jacobi_constant(r_km, v_km_s, system=system))
         period_s = float(2 * half / system.rate_rad_s)
         return PeriodicOrbit(r_km, v_km_s, period_s, jacobi, (growth + 1 / growth) / 2)
 
     def small_lyapunov(self, point: int, amplitude: float) -> tuple[_Member, Floats, float]:
         """A small orbit, the way in which it grows, and the Lagrange point's x."""
         checks.require(point in (1, 2), "the Lagrange point must be 1 or 2")
-        centre = lagrange_points_km(self.system)[point - 1] / self.system.distance_km
+        centre = lagrange_points_km(system=self.system)[point - 1] / self.system.distance_km
         pull = float(self._masses @ norm(centre - self._centres) ** -3)
         rate2 = (2 - pull + math.sqrt(9 * pull**2 - 8 * pull)) / 2
         heading = (-1) ** point * floats([1, 0, -(rate2 + 1 + 2 * pull) / 2, 0])
@@ -144,7 +146,7 @@ class _Family:
 
 
 def lyapunov_orbit(
-    point: int, amplitude_km: float, system: ThreeBodySystem = EARTH_MOON
+    point: int, amplitude_km: float, *, system: ThreeBodySystem = EARTH_MOON
 ) -> PeriodicOrbit:
     """A flat orbit about L1 or L2, which starts `amplitude_km` from it, away from the secondary."""
     family = _Family(system)
@@ -161,9 +163,9 @@ def lyapunov_orbit(
 
 def halo_orbit(
     point: int,
+    *,
     amplitude_km: float | None = None,
     system: ThreeBodySystem = EARTH_MOON,
-    *,
     period_s: float | None = None,
     southern: bool = False,
 ) -> PeriodicOrbit:
@@ -186,6 +188,7 @@ def halo_orbit(
             _HALF,
             float(checks.positive(period_s or 0, "the period")) * system.rate_rad_s / 2,
         )
+        checks.require(value > 1e-3, "no halo is that quick: the period is in seconds")
 
     # Halos branch off the flat family where a small lift comes back level after half a period.
     first, heading, _ = family.small_lyapunov(point, 0.005 * family.size)
@@ -199,7 +202,7 @@ def halo_orbit(
 
 
 def distant_retrograde_orbit(
-    radius_km: float, system: ThreeBodySystem = EARTH_MOON
+    radius_km: float, *, system: ThreeBodySystem = EARTH_MOON
 ) -> PeriodicOrbit:
     """A flat orbit that circles the secondary backwards, from `radius_km` on the primary's side."""
     family = _Family(system)

@@ -1,7 +1,7 @@
 """The circular restricted three-body problem.
 
-The frame turns with the two bodies about their barycentre, with x towards the lighter one and z
-along their angular momentum.
+The rotating frame turns with the two bodies about their barycentre, with x towards the lighter one
+and z along their angular momentum.
 """
 
 import math
@@ -53,6 +53,7 @@ class ThreeBodySystem:
 
 
 EARTH_MOON = ThreeBodySystem()
+_AT_REST = (0.0, 0.0, 0.0)
 
 
 def rotating_rates(state: Floats, mass_ratio: float) -> list[float]:
@@ -65,7 +66,7 @@ def rotating_rates(state: Floats, mass_ratio: float) -> list[float]:
     return [vx, vy, vz, x + 2 * vy - pull1 * x1 - pull2 * x2, y - 2 * vx - pull * y, -pull * z]
 
 
-def lagrange_points_km(system: ThreeBodySystem = EARTH_MOON) -> Floats:
+def lagrange_points_km(*, system: ThreeBodySystem = EARTH_MOON) -> Floats:
     """L1 to L5, shaped (5, 3). L1 is between the bodies, L2 beyond the lighter, and L4 leads it."""
     ratio = system.mass_ratio
 
@@ -80,28 +81,30 @@ def lagrange_points_km(system: ThreeBodySystem = EARTH_MOON) -> Floats:
 
 
 def jacobi_constant(
-    r_km: Numbers, v_km_s: Numbers = (0.0, 0.0, 0.0), system: ThreeBodySystem = EARTH_MOON
+    r_rotating_km: Numbers, v_rotating_km_s: Numbers, *, system: ThreeBodySystem = EARTH_MOON
 ) -> Floats:
     """The usual pure number, about 3 near the Lagrange points, which falls as the speed rises.
 
     Some books give the energy in the turning frame instead: that is this times -speed_km_s^2 / 2.
     """
-    r_km = checks.vectors(r_km, "the position")
-    v = checks.vectors(v_km_s, "the velocity") / system.speed_km_s
+    r_km = checks.vectors(r_rotating_km, "the position")
+    v = checks.vectors(v_rotating_km_s, "the velocity") / system.speed_km_s
     r1, r2 = (norm(checks.position(r_km - c)) / system.distance_km for c in system.centres_km)
     flat, ratio = r_km[..., :2] / system.distance_km, system.mass_ratio
     return dot(flat, flat) + 2 * (1 - ratio) / r1 + 2 * ratio / r2 - dot(v, v)
 
 
 def speed_at_jacobi_km_s(
-    r_km: Numbers, jacobi: Numbers, system: ThreeBodySystem = EARTH_MOON
+    r_rotating_km: Numbers, jacobi: Numbers, *, system: ThreeBodySystem = EARTH_MOON
 ) -> Floats:
-    square = jacobi_constant(r_km, system=system) - checks.finite(jacobi, "the Jacobi constant")
+    square = jacobi_constant(r_rotating_km, _AT_REST, system=system) - checks.finite(
+        jacobi, "the Jacobi constant"
+    )
     checks.require(square >= 0, "a craft with a Jacobi constant of {:g} cannot be there", jacobi)
     return np.sqrt(square) * system.speed_km_s
 
 
-def zero_velocity_points_km(jacobi: float, system: ThreeBodySystem = EARTH_MOON) -> Floats:
+def zero_velocity_points_km(jacobi: float, *, system: ThreeBodySystem = EARTH_MOON) -> Floats:
     """Points on the curves in the plane that a craft cannot cross, shaped (n, 3), in no order.
 
     They lie on rays from each body, so even a tiny oval is found.
@@ -115,7 +118,7 @@ def zero_velocity_points_km(jacobi: float, system: ThreeBodySystem = EARTH_MOON)
     lengths = np.union1d(np.geomspace(1e-9, outermost, 300), np.linspace(0.9001, 1.1001, 101))
 
     def room(start_km: Floats, ray: Floats, length: Floats) -> Floats:
-        return jacobi_constant(start_km + length[..., None] * ray, system=system) - jacobi
+        return jacobi_constant(start_km + length[..., None] * ray, _AT_REST, system=system) - jacobi
 
     allowed = room(starts_km[:, None], rays[:, None], lengths) >= 0
     ray, k = np.nonzero(allowed[:, 1:] != allowed[:, :-1])
@@ -125,17 +128,22 @@ def zero_velocity_points_km(jacobi: float, system: ThreeBodySystem = EARTH_MOON)
 
 
 def integrate_three_bodies(
-    r_km: Numbers, v_km_s: Numbers, times_s: Numbers, system: ThreeBodySystem = EARTH_MOON
+    r_rotating_km: Numbers,
+    v_rotating_km_s: Numbers,
+    elapsed_s: Numbers,
+    *,
+    system: ThreeBodySystem = EARTH_MOON,
 ) -> tuple[Floats, Floats]:
-    """One craft's positions and velocities at `times_s`. Meeting a surface is an error."""
-    r_km, v_km_s = checks.vectors(r_km, "the position"), checks.vectors(v_km_s, "the velocity")
+    """One craft's positions and velocities at `elapsed_s`. Meeting a surface is an error."""
+    r_km = checks.vectors(r_rotating_km, "the position")
+    v_km_s = checks.vectors(v_rotating_km_s, "the velocity")
     checks.require(r_km.ndim == v_km_s.ndim == 1, "one craft is integrated at a time")
     ratio, centres_km = system.mass_ratio, system.centres_km
     radii_km = floats([system.primary.radius_km, system.secondary.radius_km])
     path = integrate(
         lambda time, state: rotating_rates(state, ratio),
         np.concatenate([r_km / system.distance_km, v_km_s / system.speed_km_s]),
-        checks.not_negative(times_s, "the time") * system.rate_rad_s,
+        checks.not_negative(elapsed_s, "the time") * system.rate_rad_s,
         1.0,
         lambda time, state: np.min(norm(state[:3] * system.distance_km - centres_km) - radii_km),
         lambda time: f"the craft meets a surface after {time / system.rate_rad_s:,.0f} s",

@@ -1,5 +1,6 @@
 """tracker orbit: patched conics to the Moon and the planets."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -8,7 +9,8 @@ import numpy as np
 from tracker import astro
 from tracker.astro.arrays import Floats, floats, norm
 from tracker.astro.checks import require
-from tracker.astro.patched_conics import Hyperbola, parent_of, reach_km
+from tracker.astro.patched_conics import parent_of, reach_km
+from tracker.cli.options import Number
 from tracker.cli.orbit import pictures
 from tracker.cli.orbit.common import (
     ANY,
@@ -23,8 +25,8 @@ from tracker.cli.orbit.common import (
     required,
     surface_km,
     vector,
-    warn_if_underground,
 )
+from tracker.cli.orbit.doubts import warn_if_fast, warn_if_underground
 from tracker.cli.output import Row
 
 COMMANDS: list[click.Command] = []
@@ -68,10 +70,10 @@ def influence(body: astro.Body, distance: float | None, parent_mu: float | None)
     return {"radius_km": astro.sphere_of_influence_km(distance, body.mu_km3_s2, parent_mu)}
 
 
-def _hyperbola_row(end: str, hyperbola: Hyperbola) -> Row:
+def _hyperbola_row(end: str, hyperbola: astro.Hyperbola) -> Row:
     return {
         f"{end}_burn_km_s": hyperbola.burn_km_s,
-        f"{end}_excess_km_s": hyperbola.excess_speed_km_s,
+        f"{end}_excess_speed_km_s": hyperbola.excess_speed_km_s,
         f"{end}_e": hyperbola.e,
         f"{end}_asymptote_deg": np.degrees(hyperbola.asymptote_rad),
         f"{end}_aiming_radius_km": hyperbola.aiming_radius_km,
@@ -98,7 +100,9 @@ def planet(
     \b
       tracker orbit planet --to mars
     """
-    found = astro.planet_transfer(origin, target, from_altitude, to_altitude)
+    found = astro.planet_transfer(
+        origin, target, from_altitude_km=from_altitude, to_altitude_km=to_altitude
+    )
     if plot:
         curves = {body.name: pictures.arc_km(body.distance_km, 0) for body in (origin, target)}
         curves["transfer"] = pictures.half_ellipse_km(origin.distance_km, target.distance_km)
@@ -124,7 +128,7 @@ def planet(
 @calculation("moon", COMMANDS)
 @number("--altitude", "KM", "At injection.", NOT_NEGATIVE, 200)
 @required("--injection-speed", "KM/S", "Just after the burn.")
-@number("--flight-path", "DEG", "Above the horizontal there.", ANY, 0)
+@number("--flight-path", "DEG", "Above the horizontal there.", Number(-89, 89), 0)
 @required(
     "--arrival-angle",
     "DEG",
@@ -145,12 +149,13 @@ def moon(
       tracker orbit moon --injection-speed 10.93 --arrival-angle 35
     """
     radius_km, path_rad = astro.EARTH.radius_km + altitude, np.radians(flight_path)
+    warn_if_fast(astro.EARTH, injection_speed)
     found = astro.lunar_transfer(radius_km, injection_speed, path_rad, np.radians(arrival_angle))
-    warn_if_underground(astro.MOON, found.periapsis_km, "this is an impact: the periapsis")
+    warn_if_underground(astro.MOON, found.periapsis_radius_km, "this is an impact: the periapsis")
     if plot:
         times_s = 2 * (found.time_s - found.time_to_sphere_s) * pictures.SHARES
         path_km, _ = astro.propagate_conic(
-            found.entry_r_km, found.entry_v_km_s, times_s, astro.MOON.mu_km3_s2
+            found.entry_r_km, found.entry_v_km_s, times_s, mu_km3_s2=astro.MOON.mu_km3_s2
         )
         curves = {
             "flight": path_km,
@@ -160,16 +165,16 @@ def moon(
         labels = "away from the Earth", "along the Moon's motion"
         pictures.draw_paths(plot, "Past the Moon", curves, marks, discs, labels=labels)
     return {
-        "injection_burn_km_s": found.injection_km_s,
+        "injection_burn_km_s": found.injection_burn_km_s,
         "phase_deg": np.degrees(found.phase_rad),
         "time_to_sphere_s": found.time_to_sphere_s,
         "time_s": found.time_s,
         "entry_speed_km_s": norm(found.entry_v_km_s),
         "e": found.e,
-        "periapsis_altitude_km": found.periapsis_km - astro.MOON.radius_km,
+        "periapsis_altitude_km": found.periapsis_radius_km - astro.MOON.radius_km,
         "periapsis_speed_km_s": found.periapsis_speed_km_s,
-        "capture_burn_km_s": found.capture_km_s
-        if found.periapsis_km > astro.MOON.radius_km
+        "capture_burn_km_s": found.capture_burn_km_s
+        if found.periapsis_radius_km > astro.MOON.radius_km
         else None,
     }
 
@@ -200,14 +205,17 @@ def swing_by(
     one_of(altitude=altitude, aiming_radius=aiming_radius)
     v, planet_v, mu = floats(v), floats(planet_v), body.mu_km3_s2
     excess_km_s = norm(v - planet_v)
+    warn_if_fast(body, max(norm(v), norm(planet_v)))
     if aiming_radius:
-        radius_km = float(astro.periapsis_from_aim_km(excess_km_s, aiming_radius, mu))
+        radius_km = float(astro.periapsis_from_aim_km(excess_km_s, aiming_radius, mu_km3_s2=mu))
         depth_km = body.radius_km - radius_km
         require(depth_km <= 0, "that aim is an impact: periapsis is {:,.0f} km down", depth_km)
     else:
         radius_km = surface_km(body) + (altitude or 0)
-    flyby = astro.hyperbola(excess_km_s, radius_km, mu)
-    after_km_s = astro.swing_by_km_s(v, planet_v, radius_km, mu, (0, 0, -1 if clockwise else 1))
+    flyby = astro.hyperbola(excess_km_s, radius_km, mu_km3_s2=mu)
+    after_km_s = astro.swing_by_velocity_km_s(
+        v, planet_v, radius_km, mu_km3_s2=mu, normal=(0, 0, -1 if clockwise else 1)
+    )
     if plot:
         path_km = pictures.whole_conic_km(radius_km * (1 + flyby.e), flyby.e)
         marks, discs = {"in": path_km[0], "out": path_km[-1]}, [(body, pictures.ORIGIN)]
@@ -251,16 +259,16 @@ def delta_vega(
     require(parent_of(origin) == parent_of(target), "both must orbit the same body")
     found = astro.delta_vega(
         target.distance_km,
-        years,
-        altitude,
-        flyby_altitude,
-        origin,
+        years=years,
+        altitude_km=altitude,
+        flyby_altitude_km=flyby_altitude,
+        body=origin,
         after_perihelion=after_perihelion,
     )
     if plot:
-        p_km, e = astro.conic_from_apsides(found.perihelion_km, found.aphelion_km)
+        p_km, e = astro.conic_from_apsides(found.perihelion_radius_km, found.aphelion_radius_km)
         meeting_rad = astro.true_anomaly_at_radius_rad(p_km, e, origin.distance_km)
-        out_km = pictures.half_ellipse_km(origin.distance_km, float(found.aphelion_km))
+        out_km = pictures.half_ellipse_km(origin.distance_km, float(found.aphelion_radius_km))
         back_km = pictures.arc_km(
             p_km, e, -np.pi, meeting_rad if after_perihelion else -meeting_rad
         )
@@ -272,6 +280,6 @@ def delta_vega(
         marks = {"launch": out_km[0], "burn": back_km[0], "flyby": back_km[-1]}
         title = f"To {target.name} for {found.delta_v_km_s:.2f} km/s"
         pictures.draw_paths(plot, title, curves, marks, [(parent_of(origin), pictures.ORIGIN)])
-    row = found._asdict()
+    row = asdict(found)
     row["turn_deg"] = np.degrees(row.pop("turn_rad"))
     return row

@@ -1,6 +1,5 @@
 """What the subcommands share: options, the central body, and printing a result."""
 
-import logging
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -12,13 +11,11 @@ import numpy as np
 
 from tracker import astro
 from tracker.astro.arrays import Floats, Numbers
-from tracker.astro.checks import require
 from tracker.cli.figures import PICTURE
 from tracker.cli.options import Number, format_option, stack
+from tracker.cli.orbit.doubts import doubt_gravity
 from tracker.cli.output import Row, print_object, print_rows
 from tracker.errors import TrackerError
-
-log = logging.getLogger(__name__)
 
 DAY_S = 86400.0
 ANY, POSITIVE, NOT_NEGATIVE = Number(), Number(0, min_open=True), Number(0)
@@ -102,6 +99,7 @@ def central_body(spin: bool = False) -> Decorator:
                 astro.Body("the body", mu, 0) if mu and not body else astro.BODIES[body or "earth"]
             )
             chosen = replace(base, **{k: v for k, v in changes.items() if v is not None})
+            doubt_gravity(chosen)
             if spin:
                 surface_km(chosen)
             return function(body=chosen, **rest)
@@ -115,20 +113,6 @@ def surface_km(body: astro.Body) -> float:
     if not body.radius_km:
         raise click.UsageError("with --mu, this also needs --body-radius or --body")
     return body.radius_km
-
-
-def require_aloft(body: astro.Body, *radii_km: float) -> None:
-    require(
-        np.array(radii_km) >= body.radius_km,
-        f"a radius of {{:g}} km is inside {body.name}, whose own is {body.radius_km:g} km: "
-        "a radius counts from the centre",
-        radii_km,
-    )
-
-
-def warn_if_underground(body: astro.Body, radius_km: Numbers, what: str = "the periapsis") -> None:
-    if (depth_km := body.radius_km - np.asarray(radius_km).min()) > 1e-6:
-        log.warning("%s is %s km below the surface of %s", what, f"{depth_km:,.1f}", body.name)
 
 
 def turn_deg(angle_rad: Numbers) -> Floats:

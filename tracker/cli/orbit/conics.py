@@ -16,8 +16,8 @@ from tracker.cli.orbit.common import (
     plot_option,
     state_options,
     surface_km,
-    warn_if_underground,
 )
+from tracker.cli.orbit.doubts import doubt_state
 from tracker.cli.orbit.shapes import ALL_ANGLES, conic_row, elements_row, orbit_options
 from tracker.cli.output import Row
 
@@ -29,13 +29,12 @@ def _here(r_km: Floats, v_km_s: Floats, body: astro.Body) -> Row:
         "radius_km": norm(r_km),
         "speed_km_s": norm(v_km_s),
         "flight_path_deg": np.degrees(astro.flight_path_angle_rad(r_km, v_km_s)),
-        "circular_speed_km_s": astro.circular_speed_km_s(norm(r_km), body.mu_km3_s2),
-        "escape_speed_km_s": astro.escape_speed_km_s(norm(r_km), body.mu_km3_s2),
+        "circular_speed_km_s": astro.circular_speed_km_s(norm(r_km), mu_km3_s2=body.mu_km3_s2),
+        "escape_speed_km_s": astro.escape_speed_km_s(norm(r_km), mu_km3_s2=body.mu_km3_s2),
     }
 
 
 def _show(plot: Path | None, orbit: astro.ClassicalElements, body: astro.Body) -> None:
-    warn_if_underground(body, orbit.p_km / (1 + orbit.e))
     if plot:
         r_km = astro.perifocal_state(orbit.p_km, orbit.e, orbit.true_anomaly_rad)[0]
         curves = {"orbit": pictures.whole_conic_km(orbit.p_km, orbit.e, norm(r_km))}
@@ -56,7 +55,8 @@ def elements(r: Floats, v: Floats, body: astro.Body, plot: Path | None) -> Row:
       tracker orbit elements --r -6045 -3490 2500 --v -3.457 6.618 2.533
     """
     r, v = orbiting(r, v)
-    orbit = astro.elements_from_state(r, v, body.mu_km3_s2)
+    orbit = astro.elements_from_state(r, v, mu_km3_s2=body.mu_km3_s2)
+    doubt_state(body, r, v)
     _show(plot, orbit, body)
     return {**elements_row(orbit), **conic_row(orbit, body), **_here(r, v, body)}
 
@@ -71,9 +71,11 @@ def state(orbit: astro.ClassicalElements, body: astro.Body, plot: Path | None) -
     \b
       tracker orbit state --a 8788 --e 0.1712 --inclination 153.2 --raan 255.3
     """
-    r_km, v_km_s = astro.state_from_elements(orbit, body.mu_km3_s2)
+    r_km, v_km_s = astro.state_from_elements(orbit, mu_km3_s2=body.mu_km3_s2)
     axes = astro.perifocal_axes(orbit.i_rad, orbit.raan_rad, orbit.argp_rad)
-    flat = astro.perifocal_state(orbit.p_km, orbit.e, orbit.true_anomaly_rad, body.mu_km3_s2)
+    flat = astro.perifocal_state(
+        orbit.p_km, orbit.e, orbit.true_anomaly_rad, mu_km3_s2=body.mu_km3_s2
+    )
     _show(plot, orbit, body)
     return {
         "r_km": r_km,
@@ -93,9 +95,10 @@ def conic(orbit: astro.ClassicalElements, body: astro.Body, plot: Path | None) -
     """Period, energy, apsides and speeds from a size and shape.
 
     \b
-      tracker orbit conic --periapsis 400 --apoapsis 4000 --true-anomaly 96
+      tracker orbit conic --periapsis-altitude 400 --apoapsis-altitude 4000 \\
+          --true-anomaly 96
     """
-    here = _here(*astro.state_from_elements(orbit, body.mu_km3_s2), body)
+    here = _here(*astro.state_from_elements(orbit, mu_km3_s2=body.mu_km3_s2), body)
     _show(plot, orbit, body)
     return {"a_km": elements_row(orbit)["a_km"], "e": orbit.e, **conic_row(orbit, body), **here}
 
@@ -109,4 +112,4 @@ def units(distance: float | None, body: astro.Body) -> Row:
     \b
       tracker orbit units --body sun --distance 149597870.7
     """
-    return astro.canonical_units(distance or surface_km(body), body.mu_km3_s2)._asdict()
+    return astro.canonical_units(distance or surface_km(body), mu_km3_s2=body.mu_km3_s2)._asdict()

@@ -24,6 +24,7 @@ from tracker.cli.orbit.common import (
     surface_km,
     turn_deg,
 )
+from tracker.cli.orbit.doubts import warn_if_remote
 from tracker.cli.orbit.placing import designed
 from tracker.cli.output import Row
 
@@ -47,8 +48,8 @@ def sun_synchronous(
     """
     one_of(altitude=altitude, inclination=inclination)
     if altitude:
-        return astro.sun_synchronous(body.radius_km + altitude, e, body), {}
-    return astro.sun_synchronous_at_inclination(np.radians(inclination or 0), e, body), {}
+        return astro.sun_synchronous(body.radius_km + altitude, e=e, body=body), {}
+    return astro.sun_synchronous_at_inclination(np.radians(inclination or 0), e=e, body=body), {}
 
 
 @calculation("repeat-track", COMMANDS)
@@ -67,7 +68,9 @@ def repeat_track(
     """
     i_rad = None if inclination is None else np.radians(inclination)
     spacing_km = 2 * np.pi * body.radius_km * np.gcd(revolutions, days) / revolutions
-    return astro.repeat_track(revolutions, days, i_rad, e, body), {"track_spacing_km": spacing_km}
+    return astro.repeat_track(revolutions, days, i_rad=i_rad, e=e, body=body), {
+        "track_spacing_km": spacing_km
+    }
 
 
 @calculation("synchronous", COMMANDS)
@@ -82,10 +85,10 @@ def synchronous(inclination: float, e: float, body: astro.Body) -> Designed:
     \b
       tracker orbit synchronous --body mars
     """
-    radius_km = astro.synchronous_radius_km(body)
-    speed_km_s = astro.circular_speed_km_s(radius_km, body.mu_km3_s2)
+    radius_km = astro.synchronous_radius_km(body=body)
+    speed_km_s = astro.circular_speed_km_s(radius_km, mu_km3_s2=body.mu_km3_s2)
     own = {"kepler_radius_km": radius_km, "circular_speed_km_s": speed_km_s}
-    return astro.repeat_track(1, 1, np.radians(inclination), e, body), own
+    return astro.repeat_track(1, 1, i_rad=np.radians(inclination), e=e, body=body), own
 
 
 @calculation("molniya", COMMANDS)
@@ -95,9 +98,9 @@ def molniya(e: float, body: astro.Body) -> Designed:
     """A half-day orbit that dwells over the far north.
 
     \b
-      tracker orbit molniya --longitude 60E
+      tracker orbit molniya --lon 60E
     """
-    return astro.molniya(e, body), {}
+    return astro.molniya(e=e, body=body), {}
 
 
 @calculation("tundra", COMMANDS)
@@ -107,9 +110,9 @@ def tundra(e: float, body: astro.Body) -> Designed:
     """A one-day orbit that dwells over the far north.
 
     \b
-      tracker orbit tundra --longitude 15E
+      tracker orbit tundra --lon 15E
     """
-    return astro.tundra(e, body), {}
+    return astro.tundra(e=e, body=body), {}
 
 
 @calculation("quasi-zenith", COMMANDS)
@@ -120,26 +123,33 @@ def quasi_zenith(inclination: float, e: float, body: astro.Body) -> Designed:
     """A one-day figure of eight that dwells over a middle latitude.
 
     \b
-      tracker orbit quasi-zenith --longitude 139E
+      tracker orbit quasi-zenith --lon 139E
     """
-    return astro.quasi_zenith(np.radians(inclination), e, body), {}
+    return astro.quasi_zenith(i_rad=np.radians(inclination), e=e, body=body), {}
 
 
 @calculation("custom", COMMANDS)
-@required("--periapsis", "KM", "The lowest altitude.")
-@number("--apoapsis", "KM", "The highest altitude. Default: the same.")
+@required("--periapsis-altitude", "KM", "The lowest altitude.")
+@number("--apoapsis-altitude", "KM", "The highest altitude. Default: the same.")
 @required("--inclination", "DEG", "The tilt of the plane.", HALF_TURN)
 @number("--argp", "DEG", "The argument of periapsis.", options.Number(-360, 360), 0)
 @designed
 def custom(
-    periapsis: float, apoapsis: float | None, inclination: float, argp: float, body: astro.Body
+    periapsis_altitude: float,
+    apoapsis_altitude: float | None,
+    inclination: float,
+    argp: float,
+    body: astro.Body,
 ) -> Designed:
     """Any other orbit, such as a rideshare's.
 
     \b
-      tracker orbit custom --periapsis 420 --inclination 51.6 --store OURSAT
+      tracker orbit custom --periapsis-altitude 420 --inclination 51.6 \\
+          --store OURSAT
     """
-    low_km, high_km = body.radius_km + periapsis, body.radius_km + (apoapsis or periapsis)
+    low_km = body.radius_km + periapsis_altitude
+    high_km = body.radius_km + (apoapsis_altitude or periapsis_altitude)
+    warn_if_remote(body, high_km)
     e = astro.conic_from_apsides(low_km, high_km)[1]
     return astro.Design(
         floats((low_km + high_km) / 2), e, *np.radians([inclination, argp % 360])
@@ -164,7 +174,7 @@ def launch(
     i_rad = floats(np.radians(inclination or 0))
     if azimuth is not None:
         i_rad = astro.launch_inclination_rad(np.radians(lat), np.radians(azimuth))
-    found = astro.launch(np.radians(lat), i_rad, altitude, body)
+    found = astro.launch(np.radians(lat), i_rad, altitude_km=altitude, body=body)
     return {
         "i_deg": np.degrees(i_rad),
         "northbound_azimuth_deg": turn_deg(found.azimuth_rad),
@@ -188,9 +198,9 @@ def coverage(altitude: float, horizon: float, body: astro.Body, plot: Path | Non
       tracker orbit coverage --altitude 550 --horizon 10
     """
     surface_km(body)
-    found = astro.coverage(altitude, np.radians(horizon), body)
+    found = astro.coverage(altitude, horizon_rad=np.radians(horizon), body=body)
     if plot:
-        every = astro.coverage(altitude, np.pi / 2 * pictures.SHARES, body)
+        every = astro.coverage(altitude, horizon_rad=np.pi / 2 * pictures.SHARES, body=body)
         series = {
             "footprint radius (km)": every.footprint_radius_km,
             "slant range (km)": every.slant_range_km,
@@ -204,6 +214,6 @@ def coverage(altitude: float, horizon: float, body: astro.Body, plot: Path | Non
         "footprint_radius_km": found.footprint_radius_km,
         "slant_range_km": found.slant_range_km,
         "area_km2": found.area_km2,
-        "surface_percent": 100 * found.fraction,
+        "surface_percent": 100 * found.surface_fraction,
         "overhead_pass_s": found.overhead_pass_s,
     }

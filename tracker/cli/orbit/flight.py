@@ -23,8 +23,8 @@ from tracker.cli.orbit.common import (
     required,
     state_options,
     turn_deg,
-    warn_if_underground,
 )
+from tracker.cli.orbit.doubts import doubt_state
 from tracker.cli.orbit.shapes import orbit_options
 from tracker.cli.output import Row
 
@@ -33,30 +33,37 @@ COMMANDS: list[click.Command] = []
 
 @calculation("anomaly", COMMANDS)
 @required("--e", "N", "The eccentricity.", NOT_NEGATIVE)
-@number("--mean", "DEG", "The mean anomaly.", options.Number(-1e9, 1e9))
-@number("--eccentric", "DEG", "Or the eccentric one.", options.Number(-1e9, 1e9))
-@number("--true", "DEG", "Or the true one.", options.Number(-1e9, 1e9))
-def anomaly(e: float, mean: float | None, eccentric: float | None, true: float | None) -> Row:
+@number("--mean-anomaly", "DEG", "The mean anomaly.", options.Number(-1e9, 1e9))
+@number("--eccentric-anomaly", "DEG", "Or the eccentric one.", options.Number(-1e9, 1e9))
+@number("--true-anomaly", "DEG", "Or the true one.", options.Number(-1e9, 1e9))
+def anomaly(
+    e: float,
+    mean_anomaly: float | None,
+    eccentric_anomaly: float | None,
+    true_anomaly: float | None,
+) -> Row:
     """Kepler's equation: all three anomalies from one.
 
     On a hyperbola the eccentric anomaly is F, and on a parabola tan(true / 2). These and their mean
     anomalies are pure numbers, given here times 180 / pi like the angles.
 
     \b
-      tracker orbit anomaly --e 0.1682 --mean 210.16
+      tracker orbit anomaly --e 0.1682 --mean-anomaly 210.16
     """
-    one_of(mean=mean, eccentric=eccentric, true=true)
-    if mean is not None:
-        eccentric_rad = astro.eccentric_from_mean_anomaly(np.radians(mean), e)
-    elif true is not None:
-        eccentric_rad = astro.eccentric_from_true_anomaly(np.radians(true), e)
+    one_of(
+        mean_anomaly=mean_anomaly, eccentric_anomaly=eccentric_anomaly, true_anomaly=true_anomaly
+    )
+    if mean_anomaly is not None:
+        eccentric_rad = astro.eccentric_anomaly_from_mean_rad(np.radians(mean_anomaly), e)
+    elif true_anomaly is not None:
+        eccentric_rad = astro.eccentric_anomaly_from_true_rad(np.radians(true_anomaly), e)
     else:
-        eccentric_rad = floats(np.radians(eccentric or 0))
+        eccentric_rad = floats(np.radians(eccentric_anomaly or 0))
     degrees: Any = turn_deg if e < 1 else np.degrees
     return {
-        "mean_anomaly_deg": degrees(astro.mean_from_eccentric_anomaly(eccentric_rad, e)),
+        "mean_anomaly_deg": degrees(astro.mean_anomaly_from_eccentric_rad(eccentric_rad, e)),
         "eccentric_anomaly_deg": degrees(eccentric_rad),
-        "true_anomaly_deg": degrees(astro.true_from_eccentric_anomaly(eccentric_rad, e)),
+        "true_anomaly_deg": degrees(astro.true_anomaly_from_eccentric_rad(eccentric_rad, e)),
     }
 
 
@@ -74,7 +81,8 @@ def flight_time(
     """The time of flight between two points of a conic.
 
     \b
-      tracker orbit flight-time --periapsis 300 --apoapsis 3000 --to-radius 8378
+      tracker orbit flight-time --periapsis-altitude 300 --apoapsis-altitude 3000 \\
+          --to-radius 8378
     """
     if ends["from_anomaly"] is None and ends["from_radius"] is None:
         ends["from_anomaly"] = 0.0
@@ -88,7 +96,7 @@ def flight_time(
     start, end = end_rad("from"), end_rad("to")
     return {
         "time_s": astro.time_of_flight_s(
-            orbit.p_km, orbit.e, start, end, body.mu_km3_s2, revolutions
+            orbit.p_km, orbit.e, start, end, mu_km3_s2=body.mu_km3_s2, revolutions=revolutions
         ),
         "from_anomaly_deg": turn_deg(start),
         "to_anomaly_deg": turn_deg(end),
@@ -123,16 +131,16 @@ def propagate(
     if time is None:
         if series:
             raise click.UsageError("the series are in time, so --series needs --time")
-        coefficients = astro.lagrange_by_angle(r, v, np.radians(angle or 0), mu)
+        coefficients = astro.lagrange_by_angle(r, v, np.radians(angle or 0), mu_km3_s2=mu)
     elif series:
-        coefficients = astro.lagrange_series(r, v, time, mu, series)
-        exact_km = astro.propagate_conic(r, v, time, mu)[0]
+        coefficients = astro.lagrange_series(r, v, time, mu_km3_s2=mu, order=series)
+        exact_km = astro.propagate_conic(r, v, time, mu_km3_s2=mu)[0]
         extra = {"series_error_km": norm(coefficients.apply(r, v)[0] - exact_km)}
     else:
-        coefficients = astro.lagrange_by_time(r, v, time, mu)
+        coefficients = astro.lagrange_by_time(r, v, time, mu_km3_s2=mu)
     r_km, v_km_s = coefficients.apply(r, v)
-    p_km, e, i_rad, raan_rad, argp_rad, _ = astro.elements_from_state(r, v, mu)
-    warn_if_underground(body, p_km / (1 + e))
+    p_km, e, i_rad, raan_rad, argp_rad, _ = astro.elements_from_state(r, v, mu_km3_s2=mu)
+    doubt_state(body, r, v)
     if plot:
         axes = astro.perifocal_axes(i_rad, raan_rad, argp_rad)
         curves = {"orbit": pictures.whole_conic_km(p_km, e, max(norm(r), norm(r_km)))}

@@ -7,7 +7,7 @@ import click
 import numpy as np
 
 from tracker import astro
-from tracker.astro.manoeuvres import Transfer, exhaust_speed_km_s
+from tracker.astro.manoeuvres import exhaust_speed_km_s
 from tracker.cli import options
 from tracker.cli.orbit import pictures
 from tracker.cli.orbit.common import (
@@ -19,9 +19,9 @@ from tracker.cli.orbit.common import (
     number,
     one_of,
     plot_option,
-    require_aloft,
     required,
 )
+from tracker.cli.orbit.doubts import doubt_delta_v, require_aloft, warn_if_fast
 from tracker.cli.output import Row
 
 COMMANDS: list[click.Command] = []
@@ -34,7 +34,7 @@ _circles = options.stack(
 
 
 def _transfer(
-    transfer: Transfer, stops_km: list[float], body: astro.Body, plot: Path | None
+    transfer: astro.Transfer, stops_km: list[float], body: astro.Body, plot: Path | None
 ) -> Row:
     if plot:
         curves = {
@@ -57,7 +57,7 @@ def _transfer(
         "delta_v_km_s": transfer.delta_v_km_s,
         "time_s": transfer.time_s,
         "burns_km_s": transfer.burns_km_s,
-        "plane_changes_deg": np.degrees(transfer.turns_rad).round(12),
+        "plane_changes_deg": np.degrees(transfer.plane_changes_rad).round(12),
     }
 
 
@@ -74,7 +74,9 @@ def hohmann(
       tracker orbit hohmann --from-radius 6578 --to-radius 42164
     """
     require_aloft(body, from_radius, to_radius)
-    transfer = astro.hohmann(from_radius, to_radius, body.mu_km3_s2, np.radians(plane_change))
+    transfer = astro.hohmann(
+        from_radius, to_radius, mu_km3_s2=body.mu_km3_s2, plane_change_rad=np.radians(plane_change)
+    )
     return _transfer(transfer, [from_radius, to_radius], body, plot)
 
 
@@ -99,9 +101,16 @@ def bi_elliptic(
     """
     require_aloft(body, from_radius, to_radius, via_radius)
     mu, turn_rad = body.mu_km3_s2, np.radians(plane_change)
-    transfer = astro.bi_elliptic(from_radius, to_radius, via_radius, mu, turn_rad)
+    transfer = astro.bi_elliptic(
+        from_radius, to_radius, via_radius, mu_km3_s2=mu, plane_change_rad=turn_rad
+    )
     row = _transfer(transfer, [from_radius, via_radius, to_radius], body, plot)
-    return {**row, "hohmann_km_s": astro.hohmann(from_radius, to_radius, mu, turn_rad).delta_v_km_s}
+    return {
+        **row,
+        "hohmann_delta_v_km_s": astro.hohmann(
+            from_radius, to_radius, mu_km3_s2=mu, plane_change_rad=turn_rad
+        ).delta_v_km_s,
+    }
 
 
 @calculation("plane-change", COMMANDS)
@@ -125,11 +134,12 @@ def plane_change(
     one_of(radius=radius, from_speed=from_speed)
     if radius:
         require_aloft(body, radius)
-    before = from_speed or float(astro.circular_speed_km_s(radius or 0, body.mu_km3_s2))
+    before = from_speed or float(astro.circular_speed_km_s(radius or 0, mu_km3_s2=body.mu_km3_s2))
     after, turn_rad = to_speed or before, np.radians(angle)
+    warn_if_fast(body, max(before, after))
     return {
-        "delta_v_km_s": astro.impulse_km_s(before, after, turn_rad),
-        "as_two_burns_km_s": astro.plane_change_km_s(min(before, after), turn_rad)
+        "delta_v_km_s": astro.impulse_delta_v_km_s(before, after, turn_rad),
+        "two_burns_delta_v_km_s": astro.plane_change_delta_v_km_s(min(before, after), turn_rad)
         + abs(after - before),
     }
 
@@ -151,12 +161,16 @@ def spiral(
       tracker orbit spiral --from-radius 6578 --to-radius 42164 --acceleration 1e-4
     """
     require_aloft(body, from_radius, to_radius)
-    transfer = from_radius, to_radius, body.mu_km3_s2, np.radians(plane_change)
-    delta_v_km_s = astro.spiral_km_s(*transfer)
+    mu, turn_rad = body.mu_km3_s2, np.radians(plane_change)
+    delta_v_km_s = astro.spiral_delta_v_km_s(
+        from_radius, to_radius, mu_km3_s2=mu, plane_change_rad=turn_rad
+    )
     return {
         "delta_v_km_s": delta_v_km_s,
         "time_s": 1000 * delta_v_km_s / acceleration if acceleration else None,
-        "hohmann_km_s": astro.hohmann(*transfer).delta_v_km_s,
+        "hohmann_delta_v_km_s": astro.hohmann(
+            from_radius, to_radius, mu_km3_s2=mu, plane_change_rad=turn_rad
+        ).delta_v_km_s,
     }
 
 
@@ -177,9 +191,9 @@ def phasing(
       tracker orbit phasing --radius 7178 --angle 30 --revolutions 10
     """
     require_aloft(body, radius)
-    found = astro.phasing(radius, np.radians(angle), revolutions, body.mu_km3_s2, body.radius_km)
+    found = astro.phasing(radius, np.radians(angle), revolutions=revolutions, body=body)
     if plot:
-        other_km = float(found.other_apsis_km)
+        other_km = float(found.other_apsis_radius_km)
         halves = (
             pictures.half_ellipse_km(radius, other_km),
             pictures.half_ellipse_km(other_km, radius, np.pi),
@@ -193,8 +207,8 @@ def phasing(
     return {
         "delta_v_km_s": found.delta_v_km_s,
         "time_s": found.time_s,
-        "waiting_period_s": found.period_s,
-        "other_apsis_radius_km": found.other_apsis_km,
+        "waiting_period_s": found.waiting_period_s,
+        "other_apsis_radius_km": found.other_apsis_radius_km,
     }
 
 
@@ -214,6 +228,8 @@ def rocket(
     """
     one_of(delta_v=delta_v, propellant=propellant)
     used_kg = propellant or astro.propellant_kg(mass, delta_v or 0, isp)
+    if delta_v:
+        doubt_delta_v(delta_v, float(used_kg) / mass)
     return {
         "delta_v_km_s": delta_v or astro.rocket_delta_v_km_s(mass, used_kg, isp),
         "propellant_kg": used_kg,

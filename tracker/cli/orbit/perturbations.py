@@ -20,11 +20,11 @@ from tracker.cli.orbit.common import (
     central_body,
     number,
     plot_option,
-    require_aloft,
     required,
     surface_km,
     vector,
 )
+from tracker.cli.orbit.doubts import require_aloft
 from tracker.cli.orbit.shapes import ALL_ANGLES, elements_row, orbit_options
 from tracker.cli.output import Row
 
@@ -43,13 +43,13 @@ def j2(orbit: astro.ClassicalElements, body: astro.Body, plot: Path | None) -> R
     """How fast the body's bulge turns the node and the periapsis.
 
     \b
-      tracker orbit j2 --periapsis 420 --inclination 51.6
+      tracker orbit j2 --periapsis-altitude 420 --inclination 51.6
     """
     e = elliptic(orbit.e)
     require_aloft(body, float(orbit.p_km / (1 + e)) + 1e-9)
 
     def rates_deg_day(i_rad: Floats) -> Floats:
-        rates = astro.j2_rates_rad_s(orbit.a_km, e, i_rad, body.mu_km3_s2, body.radius_km, body.j2)
+        rates = astro.j2_rates_rad_s(orbit.a_km, e, i_rad, body=body)
         return floats(np.degrees(rates) * DAY_S)
 
     node, apse, mean = rates_deg_day(orbit.i_rad)
@@ -71,12 +71,12 @@ def j2(orbit: astro.ClassicalElements, body: astro.Body, plot: Path | None) -> R
 @central_body(spin=True)
 @orbit_options(*ALL_ANGLES)
 @click.option(
-    "--push",
+    "--acceleration",
     type=_THRUST,
     nargs=3,
     default=(0, 0, 0),
     metavar="R S W",
-    help="A steady acceleration in m/s2: up, forwards, and along the momentum.",
+    help="A steady one, in m/s2: up, forwards, and along the momentum.",
 )
 @click.option("--oblate", is_flag=True, help="Add the pull of J2.")
 @number("--time", "S", "Integrate for this long. Without it, print the rates.")
@@ -84,7 +84,7 @@ def j2(orbit: astro.ClassicalElements, body: astro.Body, plot: Path | None) -> R
 def gauss(
     orbit: astro.ClassicalElements,
     body: astro.Body,
-    push: Floats,
+    acceleration: Floats,
     oblate: bool,
     time: float | None,
     plot: Path | None,
@@ -92,31 +92,36 @@ def gauss(
     """Gauss's equations: the elements' rates, or where they lead.
 
     \b
-      tracker orbit gauss --a 7000 --e 0.01 --inclination 50 --push 0 0.001 0
-      tracker orbit gauss --a 7000 --push 0 0.001 0 --oblate --time 6000
+      tracker orbit gauss --a 7000 --e 0.01 --inclination 50 \\
+          --acceleration 0 0.001 0
+      tracker orbit gauss --a 7000 --acceleration 0 0.001 0 --oblate --time 6000
     """
-    mu, push_km_s2 = body.mu_km3_s2, floats(push) / 1000
+    mu, push_km_s2 = body.mu_km3_s2, floats(acceleration) / 1000
 
     def acceleration_km_s2(time_s: float, r_km: Floats, v_km_s: Floats) -> Floats:
         thrust = push_km_s2 @ astro.rsw_axes(r_km, v_km_s) if push_km_s2.any() else push_km_s2
-        return thrust + astro.j2_acceleration_km_s2(r_km, body) if oblate else thrust
+        return thrust + astro.j2_acceleration_km_s2(r_km, body=body) if oblate else thrust
 
     if time is None:
         if plot:
             raise click.UsageError("--plot needs --time")
-        r_km, v_km_s = astro.state_from_elements(orbit, mu)
-        bulge = astro.rsw_axes(r_km, v_km_s) @ astro.j2_acceleration_km_s2(r_km, body)
-        a, e, *angles = floats(astro.gauss_rates(orbit, push_km_s2 + oblate * bulge, mu)) * DAY_S
+        r_km, v_km_s = astro.state_from_elements(orbit, mu_km3_s2=mu)
+        bulge = astro.rsw_axes(r_km, v_km_s) @ astro.j2_acceleration_km_s2(r_km, body=body)
+        a, e, *angles = (
+            floats(astro.gauss_rates(orbit, push_km_s2 + oblate * bulge, mu_km3_s2=mu)) * DAY_S
+        )
         names = [f"{name}_deg_day" for name in ("i", "raan", "argp", "mean_anomaly")]
         return {"a_km_day": a, "e_per_day": e, **dict(zip(names, np.degrees(angles), strict=True))}
 
     if orbit.e < 1:
-        limit_s = _MAX_REVOLUTIONS * astro.period_s(orbit.a_km, mu)
+        limit_s = _MAX_REVOLUTIONS * astro.period_s(orbit.a_km, mu_km3_s2=mu)
         require(
             time <= limit_s, f"the limit is {_MAX_REVOLUTIONS} revolutions: {{:,.0f}} s", limit_s
         )
     times_s = time * (np.linspace(0, 1, 4000) if plot else np.ones(1))
-    path = astro.integrate_gauss(orbit, acceleration_km_s2, times_s, mu, body.radius_km)
+    path = astro.integrate_gauss(
+        orbit, times_s, acceleration_km_s2, mu_km3_s2=mu, surface_radius_km=body.radius_km
+    )
     if plot:
         series = {
             "periapsis altitude (km)": path.p_km / (1 + path.e) - body.radius_km,
@@ -126,7 +131,7 @@ def gauss(
         }
         pictures.draw_series(plot, "Osculating elements", "hours", times_s / 3600, series)
     last = astro.ClassicalElements(*(column[-1] for column in path))
-    r_km, v_km_s = astro.state_from_elements(last, mu)
+    r_km, v_km_s = astro.state_from_elements(last, mu_km3_s2=mu)
     return {**elements_row(last), "r_km": r_km, "v_km_s": v_km_s}
 
 
@@ -145,7 +150,7 @@ def _atmosphere(
 @calculation("decay", COMMANDS)
 @required("--altitude", "KM", "Of the circular orbit.")
 @required("--mass", "KG", "The satellite's mass.")
-@required("--area", "M2", "The area that meets the air.")
+@required("--drag-area", "M2", "The area that meets the air.")
 @number("--drag-coefficient", "N", "Of that area.", default=2.2)
 @number("--to-altitude", "KM", "Where to stop.", NOT_NEGATIVE, 100)
 @number("--density", "KG/M3", "At the start. Default: a mean atmosphere of the Earth.")
@@ -155,7 +160,7 @@ def _atmosphere(
 def decay(
     altitude: float,
     mass: float,
-    area: float,
+    drag_area: float,
     drag_coefficient: float,
     to_altitude: float,
     density: float | None,
@@ -168,25 +173,30 @@ def decay(
     The Sun's activity can change the answer several times over.
 
     \b
-      tracker orbit decay --altitude 400 --mass 4 --area 0.03
+      tracker orbit decay --altitude 400 --mass 4 --drag-area 0.03
     """
     air, ballistic = (
         _atmosphere(body, altitude, density, scale_height),
-        drag_coefficient * area / mass,
+        drag_coefficient * drag_area / mass,
     )
     radius_km, density_kg_m3 = surface_km(body) + altitude, air(floats(altitude))
-    time_s = astro.decay_time_s(altitude, to_altitude, ballistic, body, air)
-    speed_km_s = astro.circular_speed_km_s(radius_km, body.mu_km3_s2)
+    time_s = astro.decay_time_s(altitude, to_altitude, ballistic, body=body, density_kg_m3=air)
+    speed_km_s = astro.circular_speed_km_s(radius_km, mu_km3_s2=body.mu_km3_s2)
     drag_km_s2 = norm(
         astro.drag_acceleration_km_s2(stack(speed_km_s, 0, 0), density_kg_m3, ballistic)
     )
     if plot:
         altitudes_km = np.linspace(altitude, to_altitude, 200)
-        days = astro.decay_time_s(altitude, altitudes_km, ballistic, body, air) / DAY_S
+        days = (
+            astro.decay_time_s(altitude, altitudes_km, ballistic, body=body, density_kg_m3=air)
+            / DAY_S
+        )
         pictures.draw_series(plot, "Decay by drag", "days", days, {"altitude (km)": altitudes_km})
     return {
         "density_kg_m3": density_kg_m3,
-        "a_km_day": astro.decay_rate_km_s(radius_km, density_kg_m3, ballistic, body.mu_km3_s2)
+        "a_km_day": astro.decay_rate_km_s(
+            radius_km, density_kg_m3, ballistic, mu_km3_s2=body.mu_km3_s2
+        )
         * DAY_S,
         "time_s": time_s,
         "time_days": time_s / DAY_S,
@@ -243,7 +253,7 @@ def n_body(particles: Floats, time: float, plot: Path | None) -> list[Row]:
     table, times_s = floats(particles), np.linspace(0, time, 3000)
     require(table[:, 0] >= 0, "a mass of {:g} kg is impossible", table[:, 0])
     mu = table[:, 0] * astro.GRAVITATION_KM3_KG_S2
-    r_km, v_km_s = astro.integrate_n_bodies(mu, table[:, 1:4], table[:, 4:], times_s)
+    r_km, v_km_s = astro.integrate_n_bodies(table[:, 1:4], table[:, 4:], times_s, mu)
     if plot:
         curves = {f"body {k + 1}": r_km[:, k] for k in range(len(mu))}
         marks = {str(k + 1): r_km[-1, k] for k in range(len(mu))}

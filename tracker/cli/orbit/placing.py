@@ -32,7 +32,7 @@ _OPTIONS = stack(
     number("--raan", "DEG", "The ascending node's right ascension. Default: 0.", Number(-360, 360)),
     click.option("--ltan", type=Parsed("HH:MM", _hours), help="Or its mean local time."),
     click.option(
-        "--longitude",
+        "--lon",
         type=degrees("longitude", "EW"),
         help="Or where the satellite starts: at the node, or if eccentric at apoapsis.",
     ),
@@ -47,7 +47,7 @@ def _track_rad(
 ) -> tuple[Any, Any]:
     """Longitude and latitude, with the node on the prime meridian at the start."""
     a_km, e, i_rad, argp_rad = design
-    node, apse, mean = astro.j2_rates_rad_s(a_km, e, i_rad, body.mu_km3_s2, body.radius_km, body.j2)
+    node, apse, mean = astro.j2_rates_rad_s(a_km, e, i_rad, body=body)
     r_km, _ = astro.state_from_elements(
         astro.ClassicalElements(
             a_km * (1 - e * e),
@@ -55,7 +55,7 @@ def _track_rad(
             i_rad,
             (node - body.rotation_rad_s) * times_s,
             argp_rad + apse * times_s,
-            astro.true_from_mean_anomaly(mean_rad + mean * times_s, e),
+            astro.true_anomaly_from_mean_rad(mean_rad + mean * times_s, e),
         )
     )
     return np.arctan2(r_km[..., 1], r_km[..., 0]), np.arcsin(r_km[..., 2] / norm(r_km))
@@ -63,8 +63,8 @@ def _track_rad(
 
 def _row(design: astro.Design, body: astro.Body) -> dict[str, Any]:
     a_km, e, i_rad, argp_rad = design
-    node, apse, mean = astro.j2_rates_rad_s(a_km, e, i_rad, body.mu_km3_s2, body.radius_km, body.j2)
-    per_day = astro.revolutions_per_day(a_km, e, i_rad, body) if body.rotation_rad_s else None
+    node, apse, mean = astro.j2_rates_rad_s(a_km, e, i_rad, body=body)
+    per_day = astro.revolutions_per_day(a_km, e, i_rad, body=body) if body.rotation_rad_s else None
     return {
         "a_km": a_km,
         "e": e,
@@ -87,16 +87,16 @@ def designed(function: Callable[..., tuple[astro.Design, Row]]) -> Any:
         body: astro.Body,
         raan: float | None,
         ltan: float | None,
-        longitude: float | None,
+        lon: float | None,
         epoch: datetime | None,
         store: str | None,
         plot: Path | None,
         **rest: Any,
     ) -> Row:
-        if sum(value is not None for value in (raan, ltan, longitude)) > 1:
-            raise click.UsageError("give only one of --raan, --ltan and --longitude")
-        if body != astro.EARTH and (ltan, longitude, store) != (None, None, None):
-            raise TrackerError("--ltan, --longitude and --store are for the Earth, as built in")
+        if sum(value is not None for value in (raan, ltan, lon)) > 1:
+            raise click.UsageError("give only one of --raan, --ltan and --lon")
+        if body != astro.EARTH and (ltan, lon, store) != (None, None, None):
+            raise TrackerError("--ltan, --lon and --store are for the Earth, as built in")
         design, own = function(body=body, **rest)
         app: App = click.get_current_context().obj
         epoch = epoch or app.clock.started
@@ -104,8 +104,8 @@ def designed(function: Callable[..., tuple[astro.Design, Row]]) -> Any:
         sidereal_rad = sidereal_angle_rad(floats([epoch.timestamp()]))[0] * (body == astro.EARTH)
         if ltan is not None:  # Mean local time is UTC plus the longitude.
             node_rad = np.radians(15 * (ltan - epoch.timestamp() % DAY_S / 3600))
-        elif longitude is not None:
-            node_rad = np.radians(longitude) - _track_rad(design, body, mean_rad, 0)[0]
+        elif lon is not None:
+            node_rad = np.radians(lon) - _track_rad(design, body, mean_rad, 0)[0]
         else:
             node_rad = np.radians(raan or 0) - sidereal_rad
         row: dict[str, Any] = _row(design, body) | {

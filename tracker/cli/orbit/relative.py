@@ -1,5 +1,7 @@
 """tracker orbit: getting to a place, or to another satellite, at a set time."""
 
+import logging
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +17,14 @@ from tracker.cli.orbit.common import (
     central_body,
     number,
     plot_option,
-    require_aloft,
     required,
     vector,
-    warn_if_underground,
 )
+from tracker.cli.orbit.doubts import require_aloft, warn_if_remote, warn_if_underground
 from tracker.cli.orbit.shapes import elements_row
-from tracker.cli.output import Row, note
+from tracker.cli.output import Row
+
+log = logging.getLogger(__name__)
 
 COMMANDS: list[click.Command] = []
 
@@ -52,8 +55,8 @@ def lambert(
     \b
       tracker orbit lambert --r1 5000 10000 2100 --r2 -14600 2500 7000 --time 3600
     """
-    v1_km_s, v2_km_s = astro.lambert(r1, r2, time, body.mu_km3_s2, **way)
-    orbit = astro.elements_from_state(r1, v1_km_s, body.mu_km3_s2)
+    v1_km_s, v2_km_s = astro.lambert(r1, r2, time, mu_km3_s2=body.mu_km3_s2, **way)
+    orbit = astro.elements_from_state(r1, v1_km_s, mu_km3_s2=body.mu_km3_s2)
     axes = astro.perifocal_axes(orbit.i_rad, orbit.raan_rad, orbit.argp_rad)
     start_km, end_km = axes @ floats(r1), axes @ floats(r2)
     swept_rad = (np.arctan2(end_km[1], end_km[0]) - orbit.true_anomaly_rad) % (2 * np.pi)
@@ -62,6 +65,7 @@ def lambert(
         orbit.p_km / (1 + orbit.e) if end_rad > 2 * np.pi else min(norm(start_km), norm(end_km))
     )
     warn_if_underground(body, lowest_km, "the transfer's lowest point")
+    warn_if_remote(body, max(norm(start_km), norm(end_km)))
     if plot:
         curves = {"transfer": pictures.arc_km(orbit.p_km, orbit.e, orbit.true_anomaly_rad, end_rad)}
         marks, discs = {"start": start_km, "end": end_km}, [(body, pictures.ORIGIN)]
@@ -77,12 +81,15 @@ def lambert(
 
 def _rate_rad_s(radius_km: float, body: astro.Body) -> Floats:
     require_aloft(body, radius_km)
-    return astro.circular_speed_km_s(radius_km, body.mu_km3_s2) / radius_km
+    return astro.circular_speed_km_s(radius_km, mu_km3_s2=body.mu_km3_s2) / radius_km
 
 
 def _show(plot: Path | None, path_km: Floats, radius_km: float) -> None:
     if norm(path_km).max() > 0.02 * radius_km:
-        note("Warning: Hill's equations are linear, and are rough this far from the target")
+        log.warning(
+            "Hill's equations are linear, and are rough this far from the target: "
+            "--r and --v count from it, in km and km/s"
+        )
     if plot:
         marks, labels = (
             {"target": pictures.ORIGIN, "start": path_km[0]},
@@ -120,6 +127,6 @@ def rendezvous(
     """
     rate_rad_s = _rate_rad_s(radius, body)
     burns = astro.rendezvous(r, v, time, rate_rad_s)
-    start_km_s = floats(v) + burns.first_rsw_km_s
+    start_km_s = floats(v) + burns.first_burn_rsw_km_s
     _show(plot, astro.propagate_hill(r, start_km_s, time * pictures.SHARES, rate_rad_s)[0], radius)
-    return burns._asdict()
+    return asdict(burns)

@@ -22,14 +22,17 @@ from tracker.cli.orbit.common import (
     surface_km,
     turn_deg,
 )
+from tracker.cli.orbit.doubts import doubt_shape
 
 _PARABOLIC = 1e-12
 _SHAPE = {
     "a": number("--a", "KM", "The semi-major axis, negative for a hyperbola.", ANY),
     "p": number("--p", "KM", "Or the semi-latus rectum."),
     "period": number("--period", "S", "Or the period."),
-    "periapsis": number("--periapsis", "KM", "Or the lowest altitude.", ANY),
-    "apoapsis": number("--apoapsis", "KM", "With --periapsis, the highest altitude.", ANY),
+    "periapsis_altitude": number("--periapsis-altitude", "KM", "Or the lowest altitude.", ANY),
+    "apoapsis_altitude": number(
+        "--apoapsis-altitude", "KM", "With --periapsis-altitude, the highest altitude.", ANY
+    ),
     "e": number("--e", "N", "Or the eccentricity. Default: 0.", NOT_NEGATIVE),
 }
 _ANGLES = {
@@ -42,20 +45,24 @@ _ANGLES = {
 
 def _shape(body: astro.Body, given: dict[str, Any]) -> tuple[float, float]:
     """The semi-latus rectum and the eccentricity."""
-    size = one_of(**{name: given[name] for name in ("a", "p", "period", "periapsis")})
+    size = one_of(**{name: given[name] for name in ("a", "p", "period", "periapsis_altitude")})
     value, e = given[size], given["e"] or 0.0
-    if given["apoapsis"] is not None:
-        if size != "periapsis" or given["e"] is not None:
-            raise click.UsageError("--apoapsis goes with --periapsis, in place of --e")
-        radii_km = surface_km(body) + value, surface_km(body) + given["apoapsis"]
+    if given["apoapsis_altitude"] is not None:
+        if size != "periapsis_altitude" or given["e"] is not None:
+            raise click.UsageError(
+                "--apoapsis-altitude goes with --periapsis-altitude, in place of --e"
+            )
+        radii_km = surface_km(body) + value, surface_km(body) + given["apoapsis_altitude"]
         p_km, e = astro.conic_from_apsides(*radii_km)
         return float(p_km), float(e)
     if size == "p":
         return value, e
-    if size == "periapsis":
+    if size == "periapsis_altitude":
         return (surface_km(body) + value) * (1 + e), e
     require(size == "a" or e < 1, "an orbit with an eccentricity of {:g} has no period", e)
-    a_km = value if size == "a" else float(astro.semi_major_axis_km(value, body.mu_km3_s2))
+    a_km = (
+        value if size == "a" else float(astro.semi_major_axis_km(value, mu_km3_s2=body.mu_km3_s2))
+    )
     require(
         a_km * (1 - e) > 0,
         "--a is positive for an ellipse and negative for a hyperbola; a parabola takes --p",
@@ -76,7 +83,9 @@ def orbit_options(*angles: str) -> Decorator:
                 not_negative(e, "the eccentricity"),
                 *(floats(math.radians(rest.pop(name, 0) % 360)) for name in _ANGLES),
             )
-            return function(body=body, orbit=orbit, **rest)
+            row = function(body=body, orbit=orbit, **rest)
+            doubt_shape(body, orbit)
+            return row
 
         return stack(*_SHAPE.values(), *(_ANGLES[name] for name in angles))(run)
 
@@ -103,7 +112,7 @@ def conic_row(orbit: astro.ClassicalElements, body: astro.Body) -> dict[str, Any
     closed, hyperbolic = e < 1 - _PARABOLIC, e > 1 + _PARABOLIC
     low_km, high_km = astro.apsides_km(p_km, e)
     h_km2_s = np.sqrt(mu * p_km)
-    flyby = astro.hyperbola(np.sqrt(-mu / orbit.a_km), low_km, mu) if hyperbolic else None
+    flyby = astro.hyperbola(np.sqrt(-mu / orbit.a_km), low_km, mu_km3_s2=mu) if hyperbolic else None
     kind = "ellipse" if closed else "hyperbola" if hyperbolic else "parabola"
     return {
         "conic": "circle" if e < 1e-11 else kind,
@@ -114,7 +123,7 @@ def conic_row(orbit: astro.ClassicalElements, body: astro.Body) -> dict[str, Any
         "apoapsis_altitude_km": high_km - body.radius_km if body.radius_km and closed else None,
         "periapsis_speed_km_s": h_km2_s / low_km,
         "apoapsis_speed_km_s": h_km2_s / high_km if closed else None,
-        "period_s": astro.period_s(orbit.a_km, mu) if closed else None,
+        "period_s": astro.period_s(orbit.a_km, mu_km3_s2=mu) if closed else None,
         "energy_km2_s2": -mu / (2 * orbit.a_km),
         "angular_momentum_km2_s": h_km2_s,
         "excess_speed_km_s": flyby.excess_speed_km_s if flyby else None,

@@ -11,7 +11,6 @@ import numpy as np
 from tracker import astro
 from tracker.astro.arrays import Floats, norm
 from tracker.astro.checks import require
-from tracker.astro.periodic_orbits import PeriodicOrbit
 from tracker.cli import options
 from tracker.cli.orbit import pictures
 from tracker.cli.orbit.common import (
@@ -58,7 +57,9 @@ def _system_options(function: Callable[..., Any]) -> Any:
 
 
 def _points(system: astro.ThreeBodySystem) -> dict[str, Floats]:
-    return {f"L{k}": r_km for k, r_km in enumerate(astro.lagrange_points_km(system), start=1)}
+    return {
+        f"L{k}": r_km for k, r_km in enumerate(astro.lagrange_points_km(system=system), start=1)
+    }
 
 
 def _discs(system: astro.ThreeBodySystem) -> pictures.Discs:
@@ -88,7 +89,7 @@ def lagrange(system: astro.ThreeBodySystem, plot: Path | None) -> list[Row]:
             "x_km": round(r_km[0], 3),
             "y_km": round(r_km[1], 3),
             "from_secondary_km": round(float(norm(r_km - system.centres_km[1])), 3),
-            **_energy(astro.jacobi_constant(r_km, system=system), system),
+            **_energy(astro.jacobi_constant(r_km, (0, 0, 0), system=system), system),
             "stable": bool(r_km[1]) and 27 * ratio * (1 - ratio) < 1,
         }
         for name, r_km in points.items()
@@ -106,13 +107,13 @@ def zero_velocity(jacobi: float, system: astro.ThreeBodySystem, plot: Path | Non
     """
     points = _points(system)
     if plot:
-        dots = {"zero velocity": astro.zero_velocity_points_km(jacobi, system)}
+        dots = {"zero velocity": astro.zero_velocity_points_km(jacobi, system=system)}
         title = f"The bounds of motion at C = {jacobi:g}"
         pictures.draw_paths(plot, title, {}, points, _discs(system), dots=dots)
     rows: list[Row] = []
     for name, r_km in points.items():
-        is_open = astro.jacobi_constant(r_km, system=system) >= jacobi
-        speed_km_s = astro.speed_at_jacobi_km_s(r_km, jacobi, system) if is_open else None
+        is_open = astro.jacobi_constant(r_km, (0, 0, 0), system=system) >= jacobi
+        speed_km_s = astro.speed_at_jacobi_km_s(r_km, jacobi, system=system) if is_open else None
         rows.append({"point": name, "open": is_open, "speed_km_s": speed_km_s})
     return rows
 
@@ -133,32 +134,34 @@ def three_body(
     """
     limit_s = _MAX_REVOLUTIONS * 2 * np.pi / system.rate_rad_s
     require(time <= limit_s, f"the limit is {_MAX_REVOLUTIONS} turns: {{:,.0f}} s", limit_s)
-    jacobi = astro.jacobi_constant(r, v, system)
-    r_km, v_km_s = astro.integrate_three_bodies(r, v, np.linspace(0, time, 5000), system)
+    jacobi = astro.jacobi_constant(r, v, system=system)
+    r_km, v_km_s = astro.integrate_three_bodies(r, v, np.linspace(0, time, 5000), system=system)
     if plot:
         marks = {"start": r_km[0], "end": r_km[-1]}
         pictures.draw_paths(plot, "In the turning frame", {"craft": r_km}, marks, _discs(system))
     return {
-        "r_km": r_km[-1],
-        "v_km_s": v_km_s[-1],
+        "r_rotating_km": r_km[-1],
+        "v_rotating_km_s": v_km_s[-1],
         "from_primary_km": norm(r_km[-1] - system.centres_km[0]),
         "from_secondary_km": norm(r_km[-1] - system.centres_km[1]),
         **_energy(jacobi, system),
-        "jacobi_drift": astro.jacobi_constant(r_km[-1], v_km_s[-1], system) - jacobi,
+        "jacobi_drift": astro.jacobi_constant(r_km[-1], v_km_s[-1], system=system) - jacobi,
     }
 
 
-def _periodic(orbit: PeriodicOrbit, system: astro.ThreeBodySystem, plot: Path | None) -> Row:
+def _periodic(orbit: astro.PeriodicOrbit, system: astro.ThreeBodySystem, plot: Path | None) -> Row:
     times_s = np.linspace(0, orbit.period_s, 4001)
-    r_km, _ = astro.integrate_three_bodies(orbit.r_km, orbit.v_km_s, times_s, system)
+    r_km, _ = astro.integrate_three_bodies(
+        orbit.r_rotating_km, orbit.v_rotating_km_s, times_s, system=system
+    )
     if plot:
         marks = dict(list(_points(system).items())[:2])
-        views = [(0, 1), (0, 2), (1, 2)] if orbit.r_km[2] else [(0, 1)]
+        views = [(0, 1), (0, 2), (1, 2)] if orbit.r_rotating_km[2] else [(0, 1)]
         title = f"A period of {orbit.period_s / DAY_S:.2f} days, in the turning frame"
         pictures.draw_paths(plot, title, {"orbit": r_km}, marks, _discs(system)[1:], views=views)
     return {
-        "r_km": orbit.r_km,
-        "v_km_s": orbit.v_km_s,
+        "r_rotating_km": orbit.r_rotating_km,
+        "v_rotating_km_s": orbit.v_rotating_km_s,
         "period_s": orbit.period_s,
         "period_days": orbit.period_s / DAY_S,
         **_energy(orbit.jacobi, system),
@@ -188,7 +191,9 @@ def halo(
       tracker orbit halo --point 1 --amplitude 15000
     """
     one_of(amplitude=amplitude, period=period)
-    orbit = astro.halo_orbit(point, amplitude, system, period_s=period, southern=southern)
+    orbit = astro.halo_orbit(
+        point, amplitude_km=amplitude, system=system, period_s=period, southern=southern
+    )
     return _periodic(orbit, system, plot)
 
 
@@ -202,7 +207,7 @@ def lyapunov(point: int, amplitude: float, system: astro.ThreeBodySystem, plot: 
     \b
       tracker orbit lyapunov --point 1 --amplitude 5000
     """
-    return _periodic(astro.lyapunov_orbit(point, amplitude, system), system, plot)
+    return _periodic(astro.lyapunov_orbit(point, amplitude, system=system), system, plot)
 
 
 @calculation("dro", COMMANDS)
@@ -214,4 +219,4 @@ def dro(radius: float, system: astro.ThreeBodySystem, plot: Path | None) -> Row:
     \b
       tracker orbit dro --radius 70000
     """
-    return _periodic(astro.distant_retrograde_orbit(radius, system), system, plot)
+    return _periodic(astro.distant_retrograde_orbit(radius, system=system), system, plot)
