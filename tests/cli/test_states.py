@@ -121,7 +121,7 @@ def test_sat_can_give_a_new_number(cli, write):
 def test_typed_elements_are_vallados_example_2_6(cli):
     a_km = 11067.790 / (1 - 0.83285**2)
     cli(
-        f"sat add V --epoch 2021-02-08 --a {a_km} --e 0.83285 --i 87.87 --raan 227.89 "
+        f"sat add V --epoch 2021-02-08 --a {a_km} --e 0.83285 --inclination 87.87 --raan 227.89 "
         "--argp 53.38 --true-anomaly 92.335"
     )
     rows = cli.json("ephemeris V --start 2021-02-08 --hours 0.01 --frame gcrf")
@@ -142,10 +142,10 @@ def test_a_typed_state_joins_only_an_exact_name(cli):
     [
         ("--r 7000 0 0", 2, "--r and --v"),
         ("--r 7000 0 0 --v 0 7 0 --e 0", 2, "either"),
-        ("--a 500 --i 50", 1, "not a height"),
-        ("--a 7000 --e 1.2 --i 50", 1, "negative"),
+        ("--a 500 --inclination 50", 1, "not a height"),
+        ("--a 7000 --e 1.2 --inclination 50", 1, "negative"),
         ("--r 7e6 0 0 --v 0 7500 0", 1, "m/s"),
-        ("--a 7000 --i 50 --mass 0", 1, "impossible mass"),
+        ("--a 7000 --inclination 50 --mass 0", 1, "impossible mass"),
     ],
 )
 def test_a_bad_typed_state_stores_nothing(cli, options, status, cause):

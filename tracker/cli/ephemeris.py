@@ -24,7 +24,7 @@ _SHOWN = ["time", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
     "--frame",
     type=click.Choice(get_args(Frame), case_sensitive=False),
     default="teme",
-    show_default=True,
+    help="Of the positions and velocities. Default: teme.",
 )
 @options.propagator_option
 @options.format_option("oem")
@@ -40,7 +40,9 @@ def command(
     propagator: str | None,
     format_: str,
 ) -> None:
-    """List positions and velocities, including both ends of the window.
+    """List positions and velocities.
+
+    Both ends of the window are included.
 
     \b
       tracker ephemeris 25544 --hours 2 --step 30 --frame itrf --format csv

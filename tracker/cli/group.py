@@ -25,7 +25,7 @@ def list_(app: App, format_: str) -> None:
 
 
 @command.command()
-@click.argument("name")
+@click.argument("name", metavar="GROUP")
 @options.selection_options
 @click.pass_obj
 def add(app: App, /, name: str, **selection: Any) -> None:
@@ -34,7 +34,7 @@ def add(app: App, /, name: str, **selection: Any) -> None:
 
 
 @command.command()
-@click.argument("name")
+@click.argument("name", metavar="GROUP")
 @click.argument("names", metavar="[SAT]...", nargs=-1)
 @click.pass_obj
 def remove(app: App, name: str, names: tuple[str, ...]) -> None:

@@ -16,7 +16,7 @@ from tracker.operations.ingest import ingest
 
 @click.command("ingest")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.option("--strict", is_flag=True, help="Store nothing if any record is bad.")
+@options.strict_option
 @click.option("--ignore-checksum", is_flag=True, help="Accept TLE lines with a wrong checksum.")
 @click.option("--source", metavar="NAME", help="Where the sets are from. Default: the file's name.")
 @click.option("--group", metavar="NAME", help="Add their satellites to this group.")

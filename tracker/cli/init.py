@@ -12,7 +12,7 @@ from tracker.operations.stations import add_station, station_rows
 
 
 @click.command("init")
-@click.option("--name", default="home", show_default=True, help="The first station's name.")
+@click.option("--name", default="home", metavar="NAME", help="The first station's. Default: home.")
 @place_options
 @click.pass_obj
 def command(app: App, /, name: str, **given: Any) -> None:

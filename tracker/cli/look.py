@@ -37,12 +37,12 @@ def command(
     propagator: str | None,
     format_: str,
 ) -> None:
-    """Show where a satellite is in the sky, with its Doppler shift.
+    """Show where a satellite is in the sky, and its Doppler.
 
     One row for now, or for --start, unless --end, --hours or --step asks for more.
 
     \b
-      tracker look 25544 --frequency 437.8e6
+      tracker look 25544 --frequency 437.8MHz
       tracker look 25544 --start +2h --hours 0.2 --step 10 --link
     """
     if frequency and transmitter:

@@ -36,16 +36,31 @@ class _Tracker(click.Group):
         return list(dict.fromkeys([*_BUILT_IN, *_plugin_commands(ctx)]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _BUILT_IN:
-            return _plugin_commands(ctx).get(cmd_name)
-        command: click.Command = import_module(f"tracker.cli.{cmd_name.replace('-', '_')}").command
+        command: click.Command | None
+        if cmd_name in _BUILT_IN:
+            command = import_module(f"tracker.cli.{cmd_name.replace('-', '_')}").command
+        else:
+            command = _plugin_commands(ctx).get(cmd_name)
+        if isinstance(command, click.Group):
+            for one in command.commands.values():
+                one.short_help = _summary(one)  # click wraps a given one, and cuts its own.
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        try:
+            return super().resolve_command(ctx, args)
+        except click.NoSuchCommand as error:
+            # click suggests only the commands that were added to a group, and ours are looked up.
+            name, known = error.command_name, self.list_commands(ctx)
+            raise click.NoSuchCommand(name, possibilities=known, ctx=ctx) from None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         others = [name for name in self.list_commands(ctx) if name not in _BUILT_IN]
         for title, names in {**_SECTIONS, "From plugins": others}.items():
             commands = {name: self.get_command(ctx, name) for name in names}
-            rows = [(f"{n:15}", c.get_short_help_str(90)) for n, c in commands.items() if c]
+            rows = [(f"{n:15}", _summary(c)) for n, c in commands.items() if c]
             if rows:
                 with formatter.section(title):
                     formatter.write_dl(rows)
@@ -57,6 +72,11 @@ class _Tracker(click.Group):
             return super().invoke(ctx)
         except TrackerError as error:
             raise click.ClickException(printable(str(error), keep="\n")) from error
+        except click.NoSuchOption as error:
+            if not any(error.option_name in option.opts for option in self.params):
+                raise
+            where = f"{error.option_name} goes before the command: tracker {error.option_name} ..."
+            raise click.UsageError(where, error.ctx) from None
         except BrokenPipeError:
             raise
         except OSError as error:
@@ -64,6 +84,10 @@ class _Tracker(click.Group):
             raise click.ClickException(printable(f"{where}{error.strerror or error}")) from error
         finally:
             logger.removeHandler(handler)
+
+
+def _summary(command: click.Command) -> str:
+    return command.get_short_help_str(limit=200)
 
 
 def _application(ctx: click.Context) -> App:
@@ -89,11 +113,16 @@ def _plugin_commands(ctx: click.Context) -> dict[str, click.Command]:
     envvar="TRACKER_HOME",
     show_envvar=True,
     is_eager=True,  # So that --help lists the commands of this home's plugins.
+    metavar="DIR",
     type=click.Path(file_okay=False, path_type=Path),
     help="The folder of tracker.toml, tracker.db and plugins/.",
 )
 @click.option(
-    "--db", envvar="TRACKER_DB", show_envvar=True, metavar="URL", help="Another database."
+    "--db",
+    envvar="TRACKER_DB",
+    show_envvar=True,
+    metavar="URL",
+    help="Another database: a URL or an SQLite file.",
 )
 @click.option(
     "--now", envvar="TRACKER_NOW", show_envvar=True, type=TIME, help="Start the clock at this time."

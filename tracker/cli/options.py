@@ -1,6 +1,7 @@
 """Types and options that several commands share."""
 
 import math
+import operator
 from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any, TypeVar
@@ -9,7 +10,7 @@ import click
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.files.numbers import parse_degrees
+from tracker.files.numbers import parse_degrees, parse_frequency_hz
 from tracker.sky.time import parse_moment, shifted
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -30,32 +31,56 @@ class Parsed(click.ParamType[Any]):
             self.fail(str(error), param, ctx)
 
 
-class Number(click.FloatRange):
-    """Unlike click's, this range also refuses NaN and infinity."""
+class Number(click.ParamType[float]):
+    """A finite number in a range. The range is for the error to tell: most would clutter help."""
 
     name = "number"
+    _plain: click.ParamType[Any] = click.FLOAT
+
+    def __init__(
+        self,
+        min: float | None = None,
+        max: float | None = None,
+        min_open: bool = False,
+        max_open: bool = False,
+    ) -> None:
+        limits: list[tuple[Any, Callable[[float, float], bool], str]] = [
+            (min, *((operator.gt, "over") if min_open else (operator.ge, "at least"))),
+            (max, *((operator.lt, "under") if max_open else (operator.le, "at most"))),
+        ]
+        self._limits = [limit for limit in limits if limit[0] is not None]
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        number = super().convert(value, param, ctx)
-        if not math.isfinite(number):
+        number = self._plain.convert(value, param, ctx)
+        if isinstance(number, float) and not math.isfinite(number):
             self.fail(f"{value} is not a finite number", param, ctx)
+        if not all(holds(number, limit) for limit, holds, _ in self._limits):
+            allowed = " and ".join(f"{words} {limit:,.13g}" for limit, _, words in self._limits)
+            self.fail(f"{value} is not in the range: it must be {allowed}", param, ctx)
         return number
 
-    def _describe_range(self) -> str:
-        return super()._describe_range() if (self.min, self.max) != (None, None) else ""
+
+class Integer(Number):
+    name = "n"
+    _plain = click.INT
 
 
 def degrees(what: str, hemispheres: str = "") -> Parsed:
-    return Parsed("degrees", lambda text: parse_degrees(text, what, hemispheres))
+    return Parsed("deg", lambda text: parse_degrees(text, what, hemispheres))
 
 
 def _time(text: str) -> datetime:
     app = click.get_current_context().find_object(App)
     now = app.clock.started if app else datetime.now(UTC)
-    return parse_moment(text, now)
+    try:
+        return parse_moment(text, now)
+    except TrackerError as error:
+        hint = ", nor now, nor an offset like +6h" * ("ISO 8601" in str(error))
+        raise TrackerError(f"{error}{hint}") from None
 
 
 TIME = Parsed("time", _time)
+FREQUENCY = Parsed("hz", parse_frequency_hz)
 
 
 def stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
@@ -69,7 +94,9 @@ def stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
 
 def format_option(*extra: str) -> Callable[[F], F]:
     choices = click.Choice(["table", "json", "csv", *extra], case_sensitive=False)
-    return click.option("--format", "format_", type=choices, default="table", help="How to print.")
+    return click.option(
+        "--format", "format_", type=choices, default="table", help="How to print. Default: table."
+    )
 
 
 window_options = stack(
@@ -77,13 +104,13 @@ window_options = stack(
         "--start", type=TIME, help="ISO 8601 (UTC if no zone), now, or like +6h. Default: now."
     ),
     click.option("--end", type=TIME, help="The end of the window."),
-    click.option("--hours", type=Number(0, min_open=True), help="Or its length. Default: 24."),
+    click.option(
+        "--hours", type=Number(0, min_open=True), metavar="H", help="Or its length. Default: 24."
+    ),
 )
 selection_options = stack(
     click.argument("names", metavar="[SAT]...", nargs=-1),
-    click.option(
-        "--group", "groups", metavar="NAME", multiple=True, help="The satellites of a group."
-    ),
+    click.option("--group", "groups", metavar="NAME", multiple=True, help="A group's. Repeatable."),
     click.option("--all", "everything", is_flag=True, help="Every stored satellite."),
 )
 station_option = click.option(
@@ -109,6 +136,8 @@ alarm_option = click.option(
     metavar="S",
     help="With --format ics: ring this long before, or 0 for never. Default: 600.",
 )
+yes_option = click.option("--yes", "-y", is_flag=True, help="Do not ask first.")
+strict_option = click.option("--strict", is_flag=True, help="Store nothing if any record is bad.")
 encoding_option = click.option(
     "--encoding", metavar="NAME", help="For a file in a legacy code page."
 )

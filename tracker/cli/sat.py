@@ -9,14 +9,14 @@ from tracker.app import App
 from tracker.cli import options, sat_history
 from tracker.cli.output import count, note, print_object, print_rows
 from tracker.cli.rules import satellite_rule_options
-from tracker.cli.sat_add import add, spacecraft_options
+from tracker.cli.sat_add import add, given_settings, spacecraft_options
 from tracker.files.identifiers import printable
 from tracker.operations import satellites
 from tracker.operations.predict import summarise
 from tracker.operations.selection import Selection
 from tracker.store.satellites import Satellite
 
-_ID = click.IntRange(1, 2**31 - 1)
+_ID = options.Integer(1, 2**31 - 1)
 _LISTED = ["satellite_id", "norad_id", "name", "cospar_id", "epoch", "tracked", "priority"]
 
 
@@ -40,8 +40,6 @@ def command() -> None:
 
 
 command.add_command(add)
-
-
 command.add_command(sat_history.command)
 
 
@@ -124,10 +122,7 @@ def set_(
     app: App, /, names: tuple[str, ...], groups: tuple[str, ...], everything: bool, **given: Any
 ) -> None:
     """Change satellites' settings. They survive new elements. "" lifts a rule."""
-    settings = {
-        key: None if value == "" else value for key, value in given.items() if value is not None
-    }
-    if not settings:
+    if not (settings := given_settings(given)):
         raise click.UsageError("give a setting to change")
     chosen = satellites.change_satellites(app, explicit(names, groups, everything), **settings)
     note(f"Changed {labels(chosen)}.")
@@ -149,7 +144,7 @@ def merge(app: App, temporary: str, final: str, force: bool) -> None:
 
 @command.command()
 @click.argument("name", metavar="SAT")
-@click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+@options.yes_option
 @click.pass_obj
 def remove(app: App, name: str, yes: bool) -> None:
     """Delete a satellite and all its orbits."""

@@ -33,12 +33,21 @@ def _cospar_id(text: str) -> str:
     return cospar_id
 
 
+def given_settings(given: dict[str, Any]) -> dict[str, Any]:
+    """Those that the user gave, with None for each that "" unsets."""
+    return {
+        key: None if value == "" else value for key, value in given.items() if value is not None
+    }
+
+
 spacecraft_options = options.stack(
     _setting("--mass", "mass_kg", "KG", 'For the numerical propagator; "" to unset.'),
     _setting("--drag-area", "drag_area_m2", "M2", "The area that meets the air."),
-    _setting("--drag-coefficient", "drag_coefficient", "N", "Default: 2.2."),
+    _setting("--drag-coefficient", "drag_coefficient", "N", "Of that area. Default: 2.2."),
     _setting("--radiation-area", "radiation_area_m2", "M2", "The area that faces the Sun."),
-    _setting("--radiation-coefficient", "radiation_coefficient", "N", "Default: 1.3."),
+    _setting(
+        "--radiation-coefficient", "radiation_coefficient", "N", "Of that area. Default: 1.3."
+    ),
 )
 
 
@@ -47,20 +56,22 @@ spacecraft_options = options.stack(
 @click.option("--epoch", type=options.TIME, required=True, help="The time of the state.")
 @click.option("--r", type=options.Number(), nargs=3, metavar="X Y Z", help="Position in km.")
 @click.option("--v", type=options.Number(), nargs=3, metavar="X Y Z", help="Velocity in km/s.")
-@click.option("--a", type=options.Number(-1e9, 1e9), metavar="KM", help="Or: semi-major axis.")
+@click.option("--a", type=options.Number(-1e9, 1e9), metavar="KM", help="Or the semi-major axis.")
 @click.option("--e", type=options.Number(0, 1e3), metavar="N", help="Eccentricity. Default: 0.")
-@_angle("--i", "Inclination.", 0, 180)
+@click.option(
+    "--inclination", "--i", type=options.Number(0, 180), metavar="DEG", help="Of the plane."
+)
 @_angle("--raan", "Right ascension of the node. Default: 0.")
 @_angle("--argp", "Argument of perigee. Default: 0.")
-@_angle("--true-anomaly", "Default: 0.")
+@_angle("--true-anomaly", "The angle from perigee. Default: 0.")
 @_angle("--mean-anomaly", "Instead of the true one.")
 @click.option(
     "--frame",
     type=click.Choice(get_args(TypedFrame), case_sensitive=False),
     default="gcrf",
-    show_default=True,
+    help="Of the vectors or elements. Default: gcrf.",
 )
-@click.option("--norad-id", type=options.Parsed("number", parse_norad_id), help="For a new SAT.")
+@click.option("--norad-id", type=options.Parsed("n", parse_norad_id), help="For a new SAT.")
 @click.option("--cospar-id", type=options.Parsed("id", _cospar_id), help="For a new SAT.")
 @spacecraft_options
 @click.pass_obj
@@ -80,15 +91,17 @@ def add(
 
     \b
       tracker sat add MYSAT --epoch 2027-03-01T10:12 --r 6878 0 0 --v 0 -0.99 7.55
-      tracker sat add MYSAT --epoch 2027-03-01T10:12 --a 6878 --i 97.4 --raan 120
+      tracker sat add MYSAT --epoch 2027-03-01T10:12 --a 6878 --inclination 97.4 --raan 120
     """
-    elements = [given.pop(k) for k in ("a", "e", "i", "raan", "argp")]
+    elements = [given.pop(k) for k in ("a", "e", "inclination", "raan", "argp")]
     true, mean = given.pop("true_anomaly"), given.pop("mean_anomaly")
     a_km, e, i_deg, raan_deg, argp_deg = elements
     if r and v and all(value is None for value in (*elements, true, mean)):
         r_km, v_km_s = np.array([r]), np.array([v])
     elif r or v or a_km is None or i_deg is None:
-        raise click.UsageError("give either --r and --v, or elements with at least --a and --i")
+        raise click.UsageError(
+            "give either --r and --v, or elements with at least --a and --inclination"
+        )
     elif true is not None and mean is not None:
         raise click.UsageError("give --true-anomaly or --mean-anomaly, not both")
     elif frame == "itrf":
@@ -97,7 +110,4 @@ def add(
         angles_deg = i_deg, raan_deg or 0.0, argp_deg or 0.0, true or mean or 0.0
         r_km, v_km_s = state_of_elements(a_km, e or 0.0, *angles_deg, is_mean=mean is not None)
     state = replace(typed_state(epoch, frame, r_km, v_km_s), norad_id=norad_id, cospar_id=cospar_id)
-    settings = {
-        k: None if value == "" else value for k, value in given.items() if value is not None
-    }
-    note(f"Stored a state for {add_state(app, name, state, settings).label}.")
+    note(f"Stored a state for {add_state(app, name, state, given_settings(given)).label}.")

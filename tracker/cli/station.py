@@ -55,7 +55,7 @@ def add(app: App, /, name: str, staffed: str | None, **given: Any) -> None:
 
 
 @command.command("set")
-@click.argument("current_name", metavar="NAME")
+@click.argument("current_name", metavar="STATION")
 @place_options
 @_turnaround_option
 @_widen_option
@@ -85,7 +85,7 @@ def list_(app: App, format_: str) -> None:
 
 
 @command.command()
-@click.argument("name")
+@click.argument("name", metavar="STATION")
 @click.option("--force", is_flag=True, help="Even if it has booked contacts.")
 @click.pass_obj
 def remove(app: App, name: str, force: bool) -> None:
@@ -97,13 +97,13 @@ def remove(app: App, name: str, force: bool) -> None:
 @click.argument("file")
 @click.option("--prefix", default="", metavar="TEXT", help="Put this before each name.")
 @click.option("--update", is_flag=True, help="Let the file change stations that are stored.")
-@click.option("--strict", is_flag=True, help="Store nothing if any record is bad.")
+@options.strict_option
 @options.encoding_option
 @options.format_option()
 @click.pass_obj
 def import_(
     app: App, file: str, prefix: str, update: bool, strict: bool, encoding: str | None, format_: str
 ) -> None:
-    """Add the stations in GeoJSON, CSV, a .qth file or a SatNOGS station list."""
+    """Add stations from GeoJSON, CSV, a .qth file or a SatNOGS list."""
     document = open_document(file, encoding=encoding)
     print_object(stations.import_stations(app, document, prefix, update, strict), format_)

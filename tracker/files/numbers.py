@@ -4,6 +4,7 @@ import math
 import re
 
 from tracker.errors import TrackerError
+from tracker.sky.transmitter import MAX_FREQUENCY_HZ
 
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?")  # noqa: RUF001
@@ -11,6 +12,8 @@ _SEXAGESIMAL = re.compile(
     r"""([+-]?[\d.,]+)\s*[°ºd:]?\s*(?:([\d.,]+)\s*['′’m:]?\s*(?:([\d.,]+)\s*(?:["″”]|'')?)?)?"""  # noqa: RUF001
 )
 _LONGEST = 64
+_UNITS_HZ = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
+LOWEST_HZ = 100_000  # Anything lower was meant as megahertz.
 
 
 def parse_number(value: object, what: str, decimal_mark: str | None = None) -> float:
@@ -20,9 +23,8 @@ def parse_number(value: object, what: str, decimal_mark: str | None = None) -> f
             f"{what} is missing" if value in (None, "") else f"{what} is not a number"
         )
     text = str(value).strip().lstrip("'").replace("\N{EN DASH}", "-")
-    if (grouped := _GROUPED.fullmatch(text)) and grouped["mark"] != (grouped["rest"] or " ")[
-        0
-    ].strip():
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and not (grouped["rest"] or "").startswith(grouped["mark"]):
         mark = grouped["mark"]
         if (
             grouped["rest"]
@@ -50,6 +52,23 @@ def parse_integer(value: object, what: str) -> int:
     if number != int(number):
         raise TrackerError(f"{what} {text!r} is not a whole number")
     return int(number)
+
+
+def parse_hertz(text: str, unit: str = "") -> int:
+    """Like 437.8e6, 437.8MHz or -1.5k. `unit` is the prefix, such as "m", of a bare number."""
+    match = re.fullmatch(r"(.*?)([kmg]?)(hz)?", text.strip().lower(), re.S)
+    assert match
+    hz = parse_number(match[1], "the frequency") * _UNITS_HZ[match[2] or unit * (not match[3])]
+    if abs(hz) > MAX_FREQUENCY_HZ:
+        raise TrackerError(f"{text!r} is over the limit of {MAX_FREQUENCY_HZ / 1e9:,.0f} GHz")
+    return round(hz)
+
+
+def parse_frequency_hz(text: str, unit: str = "") -> int:
+    """The same for a carrier, which unlike an offset is never small."""
+    if (hz := parse_hertz(text, unit)) < LOWEST_HZ:
+        raise TrackerError(f"{text!r} is only {hz:,} Hz: give a unit, as in 437.8MHz")
+    return hz
 
 
 def parse_degrees(value: object, what: str, hemispheres: str = "") -> float:

@@ -1,0 +1,29 @@
+"""What all commands have in common: their help, and what they say to a slip of the hand."""
+
+import pytest
+
+
+@pytest.mark.parametrize("group", ["", "sat", "station", "contact", "plot", "orbit"])
+def test_no_line_of_a_list_of_commands_is_cut(cli, group):
+    _usage, *lines = cli(f"{group} --help").stdout.splitlines()
+    assert len(lines) > 8
+    assert [line for line in lines if line.endswith("...")] == []
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [
+        ("pases", "Did you mean 'passes'?"),
+        ("passes --home there", "--home goes before the command"),
+        ("sat list --now +1h", "--now goes before the command"),
+        ("passes --start tomorrow", "an offset like +6h"),
+        ("passes --hours 0", "it must be over 0"),
+        ("passes --hours nan", "not a finite number"),
+        ("look 1 --step 1e10", "at least 0.001 and at most 1,000,000,000"),
+        ("sat orbits 1 --disable 1.5", "not a valid integer"),
+        ("sat orbits 1 --disable " + "9" * 400, "at most 2,147,483,647"),
+    ],
+    ids=lambda text: text[:24],
+)
+def test_a_slip_is_wrong_usage_and_gets_a_hint(cli, line, hint):
+    assert hint in cli.error(line, status=2)
