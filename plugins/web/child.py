@@ -15,9 +15,9 @@ _NICENESS = 5
 
 
 def main() -> None:
-    open_app, settings, tokens, descriptor = pickle.load(sys.stdin.buffer)
-    with closing(open_app()) as app:
-        server = make_server(app, settings, tokens)
+    operations, clock, settings, tokens, descriptor = pickle.load(sys.stdin.buffer)
+    with closing(operations):
+        server = make_server(operations, clock, settings, tokens)
         os.nice(_NICENESS)
 
         def end_with_daemon() -> None:

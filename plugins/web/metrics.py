@@ -7,14 +7,14 @@ from prometheus_client.core import CollectorRegistry, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from tracker.kit import parse_time
-from tracker.kit.operations import App, inventory, pulse, status
+from tracker.kit.operations import Operations
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 
-def exposition(app: App) -> bytes:
+def exposition(operations: Operations) -> bytes:
     registry = CollectorRegistry()
-    registry.register(_Gauges(app))
+    registry.register(_Gauges(operations))
     return generate_latest(registry)
 
 
@@ -37,17 +37,17 @@ def _seconds(time: str | None) -> float | None:
 
 
 class _Gauges(Collector):
-    def __init__(self, app: App) -> None:
-        self._app = app
+    def __init__(self, operations: Operations) -> None:
+        self._operations = operations
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        now, counts = status(self._app), inventory(self._app)
+        now, pulse = self._operations.status(), self._operations.pulse()
         sources, receivers = now["sources"], now["receivers"]
         yield _gauge("healthy", "1 if tracker status finds no problem.", now["healthy"])
         yield _gauge("warnings", "How many warnings it gives.", len(now["warnings"]))
         yield _gauge("daemons", "Daemons alive on this database.", len(now["daemons"]))
-        yield _gauge("satellites", "Stored satellites.", counts["satellites"])
-        yield _gauge("tracked_satellites", "Tracked satellites.", counts["tracked"])
+        yield _gauge("satellites", "Stored satellites.", pulse["satellites"])
+        yield _gauge("tracked_satellites", "Tracked satellites.", pulse["tracked"])
         yield _gauge("stale_satellites", "Those with stale elements.", len(now["stale_elements"]))
         aos = (now["next_pass"] or {}).get("aos")
         yield _gauge("next_aos_timestamp_seconds", "When the next pass rises.", _seconds(aos))
@@ -79,5 +79,5 @@ class _Gauges(Collector):
             "rotator_error_degrees",
             "How far the antenna points from its satellite.",
             "station",
-            ((row["station"], row.get("error_deg")) for row in pulse(self._app)["rotators"]),
+            ((row["station"], row.get("error_deg")) for row in pulse["rotators"]),
         )

@@ -1,33 +1,59 @@
 """Parameters that several routes share. They are the command line's options."""
 
-from datetime import datetime
-from typing import Annotated
+import re
+from collections.abc import Collection
+from datetime import datetime, timedelta
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from tracker.kit import Station, format_time
-from tracker.kit.operations import App, Selection, parse_moment, select_stations, shifted
+from tracker.kit import TrackerError, format_time
+from tracker.kit.operations import Operations, parse_moment
 
-from .limits import checked_ids, require_search
-from .refusals import RefusalError, blaming
+from .limits import MAX_WINDOW_DAYS, require_search
+from .refusals import RefusalError
 
 MAX_PAGE = 10_000
-MAX_WINDOW_DAYS = 366
+
+# An unescaped + arrives as a space: before an offset from now, or before a zone.
+_LOST_PLUS = re.compile(
+    r"^ |(?<=:\d\d) (?=\d\d(?::?\d\d)?$)|(?<=\.\d{3}) (?=\d)|(?<=\.\d{6}) (?=\d)"
+)
+
+
+def _as_text(value: object) -> object:
+    """In JSON, a catalogue number is most naturally a number."""
+    return str(value) if type(value) is int else value
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
 
 # No stored name has a control character, and PostgreSQL cannot be asked for a NUL.
 Text = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 Sat = Annotated[
-    Text, Field(description="A catalogue number, COSPAR id, name or id:N.", examples=["27848"])
+    Text,
+    BeforeValidator(_as_text),
+    Field(description="A catalogue number, COSPAR id, name or id:N.", examples=["27848"]),
 ]
+Texts = Annotated[list[Text], Field(max_length=100), BeforeValidator(_as_list)]
+Sats = Annotated[list[Sat], Field(max_length=100), BeforeValidator(_as_list)]
 Time = Annotated[
     Text, Field(description="ISO 8601 (UTC if no zone), now, or like +6h.", examples=["now", "+6h"])
 ]
+Elevation = Annotated[float, Field(ge=-90, le=90)]
+Frequency = Annotated[float, Field(ge=1, le=1e15, description="Hz, for Doppler and path loss.")]
 
 
 class Parameters(BaseModel):
     """A misspelt filter must not pass for no filter."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    def options(self, without: Collection[str] = ()) -> dict[str, Any]:
+        """Those that were given, for a method of `Operations`."""
+        return self.model_dump(exclude_defaults=True, exclude={"limit", "offset", *without})
 
 
 class Body(Parameters):
@@ -44,9 +70,10 @@ class Page(Parameters):
 
 
 def moment(parameter: str, text: str | None, now: datetime) -> datetime:
-    with blaming(parameter):
-        # An unescaped + arrives as a space.
-        return parse_moment(text.replace(" ", "+", text[0] == " "), now) if text else now
+    try:
+        return parse_moment(_LOST_PLUS.sub("+", text), now) if text else now
+    except TrackerError as error:
+        raise RefusalError(parameter, str(error)) from None
 
 
 class Window(Parameters):
@@ -54,20 +81,14 @@ class Window(Parameters):
     end: Time | None = None
     hours: float | None = Field(None, gt=0, le=24 * MAX_WINDOW_DAYS, description="Instead of end.")
 
-    @property
-    def length_parameter(self) -> str:
-        return "end" if self.end else "hours"
-
-    def window(self, app: App, default_hours: float = 24) -> tuple[datetime, datetime]:
+    def window(self, now: datetime, default_hours: float = 24) -> tuple[datetime, datetime]:
         if self.end and self.hours:
             raise RefusalError("hours", "give end or hours, not both")
         # To the millisecond, as the link to the next page spells it.
-        now = app.clock.now()
         now = now.replace(microsecond=now.microsecond // 1000 * 1000)
         start = moment("start", self.start, now)
         if not self.end:
-            with blaming("hours"):
-                return start, shifted(start, (self.hours or default_hours) * 3600)
+            return start, start + timedelta(hours=self.hours or default_hours)
         end = moment("end", self.end, now)
         if end < start:
             raise RefusalError("end", "the window ends before it starts")
@@ -75,29 +96,54 @@ class Window(Parameters):
             raise RefusalError("end", f"the window is over the limit of {MAX_WINDOW_DAYS} days")
         return start, end
 
+    def during(
+        self, start: datetime, end: datetime, without: Collection[str] = ()
+    ) -> dict[str, Any]:
+        """`options`, with the times read."""
+        return self.options(without) | {"start": start} | ({"end": end} if self.end else {})
+
     def pinned(self, start: datetime, end: datetime) -> dict[str, str]:
         return {"start": format_time(start)} | ({"end": format_time(end)} if self.end else {})
 
 
 class Stations(Parameters):
-    station: list[Text] = Field([], max_length=100, description="By default, every station.")
+    station: Texts = Field([], description="By default, every station.")
 
-    def stations(self, app: App) -> list[Station]:
-        with blaming("station"):
-            return select_stations(app, self.station)
+    def station_count(self, operations: Operations) -> int:
+        return len(self.station) or operations.pulse()["stations"]
 
 
 class Satellites(Parameters):
-    sat: list[Sat] = Field([], max_length=100, description="By default, the tracked satellites.")
-    group: list[Text] = Field([], max_length=20)
+    sat: Sats = Field([], description="By default, the tracked satellites.")
+    group: Texts = []
     all: bool = Field(False, description="Every stored satellite.")
 
-    @property
-    def selection(self) -> Selection:
-        return Selection(tuple(self.sat), tuple(self.group), self.all)
+    def satellite_ids(self, operations: Operations) -> list[int]:
+        return operations.satellite_ids(sat=self.sat, group=self.group, all=self.all)
 
 
 class Scope(Window, Stations, Satellites):
-    def require_size(self, app: App, start: datetime, end: datetime) -> None:
-        pairs = len(checked_ids(app, self.selection)) * len(self.stations(app))
-        require_search(self.length_parameter, pairs, start, end)
+    def require_size(self, operations: Operations, start: datetime, end: datetime) -> None:
+        pairs = len(self.satellite_ids(operations)) * self.station_count(operations)
+        advice = "take fewer satellites or stations, or a shorter window"
+        days = (end - start) / timedelta(days=1)
+        require_search("end" if self.end else "hours", pairs, days, advice)
+
+
+class PassSearch(Scope):
+    horizon: Elevation | None = Field(None, description="Instead of each station's.")
+    min_peak: Elevation | None = None
+    min_duration: float | None = Field(None, ge=0)
+    local_hours: Text | None = Field(None, examples=["8-17"])
+    sunlit: bool = False
+    visible: bool = False
+    propagator: Text | None = None
+    lat: float | None = Field(None, description="With lon, a place instead of the stations.")
+    lon: float | None = None
+    locator: Text | None = Field(None, description="Or a Maidenhead square.")
+    alt: float | None = None
+    timezone: Text | None = None
+    refraction: bool | None = None
+
+    def station_count(self, operations: Operations) -> int:
+        return 1 if self.lat is not None or self.locator else super().station_count(operations)

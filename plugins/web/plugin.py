@@ -59,10 +59,11 @@ def serve(app: "App", host: str | None, port: int | None, links: bool) -> None:
         click.echo(f"calendar   {url}/calendar.ics?token={tokens.calendar}")
         return
 
+    from .limits import limited
     from .server import make_server
 
     with listen(settings) as listener:
-        server = make_server(app, settings, tokens)
+        server = make_server(limited(app), app.clock, settings, tokens)
         # Anything but a terminal may be a log.
         secret = f"#token={tokens.operator}" if sys.stderr.isatty() else ""
         click.echo(f"The dashboard is at {base_url(settings, listener)}/{secret}", err=True)

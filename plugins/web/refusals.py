@@ -1,8 +1,7 @@
 """Every failure becomes one shape of reply, which names the parameter at fault."""
 
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 from fastapi import Request, Response
@@ -11,7 +10,7 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
 from tracker.kit import TrackerError
-from tracker.kit.operations import DatabaseError
+from tracker.kit.operations import ConflictError, DatabaseError, RequestError
 
 
 class Problem(BaseModel):
@@ -35,28 +34,28 @@ class RefusalError(Exception):
         return Response(body, self.status, self.headers, "application/json")
 
 
-@contextmanager
-def blaming(parameter: str, status: int = 400) -> Iterator[None]:
-    """What an operation refuses in here is that parameter's fault."""
-    try:
-        yield
-    except DatabaseError:
-        raise
-    except TrackerError as error:
-        raise RefusalError(parameter, str(error), status) from None
-
-
 def _as_refusal(error: Exception) -> RefusalError:
     if isinstance(error, RefusalError):
         return error
+    if isinstance(error, RequestError):
+        status = 409 if isinstance(error, ConflictError) else 400
+        return RefusalError(error.parameter, error.reason, status)
     if isinstance(error, RequestValidationError):
         problem = error.errors()[0]
         name = [key for key in problem["loc"] if isinstance(key, str)][:2][-1]
         if problem["type"] == "extra_forbidden":
-            return RefusalError(name, "there is no such parameter")
+            return RefusalError(
+                name, "there is no such parameter" + ": use _ for -" * ("-" in name)
+            )
+        if name == "body":
+            return RefusalError(name, "it must be a JSON object, sent as application/json")
+        if problem["type"] == "bool_parsing":
+            return RefusalError(name, "it must be true or false")
         return RefusalError(name, problem["msg"].removeprefix("Value error, "))
     if isinstance(error, HTTPException):
-        return RefusalError(None, error.detail, error.status_code, error.headers)
+        unknown = "there is no such route: /openapi.json lists them"
+        reason = unknown if error.status_code == 404 else error.detail
+        return RefusalError(None, reason, error.status_code, error.headers)
     return RefusalError(None, str(error), 503 if isinstance(error, DatabaseError) else 400)
 
 

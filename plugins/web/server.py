@@ -12,13 +12,13 @@ from fastapi import FastAPI
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
-from tracker.kit.operations import App, station_rows
+from tracker.kit.operations import Operations
 
 from .guard import Guard
 from .refusals import HANDLERS, Problem
 from .routes import calendar, catalogue, contacts, events, health, passes, sky
 from .settings import WebSettings
-from .site import Site
+from .site import Clock, Site
 from .tokens import Tokens
 
 _STATIC = Path(__file__).parent / "static"
@@ -93,7 +93,8 @@ class Server(uvicorn.Server):
         await super().shutdown(sockets)
 
 
-def make_server(app: App, settings: WebSettings, tokens: Tokens) -> Server:
-    station_rows(app)  # Opens the database before threads can race to, and fails now if it must.
-    site = Site(app, tokens)
+def make_server(
+    operations: Operations, clock: Clock, settings: WebSettings, tokens: Tokens
+) -> Server:
+    site = Site(operations, clock, tokens)
     return Server(site, Guard(make_api(site), settings, tokens))

@@ -12,9 +12,9 @@ from typing import IO
 
 from tracker.kit import TrackerError
 from tracker.kit.daemon import ServiceContext
-from tracker.kit.operations import reopener
 
 from .address import base_url, listen
+from .limits import limited
 from .tokens import load_tokens
 
 log = logging.getLogger(__name__)
@@ -39,7 +39,8 @@ def supervise(context: ServiceContext) -> None:
         assert child.stdin
         threading.Thread(target=_relay, args=[child.stderr], name="web log", daemon=True).start()
         try:
-            pickle.dump((reopener(context.app), settings, tokens, listener.fileno()), child.stdin)
+            handed = limited(context.app), context.clock, settings, tokens, listener.fileno()
+            pickle.dump(handed, child.stdin)
             child.stdin.flush()
             url = base_url(settings, listener)
             log.info("the dashboard is at %s/", url)

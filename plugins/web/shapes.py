@@ -60,6 +60,12 @@ class Pass(_AboutSatellite):
     element_epoch: datetime
     propagator: str
     timing_error_s: float | None
+    transmitter: str | None = None
+    frequency_hz: int | None = None
+    doppler_max_hz: int | None = None
+    doppler_min_hz: int | None = None
+    path_loss_min_db: float | None = None
+    path_loss_max_db: float | None = None
 
 
 class Look(_AboutSatellite):
@@ -107,6 +113,10 @@ class Contact(_AboutSatellite):
     los: datetime | None
     max_elevation_deg: float
     state: str
+
+
+class Booking(Contact):
+    warnings: list[str]
 
 
 class Reason(BaseModel):

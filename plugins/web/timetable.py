@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tracker import Passes
 from tracker.kit import Floats, Ints
 
 from .paging import encode
@@ -25,23 +24,31 @@ class Timetable:
 
     encoded: NDArray[np.object_]
     satellite_id: Ints
-    norad_id: Ints
+    norad_id: NDArray[np.object_]
     name: NDArray[np.object_]
     aos_s: Floats
     los_s: Floats
     peak_deg: Floats
 
     @classmethod
-    def of(cls, passes: Passes, rows: Iterable[Mapping[str, Any]]) -> "Timetable":
-        pairs = [(encode(row), row["satellite_id"]) for row in rows]
+    def of(cls, rows: Sequence[Mapping[str, Any]]) -> "Timetable":
+        def column(name: str, kind: type) -> NDArray[Any]:
+            return np.array([row[name] for row in rows], kind)
+
+        def times_s(name: str, unknown_s: float) -> Floats:
+            times = (row[name] for row in rows)
+            return np.array(
+                [datetime.fromisoformat(t).timestamp() if t else unknown_s for t in times]
+            )
+
         return cls(
-            np.array([text for text, _ in pairs], object),
-            np.array([key for _, key in pairs], int),
-            passes.norad_id,
-            passes.name,
-            np.nan_to_num(passes.aos_s, nan=-math.inf),
-            np.nan_to_num(passes.los_s, nan=math.inf),
-            passes.max_elevation_deg,
+            np.array([encode(row) for row in rows], object),
+            column("satellite_id", int),
+            column("norad_id", object),
+            column("name", object),
+            times_s("aos", -math.inf),
+            times_s("los", math.inf),
+            column("max_elevation_deg", float),
         )
 
     def only(self, satellite_ids: Sequence[int]) -> "Timetable | None":

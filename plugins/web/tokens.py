@@ -9,8 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
-from tracker.kit import TrackerError
-from tracker.kit.operations import load_document
+from tracker.kit import TrackerError, load_document
 
 from .settings import WebSettings
 

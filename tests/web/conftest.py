@@ -17,6 +17,7 @@ from tracker.files.document import Document
 from tracker.kit import parse_time
 from tracker.operations.ingest import ingest
 from tracker.operations.stations import add_station
+from tracker_plugins.web.limits import limited
 from tracker_plugins.web.server import make_server
 from tracker_plugins.web.settings import WebSettings
 from tracker_plugins.web.tokens import Tokens
@@ -45,7 +46,7 @@ class Site:
     def start(self):
         listener = socket.create_server(("127.0.0.1", self.port))
         self.port = listener.getsockname()[1]
-        self._server = make_server(self.app, self.settings, Tokens(TOKEN))
+        self._server = make_server(limited(self.app), self.app.clock, self.settings, Tokens(TOKEN))
         self._thread = threading.Thread(target=self._server.run, args=[[listener]])
         self._thread.start()
 

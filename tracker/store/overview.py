@@ -9,23 +9,24 @@ from sqlalchemy import Connection, func, select
 from tracker.events import Event
 from tracker.store.tables.daemon import daemons, events
 from tracker.store.tables.satellites import satellites
+from tracker.store.tables.stations import stations
 
 
-def count_satellites(connection: Connection) -> tuple[int, int]:
-    """How many are stored, and how many of them are tracked."""
+def counts(connection: Connection) -> dict[str, int]:
     query = select(func.count(), func.count().filter(satellites.c.tracked)).select_from(satellites)
     stored, tracked = connection.execute(query).one()
-    return stored, tracked
+    places = connection.scalar(select(func.count()).select_from(stations)) or 0
+    return {"satellites": stored, "tracked": tracked, "stations": places}
 
 
 def last_event_id(connection: Connection) -> int:
     return connection.scalar(select(func.max(events.c.id))) or 0
 
 
-def events_between(connection: Connection, after_id: int, last_id: int, limit: int) -> list[Event]:
+def events_after(connection: Connection, event_id: int, limit: int) -> list[Event]:
     """In the order of their ids, which is that of their commits. Missed ones are left out."""
     query = select(*events.c["id", "kind", "time", "data"]).order_by(events.c.id).limit(limit)
-    query = query.where(events.c.id.between(after_id + 1, last_id), events.c.state != "missed")
+    query = query.where(events.c.id > event_id, events.c.state != "missed")
     return [Event(*row) for row in connection.execute(query)]
 
 

@@ -1,24 +1,16 @@
 """Satellites, their transmitters, and stations."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from pydantic import Field
 
-from tracker.kit.operations import (
-    Selection,
-    change_satellites,
-    describe_satellite,
-    satellite_rows,
-    station_rows,
-    transmitter_rows,
-)
+from tracker.kit.operations import Operations, RequestError
 
 from .. import shapes
-from ..limits import checked_ids
 from ..paging import page_of, reply
-from ..parameters import Body, Page, Sat, Satellites, Text
-from ..refusals import blaming
+from ..parameters import Body, Elevation, Page, Sat, Satellites, Text, Texts
+from ..refusals import RefusalError
 from ..site import site_of
 from ..timetable import is_found
 
@@ -32,8 +24,20 @@ class SatelliteQuery(Page):
 
 
 class SatelliteChange(Body):
-    tracked: bool | None = None
-    priority: float | None = Field(None, ge=0, le=1e6)
+    """What is left out stays as it is, and null lifts a rule."""
+
+    tracked: bool = False
+    priority: float = Field(1, ge=0, le=1e6)
+    propagator: Text | None = None
+    source: Text | None = None
+    min_contacts_per_day: int | None = None
+    max_contacts_per_day: int | None = None
+    max_gap_s: float | None = None
+    min_peak_deg: Elevation | None = None
+    sunlit_only: bool = False
+    broadcasting: bool = False
+    data_rate_bit_s: float | None = None
+    stations: Texts | None = None
 
 
 class TransmitterQuery(Page, Satellites):
@@ -44,44 +48,53 @@ class TransmitterQuery(Page, Satellites):
 async def satellites(request: Request, query: Annotated[SatelliteQuery, Query()]) -> Response:
     """Stored satellites, as `tracker sat list` gives them."""
     site = site_of(request)
-    with blaming("group"):
-        rows = await site.compute(
-            lambda: satellite_rows(site.app, None, query.group, query.tracked)
-        )
-    if query.search:
-        rows = [row for row in rows if is_found(query.search, row["name"], row["norad_id"])]
-    return page_of(request, query, rows)
+
+    def find() -> list[dict[str, Any]]:
+        rows = site.operations.satellites(**query.options(without=["search"]))
+        if not (search := query.search):
+            return rows
+        # Beyond what the command finds, a number matches while it is still being typed.
+        ids = {row["satellite_id"] for row in site.operations.satellites(search=search)}
+        return [
+            row
+            for row in rows
+            if row["satellite_id"] in ids or is_found(search, row["name"], row["norad_id"])
+        ]
+
+    return page_of(request, query, await site.compute(find))
+
+
+def _found(operations: Operations, sat: str) -> dict[str, Any]:
+    try:
+        return operations.satellite(sat)
+    except RequestError as error:
+        raise RefusalError("sat", error.reason, 404) from None
 
 
 # A name can hold a slash, as in FALCON 9 R/B.
 @router.get("/satellites/{sat:path}", response_model=shapes.Satellite)
 def satellite(request: Request, sat: Annotated[Sat, Path()]) -> Response:
     """One satellite, as `tracker sat show` gives it."""
-    with blaming("sat", 404):
-        return reply(describe_satellite(site_of(request).app, sat))
+    return reply(_found(site_of(request).operations, sat))
 
 
 @router.patch("/satellites/{sat:path}", response_model=shapes.Satellite)
 def change_satellite(
     request: Request, sat: Annotated[Sat, Path()], change: SatelliteChange
 ) -> Response:
-    """Track it, stop tracking it, or set its priority."""
-    app = site_of(request).app
-    with blaming("sat", 404):
-        if settings := change.model_dump(exclude_none=True):
-            change_satellites(app, Selection([sat]), **settings)
-        return reply(describe_satellite(app, sat))
+    """Track it, stop tracking it, or change its settings, as `tracker sat set` does."""
+    operations = site_of(request).operations
+    _found(operations, sat)
+    return reply(operations.set_satellite(sat, **change.model_dump(exclude_unset=True)))
 
 
 @router.get("/transmitters", response_model=list[shapes.Transmitter])
 def transmitters(request: Request, query: Annotated[TransmitterQuery, Query()]) -> Response:
     """Transmitters, as `tracker transmitter list` gives them."""
-    app = site_of(request).app
-    checked_ids(app, query.selection)
-    return page_of(request, query, transmitter_rows(app, query.selection))
+    return page_of(request, query, site_of(request).operations.transmitters(**query.options()))
 
 
 @router.get("/stations", response_model=list[shapes.Station])
 def stations(request: Request, query: Annotated[Page, Query()]) -> Response:
     """Stations, as `tracker station list` gives them."""
-    return page_of(request, query, station_rows(site_of(request).app))
+    return page_of(request, query, site_of(request).operations.stations())

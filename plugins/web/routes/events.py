@@ -13,12 +13,12 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from tracker.kit import format_time, parse_time
-from tracker.kit.operations import DatabaseError, Selection, event_rows, events_between
+from tracker.kit.operations import DatabaseError
 
 from .. import shapes
-from ..limits import checked_ids, require
+from ..limits import require
 from ..paging import encode, link_to_next
-from ..parameters import Page, Parameters, Sat, Stations, Text, Time, moment
+from ..parameters import Page, Parameters, Sats, Stations, Texts, Time, moment
 from ..refusals import RefusalError
 from ..site import Site, site_of
 
@@ -32,8 +32,8 @@ _DEEPEST_PAGE = 50_000
 
 
 class EventQuery(Page, Stations):
-    kind: list[Text] = Field([], max_length=20, description="Like pass.aos or pass.*.")
-    sat: list[Sat] = Field([], max_length=100)
+    kind: Texts = Field([], description="Like pass.aos or pass.*.")
+    sat: Sats = Field([], description="Only these satellites' events.")
     start: Time | None = None
     end: Time | None = None
 
@@ -46,16 +46,13 @@ class StreamQuery(Parameters):
 @router.get("/events", response_model=list[shapes.Event])
 def events(request: Request, query: Annotated[EventQuery, Query()]) -> Response:
     """The latest events, oldest first, as `tracker events` gives them. Pages go back in time."""
-    app = site_of(request).app
-    now = app.clock.now()
+    site = site_of(request)
+    now = site.clock.now()
     start = moment("start", query.start, now) if query.start else None
     end = moment("end", query.end, now) if query.end else None
     require("offset", "offset plus limit", query.rows.stop, _DEEPEST_PAGE)
-    if query.sat:
-        checked_ids(app, Selection(query.sat))
-    if query.station:
-        query.stations(app)
-    rows = event_rows(app, query.kind, query.sat, query.station, start, end, query.rows.stop + 1)
+    wanted = query.options(without=("start", "end"))
+    rows = site.operations.events(start=start, end=end, limit=query.rows.stop + 1, **wanted)
     headers = {}
     if len(rows) > query.rows.stop:
         # Events that come meanwhile must not shift the pages. Rows round to the millisecond.
@@ -94,20 +91,20 @@ async def event_stream(
 
 async def _messages(site: Site, after: int, follow: bool) -> AsyncIterator[str]:
     site.listeners += 1
-    tick_due_s, clock = 0.0, site.app.clock
+    tick_due_s, clock = 0.0, site.clock
     try:
         with suppress(DatabaseError):  # The client comes back, and is told why.
             while not site.closing:
                 pulse = await site.pulse()
                 while after < (latest := pulse["last_event_id"]):
-                    rows = await run_in_threadpool(
-                        events_between, site.app, after, latest, _EVENTS_AT_ONCE
-                    )
-                    after = rows[-1]["id"] if len(rows) == _EVENTS_AT_ONCE else latest
+                    read = site.operations.events_after
+                    rows = await run_in_threadpool(read, after, limit=_EVENTS_AT_ONCE)
+                    after = rows[-1]["id"] if rows else latest
                     yield "".join(f"id: {row['id']}\ndata: {encode(row)}\n\n" for row in rows)
                 if time.monotonic() >= tick_due_s:
                     tick_due_s = time.monotonic() + _TICK_S
-                    tick = pulse | {"time": format_time(clock.now()), "speed": clock.speed}
+                    tick = {name: pulse[name] for name in ("revision", "last_event_id", "rotators")}
+                    tick |= {"time": format_time(clock.now()), "speed": clock.speed}
                     yield f"event: tick\nid: {after}\ndata: {encode(tick)}\n\n"
                 if not follow:
                     return

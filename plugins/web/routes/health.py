@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from tracker.kit import format_time
-from tracker.kit.operations import DatabaseError, inventory, revision, status
+from tracker.kit.operations import DatabaseError
 
 from .. import shapes
 from ..metrics import CONTENT_TYPE, exposition
@@ -20,7 +20,7 @@ router = APIRouter()
 @router.get("/api/v1/status", response_model=shapes.Status)
 def station_status(request: Request, query: Annotated[Parameters, Query()]) -> Response:
     """What `tracker status` prints. It is 200 whether or not the station is healthy."""
-    return reply(status(site_of(request).app))
+    return reply(site_of(request).operations.status())
 
 
 @router.get("/api/v1/session", response_model=shapes.Session)
@@ -31,16 +31,18 @@ def session(request: Request) -> Response:
     if not rights["can_read"]:
         return reply(rights)
     secret = f"?token={site.tokens.calendar}" if rights["can_change"] else ""
-    about = {"calendar": f"/calendar.ics{secret}", "revision": revision(site.app)}
-    clock = {"time": format_time(site.app.clock.now()), "speed": site.app.clock.speed}
-    return reply(rights | about | clock | inventory(site.app))
+    pulse = site.operations.pulse()
+    about = {name: pulse[name] for name in ("revision", "satellites", "tracked", "stale_days")}
+    clock = {"time": format_time(site.clock.now()), "speed": site.clock.speed}
+    return reply(rights | {"calendar": f"/calendar.ics{secret}"} | about | clock)
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", response_model=dict[str, bool])
 def healthz(request: Request) -> Response:
     """200 while the server can use its database, and otherwise 503. It needs no token."""
     try:
-        revision(site_of(request).app)
+        site_of(request).operations.revision()
     except DatabaseError:
         raise RefusalError(None, "the database cannot be used", 503) from None
     return reply({"ok": True})
@@ -49,4 +51,4 @@ def healthz(request: Request) -> Response:
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 def metrics(request: Request) -> Response:
     """The status in Prometheus's text format."""
-    return Response(exposition(site_of(request).app), media_type=CONTENT_TYPE)
+    return Response(exposition(site_of(request).operations), media_type=CONTENT_TYPE)
