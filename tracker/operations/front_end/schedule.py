@@ -9,7 +9,7 @@ from tracker.operations.contacts.booking import book_pass, cancel_pass, release_
 from tracker.operations.contacts.following import follow_elements
 from tracker.operations.contacts.planning import PlanRequest, commit_plan, propose_plan
 from tracker.operations.contacts.reasons import explain_pass, explain_passes
-from tracker.operations.contacts.reports import select_contacts
+from tracker.operations.contacts.reports import outcome_rows, select_contacts
 from tracker.operations.front_end.base import Base
 from tracker.operations.front_end.options import (
     ConflictError,
@@ -25,7 +25,6 @@ from tracker.operations.front_end.options import (
 )
 from tracker.operations.selection import Selection
 from tracker.store.contacts import Contact
-from tracker.store.outcomes import rows_with_outcomes
 
 _OnePass = tuple[str, str, datetime]
 
@@ -34,7 +33,7 @@ class Schedule(Base):
     def contacts(self, *, cancelled: bool = False, **scope: Unpack[Scope]) -> list[Row]:
         """With no `end` or `hours`, all that are not over."""
         check(scope)
-        return self._rows(self._contacts(scope, cancelled))
+        return outcome_rows(self._app, self._contacts(scope, cancelled))
 
     def contacts_calendar(
         self,
@@ -87,7 +86,7 @@ class Schedule(Base):
         """The contact, with `warnings` of what it displaces and of the rules that it breaks."""
         warnings: list[str] = []
         which = self._one_pass(sat, station, at)
-        row = self._overrule(lambda: book_pass(self._app, *which))
+        row = self._overrule(lambda: book_pass(self._app, *which, warn=warnings.append))
         return row | {"warnings": warnings}
 
     def cancel(
@@ -102,11 +101,7 @@ class Schedule(Base):
 
     def _overrule(self, change: Callable[[], Contact]) -> Row:
         with blaming("at", ConflictError):
-            return self._rows([change()])[0]
-
-    def _rows(self, contacts: Sequence[Contact]) -> list[Row]:
-        with self._app.db.read() as connection:
-            return rows_with_outcomes(connection, contacts)
+            return outcome_rows(self._app, [change()])[0]
 
     def _contacts(self, scope: Scope, cancelled: bool) -> list[Contact]:
         selection, (start, end) = selection_of(scope), self._window(scope)
