@@ -14,7 +14,7 @@ from tracker.sky.passes import Passes
 link_options = options.stack(
     click.option("--link", is_flag=True, help="Show Doppler and path loss of the transmitter."),
     click.option(
-        "--frequency", type=options.Number(1, 1e15), metavar="HZ", help="Or of this frequency."
+        "--frequency", type=options.FREQUENCY, help="Or of this frequency, like 437.8MHz."
     ),
 )
 _FIGURES = ["Peak", "MHz", "Doppler (Hz)", "Path loss (dB)"]

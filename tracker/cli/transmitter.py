@@ -9,39 +9,24 @@ from tracker.app import App
 from tracker.cli import options
 from tracker.cli.files import open_document
 from tracker.cli.output import note, print_object, print_rows
-from tracker.errors import TrackerError
 from tracker.files.identifiers import clean_name
-from tracker.files.numbers import parse_number
+from tracker.files.numbers import parse_frequency_hz, parse_hertz
 from tracker.operations import transmitters
 from tracker.operations.selection import Selection
-from tracker.sky.transmitter import MAX_FREQUENCY_HZ, Channel, Transmitter
+from tracker.sky.transmitter import Channel, Transmitter
 
-_UNITS_HZ = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
-_LOWEST_HZ = 100_000  # Anything lower was meant as megahertz.
 _SHOWN = ["id", "satellite", "chosen", "name", "downlink_hz", "uplink_hz", "mode", "inverting"]
-
-
-def _hertz(text: str, unit: str = "") -> int:
-    """Like 437.8e6, 437.8MHz or -1.5k."""
-    match = re.fullmatch(r"(.*?)\s*([kmg]?)(hz)?", text.strip().lower(), re.S)
-    assert match
-    hz = parse_number(match[1], "the frequency") * _UNITS_HZ[match[2] or unit * (not match[3])]
-    if abs(hz) > MAX_FREQUENCY_HZ:
-        raise TrackerError(f"{text!r} is over the limit of {MAX_FREQUENCY_HZ / 1e9:,.0f} GHz")
-    return round(hz)
 
 
 def _band(text: str) -> tuple[int, int | None]:
     """One frequency, or two that may share a unit: 435.8-435.9MHz."""
     low, *high = re.split(r"(?<=[^eE])-", text, maxsplit=1)
     unit = re.search(r"([kmg]?)(hz)?$", text.strip().lower())
-    low_hz = _hertz(low, unit[1] if unit else "")
-    if low_hz < _LOWEST_HZ:
-        raise TrackerError(f"{text!r} is only {low_hz:,} Hz: give a unit, as in 437.8MHz")
-    return low_hz, _hertz(high[0]) if high else None
+    low_hz = parse_frequency_hz(low, unit[1] if unit else "")
+    return low_hz, parse_hertz(high[0]) if high else None
 
 
-_HERTZ, _BAND = options.Parsed("hz", _hertz), options.Parsed("hz[-hz]", _band)
+_HERTZ, _BAND = options.Parsed("hz", parse_hertz), options.Parsed("hz[-hz]", _band)
 
 
 def describe(channel: Channel) -> str:

@@ -51,10 +51,9 @@ def sky(app: App, name: str, station: str | None, start: datetime | None, output
 @_pass_options
 @click.option(
     "--frequency",
-    type=options.Number(1, 1e15),
-    metavar="HZ",
+    type=options.FREQUENCY,
     required=True,
-    help="The one that is sent.",
+    help="The one that is sent, like 437.8MHz.",
 )
 @click.pass_obj
 def doppler(
