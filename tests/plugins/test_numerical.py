@@ -252,7 +252,7 @@ def test_a_plugin_adds_a_force(cli, write, on):
     write(PUSH, "home/plugins/push.py")
     settings = [f"{k} = {str(v).lower()}" for k, v in (OFF | {"plugin_forces.push": on}).items()]
     write("\n".join(["[propagators.numerical]", *settings]), "home/tracker.toml")
-    cli("sat add X --epoch 2021-02-08 --a 7000 --i 50")
+    cli("sat add X --epoch 2021-02-08 --a 7000 --inclination 50")
     row = cli.json("ephemeris X --start 2021-02-08 --step 86400")[-1]
     r_km, v_km_s = (np.array([row[k.format(a)] for a in "xyz"]) for k in ("{}_km", "v{}_km_s"))
     gain_km = 2 * 1e-8 * DAY_S / np.sqrt(MU / 7000**3)  # Gauss's equation for a circle.

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from tracker.app import App
+from tracker.cli.options import yes_option
 from tracker.cli.output import note
 from tracker.operations import database
 
@@ -30,7 +31,7 @@ def backup(app: App, file: str | None, force: bool) -> None:
 
 @command.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option("--yes", is_flag=True, help="Do not ask first.")
+@yes_option
 @click.pass_obj
 def restore(app: App, file: Path, yes: bool) -> None:
     """Replace everything in the database with a backup. What was there is kept in a file."""

@@ -58,9 +58,7 @@ spacecraft_options = options.stack(
 @click.option("--v", type=options.Number(), nargs=3, metavar="X Y Z", help="Velocity in km/s.")
 @click.option("--a", type=options.Number(-1e9, 1e9), metavar="KM", help="Or the semi-major axis.")
 @click.option("--e", type=options.Number(0, 1e3), metavar="N", help="Eccentricity. Default: 0.")
-@click.option(
-    "--inclination", "--i", type=options.Number(0, 180), metavar="DEG", help="Of the plane."
-)
+@_angle("--inclination", "The tilt of the plane.", 0, 180)
 @_angle("--raan", "Right ascension of the node. Default: 0.")
 @_angle("--argp", "Argument of perigee. Default: 0.")
 @_angle("--true-anomaly", "The angle from perigee. Default: 0.")

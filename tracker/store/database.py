@@ -48,7 +48,7 @@ class Database:
     """SQLite or PostgreSQL. Writers take turns, so what one has read stays true until it ends."""
 
     def __init__(self, url_or_path: str) -> None:
-        self.url = _parse(url_or_path)
+        self.url = parse_url(url_or_path)
         self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
         self.label = str(self.path or self.url.set(query={}))  # With any password hidden.
         self._has_revision = False
@@ -206,7 +206,7 @@ def insert_rows(
     return list(connection.scalars(newest).all())[::-1]
 
 
-def _parse(url_or_path: str) -> URL:
+def parse_url(url_or_path: str) -> URL:
     try:
         url = (
             make_url(url_or_path)
