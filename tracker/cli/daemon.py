@@ -17,7 +17,7 @@ from tracker.cli import options
 def command(
     app: App, station_names: tuple[str, ...], standby: bool, live: bool, log_format: str | None
 ) -> None:
-    """Keep elements and passes fresh, and tell plugins what happens.
+    """Keep elements and passes fresh, and announce what happens.
 
     It works on the tracked satellites. SIGTERM or Ctrl-C stops it, and SIGHUP reloads it.
 

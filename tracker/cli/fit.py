@@ -65,7 +65,7 @@ def command(
     propagator: str | None,
     format_: str,
 ) -> None:
-    """Fit elements to Doppler curves, a state vector or an ephemeris.
+    """Fit elements to Doppler curves, a state or an ephemeris.
 
     \b
       tracker fit *.dat --sat 44832 --store

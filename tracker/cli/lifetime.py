@@ -17,7 +17,7 @@ from tracker.operations.lifetime import lifetime
 def command(
     app: App, name: str, space_weather: str | None, known_weather: bool, format_: str
 ) -> None:
-    """Estimate when a satellite comes down, from its recent decay."""
+    """Estimate when a satellite comes down, from its decay."""
     row, verdict = lifetime(app, name, space_weather, known_weather)
     print_object(row, format_)
     note(verdict)

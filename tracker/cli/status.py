@@ -20,7 +20,10 @@ from tracker.sky.time import parse_time
 @options.format_option()
 @click.pass_obj
 def command(app: App, format_: str) -> None:
-    """Will my next pass work? Exits 1 unless a daemon is alive and healthy."""
+    """Say whether the next pass will work.
+
+    Exits 1 unless a daemon is alive and healthy.
+    """
     found = status(app)
     if format_ != "table":
         print_object(found, format_)
