@@ -127,8 +127,6 @@ if TYPE_CHECKING:
     from tracker.astro.three_bodies import speed_at_jacobi_km_s as speed_at_jacobi_km_s
     from tracker.astro.three_bodies import zero_velocity_points_km as zero_velocity_points_km
 
-    true_from_mean_anomaly = true_anomaly_from_mean_rad
-
 _NAMES = {
     "anomalies": (
         "eccentric_anomaly_from_mean_rad eccentric_anomaly_from_true_rad "
@@ -186,7 +184,6 @@ __all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
-    name = name.replace("true_from_mean_anomaly", "true_anomaly_from_mean_rad")
     if name not in _MODULES:
         raise AttributeError(f"module 'tracker.astro' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(f"tracker.astro.{_MODULES[name]}"), name)

@@ -14,7 +14,7 @@ from tracker.cli.output import print_rows
 if TYPE_CHECKING:
     from tracker.sky.determination.history import History
 
-_SHOWN = ["epoch", "altitude_km", "perigee_km", "apogee_km", "decay_km_day"]
+_SHOWN = ["epoch", "altitude_km", "perigee_altitude_km", "apogee_altitude_km", "decay_km_day"]
 _SHOWN += ["bstar_per_earth_radius", "manoeuvre", "rise_km", "turn_deg"]
 
 

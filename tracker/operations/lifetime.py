@@ -60,8 +60,8 @@ def load_history(app: App, name: str) -> tuple[Satellite, History]:
 def history_rows(satellite: Satellite, history: History) -> Iterator[dict[str, Any]]:
     columns = {
         "altitude_km": history.altitude_km.round(3),
-        "perigee_km": history.perigee_km.round(3),
-        "apogee_km": history.apogee_km.round(3),
+        "perigee_altitude_km": history.perigee_km.round(3),
+        "apogee_altitude_km": history.apogee_km.round(3),
         "inclination_deg": history.column("inclination_deg"),
         "decay_km_day": history.decay_km_day.round(4) + 0.0,
         "bstar_per_earth_radius": history.column("bstar_per_earth_radius"),

@@ -47,7 +47,7 @@ def state_of_elements(
     p, eccentricity = np.array([p_km]), np.array([e])
     *angles_rad, anomaly_rad = np.radians([[i_deg], [raan_deg], [argp_deg], [anomaly_deg]])
     if is_mean:
-        anomaly_rad = astro.true_from_mean_anomaly(anomaly_rad, eccentricity)
+        anomaly_rad = astro.true_anomaly_from_mean_rad(anomaly_rad, eccentricity)
     if 1 + e * math.cos(anomaly_rad[0]) <= 0:
         raise TrackerError("that --true-anomaly is beyond the hyperbola's asymptote")
     i_rad, raan_rad, argp_rad = angles_rad
