@@ -56,7 +56,7 @@ def register_services(settings: Mapping[str, Any]) -> "Iterable[Service] | None"
 
 
 @hookspec
-def on_event(event: "Event") -> None:
+def on_event(event: "Event", settings: Mapping[str, Any]) -> None:
     """Called by the daemon, in a thread that the plugin has to itself. To raise is to ask again."""
 
 

@@ -8,6 +8,7 @@ from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any
 
+from pluggy import HookImpl
 from pydantic import Field, field_validator
 from sqlalchemy import Connection
 
@@ -104,13 +105,14 @@ def _find_satellites(
 
 def plugin_receivers(app: App) -> list[Receiver]:
     return [
-        Receiver(f"plugin {hook.plugin_name}", partial(_call, hook.function, len(hook.argnames)))
+        Receiver(f"plugin {hook.plugin_name}", partial(_call, app, hook))
         for hook in app.registry.implementations("on_event")
     ]
 
 
-def _call(function: Callable[..., object], arguments: int, event: Event) -> None:
-    result = function(*[event] * arguments)
+def _call(app: App, hook: HookImpl, event: Event) -> None:
+    arguments = {"event": event, "settings": app.settings.plugins}
+    result = hook.function(*(arguments[name] for name in hook.argnames))
     if asyncio.iscoroutine(result):
         asyncio.run(result)
 

@@ -62,11 +62,12 @@ class Fleet:
         name, move = self._motions[motion]
         try:
             r_km, v_km_s, valid = move(self._index_of_leg[legs], time_s)
-            return States(
-                np.asarray(r_km, float).reshape(len(legs), 3),
-                np.asarray(v_km_s, float).reshape(len(legs), 3),
-                np.asarray(valid, bool).reshape(len(legs)),
+            states = States(
+                np.asarray(r_km, float), np.asarray(v_km_s, float), np.asarray(valid, bool)
             )
+            if (shapes := [a.shape for a in states]) != [(len(legs), 3)] * 2 + [(len(legs),)]:
+                raise ValueError(f"its states are shaped {shapes}, not (n, 3), (n, 3) and (n,)")
+            return states
         except Exception as error:
             states = States.invalid(len(legs))
             if legs[0] == legs[-1]:
