@@ -37,9 +37,11 @@ def command(app: App, format_: str) -> None:
 
 def _lines(found: Mapping[str, Any], now: datetime) -> Iterator[tuple[str, str]]:
     yield "Status", "healthy" if found["healthy"] else "not healthy"
+    several = len(found["daemons"]) > 1
     for row in found["daemons"]:
         where = f"process {row['pid']} on {row['host']}"
         role = ", ".join(row["stations"]) or "no station"
+        role += "; fetching and planning" * (several and row["leading"])
         yield "Daemon", f"{where}, serving {role}; heartbeat {_relative(row['heartbeat'])}"
     for row in found["sources"]:
         last = f"last success {_relative(row['last_success'])}"
@@ -48,7 +50,8 @@ def _lines(found: Mapping[str, Any], now: datetime) -> Iterator[tuple[str, str]]
     stale = len(found["stale_elements"])
     yield "Elements", f"{count(found['tracked'], 'satellite')} tracked, {stale or 'none'} stale"
     for row in found["receivers"]:
-        yield "Receiver", f"{row['name']}: {'failing' if row['failed'] else 'ok'}"
+        whose = f" of {row['daemon']}" * several
+        yield "Receiver", f"{row['name']}{whose}: {'failing' if row['failed'] else 'ok'}"
     for row in found["services"]:
         details = [f"{key} {value}" for key, value in row.items() if key not in ("name", "problem")]
         state = ", ".join(["failing" if row["problem"] else "ok", *details])

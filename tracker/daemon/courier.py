@@ -17,7 +17,7 @@ from tracker.operations.receivers import Receiver
 
 log = logging.getLogger(__name__)
 
-AHEAD_S = 2.0
+AHEAD_S = 5.0
 """Events are stored this early and then held, so that a busy database does not make them late."""
 
 _FIRST_RETRY_S = 1.0
@@ -145,9 +145,8 @@ class Courier:
         if self._untried:
             event = self._owed[self._untried[0][1]]
             wait_s = self._clock.real_s_until(event.time)
-            if (
-                0 < wait_s <= 2 * AHEAD_S / self._clock.speed
-            ):  # Any further, the clock was set back.
+            # Any further ahead, and the clock was set back.
+            if 0 < wait_s <= 2 * AHEAD_S / self._clock.speed:
                 waits_s.append(wait_s)
             elif earlier := self._goes_before(event):
                 return earlier, None

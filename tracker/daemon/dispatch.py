@@ -3,7 +3,8 @@
 import logging
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from sqlalchemy import Connection
@@ -14,6 +15,7 @@ from tracker.daemon.jobs import Moment, Timer
 from tracker.events import Event, summarise_event
 from tracker.operations.receivers import Receiver
 from tracker.store import deliveries
+from tracker.store.daemons import leaders_receivers
 from tracker.store.deliveries import Share
 from tracker.store.events import NewEvent, record_events, recorded_keys
 
@@ -23,6 +25,7 @@ _AHEAD = timedelta(seconds=AHEAD_S)
 _LOOK_AHEAD = timedelta(seconds=30)
 _AWAY_S = 5.0  # A longer gap between two looks at the clock is downtime, or a jump.
 _TOO_LATE_S = 60.0  # Whatever held it up, nothing is replayed later than this.
+_IN_HAND = timedelta(minutes=5)  # An older event was not on its way when its daemon went.
 _EVENTS_AT_ONCE = 5000
 _MAX_UNSTORED = 10_000
 
@@ -30,10 +33,16 @@ _MAX_UNSTORED = 10_000
 class Dispatcher:
     """One thread at a time may use it, apart from adding to `emitted`."""
 
-    def __init__(self, app: App, timers: Sequence[Timer]) -> None:
+    def __init__(
+        self,
+        app: App,
+        timers: Sequence[Timer],
+        vouch: Callable[[Connection], None] = lambda _: None,
+    ) -> None:
+        """`vouch` raises if this daemon's share is no longer its own."""
         self.couriers: dict[str, Courier] = {}
         self.emitted: deque[NewEvent] = deque(maxlen=_MAX_UNSTORED)
-        self._clock, self._timers = app.clock, timers
+        self._clock, self._timers, self._vouch = app.clock, timers, vouch
         self._awake_since = app.clock.started
         self._last_look: datetime | None = None
         self._quiet_until: datetime | None = None
@@ -51,10 +60,24 @@ class Dispatcher:
             courier.replace([])
             courier.stop()
 
+    def inherit(self, app: App, share: Share) -> None:
+        """What a predecessor had in hand for receivers that we lack also goes to ours.
+
+        As a write, it also waits for the predecessor's last one. Follow it with `reload_queues`.
+        """
+        with app.db.write(quiet=True) as connection:
+            since = self._clock.now() - _IN_HAND
+            left = deliveries.strand_events(connection, share, list(self.couriers), since)
+            for name, courier in self.couriers.items():
+                deliveries.also_owe(connection, name, courier.receiver.wanted(connection, left))
+
     def reload_queues(self, app: App, share: Share) -> None:
         with app.db.read() as connection:
+            leaders = () if share.leading else leaders_receivers(connection)
             for name, courier in self.couriers.items():
-                courier.replace(deliveries.owed_events(connection, share, name))
+                # Those with no station are the leader's to deliver, but only if it can.
+                theirs = share if name in leaders else replace(share, leading=True)
+                courier.replace(deliveries.owed_events(connection, theirs, name))
 
     def step(self, app: App, share: Share, changed: bool) -> None:
         """`changed` says that the database may hold something new."""
@@ -104,6 +127,7 @@ class Dispatcher:
     def _record_and_queue(self, app: App, share: Share) -> None:
         emitted = list(self.emitted.copy())
         with app.db.write(quiet=True) as connection:
+            self._vouch(connection)
             record_events(connection, emitted)
             missed = self._record_due(app, connection, share)
             new = deliveries.new_events(connection, share, _EVENTS_AT_ONCE)

@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 _TICK_S = 0.5
 _FAST_TICK_S = 0.1
-_RENEW_S = 3.0
+_RENEW_S = 2.0
 _REQUEUE_S = 3600.0  # So that couriers let go of events that have been pruned.
 _STOP_S = 10.0
 _LAST_DELIVERIES_S = 3.0
@@ -54,16 +54,16 @@ class Daemon:
         self._applied: Setup | None = None
         self.posts = Posts(app.db, station_names)
         self.schedule = Schedule()
-        self._dispatcher = Dispatcher(app, timers)
+        self._dispatcher = Dispatcher(app, timers, self.posts.vouch)
         self._services = Services(self)
         self._runner = JobRunner(
             [job for job in self._jobs if not (rehearsal and job.outside)],
             self.schedule,
             lambda: self.app,
-            lambda: self.posts.share.leading,
+            lambda: self.posts.share.leading and self.posts.sure,
         )
         self._started = datetime.now(UTC)
-        self._stopping = False
+        self._stopping = self._inherits = False
         self._error: str | None = None
         self._refused: str | None = None
         self._reported: dict[str, Any] = {}
@@ -164,19 +164,21 @@ class Daemon:
         app, now_s = self.app, time.monotonic()
         revision = app.db.revision()
         changed = revision != self.revision
-        if changed or now_s >= self._renew_s:
+        if changed or now_s >= self._renew_s or not self.posts.sure:
             self._renew_s = now_s + _RENEW_S
-            was_leading = self.posts.share.leading
+            was_leading = self.posts.share.leading and self.posts.sure
             if self.posts.renew():
-                changed, self._requeue_s = True, 0.0
+                changed, self._requeue_s, self._inherits = True, 0.0, True
                 self._systemd.tell(f"STATUS={self.posts.summary}")
                 self._runner.wake(everything=self.posts.share.leading and not was_leading)
         if changed and not self._error:
             self._runner.wake()
         self.revision = revision
         if now_s >= self._requeue_s:
+            if self._inherits:
+                self._dispatcher.inherit(app, self.posts.share)
             self._dispatcher.reload_queues(app, self.posts.share)
-            self._requeue_s = now_s + _REQUEUE_S
+            self._requeue_s, self._inherits = now_s + _REQUEUE_S, False
         try:
             self._dispatcher.step(app, self.posts.share, changed)
             self._dispatcher.settle(app)
@@ -198,6 +200,7 @@ class Daemon:
             "failed_jobs": dict(self._runner.errors),
             "skipped_plugins": self._setup.skipped_plugins,
             "refused_settings": self._refused,
+            "shared_settings": self._setup.shared_settings,
             "receivers": [courier.report() for courier in self._dispatcher.couriers.values()],
             "services": self._services.report(),
         } | news

@@ -6,6 +6,8 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
+from sqlalchemy import Connection
+
 from tracker.errors import TrackerError
 from tracker.sky.station import Station
 from tracker.store.daemons import list_daemons, slot_lock
@@ -24,7 +26,7 @@ _TRIES_AT_START = 5  # PostgreSQL takes a moment to notice that a holder has die
 class Posts:
     """With no `names`, it wants every station, those added later too.
 
-    While the database is away it keeps what it had: nobody else can have taken that.
+    While the database is away it keeps its stations, so that a pass is still worked.
     """
 
     def __init__(self, database: Database, names: Sequence[str] = ()) -> None:
@@ -33,6 +35,7 @@ class Posts:
         self.stations: list[Station] = []
         self._database, self._locks = database, open_locks(database)
         self._wanted: dict[int, Station] = {}
+        self._term = 0
         self._only: set[int] = set()
         if names:
             with database.read() as connection:
@@ -59,22 +62,36 @@ class Posts:
                 holder = f"the daemon that is {one.label}, started {one.report['started']}"
                 break
         what = f"the station {taken[0]}" if taken else f"the database {self._database.label}"
-        raise TrackerError(f"{what} is held by {holder}. Stop that one, or wait with --standby")
+        has_others = not self._only and len(taken) < len(self._wanted)
+        choice = "choose stations with --station, " * has_others
+        raise TrackerError(
+            f"{what} is held by {holder}. Stop that one, {choice}or wait with --standby"
+        )
 
     def renew(self) -> bool:
-        """Takes whatever is wanted and free. True if the share has changed."""
+        """Takes whatever is wanted and free. True if the share has changed, or was lost a while."""
         self._take()
-        held = self._locks.held
-        if slot_lock(self.slot) not in held:
+        if slot_lock(self.slot) not in self._locks.held:
             self.slot = next(n for n in itertools.count() if self._locks.take(slot_lock(n)))
+        held, term = self._locks.held, self._locks.term
         served = {
             key: station for key, station in self._wanted.items() if station_lock(key) in held
         }
         before, self.share = self.share, Share(tuple(served), _LEAD in held)
         self.stations = list(served.values())
-        if self.share != before:
+        is_news, self._term = (self.share, term) != (before, self._term), term
+        if is_news:
             log.info("%s", self.summary)
-        return self.share != before
+        return is_news
+
+    @property
+    def sure(self) -> bool:
+        """False after a freeze or a cut in the link, until `renew` has found out what is left."""
+        return self._locks.sure and self._locks.term == self._term
+
+    def vouch(self, connection: Connection) -> None:
+        """Fails a write that goes by the share, if another daemon may have that by now."""
+        self._locks.vouch(connection)
 
     @property
     def summary(self) -> str:

@@ -15,6 +15,7 @@ from tracker.app import App
 from tracker.daemon.life import Daemon
 from tracker.daemon.logs import daemon_log
 from tracker.daemon.setup import rehearsal_copy
+from tracker.store.leases import daemon_url
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +35,7 @@ def run_daemon(
         sys.stdout.reconfigure(line_buffering=True)  # For plugins that print.
     _share_one_heap()
     rehearsal = not (app.clock.is_real or live)
+    app.db_url = daemon_url(app.db_url)
 
     with ExitStack() as stack:
         handler = stack.enter_context(daemon_log(app.clock))

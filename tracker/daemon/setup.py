@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zlib import crc32
 
 from sqlalchemy import insert, select
 
@@ -13,6 +15,7 @@ from tracker.daemon.hardware import hardware_services
 from tracker.daemon.jobs import Job
 from tracker.kit.daemon import Service
 from tracker.operations.receivers import Receiver, notifier_receivers, plugin_receivers
+from tracker.operations.sources import configured_sources
 from tracker.store.migrate import copy_sqlite
 from tracker.store.tables import all_tables
 from tracker.store.tables.daemon import daemons, events, passes, predictions
@@ -40,6 +43,21 @@ class Setup:
             plugin_receivers(app) + ([] if rehearsal else notifiers),
             [service for service in services if not (rehearsal and service.hardware)],
         )
+
+    @cached_property
+    def shared_settings(self) -> dict[str, str]:
+        """Digests of what only the leading daemon applies, so that a take-over would change it."""
+        core = self.app.settings.core
+        parts = {
+            "[[sources]]": sorted(one.feed.name for one in configured_sources(self.app)),
+            "daemon.days_ahead": core.daemon.days_ahead,
+            "daemon.keep_days": core.daemon.keep_days,
+            "daemon.keep_elements_days": core.daemon.keep_elements_days,
+            "[elements]": core.elements,
+            "[plan]": core.plan,
+            "propagator plugins": sorted(self.app.registry.propagators),
+        }
+        return {name: f"{crc32(repr(part).encode()):08x}" for name, part in parts.items()}
 
     @property
     def skipped_plugins(self) -> dict[str, str]:

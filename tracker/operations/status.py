@@ -14,6 +14,7 @@ from tracker.operations.receivers import Receiver, notifier_receivers
 from tracker.operations.sources import source_rows
 from tracker.sky.time import format_time
 from tracker.store.daemons import HEARTBEAT_S, DaemonRecord, list_daemons
+from tracker.store.deliveries import owed_counts
 from tracker.store.passes import next_pass
 from tracker.store.satellites import tracked_satellites
 from tracker.store.stations import station_ids
@@ -48,6 +49,8 @@ def status(app: App) -> dict[str, Any]:
         coming = next_pass(connection, app.clock.now())
         stations, tracked = list(station_ids(connection)), len(tracked_satellites(connection))
         warnings += [message for one in notifiers for message in one.unknown_names(connection)]
+        owed = owed_counts(connection)
+    warnings += _between_daemons(alive, owed)
     served = {name for record in alive for name in record.report["stations"]}
     if alive and (unserved := [name for name in stations if name not in served]):
         warnings.append(f"no daemon serves {summarise(unserved)}")
@@ -61,7 +64,9 @@ def status(app: App) -> dict[str, Any]:
         "sources": sources,
         "tracked": tracked,
         "stale_elements": stale,
-        "receivers": [row for record in alive for row in record.report["receivers"]],
+        "receivers": [
+            row | {"daemon": record.label} for record in alive for row in record.report["receivers"]
+        ],
         "services": [row for record in alive for row in record.report["services"]],
         "clock_synchronised": synchronised,
         "next_pass": coming and coming.as_row(),
@@ -97,6 +102,16 @@ def _problems(record: DaemonRecord, now: datetime) -> Iterator[str]:
     for row in report["services"]:
         if row["problem"]:
             yield f"service {row['name']}: {row['problem']}"
+
+
+def _between_daemons(alive: Sequence[DaemonRecord], owed: Mapping[str, int]) -> Iterator[str]:
+    shared = [record.report.get("shared_settings", {}) for record in alive]
+    names = dict.fromkeys(name for one in shared for name in one)
+    if unlike := [name for name in names if len({one.get(name) for one in shared}) > 1]:
+        yield f"the daemons differ in {', '.join(unlike)}: those of the one that leads apply"
+    present = {row["name"] for record in alive for row in record.report["receivers"]}
+    for name in sorted(owed.keys() - present) if alive else ():
+        yield f"no running daemon has {name}, which is still owed events ({owed[name]:,})"
 
 
 def _warnings(

@@ -37,6 +37,13 @@ def write_report(
     connection.execute(insert(daemons).values(slot=slot, heartbeat=heartbeat, report=report))
 
 
+def leaders_receivers(connection: Connection) -> set[str]:
+    """The names of the receivers of the daemon that led most lately."""
+    reports = connection.scalars(select(daemons.c.report).order_by(daemons.c.heartbeat.desc()))
+    leader = next((report for report in reports.all() if report["leading"]), None)
+    return {row["name"] for row in leader["receivers"]} if leader else set()
+
+
 def list_daemons(database: Database) -> list[DaemonRecord]:
     """The dead too, until another takes their slot. The latest heartbeat comes first."""
     with database.read() as connection:

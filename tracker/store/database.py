@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from sqlalchemy import (
     URL,
     Connection,
+    CursorResult,
     Dialect,
     Table,
     create_engine,
@@ -23,8 +24,9 @@ from tracker.errors import TrackerError
 from tracker.extras import install_command
 from tracker.store.tables.daemon import changes
 
+WRITER_LOCK = 0x7472_6B72
+
 _BUSY_TIMEOUT_S = 60
-_WRITER_LOCK = 0x7472_6B72
 _VALUES_AT_ONCE = 900  # Old builds of SQLite take 999 in one statement.
 # Without these, a server that falls silent holds a connection up for a quarter of an hour.
 _NETWORK_PATIENCE = {
@@ -33,7 +35,17 @@ _NETWORK_PATIENCE = {
     "keepalives_interval": 5,
     "tcp_user_timeout": 30_000,
 }
-_REVISION = select(changes.c.revision)
+# Likewise, the server would wait for hours on a machine that lost power in the middle of a write.
+_SERVER_PATIENCE = (
+    "SET tcp_keepalives_idle = 6; SET tcp_keepalives_interval = 3; "
+    "SET tcp_keepalives_count = 3; SET tcp_user_timeout = 15000"
+)
+# One message, since the server may be far away. The limit is for a command that is suspended.
+_SERVER_WRITE = (
+    "BEGIN ISOLATION LEVEL READ COMMITTED; "
+    "SET LOCAL idle_in_transaction_session_timeout = '5min'; "
+    f"SELECT pg_advisory_xact_lock({WRITER_LOCK})"
+)
 
 _JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
@@ -65,17 +77,20 @@ class Database:
         else:
             patience = {k: v for k, v in _NETWORK_PATIENCE.items() if k not in self.url.query}
             try:
-                self.engine = create_engine(self.url, pool_pre_ping=True, connect_args=patience)
+                self.engine = create_engine(
+                    self.url, isolation_level="AUTOCOMMIT", connect_args=patience
+                )
             except ImportError:
                 raise DatabaseError(
                     f"PostgreSQL needs the postgres extra: run {install_command('postgres')}"
                 ) from None
+            event.listen(self.engine, "connect", _prepare_postgresql)
 
     def read(self) -> AbstractContextManager[Connection]:
         """One consistent view, which holds up no writer."""
         if self.path:
             return self.transaction("BEGIN")
-        return self.transaction("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        return self.transaction("BEGIN ISOLATION LEVEL REPEATABLE READ")
 
     @contextmanager
     def write(self, quiet: bool = False) -> Iterator[Connection]:
@@ -84,16 +99,18 @@ class Database:
         Bookkeeping that gives a daemon nothing to do is `quiet`, and leaves the revision alone.
         """
         # In WAL mode, a reader that turns writer fails at once if another wrote meanwhile.
-        turn = "BEGIN IMMEDIATE" if self.path else f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
-        with self.transaction(turn) as connection:
-            before = None if quiet else self._written(connection)
+        with self.transaction("BEGIN IMMEDIATE" if self.path else _SERVER_WRITE) as connection:
+            before = self._written(connection) if self.path and not quiet else None
             yield connection
             if not quiet and self._written(connection) != before:
                 self._count_change(connection)
 
     def revision(self) -> int:
-        with self.transaction() as connection:
-            return connection.scalar(_REVISION) or 0
+        self._follow_file()
+        with self.explained():
+            connection, result = self._start(f"SELECT revision FROM {changes.name}")
+            with connection:
+                return result.scalar() or 0
 
     def _written(self, connection: Connection) -> object:
         """A value that differs once the transaction has written."""
@@ -109,11 +126,29 @@ class Database:
 
     @contextmanager
     def transaction(self, *opening: str) -> Iterator[Connection]:
+        """We send BEGIN ourselves, among the `opening` statements."""
         self._follow_file()
-        with self.explained(), self.engine.begin() as connection:
-            for statement in opening:
-                connection.exec_driver_sql(statement)
+        with self.explained(), self.connect(*opening) as connection:
             yield connection
+            connection.commit()
+
+    def connect(self, *opening: str) -> Connection:
+        if not opening:
+            return self.engine.connect()
+        connection, result = self._start(*opening)
+        result.close()
+        return connection
+
+    def _start(self, *statements: str, retry: bool = True) -> tuple[Connection, CursorResult[Any]]:
+        """The first statement finds out if a pooled connection has died, which saves a ping."""
+        connection = self.engine.connect()
+        try:
+            return connection, [connection.exec_driver_sql(one) for one in statements][-1]
+        except BaseException as error:
+            connection.close()
+            if not (retry and isinstance(error, DBAPIError) and error.connection_invalidated):
+                raise
+        return self._start(*statements, retry=False)
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -222,6 +257,11 @@ def parse_url(url_or_path: str) -> URL:
     if url.database in (None, "", ":memory:"):
         raise DatabaseError("an SQLite database needs a file, as in sqlite:///tracker.db")
     return URL.create("sqlite", database=str(Path(url.database or "").expanduser().absolute()))
+
+
+def _prepare_postgresql(connection: Any, _: object) -> None:
+    connection.autocommit = True
+    connection.execute(_SERVER_PATIENCE)
 
 
 def _prepare_sqlite(connection: Any, _: object) -> None:

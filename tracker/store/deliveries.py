@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
-from sqlalchemy import ColumnElement, Connection, delete, select, update
+from sqlalchemy import ColumnElement, Connection, delete, func, select, update
 
 from tracker.events import Event
 from tracker.store.database import in_batches, insert_many
 from tracker.store.tables.daemon import deliveries, events
 
 _EVENT = events.c["id", "kind", "time", "data"]
+_STRANDED = "the daemon that took over has no such receiver"
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,33 @@ def queue_events(
 def owed_events(connection: Connection, share: Share, receiver: str) -> list[Event]:
     query = select(*_EVENT).join(deliveries).where(deliveries.c.receiver == receiver)
     return [Event(*row) for row in connection.execute(query.where(share.condition))]
+
+
+def strand_events(
+    connection: Connection, share: Share, receivers: Sequence[str], since: datetime
+) -> list[Event]:
+    """Those on their way to other receivers than these. They stay owed, and are given only once."""
+    untried = deliveries.c.error.is_(None), deliveries.c.receiver.not_in(receivers)
+    query = select(*_EVENT).where(share.condition, events.c.time >= since)
+    query = query.where(events.c.id.in_(select(deliveries.c.event_id).where(*untried)))
+    found = [Event(*row) for row in connection.execute(query)]
+    for ids in in_batches([event.id for event in found]):
+        change = update(deliveries).where(*untried, deliveries.c.event_id.in_(ids))
+        connection.execute(change.values(error=_STRANDED))
+    return found
+
+
+def also_owe(connection: Connection, receiver: str, more: Sequence[Event]) -> None:
+    query = select(deliveries.c.event_id).where(deliveries.c.receiver == receiver)
+    owed = set(connection.scalars(query)) if more else set()
+    rows = [{"event_id": event.id, "receiver": receiver} for event in more if event.id not in owed]
+    insert_many(connection, deliveries, rows)
+
+
+def owed_counts(connection: Connection) -> dict[str, int]:
+    """By receiver."""
+    query = select(deliveries.c.receiver, func.count()).group_by(deliveries.c.receiver)
+    return dict(connection.execute(query).tuples().all())
 
 
 def settle(connection: Connection, receiver: str, outcomes: Mapping[int, str | None]) -> None:

@@ -2,17 +2,13 @@
 
 import fcntl
 import os
-import zlib
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from sqlalchemy import Connection
 
 from tracker.store.database import Database, DatabaseError
-
-_ADVISORY_CLASS = 0x7472_6B64
 
 
 def station_lock(station_id: int) -> str:
@@ -21,10 +17,19 @@ def station_lock(station_id: int) -> str:
 
 
 class Locks(ABC):
-    """`held` names those taken. After `confirm`, it no longer names any that were lost."""
+    """`held` names those taken. After `confirm`, it no longer names any that were lost.
+
+    `term` moves on when all were lost at once. Another may have held them, even if they are back.
+    """
 
     def __init__(self) -> None:
         self.held: set[str] = set()
+        self.term = 0
+
+    @property
+    def sure(self) -> bool:
+        """False if they may have been lost, as far as can be told without asking."""
+        return True
 
     @abstractmethod
     def take(self, name: str) -> bool:
@@ -41,11 +46,17 @@ class Locks(ABC):
     def confirm(self) -> None: ...
 
     @abstractmethod
+    def vouch(self, connection: Connection) -> None:
+        """Fails a write if they have been lost."""
+
+    @abstractmethod
     def close(self) -> None: ...
 
 
 def open_locks(database: Database) -> Locks:
-    return _FileLocks(database.path) if database.path else _AdvisoryLocks(database)
+    from tracker.store.leases import Leases
+
+    return _FileLocks(database.path) if database.path else Leases(database)
 
 
 class _FileLocks(Locks):
@@ -87,6 +98,9 @@ class _FileLocks(Locks):
                     continue
             self.release(name)
 
+    def vouch(self, connection: Connection) -> None:
+        """The kernel takes no lock from a living process."""
+
     def close(self) -> None:
         for name in list(self.held):
             self.release(name)
@@ -98,60 +112,3 @@ def _lock(descriptor: int, mode: int) -> bool:
     except BlockingIOError:
         return False
     return True
-
-
-class _AdvisoryLocks(Locks):
-    """They belong to one session, which does nothing else."""
-
-    def __init__(self, database: Database) -> None:
-        super().__init__()
-        self._database = database
-        self._session: Connection | None = None
-
-    def take(self, name: str) -> bool:
-        if name not in self.held and self._ask(f"SELECT pg_try_advisory_lock({_key(name)})"):
-            self.held.add(name)
-        return name in self.held
-
-    def release(self, name: str) -> None:
-        self.held.remove(name)
-        self._ask(f"SELECT pg_advisory_unlock({_key(name)})")
-
-    def is_taken(self, name: str) -> bool:
-        return bool(
-            self._ask(
-                "SELECT count(*) FROM pg_locks JOIN pg_database ON database = pg_database.oid "
-                "WHERE locktype = 'advisory' AND datname = current_database() "
-                f"AND (classid::int8, objid::int8) = ({_key(name)}) AND objsubid = 2"
-            )
-        )
-
-    def confirm(self) -> None:
-        with suppress(DatabaseError):
-            self._ask("SELECT 1")
-
-    def close(self) -> None:
-        self.held.clear()
-        if self._session:
-            self._session.invalidate()  # Back in the pool, it would keep its locks.
-            self._session.close()
-            self._session = None
-
-    def _ask(self, statement: str) -> Any:
-        try:
-            with self._database.explained():
-                if not self._session:
-                    session = self._session = self._database.engine.connect()
-                    session.execution_options(isolation_level="AUTOCOMMIT")
-                    # So that the locks of a machine that loses power go within half a minute.
-                    for setting in ("idle = 10", "interval = 5", "count = 3"):
-                        session.exec_driver_sql(f"SET tcp_keepalives_{setting}")
-                    session.exec_driver_sql("SET tcp_user_timeout = 25000")
-                return self._session.exec_driver_sql(statement).scalar()
-        except DatabaseError:
-            self.close()
-            raise
-
-
-def _key(name: str) -> str:
-    return f"{_ADVISORY_CLASS}, {zlib.crc32(name.encode()) >> 1}"
