@@ -12,7 +12,7 @@ from benchmarks.common import DATA, cpu_seconds, describe_machine
 from tests.truth import DAYS, miss_m, numerical, sentinel_day, weather
 from tracker import read_elements
 from tracker.kit import installed_propagator
-from tracker.sky.celestial import _hourly
+from tracker.sky.celestial import _hourly, _knots
 
 MODELS = {
     "all forces, degree 70": {},
@@ -64,6 +64,7 @@ def brahe_miss_m(method, tolerance, state, _, r_itrf_km):
 
 def our_miss_m(propagator, *day):
     _hourly.cache_clear()  # Each day pays for its own Sun, Moon and nutation.
+    _knots.cache_clear()
     return miss_m(propagator, *day)
 
 

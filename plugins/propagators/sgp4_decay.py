@@ -2,9 +2,13 @@
 
 Its errors do not stick. They flicker at first, and weeks later it reports success again, with
 positions that look plausible. So a time is good only if SGP4 is sound all the way from the epoch.
+
+The ages that are tried depend on the set alone, so the answer does not depend on what was asked.
 """
 
+from bisect import bisect_right
 from collections.abc import Sequence
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -15,6 +19,8 @@ _MU_KM3_S2, _RADIUS_KM = 398600.8, 6378.135  # WGS72, as SGP4 has them.
 _DAY_S = 86400.0
 _DEEP_SPACE_RAD_S = 2 * np.pi / (224 * 60)
 _LOW_PERIGEE_KM = 60.0
+_SCAN_S = 60.0
+_UNSEEN_S = 2 * _DAY_S  # For how long the first failures may be too brief for the scan to see.
 _RUNAWAY = 2.0  # Times the apogee at epoch. Negative drag inflates an orbit without end.
 
 
@@ -38,6 +44,10 @@ def surely_sound_s(bstar: Floats, e: Floats, rate_rad_s: Floats) -> Floats:
     return np.where(pulled | (height_km < 80), 0.0, age_s)
 
 
+def _steps_s(from_s: float, to_s: float, step_s: float) -> Floats:
+    return np.append(np.arange(from_s, to_s, step_s), to_s)
+
+
 class Lifespans:
     """What is known of each set's first failure, as ages before (row 0) and after its epoch."""
 
@@ -46,7 +56,9 @@ class Lifespans:
     ) -> None:
         self._records, self._epoch_s, self._rate_rad_s = records, epoch_s, rate_rad_s
         self._ceiling_km = _RUNAWAY * np.cbrt(_MU_KM3_S2 / rate_rad_s**2) * (1 + e)
-        self._sound_s = np.tile(surely_sound_s(bstar, e, rate_rad_s), (2, 1))
+        self._trusted_s = surely_sound_s(bstar, e, rate_rad_s)
+        self._sound_s = np.tile(self._trusted_s, (2, 1))
+        self._lock = Lock()
         self._failed_s = np.full_like(self._sound_s, np.inf)
 
     def alive(self, index: Ints, time_s: Floats) -> Bools:
@@ -55,20 +67,21 @@ class Lifespans:
         if not len(rows := np.flatnonzero(~alive)):
             return alive
         index, side, age_s = index[rows], (age_s[rows] >= 0).astype(int), np.abs(age_s[rows])
-        unknown = (age_s >= self._sound_s[side, index]) & (age_s < self._failed_s[side, index])
-        for direction in (0, 1):
-            asked = unknown & (side == direction)
-            ages_s = age_s[asked]
-            for orbit, start, stop in runs(index[asked]):
-                self._explore(orbit, direction, ages_s[start:stop].min(), ages_s[start:stop].max())
-        alive[rows] = age_s < self._failed_s[side, index]
+        with self._lock:
+            unknown = (age_s >= self._sound_s[side, index]) & (age_s < self._failed_s[side, index])
+            for direction in (0, 1):
+                asked = unknown & (side == direction)
+                asked_s = age_s[asked]
+                for orbit, start, stop in runs(index[asked]):
+                    ages_s = asked_s[start:stop]
+                    self._explore(orbit, direction, ages_s.min(), ages_s.max())
+            alive[rows] = age_s < self._failed_s[side, index]
         return alive
 
     def _explore(self, orbit: int, side: int, least_s: float, most_s: float) -> None:
-        """Settle every age from `least_s` to `most_s`."""
-        period_s = 2 * np.pi / self._rate_rad_s[orbit]
-        # Looking further saves asking again, and finds a failure that begins too briefly to see.
-        rungs_s = self._ladder_s(orbit, self._sound_s[side, orbit], most_s + 2 * _DAY_S)
+        """Settle every age from `least_s` to `most_s`, and a day more to save coming back."""
+        from_s, to_s = self._sound_s[side, orbit], most_s + _DAY_S + _UNSEEN_S
+        rungs_s = self._ladder_s(orbit, from_s, to_s)
         failed, perigee_km = self._probe(orbit, side, rungs_s)
         if failed.any() and rungs_s[failed][0] <= least_s:
             self._failed_s[side, orbit] = rungs_s[failed][0]
@@ -76,38 +89,37 @@ class Lifespans:
 
         suspect = failed | (perigee_km < _RADIUS_KM + _LOW_PERIGEE_KM)
         for rung in np.flatnonzero(suspect[:-1] | suspect[1:]):
-            age_s = self._first_failure_s(orbit, side, rungs_s[rung], rungs_s[rung + 1], 60.0)
-            if age_s is not None:
-                # The dips lengthen from one revolution to the next: walk back to the first.
-                while age_s > 0 and (
-                    (earlier_s := self._earlier_failure_s(orbit, side, age_s, period_s)) is not None
-                ):
-                    age_s = earlier_s
-                onset_s = self._first_failure_s(orbit, side, max(age_s - 2, 0), age_s, 1e-3)
-                self._sound_s[side, orbit] = self._failed_s[side, orbit] = min(
-                    age_s, age_s if onset_s is None else onset_s
-                )
+            ages_s = _steps_s(rungs_s[rung], rungs_s[rung + 1], _SCAN_S)
+            ages_s = ages_s[(ages_s >= from_s) & (ages_s <= to_s)]
+            if (seen_s := self._first_failure_s(orbit, side, ages_s)) is not None:
+                onset_s = self._onset_s(orbit, side, seen_s)
+                self._sound_s[side, orbit] = self._failed_s[side, orbit] = onset_s
                 return
         self._sound_s[side, orbit] = most_s + _DAY_S
 
-    def _earlier_failure_s(
-        self, orbit: int, side: int, age_s: float, period_s: float
-    ) -> float | None:
-        from_s = max(age_s - min(1.2 * period_s, 2 * _DAY_S), 0)
-        return self._first_failure_s(orbit, side, from_s, age_s - 1, 1.0) if age_s > 1 else None
+    def _onset_s(self, orbit: int, side: int, seen_s: float) -> float:
+        """The dips lengthen from one revolution to the next: walk back to the first."""
+        floor_s = max(seen_s - _UNSEEN_S, self._trusted_s[orbit])
+        reach_s = 1.2 * 2 * np.pi / self._rate_rad_s[orbit]
+        age_s = seen_s
+        while age_s > floor_s + 1:
+            ages_s = _steps_s(max(age_s - reach_s, floor_s), age_s - 1, 1.0)
+            if (earlier_s := self._first_failure_s(orbit, side, ages_s)) is None:
+                break
+            age_s = earlier_s
+        ages_s = _steps_s(max(age_s - 2, floor_s), age_s, 1e-3)
+        onset_s = self._first_failure_s(orbit, side, ages_s)
+        return age_s if onset_s is None else onset_s
 
     def _ladder_s(self, orbit: int, from_s: float, to_s: float) -> Floats:
-        """Ages close enough that SGP4 cannot fail and recover between two of them."""
-        ages_s = [from_s]
+        """Ages around a span, so close that SGP4 cannot fail and recover between two of them."""
+        ages_s = [self._trusted_s[orbit].item()]
         longest_s = 2 * _DAY_S if self._rate_rad_s[orbit] < _DEEP_SPACE_RAD_S else np.inf
         while ages_s[-1] < to_s:
-            ages_s.append(min(ages_s[-1] + min(max(ages_s[-1] / 5, 3600), longest_s), to_s))
-        return np.array(ages_s)
+            ages_s.append(ages_s[-1] + min(max(ages_s[-1] / 5, 3600), longest_s))
+        return np.array(ages_s[bisect_right(ages_s, from_s) - 1 :])
 
-    def _first_failure_s(
-        self, orbit: int, side: int, from_s: float, to_s: float, step_s: float
-    ) -> float | None:
-        ages_s = np.append(np.arange(from_s, to_s, step_s), to_s)
+    def _first_failure_s(self, orbit: int, side: int, ages_s: Floats) -> float | None:
         for some_s in np.array_split(ages_s, len(ages_s) // 2000 + 1):
             failed, _ = self._probe(orbit, side, some_s)
             if failed.any():

@@ -17,7 +17,7 @@ from tests.support import EPOCH, element_set
 from tests.truth import DAYS, miss_m, numerical, sentinel_day, weather
 from tracker import Manoeuvre, Spacecraft, StateVector, Station, TrackerError, astro, find_passes
 from tracker.kit import Document, Flight, Force, installed_propagator, load_document, teme_to_gcrf
-from tracker.kit.dynamics import exponential_density_kg_m3, surroundings
+from tracker.kit.dynamics import surroundings
 from tracker_plugins.propagators.numerical import compiling, forces
 from tracker_plugins.propagators.numerical.gravity import BUILT_IN, read_icgem
 
@@ -140,7 +140,7 @@ def test_drag_lowers_a_circle_at_the_textbook_rate():
     with_the_air = (1 - 7.292115e-5 / np.sqrt(MU / first_km**3)) ** 2
     rate_km_s = 1e3 * 3.725e-12 * 0.02 * np.sqrt(MU * first_km) * with_the_air
     assert first_km - last_km == pytest.approx(rate_km_s * DAY_S, rel=0.01)
-    assert exponential_density_kg_m3(np.array([425.0])) == pytest.approx(2.43e-12, rel=0.01)
+    assert astro.air_density_kg_m3(425) == pytest.approx(2.43e-12, rel=0.01)
 
 
 def test_an_active_sun_means_more_drag():

@@ -73,8 +73,11 @@ def solve_kepler(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
 
 
 def _solve_block(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
-    """Halley's method triples the digits, so from the first guess it takes two rounds."""
-    size = np.abs(tau)
+    """Halley's method triples the digits, so from the first guess it takes two rounds.
+
+    A row that has settled is held, so that a slower neighbour cannot change its last digit.
+    """
+    size, moving = np.abs(tau), np.ones(len(tau), bool)
     x = _first_guess(q, e, alpha, size)
     for _ in range(_MAX_ITERATIONS):
         square = x * x
@@ -83,8 +86,9 @@ def _solve_block(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
         slope = q + e * square * c + _TINY
         step = (x * (q + e * square * s) - size) / slope
         step /= 1 - step * e * x * (1 - z * s) / (2 * slope)
-        x = x - step
-        if not (np.abs(step) > 1e-6 * x).any():
+        np.subtract(x, step, out=x, where=moving)
+        moving &= np.abs(step) > 1e-6 * x
+        if not moving.any():
             break
     return np.copysign(x, tau)
 

@@ -3,7 +3,6 @@
 from tracker.files.space_weather import read_space_weather
 from tracker.sky.atmosphere import (
     SpaceWeather,
-    exponential_density_kg_m3,
     geodetic,
     nrlmsis_density_kg_m3,
 )
@@ -11,7 +10,6 @@ from tracker.sky.celestial import surroundings
 
 __all__ = [
     "SpaceWeather",
-    "exponential_density_kg_m3",
     "geodetic",
     "nrlmsis_density_kg_m3",
     "read_space_weather",

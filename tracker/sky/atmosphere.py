@@ -10,19 +10,6 @@ from tracker.sky.time import DAY_S
 
 AVERAGE_F107_SFU, AVERAGE_AP = 150.0, 15.0
 
-# Height in km and density in kg/m³: CIRA-72 at moderate activity, as Vallado tabulates it.
-_HEIGHTS_KM, _DENSITIES_KG_M3 = np.array(
-    [
-        *[(0, 1.225), (25, 3.899e-2), (50, 1.057e-3), (70, 8.770e-5), (80, 1.905e-5)],
-        *[(90, 3.396e-6), (100, 5.297e-7), (110, 9.661e-8), (120, 2.438e-8), (130, 8.484e-9)],
-        *[(140, 3.845e-9), (150, 2.070e-9), (180, 5.464e-10), (200, 2.789e-10), (250, 7.248e-11)],
-        *[(300, 2.418e-11), (350, 9.518e-12), (400, 3.725e-12), (450, 1.585e-12)],
-        *[(500, 6.967e-13), (600, 1.454e-13), (700, 3.614e-14), (800, 1.170e-14)],
-        *[(900, 5.245e-15), (1000, 3.019e-15)],
-    ]
-).T
-_TOP_SCALE_HEIGHT_KM = 268.0
-
 
 @dataclass(frozen=True, eq=False)
 class SpaceWeather:
@@ -79,11 +66,3 @@ def nrlmsis_density_kg_m3(time_s: Floats, r_itrf_km: Floats, weather: SpaceWeath
         version=0,
     )
     return np.asarray(air[:, 0], float)
-
-
-def exponential_density_kg_m3(height_km: Floats) -> Floats:
-    """An average atmosphere, which knows neither the Sun's activity nor day and night."""
-    above_km = np.maximum(height_km - _HEIGHTS_KM[-1], 0)
-    logarithm = np.interp(height_km, _HEIGHTS_KM, np.log(_DENSITIES_KG_M3))
-    density_kg_m3: Floats = np.exp(logarithm - above_km / _TOP_SCALE_HEIGHT_KM)
-    return density_kg_m3

@@ -2,11 +2,15 @@
 
 Skyfield is slow to import and takes many microseconds a time, so it is loaded on first use and
 asked only on a coarse grid. All of these change slowly enough to interpolate.
+
+Its last digits depend on how many times it is given at once. So it is always given the same whole
+blocks of the grid, and a result never depends on what else was asked.
 """
 
 from collections.abc import Callable
 from functools import cache, lru_cache
 from importlib.resources import files
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -17,6 +21,8 @@ from tracker.sky.frames import itrf_from_teme
 from tracker.sky.time import DAY_S
 
 _GRID_S = 4 * 3600.0  # Interpolation then costs under a centimetre at a low orbit's radius.
+_BLOCK_CELLS = 24
+_SKYFIELD = Lock()  # It reads DE421 through one shared file position.
 
 
 @cache
@@ -33,22 +39,58 @@ def _planets() -> Any:
     return load_file(str(files("skyfield_data") / "data" / "de421.bsp"))
 
 
+def _exactly(exact: Callable[[Any], Floats], day: int, second: Floats) -> Floats:
+    """`exact` takes Skyfield's times and puts them on its last axis. Here they come first."""
+    from skyfield.errors import EphemerisRangeError
+
+    days, second = np.divmod(second, DAY_S)
+    with _SKYFIELD:
+        times = _timescale().utc(1970, 1, 1 + day + days.astype(int), 0, 0, second)
+        try:
+            return np.moveaxis(exact(times), -1, 0).copy()
+        except EphemerisRangeError:
+            raise TrackerError("the Sun's position is known only until October 2053") from None
+
+
+@lru_cache(maxsize=512)
+def _knots(exact: Callable[[Any], Floats], block: int) -> Floats:
+    return _exactly(exact, 0, (block * _BLOCK_CELLS + np.arange(_BLOCK_CELLS + 1.0)) * _GRID_S)
+
+
 def _interpolated(exact: Callable[[Any], Floats], time_s: Floats) -> Floats:
-    """`exact` takes a Skyfield time array and returns an array with time on its last axis."""
     cell, fraction = np.divmod(time_s / _GRID_S, 1)
-    cells = np.unique(cell)
-    knots = np.union1d(cells, cells + 1) if len(cells) else np.zeros(1)
-    day, second = np.divmod(knots * _GRID_S, DAY_S)
-    values = exact(_timescale().utc(1970, 1, 1 + day.astype(int), 0, 0, second))
-    before = np.searchsorted(knots, cell)
-    blended: Floats = values[..., before] * (1 - fraction) + values[..., before + 1] * fraction
-    return np.moveaxis(blended, -1, 0)
+    block, cell = np.divmod(cell.astype(int), _BLOCK_CELLS)
+    blocks = np.unique(block)
+    values = np.concatenate([_knots(exact, one) for one in blocks.tolist() or [0]])
+    before = np.searchsorted(blocks, block) * (_BLOCK_CELLS + 1) + cell
+    fraction = fraction.reshape(-1, *[1] * (values.ndim - 1))
+    blended: Floats = values[before] * (1 - fraction) + values[before + 1] * fraction
+    return blended
 
 
-def _teme_from_gcrf(time_s: Floats) -> Floats:
+def _teme_from_gcrf(times: Any) -> Any:
     from skyfield.sgp4lib import TEME
 
-    return _interpolated(TEME.rotation_at, time_s)
+    return TEME.rotation_at(times)
+
+
+def _tod_from_gcrf(times: Any) -> Any:
+    from skyfield.framelib import true_equator_and_equinox_of_date
+
+    return true_equator_and_equinox_of_date.rotation_at(times)
+
+
+def _gcrf_km(body: str, times: Any) -> Any:
+    return (_planets()[body] - _planets()["earth"]).at(times).xyz.km
+
+
+def _sun_teme_km(times: Any) -> Any:
+    return np.einsum("ijn,jn->in", _teme_from_gcrf(times), _gcrf_km("sun", times))
+
+
+def _surroundings(times: Any) -> Floats:
+    rotation = _teme_from_gcrf(times).reshape(9, -1)
+    return np.vstack([rotation, _gcrf_km("sun", times), _gcrf_km("moon", times)])
 
 
 def _rotated(matrix: Floats, r: Floats, v: Floats) -> tuple[Floats, Floats]:
@@ -56,18 +98,17 @@ def _rotated(matrix: Floats, r: Floats, v: Floats) -> tuple[Floats, Floats]:
 
 
 def gcrf_to_teme(time_s: Floats, r_gcrf_km: Floats, v_gcrf_km_s: Floats) -> tuple[Floats, Floats]:
-    return _rotated(_teme_from_gcrf(time_s), r_gcrf_km, v_gcrf_km_s)
+    return _rotated(_interpolated(_teme_from_gcrf, time_s), r_gcrf_km, v_gcrf_km_s)
 
 
 def teme_to_gcrf(time_s: Floats, r_teme_km: Floats, v_teme_km_s: Floats) -> tuple[Floats, Floats]:
-    return _rotated(_teme_from_gcrf(time_s).transpose(0, 2, 1), r_teme_km, v_teme_km_s)
+    matrix = _interpolated(_teme_from_gcrf, time_s)
+    return _rotated(matrix.transpose(0, 2, 1), r_teme_km, v_teme_km_s)
 
 
 def tod_to_gcrf(time_s: Floats, r_tod_km: Floats, v_tod_km_s: Floats) -> tuple[Floats, Floats]:
     """From the true equator and equinox of date."""
-    from skyfield.framelib import true_equator_and_equinox_of_date as frame
-
-    matrix = _interpolated(frame.rotation_at, time_s)
+    matrix = _interpolated(_tod_from_gcrf, time_s)
     return _rotated(matrix.transpose(0, 2, 1), r_tod_km, v_tod_km_s)
 
 
@@ -81,15 +122,7 @@ def eme2000_to_gcrf(time_s: Floats, r_km: Floats, v_km_s: Floats) -> tuple[Float
 @lru_cache(maxsize=64)
 def _hourly(day: int) -> Floats:
     """A row for each hour of a day: the rotation to TEME, then the Sun and the Moon."""
-    from skyfield.errors import EphemerisRangeError
-    from skyfield.sgp4lib import TEME
-
-    times, planets = _timescale().utc(1970, 1, 1 + day, np.arange(25)), _planets()
-    try:
-        bodies = [(planets[name] - planets["earth"]).at(times).xyz.km for name in ("sun", "moon")]
-    except EphemerisRangeError:
-        raise TrackerError("the Sun's position is known only until October 2053") from None
-    return np.vstack([TEME.rotation_at(times).reshape(9, -1), *bodies]).T.copy()
+    return _exactly(_surroundings, day, 3600.0 * np.arange(25))
 
 
 def surroundings(time_s: Floats) -> tuple[Floats, Floats, Floats]:
@@ -107,11 +140,4 @@ def surroundings(time_s: Floats) -> tuple[Floats, Floats, Floats]:
 
 def sun_teme_km(time_s: Floats) -> Floats:
     """The Sun's geometric position from the Earth's centre, shaped (n, 3)."""
-    from skyfield.errors import EphemerisRangeError
-    from skyfield.sgp4lib import TEME
-
-    sun = _planets()["sun"] - _planets()["earth"]
-    try:
-        return _interpolated(lambda times: sun.at(times).frame_xyz(TEME).km, time_s)
-    except EphemerisRangeError:
-        raise TrackerError("the Sun's position is known only until October 2053") from None
+    return _interpolated(_sun_teme_km, time_s)

@@ -5,17 +5,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tracker.astro import EARTH_RADIUS_KM
+from tracker.astro import ASTRONOMICAL_UNIT_KM, EARTH, EARTH_RADIUS_KM, MOON, SUN
 from tracker.kit import ElementSet, Flight, Floats, Orbit, Spacecraft
 
 Density: TypeAlias = Callable[[Floats, Floats], Floats]
 """In kg/m³, at times and ITRF positions."""
 
 AIRLESS_KM = EARTH_RADIUS_KM + 2500
-_SUN_MU_KM3_S2, _MOON_MU_KM3_S2 = 132712440041.0, 4902.8001
-_SUN_RADIUS_KM, _AU_KM = 695_700.0, 149_597_870.7
 _PRESSURE_N_M2 = 1361 / 299_792_458  # Of sunlight, at 1 au.
-_EARTH_TURN_RAD_S = 7.292115e-5
 _DRAG_COEFFICIENT, _RADIATION_COEFFICIENT = 2.2, 1.3
 _M2_KG_PER_BSTAR = 12.741621  # Twice the inverse of SGP4's reference density.
 
@@ -26,17 +23,20 @@ def _length(vectors: Floats) -> Floats:
 
 
 def _tide(mu_km3_s2: float, body_km: Floats, r_km: Floats) -> Floats:
-    """A body's pull on the satellite, less its pull on the Earth."""
+    """A body's pull on the satellite, less its pull on the Earth.
+
+    Unlike `astro`'s, it checks nothing: it is in the inner loop, where a trial arc may fly apart.
+    """
     apart_km = body_km - r_km
     return mu_km3_s2 * (apart_km / _length(apart_km) ** 3 - body_km / _length(body_km) ** 3)
 
 
 def sun(flight: Flight) -> Floats:
-    return _tide(_SUN_MU_KM3_S2, flight.sun_gcrf_km, flight.r_gcrf_km)
+    return _tide(SUN.mu_km3_s2, flight.sun_gcrf_km, flight.r_gcrf_km)
 
 
 def moon(flight: Flight) -> Floats:
-    return _tide(_MOON_MU_KM3_S2, flight.moon_gcrf_km, flight.r_gcrf_km)
+    return _tide(MOON.mu_km3_s2, flight.moon_gcrf_km, flight.r_gcrf_km)
 
 
 def drag_m2_kg(orbit: Orbit) -> float | None:
@@ -74,7 +74,7 @@ def drag(density: Density, m2_kg: float, flight: Flight) -> Floats:
         return np.zeros_like(r_km)
     r_itrf_km = np.einsum("nij,nj->ni", matrix, r_km)
     east_km = r_itrf_km[:, :1] * matrix[:, 1] - r_itrf_km[:, 1:2] * matrix[:, 0]
-    wind_km_s = _EARTH_TURN_RAD_S * east_km - flight.v_gcrf_km_s
+    wind_km_s = EARTH.rotation_rad_s * east_km - flight.v_gcrf_km_s
     per_km = 1e3 * m2_kg * _lightening(flight) * density(flight.time_s, r_itrf_km)[:, None]
     a_km_s2: Floats = 0.5 * per_km * _length(wind_km_s) * wind_km_s
     return a_km_s2
@@ -86,7 +86,7 @@ def sun_above_limb(r_km: Floats, sun_km: Floats) -> Floats:
     radius_km, distance_km = _length(r_km), _length(to_sun_km)
     cos_apart = -(r_km * to_sun_km).sum(axis=1, keepdims=True) / (radius_km * distance_km)
     earth_rad = np.arcsin(np.minimum(EARTH_RADIUS_KM / radius_km, 1))
-    above: Floats = (np.arccos(cos_apart.clip(-1, 1)) - earth_rad) * distance_km / _SUN_RADIUS_KM
+    above: Floats = (np.arccos(cos_apart.clip(-1, 1)) - earth_rad) * distance_km / SUN.radius_km
     return above
 
 
@@ -96,5 +96,7 @@ def radiation_pressure(m2_kg: float, flight: Flight) -> Floats:
     lit = 0.5 + (height * np.sqrt(1 - height**2) + np.arcsin(height)) / np.pi
     away_km = flight.r_gcrf_km - flight.sun_gcrf_km
     at_1_au_km_s2 = _PRESSURE_N_M2 * m2_kg * _lightening(flight) / 1e3
-    a_km_s2: Floats = at_1_au_km_s2 * lit * _AU_KM**2 * away_km / _length(away_km) ** 3
+    a_km_s2: Floats = (
+        at_1_au_km_s2 * lit * ASTRONOMICAL_UNIT_KM**2 * away_km / _length(away_km) ** 3
+    )
     return a_km_s2

@@ -2,12 +2,12 @@
 
 import logging
 from collections.abc import Sequence
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from tracker.astro import elements_from_state
+from tracker.astro import air_density_kg_m3, elements_from_state
 from tracker.kit import (
     Floats,
     Force,
@@ -125,20 +125,25 @@ class Integrator:
     def _density(self) -> forces.Density:
         settings = self._settings
         if settings.atmosphere == "exponential":
-            return lambda _, r_km: earth.exponential_density_kg_m3(earth.geodetic(r_km)[2])
+            return lambda _, r_km: air_density_kg_m3(earth.geodetic(r_km)[2])
         if not settings.space_weather:
             fixed = earth.SpaceWeather.fixed(settings.f107_sfu, settings.ap)
             return partial(earth.nrlmsis_density_kg_m3, weather=fixed)
         weather = earth.read_space_weather(load_document(settings.space_weather))
         first_s, last_s = weather.day_s[0], weather.day_s[-1] + 86400
-        warnings = [
-            f"{Path(settings.space_weather).name} covers only {to_datetime(first_s):%F} to "
-            f"{to_datetime(weather.day_s[-1]):%F}, so its nearest day stands for the others"
-        ]
+        name = Path(settings.space_weather).name
+
+        @cache
+        def warn_once() -> None:
+            log.warning(
+                "%s covers only %s to %s, so its nearest day stands for the others",
+                name,
+                *(f"{to_datetime(day_s):%F}" for day_s in weather.day_s[[0, -1]]),
+            )
 
         def density_kg_m3(time_s: Floats, r_itrf_km: Floats) -> Floats:
-            if warnings and not first_s <= time_s[0] <= last_s:
-                log.warning("%s", warnings.pop())
+            if not first_s <= time_s[0] <= last_s:
+                warn_once()
             return earth.nrlmsis_density_kg_m3(time_s, r_itrf_km, weather)
 
         return density_kg_m3
