@@ -10,6 +10,8 @@ from typing import Any
 import click
 
 from tracker.app import App
+from tracker.cli.completion.shells import VARIABLE, register_shells
+from tracker.cli.completion.values import attach_completers
 from tracker.cli.options import TIME, Number
 from tracker.cli.output import StderrHandler
 from tracker.clock import Clock
@@ -18,7 +20,7 @@ from tracker.files.identifiers import printable
 
 # Each command is the attribute `command` of the module of its name, imported only when used.
 _SECTIONS = {
-    "Start": ("demo", "init"),
+    "Start": ("demo", "init", "completion"),
     "Elements and stations": ("fetch", "ingest", "sat", "group", "station"),
     "Predict": ("passes", "look", "ephemeris", "compare", "plot"),
     "Plan": ("plan", "contact", "outage"),
@@ -32,6 +34,12 @@ _BUILT_IN = [name for names in _SECTIONS.values() for name in names]
 
 
 class _Tracker(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        if VARIABLE in os.environ:
+            register_shells()
+            attach_completers(self)
+        return super().main(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(dict.fromkeys([*_BUILT_IN, *_plugin_commands(ctx)]))
 
@@ -44,6 +52,8 @@ class _Tracker(click.Group):
         if isinstance(command, click.Group):
             for one in command.commands.values():
                 one.short_help = _summary(one)  # click wraps a given one, and cuts its own.
+        if command and ctx.resilient_parsing:
+            attach_completers(command)
         return command
 
     def resolve_command(
