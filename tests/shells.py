@@ -36,7 +36,10 @@ class Shell:
         flags, switch_on = _STARTS[name]
         self._terminal, theirs = pty.openpty()
         self._process = subprocess.Popen(
-            [program, *flags], cwd=folder, env=os.environ | own, preexec_fn=lambda: os.login_tty(theirs)
+            [program, *flags],
+            cwd=folder,
+            env=os.environ | own,
+            preexec_fn=lambda: os.login_tty(theirs),
         )
         os.close(theirs)
         self.screen = ""

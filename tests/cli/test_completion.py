@@ -148,7 +148,9 @@ def test_no_parameter_lacks_its_completer(pattern, completer, fewest):
             for command, param in parameters(main, context)
             if not isinstance(param.type, click.Choice | click.Path)
             and not getattr(param, "is_flag", False)
-            and re.search(pattern, str([param.opts, param.name, param.metavar, param.type.name]), re.I)
+            and re.search(
+                pattern, str([param.opts, param.name, param.metavar, param.type.name]), re.I
+            )
         ]
     assert len(found) >= fewest
     assert [one for one in found if one[2] is not completer] == []
