@@ -1,0 +1,18 @@
+"""A propagator: SGP4 with each set's drag multiplied by a factor."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tracker.kit import ElementSet, Motion, Propagator, installed_propagator
+
+DEFAULT_FACTOR = 2.0
+
+
+def propagator(factor: float) -> Propagator:
+    def load(sets: Sequence[ElementSet]) -> Motion:
+        scaled = [
+            replace(one, bstar_per_earth_radius=factor * one.bstar_per_earth_radius) for one in sets
+        ]
+        return installed_propagator("sgp4").load(scaled)
+
+    return Propagator("sgp4-drag", load)

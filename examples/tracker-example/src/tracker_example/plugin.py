@@ -1,0 +1,47 @@
+"""The hooks. Every command imports this, so what needs pydantic is imported inside a hook."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from tracker import hookimpl
+from tracker.kit import Propagator
+from tracker.kit.daemon import Event
+
+from . import drag, logbook
+
+if TYPE_CHECKING:
+    from tracker.kit.sources import Source
+
+
+@hookimpl
+def register_settings() -> dict[str, type]:
+    from .settings import DragSettings, LogbookSettings
+
+    return {"propagators.sgp4-drag": DragSettings, "logbook": LogbookSettings}
+
+
+@hookimpl
+def register_sources() -> "list[Source]":
+    from .amsat import SOURCE
+
+    return [SOURCE]
+
+
+@hookimpl
+def register_propagators(settings: Mapping[str, Any]) -> list[Propagator]:
+    table = settings.get("propagators.sgp4-drag")
+    return [drag.propagator(table.factor if table else drag.DEFAULT_FACTOR)]
+
+
+@hookimpl
+def on_event(event: Event, settings: Mapping[str, Any]) -> None:
+    # `tracker events test --plugins` sends an invented pass, marked as a trial.
+    if event.kind == "pass.los" and "logbook" in settings and not event.data.get("trial"):
+        logbook.note(settings["logbook"].path, event)
+
+
+@hookimpl
+def register_commands() -> list[click.Command]:
+    return [logbook.command]

@@ -1,0 +1,16 @@
+"""Tables in tracker.toml. tracker checks them, and names any key that is unknown or wrong."""
+
+from pydantic import Field
+
+from tracker.kit.settings import SettingsTable
+from tracker.kit.sources import HomePath
+
+from .drag import DEFAULT_FACTOR
+
+
+class DragSettings(SettingsTable):
+    factor: float = Field(default=DEFAULT_FACTOR, ge=0, le=100)
+
+
+class LogbookSettings(SettingsTable):
+    path: HomePath
