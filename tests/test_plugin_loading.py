@@ -3,31 +3,95 @@ from pathlib import Path
 
 import pytest
 
+from tests.daemons import site as site
 from tests.support import XI_IV
+from tracker.hookspecs import HOOKS
 
 EXAMPLE = re.search(
     r"```python\n(.*?)```", (Path(__file__).parents[1] / "docs/plugins.md").read_text(), re.S
 )[1]
 PASSES = "passes --lat 52 --lon 4 --start 2021-02-08"
+LATE = """
+from tracker import hookimpl, kit
+from tracker.kit.settings import SettingsTable
+
+class Late(SettingsTable):
+    delay_s: float = 10.0
+
+@hookimpl
+def register_settings():
+    return {"propagators.late": Late}
+
+@hookimpl
+def register_propagators(settings):
+    delay_s = settings.get("propagators.late", Late()).delay_s
+
+    def load(sets):
+        sgp4 = kit.installed_propagator("sgp4").load(sets)
+        return lambda index, time_s: sgp4(index, time_s - delay_s)
+
+    return [kit.Propagator("late", load)]
+"""
+AWAITED = """
+import asyncio, json
+from pathlib import Path
+from tracker import hookimpl
+
+tried = set()
+
+@hookimpl
+def register_settings():
+    return {"awaited": dict}
+
+@hookimpl
+async def on_event(settings, event):
+    await asyncio.sleep(0.01)
+    if event.id not in tried:
+        tried.add(event.id)
+        raise OSError("not yet")
+    with Path(__file__).with_suffix(".jsonl").open("a") as file:
+        print(json.dumps(event.as_row() | settings["awaited"]), file=file)
+"""
 
 
-def test_the_example_in_the_docs_works(cli, write):
-    write(EXAMPLE, "home/plugins/example.py")
+def test_the_example_in_the_docs_works(cli, write, home):
+    write(EXAMPLE, "home/plugins/sites.py")
+    assert cli.json("station import -", input="SITES\nroof JO22\nshed ZZ99")["rejected"] == 1
+    assert cli.json("station list")[0]["lat_deg"] == 52.5
+    assert cli("where").stdout == f"{home}\n"
+    assert "Print the home." in cli("--help").stdout
+    assert cli.json("plugins")[-1]["provides"] == ["reader sites", "command where"]
+
+
+def test_a_plugins_table_is_checked_and_handed_to_it(cli, write):
+    write(LATE, "home/plugins/late.py")
     write("[propagators.late]\ndelay_s = 30", "home/tracker.toml")
     cli("ingest -", input=XI_IV)
     on_time, late = cli.json(PASSES), cli.json(f"{PASSES} --propagator late")
     assert {row["propagator"] for row in late} == {"late"}
     assert all(a["aos"] < b["aos"] < a["tca"] for a, b in zip(on_time, late, strict=True))
 
-    assert cli.json("station import -", input="SITES\nroof JO22\nshed ZZ99")["rejected"] == 1
-    assert cli.json("station list")[0]["lat_deg"] == 52.5
-    assert cli("hello").stdout == "Hello from a plugin.\n"
-    assert "hello" in cli("--help").stdout
-    provides = {"reader sites", "propagator late", "command hello", "setting propagators.late"}
-    assert set(cli.json("plugins")[-1]["provides"]) == provides
-
     write("[propagators.late]\ndelay = 30", "home/tracker.toml")
     assert "unknown setting propagators.late.delay" in cli.error(PASSES)
+
+
+def test_states_of_the_wrong_shape_are_named_and_not_used(cli, write):
+    write(
+        LATE.replace("sgp4(index, time_s - delay_s)", "[a.T for a in sgp4(index, time_s)]"),
+        "home/plugins/late.py",
+    )
+    result = cli(f"{PASSES} --propagator late --elements -", input=XI_IV)
+    assert "not (n, 3), (n, 3) and (n,)" in result.stderr
+    assert "XI-IV" not in result.stdout
+
+
+def test_an_async_hook_is_awaited_in_the_daemon_and_tried_again_if_it_fails(site):
+    site.plugin("awaited", AWAITED)
+    site.settings('[awaited]\nword = "mine"')
+    daemon = site.start(now=site.passes[0]["tca"])
+    (heard,) = daemon.until(lambda: site.heard("pass.aos", "awaited"))
+    assert (heard["data"]["norad_id"], heard["word"]) == (27848, "mine")
+    daemon.says("not yet").stop()
 
 
 @pytest.mark.parametrize(
@@ -40,6 +104,7 @@ def test_the_example_in_the_docs_works(cli, write):
         "@hookimpl\ndef register_propagators(nonsense): ...",
         "@hookimpl\ndef register_propagators(): 1 / 0",
         "@hookimpl\ndef register_propagators(): return ['sgp5']",
+        "def register_propagators(): return []",
     ],
 )
 def test_a_broken_plugin_is_named_and_skipped(cli, write, source):
@@ -51,9 +116,17 @@ def test_a_broken_plugin_is_named_and_skipped(cli, write, source):
 
 
 def test_a_satellite_whose_propagator_has_gone_does_not_stop_the_rest(cli, write):
-    plugin = write(EXAMPLE, "home/plugins/example.py")
+    plugin = write(LATE, "home/plugins/late.py")
     cli("ingest - --ignore-checksum", input=XI_IV + XI_IV.replace("27848", "27849"))
     cli("sat set 27849 --propagator late")
     plugin.unlink()
     assert "late propagator is not loaded" in cli(PASSES).stderr
     assert {row["norad_id"] for row in cli.json(PASSES)} == {27848}
+
+
+@pytest.mark.parametrize("hook", [hook for hook in HOOKS if hook.startswith("register_")])
+@pytest.mark.parametrize("result", ["['nonsense']", "object()"])
+def test_a_hook_that_returns_the_wrong_thing_is_told_what_is_right(cli, write, hook, result):
+    source = f"from tracker import hookimpl\n@hookimpl\ndef {hook}(): return {result}"
+    write(source, "home/plugins/broken.py")
+    assert f"{hook} must return a" in cli.json("plugins")[-1]["error"]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from tracker.files.reading import Reader
     from tracker.kit.daemon import Notifier, Service
     from tracker.sky.propagation import Force, Propagator
+    from tracker.sources.feeds import Source
 
 hookspec = pluggy.HookspecMarker("tracker")
 hookimpl = pluggy.HookimplMarker("tracker")
@@ -20,7 +21,7 @@ hookimpl = pluggy.HookimplMarker("tracker")
 
 @hookspec
 def register_readers() -> "Iterable[Reader] | None":
-    """Readers of files that hold orbits, stations or a mask."""
+    """Readers of files that hold orbits, stations, a mask or transmitters."""
 
 
 @hookspec
@@ -36,8 +37,8 @@ def register_forces(settings: Mapping[str, Any]) -> "Iterable[Force] | None":
 
 
 @hookspec
-def register_sources() -> Iterable[Any] | None:
-    """Kinds of source, each a `tracker.kit.sources.Source`, for `[[sources]]` tables."""
+def register_sources() -> "Iterable[Source] | None":
+    """Kinds of source, for `[[sources]]` tables."""
 
 
 @hookspec
@@ -68,3 +69,6 @@ def register_commands() -> "Iterable[click.Command] | None":
 @hookspec
 def register_settings() -> Mapping[str, Any] | None:
     """The plugin's tables in tracker.toml, by dotted name, each with a type for pydantic."""
+
+
+HOOKS = tuple(name for name, value in list(globals().items()) if hasattr(value, "tracker_spec"))

@@ -3,7 +3,7 @@
 import importlib.util
 import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from importlib.metadata import entry_points
@@ -52,7 +52,7 @@ class Registry:
     def implementations(self, hook: str) -> list[pluggy.HookImpl]:
         return list(getattr(self._manager.hook, hook).get_hookimpls())
 
-    def provided(self, hook: str, kind: type[Any] | None = None) -> Iterator[tuple[str, Any]]:
+    def provided(self, hook: str, kind: type[Any]) -> Iterator[tuple[str, Any]]:
         """What each plugin returns from a `register_` hook, item by item, with its name."""
         for implementation in self.implementations(hook):
             plugin = self.plugins[implementation.plugin_name]
@@ -61,10 +61,7 @@ class Registry:
                 for name in implementation.argnames
             ]
             try:
-                result: Any = implementation.function(*arguments) or ()
-                items = list(result.items() if isinstance(result, Mapping) else result)
-                if kind and not all(isinstance(item, kind) for item in items):
-                    raise TypeError(f"{hook} must return a list of {kind.__name__}")
+                items = _items(hook, kind, implementation.function(*arguments) or ())
             except Exception as error:
                 self._skip(plugin, error)
             else:
@@ -104,8 +101,11 @@ class Registry:
         plugin = Plugin(f"{name} ({origin})" if name in self.plugins else name, origin)
         self.plugins[plugin.name] = plugin
         try:
-            self._manager.register(load(), plugin.name)
+            self._manager.register(module := load(), plugin.name)
             self._manager.check_pending()  # A misspelt hook should fail now, not go uncalled.
+            for hook in hookspecs.HOOKS:
+                if hasattr(module, hook) and not self._manager.parse_hookimpl_opts(module, hook):
+                    raise TypeError(f"{hook} lacks @hookimpl")
         except (Exception, SystemExit) as error:
             self._skip(plugin, error)
 
@@ -114,6 +114,18 @@ class Registry:
         log.warning("plugin %s is skipped: %s", plugin.name, plugin.error)
         if self._manager.has_plugin(plugin.name):
             self._manager.unregister(name=plugin.name)
+
+
+def _items(hook: str, kind: type[Any], result: object) -> list[Any]:
+    """Settings come as a dict, whose items are tuples, and everything else as a list."""
+    if kind is tuple:
+        if not isinstance(result, Mapping) and result != ():
+            raise TypeError(f"{hook} must return a dict")
+        return list(dict(result).items())
+    items = list(result) if isinstance(result, Iterable) else [None]
+    if not all(isinstance(item, kind) for item in items):
+        raise TypeError(f"{hook} must return a list of {kind.__name__}")
+    return items
 
 
 def _import_file(path: Path) -> ModuleType:

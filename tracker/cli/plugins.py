@@ -1,11 +1,18 @@
 """tracker plugins"""
 
+from collections import defaultdict
+
 import click
 
-from tracker import hookspecs
 from tracker.app import App
 from tracker.cli import options
 from tracker.cli.output import print_rows
+from tracker.kit import Force, Propagator, Reader
+from tracker.kit.daemon import Notifier, Service
+from tracker.kit.hardware import Driver
+from tracker.sources.feeds import Source
+
+_KINDS = (Reader, Propagator, Force, Source, Notifier, Driver, Service, click.Command)
 
 
 @click.command("plugins")
@@ -13,20 +20,23 @@ from tracker.cli.output import print_rows
 @click.pass_obj
 def command(app: App, format_: str) -> None:
     """List the plugins, where each is from, and what it provides."""
-    registry = app.registry
-    _ = registry.readers, registry.propagators  # Checking their types may skip a plugin.
-    provides: dict[str, list[str]] = {name: [] for name in registry.plugins}
-    for hook in (name for name, spec in vars(hookspecs).items() if hasattr(spec, "tracker_spec")):
-        if not hook.startswith("register_"):
-            for implementation in registry.implementations(hook):
-                provides[implementation.plugin_name].append(f"hook {hook}")
-            continue
-        for plugin, item in registry.provided(hook):
-            name = item[0] if isinstance(item, tuple) else getattr(item, "name", item)
-            provides[plugin].append(f"{hook.removeprefix('register_').removesuffix('s')} {name}")
+    registry, provides = app.registry, defaultdict(list)
+    for kind in _KINDS:
+        word = kind.__name__.lower()
+        for name, item in registry.provided(f"register_{word}s", kind):
+            provides[name].append(f"{word} {item.name}")
+    for name, (table, _) in registry.provided("register_settings", tuple):
+        provides[name].append(f"setting {table}")
+    for implementation in registry.implementations("on_event"):
+        provides[implementation.plugin_name].append("hook on_event")
     rows = [
-        {"name": name, "origin": plugin.origin, "provides": provides[name], "error": plugin.error}
+        {
+            "name": name,
+            "origin": plugin.origin,
+            "provides": [] if plugin.error else provides[name],
+            "error": plugin.error,
+        }
         for name, plugin in registry.plugins.items()
     ]
-    failed = any(row["error"] for row in rows)
-    print_rows(rows, format_, ["name", "origin", "provides", *["error"] * failed])
+    hidden = format_ == "table" and not any(row["error"] for row in rows)
+    print_rows(rows, format_, ["name", "origin", "provides", *["error"] * (not hidden)])
