@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BIOME := $(VENV)/node_modules/.bin/biome
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint install-check benchmark
 
 demo: $(VENV)/.installed
 	@$(BIN)/tracker demo
@@ -17,6 +17,9 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint $(BIOME)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIOME) ci --error-on-warnings
+
+install-check: $(VENV)/.installed-lint
+	$(BIN)/python .ci/check_install.py
 
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.passes
