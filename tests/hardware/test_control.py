@@ -175,6 +175,45 @@ def test_an_inverting_transponder_is_worked_split_through_converters(radio, mode
     assert control.problem is None
 
 
+@pytest.mark.parametrize("vfo", ["", " currVFO"])
+def test_a_radio_is_left_alone_while_it_transmits(radio, vfo):
+    with Dummy("rigctld", "-P", "RIG", *["--vfo"] * bool(vfo)) as dummy:
+
+        def state():
+            return [dummy.ask(c + vfo, 1 + (c in "ms"))[0] for c in "fms"] + dummy.ask("v")
+
+        assert dummy.ask(f"T{vfo} 1") == ["RPRT 0"]
+        before = state()
+        control = radio(dummy, LINEAR, tunes="both", vfo="VFOB", split_vfo="VFOA")
+        assert state() == before and control.shortfall().endswith("transmitting, so not yet tuned")
+        dummy.ask(f"T{vfo} 0")
+        control.cycle()
+        assert state()[:2] == ["435855641", "USB"]
+
+        dummy.ask(f"T{vfo} 1")
+        before, control.target = state(), target(BEACON)
+        control.cycle()
+        assert state() == before and control.shortfall() is None
+        radio(dummy, BEACON, tune_while_transmitting=True)
+        assert state()[0] == "436995630" and dummy.ask("t" + vfo) == ["1"]
+
+
+@pytest.mark.parametrize(
+    ("reply", "tuned", "asked"),
+    [
+        ("RPRT -11", True, 1),
+        ("0", True, 2),
+        ("3", False, 2),
+        ("RPRT -5", False, 2),
+        ("x", False, 2),
+    ],
+)
+def test_only_a_radio_that_has_no_ptt_to_read_is_tuned_blindly(radio, reply, tuned, asked):
+    with Scripted(lambda line: f"{reply}\n" if line == "t" else sdr("0\n")(line)) as server:
+        radio(server, BEACON).cycle()
+    assert ("F 436995630" in server.heard, server.heard.count("t")) == (tuned, asked)
+
+
 def sdr(check_vfo):
     return lambda line: {"\\": check_vfo, "F": "RPRT 0\n", "M": "RPRT 0\n"}.get(line[0], "RPRT 1\n")
 
@@ -183,7 +222,7 @@ def sdr(check_vfo):
 def test_gqrx_and_sdrpp_get_only_what_they_understand(radio, check_vfo):
     with Scripted(sdr(check_vfo)) as server:
         control = radio(server, BEACON)
-    assert server.heard == ["\\chk_vfo", "F 436995630", "M FM 0"] and not control.shortfall()
+    assert server.heard == ["\\chk_vfo", "t", "F 436995630", "M FM 0"] and not control.shortfall()
 
 
 def test_a_radio_that_cannot_split_still_gets_its_downlink(radio):
@@ -197,7 +236,7 @@ def test_an_uplink_radio_is_tuned_on_its_own_vfo_and_one_out_of_band_is_left_alo
         radio(server, BEACON, bands_mhz=[[144.0, 146.0]])
         assert server.heard == []
         radio(server, LINEAR, tunes="uplink")
-    assert server.heard[1:] == ["F 145941459", "M LSB 0"]
+    assert server.heard[2:] == ["F 145941459", "M LSB 0"]
 
 
 @pytest.mark.parametrize(

@@ -70,6 +70,7 @@ def _rows(
         yield "Rotator", rotator.problem or f"{rotator.label} {text}", bool(rotator.problem)
     for radio in crew.radios:
         text = f"{radio.label} {_frequencies(radio.dial) or 'idle'}"
+        text += ", held while it transmits" * radio.transmitting
         yield "Radio", radio.problem or text, bool(radio.problem)
 
 

@@ -32,6 +32,9 @@ class Rotator(Protocol):
 class Radio(Protocol):
     """It has no way to transmit. `split` means the second VFO, on which the radio would send."""
 
+    def transmitting(self) -> bool | None:
+        """Whether it is keyed just now, or None if this model cannot tell."""
+
     def start_split(self) -> None: ...
 
     def tune(self, frequency_hz: int, split: bool) -> None: ...

@@ -1,6 +1,7 @@
 """Keeps a radio on frequency."""
 
 import logging
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -28,9 +29,10 @@ class RadioControl(Control[Radio]):
     def __init__(self, table: RadioSettings, connect: Callable[[], Radio], clock: Clock) -> None:
         super().__init__(table, connect, clock)
         self.dial = _UNSET
+        self.transmitting = False
         self._table, self._tuner = table, table.tuner
         self._modes_set_for: int | None = None
-        self._is_split = False
+        self._splits, self._is_split = table.tunes == "both", False
         self._repeated_s = self._delay_s = 0.0
 
     def has_work(self, target: Target | None) -> bool:
@@ -38,7 +40,9 @@ class RadioControl(Control[Radio]):
         return channel is not None and (self._tuner.receives(channel) or self._tuner.sends(channel))
 
     def shortfall(self) -> str | None:
-        return self.problem or (f"{self.label}: not yet tuned" if self.dial == _UNSET else None)
+        if self.problem or self.dial != _UNSET:
+            return self.problem
+        return f"{self.label}: {'transmitting, so ' * self.transmitting}not yet tuned"
 
     def state(self) -> dict[str, Any]:
         return self.dial._asdict()
@@ -57,34 +61,46 @@ class RadioControl(Control[Radio]):
         ahead_s = (self._delay_s + max(self._cycle_s, self._delay_s)) / 2 * speed
         range_rate_km_s = target.at(self._now_s() + ahead_s).range_rate_km_s.item()
         dial = self._tuner.dial(target.channel, range_rate_km_s)
-        split = self._table.tunes == "both"
+        needs_modes = self._table.set_mode and self._modes_set_for != target.channel.id
+        if (dial != before or needs_modes) and self._may_change(radio):
+            self._tune(radio, dial, before)
+            self._delay_s = min(time.monotonic() - began_s, 1.0)
+            if needs_modes:
+                self._set_modes(radio, target.channel)
+        return None
+
+    def _may_change(self, radio: Radio) -> bool:
+        """While keyed, many radios put either link's frequency on the VFO that is sending."""
+        self.transmitting = not self._table.tune_while_transmitting and bool(radio.transmitting())
+        if self.transmitting:
+            self._repeated_s = -math.inf  # Both links are sent again as soon as it stops.
+        return not self.transmitting
+
+    def _tune(self, radio: Radio, dial: Dial, before: Dial) -> None:
         # The downlink goes first, so that it is tuned even on a radio that refuses the rest.
         if dial.downlink_hz and dial.downlink_hz != before.downlink_hz:
             radio.tune(dial.downlink_hz, split=False)
         if dial.uplink_hz and dial.uplink_hz != before.uplink_hz:
-            if split and not self._is_split:
+            if self._splits and not self._is_split:
                 radio.start_split()
                 self._is_split = True
-            radio.tune(dial.uplink_hz, split)
+            radio.tune(dial.uplink_hz, self._splits)
         self.dial = dial
-        if dial != before:
-            self._delay_s = min(time.monotonic() - began_s, 1.0)
-        if self._table.set_mode and self._modes_set_for != target.channel.id:
-            self._set_modes(radio, target.channel, split)
-        return None
 
-    def _set_modes(self, radio: Radio, channel: Channel, split: bool) -> None:
-        for mode, hz, on_split in zip(radio_modes(channel), self.dial, (False, split), strict=True):
+    def _set_modes(self, radio: Radio, channel: Channel) -> None:
+        links = zip(radio_modes(channel), self.dial, (False, self._splits), strict=True)
+        for mode, hz, on_split in links:
             try:
                 if mode and hz:
                     radio.set_mode(mode, on_split)
             except RefusedError as error:
                 log.warning("%s keeps its mode: %s", self.label, error)
         # A change of mode shifts the dial of some radios, so the frequencies are sent again.
-        self._modes_set_for, self._repeated_s = channel.id, 0.0
+        self._modes_set_for, self._repeated_s = channel.id, -math.inf
 
     def _forget(self) -> None:
         self.dial, self._modes_set_for, self._is_split = _UNSET, None, False
+        self.transmitting = False
 
     def _make_safe(self) -> None:
         """It was never keyed."""

@@ -6,7 +6,7 @@ from typing import Any
 from tracker.errors import TrackerError
 from tracker.files.numbers import parse_integer, parse_number
 
-# Its half-duplex types watch the PTT to share one VFO, which tracker leaves to the radio's split.
+# Its half-duplex types share one VFO between the links, where tracker uses the radio's split.
 _TUNES = {0: "downlink", 1: "uplink", 2: "both", 3: "both", 4: "both", 5: "both"}
 _VFOS = {1: "VFOA", 2: "VFOB", 3: "Main", 4: "Sub"}
 _RANGES_DEG: dict[int, tuple[float, float]] = {0: (0, 360), 1: (-180, 180)}
@@ -40,6 +40,7 @@ def radio_table(values: Mapping[str, str]) -> dict[str, Any]:
     optional = {
         "downlink_lo_hz": integer("LO"),
         "uplink_lo_hz": integer("LO_UP"),
+        "tune_while_transmitting": integer("Type") == 3,  # Full duplex.
         "vfo": integer("Type") == 3 and _VFOS.get(integer("VFO_DOWN")),
         "split_vfo": integer("Type") == 3 and _VFOS.get(integer("VFO_UP")),
     }

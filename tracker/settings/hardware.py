@@ -88,6 +88,7 @@ class RadioSettings(DeviceSettings):
     uplink_lo_hz: float = Field(default=0.0, ge=-1e12, le=1e12)
     step_hz: int = Field(default=1, ge=1, le=1_000_000)
     set_mode: bool = True
+    tune_while_transmitting: bool = False
     vfo: _Vfo | None = None
     split_vfo: _Vfo = "VFOB"
 
