@@ -144,6 +144,55 @@ def test_out_of_time_the_plan_is_sound_and_its_bound_true(min_length_s, looks):
         assert not plan.optimal or plan.objective >= best * (1 - 1e-4)
 
 
+def test_a_problem_too_large_for_the_solver_gets_a_sound_plan_and_a_true_bound(monkeypatch):
+    monkeypatch.setattr("tracker.planning.model._MOST_TERMS", 50)
+    unsolved = proved = 0
+    for seed in range(200):
+        problem = random_problem(seed, 14, 40, step_ms=MINUTE_MS if seed % 2 else 1)
+        plan, best = best_plan(problem), checker.best_score(problem)
+        score = checked_score(problem, plan)
+        assert -best[2] <= plan.bound + 1e-6, seed
+        assert not plan.optimal or score == pytest.approx(best, rel=1e-4, abs=1e-6), seed
+        unsolved += plan.too_large
+        proved += plan.too_large and plan.optimal
+    assert unsolved > 50 and proved > 5
+
+
+@pytest.mark.parametrize("crowd", ["satellites", "stations"])
+def test_a_crowd_around_one_station_or_satellite_is_planned_exactly_without_the_solver(
+    monkeypatch, crowd
+):
+    draw, passes = random.Random(1), []
+    for k in range(300):
+        start_ms = draw.randrange(300 * MINUTE_MS)
+        who = (k, "0") if crowd == "satellites" else (0, str(k))
+        passes.append(Opportunity(start_ms, start_ms + draw.randrange(1, 10 * MINUTE_MS), *who))
+    satellites = {k: SatelliteRules(draw.randint(1, 5)) for k in range(300)}
+    stations = {str(k): StationRules() for k in range(300)}
+    problem = Problem(0, 310 * MINUTE_MS, passes, satellites, stations)
+    solved = best_plan(problem)
+    monkeypatch.setattr("tracker.planning.model._MOST_TERMS", 0)
+    plan = best_plan(problem)
+    checked_score(problem, plan)
+    assert plan.too_large and plan.optimal and not solved.too_large
+    assert plan.objective == pytest.approx(solved.objective, rel=1e-4)
+
+
+def test_minimums_come_first_without_the_solver_too(monkeypatch):
+    monkeypatch.setattr("tracker.planning.model._MOST_TERMS", 0)
+    satellites = {
+        0: SatelliteRules(9),
+        1: SatelliteRules(min_contacts_per_day=2),
+        2: SatelliteRules(max_gap_s=3600),
+    }
+    starts_ms = range(0, 240 * MINUTE_MS, 20 * MINUTE_MS)
+    passes = [Opportunity(t, t + 10 * MINUTE_MS, key, "a") for t in starts_ms for key in satellites]
+    problem = Problem(0, 240 * MINUTE_MS, passes, satellites, {"a": StationRules()})
+    plan = best_plan(problem)
+    assert checked_score(problem, plan)[:2] == (0, 0)
+    assert sorted(one.satellite for one in plan.contacts) == [0] * 7 + [1] * 2 + [2] * 3
+
+
 @pytest.mark.parametrize("min_length_s", [None, 590])
 @pytest.mark.parametrize(("rival_priority", "winner"), [(1.04, 0), (1.06, 1)])
 def test_a_held_contact_yields_only_to_a_real_gain(min_length_s, rival_priority, winner):

@@ -28,7 +28,7 @@ _SHORTFALLS_SHOWN = 20
 @options.selection_options
 @options.station_option
 @options.window_options
-@click.option("--partial/--whole", default=None, help="Trim passes to fit more in, or do not.")
+@click.option("--partial/--no-partial", default=None, help="Trim passes to fit more in, or do not.")
 @click.option(
     "--min-length",
     type=options.Number(1, 86_400),
@@ -92,7 +92,7 @@ def command(
     if (more := len(row["shortfalls"]) - _SHORTFALLS_SHOWN) > 0:
         log.warning("and %s: --format json lists all", count(more, "more shortfall"))
     if format_ != "json":
-        note(_outcome(row, commit))
+        note(_outcome(row, commit, proposal.plan.too_large))
 
 
 def _shortfall(row: Row) -> str:
@@ -106,12 +106,11 @@ def _shortfall(row: Row) -> str:
     )
 
 
-def _outcome(row: Row, committed: bool) -> str:
-    proof = (
-        "proved optimal"
-        if row["status"] == "optimal"
-        else f"the best found in the time; none is worth over {row['bound']:,.0f}"
-    )
+def _outcome(row: Row, committed: bool, too_large: bool) -> str:
+    how = "too many passes for the solver" if too_large else "the best found in the time"
+    proof = f"{how}; none is worth over {row['bound']:,.0f}"
+    if row["status"] == "optimal":
+        proof = "proved optimal"
     changes = ", ".join(f"{n:,} {what}" for what, n in row["changes"].items() if n)
     if not changes:
         stored = "Nothing to store."

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from tracker.planning.coverage import uncovered_seconds
+from tracker.planning.model import TooLargeError
 from tracker.planning.options import Choice, Option
 from tracker.planning.problem import Problem
 from tracker.planning.program import Program
@@ -20,6 +21,7 @@ class Result(NamedTuple):
     choice: Choice
     bound: float = math.inf
     minimums_proved: bool = False
+    too_large: bool = False  # For the solver, however much time it had.
 
 
 def worth_of(choice: Choice) -> float:
@@ -46,7 +48,12 @@ def solve_exactly(
         return Result({}, 0.0, True)
     if time_left_s() <= 0:
         return Result(choice)
-    program = Program(problem, options)
+    try:
+        program = Program(problem, options)
+        shortfalls = program.missing, uncovered_seconds(program)
+    except TooLargeError:
+        return Result(choice, too_large=True)
+    program.model.accept_size()
     for option in forced:
         program.model.at_least({program.taken[option]: 1}, 1)
     cost = cost_of(problem, options, choice)
@@ -62,7 +69,7 @@ def solve_exactly(
         return solution.bound, solution.proved
 
     proved = True
-    for aim, terms in enumerate((program.missing, uncovered_seconds(program))):
+    for aim, terms in enumerate(shortfalls):
         if cost[aim]:
             proved &= improve(
                 {key: -weight for key, weight in terms.items()}, 0, time_left_s() / 2

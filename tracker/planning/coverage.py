@@ -4,7 +4,6 @@ A contact covers its own time and the allowed gap after it. The time that nothin
 exactly the sum by which gaps are too long.
 """
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -48,12 +47,13 @@ def _spans(
         if not one.is_rigid:  # So that no cover can lie in the middle of a piece.
             edges.update(range(one.earliest_end_ms + gap_ms, one.latest_start_ms, gap_ms))
     edges_ms = sorted(edge for edge in edges if start_ms <= edge <= end_ms)
-    covering = defaultdict(list)
-    for one in options:
-        for span in range(*(bisect_left(edges_ms, t) for t in (one.start_ms, one.end_ms + gap_ms))):
-            covering[span].append(one)
-    for span, (from_ms, to_ms) in enumerate(pairwise(edges_ms)):
-        yield from_ms, to_ms, covering[span]
+    waiting = sorted(options, key=lambda one: -one.start_ms)
+    covering: list[Option] = []
+    for from_ms, to_ms in pairwise(edges_ms):
+        while waiting and waiting[-1].start_ms <= from_ms:
+            covering.append(waiting.pop())
+        covering = [one for one in covering if one.end_ms + gap_ms > from_ms]
+        yield from_ms, to_ms, covering
 
 
 def _cover(

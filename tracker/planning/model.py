@@ -14,6 +14,12 @@ Terms: TypeAlias = dict[int, float]  # Coefficients by variable.
 # Its default would let a binary times an hour be out by milliseconds.
 _INTEGER_TOLERANCE = 1e-8
 _LARGE = 5000
+_MOST_TERMS = 1_500_000  # On more, HiGHS overruns its time limit and takes gigabytes.
+_VARIABLE_TERMS = 10  # What a variable costs it.
+
+
+class TooLargeError(Exception):
+    """The solver would get nowhere with this model."""
 
 
 @dataclass(frozen=True)
@@ -32,20 +38,28 @@ class Model:
         self._limits: list[float] = []
         self._whole: list[bool] = []
         self._rows: list[tuple[Terms, float, float]] = []
+        self._room: float = _MOST_TERMS
 
     def binary(self) -> int:
         return self.variable(1, whole=True)
 
     def variable(self, limit: float, whole: bool = False) -> int:
+        self._grow(_VARIABLE_TERMS)
         self._limits.append(limit)
         self._whole.append(whole)
         return len(self._limits) - 1
 
     def at_most(self, terms: Terms, limit: float) -> None:
+        self._grow(len(terms))
         self._rows.append((terms, -math.inf, limit))
 
     def at_least(self, terms: Terms, limit: float) -> None:
+        self._grow(len(terms))
         self._rows.append((terms, limit, math.inf))
+
+    def accept_size(self) -> None:
+        """The few rows still to come raise no TooLargeError."""
+        self._room = math.inf
 
     def maximise(
         self, terms: Terms, start: Mapping[int, float], gap: float, time_limit_s: float
@@ -81,6 +95,11 @@ class Model:
                 return Solution(None, bound, False)
             values = np.array(highs.getSolution().col_value)
         return Solution(values, bound, proved)
+
+    def _grow(self, terms: int) -> None:
+        self._room -= terms
+        if self._room < 0:
+            raise TooLargeError
 
     def _is_large_and_whole(self) -> bool:
         return len(self._limits) > _LARGE and all(self._whole)

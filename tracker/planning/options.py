@@ -54,6 +54,7 @@ class Option:
 
 
 Choice: TypeAlias = Mapping[Option, Slot]
+Lane: TypeAlias = tuple[list[Option], int]  # With the pause needed between two of them.
 
 
 def list_options(problem: Problem) -> list[Option]:
@@ -116,13 +117,23 @@ def lanes_of(problem: Problem, option: Option) -> list[tuple[Hashable, int]]:
     return [station, (option.satellite, 0)]
 
 
-def lanes(problem: Problem, options: Sequence[Option]) -> list[tuple[list[Option], int]]:
-    """The options of each station and satellite, with the pause needed between two of them."""
+def lanes(problem: Problem, options: Sequence[Option]) -> list[Lane]:
+    """The options of each station and of each satellite."""
     found = defaultdict(list)
     for option in options:
         for lane in lanes_of(problem, option):
             found[lane].append(option)
     return [(members, pause_ms) for (_, pause_ms), members in found.items()]
+
+
+def divisions(problem: Problem, options: Sequence[Option]) -> list[list[Lane]]:
+    """Two ways to put each option in just one lane: its station's, or its satellite's if any."""
+    both: list[dict[tuple[Hashable, int], list[Option]]] = [defaultdict(list), defaultdict(list)]
+    for option in options:
+        own = lanes_of(problem, option)
+        both[0][own[0]].append(option)
+        both[1][own[-1]].append(option)
+    return [[(members, pause_ms) for (_, pause_ms), members in one.items()] for one in both]
 
 
 def independent_groups(problem: Problem, options: Sequence[Option]) -> list[list[Option]]:
