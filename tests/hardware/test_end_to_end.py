@@ -13,6 +13,8 @@ from tracker import TrackerError
 from tracker.app import App
 from tracker.cli.main import main
 from tracker.daemon.setup import Setup
+from tracker.planning.outcome import Tally
+from tracker.store.outcomes import tallies_of
 
 
 def status():
@@ -154,3 +156,31 @@ def test_a_rehearsal_touches_no_hardware_and_an_unknown_driver_is_refused(app, h
     settings.write_text('rotators = [{station = "a", driver = "other"}]')
     with pytest.raises(TrackerError, match="unknown rotator driver 'other'"):
         Setup.of(App(home), [], False)
+
+
+def test_a_widened_contact_waits_at_the_horizon_and_loses_nothing_by_it(cli, home):
+    """It begins five minutes before AOS, with the satellite far below the horizon."""
+    mast = InstantRotator()
+    with Scripted(mast) as rot, Dummy("rigctld") as rig:
+        settings = f"""
+            rotators = [{{station = "roof", port = {rot.port}, cycle_s = 0.1}}]
+            radios = [{{station = "roof", port = {rig.port}}}]
+        """
+        with LiveStation(home, settings, aside_deg=10, peak_in_s=600) as station:
+            contact = station.book(0, 1200)
+            assert station.truth()[1] < -12 and contact.start < contact.aos
+            *rise_deg, rise_hz = station.truth(contact.aos.timestamp())
+            station.start()
+
+            until(lambda: mast.at != ["0", "0"] and rig.ask("f") != ["145000000"])
+            assert angle_deg([float(angle) for angle in mast.at], rise_deg) < 0.2
+            assert abs(float(rig.ask("f")[0]) - rise_hz) < 20
+
+            def worked_lost_s():
+                with station.app.db.read() as connection:
+                    tally = tallies_of(connection, [contact.id]).get(contact.id, Tally(0))
+                return tally.worked_s, sum(tally.lost_s.values())
+
+            first = until(lambda: (now := worked_lost_s())[0] > 1 and now)
+            later = until(lambda: (now := worked_lost_s())[0] > first[0] and now)
+            assert later[1] == first[1]

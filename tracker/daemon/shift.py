@@ -12,7 +12,7 @@ from tracker.control.target import Target
 from tracker.errors import TrackerError
 from tracker.kit.daemon import ServiceContext
 from tracker.operations.hardware import Equipment
-from tracker.operations.pointing import satellite_target
+from tracker.operations.pointing import satellite_target, waiting_at_skyline
 from tracker.operations.selection import stored_timeline
 from tracker.planning.outcome import Tally
 from tracker.planning.tuning import channel_for
@@ -161,6 +161,8 @@ class Shift:
                 if basis != job.basis:
                     job.basis = basis
                     job.target = satellite_target(app, timeline, station, start_s, job.end_s)
+                    if _is_widened(contact):
+                        job.target = waiting_at_skyline(job.target, station)
             except DatabaseError:
                 raise
             except TrackerError as error:
@@ -168,3 +170,9 @@ class Shift:
         channel = channel_for(channels_of(connection, contact.satellite_id), self._tuners)
         if job.target and channel != job.target.channel:
             job.target = replace(job.target, channel=channel)
+
+
+def _is_widened(contact: Contact) -> bool:
+    return (
+        contact.start < (contact.aos or contact.start) or (contact.los or contact.end) < contact.end
+    )

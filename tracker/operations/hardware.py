@@ -1,5 +1,6 @@
 """Which station has which rotator and radios, and what that means for the plan."""
 
+import logging
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 
@@ -11,6 +12,8 @@ from tracker.planning.tuning import Tuner, channel_for
 from tracker.settings.hardware import RadioSettings, RotatorSettings
 from tracker.store.stations import station_ids
 from tracker.store.transmitters import channels_by_satellite
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,22 @@ def equipment_of(app: App, station_name: str) -> Equipment:
     rotators = (one for one in core.rotators if one.enabled and fold(one.station) == wanted)
     radios = [one for one in core.radios if one.enabled and fold(one.station) == wanted]
     return Equipment(next(rotators, None), radios)
+
+
+def stray_hardware(app: App) -> str | None:
+    """What to say if enabled tables name stations that are not stored."""
+    core = app.settings.core
+    if not (names := {one.station: None for one in (*core.rotators, *core.radios) if one.enabled}):
+        return None
+    with app.db.read() as connection:
+        stored = set(map(fold, station_ids(connection)))
+    unknown = ", ".join(name for name in names if fold(name) not in stored)
+    return f"no station is named {unknown}" if unknown else None
+
+
+def warn_of_stray_hardware(app: App) -> None:
+    if problem := stray_hardware(app):
+        log.warning("%s: %s, so that hardware is not used", app.settings_path, problem)
 
 
 def planning_limits(app: App, connection: Connection) -> PlanningLimits:

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -13,14 +14,14 @@ from tracker.astro.arrays import Floats
 from tracker.control.target import Target
 from tracker.errors import TrackerError
 from tracker.files.identifiers import fold
-from tracker.operations.hardware import equipment_of
+from tracker.operations.hardware import equipment_of, warn_of_stray_hardware
 from tracker.operations.next_pass import next_pass
 from tracker.operations.selection import select_stations
 from tracker.operations.states import valid_states
 from tracker.planning.mount import Mount
 from tracker.planning.pointing import Track
 from tracker.sky.bodies import BODIES, body_look
-from tracker.sky.look import look_angles
+from tracker.sky.look import Look, look_angles
 from tracker.sky.station import Station
 from tracker.sky.time import DAY_S, format_time, to_datetime
 from tracker.sky.timeline import Timeline
@@ -33,6 +34,7 @@ _BODY_STEP_S = 20.0
 
 def one_station(app: App, name: str | None) -> Station:
     """With no name: the only station, or else the only one that has hardware."""
+    warn_of_stray_hardware(app)
     stations = select_stations(app, [name] if name else [])
     if len(stations) > 1:
         stations = [one for one in stations if equipment_of(app, one.name)]
@@ -71,6 +73,18 @@ def satellite_target(
     time_s, states = valid_states(app, timeline, _seconds(start_s, end_s))
     orbit, look = timeline.orbits[0], look_angles(station, time_s, states)
     return Target(orbit.label, time_s, look, orbit.satellite_id, orbit.norad_id)
+
+
+def waiting_at_skyline(target: Target, station: Station) -> Target:
+    """For a widened contact. A satellite that is early or late still rises and sets in the same
+    places, with the same Doppler shift, so those hold while it is out of view."""
+    azimuth_deg, elevation_deg = target.look[:2]
+    skyline_deg = station.mask.elevation_deg(azimuth_deg) if station.mask else -90
+    in_view = np.flatnonzero(elevation_deg >= np.maximum(station.horizon_deg, skyline_deg))
+    if not len(in_view):
+        return target
+    rows = np.clip(np.arange(len(elevation_deg)), in_view[0], in_view[-1])
+    return replace(target, look=Look(*(column[rows] for column in target.look)))
 
 
 def _body_target(body: str, station: Station, start_s: float, longest_s: float) -> Target:
