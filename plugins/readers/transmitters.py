@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
+from unicodedata import normalize
 
 from tracker import hookimpl
 from tracker.kit import (
@@ -49,6 +50,7 @@ def _from_satnogs(record: Mapping[str, Any]) -> Transmitter:
     )
     if not (own or follows):
         raise TrackerError("norad_cat_id is missing")
+    status = normalize("NFKC", clean_name(record.get("status")) or "active")
     return Transmitter(
         clean_name(record.get("description")) or "unnamed",
         *_edges_hz(record, _SATNOGS_EDGES),
@@ -58,7 +60,7 @@ def _from_satnogs(record: Mapping[str, Any]) -> Transmitter:
         baud=parse_number(record.get("baud") or 0, "baud") or None,
         downlink_drift_ppb=parse_number(record.get("downlink_drift") or 0, "downlink_drift"),
         uplink_drift_ppb=parse_number(record.get("uplink_drift") or 0, "uplink_drift"),
-        active=_truth(record, "alive", True) and record.get("status", "active") == "active",
+        active=_truth(record, "alive", True) and status.casefold().rstrip(".") == "active",
         key=clean_name(record.get("uuid")),
         norad_id=own,
         follows_norad_id=follows,

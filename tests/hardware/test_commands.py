@@ -78,8 +78,15 @@ def test_follow_moves_nothing_on_another_clock_unless_live(cli, configure):
         ("park_deg = [0, 100]", "park_deg is outside"),
         ("max_az = 450", "unknown setting rotators[1].max_az"),
         ('[[rotators]]\nstation = "Delft"', "two enabled rotators"),
+        ('[[radios]]\nstation = "delft"\nbands_mhz = [430, 440]', "needs its own brackets"),
     ],
 )
 def test_impossible_settings_are_named(cli, configure, table, said):
     configure(f'[[rotators]]\nstation = "delft"\n{table}')
     assert said in cli.error(f"{AT} pointing 27848")
+
+
+@pytest.mark.parametrize("command", ["pointing 27848", "plan"])
+def test_hardware_at_a_misspelt_station_is_pointed_out(cli, configure, command):
+    configure('radios = [{station = "delf"}, {station = "gone", enabled = false}]')
+    assert "no station is named delf, so" in cli(f"{AT} {command}").stderr

@@ -46,7 +46,7 @@ def test_bad_files_are_named_and_odd_ones_understood(cli, write, home):
         "gpredict.cfg": "[GLOBAL]\nDEFAULT_QTH=b.qth",
         "satdata/27848.sat": f"[Satellite]\nNAME={name}\nTLE1={first}\nTLE2={second}",
         "satdata/bad.sat": "[Satellite]\nNAME=x",
-        "trsp/27848.trsp": "[100% [CW]]\nDOWN_LOW=1000000\n[100% [CW]]\nDOWN_LOW=2000000",
+        "trsp/27848.trsp": '[100% [CW]]\nDOWN_LOW=1000000 # ok\n[100% [CW]]\nDOWN_LOW="2000000"',
         'hwconf/a"]\\.rot': "[Rotator]\nHost=127.0.0.1\nMinAz=0\nMaxAz=360\nAzStopPos=180",
         "hwconf/bad.rig": "[Radio]\nHost=127.0.0.1\nPort=70000",
     }.items():

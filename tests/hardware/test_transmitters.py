@@ -97,6 +97,17 @@ def test_mistyped_transmitters_are_refused(cli, stocked, options, status, said):
     assert said in cli.error(f"transmitter add 27848 x {options}", status=status)
 
 
+def test_a_name_is_typed_in_only_once(cli, stocked):
+    cli("transmitter add 27848 beacon --downlink 437M")
+    assert "remove it first" in cli.error("transmitter add 27848 Beacon --downlink 438M")
+
+
+def test_a_status_counts_however_it_is_written(cli, stocked):
+    statuses = [" Active", "ACTIVE.", "inactive", "invalid"]
+    cli("transmitter import -", input=satnogs(*({"uuid": s, "status": s} for s in statuses)))
+    assert [row["active"] for row in cli.json("transmitter list")] == [True, True, False, False]
+
+
 def test_the_planner_learns_of_slews_and_bands(app, cli, stocked, home):
     for name in ("vhf", "any"):
         cli(f"station add {name} --lat 0 --lon 0")

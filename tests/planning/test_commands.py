@@ -298,3 +298,23 @@ def test_a_window_that_has_begun_plans_no_pass_that_is_over(cli, team):
     now = cli.json("plan")["start"]
     assert any(row["los"] < now for row in cli.json("passes --start -12h"))
     assert min(row["end"] for row in cli.json("plan --start -12h")["contacts"]) > now
+
+
+def test_a_contacts_id_given_for_its_satellite_earns_the_words_to_use(cli, team):
+    cli("plan --commit")
+    contact = team.contacts()[-1]
+    words = cli.error(f"contact cancel {contact['id']}").partition(", give ")[2]
+    assert cli.json(f"contact cancel {words}")[0]["id"] == contact["id"]
+
+
+def test_contacts_weeks_apart_all_follow_new_elements(cli, team):
+    before = [cli.json(f"contact book {key} --at {at}")[0] for key, at in ((1, "+1h"), (2, "+20d"))]
+    team.update(ahead_deg=(2, 2))
+    for old, new in zip(before, team.contacts(), strict=True):
+        assert old["id"] == new["id"] and 20 < team.seconds(new["start"], old["start"]) < 50
+
+
+def test_why_answers_where_a_trial_plan_would_be_over_the_limit(cli, team, monkeypatch):
+    monkeypatch.setattr("tracker.operations.contacts.planning.MAX_WORK", 1)
+    assert "over a plan's limit" in cli.error("plan")
+    assert cli.json("contact why 2")["basis"] == "stored"

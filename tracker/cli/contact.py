@@ -61,7 +61,10 @@ def list_(
     format_: str,
     **selection: Any,
 ) -> None:
-    """List stored contacts: by default, all that are not over."""
+    """List stored contacts: by default, all that are not over.
+
+    For what came of yesterday's, give --start -1d.
+    """
     since, until = options.window(app, start, end, hours)
     follow_elements(app)
     contacts = select_contacts(
@@ -83,7 +86,10 @@ def list_(
 @command.command()
 @_some_contacts
 @click.option(
-    "--by", type=click.Choice(["satellite", "station"]), default="satellite", show_default=True
+    "--by",
+    type=click.Choice(["satellite", "station"]),
+    default="satellite",
+    help="What each row is about. Default: satellite.",
 )
 @options.format_option()
 @click.pass_obj

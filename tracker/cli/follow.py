@@ -21,7 +21,11 @@ from tracker.operations.pointing import next_target, one_station
 @click.option("--station", "station_name", metavar="NAME", help="Needed if there are several.")
 @click.option("--transmitter", metavar="NAME", help="Instead of the chosen one.")
 @click.option(
-    "--hours", type=options.Number(0.0001, 24), default=24.0, help="Stop after following this long."
+    "--hours",
+    type=options.Number(0.0001, 24),
+    default=24.0,
+    metavar="H",
+    help="Stop after following this long. Default: 24.",
 )
 @click.option("--live", is_flag=True, help="Use the hardware even with --now or --speed.")
 @options.format_option()

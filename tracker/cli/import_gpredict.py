@@ -12,9 +12,10 @@ from tracker.operations.gpredict import import_gpredict
 
 @click.command("import-gpredict")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@options.encoding_option
 @options.format_option()
 @click.pass_obj
-def command(app: App, folder: Path, format_: str) -> None:
+def command(app: App, folder: Path, encoding: str | None, format_: str) -> None:
     """Bring over a Gpredict profile.
 
     Stations, satellites, modules as groups, and transponders are stored. Rotators and radios are
@@ -23,7 +24,7 @@ def command(app: App, folder: Path, format_: str) -> None:
     \b
       tracker import-gpredict ~/.config/Gpredict
     """
-    counts = import_gpredict(app, folder.expanduser())
+    counts = import_gpredict(app, folder.expanduser(), encoding)
     print_object(counts, format_)
     if counts["rotators"] or counts["radios"]:
         note(f"The hardware is off until you check it and enable it in {app.settings_path}.")

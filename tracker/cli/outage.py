@@ -46,7 +46,7 @@ def list_(app: App, format_: str) -> None:
 
 
 @command.command()
-@click.argument("outage_id", metavar="ID", type=click.IntRange(1, 2**31 - 1))
+@click.argument("outage_id", metavar="ID", type=options.Integer(1, 2**31 - 1))
 @click.pass_obj
 def remove(app: App, outage_id: int) -> None:
     """Delete an outage."""

@@ -17,6 +17,7 @@ from tracker.cli.contact_table import (
 from tracker.cli.output import Row, count, note, print_object
 from tracker.cli.pass_table import span
 from tracker.operations.contacts.planning import PlanRequest, commit_plan, propose_plan
+from tracker.operations.hardware import warn_of_stray_hardware
 from tracker.operations.selection import Selection
 
 log = logging.getLogger(__name__)
@@ -71,6 +72,7 @@ def command(
     """
     if min_length and not (app.settings.core.plan.partial if partial is None else partial):
         raise click.UsageError("--min-length needs --partial")
+    warn_of_stray_hardware(app)
     window = options.window(app, start, end, hours)
     request = PlanRequest(
         *window, Selection(**selection), station_names, partial, min_length, time_limit

@@ -22,6 +22,7 @@ _SHOWN += ["target_azimuth_deg", "target_elevation_deg"]
     "--hours",
     type=options.Number(0.001, 24),
     default=2.0,
+    metavar="H",
     help="Of a long pass, show this much. Default: 2.",
 )
 @options.format_option()

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from tracker.cli.options import Number, stack
+from tracker.cli.options import Integer, Number, stack
 
 
 class _OrNone(click.ParamType[Any]):
@@ -17,7 +17,7 @@ class _OrNone(click.ParamType[Any]):
         return self._inner.convert(value, param, ctx) * self._factor
 
 
-_COUNT = _OrNone(click.IntRange(0, 10_000))
+_COUNT = _OrNone(Integer(0, 10_000))
 
 satellite_rule_options = stack(
     click.option(

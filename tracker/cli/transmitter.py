@@ -64,7 +64,9 @@ def list_(app: App, /, format_: str, **selection: Any) -> None:
 @click.option("--inverting", is_flag=True, help="The transponder turns its passband over.")
 @click.option("--mode", metavar="MODE", help="Like FM, USB, CW or GMSK.")
 @click.option("--uplink-mode", metavar="MODE", help="If it does not follow from --mode.")
-@click.option("--baud", type=options.Number(0, min_open=True), help="For your own reference.")
+@click.option(
+    "--baud", type=options.Number(0, min_open=True), metavar="N", help="For your own reference."
+)
 @click.pass_obj
 def add(
     app: App,

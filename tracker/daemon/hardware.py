@@ -10,9 +10,8 @@ from tracker.daemon.shift import Shift
 from tracker.files.identifiers import fold
 from tracker.kit.daemon import Service, ServiceContext
 from tracker.operations.crews import crew_for
-from tracker.operations.hardware import Equipment, equipment_of
+from tracker.operations.hardware import Equipment, equipment_of, stray_hardware
 from tracker.store.database import DatabaseError
-from tracker.store.stations import station_ids
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +29,7 @@ def hardware_services(app: App) -> list[Service]:
         work = partial(_work, name, equipment)
         services.append(Service(f"hardware at {name}", work, equipment, name, hardware=True))
     if names:
-        services.append(Service("hardware settings", partial(_check_names, names), names))
+        services.append(Service("hardware settings", _check_names, names))
     return services
 
 
@@ -67,13 +66,10 @@ def _report(context: ServiceContext, station: str, crew: Crew, failed: set[str])
     context.report("; ".join(problems) or None, **details)
 
 
-def _check_names(names: list[str], context: ServiceContext) -> None:
+def _check_names(context: ServiceContext) -> None:
     """A misspelt station has no daemon, so nothing else would notice."""
     revision = None
     while not context.wait(0 if revision is None else 1):
         if revision != context.revision:
             revision = context.revision
-            with context.app.db.read() as connection:
-                stored = set(map(fold, station_ids(connection)))
-            unknown = ", ".join(name for name in names if fold(name) not in stored)
-            context.report(f"no station is named {unknown}" if unknown else None)
+            context.report(stray_hardware(context.app))

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from tracker.files.document import Document
 
 _ESCAPES = {"s": " ", "n": " ", "t": " ", "r": " ", "\\": "\\"}
+# GLib has neither, but people who edit a file add them. A name like "OBJECT #2" is left whole.
+_COMMENT = re.compile(r"\s#\s.*")
+_QUOTED = re.compile(r'^"([^"]*)"$')
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,8 @@ def key_file_sections(document: Document) -> list[Section]:
         if line.startswith("[") and line.endswith("]"):
             sections.append(Section(line[1:-1].strip(), number))
         elif sections and not line.startswith("#"):
-            key, _, value = line.partition("=")
+            key, _, value = _COMMENT.sub("", line).partition("=")
+            value = _QUOTED.sub(r"\1", value.strip())
             if value := re.sub(r"\\([sntr\\])", lambda m: _ESCAPES[m[1]], value).strip():
                 sections[-1].values[key.strip().upper()] = value
     return sections

@@ -29,12 +29,12 @@ _KINDS = ("stations", "element_sets", "groups", "transmitters", "rotators", "rad
 _PARTS = ("*.qth", "satdata/*.sat", "modules/*.mod", "trsp/*.trsp", "hwconf/*.rot", "hwconf/*.rig")
 
 
-def import_gpredict(app: App, folder: Path) -> dict[str, int]:
+def import_gpredict(app: App, folder: Path, encoding: str | None = None) -> dict[str, int]:
     """Counts what is new. Doing it again adds nothing twice, and undoes no later change."""
     if not any(any(folder.glob(pattern)) for pattern in _PARTS):
         raise TrackerError(f"{folder} is not a Gpredict profile, such as ~/.config/Gpredict")
     _ = app.settings
-    work = _Import(app, folder)
+    work = _Import(app, folder, encoding)
     work.each("*.qth", work.station)
     work.each("satdata/*.sat", work.satellite)
     with app.db.write() as connection:
@@ -47,16 +47,16 @@ def import_gpredict(app: App, folder: Path) -> dict[str, int]:
 
 
 class _Import:
-    def __init__(self, app: App, folder: Path) -> None:
+    def __init__(self, app: App, folder: Path, encoding: str | None) -> None:
         self.counts = dict.fromkeys(_KINDS, 0)
         self.readings: list[tuple[str, Reading]] = []
-        self._app, self._folder = app, folder
+        self._app, self._folder, self._encoding = app, folder, encoding
         self._station_names: list[str] = []
 
     def each(self, pattern: str, take: Callable[[Document], None]) -> None:
         for path in sorted(self._folder.glob(pattern)):
             try:
-                take(load_document(path))
+                take(load_document(path, encoding=self._encoding))
             except DatabaseError:
                 raise
             except TrackerError as error:

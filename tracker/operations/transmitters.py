@@ -49,6 +49,12 @@ def _row(satellite: Satellite, channel: Channel) -> dict[str, Any]:
 def add_transmitter(app: App, sat: str, transmitter: Transmitter) -> tuple[Satellite, int]:
     with app.db.write() as connection:
         satellite = find_satellite(connection, sat)
+        for one in store.channels_of(connection, satellite.id):
+            if one.origin == store.TYPED and fold(one.transmitter.name) == fold(transmitter.name):
+                raise TrackerError(
+                    f"{satellite.label} already has a transmitter {one.transmitter.name!r}: "
+                    "remove it first, or give another name"
+                )
         return satellite, store.add_transmitter(connection, satellite.id, transmitter)
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
+from unicodedata import normalize
 
 from tracker.astro.constants import SPEED_OF_LIGHT_KM_S
 from tracker.sky.transmitter import Channel
@@ -78,4 +79,4 @@ def radio_modes(channel: Channel) -> tuple[str | None, str | None]:
 
 def _radio_mode(listed: str | None) -> str | None:
     """By its first word, less any baud rate: AFSK1k2 and "FSK AX.25 G3RUH" are both FM."""
-    return _RADIO_MODES.get(re.split("[^A-Z]", (listed or "").upper())[0])
+    return _RADIO_MODES.get(re.split("[^A-Z]", normalize("NFKC", listed or "").upper())[0])

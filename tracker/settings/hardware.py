@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tracker.files.identifiers import fold
 from tracker.planning.mount import Mount
@@ -14,6 +14,12 @@ def _rising(ends: list[float]) -> list[float]:
     if ends[0] > ends[1]:
         raise ValueError("the lower end must come first")
     return ends
+
+
+def _in_brackets(bands: object) -> object:
+    if isinstance(bands, list) and not all(isinstance(band, list) for band in bands):
+        raise ValueError("each band needs its own brackets, as in [[430, 440]]")
+    return bands
 
 
 _PAIR = Field(min_length=2, max_length=2)
@@ -83,7 +89,7 @@ class RadioSettings(DeviceSettings):
     port: int = Field(default=4532, ge=1, le=65535)
     cycle_s: float = Field(default=0.1, ge=0.02, le=10)
     tunes: Literal["downlink", "uplink", "both"] = "downlink"
-    bands_mhz: list[_Band] = Field(default=[])
+    bands_mhz: Annotated[list[_Band], BeforeValidator(_in_brackets)] = Field(default=[])
     downlink_lo_hz: float = Field(default=0.0, ge=-1e12, le=1e12)
     uplink_lo_hz: float = Field(default=0.0, ge=-1e12, le=1e12)
     step_hz: int = Field(default=1, ge=1, le=1_000_000)

@@ -43,6 +43,10 @@ _TIE_BREAK = 1e-6  # Of equal plans, the stored one wins.
 _LONG_PASS_MS = 3_600_000
 
 
+class PlanLimitError(TrackerError):
+    """More was asked than one plan takes on."""
+
+
 @dataclass(frozen=True)
 class PlanRequest:
     """What is None comes from the settings. `rolling` marks the daemon's own plan."""
@@ -134,9 +138,9 @@ def _read(
     if not 0 < days <= MAX_DAYS:
         raise TrackerError(f"a plan's window must be longer than 0 and at most {MAX_DAYS} days")
     if (work := len(chosen) * len(stations) * days) > MAX_WORK:
-        raise TrackerError(
+        raise PlanLimitError(
             f"satellites times stations times days is {work:,.0f}, over a plan's limit of "
-            f"{MAX_WORK:,}: track fewer satellites, or plan a shorter window"
+            f"{MAX_WORK:,}: name fewer satellites or stations, or plan a shorter window"
         )
     ids = [satellite.id for satellite in chosen]
     return (

@@ -7,7 +7,7 @@ from typing import Any
 
 from tracker.app import App
 from tracker.operations.contacts.following import moves_due
-from tracker.operations.contacts.planning import PlanRequest, propose_plan
+from tracker.operations.contacts.planning import PlanLimitError, PlanRequest, propose_plan
 from tracker.operations.contacts.situation import (
     Situation,
     opportunities,
@@ -45,7 +45,10 @@ def explain_pass(app: App, name: str, station_name: str | None, at: datetime) ->
     ):
         return row | {"basis": "stored"}
     start = now if now <= whole.end <= now + _DAY else whole.start - _DAY / 2
-    trial = propose_plan(app, PlanRequest(start, start + _DAY))
+    try:
+        trial = propose_plan(app, PlanRequest(start, start + _DAY))
+    except PlanLimitError:
+        return row | {"basis": "stored"}
     situation = replace(situation, contacts=trial.changes.applied_to(trial.situation.contacts))
     return _Judge(situation, tracked).verdict(whole, offer) | {"basis": "trial"}
 

@@ -1,15 +1,19 @@
 """The one pass that a user means by a satellite, a station and a time."""
 
+import shlex
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import NamedTuple
+
+from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.operations.contacts.situation import opportunities, read_situation, whole_passes
 from tracker.operations.next_pass import DAYS_SOUGHT, NoPassError, next_pass
 from tracker.planning.problem import Opportunity
-from tracker.store.contacts import Contact, list_contacts
+from tracker.sky.time import format_time
+from tracker.store.contacts import Contact, get_contact, list_contacts
 from tracker.store.satellites import find_satellite
 from tracker.store.stations import find_stations
 
@@ -24,7 +28,7 @@ class Target(NamedTuple):
 def find_target(app: App, name: str, station_name: str | None, at: datetime) -> Target:
     """The pass in progress, or the next. One that never sets is taken for a day."""
     with app.db.read() as connection:
-        ids = [find_satellite(connection, name).id]
+        ids = [_satellite_id(connection, name)]
         stations = find_stations(connection, [] if station_name is None else [station_name])
         if len(stations) > 1:
             raise TrackerError("there are several stations: say which with --station")
@@ -47,6 +51,20 @@ def find_target(app: App, name: str, station_name: str | None, at: datetime) -> 
     if booked and booked[0].whole.end <= whole.start:
         return booked[0]
     return Target(whole, *opportunities(situation, passes, [whole.slot]))
+
+
+def _satellite_id(connection: Connection, name: str) -> int:
+    """People try a contact's id here, since the list shows it first."""
+    try:
+        return find_satellite(connection, name).id
+    except TrackerError as error:
+        if not (
+            name.isdecimal() and len(name) < 10 and (one := get_contact(connection, int(name)))
+        ):
+            raise
+        middle = one.start + (one.end - one.start) / 2
+        words = [f"id:{one.satellite_id}", "--station", one.station, "--at", format_time(middle)]
+        raise TrackerError(f"{error}. For contact {one.id}, give {shlex.join(words)}") from None
 
 
 def contacts_on(whole: Contact, contacts: Iterable[Contact]) -> list[Contact]:
