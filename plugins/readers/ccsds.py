@@ -28,20 +28,23 @@ class Item(NamedTuple):
     unit: str = ""
 
 
+def has_xml_element(document: Document, tags: str) -> bool:
+    """`tags` is a pattern, like opm|oem."""
+    element = re.compile(rf"<(\w+:)?({tags})[\s>]", re.IGNORECASE)
+    return document.head.lstrip().startswith("<") and bool(element.search(document.head))
+
+
 def kvn_records(document: Document) -> Iterator[Record]:
     """A message ends at the next header or, where headers are left out, when a key repeats."""
     fields: dict[str, str] = {}
     first = last = 0
-    for number, line in enumerate(document.lines, start=1):
-        pair = _PAIR.match(line)
-        if not pair or (key := pair[1].upper()) == "COMMENT":
+    for line, key, value, _ in kvn_items(document):
+        if not key:
             continue
         if fields and (key in fields or key.startswith("CCSDS_")):
             yield first, fields, "\n".join(document.lines[first - 1 : last])
             fields = {}
-        first, last, value = first if fields else number, number, pair[2].strip()
-        with_unit = key != "OBJECT_NAME" and _WITH_UNIT.fullmatch(value)
-        fields[key] = with_unit[1] if with_unit else value
+        first, last, fields[key] = first if fields else line, line, value
     if fields:
         yield first, fields, "\n".join(document.lines[first - 1 : last])
 

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator
 
-from tracker.kit import Document, Orbit, Rejected, TrackerError, clean_name
+from tracker.kit import Document, Orbit, Rejected, TrackerError
 
-from .ccsds import Item, kvn_items, xml_items
+from .ccsds import Item, has_xml_element, kvn_items, xml_items
+from .conventions import BadLineError
 from .oem import read_oem
 from .omm import from_omm
 from .opm import read_opm
+from .records import rejected
 
-_XML = re.compile(r"<(\w+:)?o[pe]m[\s>]", re.IGNORECASE)
 _KVN = re.compile(r"^[ \t]*CCSDS_O[PE]M_VERS[ \t]*=", re.MULTILINE | re.IGNORECASE)
 _HEADER = re.compile(r"CCSDS_([A-Z]{3})_VERS")
 _LONGEST_ORIGINAL = 20_000
@@ -21,7 +22,7 @@ def is_opm_or_oem(document: Document) -> bool:
 
 
 def _is_xml(document: Document) -> bool:
-    return document.head.lstrip().startswith("<") and bool(_XML.search(document.head))
+    return has_xml_element(document, "opm|oem")
 
 
 def read_messages(document: Document) -> Iterator[Orbit | Rejected]:
@@ -58,6 +59,7 @@ def _read(document: Document, items: list[Item]) -> Iterator[Orbit | Rejected]:
         else:
             raise TrackerError(f"a message of the type {kind} holds no orbit that can be read")
     except TrackerError as error:
-        name = next((clean_name(item.value) for item in items if item.key == "OBJECT_NAME"), None)
-        line = getattr(error, "line", items[0].line)
-        yield Rejected(line, f"{name}: {error}" if name else str(error))
+        name = next((item.value for item in items if item.key == "OBJECT_NAME"), None)
+        yield rejected(
+            error.line if isinstance(error, BadLineError) else items[0].line, name, error
+        )

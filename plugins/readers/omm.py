@@ -23,11 +23,11 @@ from tracker.kit import (
     restore_iso,
 )
 
-from .ccsds import Record, kvn_records, xml_records
+from .ccsds import Record, has_xml_element, kvn_records, xml_records
+from .records import SGP4_XP, rejected
 from .tle import name_in
 from .tle_lines import parse_lines
 
-_XML = re.compile(r"<(\w+:)?omm[\s>]", re.IGNORECASE)
 _KVN = re.compile(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", re.MULTILINE | re.IGNORECASE)
 _FULL_EPOCH = re.compile(r"\d{4}-(\d\d-\d\d|\d{3})[T ]\d\d:\d\d:\d\d|\d{8}T\d{6}", re.IGNORECASE)
 _TELLING_KEYS = {"MEAN_MOTION", "EPOCH", "NORAD_CAT_ID", "CCSDS_OMM_VERS", "TLE1"}
@@ -40,7 +40,7 @@ _REQUIRED_VALUES = {
 
 
 def is_xml(document: Document) -> bool:
-    return document.head.lstrip().startswith("<") and bool(_XML.search(document.head))
+    return has_xml_element(document, "omm")
 
 
 def is_kvn(document: Document) -> bool:
@@ -99,8 +99,7 @@ def _element_sets(
             else:
                 yield from_omm(fields, original)
         except TrackerError as error:
-            name = clean_name(fields.get("OBJECT_NAME") or fields.get("TLE0"))
-            yield Rejected(line, f"{name}: {error}" if name else str(error))
+            yield rejected(line, fields.get("OBJECT_NAME") or fields.get("TLE0"), error)
 
 
 def _from_satnogs(fields: Mapping[str, Any], original: str, ignore_checksum: bool) -> ElementSet:
@@ -122,7 +121,7 @@ def from_omm(fields: Mapping[str, Any], original: str) -> ElementSet:
 
     theory = str(fields.get("MEAN_ELEMENT_THEORY", "")).upper()
     if "XP" in theory or integer("EPHEMERIS_TYPE") == 4 or "BTERM" in fields or "AGOM" in fields:
-        raise TrackerError("this is an SGP4-XP set (type 4), for which SGP4 gives wrong positions")
+        raise TrackerError(SGP4_XP)
     for key, allowed in _REQUIRED_VALUES.items():
         if str(fields.get(key, allowed[0])).strip().upper() not in allowed:
             raise TrackerError(

@@ -12,6 +12,7 @@ from tracker.kit import Document, Ephemeris, Floats, Rejected, Segment, TrackerE
 from tracker.kit.frames import to_datetime
 
 from .conventions import in_leap_second, time_system_named, to_utc_s
+from .records import rejected
 
 _FIRST_LINE = re.compile(r"^[ \t]*#[a-d][PV ] ?\d{4}[ \t].*\n\s*##", re.MULTILINE)
 _RECORD = re.compile(r"[PV]([A-Z]?)\s*(\d{1,3})" + r"\s*(-?\d*\.\d{6}(?:\d(?=\s|$))?)" * 3)
@@ -61,7 +62,7 @@ def read_sp3(document: Document) -> Iterator[Ephemeris | Rejected]:
             original = "\n".join(header[:100])
             yield Ephemeris(name=vehicle, original=original, epoch=epoch, segments=segments)
         except TrackerError as error:
-            yield Rejected(None, f"{vehicle}: {error}")
+            yield rejected(None, vehicle, error)
 
 
 def _time_system(header: list[str]) -> str:

@@ -21,6 +21,7 @@ from tracker.kit import (
 )
 
 from . import qth
+from .records import parse_truth, rejected
 
 _KEYS = {
     "name": ("name", "station", "station_name", "site", "callsign", "title", "id"),
@@ -50,7 +51,6 @@ _NUMBERS = {
     "horizon": "horizon_deg",
     "elev": "alt_m or horizon_deg",
 }
-_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 def _station(fields: Mapping[str, Any], decimal_mark: str | None = None) -> Station:
@@ -64,15 +64,13 @@ def _station(fields: Mapping[str, Any], decimal_mark: str | None = None) -> Stat
         else:
             lat_deg = parse_degrees(get("lat"), "latitude", "NS")
             lon_deg = parse_degrees(get("lon"), "longitude", "EW")
-        if (refraction := _TRUTHS.get(str(get("refraction", False)).lower())) is None:
-            raise TrackerError(f"refraction {get('refraction')!r} is neither true nor false")
         return Station(
             name or "",
             lat_deg,
             lon_deg,
             parse_number(str(get("alt", 0)).removesuffix("m"), "altitude", decimal_mark),
             parse_degrees(get("horizon", 0), "horizon"),
-            refraction=refraction,
+            refraction=parse_truth(get("refraction", False), "refraction"),
             timezone=str(get("timezone", "UTC")),
             turnaround_s=parse_number(get("turnaround", 60), "turnaround", decimal_mark),
         )
@@ -99,17 +97,18 @@ def _read_json(document: Document) -> Iterator[Station | Rejected]:
             yield result
             continue
         line, record, _ = result
-        features = record.get("features")
-        nested = isinstance(features, list)
-        for number, feature in enumerate(features if isinstance(features, list) else [record], 1):
-            try:
-                yield _station(_flatten(feature), ".")
-            except TrackerError as error:
-                yield (
-                    Rejected(None, f"feature {number}: {error}")
-                    if nested
-                    else Rejected(line, str(error))
-                )
+        if not isinstance(features := record.get("features"), list):
+            yield _from_json(record, line)
+            continue
+        for number, feature in enumerate(features, start=1):
+            yield _from_json(feature, None, f"feature {number}")
+
+
+def _from_json(record: object, line: int | None, place: str = "") -> Station | Rejected:
+    try:
+        return _station(_flatten(record), ".")
+    except TrackerError as error:
+        return rejected(line, place, error)
 
 
 def _is_header(columns: Set[str]) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from tracker.kit import Document, ElementSet, Rejected, TrackerError, clean_name
 
+from .records import rejected
 from .tle_lines import parse_lines
 
 _LINE_1 = re.compile(r"1\s+(\w\d{4}[A-Z]?|\d{1,9}[UCS]|\d{1,9}(?=\s.*\d{5}\.\d{8}))(\s|$)")
@@ -64,4 +65,4 @@ def _element_set(
         return parse_lines(first[1], second[1], name, original, document.ignore_checksum)
     except TrackerError as error:
         line = second[0] if str(error).startswith("line 2") else first[0]
-        return Rejected(line, f"{name}: {error}" if name else str(error))
+        return rejected(line, name, error)

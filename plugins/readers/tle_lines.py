@@ -2,8 +2,11 @@
 
 import re
 from datetime import UTC, datetime, timedelta
+from functools import cache, lru_cache
 
 from tracker.kit import ElementSet, TrackerError, parse_cospar_id, parse_norad_id
+
+from .records import SGP4_XP
 
 _POWER = r"[ +-][ \d]{5}[ +-][ \d]"
 _ANGLE = r"([ \d.]{7}\d)"
@@ -52,14 +55,14 @@ def parse_lines(
             f"{other_number.strip()} on line 2"
         )
     if ephemeris_type == _XP_TYPE:
-        raise TrackerError("this is an SGP4-XP set (type 4), for which SGP4 gives wrong positions")
+        raise TrackerError(SGP4_XP)
     try:
         return ElementSet(
             norad_id=norad_id or None,
             name=name,
             cospar_id=parse_cospar_id(designator),
             original=original,
-            epoch=_epoch(int(year), day),
+            epoch=_epoch(year, day),
             mean_motion_rev_day=float(mean_motion),
             eccentricity=float("." + eccentricity.replace(" ", "0")),
             inclination_deg=float(inclination),
@@ -100,15 +103,20 @@ def _fields(which: int, line: str, ignore_checksum: bool) -> tuple[str, ...]:
     return fields[:-1]
 
 
-def _epoch(two_digit_year: int, day: str) -> datetime:
-    year = two_digit_year + (1900 if two_digit_year >= 57 else 2000)
-    whole, fraction = day.split(".")
+def _epoch(year: str, day: str) -> datetime:
+    return _midnight(year, day[:3]) + timedelta(0, 0, int(day[4:]) * 864)
+
+
+@cache
+def _midnight(two_digit_year: str, day: str) -> datetime:
+    year = int(two_digit_year) + (1900 if int(two_digit_year) >= 57 else 2000)
     # Some providers write the first hours of a year as day 366 of the one before.
-    if not 0 <= int(whole) <= 366 + (year % 4 == 0):
-        raise TrackerError(f"impossible epoch: day {int(whole)} of {year}")
-    return datetime(year, 1, 1, tzinfo=UTC) + timedelta(int(whole) - 1, 0, int(fraction) * 864)
+    if not 0 <= int(day) <= 366 + (year % 4 == 0):
+        raise TrackerError(f"impossible epoch: day {int(day)} of {year}")
+    return datetime(year, 1, 1, tzinfo=UTC) + timedelta(int(day) - 1)
 
 
+@lru_cache(maxsize=16)  # Nearly every second derivative is zero.
 def _with_exponent(field: str) -> float:
     """-11606-4 is -0.11606e-4."""
     sign, digits = "-" * field.startswith("-"), field[-7:-2].replace(" ", "0")

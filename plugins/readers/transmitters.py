@@ -22,9 +22,10 @@ from tracker.kit import (
 )
 from tracker.kit.hardware import Transmitter
 
+from .records import parse_truth, rejected
+
 _SATNOGS_EDGES = ("downlink_low", "downlink_high", "uplink_low", "uplink_high")
 _GPREDICT_EDGES = ("DOWN_LOW", "DOWN_HIGH", "UP_LOW", "UP_HIGH")
-_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
 
 def _edges_hz(fields: Mapping[str, Any], keys: tuple[str, ...]) -> list[int | None]:
@@ -37,10 +38,7 @@ def _edges_hz(fields: Mapping[str, Any], keys: tuple[str, ...]) -> list[int | No
 
 
 def _truth(fields: Mapping[str, Any], key: str, default: bool) -> bool:
-    value = fields.get(key)
-    if (truth := _TRUTHS.get(str(default if value is None else value).lower())) is None:
-        raise TrackerError(f"{key} {str(value)[:20]!r} is neither true nor false")
-    return truth
+    return default if fields.get(key) is None else parse_truth(fields[key], key)
 
 
 def _from_satnogs(record: Mapping[str, Any]) -> Transmitter:
@@ -80,8 +78,7 @@ def _read_satnogs(document: Document) -> Iterator[Transmitter | Rejected]:
         try:
             yield _from_satnogs(record)
         except TrackerError as error:
-            name = clean_name(record.get("uuid") or record.get("description"))
-            yield Rejected(line, f"{name}: {error}" if name else str(error))
+            yield rejected(line, record.get("uuid") or record.get("description"), error)
 
 
 def _is_gpredict(document: Document) -> bool:
@@ -109,7 +106,7 @@ def _read_gpredict(document: Document) -> Iterator[Transmitter | Rejected]:
                 norad_id=norad_id,
             )
         except TrackerError as error:
-            yield Rejected(section.line, f"{name}: {error}")
+            yield rejected(section.line, name, error)
 
 
 @hookimpl
