@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import subprocess
 import sys
 
@@ -35,11 +36,32 @@ def test_an_empty_home_says_what_to_do(cli):
 def test_bad_records_are_named_and_strict_stores_nothing(cli, write):
     good, mixed = write(omm_json({"NORAD_CAT_ID": 5}), "good.json"), write(XI_IV + BAD, "mixed.tle")
     assert "mixed.tle:6:" in cli.error("ingest --strict", good, mixed)
-    assert "cannot read" in cli.error("ingest", good, "absent.tle")
+    assert "nothing was stored: there is no file" in cli.error("ingest", good, "absent.tle")
     assert "no usable element set" in cli.error("ingest -", input=BAD)
     assert cli.json("sat list") == []
     assert cli.json("ingest", good, mixed) == {"added": 2, "unchanged": 0, "rejected": 1}
     assert cli.json("ingest --ignore-checksum", mixed)["rejected"] == 0
+
+
+def test_unusable_files_among_several_are_named_and_passed_over(cli, write):
+    unusable = [
+        write("No GP data found", "reply"),
+        write(BAD * 2, "bad"),
+        write(b"\x1f\x8b", "cut"),
+    ]
+    good = write(XI_IV)
+    assert "nothing was stored" in cli.error("ingest --strict", unusable[0], good)
+    all_failed = cli.error("ingest", *unusable)
+    assert cli.json("sat list") == []
+    result = cli("ingest --format json", *unusable, good)
+    assert json.loads(result.stdout) == {"added": 1, "unchanged": 0, "rejected": 4}
+    for cause in (
+        "first line is: No GP data found",
+        "bad holds no usable",
+        "cut is a damaged gzip",
+    ):
+        assert cause in result.stderr
+        assert cause in all_failed
 
 
 def test_names_stay_text(cli):
@@ -50,11 +72,24 @@ def test_names_stay_text(cli):
     assert (row["name"], row["station"]) == ('\'=HYPERLINK("x") [2J [red]', "'-a?]0;b")
 
 
+def test_removing_a_satellite_asks_and_announces_its_lost_contacts(cli, monkeypatch):
+    monkeypatch.setenv("TRACKER_NOW", "2021-02-08")
+    cli("ingest -", input=XI_IV)
+    cli("station add club --locator JO22")
+    booked = cli.json("contact book xi-iv")
+    assert "(27848) with its 1 orbit and 1 coming contact?" in cli.error("sat remove xi", input="n")
+    cli("sat remove xi -y")
+    changes = [event["data"] for event in cli.json("events --kind plan.changed")]
+    removed = {change["cause"]: change["removed"] for change in changes}
+    assert removed == {"book": [], "satellite_removed": [booked[0]["id"]]}
+
+
 def test_a_stations_life(cli, write):
     cli("station add Club --locator JO22 --mask", write("0 5\n180 10"))
     assert "exists" in cli.error("station add club --lat 1 --lon 2")
     assert "time zone" in cli.error("station set club --timezone Mars/Olympus")
-    cli("station set club --horizon -1 --refraction --name roof")
+    assert "turnaround 60 s" in cli("station set club --turnaround 60").stderr
+    cli("station set club --horizon -1 --refraction --name ' roof '")
     (row,) = cli.json("station list")
     assert list(row.values())[:9] == ["roof", 52.5, 5, 0, -1, [[0, 5], [180, 10]], True, "UTC", 60]
     assert (row["widen_s"], row["staffed_hours"]) == (0, None)

@@ -204,4 +204,4 @@ def test_compare_shows_a_known_lag(cli, write):
         assert abs(row["radial_km"]) < 0.2 and abs(row["cross_track_km"]) < 1e-3
         assert row["event"] == "step" or row["aos_shift_s"] == pytest.approx(2, abs=0.5)
     assert "two or more" in cli.error("compare TEST --propagators sgp4", status=2)
-    assert "no propagator is named" in cli.error("compare TEST --propagators j3 sgp4")
+    assert "no propagator is named" in cli.error("compare TEST --propagators j3,sgp4")

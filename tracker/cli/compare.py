@@ -16,7 +16,6 @@ _SHOWN = ["propagator", "event", "time", "station", "aos_shift_s", *DIFFERENCES]
 
 @click.command("compare")
 @click.argument("name", metavar="SAT")
-@click.argument("more", nargs=-1, metavar="")
 @click.option(
     "--propagators",
     metavar="NAME,NAME...",
@@ -37,7 +36,6 @@ _SHOWN = ["propagator", "event", "time", "station", "aos_shift_s", *DIFFERENCES]
 def command(
     app: App,
     name: str,
-    more: tuple[str, ...],
     propagators: tuple[str, ...],
     station_names: tuple[str, ...],
     start: datetime | None,
@@ -51,7 +49,7 @@ def command(
     \b
       tracker compare 25544 --propagators ephemeris,sgp4,j2
     """
-    names = list(dict.fromkeys(" ".join([*propagators, *more]).replace(",", " ").split()))
+    names = list(dict.fromkeys(" ".join(propagators).replace(",", " ").split()))
     if len(names) < 2:
         raise click.UsageError("--propagators needs two or more names, like sgp4,j2")
     start, end = options.window(app, start, end, hours)

@@ -8,7 +8,7 @@ from tracker.app import App
 from tracker.cli import options
 from tracker.cli.output import note, print_rows
 from tracker.cli.sat import explicit, labels
-from tracker.operations import satellites
+from tracker.operations import groups
 
 
 @click.group("group")
@@ -21,7 +21,7 @@ def command() -> None:
 @click.pass_obj
 def list_(app: App, format_: str) -> None:
     """List the groups. For the members of one: tracker sat list --group NAME"""
-    print_rows(satellites.group_rows(app), format_, ["name", "satellites"])
+    print_rows(groups.group_rows(app), format_, ["name", "satellites"])
 
 
 @command.command()
@@ -30,7 +30,7 @@ def list_(app: App, format_: str) -> None:
 @click.pass_obj
 def add(app: App, /, name: str, **selection: Any) -> None:
     """Add satellites to a group, which is created if it is new."""
-    note(f"Added {labels(satellites.add_to_group(app, name, explicit(**selection)))} to {name}.")
+    note(f"Added {labels(groups.add_to_group(app, name, explicit(**selection)))} to {name}.")
 
 
 @command.command()
@@ -39,4 +39,4 @@ def add(app: App, /, name: str, **selection: Any) -> None:
 @click.pass_obj
 def remove(app: App, name: str, names: tuple[str, ...]) -> None:
     """Take satellites out of a group, or dissolve it. The satellites stay stored."""
-    note(f"Took {labels(satellites.remove_from_group(app, name, names))} out of {name}.")
+    note(f"Took {labels(groups.remove_from_group(app, name, names))} out of {name}.")

@@ -9,6 +9,7 @@ from tracker.app import App
 from tracker.cli import options
 from tracker.cli.files import open_document
 from tracker.cli.output import print_object, progress_bar
+from tracker.errors import TrackerError
 from tracker.files.document import Document
 from tracker.files.identifiers import printable
 from tracker.operations.ingest import ingest
@@ -35,18 +36,28 @@ def command(
     encoding: str | None,
     format_: str,
 ) -> None:
-    """Store element sets, states and ephemerides, of any format. - is standard input.
+    """Store element sets, states and ephemerides, of any format.
+
+    - is standard input. Bad records, and files with no good one, are named and passed over.
 
     \b
       tracker ingest amateur.tle stations.csv.gz
       tracker ingest precise.sp3 --sat 41335
     """
+    for name in files:
+        if name != "-" and not Path(name).exists():
+            hint = ". To download it, add a url source to tracker.toml" * ("://" in name)
+            raise TrackerError(f"nothing was stored: there is no file {name}{hint}")
     with progress_bar("Reading") as progress:
 
-        def documents() -> Iterator[tuple[str, Document]]:
+        def documents() -> Iterator[tuple[str, Document | TrackerError]]:
             for done, name in enumerate(files, start=1):
-                document = open_document(name, ignore_checksum, encoding)
-                yield source or printable(Path(document.name).name), document
+                try:
+                    document = open_document(name, ignore_checksum, encoding)
+                except TrackerError as error:
+                    yield name, error
+                else:
+                    yield source or printable(Path(document.name).name), document
                 progress(done / (len(files) + 1))
 
         result = ingest(app, documents(), strict, group, sat)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
 from tracker.app import App
 from tracker.cli.completion.shells import VARIABLE, register_shells
@@ -65,6 +66,13 @@ class _Tracker(click.Group):
             # click suggests only the commands that were added to a group, and ours are looked up.
             name, known = error.command_name, self.list_commands(ctx)
             raise click.NoSuchCommand(name, possibilities=known, ctx=ctx) from None
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        """Bare names, since their summaries would take importing every command."""
+        if incomplete.startswith("-"):
+            return super().shell_complete(ctx, incomplete)
+        names = self.list_commands(ctx)
+        return [CompletionItem(name) for name in names if name.startswith(incomplete.lower())]
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         others = [name for name in self.list_commands(ctx) if name not in _BUILT_IN]

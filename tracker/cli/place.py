@@ -38,6 +38,8 @@ def station_fields(app: App, options: dict[str, Any]) -> dict[str, Any]:
         if "lat_deg" in given or "lon_deg" in given:
             raise click.UsageError("give --locator or --lat and --lon, not both")
         given["lat_deg"], given["lon_deg"] = given.pop("locator")
+    if "name" in given:
+        given["name"] = given["name"].strip()
     if "mask" in given:
         given["mask"] = single_mask(load_document(given["mask"]), app.registry.readers)
     return given

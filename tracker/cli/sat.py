@@ -147,12 +147,12 @@ def merge(app: App, temporary: str, final: str, force: bool) -> None:
 @options.yes_option
 @click.pass_obj
 def remove(app: App, name: str, yes: bool) -> None:
-    """Delete a satellite and all its orbits."""
-    row = satellites.describe_satellite(app, name)
-    label = printable(str(row["name"] or row["norad_id"]))
+    """Delete a satellite, with its orbits and contacts."""
+    satellite, orbit_count, contact_count = satellites.belongings(app, name)
     if not yes:
-        click.confirm(
-            f"Delete {label} and its {count(row['orbits'], 'orbit')}?", abort=True, err=True
-        )
-    satellites.remove(app, row["satellite_id"])
-    note(f"Removed {label}.")
+        lost = count(orbit_count, "orbit")
+        if contact_count:
+            lost += f" and {count(contact_count, 'coming contact')}"
+        click.confirm(f"Delete {printable(satellite.label)} with its {lost}?", abort=True, err=True)
+    satellites.remove(app, satellite)
+    note(f"Removed {satellite.label}.")

@@ -15,7 +15,7 @@ from tracker.cli.output import note
 from tracker.errors import TrackerError
 from tracker.files.identifiers import parse_cospar_id, parse_norad_id
 from tracker.files.numbers import parse_number
-from tracker.operations.spacecraft import TypedFrame, add_state, state_of_elements, typed_state
+from tracker.operations.typed_states import TypedFrame, add_state, state_of_elements, typed_state
 
 
 def _setting(flag: str, name: str, metavar: str, help_: str) -> Any:

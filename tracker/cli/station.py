@@ -51,7 +51,7 @@ def add(app: App, /, name: str, staffed: str | None, **given: Any) -> None:
     """
     station = new_station(name, station_fields(app, given))
     stations.add_station(app, station, staffed)
-    note(f"Added {describe(station)}.")
+    note(f"Added {describe(station)}{_for_plans(given | {'staffed': staffed})}.")
 
 
 @command.command("set")
@@ -70,7 +70,15 @@ def set_(app: App, /, current_name: str, no_mask: bool, **given: Any) -> None:
     changes = station_fields(app, given) | ({"mask": None} if no_mask else {})
     if not changes:
         raise click.UsageError("give a setting to change")
-    note(f"Changed {describe(stations.change_station(app, current_name, **changes))}.")
+    station = stations.change_station(app, current_name, **changes)
+    note(f"Changed {describe(station)}{_for_plans(given)}.")
+
+
+def _for_plans(given: dict[str, Any]) -> str:
+    """Those of the planner's settings that were given."""
+    words = {"turnaround_s": "turnaround {:g} s", "widen_s": "widening up to {:g} s"}
+    words["staffed"] = "staffed {}" if given["staffed"] else "always staffed"
+    return "".join(f", {words[key].format(given[key])}" for key in words if given[key] is not None)
 
 
 @command.command("list")

@@ -68,11 +68,16 @@ def read_document(document: Document, readers: Sequence[Reader], content: Conten
             failure = f"the {reader.name} reader failed: {error!r}"
             reading = Reading(document.name, (*document.notes, f"{document.name}: {failure}"))
     if not reading.records and not reading.rejected:
-        first_line = document.head.lstrip().partition("\n")[0].strip()[:120]
-        found = f"its first line is: {first_line}" if first_line else "it is empty"
+        found = opening(document)
         found += f" ({failure})" if failure else ""
         raise TrackerError(f"{document.name} holds no {_NOUNS[content]}; {found}")
     return reading
+
+
+def opening(document: Document) -> str:
+    """For an error about a file that is not what it should be: often it is a server's excuse."""
+    first_line = document.head.lstrip().partition("\n")[0].strip()[:120]
+    return f"its first line is: {first_line}" if first_line else "it is empty"
 
 
 def single_mask(document: Document, readers: Sequence[Reader]) -> Mask:

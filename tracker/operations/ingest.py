@@ -2,14 +2,14 @@
 
 import logging
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.document import Document
-from tracker.files.reading import Reading, read_document
+from tracker.files.reading import Reading, opening, read_document
 from tracker.store.events import record_event
 from tracker.store.groups import add_to_group
 from tracker.store.orbits import store_orbits
@@ -30,33 +30,56 @@ class Ingested:
 
 def ingest(
     app: App,
-    documents: Iterable[tuple[str, Document]],
+    documents: Iterable[tuple[str, Document | TrackerError]],
     strict: bool = False,
     group: str | None = None,
     satellite: str | None = None,
 ) -> Ingested:
-    """Each document comes with its source's name. All are stored together, or none is."""
-    readings = [(source, read_orbits(app, document)) for source, document in documents]
-    if strict and (bad := sum(len(reading.rejected) for _, reading in readings)):
+    """Each document, or the error of decoding it, comes with its source's name.
+
+    One with nothing usable is named and passed over. The rest are stored together, or none is.
+    """
+    readings, faults, bad = [], [], 0
+    for source, document in documents:
+        reading = Reading(source)
+        try:
+            if isinstance(document, TrackerError):
+                raise document
+            reading = _read(app, document)
+            readings.append((source, _usable(reading, document)))
+        except TrackerError as error:
+            faults.append(str(error))
+        bad += len(reading.rejected) or int(not reading.records)
+    if faults and not readings:
+        raise TrackerError("\n".join(faults))
+    for fault in faults:
+        log.warning("%s", fault)
+    if strict and bad:
         raise TrackerError(f"nothing was stored: --strict allows no bad record, and found {bad:,}")
     with app.db.write() as connection:
         if satellite is not None:
             from tracker.operations.owners import assign_reading  # It brings in the pass search.
 
             readings = [(s, assign_reading(connection, one, satellite)) for s, one in readings]
-        return store_readings(app, connection, readings, group)
+        return replace(store_readings(app, connection, readings, group), rejected=bad)
 
 
 def read_orbits(app: App, document: Document, redact: Callable[[str], str] = str) -> Reading:
     """Names the bad records, and fails if there is no good one."""
+    return _usable(_read(app, document, redact), document)
+
+
+def _read(app: App, document: Document, redact: Callable[[str], str] = str) -> Reading:
     reading = read_document(document, app.registry.readers, "orbits")
     for message in reading.messages():
         log.warning("%s", redact(message))
+    return reading
+
+
+def _usable(reading: Reading, document: Document) -> Reading:
     if not reading.records:
-        first_line = document.head.lstrip().partition("\n")[0].strip()[:120]
         raise TrackerError(
-            f"{document.name} holds no usable element set, state or ephemeris; "
-            f"its first line is: {first_line}"
+            f"{document.name} holds no usable element set, state or ephemeris; {opening(document)}"
         )
     return reading
 

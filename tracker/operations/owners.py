@@ -21,7 +21,7 @@ def assign_reading(connection: Connection, reading: Reading, text: str) -> Readi
     objects = {orbit.identity: orbit.label for orbit in reading.records}
     if len(objects) > 1:
         raise TrackerError(
-            f"--sat needs a file of one object, but {reading.name} has "
+            f"nothing was stored: --sat needs a file of one object, but {reading.name} has "
             f"{summarise(list(objects.values()))}"
         )
     name, number, cospar_id = satellite_keys(text)

@@ -9,11 +9,13 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
+from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.selection import Selection
 from tracker.operations.spacecraft import describe_spacecraft, set_spacecraft
 from tracker.sky.orbits import ElementSet
 from tracker.sky.time import format_time
 from tracker.store import groups, orbits, satellites
+from tracker.store.contacts import Contact, list_contacts
 from tracker.store.merge import merge_satellites
 from tracker.store.rules import satellite_rules
 from tracker.store.satellites import Satellite, find_satellite
@@ -179,31 +181,21 @@ def _plainly_different(*pair: Satellite) -> bool:
     return catalogued and len({one.cospar_id[:8] for one in pair if one.cospar_id}) == 2
 
 
-def remove(app: App, satellite_id: int) -> None:
-    with app.db.write() as connection:
-        satellites.remove_satellite(connection, satellite_id)
-
-
-def group_rows(app: App) -> list[dict[str, Any]]:
+def belongings(app: App, name: str) -> tuple[Satellite, int, int]:
+    """A satellite, and how many orbits and coming contacts would go with it."""
     with app.db.read() as connection:
-        return [
-            {"name": name, "satellites": n} for name, n in groups.group_sizes(connection).items()
-        ]
+        satellite = find_satellite(connection, name)
+        history = orbits.orbit_history(connection, satellite)
+        return satellite, len(history), len(_coming_contacts(app, connection, satellite))
 
 
-def add_to_group(app: App, group: str, selection: Selection) -> list[Satellite]:
+def remove(app: App, satellite: Satellite) -> None:
     with app.db.write() as connection:
-        chosen = selection.resolve(connection)
-        groups.add_to_group(connection, group, [satellite.id for satellite in chosen])
-    return chosen
+        coming = _coming_contacts(app, connection, satellite)
+        store_changes(app, connection, Changes(removed=coming), "satellite_removed")
+        satellites.remove_satellite(connection, satellite.id)
 
 
-def remove_from_group(app: App, group: str, names: Sequence[str]) -> list[Satellite]:
-    """With no names, the whole group goes."""
-    with app.db.write() as connection:
-        members = groups.group_satellites(connection, group)
-        chosen = Selection(names).resolve(connection) if names else members
-        for satellite in set(chosen).difference(members):
-            raise TrackerError(f"{satellite.label} is not in the group {group}")
-        groups.remove_from_group(connection, group, [satellite.id for satellite in chosen])
-    return chosen
+def _coming_contacts(app: App, connection: Connection, satellite: Satellite) -> list[Contact]:
+    coming = list_contacts(connection, app.clock.now())
+    return [contact for contact in coming if contact.satellite_id == satellite.id]

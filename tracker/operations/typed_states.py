@@ -1,12 +1,11 @@
-"""A state that a user types, and a satellite's mass and areas."""
+"""A state, or osculating elements, that a user types."""
 
 import math
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from sqlalchemy import Connection
 
 from tracker import astro
 from tracker.app import App
@@ -16,13 +15,12 @@ from tracker.files.identifiers import clean_name, satellite_keys
 from tracker.files.reading import Reading
 from tracker.operations.ingest import store_readings
 from tracker.operations.owners import given_to
+from tracker.operations.spacecraft import set_spacecraft
 from tracker.sky.celestial import eme2000_to_gcrf, teme_to_gcrf, tod_to_gcrf
 from tracker.sky.frames import itrf_to_teme
 from tracker.sky.orbits import Orbit, StateVector, check_reach
-from tracker.sky.spacecraft import Spacecraft
 from tracker.store.identities import is_known, satellite_ids
 from tracker.store.satellites import Satellite, find_satellite
-from tracker.store.spacecraft import spacecraft_by_satellite, update_spacecraft
 
 TypedFrame: TypeAlias = Literal["gcrf", "eme2000", "tod", "teme", "itrf"]
 SOURCE = "typed"
@@ -88,16 +86,3 @@ def add_state(app: App, text: str, state: StateVector, settings: dict[str, Any])
         satellite = find_satellite(connection, f"id:{orbit.satellite_id}")
         set_spacecraft(connection, [satellite], settings)
     return satellite
-
-
-def set_spacecraft(
-    connection: Connection, chosen: list[Satellite], settings: dict[str, Any]
-) -> None:
-    """Applies those settings that are a spacecraft's, and takes them out of `settings`."""
-    names = [field.name for field in fields(Spacecraft) if field.name in settings]
-    if changes := {name: settings.pop(name) for name in names}:
-        update_spacecraft(connection, [satellite.id for satellite in chosen], changes)
-
-
-def describe_spacecraft(connection: Connection, satellite: Satellite) -> dict[str, float | None]:
-    return dict(vars(spacecraft_by_satellite(connection).get(satellite.id, Spacecraft())))
