@@ -7,8 +7,8 @@ from skyfield.api import EarthSatellite, load, wgs84
 
 from tests.support import XI_IV
 from tracker.files.coastlines import coastlines_deg
-from tracker.operations.plots import ground_tracks, pass_curve
-from tracker.operations.selection import Selection, select_timeline
+from tracker.operations.plots import mapped_tracks, pass_curve
+from tracker.operations.selection import Selection
 
 START = datetime(2021, 2, 8, tzinfo=UTC)
 NAME = r"_$\frac$ <b>&"
@@ -40,13 +40,19 @@ def test_the_curve_runs_from_skyline_to_skyline_through_the_peak(app, cli):
 
 def test_the_ground_track_is_skyfields(app):
     end = START + timedelta(hours=2)
-    ((_, lat_deg, lon_deg),) = ground_tracks(
-        select_timeline(app, Selection(), START, end), START, end
-    )
+    ((_, lat_deg, lon_deg, _),) = mapped_tracks(app, Selection(), START, end)
     times = load.timescale().utc(2021, 2, 8, 0, 0, np.linspace(0, 7200, len(lat_deg)))
     latitude, longitude = wgs84.latlon_of(EarthSatellite(*XI_IV.splitlines()[1:]).at(times))
-    assert lat_deg == pytest.approx(latitude.degrees, abs=0.03)
-    assert lon_deg == pytest.approx(longitude.degrees, abs=0.01)
+    assert lat_deg == pytest.approx(latitude.degrees, abs=0.001)
+    assert lon_deg == pytest.approx(longitude.degrees, abs=0.002)
+
+
+def test_the_doppler_plot_takes_the_transmitters_frequency(cli, tmp_path):
+    command = f"plot doppler 27848 --start 2021-02-08 --output {tmp_path}/plot.svg"
+    assert "no downlink" in cli.error(command)
+    cli("transmitter add 27848 beacon --downlink 436.8475MHz")
+    cli(command)
+    assert "Shift of 436.8475 MHz" in (tmp_path / "plot.svg").read_text()
 
 
 def test_the_coastlines_pass_cape_agulhas():

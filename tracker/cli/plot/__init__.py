@@ -1,6 +1,9 @@
 """tracker plot"""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +14,16 @@ from tracker.cli import options
 from tracker.cli.figures import PICTURE, figure
 from tracker.cli.output import note
 from tracker.cli.plot.one_pass import draw_doppler, draw_sky
-from tracker.cli.plot.overview import draw_ground_tracks, draw_timeline, timeline_rows
+from tracker.cli.plot.overview import (
+    draw_ground_tracks,
+    draw_timeline,
+    require_drawable,
+    timeline_rows,
+)
 from tracker.operations import plots
-from tracker.operations.predict import predict_passes, warn_if_stale
+from tracker.operations.contacts.reports import select_contacts
+from tracker.operations.links import downlink_hz
+from tracker.operations.predict import predict_passes
 from tracker.operations.selection import Selection, select_stations, select_timeline
 from tracker.operations.stations import station_rows
 
@@ -26,9 +36,22 @@ _pass_options = options.stack(
     click.option("--start", type=options.TIME, help="Take the pass in progress then, or the next."),
     _output_option,
 )
-_overview_options = options.stack(
-    options.selection_options, options.station_option, options.window_options, _output_option
-)
+
+
+def _overview_options(draw: Callable[..., None]) -> Callable[..., None]:
+    """For a command that takes the app, a selection, stations' names, start, end and a file."""
+
+    @options.selection_options
+    @options.station_option
+    @options.window_options
+    @_output_option
+    @click.pass_obj
+    @wraps(draw)
+    def parse(app: App, /, station_names: Sequence[str], output: Path, **given: Any) -> None:
+        window = options.window(app, *map(given.pop, ("start", "end", "hours")))
+        draw(app, Selection(**given), station_names, *window, output)
+
+    return parse
 
 
 @click.group("plot")
@@ -42,9 +65,8 @@ def command() -> None:
 def sky(app: App, name: str, station: str | None, start: datetime | None, output: Path) -> None:
     """A pass across the station's sky, with its mask."""
     curve = plots.pass_curve(app, name, station, start or app.clock.started)
-    with figure(output, 6.5, 7) as drawing:
+    with _picture(output, 6.5, 7) as drawing:
         draw_sky(drawing, curve)
-    note(f"Wrote {output}.")
 
 
 @command.command()
@@ -52,65 +74,62 @@ def sky(app: App, name: str, station: str | None, start: datetime | None, output
 @click.option(
     "--frequency",
     type=options.FREQUENCY,
-    required=True,
-    help="The one that is sent, like 437.8MHz.",
+    help="The one that is sent, like 437.8MHz. Default: its transmitter's.",
 )
 @click.pass_obj
 def doppler(
-    app: App, name: str, station: str | None, start: datetime | None, output: Path, frequency: float
+    app: App,
+    name: str,
+    station: str | None,
+    start: datetime | None,
+    output: Path,
+    frequency: float | None,
 ) -> None:
     """A pass's Doppler shift and elevation against time."""
     curve = plots.pass_curve(app, name, station, start or app.clock.started)
-    with figure(output, 8, 5.5) as drawing:
+    frequency = frequency or downlink_hz(app, curve.orbit, [curve.station], None)
+    with _picture(output, 8, 5.5) as drawing:
         draw_doppler(drawing, curve, frequency)
-    note(f"Wrote {output}.")
 
 
 @command.command("ground-track")
 @_overview_options
-@click.pass_obj
 def ground_track(
     app: App,
-    /,
-    station_names: tuple[str, ...],
-    start: datetime | None,
-    end: datetime | None,
-    hours: float | None,
+    selection: Selection,
+    names: Sequence[str],
+    start: datetime,
+    end: datetime,
     output: Path,
-    **selection: Any,
 ) -> None:
     """Ground tracks and stations on a map of the world."""
-    start, end = options.window(app, start, end, hours)
-    legs = select_timeline(app, Selection(**selection), start, end)
-    tracks = plots.ground_tracks(legs, start, end)
-    warn_if_stale(app, legs, start.timestamp(), end.timestamp())
-    stations = select_stations(app, station_names) if station_names or station_rows(app) else []
-    with figure(output, 11, 6.3) as drawing:
+    tracks = plots.mapped_tracks(app, selection, start, end)
+    stations = select_stations(app, names) if names or station_rows(app) else []
+    with _picture(output, 11, 6.3) as drawing:
         draw_ground_tracks(drawing, tracks, stations, start, end)
-    note(f"Wrote {output}.")
 
 
 @command.command()
 @_overview_options
-@click.pass_obj
 def timeline(
     app: App,
-    /,
-    station_names: tuple[str, ...],
-    start: datetime | None,
-    end: datetime | None,
-    hours: float | None,
+    selection: Selection,
+    names: Sequence[str],
+    start: datetime,
+    end: datetime,
     output: Path,
-    **selection: Any,
 ) -> None:
     """Passes and stored contacts, in a row for each station and satellite."""
-    start, end = options.window(app, start, end, hours)
-    stations = select_stations(app, station_names)
-    legs = select_timeline(app, Selection(**selection), start, end)
-    rows = timeline_rows(
-        predict_passes(app, legs, stations, start, end),
-        plots.stored_contacts(app, stations, start, end),
-    )
-    with figure(output, 11, 1.6 + 0.28 * len(rows)) as drawing:
+    stations, legs = select_stations(app, names), select_timeline(app, selection, start, end)
+    require_drawable(len(set(legs.satellite.tolist())) * len(stations))
+    passes = predict_passes(app, legs, stations, start, end)
+    rows = timeline_rows(passes, select_contacts(app, selection, names, start, end))
+    with _picture(output, 11, 1.6 + 0.28 * len(rows)) as drawing:
         draw_timeline(drawing, rows, stations, start, end)
+
+
+@contextmanager
+def _picture(output: Path, width_in: float, height_in: float) -> Iterator[Any]:
+    with figure(output, width_in, height_in) as drawing:
+        yield drawing
     note(f"Wrote {output}.")

@@ -54,7 +54,7 @@ def draw_sky(drawing: "Figure", curve: PassCurve) -> None:
             axes.plot(
                 azimuth_rad[k], elevation_deg[k], marker, color="black", clip_on=False, label=label
             )
-    drawing.legend(loc="outside lower center", ncols=3, frameon=False)
+    drawing.legend(loc="outside lower center", ncols=5, frameon=False, columnspacing=1, fontsize=8)
     drawing.suptitle(_title(curve))
 
 

@@ -12,6 +12,7 @@ from tracker.cli.plot.axes import BLUE, GREY, PALE_BLUE, time_axis
 from tracker.errors import TrackerError
 from tracker.files.coastlines import coastlines_deg
 from tracker.files.identifiers import printable
+from tracker.operations.ground_tracks import GroundTrack
 from tracker.sky.passes import Passes
 from tracker.sky.station import Station
 from tracker.sky.time import to_datetime
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_ROWS = 100
+_MAX_PAIRS = 50_000  # Only pairs with a pass get a row, but of so many, too many will have one.
 _STATIONS_NAMED = 40
 
 
@@ -39,7 +41,7 @@ def _broken_at_the_date_line(lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, 
 
 def draw_ground_tracks(
     drawing: "Figure",
-    tracks: Sequence[tuple[str, Floats, Floats]],
+    tracks: Sequence[GroundTrack],
     stations: Sequence[Station],
     start: datetime,
     end: datetime,
@@ -50,18 +52,30 @@ def draw_ground_tracks(
     for coast_deg in coastlines_deg():
         axes.plot(*_broken_at_the_date_line(*coast_deg.T), color=GREY, lw=0.5)
     lines = []
-    for _, lat_deg, lon_deg in tracks:
+    for _, lat_deg, lon_deg, _ in tracks:
         lines += axes.plot(*_broken_at_the_date_line(lon_deg, lat_deg), lw=1.1)
         axes.plot(lon_deg[0], lat_deg[0], "o", color=lines[-1].get_color())
-    axes.plot([s.lon_deg for s in stations], [s.lat_deg for s in stations], "k^", ms=5)
-    for station in stations if len(stations) <= _STATIONS_NAMED else ():
+    few = len(stations) <= _STATIONS_NAMED
+    places_deg = [one.lon_deg for one in stations], [one.lat_deg for one in stations]
+    axes.plot(*places_deg, "k^", ms=5 if few else 1)
+    for station in stations if few else ():
         place = station.lon_deg, station.lat_deg
         axes.annotate(printable(station.name), place, (4, 4), textcoords="offset points", size=8)
-    names = [name for name, _, _ in tracks]
+    names = [track.orbit.label for track in tracks]
     drawing.legend(lines, names, loc="outside lower center", ncols=5, frameon=False)
     drawing.suptitle(
         f"Ground tracks from {start:%Y-%m-%d %H:%M} (dots) to {end:%Y-%m-%d %H:%M} UTC"
     )
+
+
+def require_drawable(pairs: int) -> None:
+    """Refuses a whole network before it is searched."""
+    if pairs > _MAX_PAIRS:
+        raise _too_many_rows()
+
+
+def _too_many_rows() -> TrackerError:
+    return TrackerError(f"a timeline holds {MAX_ROWS} rows: name fewer satellites or stations")
 
 
 def timeline_rows(passes: Passes, contacts: Sequence[Contact]) -> list[TimelineRow]:
@@ -73,15 +87,13 @@ def timeline_rows(passes: Passes, contacts: Sequence[Contact]) -> list[TimelineR
         row = rows.setdefault((one.station, one.satellite_id), blank)
         row.passes.append((one.aos or start, one.los or end))
         if len(rows) > MAX_ROWS:
-            raise TrackerError(
-                f"a timeline holds {MAX_ROWS} rows: name fewer satellites or stations"
-            )
+            raise _too_many_rows()
     if not rows:
         raise TrackerError("there is no pass in this window to draw")
     for contact in contacts:
         if owner := rows.get((contact.station, contact.satellite_id)):
             owner.contacts.append((contact.start, contact.end))
-    return sorted(rows.values(), key=lambda row: (row.station, row.satellite))
+    return sorted(rows.values(), key=lambda row: (row.station.casefold(), row.satellite))
 
 
 def draw_timeline(
