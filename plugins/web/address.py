@@ -1,5 +1,6 @@
 """Where the server listens, and the URL under which people find it."""
 
+import errno
 import os
 import socket
 
@@ -17,6 +18,8 @@ def listen(settings: WebSettings) -> socket.socket:
     except (OSError, TypeError, ValueError) as error:
         number = getattr(error, "errno", None) or 0
         cause = os.strerror(number) if number > 0 else "this machine has no such address"
+        if number == errno.EADDRINUSE:
+            cause += ". Choose another port, or stop what uses it, such as a daemon with [web]"
         raise TrackerError(
             f"cannot listen on {settings.host} port {settings.port}: {cause}"
         ) from None

@@ -2,7 +2,8 @@
 
 from tracker.kit.operations import App, Operations, RequestError
 
-MAX_SEARCH = 10_000  # Satellites times stations times days: a second or two.
+MAX_SEARCH = 10_000  # Satellites times stations times days.
+MAX_LINK_SEARCH = 2500  # The same, where each pass is sampled for its Doppler range and path loss.
 MAX_WINDOW_DAYS = 366
 MAX_SAMPLES = 20_000
 MAX_MAPPED = 200
@@ -20,7 +21,9 @@ def require(parameter: str, what: str, amount: float, limit: int, advice: str = 
         raise RequestError(parameter, f"{reason}: {advice}" if advice else reason)
 
 
-def require_search(parameter: str, pairs: int, days: float, advice: str) -> None:
+def require_search(
+    parameter: str, pairs: int, days: float, advice: str, limit: int = MAX_SEARCH
+) -> None:
     """A short window costs much as a long one does, since passes are followed past its ends."""
     work = pairs * max(days, 0.5)
-    require(parameter, "satellites times stations times days", work, MAX_SEARCH, advice)
+    require(parameter, "satellites times stations times days", work, limit, advice)

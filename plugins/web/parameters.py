@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from tracker.kit import TrackerError, format_time
 from tracker.kit.operations import Operations, parse_moment
 
-from .limits import MAX_WINDOW_DAYS, require_search
+from .limits import MAX_SEARCH, MAX_WINDOW_DAYS, require_search
 from .refusals import RefusalError
 
 MAX_PAGE = 10_000
@@ -43,7 +43,7 @@ Time = Annotated[
     Text, Field(description="ISO 8601 (UTC if no zone), now, or like +6h.", examples=["now", "+6h"])
 ]
 Elevation = Annotated[float, Field(ge=-90, le=90)]
-Frequency = Annotated[float, Field(ge=1, le=1e15, description="Hz, for Doppler and path loss.")]
+Frequency = Annotated[Text, Field(description="In Hz, or with a unit.", examples=["437.8MHz"])]
 
 
 class Parameters(BaseModel):
@@ -123,11 +123,13 @@ class Satellites(Parameters):
 
 
 class Scope(Window, Stations, Satellites):
-    def require_size(self, operations: Operations, start: datetime, end: datetime) -> None:
+    def require_size(
+        self, operations: Operations, start: datetime, end: datetime, limit: int = MAX_SEARCH
+    ) -> None:
         pairs = len(self.satellite_ids(operations)) * self.station_count(operations)
         advice = "take fewer satellites or stations, or a shorter window"
         days = (end - start) / timedelta(days=1)
-        require_search("end" if self.end else "hours", pairs, days, advice)
+        require_search("end" if self.end else "hours", pairs, days, advice, limit)
 
 
 class PassSearch(Scope):

@@ -37,7 +37,12 @@ def register_commands() -> list[click.Command]:
 
 @click.command("serve")
 @click.option("--host", metavar="ADDRESS", help="Where to listen. Default: 127.0.0.1.")
-@click.option("--port", type=click.IntRange(0, 65535), metavar="N", help="Default: 8750.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    help="The port to listen on. Default: 8750.",
+)
 @click.option("--links", is_flag=True, help="Only print the token, and the links that hold one.")
 @click.pass_obj
 def serve(app: "App", host: str | None, port: int | None, links: bool) -> None:

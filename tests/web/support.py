@@ -1,6 +1,7 @@
 """What the tests of the web plugin share."""
 
 import os
+import socket
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -22,6 +23,11 @@ def running(log, *arguments):
     finally:
         process.kill()
         process.wait()
+
+
+def is_closed(url):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", int(url.rpartition(":")[2]))) != 0
 
 
 def announced_url(log):

@@ -42,6 +42,12 @@ def test_each_route_gives_the_command_lines_json(site, cli):
         "passes?start=now&min_peak=20&hours=48": "passes --min-peak 20 --hours 48",
         "passes?start=now&local_hours=12-20": "passes --local-hours 12-20",
         "passes?start=now&min_duration=600": "passes --min-duration 600",
+        "passes?start=now&link=true": "passes --link",
+        "passes?start=now&frequency=437.8MHz": "passes --frequency 437.8MHz",
+        "passes?start=now&lat=52&lon=4.4&alt=900": "passes --lat 52 --lon 4.4 --alt 900",
+        "passes?start=now&locator=JO22&refraction=true": "passes --locator JO22 --refraction",
+        "passes?start=2021-02-08T09:00+09:00": "passes --start 2021-02-08T00:00",
+        "satellites?search=id:2": "sat list id:2",
         "passes?start=now&propagator=j2": "passes --propagator j2",
     }.items():
         expected = cli.json(command, status=int(command == "status"))
@@ -106,14 +112,17 @@ def test_tracking_planning_booking_and_cancelling(site, cli):
         (True, 1),
     ]
 
-    assert site.send("POST", "plan", hours=2) == cli.json("plan --hours 2")
+    assert site.send("POST", "plan", hours=2, station="tokyo") == cli.json("plan --hours 2")
+    assert site.send("POST", "plan", 400, min_length=60)["parameter"] == "min_length"
     assert site.get("contacts") == []
     site.send("POST", "plan", hours=1, commit=True)
     taken, beaten = site.get("verdicts", hours=1)
     assert (taken["norad_id"], taken["taken"], beaten["taken"]) == (27848, True, False)
     assert beaten["reasons"][0]["contact"] == taken["contact"]
 
-    assert site.send("POST", "contacts/book", sat="twin")["state"] == "booked"
+    booked = site.send("POST", "contacts/book", sat=90001)
+    assert booked["state"] == "booked"
+    assert ["displaces CUBESAT XI-IV" in warning for warning in booked["warnings"]] == [True]
     assert [row["name"] for row in cli.json("contact list")] == ["TWIN"]
     assert (
         "Cancel that contact first" in site.send("POST", "contacts/book", 409, sat="27848")["error"]
@@ -122,6 +131,19 @@ def test_tracking_planning_booking_and_cancelling(site, cli):
     assert [row["state"] for row in site.get("contacts", cancelled=True)] == ["cancelled"]
     site.send("POST", "contacts/release", sat="twin")
     assert site.get("contacts", cancelled=True) == []
+
+
+def test_a_satellites_rules_are_set_and_lifted(site, cli):
+    cli("sat set 27848 --max-contacts-per-day 2 --min-peak 15 --station tokyo --propagator j2")
+    names = ("max_contacts_per_day", "min_peak_deg", "stations", "propagator")
+    (by_command,) = cli.json("sat show 27848")
+    rules = {name: by_command[name] for name in names}
+    assert all(rules.values())
+    assert site.send("PATCH", "satellites/twin", **rules).items() >= rules.items()
+    for name, value in {"min_contacts_per_day": 3, "stations": "nowhere", "max_gap_s": 1}.items():
+        assert site.send("PATCH", "satellites/twin", 400, **{name: value})["parameter"] == name
+    lifted = dict.fromkeys(names)
+    assert site.send("PATCH", "satellites/twin", **lifted).items() >= lifted.items()
 
 
 def test_a_bad_request_names_its_parameter(site):
@@ -140,6 +162,10 @@ def test_a_bad_request_names_its_parameter(site):
         "passes?local_hours=noon": "local_hours",
         "passes?min_peek=10": "min_peek",
         "passes?limit=0": "limit",
+        "passes?frequency=145.8": "frequency",
+        "passes?lat=52": "lon",
+        "passes?lat=91&lon=0": "lat",
+        "passes?locator=JO22&station=tokyo": "station",
         "look": "sat",
         "look?sat=twin&start=2100-01-01": "start",
         "contacts?station=nowhere": "station",
@@ -160,6 +186,7 @@ def test_a_request_too_large_is_refused_before_any_propagation(site, cli, write,
     monkeypatch.delattr("tracker.sky.fleet.Fleet.states")
     for path, parameter in {
         "passes?hours=2000": "hours",
+        "passes?hours=400&link=true": "hours",
         "verdicts?end=%2B90d": "end",
         "look?sat=twin&step=0.01": "step",
         "map": "sat",
@@ -211,7 +238,12 @@ def test_the_stream_resumes_after_a_restart_with_nothing_lost_or_repeated(databa
 def test_the_calendar_and_the_metrics(site, cli):
     cli("sat track twin")
     cli("plan --commit")
-    for query, command in (("", "contact list"), ("?show=passes", "passes --hours 72")):
+    for query, command in {
+        "": "contact list",
+        "?hours=6": "contact list --hours 6",
+        "?show=passes": "passes --hours 72",
+        "?show=passes&local_hours=12-20": "passes --hours 72 --local-hours 12-20",
+    }.items():
         feed = site.client.get(f"/calendar.ics{query}")
         assert feed.headers["Content-Type"] == "text/calendar; charset=utf-8"
         ours, theirs = (
@@ -225,6 +257,7 @@ def test_the_calendar_and_the_metrics(site, cli):
     assert values["tracker_healthy"] == 0
     assert (values["tracker_satellites"], values["tracker_tracked_satellites"]) == (2, 1)
     assert site.client.get("/healthz").json() == {"ok": True}
+    assert site.client.head("/healthz").status_code == 200
 
 
 def test_a_broken_database_gives_503_until_it_is_back(site, app):

@@ -94,6 +94,7 @@ def test_tracking_planning_and_booking_ask_once_for_the_token(site, cli, visit):
     expect(twin).to_contain_text("The antenna is on CUBESAT XI-IV (CO-57), 05:57")
     twin.get_by_role("button", name="Book").click()
     expect(first).to_contain_text("The antenna is on TWIN")
+    expect(page.get_by_role("status")).to_contain_text(re.compile("displaces CUBESAT.* 05:57"))
     assert cli.json("contact list")[0]["state"] == "booked"
 
     page.locator(".slot.booked").first.click()
@@ -165,6 +166,22 @@ def test_a_foreign_page_can_neither_read_nor_change(site, cli, chromium, tmp_pat
             assert page.evaluate(attempt, [f"{site.url}/api/v1/{path}", options]) == "blocked"
         foreign.shutdown()
     assert cli.json("contact list") == []
+
+
+def test_a_network_too_large_to_plan_is_shown_and_planned_in_part(site, cli, write, visit):
+    rows = "".join(f"s{k},{k % 120 - 60},{k % 360 - 180}\n" for k in range(1700))
+    cli("station import", write(f"name,lat,lon\n{rows}"))
+    page = visit(f"{site.url}/#token={TOKEN}")
+    expect(page.locator(".map .specks")).to_have_count(1)
+    go(page, "Plan")
+    page.get_by_label("Window").select_option("72")
+    expect(page.locator("main")).to_contain_text(
+        "12 of 1,701 stations, from the chosen one. Replan"
+    )
+    page.get_by_role("button", name="Replan", exact=True).click()
+    expect(page.locator(".slot.planned").first).to_be_visible()
+    shown = {"tokyo", *(f"s{k}" for k in range(11))}
+    assert {row["station"] for row in cli.json("contact list")} <= shown
 
 
 def test_a_known_timing_error_is_shown(serve, cli, data, visit):

@@ -2,22 +2,16 @@
 
 import re
 import signal
-import socket
 
 import httpx
 from playwright.sync_api import expect
 
 from tests.dummies import Dummy, until
-from tests.web.support import announced_url, running
+from tests.web.support import announced_url, is_closed, running
 
 
 def get(url):
     return httpx.get(url, timeout=60, trust_env=False).json()
-
-
-def is_closed(url):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", int(url.rpartition(":")[2]))) != 0
 
 
 def test_serve_logs_no_token_and_stops_cleanly_with_a_stream_open(home, tmp_path):

@@ -20,14 +20,16 @@ REAL = {
     "at": "+2h",
     "propagator": "j2",
     "local_hours": "8-17",
+    "frequency": "437MHz",
 }
+DROPPED = ("group", "transmitter", "lat", "lon", "locator", "alt", "timezone", "refraction")
 
 
 def with_real_names(values):
     """A made-up name or time is refused at the door, and would leave the operations untried."""
     if not isinstance(values, dict):
         return values
-    kept = {key: value for key, value in values.items() if key not in ("group", "transmitter")}
+    kept = {key: value for key, value in values.items() if key not in DROPPED}
     real = {key: REAL[key] for key in kept.keys() & REAL}
     return kept | {key: [one] if isinstance(kept[key], list) else one for key, one in real.items()}
 

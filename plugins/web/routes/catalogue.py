@@ -18,7 +18,7 @@ router = APIRouter(prefix="/api/v1")
 
 
 class SatelliteQuery(Page):
-    search: Text | None = Field(None, description="Part of a name, or the start of a number.")
+    search: Text | None = Field(None, description="A SAT, part of a name, or a number's start.")
     group: Text | None = None
     tracked: bool = Field(False, description="Only the tracked ones.")
 

@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import Field, ValidationError
 
 from .. import shapes
+from ..limits import MAX_LINK_SEARCH, MAX_SEARCH
 from ..paging import page_reply
 from ..parameters import Frequency, Page, PassSearch, Text
 from ..site import site_of
@@ -64,7 +65,8 @@ async def passes(request: Request) -> Response:
             ids = await run_in_threadpool(query.satellite_ids, operations)
             if part := tracked.only(ids):
                 return part
-        await run_in_threadpool(query.require_size, operations, start, end)
+        limit = MAX_LINK_SEARCH if query.link or query.frequency else MAX_SEARCH
+        await run_in_threadpool(query.require_size, operations, start, end, limit)
         return await site.compute(lambda: Timetable.of(operations.passes(**options)))
 
     timetable = await site.timetables.get(revision, repr(options), find)

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, TypedDict
 
 from tracker.errors import TrackerError
+from tracker.files.numbers import parse_frequency_hz
 from tracker.operations.selection import Selection
 from tracker.store.database import DatabaseError
 
@@ -15,7 +16,6 @@ Names = str | int | Sequence[str | int]
 _RANGES = {
     "alarm": (0, 604_800),
     "data_rate_bit_s": (0, 1e12),
-    "frequency": (1, 1e15),
     "horizon": (-90, 90),
     "hours": (0, 1e7),
     "limit": (1, 1e9),
@@ -85,6 +85,11 @@ def check(options: Mapping[str, Any], known: Any = Scope, **more: Any) -> None:
             least, most = _RANGES[name]
             if not least <= value <= most:
                 raise RequestError(name, f"it must be from {least:,.15g} to {most:,.15g}")
+
+
+def hertz(frequency: float | str | None) -> int | None:
+    with blaming("frequency"):
+        return None if frequency is None else parse_frequency_hz(str(frequency))
 
 
 def names_of(given: Names) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from tracker.operations.front_end.options import (
     blaming,
     check,
     check_entries,
+    hertz,
     selection_of,
 )
 from tracker.operations.ground_tracks import ground_track_rows, subsolar_point
@@ -60,14 +61,18 @@ class MapOptions(Satellites, Window):
 
 class Sky(Base):
     def passes(
-        self, *, link: bool = False, frequency: float | None = None, **options: Unpack[PassOptions]
+        self,
+        *,
+        link: bool = False,
+        frequency: float | str | None = None,
+        **options: Unpack[PassOptions],
     ) -> list[Row]:
-        check(options, PassOptions, frequency=frequency)
-        found = self._passes(options)
+        check(options, PassOptions)
+        frequency_hz, found = hertz(frequency), self._passes(options)
         rows = pass_rows(self._app, found)
-        if not (link or frequency):
+        if not (link or frequency_hz):
             return list(rows)
-        links = link_rows(self._app, found, frequency)
+        links = link_rows(self._app, found, frequency_hz)
         return [row | more for row, more in zip(rows, links, strict=True)]
 
     def passes_calendar(
@@ -89,26 +94,27 @@ class Sky(Base):
         station: Names = (),
         step: float | None = None,
         link: bool = False,
-        frequency: float | None = None,
+        frequency: float | str | None = None,
         transmitter: str | None = None,
         propagator: str | None = None,
         **window: Unpack[Window],
     ) -> list[Row]:
         """One row a station, unless `end`, `hours` or `step` asks for more."""
-        check(window, Window, step=step, frequency=frequency)
-        if frequency and transmitter:
+        check(window, Window, step=step)
+        hz: float | None = hertz(frequency)
+        if hz and transmitter:
             raise RequestError("transmitter", "give frequency or transmitter, not both")
         start, end = self._window(window, default_hours=24 if step else 0)
         timeline = self._timeline(Selection([str(sat)]), start, end, propagator)
         stations = self._stations(station)
-        if not frequency and (link or transmitter):
+        if not hz and (link or transmitter):
             with blaming("transmitter" if transmitter else "link"):
-                frequency = downlink_hz(self._app, timeline.orbits[0], stations, transmitter)
+                hz = downlink_hz(self._app, timeline.orbits[0], stations, transmitter)
         with blaming("step"):
             time_s = sample_times_s(start, end, step or 60, len(stations))
         with blaming("start"):
-            rows = look_rows(self._app, timeline, stations, time_s, frequency)
-        return list(with_path_loss(rows, frequency) if frequency else rows)
+            rows = look_rows(self._app, timeline, stations, time_s, hz)
+        return list(with_path_loss(rows, hz) if hz else rows)
 
     def map(self, *, step: float | None = None, **options: Unpack[MapOptions]) -> Row:
         """Ground tracks, and the point under the Sun at their start."""

@@ -3,6 +3,7 @@
 import { saved } from "./state.js";
 
 const TIMEOUT_MS = 60_000;
+const LARGEST_PAGE = 10_000;
 
 export function authorization() {
   const token = saved.get("token");
@@ -13,7 +14,7 @@ async function request(path, options = {}) {
   const headers = { ...authorization(), "Content-Type": "application/json" };
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const reply = await fetch(`/api/v1/${path}`, { ...options, headers, signal }).catch(() => {
-    throw new Error("The server cannot be reached.");
+    throw new Error(signal.aborted ? "The server took too long." : "The server cannot be reached.");
   });
   if (!reply.ok) {
     const problem = await reply.json().catch(() => ({}));
@@ -36,6 +37,15 @@ export async function get(path, parameters = {}) {
 export async function getPage(path, parameters) {
   const reply = await request(withQuery(path, parameters));
   return { rows: await reply.json(), total: Number(reply.headers.get("X-Total-Count")) };
+}
+
+export async function getAll(path, parameters = {}) {
+  let all = [];
+  for (;;) {
+    const page = await getPage(path, { ...parameters, limit: LARGEST_PAGE, offset: all.length });
+    all = all.concat(page.rows);
+    if (!page.rows.length || all.length >= page.total) return all;
+  }
 }
 
 export async function send(method, path, body) {

@@ -34,6 +34,16 @@ export function otherDay(moment) {
   return moment == null || time(moment, "day") === time(now(), "day") ? null : time(moment, "day");
 }
 
+/** Like 05:57–06:09. An end on a later day has its date. */
+export function fromTo(start, end, style = "minute") {
+  const day = time(end, "day") === time(start, "day") ? "" : ` on ${time(end, "day")}`;
+  return `${time(start, style)}–${time(end, style)}${day}`;
+}
+
+export function capitalised(text) {
+  return text[0].toUpperCase() + text.slice(1);
+}
+
 export function zoneName() {
   const parts = formatter("zone").formatToParts(now());
   return parts.find((part) => part.type === "timeZoneName").value.replace("GMT", "UTC");
@@ -56,8 +66,8 @@ export function span(ms) {
   return size < 2 * DAY ? `${(size / HOUR).toFixed(1)} h` : `${Math.round(size / DAY)} days`;
 }
 
-export function relative(moment) {
-  const ms = new Date(moment) - now();
+export function relative(moment, present = now()) {
+  const ms = new Date(moment) - present;
   return ms > 0 ? `in ${span(ms)}` : `${span(ms)} ago`;
 }
 

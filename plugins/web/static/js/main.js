@@ -1,6 +1,6 @@
 // The shell: it opens a page, keeps it fresh, and says so when the server is lost.
 
-import { get } from "./api.js";
+import { get, getAll } from "./api.js";
 import { tokenForm } from "./dialogs.js";
 import { el, empty, fill } from "./dom.js";
 import { MINUTE, time, zoneName } from "./format.js";
@@ -12,6 +12,7 @@ import { planPage } from "./pages/plan.js";
 import { satellitesPage } from "./pages/satellites.js";
 import { missingStep } from "./pages/welcome.js";
 import { now, saved, setClock, speed, state, station } from "./state.js";
+import { warningsOf } from "./verdicts.js";
 
 // A page is a function of `act`. It returns its `node`, `load()` and perhaps `tick()`.
 const PAGES = {
@@ -22,6 +23,7 @@ const PAGES = {
   health: healthPage,
 };
 const TICK_MS = 250;
+const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 const main = document.querySelector("main");
 const byId = (id) => document.getElementById(id);
@@ -30,10 +32,34 @@ let loading = null;
 let again = false;
 let loadedAt = 0;
 let heard = {};
+let stationsRevision;
 
 function show(id, text) {
   byId(id).hidden = !text;
   if (byId(id).textContent !== text) byId(id).textContent = text;
+}
+
+/** It stays until the next change or page, whatever is loaded meanwhile. */
+function notify(text, tone = "") {
+  show("notice", text);
+  byId("notice").className = tone;
+}
+
+/** A network's list is large, so it is asked for only after a change. */
+async function loadStations() {
+  if (stationsRevision === state.session.revision) return;
+  state.stations = await getAll("stations");
+  stationsRevision = state.session.revision;
+  const names = state.stations.map(({ name }) => name).sort(byName);
+  const picker = byId("station");
+  if ([...picker.options].map(({ value }) => value).join("\n") !== names.join("\n")) {
+    fill(
+      picker,
+      names.map((name) => el("option", { value: name }, name)),
+    );
+  }
+  picker.value = station()?.name;
+  picker.hidden = !names.length;
 }
 
 async function load() {
@@ -45,14 +71,7 @@ async function load() {
     return;
   }
   setClock(state.session);
-  state.stations = await get("stations", { limit: 10000 });
-  const names = state.stations.map(({ name }) => name);
-  const picker = byId("station");
-  if ([...picker.options].map(({ value }) => value).join("\n") !== names.join("\n")) {
-    fill(picker, ...names.map((name) => el("option", { value: name }, name)));
-  }
-  picker.value = station()?.name;
-  picker.hidden = !names.length;
+  await loadStations();
   const step = missingStep(opened.name);
   try {
     if (!step) await opened.load();
@@ -80,14 +99,14 @@ function refresh() {
   return loading;
 }
 
-/** For a page's controls: does the work, if any, and reloads. A failure stays in view. */
+/** For a page's controls: does the work, if any, and reloads. What came of it stays in view. */
 async function act(work) {
-  const failure = await work?.().then(
-    () => null,
-    (error) => error,
-  );
+  const [reply, failure] = (await work?.().then(
+    (value) => [value],
+    (error) => [null, error],
+  )) ?? [null];
   await refresh();
-  if (failure) show("problem", failure.message);
+  if (work) notify(failure ? failure.message : warningsOf(reply), failure ? "bad" : "warn");
 }
 
 function route() {
@@ -104,6 +123,7 @@ function route() {
     if (link.ariaCurrent) document.title = `${link.textContent} · tracker`;
   }
   page = { name, ...PAGES[name](act) };
+  notify("");
   scrollTo(0, 0);
   return refresh();
 }

@@ -7,7 +7,7 @@ import { skyPlot } from "./figures/sky.js";
 import { label, span } from "./format.js";
 import { station } from "./state.js";
 import { curves, duration, loadTrack, passFacts, timingError } from "./track.js";
-import { actionButtons, during, STANDINGS, standing, why } from "./verdicts.js";
+import { actionButtons, during, STANDINGS, standing, warningsOf, why } from "./verdicts.js";
 
 function footnote(pass) {
   const age = span(Date.parse(pass.tca) - Date.parse(pass.element_epoch));
@@ -22,7 +22,8 @@ function footnote(pass) {
 export async function openPass(row, act) {
   const [body, plan] = [el("div.page", el("p.muted", "Loading…")), el("div.verdict")];
   const failure = el("p.error", { role: "alert", hidden: true });
-  openDialog(`${label(row)} over ${row.station}`, failure, body);
+  const remark = el("p.remark", { role: "status" });
+  openDialog(`${label(row)} over ${row.station}`, failure, remark, body);
   const start = during(row);
   const which = { sat: `id:${row.satellite_id}`, station: row.station, start, hours: 0.001 };
 
@@ -38,11 +39,11 @@ export async function openPass(row, act) {
     const [verdict] = await get("verdicts", which);
     if (!verdict) throw new Error("New elements have moved this pass. Open it again.");
     const run = (work) =>
-      attempt(() =>
-        work()
-          .then(showVerdict)
-          .then(() => act()),
-      );
+      attempt(async () => {
+        remark.textContent = warningsOf(await work());
+        await showVerdict();
+        await act();
+      });
     const state = badge(...STANDINGS[standing(verdict)]);
     fill(plan, state, el("p", why(verdict, 4)), actionButtons(verdict, run, " pass"));
   }

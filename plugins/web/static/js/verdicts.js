@@ -2,7 +2,7 @@
 
 import { change } from "./dialogs.js";
 import { badge, el } from "./dom.js";
-import { iso, label, time } from "./format.js";
+import { capitalised, fromTo, iso, label, time } from "./format.js";
 import { now } from "./state.js";
 import { aos, keyOf, los } from "./track.js";
 
@@ -23,8 +23,6 @@ const HINTS = {
   cancel: "Keep it out of every plan.",
   release: "Let the next plan decide.",
 };
-
-const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 
 export function contactBadge(contact) {
   return contact && badge(...STANDINGS[contact.state]);
@@ -47,7 +45,7 @@ function clause({ cause, message, contact }) {
   if (cause === "not_planned") return "nothing is in its way: replan or book it";
   if (!contact) return message;
   // The server's message is in UTC, and the page may not be.
-  const when = `${time(contact.start, "minute")}–${time(contact.end, "minute")}`;
+  const when = fromTo(contact.start, contact.end);
   if (cause === "satellite_busy") return `the satellite talks to ${contact.station}, ${when}`;
   const need = message.match(/, and needs \d+ s for [a-z ]+$/)?.[0] ?? "";
   return `the antenna is on ${label(contact)}, ${when}${need}`;
@@ -63,8 +61,16 @@ export function why(verdict, most = Infinity) {
     .join("; ")
     .replaceAll(/(?<=the antenna is on .*); the antenna is on/g, "; on");
   return contact
-    ? `Cut to ${time(contact.start)}–${time(contact.end)}: ${text}.`
+    ? `Cut to ${fromTo(contact.start, contact.end, "second")}: ${text}.`
     : `${capitalised(text)}.`;
+}
+
+/** What a booking displaced, and the rules that it breaks, in the time zone that is shown. */
+export function warningsOf(reply) {
+  const local = (text) => text.replaceAll(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (at) => time(at, "minute"));
+  const warnings =
+    reply?.warnings?.map((text) => local(text).replace("booked all the same: ", "")) ?? [];
+  return warnings.length ? `Booked ${label(reply)}: ${warnings.join("; ")}.` : "";
 }
 
 /** The likeliest comes first. `run` gets the change to make. */

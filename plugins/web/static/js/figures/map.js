@@ -7,6 +7,8 @@ import { sampleAt } from "../track.js";
 const EARTH_RADIUS_KM = 6378.137;
 const RAD = Math.PI / 180;
 const MOST_LABELLED = 8;
+const MOST_PINS = 40;
+const [LETTER, LINE] = [3, 5]; // About the size of a name's letters.
 
 const wrap = (deg) => deg - 360 * Math.round(deg / 360);
 let coasts;
@@ -63,13 +65,35 @@ function footprint(at, horizonDeg, centre) {
   return cap(at.lon_deg, at.lat_deg, Math.min(radiusDeg, 89.9), centre);
 }
 
-function caption({ tone, ...track }, x, y) {
-  const side = x > 120 ? -1 : 1;
-  return svg(
-    `text.name${tone}${side < 0 ? ".end" : ""}`,
-    { x: x + 3.5 * side, y: Math.max(y, -85) },
-    label(track),
-  );
+/** Names beside their dots. One that would cover an earlier one is left out. */
+function captions(placed) {
+  const boxes = [];
+  return placed.map(([{ tone, ...track }, dotX, dotY]) => {
+    const side = dotX > 120 ? -1 : 1;
+    const [x, y, width] = [dotX + 3.5 * side, Math.max(dotY, -85), label(track).length * LETTER];
+    const left = side < 0 ? x - width : x;
+    const covers = (box) =>
+      Math.abs(box.y - y) < LINE && box.left < left + width && left < box.right;
+    if (boxes.some(covers)) return null;
+    boxes.push({ y, left, right: left + width });
+    return svg(`text.name${tone}${side < 0 ? ".end" : ""}`, { x, y }, label(track));
+  });
+}
+
+/** A network's stations would hide the map, so all but the chosen one shrink to specks. */
+function pins(stations, home, where) {
+  const pin = (one) => {
+    const [x, y] = where(one);
+    return svg("path.station", { d: `M${x},${y - 2.2}l2.2,3.8h-4.4z` }, svg("title", one.name));
+  };
+  const others = stations.filter((one) => one !== home);
+  const specks = () => others.map((one) => `M${where(one)}h0`).join("");
+  const [x, y] = where(home);
+  return [
+    others.length < MOST_PINS ? others.map(pin) : svg("path.specks", { d: specks() }),
+    pin(home),
+    svg("text.end", { x: x - 4, y }, home.name),
+  ];
 }
 
 export async function worldMap(data, stations, home, featuredId) {
@@ -97,15 +121,7 @@ export async function worldMap(data, stations, home, featuredId) {
         const points = samples.map((one) => [one.lon_deg, one.lat_deg]);
         return svg(`path.ground${tone}`, { d: path(points, centre) });
       }),
-    stations.map((one) => {
-      const [x, y] = where(one);
-      const pin = svg(
-        "path.station",
-        { d: `M${x},${y - 2.2}l2.2,3.8h-4.4z` },
-        svg("title", one.name),
-      );
-      return [pin, one === home && svg("text.end", { x: x - 4, y }, one.name)];
-    }),
+    pins(stations, home, where),
     movers,
   );
 
@@ -131,7 +147,11 @@ export async function worldMap(data, stations, home, featuredId) {
         const [cx, cy] = where(at);
         return svg(`circle.dot${track.tone}`, { cx, cy, r: track.tone ? 2 : 1.4 });
       }),
-      detailed.map(([track, at]) => caption(track, ...where(at))),
+      captions(
+        detailed
+          .toSorted(([a], [b]) => b.tone.length - a.tone.length)
+          .map(([track, at]) => [track, ...where(at)]),
+      ),
     );
   }
   return { node, draw };

@@ -1,8 +1,8 @@
 // Will the next pass work? The status, the sources, the elements and the latest events.
 
-import { get } from "../api.js";
+import { get, getAll } from "../api.js";
 import { badge, el, fact, fill, table } from "../dom.js";
-import { label, otherDay, relative, span, time } from "../format.js";
+import { capitalised, label, otherDay, relative, time } from "../format.js";
 import { state } from "../state.js";
 import { elementAge } from "./satellites.js";
 
@@ -17,9 +17,7 @@ function list(title, columns, rows, ifNone) {
 
 /** Sources go by the system's clock, even in a rehearsal. */
 function realTime(moment, ifNone) {
-  if (!moment) return ifNone;
-  const ms = Date.parse(moment) - Date.now();
-  return ms > 0 ? `in ${span(ms)}` : `${span(ms)} ago`;
+  return moment ? relative(moment, Date.now()) : ifNone;
 }
 
 function summary(status) {
@@ -29,8 +27,7 @@ function summary(status) {
     : warnings.length
       ? ["Running, with warnings", "warn"]
       : ["Ready for the next pass", "good"];
-  const note = (kind, its) => (text) =>
-    el("li", badge(kind, its), el("span", text[0].toUpperCase() + text.slice(1)));
+  const note = (kind, its) => (text) => el("li", badge(kind, its), el("span", capitalised(text)));
   const notes = [...problems.map(note("Problem", "bad")), ...warnings.map(note("Warning", "warn"))];
   const [daemon] = daemons;
   const stored = `of ${state.session.satellites.toLocaleString("en")} stored`;
@@ -102,7 +99,7 @@ export function healthPage() {
   async function load() {
     const [status, tracked, latest] = await Promise.all([
       get("status"),
-      get("satellites", { tracked: true, limit: 10000 }),
+      getAll("satellites", { tracked: true }),
       get("events", { limit: EVENTS }),
     ]);
     const left = el("div.page", sources(status.sources), elements(tracked));

@@ -61,6 +61,8 @@ export function nowPage(act) {
         picked = keyOf(pass);
         act();
       };
+      const rise = pass.aos && time(pass.aos, "minute");
+      const about = [rise, degrees(pass.max_elevation_deg), tracks.duration(pass)];
       const button = el(
         "button.row",
         {
@@ -71,10 +73,7 @@ export function nowPage(act) {
         },
         el("strong", label(pass)),
         when,
-        el(
-          "small",
-          `${time(pass.aos, "minute")} · ${degrees(pass.max_elevation_deg)} · ${tracks.duration(pass)}`,
-        ),
+        el("small", about.filter(Boolean).join(" · ")),
         contactBadge(contactOf(pass, contacts)),
       );
       return { pass, when, button };

@@ -12,6 +12,24 @@ import { actionButtons, STANDINGS, standing, why } from "../verdicts.js";
 
 const PAGE = 10;
 const MOST_STATIONS = 12;
+// In satellites times stations times days: what loads in a few seconds, and the server's limit.
+const MOST_SHOWN = 2000;
+const MOST_PLANNED = 10_000;
+
+/** The chosen station comes first, so that any of a large network can be seen. */
+function shownStations(hours) {
+  const each = (state.session.tracked || state.session.satellites) * Math.max(hours / 24, 0.5);
+  const most = Math.max(1, Math.min(MOST_STATIONS, Math.floor(MOST_SHOWN / each)));
+  const names = [...new Set([station(), ...state.stations])].slice(0, most).map(({ name }) => name);
+  return { names, plansAll: each * state.stations.length <= MOST_PLANNED };
+}
+
+function leftOut({ names, plansAll }) {
+  const total = state.stations.length;
+  const count = `${names.length} of ${total.toLocaleString("en")} stations`;
+  const replan = plansAll ? "" : " Replan plans only those shown; tracker plan can plan more.";
+  return names.length < total && el("p.muted", `Showing ${count}, from the chosen one.${replan}`);
+}
 
 function legend() {
   const key = ([kind, [text]]) => el("span", el(`i.key.${kind}`), text);
@@ -41,7 +59,9 @@ export function planPage(act) {
   replan.addEventListener("click", async () => {
     if (replan.ariaBusy) return;
     [replan.ariaBusy, replan.textContent] = ["true", "Planning…"];
-    await act(() => change("POST", "plan", { hours: Number(hours.value), commit: true }));
+    const { names, plansAll } = shownStations(hours.value);
+    const order = { hours: Number(hours.value), station: plansAll ? [] : names, commit: true };
+    await act(() => change("POST", "plan", order));
     [replan.ariaBusy, replan.textContent] = [null, "Replan"];
   });
 
@@ -97,16 +117,14 @@ export function planPage(act) {
     calendar.href = state.session.calendar;
     const start = Math.floor(now() / (HOUR / 2) - 0.2) * (HOUR / 2);
     const end = start + hours.value * HOUR;
-    // The chosen station comes first, so that any of a large network can be seen.
-    const names = [...new Set([station(), ...state.stations])]
-      .slice(0, MOST_STATIONS)
-      .map(({ name }) => name);
+    const shown = shownStations(hours.value);
     const window = { start: iso(start), end: iso(end), limit: 3000 };
     const found = await Promise.all(
-      names.map((name) => getPage("verdicts", { ...window, station: name })),
+      shown.names.map((name) => getPage("verdicts", { ...window, station: name })),
     );
     figures = [];
-    fill(stations, ...names.map((name, k) => schedule(name, found[k], start, end)));
+    const schedules = shown.names.map((name, k) => schedule(name, found[k], start, end));
+    fill(stations, leftOut(shown), schedules);
   }
 
   function tick() {
