@@ -1,5 +1,6 @@
 """Replays a history: how often did `timing_error_s` hold?"""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -23,14 +24,22 @@ def replay(sets, every=1):
     sets, drifts = timeline.orbits, timeline_drifts(timeline, timeline.orbits)
     epoch_s = np.array([elements.epoch.timestamp() for elements in sets])
     true_aos_s = find_passes(sets, [DELFT], sets[0].epoch, sets[-1].epoch + timedelta(1)).aos_s
-    rows = []
-    for k in range(0, len(sets), every):
-        start = sets[k].epoch
-        passes = find_passes([sets[k]], [DELFT], start, start + timedelta(AHEAD_DAYS))
-        passes = with_timing_errors(passes, drifts[k : k + 1])[passes.max_elevation_deg > 5]
-        for aos_s, bound_s in zip(passes.aos_s, passes.timing_error_s, strict=True):
-            in_force = np.searchsorted(epoch_s, aos_s) - 1
-            if in_force > k and aos_s - epoch_s[in_force] < DAY_S:
-                error_s = np.nanmin(np.abs(true_aos_s - aos_s))
-                rows.append(((aos_s - epoch_s[k]) / DAY_S, error_s, bound_s))
-    return np.array(rows).T
+    true_aos_s = np.sort(true_aos_s[np.isfinite(true_aos_s)])
+    sample = np.arange(0, len(sets), every)
+    month = (epoch_s[sample] - epoch_s[0]) // (30 * DAY_S)
+    parts = []
+    for some in np.split(sample, np.flatnonzero(np.diff(month)) + 1):
+        # A month's sets go through one search, each as a satellite numbered by its place.
+        alone = [replace(sets[k], norad_id=k + 1) for k in some.tolist()]
+        end = alone[-1].epoch + timedelta(AHEAD_DAYS)
+        passes = find_passes(alone, [DELFT], alone[0].epoch, end)
+        place = np.array([orbit.norad_id - 1 for orbit in passes.timeline.orbits])
+        passes = with_timing_errors(passes, drifts[place])[passes.max_elevation_deg > 5]
+        k, aos_s = place[passes.leg], passes.aos_s
+        in_force = np.searchsorted(epoch_s, aos_s) - 1
+        age_days = (aos_s - epoch_s[k]) / DAY_S
+        kept = (in_force > k) & (aos_s - epoch_s[in_force] < DAY_S) & (age_days <= AHEAD_DAYS)
+        after = np.searchsorted(true_aos_s, aos_s).clip(1, len(true_aos_s) - 1)
+        error_s = np.abs(true_aos_s[[after - 1, after]] - aos_s).min(axis=0)
+        parts.append(np.array([age_days, error_s, passes.timing_error_s])[:, kept])
+    return np.hstack(parts)

@@ -1,5 +1,6 @@
 """identify and fit. Made-up curves come from Skyfield, and real ones from launch 2019-084."""
 
+import re
 from dataclasses import replace
 from datetime import timedelta
 
@@ -136,6 +137,8 @@ def test_strfs_columns_may_have_any_separator(cli, write, sites, rows, separator
         (lambda text: text + text.replace(" 437", " 145"), "one transmitter"),
         (lambda text: "time,frequency_hz\n2021-02-08T01:00:00,-900", "no received frequency"),
         (lambda text: "time,frequency_hz\n2021-02-08 01:00,437000000", "lost its seconds"),
+        (lambda text: re.sub(r"437\d+\.000", "4.37E+08", text), "same frequency throughout"),
+        (lambda text: re.sub(r"(\.\d{4})\d{5}", r"\1", text), "five decimals"),
         (lambda text: text[:50] * 200_001, "over the limit"),
     ],
 )
@@ -157,6 +160,20 @@ def test_a_fit_finds_the_orbit_despite_outliers_and_a_receivers_offset(cli, writ
     freed = {one["parameter"]: one for one in fit["parameters"]}
     for name, change in {"mean_motion_rev_day": -0.01, "inclination_deg": -0.1}.items():
         assert abs(freed[name]["change"] - change) < 3 * freed[name]["sigma"] < abs(change) / 3
+
+
+@pytest.mark.parametrize(("every", "warns"), [(3, True), (9, False)])
+def test_many_outliers_earn_a_warning(cli, write, sites, rows, every, warns):
+    spoilt = [(t, hz + 6000 * (k % every == 0), site) for k, (t, hz, site) in enumerate(rows)]
+    arguments = write(strf(spoilt), "a.dat"), "--elements", write(as_tle(shifted(1)))
+    warning = cli("fit --free phase_deg", *arguments).stderr
+    assert ("the fit is poor" in warning) == warns
+    assert (f"{len(rows[::every])} of {len(rows)} samples are outliers" in warning) == warns
+
+
+def test_a_fit_to_the_wrong_stations_curves_earns_a_warning(cli, write, sites, rows):
+    arguments = write(strf(rows), "a.dat"), "--elements", write(as_tle(TRUTH))
+    assert "check the object" in cli("fit --free phase_deg --station cape", *arguments).stderr
 
 
 def test_one_pass_frees_only_the_phase_unless_told(cli, write, sites, rows):

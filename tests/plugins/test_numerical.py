@@ -299,6 +299,10 @@ def test_compiled_code_is_cached_when_the_install_is_read_only(tmp_path, write, 
     environment = os.environ | {"HOME": cache, "XDG_CACHE_HOME": cache, "TMPDIR": str(tmp_path)}
     environment.pop("NUMBA_CACHE_DIR", None)
     command = [sys.executable, "-c", "from k import f; print(f(1))"]
-    assert subprocess.check_output(command, cwd=blocked.parent, env=environment).strip() == b"2"
+    processes = [
+        subprocess.Popen(command, cwd=blocked.parent, env=environment, stdout=subprocess.PIPE)
+        for _ in range(1 if has_home else 2)  # Two at once also race to make the private folder.
+    ]
+    assert {process.communicate()[0].strip() for process in processes} == {b"2"}
     (cached,) = tmp_path.rglob("*.nbc")
     assert cached.relative_to(tmp_path).parts[0].startswith("user" if has_home else "tracker-numba")

@@ -10,7 +10,8 @@ from tracker.app import App
 from tracker.cli import options
 from tracker.cli.files import open_document
 from tracker.cli.identify import curve_options
-from tracker.cli.output import note, print_object, print_rows
+from tracker.cli.nested import print_nested
+from tracker.cli.output import note
 from tracker.cli.residual_plot import plot_residuals
 from tracker.errors import TrackerError
 from tracker.files.curves import holds_curves
@@ -29,6 +30,7 @@ _OMM_ENCODINGS = {".json": "json", ".xml": "xml", ".kvn": "kvn", ".omm": "kvn"}
 @click.option("--elements", metavar="FILE", help="Start from a set in here, not in the database.")
 @click.option(
     "--output",
+    "-o",
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write a TLE, or an OMM if it ends in .json, .xml or .kvn.",
 )
@@ -43,6 +45,7 @@ _OMM_ENCODINGS = {".json": "json", ".xml": "xml", ".kvn": "kvn", ".omm": "kvn"}
 @click.option("--start", type=options.TIME, help="For an orbit: the epoch. Default: its first.")
 @click.option(
     "--hours",
+    metavar="H",
     type=options.Number(0.1, 24 * fit.MAX_SPAN_DAYS),
     help="For an orbit: how long to follow it. Default: 24.",
 )
@@ -106,7 +109,7 @@ def command(
             f"Stored, and {satellite.label} now uses only fitted sets. To undo that, run "
             f'tracker sat set {key} --source "" and disable the set in tracker sat orbits {key}'
         )
-    _print(fitted, format_)
+    print_nested(fitted.as_row(), format_)
     if not output and not store:
         note("Nothing was kept: give --output FILE or --store.")
 
@@ -119,13 +122,3 @@ def _text(app: App, elements: ElementSet, path: Path) -> str:
     if not elements.norad_id:
         note(f"It has no catalogue number, so the TLE says {UNNUMBERED}.")
     return as_tle(elements)
-
-
-def _print(fitted: fit.Fitted, format_: str) -> None:
-    row = fitted.as_row()
-    nested = [key for key, value in row.items() if isinstance(value, list) and format_ == "table"]
-    tables = [row.pop(key) for key in nested]
-    print_object(row, format_)
-    for rows in tables:
-        click.echo()
-        print_rows(rows, format_, list(rows[0]))

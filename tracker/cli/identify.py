@@ -31,13 +31,15 @@ curve_options = options.stack(
     "candidate_files",
     metavar="FILE",
     multiple=True,
-    help="Instead of the database.",
+    help="Instead of the database. Repeatable.",
 )
 @click.option(
     "--launch", type=options.Parsed("launch", parse_launch), help="Only its objects, like 2019-084."
 )
 @click.option("--sat", "names", metavar="SAT", multiple=True, help="Only these. Repeatable.")
-@click.option("--group", "groups", metavar="NAME", multiple=True, help="Only this group's.")
+@click.option(
+    "--group", "groups", metavar="NAME", multiple=True, help="Only a group's. Repeatable."
+)
 @curve_options
 @options.format_option()
 @click.pass_obj

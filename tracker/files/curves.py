@@ -1,7 +1,8 @@
 """Reads Doppler curves: STRF's columns, or a CSV file with a header."""
 
+import math
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
 from tracker.errors import TrackerError
@@ -10,12 +11,13 @@ from tracker.files.document import Document, Rejected
 from tracker.files.numbers import parse_number
 from tracker.files.reading import Reading
 from tracker.files.table import Table, find_table
-from tracker.sky.time import DAY_S, parse_time
+from tracker.sky.time import DAY_S, POSIX_EPOCH_MJD, parse_time
 
 MAX_SAMPLES = 100_000
-_MJD_OF_1970 = 40587
 _MJD_RANGE = 36000, 124_000
 _FREQUENCY_RANGE_HZ = 1e6, 1e12
+_TELLS_ROUNDING = 5  # Samples.
+_COARSE_S = 1e-4 * DAY_S
 _TIMES = ("time", "time_utc", "utc", "timestamp", "mjd")
 _UNITS_HZ = {
     name + suffix: scale
@@ -43,7 +45,7 @@ def read_curves(document: Document) -> Reading:
     if not holds_curves(document):
         raise TrackerError(
             f"{document.name} holds no Doppler curve: it needs lines of MJD, Hz, flux and site, "
-            "or a CSV header with time, frequency_hz and station"
+            "or a CSV header with time, frequency_hz and station, and no thousands separators"
         )
     if document.text.count("\n") > 2 * MAX_SAMPLES:
         raise TrackerError(f"{document.name} is over the limit of {MAX_SAMPLES:,} samples")
@@ -54,7 +56,20 @@ def read_curves(document: Document) -> Reading:
             reading.rejected.append(found)
         else:
             reading.records.append(found)
+    _refuse_if_rounded(document.name, reading.records)
     return reading
+
+
+def _refuse_if_rounded(name: str, samples: Sequence[Sample]) -> None:
+    """A spreadsheet saves the digits that it shows, and a fit to those would look plausible."""
+    if len(samples) < _TELLS_ROUNDING:
+        return
+    if len({sample.frequency_hz for sample in samples}) == 1:
+        raise TrackerError(
+            f"{name} has the same frequency throughout: was it rounded, or corrected for Doppler?"
+        )
+    if all(abs(math.remainder(sample.time_s, _COARSE_S)) < 1e-4 for sample in samples):
+        raise TrackerError(f"the MJDs of {name} are rounded: they need five decimals or more")
 
 
 def _is_header(columns: Set[str]) -> bool:
@@ -108,7 +123,7 @@ def _from_mjd(text: str) -> float:
     mjd = parse_number(text.replace(",", ".") if "." not in text else text, "the MJD")
     if not _MJD_RANGE[0] < mjd < _MJD_RANGE[1]:
         raise TrackerError(f"{text!r} is not a modified Julian date like 58824.277343")
-    return (mjd - _MJD_OF_1970) * DAY_S
+    return (mjd - POSIX_EPOCH_MJD) * DAY_S
 
 
 def _checked_hz(frequency_hz: float) -> float:

@@ -32,6 +32,7 @@ MAX_SPAN_DAYS = 30
 _POSITIONS = 1441
 _POOR_FIT_KM = 5.0
 _POOR_FIT = 0.1  # Of the spread of the frequencies.
+_MOST_SUSPECT = 0.2  # Of the samples.
 _IDENTITY = ("norad_id", "name", "cospar_id", "satellite_id")
 
 
@@ -75,10 +76,13 @@ def fit_to_curves(
 ) -> tuple[Fitted, DopplerFit]:
     fit = fit_curves(curves, start, free)
     kept_hz = fit.residuals_hz[~fit.outlier]
-    if (
-        max(fit.hidden.mean(), fit.outlier.mean()) > 0.2
-        or rms(kept_hz) > _POOR_FIT * curves.frequency_hz.std()
-    ):
+    if fit.outlier.mean() > _MOST_SUSPECT:
+        log.warning(
+            "the fit is poor: %d of %d samples are outliers. --plot may show a second signal",
+            fit.outlier.sum(),
+            len(curves),
+        )
+    elif fit.hidden.mean() > _MOST_SUSPECT or rms(kept_hz) > _POOR_FIT * curves.frequency_hz.std():
         log.warning("the fit is poor: check the object, carrier, stations and clock, and --plot it")
     figures = {
         "rms_before_hz": round(rms(fit.before_hz), 1),

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tracker.astro.arrays import Floats
-from tracker.sky.time import DAY_S
+from tracker.sky.time import DAY_S, POSIX_EPOCH_MJD
 
-_POSIX_EPOCH_MJD = 40587
 _ARCSECOND_RAD = np.pi / 648000
 
 
@@ -31,7 +30,7 @@ def _table() -> tuple[Floats, Floats, Floats, Floats]:
     mjd, x_arcsec, y_arcsec, dut1_s = (
         _numbers(rows[:, first:last]) for first, last in [(7, 15), (18, 27), (37, 46), (58, 68)]
     )
-    time_s = (mjd - _POSIX_EPOCH_MJD) * DAY_S
+    time_s = (mjd - POSIX_EPOCH_MJD) * DAY_S
 
     # A leap second is a step at midnight, so it gets a second row just before that.
     leap = np.flatnonzero(np.diff(dut1_s) > 0.5) + 1

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from tracker.errors import TrackerError
 
 DAY_S = 86400.0
-POSIX_EPOCH_JD = 2440587.5
+POSIX_EPOCH_JD, POSIX_EPOCH_MJD = 2440587.5, 40587
 FIRST_YEAR, LAST_YEAR = 1957, 2199
 
 _POSIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

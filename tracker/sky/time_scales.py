@@ -7,9 +7,7 @@ import astropy_iers_data
 import numpy as np
 
 from tracker.astro.arrays import Floats
-from tracker.sky.time import DAY_S
-
-_POSIX_EPOCH_MJD = 40587
+from tracker.sky.time import DAY_S, POSIX_EPOCH_MJD
 
 
 @cache
@@ -17,7 +15,7 @@ def _leaps() -> tuple[Floats, Floats]:
     """When TAI - UTC changed, and to what. Before 1972 its first value is taken to hold."""
     lines = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text().splitlines()
     rows = np.array([line.split() for line in lines if line.strip()[:1].isdigit()], float)
-    return (rows[1:, 0] - _POSIX_EPOCH_MJD) * DAY_S, rows[:, -1]
+    return (rows[1:, 0] - POSIX_EPOCH_MJD) * DAY_S, rows[:, -1]
 
 
 def utc_to_tai_s(time_s: Floats) -> Floats:

@@ -10,7 +10,7 @@ from tracker import astro
 from tracker.astro.arrays import Floats, floats, norm
 from tracker.astro.checks import require
 from tracker.astro.patched_conics import parent_of, reach_km
-from tracker.cli.options import Number
+from tracker.cli.options import Integer, Number
 from tracker.cli.orbit import pictures
 from tracker.cli.orbit.common import (
     ANY,
@@ -237,7 +237,7 @@ def swing_by(
 @calculation("delta-vega", COMMANDS)
 @body_option("--from", "origin", "The planet of launch and flyby.", "earth")
 @body_option("--to", "target", "The planet whose orbit to reach.", None)
-@number("--years", "N", "The length of the loop.", click.IntRange(2, 10), 2)
+@number("--years", "N", "The length of the loop.", Integer(2, 10), 2)
 @number("--altitude", "KM", "Of the parking orbit.", NOT_NEGATIVE, 200)
 @number("--flyby-altitude", "KM", "The lowest allowed.", NOT_NEGATIVE, 200)
 @click.option("--after-perihelion", is_flag=True, help="Meet the planet on the way out again.")

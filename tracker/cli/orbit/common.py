@@ -12,15 +12,16 @@ import numpy as np
 from tracker import astro
 from tracker.astro.arrays import Floats, Numbers
 from tracker.cli.figures import PICTURE
-from tracker.cli.options import Number, format_option, stack
+from tracker.cli.nested import print_nested
+from tracker.cli.options import Integer, Number, format_option, stack
 from tracker.cli.orbit.doubts import doubt_gravity
-from tracker.cli.output import Row, print_object, print_rows
+from tracker.cli.output import Row, print_rows
 from tracker.errors import TrackerError
 
 DAY_S = 86400.0
 ANY, POSITIVE, NOT_NEGATIVE = Number(), Number(0, min_open=True), Number(0)
 HALF_TURN, ELLIPTIC = Number(0, 180), Number(0, 1, max_open=True)
-REVOLUTIONS = click.IntRange(1, 1_000_000)
+REVOLUTIONS = Integer(1, 1_000_000)
 BODY = click.Choice(list(astro.BODIES), case_sensitive=False)
 _TABLE_DIGITS = 8
 
@@ -136,19 +137,6 @@ def _plain(value: Any, digits: int) -> Any:
     return float(f"{value:.{digits}g}") + 0.0
 
 
-def _print(result: Row | list[Row], format_: str) -> None:
-    if isinstance(result, list):
-        print_rows(result, format_, list(result[0]))
-    elif format_ != "table":
-        print_object(result, format_)
-    else:
-        tables = {k: v for k, v in result.items() if v and type(v) is list and type(v[0]) is dict}
-        print_object({k: v for k, v in result.items() if k not in tables}, format_)
-        for rows in tables.values():
-            click.echo()
-            _print(rows, format_)
-
-
 def calculation(name: str, commands: list[click.Command]) -> Decorator:
     """Makes a command of a function that returns a row or rows, and adds it to `commands`."""
 
@@ -162,7 +150,10 @@ def calculation(name: str, commands: list[click.Command]) -> Decorator:
                     )
             except ArithmeticError:
                 raise TrackerError("these numbers are too large or too small to compute") from None
-            _print(result, format_)
+            if isinstance(result, list):
+                print_rows(result, format_, list(result[0]))
+            else:
+                print_nested(result, format_)
 
         command: click.Command = format_option()(click.command(name)(run))
         commands.append(command)

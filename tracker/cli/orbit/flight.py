@@ -74,7 +74,7 @@ def anomaly(
 @number("--from-radius", "KM", "Or the radius there, on the way out.")
 @number("--to-anomaly", "DEG", "The true anomaly at the end.", ANY)
 @number("--to-radius", "KM", "Or the radius there, on the way out.")
-@number("--revolutions", "N", "Full revolutions as well.", click.IntRange(0, 10**9), 0)
+@number("--revolutions", "N", "Full revolutions as well.", options.Integer(0, 10**9), 0)
 def flight_time(
     orbit: astro.ClassicalElements, body: astro.Body, revolutions: int, **ends: float | None
 ) -> Row:
@@ -109,7 +109,7 @@ def flight_time(
 @state_options
 @number("--time", "S", "How long, forwards or back.", options.Number(-1e12, 1e12))
 @number("--angle", "DEG", "Or the change in true anomaly.", options.Number(-1e9, 1e9))
-@number("--series", "N", "Use f and g series of this order.", click.IntRange(1, MAX_SERIES_ORDER))
+@number("--series", "N", "Use f and g series of this order.", options.Integer(1, MAX_SERIES_ORDER))
 @central_body()
 @plot_option
 def propagate(

@@ -28,7 +28,7 @@ from tracker.cli.output import Row
 COMMANDS: list[click.Command] = []
 
 _MAX_REVOLUTIONS = 100
-_point_option = number("--point", "N", "Around L1 or L2.", click.IntRange(1, 2), 2)
+_point_option = number("--point", "N", "Around L1 or L2.", options.Integer(1, 2), 2)
 
 
 def _system_options(function: Callable[..., Any]) -> Any:
@@ -49,9 +49,9 @@ def _system_options(function: Callable[..., Any]) -> Any:
 
     return options.stack(
         body_option("--body", "body", "The lighter body; the other is its parent.", "moon"),
-        number("--mu", "KM3/S2", "Or the lighter body's GM,"),
-        number("--parent-mu", "KM3/S2", "the heavier body's,"),
-        number("--distance", "KM", "and the distance between them."),
+        number("--mu", "KM3/S2", "Or a system of your own: the lighter body's GM."),
+        number("--parent-mu", "KM3/S2", "With --mu, the heavier body's GM."),
+        number("--distance", "KM", "With --mu, the distance between the two."),
         plot_option,
     )(run)
 

@@ -1,5 +1,6 @@
 """Drag averaged over each revolution, which takes an orbit through years in steps of days."""
 
+import cmath
 import math
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from tracker.astro.constants import (
     EARTH_ROTATION_RAD_S,
 )
 from tracker.astro.elements import ClassicalElements, state_from_elements
+from tracker.astro.j2 import j2_rates_rad_s
 from tracker.sky.atmosphere import SpaceWeather, nrlmsis_density_kg_m3
 from tracker.sky.determination.model import sgp4_record
 from tracker.sky.frames import teme_to_itrf
@@ -51,16 +53,14 @@ class MeanOrbit(NamedTuple):
 
     def after(self, step_s: float, a_km_s: float = 0.0, e_per_s: complex = 0j) -> "MeanOrbit":
         """Moved on by J2, and by these rates of drag."""
-        p_km, cos_i = self.a_km * (1 - abs(self.e) ** 2), math.cos(self.i_rad)
-        turn_rad = step_s * math.sqrt(EARTH_MU_KM3_S2 / self.a_km**3)
-        turn_rad *= 0.75 * EARTH_J2 * (EARTH_RADIUS_KM / p_km) ** 2
-        half_turn = complex(np.exp(0.5j * turn_rad * (5 * cos_i**2 - 1)))
+        node_rad_s, apse_rad_s, _ = map(float, j2_rates_rad_s(self.a_km, abs(self.e), self.i_rad))
+        half_turn = cmath.exp(0.5j * apse_rad_s * step_s)
         return MeanOrbit(
             self.time_s + step_s,
             self.a_km + a_km_s * step_s,
             (self.e * half_turn + e_per_s * step_s) * half_turn,
             self.i_rad,
-            self.raan_rad - 2 * turn_rad * cos_i,
+            self.raan_rad + node_rad_s * step_s,
         )
 
 

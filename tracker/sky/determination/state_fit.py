@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker.astro.anomalies import mean_anomaly_from_true_rad
 from tracker.astro.arrays import Floats, norm
 from tracker.astro.constants import EARTH_MU_KM3_S2
 from tracker.astro.elements import elements_from_state
@@ -91,14 +92,13 @@ def _osculating(r_km: Floats, v_km_s: Floats) -> Floats:
     p_km, e, i_rad, raan_rad, argp_rad, true_rad = map(float, elements_from_state(r_km, v_km_s))
     if not e < 1:
         raise TrackerError("this orbit leaves the Earth, which SGP4 elements cannot describe")
-    eccentric_rad = math.atan2(math.sqrt(1 - e**2) * math.sin(true_rad), e + math.cos(true_rad))
     perigee_rad, tilt = raan_rad + argp_rad, math.tan(i_rad / 2)
     return np.array(
         [
             math.sqrt(EARTH_MU_KM3_S2 * ((1 - e**2) / p_km) ** 3) * DAY_S / math.tau,
             *(e * math.cos(perigee_rad), e * math.sin(perigee_rad)),
             *(tilt * math.cos(raan_rad), tilt * math.sin(raan_rad)),
-            perigee_rad + eccentric_rad - e * math.sin(eccentric_rad),
+            perigee_rad + float(mean_anomaly_from_true_rad(true_rad, e)),
         ]
     )
 
