@@ -15,10 +15,12 @@ from tracker.store.tables.stations import stations
 
 _FIELDS = [field.name for field in fields(Station)]
 _NAMES_SHOWN = 10
+_MOST_LOOKED_UP = 100
 
 
-def list_stations(connection: Connection) -> list[Station]:
-    rows = connection.execute(select(*stations.c[*_FIELDS]).order_by(stations.c.id)).mappings()
+def list_stations(connection: Connection, *conditions: Any) -> list[Station]:
+    query = select(*stations.c[*_FIELDS]).where(*conditions).order_by(stations.c.id)
+    rows = connection.execute(query).mappings()
     return [Station(**{**row, "mask": row["mask"] and Mask(row["mask"])}) for row in rows]
 
 
@@ -28,6 +30,10 @@ def station_ids(connection: Connection) -> dict[str, int]:
 
 def find_stations(connection: Connection, names: Sequence[str]) -> list[Station]:
     """Those named, or all if none is."""
+    if 0 < len(names) <= _MOST_LOOKED_UP:  # A network is slow to read, and names are mostly exact.
+        exact = {one.name: one for one in list_stations(connection, stations.c.name.in_(names))}
+        if exact.keys() == set(names):
+            return [exact[name] for name in dict.fromkeys(names)]
     stored = {fold(station.name): station for station in list_stations(connection)}
     if not stored:
         raise TrackerError("there is no station yet: run tracker station add NAME --lat D --lon D")
