@@ -1,8 +1,8 @@
 """Connections and transactions."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -46,6 +46,7 @@ _SERVER_WRITE = (
     "SET LOCAL idle_in_transaction_session_timeout = '5min'; "
     f"SELECT pg_advisory_xact_lock({WRITER_LOCK})"
 )
+_SEQUELS = "tracker_sequels"
 
 _JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
@@ -98,12 +99,17 @@ class Database:
 
         Bookkeeping that gives a daemon nothing to do is `quiet`, and leaves the revision alone.
         """
+        sequels: set[Callable[[Database], None]] = set()
         # In WAL mode, a reader that turns writer fails at once if another wrote meanwhile.
         with self.transaction("BEGIN IMMEDIATE" if self.path else _SERVER_WRITE) as connection:
             before = self._written(connection) if self.path and not quiet else None
+            connection.execution_options(**{_SEQUELS: sequels})
             yield connection
             if not quiet and self._written(connection) != before:
                 self._count_change(connection)
+        for sequel in sequels:
+            with suppress(DatabaseError):  # The write itself has succeeded.
+                sequel(self)
 
     def revision(self) -> int:
         self._follow_file()
@@ -181,10 +187,15 @@ class Database:
         self.engine.dispose()
 
 
-def in_batches(values: Sequence[T]) -> Iterator[Sequence[T]]:
-    """For `IN` lists."""
-    for first in range(0, len(values), _VALUES_AT_ONCE):
-        yield values[first : first + _VALUES_AT_ONCE]
+def after_commit(connection: Connection, sequel: Callable[[Database], None]) -> None:
+    """For slow work that other writers should not wait for. A crash or an outage skips it."""
+    connection.get_execution_options()[_SEQUELS].add(sequel)
+
+
+def in_batches(values: Sequence[T], size: int = _VALUES_AT_ONCE) -> Iterator[Sequence[T]]:
+    """By default of a size for `IN` lists."""
+    for first in range(0, len(values), size):
+        yield values[first : first + size]
 
 
 def insert_many(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:

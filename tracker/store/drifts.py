@@ -1,4 +1,8 @@
-"""Learns each set's drift as it is stored, so that a prediction need not read any history."""
+"""Learns each set's drift as it is stored, so that a prediction need not read any history.
+
+For a catalogue that takes seconds, so its write leaves a mark on each satellite instead. Until a
+mark has been dealt with, readers learn for themselves, and get the same values.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,34 +15,87 @@ from sqlalchemy import Connection, FromClause, Row, delete, func, literal, selec
 from tracker.astro.arrays import Floats
 from tracker.sky.determination.drift import FAR_LAG_S, Drift, learn_drifts, references
 from tracker.sky.orbits import ElementSet, Orbit
-from tracker.store.database import in_batches, insert_many
-from tracker.store.tables.drifts import drifts
+from tracker.store.database import Database, after_commit, in_batches, insert_many
+from tracker.store.tables.drifts import drifts, unlearnt_drifts
 from tracker.store.tables.satellites import orbits, satellites
 
+Change = tuple[int, datetime]
+"""A satellite's id, and an epoch at which its history has changed."""
+
+_LEARNT_AT_ONCE = 300
 _EVER = datetime(1900, 1, 1, tzinfo=UTC)
 _DRIFT_COLUMNS = [drifts.c[name] for name in Drift._fields]
 
 
 def stored_drifts(connection: Connection, wanted: Sequence[Orbit]) -> Floats:
     """A row of `Drift` for each orbit, of zeros if nothing is known."""
-    place = {orbit.orbit_id: k for k, orbit in enumerate(wanted)}
-    found = np.zeros((len(wanted), len(Drift._fields)))
-    for batch in in_batches(list(place)):
+    known: dict[int | None, Sequence[float]] = {}
+    for batch in in_batches(list({orbit.orbit_id for orbit in wanted})):
         query = select(drifts.c.orbit_id, *_DRIFT_COLUMNS).where(drifts.c.orbit_id.in_(batch))
-        if rows := connection.execute(query).all():
-            found[[place[row[0]] for row in rows]] = [row[1:] for row in rows]
-    return found
+        known.update((row[0], row[1:]) for row in connection.execute(query).all())
+    marks = _marks(connection, list({orbit.satellite_id or 0 for orbit in wanted}))
+    known.update(_learn(connection, marks.values()).items())
+    nothing = Drift()
+    rows = [known.get(orbit.orbit_id, nothing) for orbit in wanted]
+    return np.array(rows, float).reshape(len(wanted), len(nothing))
 
 
 def relearn_satellite(connection: Connection, satellite_id: int) -> None:
     update_drifts(connection, [(satellite_id, _EVER)])
 
 
-def update_drifts(connection: Connection, changes: Iterable[tuple[int, datetime]]) -> None:
-    """Each change is a satellite's id, and an epoch at which its history has changed."""
-    since = dict(sorted(changes, key=lambda change: change[1], reverse=True))
-    # Batches of like epochs span little time, so a long history is not read for nothing.
-    for batch in in_batches(sorted(since, key=since.__getitem__)):
+def update_drifts(connection: Connection, changes: Sequence[Change]) -> None:
+    """Many changes are only marked here, and learnt from once the write is over."""
+    if len(changes) > _LEARNT_AT_ONCE:
+        rows = [{"satellite_id": key, "since": since} for key, since in _earliest(changes).items()]
+        insert_many(connection, unlearnt_drifts, rows)
+        after_commit(connection, learn_marked)
+    elif changes:
+        marks = _marks(connection, list({key for key, _ in changes}))
+        _store(connection, _learn(connection, [*changes, *marks.values()]), list(marks))
+
+
+def learn_marked(database: Database) -> None:
+    """It holds the write lock only to store what it has learnt from a few satellites."""
+    with database.read() as connection:
+        marked = list(_earliest(_marks(connection).values()))
+    for ids in in_batches(marked, _LEARNT_AT_ONCE):
+        with database.read() as connection:
+            marks = _marks(connection, ids)
+            learnt = _learn(connection, marks.values())
+        with database.write(quiet=True) as connection:
+            # If another writer has changed these histories meanwhile, it is all done again.
+            if _marks(connection, ids) != marks or not _all_stored(connection, list(learnt)):
+                marks = _marks(connection, ids)
+                learnt = _learn(connection, marks.values())
+            _store(connection, learnt, list(marks))
+
+
+def _marks(connection: Connection, ids: Sequence[int] | None = None) -> dict[int, Change]:
+    """By the mark's id, for these satellites or all. Nearly always there is none."""
+    query = select(unlearnt_drifts)
+    if ids is None:
+        rows = connection.execute(query).all()
+    elif connection.execute(query.limit(1)).first():
+        owner = unlearnt_drifts.c.satellite_id
+        rows = [r for b in in_batches(ids) for r in connection.execute(query.where(owner.in_(b)))]
+    else:
+        rows = []
+    return {key: (satellite_id, since) for key, satellite_id, since in rows}
+
+
+def _earliest(changes: Iterable[Change]) -> dict[int, datetime]:
+    """By satellite, in order of epoch: a batch of like epochs needs little of a long history."""
+    found: dict[int, datetime] = {}
+    for key, since in sorted(changes, key=lambda change: change[1]):
+        found.setdefault(key, since)
+    return found
+
+
+def _learn(connection: Connection, changes: Iterable[Change]) -> dict[int, Drift]:
+    """By orbit id. It only reads."""
+    since, learnt = _earliest(changes), dict[int, Drift]()
+    for batch in in_batches(list(since)):
         work, needed = [], set()
         for owner, rows in _histories(connection, batch, since[batch[0]]).items():
             epochs_s = [row.epoch.timestamp() for row in rows]
@@ -50,18 +107,29 @@ def update_drifts(connection: Connection, changes: Iterable[tuple[int, datetime]
                 }
         sets = _sets(connection, list(needed))
 
-        learnt = []
         for rows, epochs_s, first in work:
             known = first and rows[first - 1].near_s is not None
             before = Drift(*rows[first - 1][3:]) if known else Drift()
             own = {k: sets[row.id] for k, row in enumerate(rows) if row.id in sets}
-            for row, drift in zip(
-                rows[first:], learn_drifts(epochs_s, own.__getitem__, first, before), strict=True
-            ):
-                learnt.append({"orbit_id": row.id, **drift._asdict()})
-        for ids in in_batches([row["orbit_id"] for row in learnt]):
-            connection.execute(delete(drifts).where(drifts.c.orbit_id.in_(ids)))
-        insert_many(connection, drifts, learnt)
+            found = learn_drifts(epochs_s, own.__getitem__, first, before)
+            learnt |= {row.id: drift for row, drift in zip(rows[first:], found, strict=True)}
+    return learnt
+
+
+def _store(connection: Connection, learnt: dict[int, Drift], mark_ids: Sequence[int]) -> None:
+    for ids in in_batches(list(learnt)):
+        connection.execute(delete(drifts).where(drifts.c.orbit_id.in_(ids)))
+    rows = [{"orbit_id": key, **drift._asdict()} for key, drift in learnt.items()]
+    insert_many(connection, drifts, rows)
+    for ids in in_batches(mark_ids):
+        connection.execute(delete(unlearnt_drifts).where(unlearnt_drifts.c.id.in_(ids)))
+
+
+def _all_stored(connection: Connection, orbit_ids: Sequence[int]) -> bool:
+    return all(
+        connection.scalar(select(func.count()).where(orbits.c.id.in_(ids))) == len(ids)
+        for ids in in_batches(orbit_ids)
+    )
 
 
 def _histories(
@@ -85,7 +153,7 @@ def _histories(
         .where(orbits.c.epoch >= owners.c.first, _counts(orbits))
     )
     histories = defaultdict(list)
-    for row in sorted(connection.execute(query), key=lambda row: (row[2], row[1])):
+    for row in sorted(connection.execute(query).all(), key=lambda row: (row[2], row[1])):
         histories[row[0]].append(row)
     return histories
 
@@ -99,5 +167,5 @@ def _sets(connection: Connection, ids: Sequence[int]) -> dict[int, ElementSet]:
     return {
         key: ElementSet(epoch=epoch, **parameters)
         for batch in in_batches(ids)
-        for key, epoch, parameters in connection.execute(query.where(orbits.c.id.in_(batch)))
+        for key, epoch, parameters in connection.execute(query.where(orbits.c.id.in_(batch))).all()
     }

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence, Set
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, exists, insert, select, update
+from sqlalchemy import Connection, delete, exists, insert, select
 
 from tracker.errors import TrackerError
 from tracker.files.identifiers import fold, satellite_keys
 from tracker.sky.orbits import ElementSet, Orbit
-from tracker.store.database import in_batches, insert_many, insert_rows
+from tracker.store.database import in_batches, insert_many, insert_rows, update_many
 from tracker.store.tables.satellites import other_numbers, satellite_names, satellites
 
 # What catalogues call an object that they have not identified, or one piece of an ephemeris.
@@ -25,8 +25,9 @@ _FIELDS = ("norad_id", "name", "named_at", "cospar_id")
 
 def satellite_ids(connection: Connection, incoming: Sequence[Orbit]) -> list[int]:
     """The satellite of each orbit. Unknown ones are created, and names brought up to date."""
-    columns = [satellites.c.id, *(satellites.c[name] for name in _FIELDS)]
-    known = {row.id: row._asdict() for row in connection.execute(select(*columns))}
+    names = ("id", *_FIELDS)
+    stored = connection.execute(select(*satellites.c[names])).all()
+    known = {row[0]: dict(zip(names, row, strict=True)) for row in stored}
     index = _Index(connection, known)
     before = {key: dict(row) for key, row in known.items()}
 
@@ -40,8 +41,7 @@ def satellite_ids(connection: Connection, incoming: Sequence[Orbit]) -> list[int
         _learn(row, orbit)
         rows.append(row)
 
-    if changed := [row | {"key": key} for key, row in known.items() if row != before[key]]:
-        connection.execute(update(satellites).where(satellites.c.id == bindparam("key")), changed)
+    update_many(connection, satellites, [row for key, row in known.items() if row != before[key]])
     if created:
         for row, key in zip(
             created.values(),

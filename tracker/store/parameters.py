@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 from datetime import UTC, datetime
+from operator import attrgetter
 from typing import Any
 
 from tracker.errors import TrackerError
@@ -10,11 +11,12 @@ from tracker.sky.orbits import ElementSet, Orbit, StateVector
 from tracker.sky.spacecraft import Manoeuvre, Spacecraft
 
 _ELEMENTS = [field.name for field in fields(ElementSet)[len(fields(Orbit)) :]]
+_elements_of = attrgetter(*_ELEMENTS)
 
 
 def to_parameters(orbit: Orbit) -> dict[str, Any]:
     if isinstance(orbit, ElementSet):
-        return {name: getattr(orbit, name) for name in _ELEMENTS}
+        return dict(zip(_ELEMENTS, _elements_of(orbit), strict=True))
     if isinstance(orbit, Ephemeris):
         return {"digest": orbit.digest}
     if not isinstance(orbit, StateVector):

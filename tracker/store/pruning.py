@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, Table, delete, select
 from tracker.store.database import Database, in_batches
 from tracker.store.passes import Stage
 from tracker.store.tables.daemon import events, passes
+from tracker.store.tables.dynamics import ephemeris_segments as segments
 from tracker.store.tables.satellites import orbit_sources, orbits
 
 
@@ -21,7 +22,7 @@ def prune_events(database: Database, before: datetime) -> int:
 
 
 def prune_orbits(database: Database, before: datetime) -> int:
-    """Element sets that each of their sources had replaced by then. Later predictions stand."""
+    """Those that each of their sources had replaced by then. Later predictions stand."""
     newer, theirs, ours = orbits.alias(), orbit_sources.alias(), orbit_sources.alias()
     replaced = (
         select(newer.c.id)
@@ -33,7 +34,9 @@ def prune_orbits(database: Database, before: datetime) -> int:
         .exists()
     )
     needed = select(ours).where(ours.c.orbit_id == orbits.c.id, ~replaced).correlate(orbits)
-    old = (orbits.c.kind == "elements") & (orbits.c.epoch < before)
+    # An ephemeris may reach beyond a newer one.
+    reaching = select(segments.c.orbit_id).where(segments.c.end_s >= before.timestamp())
+    old = (orbits.c.epoch < before) & orbits.c.id.not_in(reaching)
     return _prune(database, orbits, old & ~needed.exists())
 
 

@@ -8,6 +8,7 @@ from tracker.daemon.jobs import Job
 from tracker.operations.events import stale_rows
 from tracker.store import pruning
 from tracker.store.database import in_batches
+from tracker.store.drifts import learn_marked
 from tracker.store.events import NewEvent, record_events, recorded_keys
 
 log = logging.getLogger(__name__)
@@ -28,6 +29,11 @@ def announce_stale(app: App) -> None:
             record_events(connection, some)
 
 
+def learn_drifts(app: App) -> None:
+    """What a process left undone that was killed just after it had stored many sets."""
+    learn_marked(app.db)
+
+
 def prune(app: App) -> None:
     settings, now = app.settings.core.daemon, app.clock.now()
     before = now - timedelta(days=settings.keep_days)
@@ -35,10 +41,11 @@ def prune(app: App) -> None:
     days = settings.keep_elements_days
     orbits = pruning.prune_orbits(app.db, now - timedelta(days=days)) if days else 0
     if passes or events or orbits:
-        log.info("pruned %d passes, %d events and %d element sets", passes, events, orbits)
+        log.info("pruned %d passes, %d events and %d orbits", passes, events, orbits)
 
 
 JOBS = [
     Job("stale elements", announce_stale, every_s=3600, on_change=True, heavy=True),
+    Job("timing errors", learn_drifts, every_s=6 * 3600, heavy=True),
     Job("pruning", prune, every_s=6 * 3600, heavy=True),
 ]

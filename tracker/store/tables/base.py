@@ -4,7 +4,16 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Column, DateTime, Dialect, ForeignKey, Integer, MetaData, TypeDecorator
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    Integer,
+    MetaData,
+    TypeDecorator,
+)
 
 # SQLite can alter only constraints that have names.
 metadata = MetaData(
@@ -15,6 +24,9 @@ metadata = MetaData(
         "ix": "ix_%(table_name)s_%(column_0_N_name)s",
     }
 )
+
+# For rows that a network makes by the million each day. SQLite counts only in an INTEGER.
+WIDE_ID = BigInteger().with_variant(Integer(), "sqlite")
 
 
 def _in_utc(time: datetime) -> datetime:

@@ -2,7 +2,7 @@
 
 from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Index, Integer, Table, Text
 
-from tracker.store.tables.base import UtcDateTime, metadata, owner
+from tracker.store.tables.base import WIDE_ID, UtcDateTime, metadata, owner
 
 # At most one row, which counts the transactions that changed something.
 changes = Table(
@@ -14,7 +14,7 @@ changes = Table(
 passes = Table(
     "passes",
     metadata,
-    Column("id", Integer, primary_key=True),
+    Column("id", WIDE_ID, primary_key=True),
     owner("satellite_id", "satellites"),
     owner("station_id", "stations"),
     Column("orbit_id", Integer, ForeignKey("orbits.id", ondelete="SET NULL"), index=True),
@@ -46,7 +46,7 @@ predictions = Table(
 events = Table(
     "events",
     metadata,
-    Column("id", Integer, primary_key=True),
+    Column("id", WIDE_ID, primary_key=True),
     Column("key", Text, unique=True),
     Column("kind", Text, nullable=False),
     Column("time", UtcDateTime, nullable=False, index=True),
@@ -61,7 +61,7 @@ events = Table(
 deliveries = Table(
     "deliveries",
     metadata,
-    owner("event_id", "events", primary_key=True),
+    Column("event_id", WIDE_ID, ForeignKey("events.id", ondelete="CASCADE"), primary_key=True),
     Column("receiver", Text, primary_key=True),
     Column("error", Text),
 )

@@ -1,8 +1,8 @@
 """What each element set's predecessors say about its accuracy. All of it can be learnt again."""
 
-from sqlalchemy import Column, Double, Table
+from sqlalchemy import Column, Double, Integer, Table
 
-from tracker.store.tables.base import metadata, owner
+from tracker.store.tables.base import UtcDateTime, metadata, owner
 
 drifts = Table(
     "drifts",
@@ -12,4 +12,14 @@ drifts = Table(
     Column("far_s", Double, nullable=False),
     Column("near_weight_days", Double, nullable=False),
     Column("far_weight_days", Double, nullable=False),
+)
+
+# The satellite's drifts are missing or out of date from this epoch on.
+unlearnt_drifts = Table(
+    "unlearnt_drifts",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    owner("satellite_id", "satellites", index=True),
+    Column("since", UtcDateTime, nullable=False),
+    sqlite_autoincrement=True,
 )
