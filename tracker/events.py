@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from fnmatch import fnmatchcase
 from typing import Any
 
 from tracker.errors import TrackerError
@@ -10,6 +11,12 @@ from tracker.files.identifiers import printable
 from tracker.sky.time import format_time
 
 PASS_KINDS = ("pass.upcoming", "pass.aos", "pass.tca", "pass.los")
+KINDS = (
+    *PASS_KINDS,
+    *("contact.upcoming", "contact.start", "contact.end", "contact.outcome", "plan.changed"),
+    *("elements.updated", "elements.stale", "source.failed"),
+    *("rotator.failed", "rotator.recovered", "radio.failed", "radio.recovered"),
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,18 @@ class Event:
             "time": format_time(self.time),
             "data": dict(self.data),
         }
+
+
+def kind_mistake(pattern: str) -> str | None:
+    """What is surely wrong with a kind or pattern. One like wind.high may be a plugin's."""
+    if any(fnmatchcase(kind, pattern) for kind in KINDS):
+        return None
+    family = [kind for kind in KINDS if kind.partition(".")[0] == pattern.partition(".")[0]]
+    if family:
+        return f"{pattern!r} is no kind of event: use {', '.join(family)}"
+    if not {".", "*"} & set(pattern):
+        return f"{pattern!r} is no kind of event: write one like pass.aos"
+    return None
 
 
 def describe_failure(error: BaseException) -> str:

@@ -6,6 +6,7 @@ import pytest
 from sqlalchemy import select
 
 from tests.daemons import wait_for
+from tests.plugins.test_state_files import oem, oem_segment, opm, sp3
 from tests.support import EPOCH, XI_IV_OMM, omm_json
 from tracker.clock import Clock
 from tracker.daemon.courier import Courier
@@ -163,6 +164,60 @@ def test_stale_elements_are_announced_once(site, bench):
         bench.app.clock.started = EPOCH + timedelta(days=day)
         upkeep.announce_stale(bench.app)
         assert len(site.json("events --kind elements.stale")) == (day > 7)
+
+
+def days(first, last):
+    return oem(oem_segment(range(first * 86400, last * 86400 + 1, 1200)))
+
+
+def test_an_ephemeris_is_pruned_once_it_is_both_over_and_replaced(site, bench, database):
+    for span in ((0, 1), (1, 5), (2, 3), (3, 4)):
+        site.cli("ingest -", input=days(*span))
+    site.settings("[daemon]\nkeep_elements_days = 2")
+    for day, left in ((6.5, ["09", "11"]), (30, ["11"])):
+        bench.app.clock.started = EPOCH + timedelta(days=day)
+        upkeep.prune(bench.app.reloaded())
+        assert [row["epoch"][8:10] for row in site.json("sat orbits TEST")] == left
+
+
+def test_an_ephemeris_is_not_stale_while_it_lasts(site, bench):
+    site.cli("ingest - --sat 27848", input=days(0, 9))
+    for day in (8.5, 9.5):
+        bench.app.clock.started = EPOCH + timedelta(days=day)
+        upkeep.announce_stale(bench.app)
+        assert len(site.json("events --kind elements.stale")) == (day > 9)
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "propagator"),
+    [(opm(epoch="2021-02-08T00:00:00"), "TEST", "numerical"), (sp3(), "G01", "ephemeris")],
+    ids=["state", "sp3"],
+)
+def test_passes_of_other_kinds_of_orbit_are_announced(site, bench, text, name, propagator):
+    site.settings("[daemon]\ndays_ahead = 1\n[propagators.numerical]\ngravity_degree = 2")
+    site.cli("sat untrack 27848")
+    site.cli("ingest -", input=text)
+    site.cli(f"sat track {name}")
+    if propagator == "ephemeris":  # It lasts 40 minutes, so the station must be under it.
+        site.cli("station set tokyo --lat 48 --lon 78")
+    listed = site.json("passes")[0]
+    bench.app = bench.app.reloaded()
+    for moment in ("aos", "los"):
+        bench.jump(listed[moment], 1)
+    (aos,) = site.json("events --kind pass.aos")
+    assert (aos["data"]["name"], aos["data"]["propagator"]) == (name, propagator)
+    assert abs(parse_time(aos["time"]) - parse_time(listed["aos"])).total_seconds() < 0.05
+    assert ("pass.los", aos["data"]["id"]) in bench.fired()
+
+
+def test_a_kind_that_cannot_be_is_refused_and_one_that_might_be_a_plugins_is_flagged(site):
+    assert (
+        "use contact.upcoming, contact.start"
+        in site.cli("events --kind contact.strat", status=1).stderr
+    )
+    assert "like pass.aos" in site.cli("events --kind aos", status=1).stderr
+    assert "'pas.aos' is none of tracker's kinds" in site.cli("events --kind pas.aos").stderr
+    assert not site.cli("events --kind rotator.* --format json").stderr
 
 
 def test_a_receiver_that_is_back_hears_a_pass_in_order_despite_a_bad_event():

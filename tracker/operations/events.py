@@ -1,5 +1,6 @@
 """The event log as users see it, trial events, and the events about stale elements."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from fnmatch import fnmatchcase
@@ -9,7 +10,7 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.events import Event, describe_failure
+from tracker.events import KINDS, Event, describe_failure, kind_mistake
 from tracker.operations.receivers import notifier_receivers, plugin_receivers
 from tracker.operations.timing import timing_errors_at
 from tracker.sky.passes import Pass
@@ -18,6 +19,8 @@ from tracker.store.events import LoggedEvent, list_events, logged_kinds
 from tracker.store.orbits import covered_by_ephemeris, newest_epochs
 from tracker.store.satellites import find_satellite, tracked_satellites
 from tracker.store.stations import find_stations, station_ids
+
+log = logging.getLogger(__name__)
 
 EVENT_FIELDS = ["id", "kind", "time", "data", "status", "waiting_for", "error"]
 
@@ -35,6 +38,7 @@ def event_rows(
     with app.db.read() as connection:
         logged = logged_kinds(connection) if kinds else []
         matching = [kind for kind in logged if any(fnmatchcase(kind, one) for one in kinds)]
+        _flag_unknown(kinds, logged)
         satellite_ids = [find_satellite(connection, name).id for name in satellites]
         named = find_stations(connection, stations) if stations else []
         at = [station_ids(connection)[station.name] for station in named]
@@ -42,6 +46,14 @@ def event_rows(
             connection, matching if kinds else None, satellite_ids, at, start, end, limit
         )
     return [_row(one) for one in found]
+
+
+def _flag_unknown(patterns: Sequence[str], logged: Sequence[str]) -> None:
+    for pattern in patterns:
+        if not any(fnmatchcase(kind, pattern) for kind in (*KINDS, *logged)):
+            if mistake := kind_mistake(pattern):
+                raise TrackerError(mistake)
+            log.warning("%r is none of tracker's kinds of event, and none is in the log", pattern)
 
 
 def _row(logged: LoggedEvent) -> dict[str, Any]:
@@ -63,6 +75,8 @@ def send_trial(
     app: App, kind: str, names: Sequence[str] = (), plugins: bool = False
 ) -> Iterator[dict[str, Any]]:
     """Sends an invented pass to each notifier, whatever its filters. Nothing is stored."""
+    if mistake := kind_mistake(kind):
+        raise TrackerError(mistake)
     receivers = notifier_receivers(app) + plugin_receivers(app) * plugins
     if not receivers:
         raise TrackerError(

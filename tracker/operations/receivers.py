@@ -14,7 +14,7 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.events import PASS_KINDS, Event
+from tracker.events import Event, kind_mistake
 from tracker.files.identifiers import fold
 from tracker.kit.daemon import Notifier
 from tracker.settings import SettingsTable, check_table
@@ -36,10 +36,8 @@ class NotifierSettings(SettingsTable):
     @classmethod
     def _could_match(cls, patterns: list[str]) -> list[str]:
         for pattern in patterns:
-            # Plugins make kinds of their own, so only some mistakes can be told.
-            ours = pattern.startswith("pass.") or not {".", "*"} & set(pattern)
-            if ours and not any(fnmatchcase(kind, pattern) for kind in PASS_KINDS):
-                raise ValueError(f"{pattern!r} is no kind of event: write one like pass.aos")
+            if mistake := kind_mistake(pattern):
+                raise ValueError(mistake)
         return patterns
 
 
@@ -88,7 +86,7 @@ class Receiver:
                 find_stations(connection, [name])
             except TrackerError as error:
                 messages.append(str(error))
-        return [f"{self.name}: {message}" for message in messages]
+        return [f"{self.name}: {' '.join(message.split())}" for message in messages]
 
 
 def _find_satellites(
