@@ -1,0 +1,144 @@
+"""Whatever a release has stored opens whole. Nothing in a release's folder is ever changed."""
+
+import json
+import re
+import shutil
+import tomllib
+from contextlib import closing
+
+import pytest
+from sqlalchemy import MetaData, select
+
+from tests.releases.stored import migration_digests, releases, unpack
+from tests.support import omm_json
+from tests.test_settings_docs import all_settings
+from tracker.daemon.jobs import discover
+from tracker.daemon.setup import Setup
+from tracker.sky.time import parse_time
+from tracker.store import backup, migrate
+from tracker.store.database import Database
+from tracker.store.ledger import Ledger
+from tracker.store.orbits import KINDS
+from tracker.store.tables import all_tables
+
+NEWEST = releases()[-1]
+WRITE_AGAIN = "raise the version, and run python -m tests.releases.write"
+each_release = pytest.mark.parametrize("release", releases(), ids=lambda path: path.name)
+
+
+def contents(url):
+    """By the database's own account of its tables, not by ours."""
+    with closing(Database(str(url))) as database, database.read() as connection:
+        (tables := MetaData()).reflect(connection)
+        return {
+            name: connection.execute(select(table).order_by(*table.primary_key)).mappings().all()
+            for name, table in tables.tables.items()
+            if name != "alembic_version"
+        }
+
+
+def assert_kept(before, after):
+    for table, rows in before.items():
+        assert [{name: row[name] for name in rows[0]} for row in after[table]] == rows, table
+
+
+def assert_says(new, old, where):
+    """There may be more fields, and what is computed may move a little."""
+    if isinstance(old, dict):
+        for key, value in old.items():
+            assert_says(new[key], value, f"{where}: {key}")
+    elif isinstance(old, list):
+        assert len(new) == len(old), where
+        for pair in zip(new, old, strict=True):
+            assert_says(*pair, where)
+    elif isinstance(old, float):
+        assert new == pytest.approx(old, abs=0.05), where
+    elif isinstance(old, str) and re.fullmatch(r"\d{4}-[\d-]+T[\d:.]+Z", old):
+        assert abs((parse_time(new) - parse_time(old)).total_seconds()) < 0.05, where
+    else:
+        assert new == old, where
+
+
+def install(written, url):
+    """As that release would have left it."""
+    if not url.startswith("postgresql"):
+        shutil.copy(written, url)
+        return
+    with closing(Database(str(written))) as old, closing(Database(url)) as server:
+        migrate.upgrade(server, migrate.stored_revision(old))
+        with old.read() as source, server.write(quiet=True) as target:
+            backup._replace_rows(source, target, leave=("alembic_version",))
+
+
+@each_release
+def test_its_database_keeps_every_value_and_answers_as_it_did(
+    release, database, cli, home, tmp_path
+):
+    home.mkdir(exist_ok=True)
+    install(written := unpack(release, "tracker.db", tmp_path), database)
+    cli("db upgrade")
+    assert_kept(contents(written), contents(database))
+    for line, said in json.loads((release / "outputs.json").read_text()).items():
+        assert_says(cli.json(line), said, line)
+    assert cli.json("ingest -", input=omm_json({"NORAD_CAT_ID": 5}))["added"] == 1
+
+
+@each_release
+def test_its_backup_is_restored_whole(release, database, cli, tmp_path):
+    cli("db restore --yes", written := unpack(release, "backup.db", tmp_path))
+    before = contents(written)
+    for of_the_present in ("changes", "daemons", "fetch_attempts"):
+        del before[of_the_present]
+    assert_kept(before, contents(database))
+
+
+@each_release
+def test_its_record_of_fetches_still_counts(release, app, tmp_path):
+    before = contents(unpack(release, "fetches.db", tmp_path))
+    with closing(Ledger(app.db, unpack(release, "fetches.db", app.home))) as ledger:
+        (reply,) = before["replies"]
+        assert "CUBESAT XI-IV" in ledger.document(reply["query"]).text
+        attempts = ledger.attempts(before["fetch_attempts"][0]["provider"])
+    assert {one.query for one in attempts} == {row["query"] for row in before["fetch_attempts"]}
+    assert_kept(before, contents(app.home / "fetches.db"))
+
+
+@each_release
+def test_its_settings_would_start_a_daemon(release, app):
+    app.home.mkdir()
+    shutil.copy(release / "tracker.toml", app.home)
+    written = tomllib.loads(app.settings_path.read_text())
+    setup = Setup.of(app, discover()[0], rehearsal=False)
+    assert len(setup.receivers) == len(written["notifiers"])
+    core = app.settings.core.model_dump()
+    assert_says(core, {name: table for name, table in written.items() if name in core}, "settings")
+
+
+@each_release
+def test_its_migrations_have_not_been_edited(release):
+    released, now = json.loads((release / "migrations.json").read_text()), migration_digests()
+    assert not [name for name, digest in released.items() if now.get(name) != digest]
+
+
+def test_the_newest_has_a_value_in_every_column_and_every_kind_of_orbit(tmp_path):
+    stored = contents(unpack(NEWEST, "tracker.db", tmp_path))
+    empty = [
+        str(column)
+        for table in all_tables().sorted_tables
+        for column in table.c
+        if all(row.get(column.name) is None for row in stored.get(table.name, []))
+    ]
+    assert not empty, WRITE_AGAIN
+    assert {row["kind"] for row in stored["orbits"]} == set(KINDS), WRITE_AGAIN
+
+
+def test_the_newest_uses_every_setting(app):
+    def keys(value):
+        if isinstance(value, dict):
+            return {*value, *keys(list(value.values()))}
+        return {key for one in value for key in keys(one)} if isinstance(value, list) else set()
+
+    written = tomllib.loads((NEWEST / "tracker.toml").read_text())
+    written |= {f"propagators.{name}": table for name, table in written["propagators"].items()}
+    settings = all_settings(app.registry)
+    assert not sorted(f"{name}.{key}" for name, key in settings if key not in keys(written[name]))

@@ -1,0 +1,193 @@
+"""Has this release write what all later ones must open: python -m tests.releases.write
+
+It fills the folder named after the version. The tracker.toml in there is kept up by hand.
+"""
+
+import gzip
+import json
+import os
+import shutil
+import sqlite3
+from contextlib import chdir, closing, contextmanager
+from datetime import timedelta
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+from tests.conftest import Cli
+from tests.daemons import Process, shifted
+from tests.dummies import Dummy
+from tests.plugins.test_state_files import oem, oem_segment, opm, sp3
+from tests.providers import Providers
+from tests.releases.stored import FOLDER, migration_digests, releases
+from tests.support import EPOCH, XI_IV, XI_IV_OMM, omm_json
+from tracker.sky.time import format_time
+from tracker.store import drifts
+
+NOW = format_time(EPOCH)
+SPACECRAFT_AND_BURN = """\
+MASS = 12
+SOLAR_RAD_AREA = 0.2
+SOLAR_RAD_COEFF = 1.2
+DRAG_AREA = 0.1
+DRAG_COEFF = 2.3
+MAN_EPOCH_IGNITION = 2021-02-08T00:30:30
+MAN_DURATION = 20
+MAN_DELTA_MASS = -0.5
+MAN_REF_FRAME = RTN
+MAN_DV_1 = 0.001
+MAN_DV_2 = 0.01
+MAN_DV_3 = -0.002
+"""
+TRANSPONDER = {
+    "uuid": "invented",
+    "description": "Transponder",
+    "norad_cat_id": 99001,
+    "norad_follow_id": 27848,
+    "downlink_low": 10_489_500_000,
+    "downlink_high": 10_490_000_000,
+    "uplink_low": 2_400_000_000,
+    "uplink_high": 2_400_500_000,
+    "invert": True,
+    "mode": "USB",
+    "uplink_mode": "LSB",
+    "baud": 1200,
+    "downlink_drift": 150,
+    "uplink_drift": -80,
+}
+SETTING_UP = [
+    "station add tokyo --lat 35.71 --lon 139.76 --alt 40 --timezone Asia/Tokyo",
+    "station add Tromsø --lat 69.66 --lon 18.94 --horizon 2 --mask mask.txt --refraction"
+    " --turnaround 90 --widen 5 --staffed 'Mon-Fri 8-17'",
+    "ingest history.json --source history --group cubesats",
+    "ingest xi-iv.tle temporary.json final.json",
+    "sat merge 99002 60001",
+    "sat orbits 27848 --disable 1",
+    "ingest state.opm burn.oem",
+    "ingest precise.sp3",
+    "sat set TEST --mass 11 --drag-area 0.12 --drag-coefficient 2.1 --radiation-area 0.3"
+    " --radiation-coefficient 1.4",
+    "sat set 60001 --priority 2.5 --propagator sgp4 --source final.json --min-contacts-per-day 1"
+    " --max-contacts-per-day 4 --max-gap-hours 20 --min-peak 5 --sunlit-only --broadcasting"
+    " --station tokyo --data-rate 9600",
+    "sat track 27848 60001",
+    "transmitter import transmitters.json",
+    "transmitter set 27848 Transponder --downlink-offset 300 --uplink-offset -200"
+    " --passband-offset 1000",
+    "transmitter add 27848 Beacon --downlink 436.8475MHz --mode CW",
+    "transmitter choose 27848 Beacon",
+    "outage add Tromsø --start +10h --hours 2 --reason 'Snow on the dish'",
+    "contact book 27848 --station tokyo --at now",
+    "contact cancel 27848 --station tokyo --at +10h",
+    "plan --commit",
+    "passes --format ics",
+]
+READING = [
+    "station list",
+    "sat list",
+    *(f"sat {what} {sat}" for what in ("show", "orbits") for sat in (27848, 99002, "TEST", "G01")),
+    "group list",
+    "transmitter list",
+    "outage list",
+    "contact list --start -1h --hours 25",
+    "events",
+    "passes",
+    "ephemeris TEST --hours 0.5 --step 600 --frame gcrf",
+    "ephemeris TEST --hours 0.4 --step 600 --frame gcrf --propagator two-body",
+    "ephemeris G01 --hours 0.5 --step 600 --frame itrf",
+]
+
+
+def earlier_set(days):
+    """XI-IV's, wound back by about that long, so that a timing error can be learnt."""
+    epoch = format_time(EPOCH - timedelta(days=days))
+    anomaly_deg = -days * (XI_IV_OMM["MEAN_MOTION"] * 360 - 6) % 360
+    return {"EPOCH": epoch, "MEAN_ANOMALY": anomaly_deg, "RA_OF_ASC_NODE": 49.7 - days}
+
+
+def inputs():
+    other = {"OBJECT_ID": "2021-998A", "RA_OF_ASC_NODE": 200}
+    return {
+        "mask.txt": "0 3\n90 8\n90 15\n200 4\n",
+        "history.json": omm_json(*map(earlier_set, range(12, 0, -1))),
+        "xi-iv.tle": XI_IV,
+        "temporary.json": omm_json(
+            other
+            | {"NORAD_CAT_ID": 99002, "OBJECT_NAME": "OBJECT A", "EPOCH": "2021-02-06T00:00:00"}
+        ),
+        "final.json": omm_json(other | {"NORAD_CAT_ID": 60001, "OBJECT_NAME": "ÉTOILE-1"}),
+        "late.json": omm_json(earlier_set(2.5)),
+        "state.opm": opm(epoch="2021-02-08T00:00:00") + SPACECRAFT_AND_BURN,
+        "burn.oem": oem(oem_segment(range(0, 901, 60)), oem_segment(range(900, 1801, 60), 0.01)),
+        "precise.sp3": sp3(),
+        "transmitters.json": json.dumps([TRANSPONDER]),
+    }
+
+
+@contextmanager
+def surroundings(home):
+    """Sources of which some fail, a notifier that fails, a rotator and a radio."""
+    with closing(Providers()) as server, Dummy("rotctld") as rotator, Dummy("rigctld") as radio:
+        (home / "tracker.toml").write_text(f"""
+            sources = [
+                {{kind = "celestrak", group = "amateur", base_url = "{server.url}"}},
+                {{kind = "url", name = "gone", url = "{server.url}/gone.tle"}},
+                {{kind = "folder", path = "/nonexistent"}},
+            ]
+            notifiers = [{{kind = "command", command = ["false"], events = ["contact.end"]}}]
+            rotators = [{{station = "tokyo", port = {rotator.port}, park = false}}]
+            radios = [{{station = "tokyo", port = {radio.port}}}]
+            daemon = {{days_ahead = 1}}
+        """)
+        yield
+    (home / "tracker.toml").unlink()
+
+
+def fill(home, cli):
+    for name, text in inputs().items():
+        (home / name).write_text(text, "utf-8")
+    for line in SETTING_UP:
+        cli(f"--now {NOW} {line}")
+    booked = next(one for one in cli.json(f"--now {NOW} contact list") if one["state"] == "booked")
+    with surroundings(home):
+        clock = ["--now", shifted(booked["end"], -30)]
+        daemon = Process([*clock, "daemon", "--live"], home / "log")
+        try:
+            daemon.says("predicted").says("contact.outcome").says("notifier command failed")
+            daemon.stop()
+        finally:
+            daemon.kill()
+    # As if it had been killed between storing a catalogue and learning from it.
+    with patch.object(drifts, "_LEARNT_AT_ONCE", 0), patch.object(drifts, "learn_marked", id):
+        cli(f"--now {NOW} ingest late.json")
+
+
+def keep(home, cli, folder):
+    cli("db backup backup.db")
+    outputs = {line: cli.json(line) for line in (f"--now {NOW} {line}" for line in READING)}
+    for name in ("tracker.db", "backup.db", "fetches.db"):
+        with closing(sqlite3.connect(home / name)) as connection:
+            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        (folder / f"{name}.gz").write_bytes(gzip.compress((home / name).read_bytes(), mtime=0))
+    lines = (f"{json.dumps(line)}: {json.dumps(rows)}" for line, rows in outputs.items())
+    (folder / "outputs.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (folder / "migrations.json").write_text(json.dumps(migration_digests(), indent=2) + "\n")
+
+
+def main():
+    folder = FOLDER / version("groundstation-tracker")
+    if not folder.exists():
+        settings = releases()[-1] / "tracker.toml"
+        folder.mkdir()
+        shutil.copy(settings, folder)
+    with TemporaryDirectory() as home, chdir(home):
+        os.environ.pop("TRACKER_DB", None)
+        os.environ["TRACKER_HOME"] = home
+        fill(Path(home), Cli())
+        keep(Path(home), Cli(), folder)
+    print(f"Wrote {folder}")
+
+
+if __name__ == "__main__":
+    main()
