@@ -11,6 +11,7 @@ from sqlalchemy import func, select
 from benchmarks.common import CATALOGUE, describe_machine
 from benchmarks.running import DELFT, hundred_satellites, running, store
 from tracker import read_elements
+from tracker.daemon.courier import AHEAD_S
 from tracker.operations.stations import add_station
 from tracker.store.tables.daemon import passes
 
@@ -46,7 +47,7 @@ def delays(catalogue):
             last_id = connection.scalar(select(func.max(passes.c.id)))
         from_s = run.now_s()
         store(run.app, [replace(s, epoch=s.epoch + timedelta(milliseconds=5)) for s in catalogue])
-        stored_s = run.now_s() + 2
+        stored_s = run.now_s() + AHEAD_S
         run.wait_for("predicted", times=2, limit_s=25)
         heard = [(due_s, got_s) for *_, key, due_s, got_s in run.heard() if key <= last_id]
     for what, start_s, end_s in (("stored", from_s, stored_s), ("predicted", stored_s, math.inf)):

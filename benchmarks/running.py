@@ -87,18 +87,23 @@ def store(app, sets):
 
 
 @contextmanager
-def running(sets, speed=1, settings=""):
-    with tempfile.TemporaryDirectory() as folder, closing(App(Path(folder))) as app:
+def running(sets, speed=1, settings="", url=None, via=None, station="delft", plugin=""):
+    """With a `url`, the daemon reaches it `via` a relay. With no `sets`, nothing is set up."""
+    with tempfile.TemporaryDirectory() as folder, closing(App(Path(folder), url)) as app:
         (app.home / "plugins").mkdir()
         (app.home / "inbox").mkdir()
         (app.home / "plugins/recorder.py").write_text(RECORDER)
         app.settings_path.write_text(settings)
-        add_station(app, DELFT)
-        store(app, sets)
+        (app.home / "plugins/extra.py").write_text(plugin)
+        if sets is not None:
+            add_station(app, DELFT)
+            store(app, sets)
         options = ["--home", folder, "--now", format_time(START), "--speed", str(speed)]
+        command = [*options, "daemon", "--live"]
+        if url:
+            command = ["--db", via.url(url), *command, "--station", station]
         with (app.home / "log").open("w") as log:
-            command = [sys.executable, "-m", "tracker", *options, "daemon", "--live"]
-            process = subprocess.Popen(command, stderr=log)
+            process = subprocess.Popen([sys.executable, "-m", "tracker", *command], stderr=log)
         try:
             yield Run(app, process, speed)
         finally:
