@@ -29,7 +29,7 @@ def all_settings(registry):
     tables += [table for _, table in registry.provided("register_settings", tuple)]
     tables += [("sources", s.settings) for _, s in registry.provided("register_sources", Source)]
     notifiers = registry.provided("register_notifiers", Notifier)
-    tables += [("notifiers", notifier.settings()) for _, notifier in notifiers]
+    tables += [("notifiers", notifier.settings) for _, notifier in notifiers]
     return {(table, key) for table, kind in tables for key in keys(kind)}
 
 

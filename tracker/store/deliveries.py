@@ -72,7 +72,7 @@ def also_owe(connection: Connection, receiver: str, more: Sequence[Event]) -> No
 def owed_counts(connection: Connection) -> dict[str, int]:
     """By receiver."""
     query = select(deliveries.c.receiver, func.count()).group_by(deliveries.c.receiver)
-    return dict(connection.execute(query).tuples().all())
+    return {row[0]: row[1] for row in connection.execute(query)}
 
 
 def settle(connection: Connection, receiver: str, outcomes: Mapping[int, str | None]) -> None:
