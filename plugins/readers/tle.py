@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
+from operator import itemgetter
 
 from tracker.kit import Document, ElementSet, Rejected, TrackerError, clean_name
 
@@ -23,35 +25,36 @@ def is_tle(document: Document) -> bool:
 
 
 def read_tle(document: Document) -> Iterator[ElementSet | Rejected]:
-    stripped = (line[:_LONGEST_LINE].strip().lstrip("> \t").strip('"') for line in document.lines)
-    lines = [(number, line) for number, line in enumerate(stripped, start=1) if line]
-    lines.append((0, ""))
+    stripped = [line[:_LONGEST_LINE].strip().lstrip("> \t").strip('"') for line in document.lines]
+    lines = [*filter(itemgetter(1), enumerate(stripped, start=1)), (0, "")]
     above: tuple[int, str] | None = None
-    position = 0
-    while position < len(lines) - 1:
-        (number, line), (next_number, next_line) = lines[position : position + 2]
-        position += 1
-        is_first = bool(_LINE_1.match(line))
+    pairs = pairwise(lines)
+    for this, following in pairs:
+        (number, line), (next_number, next_line) = this, following
+        if line[:1] not in "12":
+            above = this
+            continue
         if line[:2] in ("1 ", "1\t") and (
-            _LINE_2.match(next_line) or (is_first and next_line[:2] == "2 ")
+            _LINE_2.match(next_line) or (next_line[:2] == "2 " and _LINE_1.match(line))
         ):
-            position += 1
+            next(pairs)
             # A name is as close to line 1 as line 2 is, so double spacing does no harm.
             name = above[1] if above and number - above[0] <= next_number - number else ""
-            yield _element_set(name, (number, line), (next_number, next_line), document)
-        elif is_first:
+            yield _element_set(name, this, following, document)
+        elif _LINE_1.match(line):
             yield Rejected(number, "line 1 of an element set is not followed by its line 2")
         elif _LINE_2.match(line):
             yield Rejected(number, "line 2 of an element set has no line 1 before it")
         else:
-            above = number, line
+            above = this
             continue
         above = None
 
 
 def name_in(line: str) -> str | None:
     """Without Space-Track's leading 0, or the sizes and magnitudes that observers append."""
-    return clean_name(_MAGNITUDES.sub("", line[:_LONGEST_LINE].strip().removeprefix("0 ")))
+    name = line[:_LONGEST_LINE].strip().removeprefix("0 ")
+    return clean_name(_MAGNITUDES.sub("", name) if "." in name else name)
 
 
 def _element_set(
@@ -60,7 +63,7 @@ def _element_set(
     is_sentence = not title.isupper() and len(_LOWER_CASE_WORD.findall(title)) > 2
     is_prose = is_sentence or len(title) > _LONGEST_NAME or _PROSE.match(title)
     name = None if is_prose else name_in(title)
-    original = "\n".join(filter(None, [name and title, first[1], second[1]]))
+    original = f"{title}\n{first[1]}\n{second[1]}" if name else f"{first[1]}\n{second[1]}"
     try:
         return parse_lines(first[1], second[1], name, original, document.ignore_checksum)
     except TrackerError as error:

@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta
-from functools import cache, lru_cache
+from functools import cache
 
 from tracker.kit import ElementSet, TrackerError, parse_cospar_id, parse_norad_id
 
@@ -43,18 +43,19 @@ _XP_TYPE = "4"
 def parse_lines(
     line_1: str, line_2: str, name: str | None, original: str, ignore_checksum: bool
 ) -> ElementSet:
-    number, classification, designator, year, day, *rest = _fields(1, line_1, ignore_checksum)
-    dot, ddot, bstar, ephemeris_type, set_number = rest
-    other_number, *elements, revolution = _fields(2, line_2, ignore_checksum)
-    inclination, raan, eccentricity, argp, anomaly, mean_motion = elements
-
+    number, classification, designator, year, day, dot, ddot, bstar, theory, set_number, _ = (
+        _fields(1, line_1, ignore_checksum)
+    )
+    other_number, inclination, raan, eccentricity, argp, anomaly, mean_motion, revolution, _ = (
+        _fields(2, line_2, ignore_checksum)
+    )
     norad_id = parse_norad_id(number.strip())
     if other_number != number and parse_norad_id(other_number.strip()) != norad_id:
         raise TrackerError(
             f"mismatched catalogue numbers: {number.strip()} on line 1, "
             f"{other_number.strip()} on line 2"
         )
-    if ephemeris_type == _XP_TYPE:
+    if theory == _XP_TYPE:
         raise TrackerError(SGP4_XP)
     try:
         return ElementSet(
@@ -83,7 +84,7 @@ def parse_lines(
 
 
 def _fields(which: int, line: str, ignore_checksum: bool) -> tuple[str, ...]:
-    """The fields of a line, less its checksum."""
+    """The fields of a line, of which the last is its checksum."""
     in_columns = _COLUMNS[which - 1].fullmatch(line)
     match = in_columns or _WORDS[which - 1].fullmatch(" ".join(line.split()))
     if not match and len(line) < 68:
@@ -100,7 +101,7 @@ def _fields(which: int, line: str, ignore_checksum: bool) -> tuple[str, ...]:
             raise TrackerError(
                 f"line {which} has the wrong checksum {fields[-1]}: its digits give {total}{doubt}"
             )
-    return fields[:-1]
+    return fields
 
 
 def _epoch(year: str, day: str) -> datetime:
@@ -116,8 +117,9 @@ def _midnight(two_digit_year: str, day: str) -> datetime:
     return datetime(year, 1, 1, tzinfo=UTC) + timedelta(int(day) - 1)
 
 
-@lru_cache(maxsize=16)  # Nearly every second derivative is zero.
 def _with_exponent(field: str) -> float:
     """-11606-4 is -0.11606e-4."""
+    if field == " 00000+0":  # As nearly every second derivative is.
+        return 0.0
     sign, digits = "-" * field.startswith("-"), field[-7:-2].replace(" ", "0")
     return float(f"{sign}.{digits}e{field[-2:].replace(' ', '0')}")
