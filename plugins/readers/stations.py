@@ -44,6 +44,7 @@ _KEYS = {
     "refraction": ("refraction",),
 }
 _OTHER_UNITS = {f"{key}_{unit}" for key in _KEYS["alt"] for unit in ("ft", "feet", "km")}
+_TOTALS = ("total", "totals", "grand total")
 # A column that sounds like one of these must not be passed over in silence.
 _NUMBERS = {
     "altitude": "alt_m",
@@ -133,7 +134,10 @@ def _read_csv(document: Document) -> Iterator[Station | Rejected]:
             yield row
             continue
         try:
-            yield _station(row[1], table.decimal_mark)
+            station = _station(row[1], table.decimal_mark)
+            if station.name.lower().rstrip(":") in _TOTALS:
+                raise TrackerError(f"{station.name}: this is a spreadsheet's sum, not a station")
+            yield station
         except TrackerError as error:
             yield Rejected(row[0], str(error))
 

@@ -46,6 +46,7 @@ SAVED = {
     "indented": lambda text: re.sub(r"(?m)^", " \t ", text),
     "non-breaking": lambda text: text.replace(" ", "\xa0"),
     "collapsed": lambda text: re.sub(" +", " ", text),
+    "coloured": lambda text: text.replace("27848", "\x1b[01;31m\x1b[K27848\x1b[m\x1b[K"),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 
@@ -171,6 +172,12 @@ def test_limits_and_hostile_files(write, monkeypatch):
     ]:
         with pytest.raises(TrackerError, match=cause):
             read_elements(write(content), strict=True)
+
+
+def test_a_stray_byte_garbles_no_other_letter(write):
+    path = write(XI_IV.replace("CUBESAT", "Mü Ørsted ?").encode().replace(b"?", b"\xe9"))
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert read_elements(path)[0].name == "Mü Ørsted é XI-IV (CO-57)"
 
 
 def test_a_legacy_code_page_is_not_guessed_silently(write):

@@ -47,6 +47,7 @@ def test_optional_columns(write):
         ("B,-52 S,4,0", "minus sign and a hemisphere"),
         ('"B,52,4,0', "quote is not closed"),
         (",52,4,0", "needs a name"),
+        ("Total,1,2,3", "not a station"),
     ],
 )
 def test_a_bad_station_is_named(write, row, cause):

@@ -26,6 +26,7 @@ _MARKS = (
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin)[\w-]+)""", re.I)
 _ODD_SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
+_COLOUR = re.compile(r"\x1b\[[\d;]{0,32}[mK]")  # As grep leaves in what it saves.
 _ODD_LINE_END = re.compile("[\x85\u2028\u2029]")
 
 
@@ -85,6 +86,8 @@ def stream_document(
     text, notes = _decode(data, name, encoding)
     text = re.sub("\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
     text = text.replace("\r", "\n").rstrip("\x1a\x00")
+    if "\x1b" in text:
+        text = _COLOUR.sub("", text)
     if not text.isascii():
         text = _ODD_LINE_END.sub("\n", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
         text = text.replace("\N{MINUS SIGN}", "-")
@@ -108,7 +111,16 @@ def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[st
         if encoding:
             raise TrackerError(f"{name}:{line}: this is not {encoding} text") from None
         note = f"{name}:{line}: not UTF-8, so read as Windows-1252; see --encoding"
-        return data.decode("cp1252", errors="replace"), (note,)
+        return _as_windows_1252(data), (note,)
+
+
+def _as_windows_1252(data: bytes) -> str:
+    """In a file that is mostly UTF-8, only the stray bytes: one must not garble every name."""
+    sound = data.decode(errors="ignore")
+    if len(sound) - len(sound.encode("ascii", "ignore")) < len(data) - len(sound.encode()):
+        return data.decode("cp1252", errors="replace")
+    strays = {0xDC00 + k: bytes([k]).decode("cp1252", errors="replace") for k in range(128, 256)}
+    return data.decode(errors="surrogateescape").translate(strays)
 
 
 def _marked_encoding(data: bytes) -> str | None:
