@@ -31,7 +31,7 @@ _SECTIONS = {
     "Design": ("orbit",),
     "Maintain": ("db", "plugins"),
 }
-_BUILT_IN = [name for names in _SECTIONS.values() for name in names]
+BUILT_IN = [name for names in _SECTIONS.values() for name in names]
 
 
 class _Tracker(click.Group):
@@ -42,11 +42,11 @@ class _Tracker(click.Group):
         return super().main(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(dict.fromkeys([*_BUILT_IN, *_plugin_commands(ctx)]))
+        return list(dict.fromkeys([*BUILT_IN, *_plugin_commands(ctx)]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         command: click.Command | None
-        if cmd_name in _BUILT_IN:
+        if cmd_name in BUILT_IN:
             command = import_module(f"tracker.cli.{cmd_name.replace('-', '_')}").command
         else:
             command = _plugin_commands(ctx).get(cmd_name)
@@ -75,7 +75,7 @@ class _Tracker(click.Group):
         return [CompletionItem(name) for name in names if name.startswith(incomplete.lower())]
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        others = [name for name in self.list_commands(ctx) if name not in _BUILT_IN]
+        others = [name for name in self.list_commands(ctx) if name not in BUILT_IN]
         for title, names in {**_SECTIONS, "From plugins": others}.items():
             commands = {name: self.get_command(ctx, name) for name in names}
             rows = [(f"{n:15}", _summary(c)) for n, c in commands.items() if c]

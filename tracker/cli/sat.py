@@ -45,13 +45,15 @@ command.add_command(sat_history.command)
 
 @command.command("list")
 @click.argument("part", metavar="[TEXT]", required=False)
-@click.option("--group", metavar="NAME", help="Only this group's.")
+@click.option(
+    "--group", "groups", metavar="NAME", multiple=True, help="Only a group's. Repeatable."
+)
 @click.option("--tracked", is_flag=True, help="Only the tracked ones.")
 @options.format_option()
 @click.pass_obj
-def list_(app: App, part: str | None, group: str | None, tracked: bool, format_: str) -> None:
+def list_(app: App, part: str | None, groups: tuple[str, ...], tracked: bool, format_: str) -> None:
     """List satellites, or those with TEXT in their name."""
-    print_rows(satellites.satellite_rows(app, part, group, tracked), format_, _LISTED)
+    print_rows(satellites.satellite_rows(app, part, groups, tracked), format_, _LISTED)
 
 
 @command.command()

@@ -53,7 +53,7 @@ def _rows(connection: Connection, found: Sequence[Satellite]) -> list[dict[str, 
 
 
 def satellite_rows(
-    app: App, part: str | None = None, group: str | None = None, tracked: bool = False
+    app: App, part: str | None = None, group_names: Sequence[str] = (), tracked: bool = False
 ) -> list[dict[str, Any]]:
     with app.db.read() as connection:
         found = (
@@ -64,8 +64,8 @@ def satellite_rows(
         if part and not found:
             with suppress(TrackerError):  # It may be a number or a COSPAR id.
                 found = [find_satellite(connection, part)]
-        if group is not None:
-            members = set(groups.group_satellites(connection, group))
+        if group_names:
+            members = set(Selection((), group_names).resolve(connection))
             found = [satellite for satellite in found if satellite in members]
         return _rows(connection, [one for one in found if one.tracked or not tracked])
 

@@ -41,7 +41,7 @@ class Catalogue(Base):
         self, *, search: str | None = None, group: str | None = None, tracked: bool = False
     ) -> list[Row]:
         with blaming("group"):
-            return satellite_rows(self._app, search, group, tracked)
+            return satellite_rows(self._app, search, () if group is None else [group], tracked)
 
     def satellite(self, sat: str | int) -> Row:
         with blaming("sat"):
