@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
-from tracker.kit import ElementSet, TrackerError, parse_cospar_id, parse_norad_id
+from tracker.kit import ElementSet, TrackerError, full_year, parse_cospar_id, parse_norad_id
 
 from .records import SGP4_XP
 
@@ -110,7 +110,7 @@ def _epoch(year: str, day: str) -> datetime:
 
 @cache
 def _midnight(two_digit_year: str, day: str) -> datetime:
-    year = int(two_digit_year) + (1900 if int(two_digit_year) >= 57 else 2000)
+    year = full_year(int(two_digit_year))
     # Some providers write the first hours of a year as day 366 of the one before.
     if not 0 <= int(day) <= 366 + (year % 4 == 0):
         raise TrackerError(f"impossible epoch: day {int(day)} of {year}")

@@ -9,7 +9,7 @@ from tracker.errors import TrackerError
 from tracker.extras import install_command
 from tracker.files.dates import restore_iso
 from tracker.files.document import Document, Rejected, load_document
-from tracker.files.identifiers import clean_name, parse_cospar_id, parse_norad_id
+from tracker.files.identifiers import clean_name, full_year, parse_cospar_id, parse_norad_id
 from tracker.files.json_records import json_records, looks_like_json
 from tracker.files.key_file import key_file_sections
 from tracker.files.numbers import parse_degrees, parse_integer, parse_number
@@ -51,6 +51,7 @@ __all__ = [
     "clean_name",
     "find_table",
     "format_time",
+    "full_year",
     "gcrf_to_teme",
     "install_command",
     "installed_propagator",
