@@ -126,9 +126,10 @@ class Sky:
         return self.clearance_deg(*self.at(time_s)) > 0
 
     def crossing_s(self, down_s, up_s):
-        for _ in range(20):
-            middle_s = (down_s + up_s) / 2
-            down_s, up_s = (down_s, middle_s) if self.is_up(middle_s)[0] else (middle_s, up_s)
+        for _ in range(4):  # As fine as 20 halvings, in a fifth of the calls.
+            time_s = np.linspace(down_s, up_s, 33)
+            first_up = 1 + np.append(self.is_up(time_s[1:-1]), True).argmax()
+            down_s, up_s = time_s[first_up - 1 : first_up + 1]
         return up_s
 
     def peak_deg(self, from_s, to_s):
