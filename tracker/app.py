@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tracker.clock import Clock
+from tracker.workers import ALONE
 
 if TYPE_CHECKING:
     from tracker.registry import Registry
@@ -35,6 +36,7 @@ class App:
         self.settings_path = self.home / "tracker.toml"
         self.db_url = db_url or str(self.home / "tracker.db")
         self.clock = clock or Clock()
+        self.workers = ALONE
         self._settings_text = settings_text
 
     @cached_property

@@ -4,9 +4,18 @@ import re
 import shlex
 import sys
 from importlib.metadata import distribution
+from importlib.util import find_spec
 from pathlib import Path
 
+from tracker.errors import TrackerError
+
 _OURS = "groundstation-tracker"
+
+
+def require_extra(feature: str, module: str, extra: str) -> None:
+    """Fails before any work is done, and without the cost of importing the module."""
+    if not find_spec(module):
+        raise TrackerError(f"{feature} needs the {extra} extra: run {install_command(extra)}")
 
 
 def install_command(extra: str, package: str = _OURS) -> str:

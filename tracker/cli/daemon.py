@@ -4,6 +4,7 @@ import click
 
 from tracker.app import App
 from tracker.cli import options
+from tracker.cli.workers import chosen_workers, worker_options
 
 
 @click.command("daemon")
@@ -13,9 +14,16 @@ from tracker.cli import options
 @click.option(
     "--log-format", type=click.Choice(["plain", "json"]), help="Instead of daemon.log_format."
 )
+@worker_options
 @click.pass_obj
 def command(
-    app: App, station_names: tuple[str, ...], standby: bool, live: bool, log_format: str | None
+    app: App,
+    station_names: tuple[str, ...],
+    standby: bool,
+    live: bool,
+    log_format: str | None,
+    workers: int | None,
+    cluster: str | None,
 ) -> None:
     """Keep elements and passes fresh, and announce what happens.
 
@@ -30,4 +38,4 @@ def command(
     """
     from tracker.daemon.process import run_daemon
 
-    run_daemon(app, station_names, standby, live, log_format)
+    run_daemon(app, station_names, standby, live, log_format, chosen_workers(workers, cluster))

@@ -7,9 +7,9 @@ import click
 from tracker.app import App
 from tracker.cli import options
 from tracker.cli.output import note
-from tracker.cli.passes import print_passes
+from tracker.cli.pass_output import Style, print_passes
 from tracker.operations.demo import DEMO_TIME, demo_app
-from tracker.operations.predict import predict_passes
+from tracker.operations.listing import list_passes
 from tracker.operations.selection import Selection, select_stations, select_timeline
 
 
@@ -32,7 +32,8 @@ def command(own: App, serve: bool, port: int | None, format_: str) -> None:
     with demo_app() as app:
         window = DEMO_TIME, DEMO_TIME + timedelta(days=1)
         timeline = select_timeline(app, Selection(), *window)
-        print_passes(app, predict_passes(app, timeline, select_stations(app), *window), format_)
+        with list_passes(app, timeline, select_stations(app), *window) as listing:
+            print_passes(app, listing, Style(format_))
     note("\nFor your own station, start with: tracker init --lat D --lon D")
 
 

@@ -1,15 +1,16 @@
 """Passes with their Doppler range and path loss."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC
+from typing import Any
 
 import click
 
-from tracker.app import App
 from tracker.cli import options
-from tracker.cli.output import print_rows, print_table
+from tracker.cli.output import print_table
 from tracker.cli.pass_table import local
-from tracker.sky.passes import Passes
+from tracker.sky.passes import Pass
+from tracker.sky.station import Station
 
 link_options = options.stack(
     click.option("--link", is_flag=True, help="Show Doppler and path loss of the transmitter."),
@@ -20,21 +21,10 @@ link_options = options.stack(
 _FIGURES = ["Peak", "MHz", "Doppler (Hz)", "Path loss (dB)"]
 
 
-def print_links(
-    app: App,
-    passes: Passes,
-    frequency_hz: float | None,
-    format_: str,
-    fields: Sequence[str],
-    utc: bool,
+def print_link_table(
+    pairs: Iterable[tuple[Pass, Mapping[str, Any]]], stations: Sequence[Station], utc: bool
 ) -> None:
-    from tracker.operations.links import LINK_FIELDS, link_rows  # Plain passes start without it.
-
-    pairs = zip(passes, link_rows(app, passes, frequency_hz), strict=True)
-    if format_ != "table":
-        print_rows((one.as_row() | link for one, link in pairs), format_, [*fields, *LINK_FIELDS])
-        return
-    zones = {station.name: UTC if utc else station.zone for station in passes.stations}
+    zones = {station.name: UTC if utc else station.zone for station in stations}
     several = len(zones) > 1
     rows = (
         [

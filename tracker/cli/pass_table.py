@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
-
-import numpy as np
+from itertools import chain
 
 from tracker.cli.output import print_table
-from tracker.sky.passes import Pass, Passes
+from tracker.operations.listing import Listing
+from tracker.sky.passes import Pass
 from tracker.sky.search import BEYOND_WINDOW_S
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
@@ -31,12 +31,13 @@ def local(time: datetime, zone: tzinfo) -> datetime:
     return (time + timedelta(seconds=0.5)).astimezone(zone).replace(microsecond=0)
 
 
-def print_pass_table(passes: Passes, now: datetime, utc: bool = False) -> None:
-    zones = {station.name: UTC if utc else station.zone for station in passes.stations}
-    start_s, end_s = passes.window_s
-    now_was_searched = start_s - BEYOND_WINDOW_S <= now.timestamp() <= end_s + BEYOND_WINDOW_S
-    several = len(zones) > 1
-    bounded = not np.isnan(passes.timing_error_s).all()
+def print_pass_table(listing: Listing, now: datetime, utc: bool = False) -> None:
+    search = listing.search
+    zones = {station.name: UTC if utc else station.zone for station in search.stations}
+    now_was_searched = (
+        search.start_s - BEYOND_WINDOW_S <= now.timestamp() <= search.end_s + BEYOND_WINDOW_S
+    )
+    several, bounded = len(zones) > 1, listing.has_timing_errors
     headings = [
         "",
         "Satellite",
@@ -51,7 +52,7 @@ def print_pass_table(passes: Passes, now: datetime, utc: bool = False) -> None:
     ]
 
     def rows() -> Iterator[list[str]]:
-        for one in passes:
+        for one in chain.from_iterable(block.passes for block in listing):
             zone = zones[one.station]
             aos, los = (time and local(time, zone) for time in (one.aos, one.los))
             days = (los.date() - aos.date()).days if aos and los else 0

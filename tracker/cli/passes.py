@@ -1,7 +1,8 @@
 """tracker passes"""
 
-from dataclasses import fields
+from contextlib import ExitStack
 from datetime import datetime, time
+from pathlib import Path
 from typing import Any
 
 import click
@@ -9,16 +10,15 @@ import click
 from tracker.app import App
 from tracker.cli import options
 from tracker.cli.files import open_document
-from tracker.cli.link_table import link_options, print_links
-from tracker.cli.output import note, print_bytes, print_rows, progress_bar
-from tracker.cli.pass_table import print_pass_table
+from tracker.cli.link_table import link_options
+from tracker.cli.output import count, note, progress_bar
+from tracker.cli.pass_output import Style, format_for, print_passes, replacing, write_passes
 from tracker.cli.place import new_station, place_options, station_fields
-from tracker.operations.predict import predict_passes, timeline_of_files
+from tracker.cli.workers import chosen_workers, worker_options
+from tracker.operations.listing import list_passes
+from tracker.operations.predict import timeline_of_files
 from tracker.operations.selection import Selection, select_stations, select_timeline
 from tracker.sky.filters import PassFilter, parse_hours
-from tracker.sky.passes import Pass, Passes
-
-_FIELDS = [field.name for field in fields(Pass) if field.name != "orbit_id"]
 
 
 @click.command("passes")
@@ -46,6 +46,13 @@ _FIELDS = [field.name for field in fields(Pass) if field.name != "orbit_id"]
 @options.utc_option
 @options.alarm_option
 @options.format_option("ics")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write a .parquet, .csv, .json or .ics file instead.",
+)
+@worker_options
 @click.pass_obj
 def command(
     app: App,
@@ -70,6 +77,9 @@ def command(
     utc: bool,
     alarm: float | None,
     format_: str,
+    output: Path | None,
+    workers: int | None,
+    cluster: str | None,
     **place: Any,
 ) -> None:
     """List passes, in order of AOS.
@@ -80,6 +90,7 @@ def command(
     \b
       tracker passes "ISS (ZARYA)" --hours 72 --min-peak 20
       tracker passes --elements amateur.tle --lat 52 --lon 4.4
+      tracker passes --all --workers 4 --output passes.parquet
     """
     start, end = options.window(app, start, end, hours)
     here = station_fields(app, place)
@@ -90,6 +101,8 @@ def command(
         raise click.UsageError("transmitters are in the database: give --frequency with --elements")
     if elements and groups:
         raise click.UsageError("groups are in the database, which --elements does not use")
+    style = Style(format_for(output, format_), utc, link, frequency, alarm)
+    app.workers = chosen_workers(workers, cluster)
 
     # What only some options need is imported there, so that the plain table comes quickly.
     if elements:
@@ -104,24 +117,25 @@ def command(
         )
     stations = [new_station("here", here)] if here else select_stations(app, station_names)
     keep = PassFilter(min_peak, min_duration, local_hours, sunlit, visible)
-    with progress_bar("Finding passes") as progress:
-        passes = predict_passes(app, timeline, stations, start, end, horizon_deg, keep, progress)
-    if format_ == "ics":
-        from tracker.operations.calendars import passes_calendar
-
-        print_bytes(passes_calendar(app, passes, alarm))
-    elif link or frequency:
-        print_links(app, passes, frequency, format_, _FIELDS, utc)
-    else:
-        print_passes(app, passes, format_, utc)
-
-
-def print_passes(app: App, passes: Passes, format_: str, utc: bool = False) -> None:
-    if format_ != "table":
-        from tracker.operations.stored_passes import pass_rows
-
-        print_rows(pass_rows(app, passes), format_, _FIELDS)
-    elif len(passes):
-        print_pass_table(passes, app.clock.started, utc)
-    else:
-        note("No passes in this window. Try more --hours, or fewer filters.")
+    with ExitStack() as stack:
+        draft = output and stack.enter_context(replacing(output))
+        with progress_bar("Finding passes") as progress:
+            found = list_passes(
+                app,
+                timeline,
+                stations,
+                start,
+                end,
+                horizon_deg=horizon_deg,
+                keep=keep,
+                with_ids=style.has_fields,
+                folder=draft and draft.parent,  # The system's temporary folder may be in memory.
+                progress=progress,
+            )
+            listing = stack.enter_context(found)
+        if draft:
+            write_passes(app, listing, style, draft)
+        else:
+            print_passes(app, listing, style)
+    if output:
+        note(f"Wrote {count(len(listing), 'pass', 'passes')} to {output}")

@@ -23,6 +23,7 @@ from tracker.events import describe_failure
 from tracker.sky.time import format_time
 from tracker.store.daemons import HEARTBEAT_S, write_report
 from tracker.store.events import NewEvent
+from tracker.workers import ALONE, Workers
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +45,7 @@ class Daemon:
         station_names: Sequence[str] = (),
         rehearsal: bool = False,
         log_format: str | None = None,
+        workers: Workers = ALONE,
     ) -> None:
         self.revision: int | None = None
         self._log, self._log_format, self._rehearsal = handler, log_format, rehearsal
@@ -61,6 +63,7 @@ class Daemon:
             self.schedule,
             lambda: self.app,
             lambda: self.posts.share.leading and self.posts.sure,
+            workers,
         )
         self._started = datetime.now(UTC)
         self._stopping = self._inherits = False

@@ -16,6 +16,7 @@ from tracker.daemon.life import Daemon
 from tracker.daemon.logs import daemon_log
 from tracker.daemon.setup import rehearsal_copy
 from tracker.store.leases import daemon_url
+from tracker.workers import ALONE, Workers
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +27,7 @@ def run_daemon(
     standby: bool = False,
     live: bool = False,
     log_format: str | None = None,
+    workers: Workers = ALONE,
 ) -> None:
     """Until SIGTERM or SIGINT."""
     signals: SimpleQueue[int] = SimpleQueue()  # The one queue that a signal handler may use.
@@ -41,7 +43,7 @@ def run_daemon(
         handler = stack.enter_context(daemon_log(app.clock))
         if rehearsal:
             app = stack.enter_context(rehearsal_copy(app))
-        daemon = Daemon(app, handler, station_names, rehearsal, log_format)
+        daemon = Daemon(app, handler, station_names, rehearsal, log_format, workers)
         if rehearsal:
             log.warning(
                 "a rehearsal, on a copy of the database: sources, notifiers and hardware are off"

@@ -11,6 +11,7 @@ from tracker.daemon.schedule import Schedule
 from tracker.daemon.worker import Worker
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
+from tracker.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -25,10 +26,11 @@ class JobRunner:
         schedule: Schedule,
         app: Callable[[], App],
         leading: Callable[[], bool],
+        workers: Workers,
     ) -> None:
         self.errors: dict[str, str] = {}
         self._jobs, self._schedule, self._app, self._leading = jobs, schedule, app, leading
-        self._worker = Worker()
+        self._worker = Worker(workers)
         self._closed = False
         self._retry_s: dict[str, float] = {}
         # A first run counts from the daemon's start, which on a fast clock is well before it.

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
@@ -16,17 +17,21 @@ from tracker.app import App
 from tracker.daemon.logs import traceback_of
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
+from tracker.workers import Workers
 
 log = logging.getLogger("tracker.daemon.worker")
 
 _TIMEOUT_S = 3600
+# A stop kills it, and Python would complain while it tidies up after its pool of workers.
+_KILLED_POOL_WARNING = "ignore::UserWarning:multiprocessing.resource_tracker"
 _RETIRE_AFTER_S = 10  # Of CPU time in one job, which will have left it holding much memory.
 
 
 class Worker:
     """It starts on demand, and ends with the daemon, however the daemon ends."""
 
-    def __init__(self) -> None:
+    def __init__(self, helpers: Workers) -> None:
+        self._helpers = replace(helpers, fall_back=True)  # No pass may be missed for want of them.
         self._turn = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._pipe: Connection[Any, Any]
@@ -64,13 +69,22 @@ class Worker:
         self._pipe, theirs = Pipe()
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(theirs.fileno())],
+                [
+                    sys.executable,
+                    "-P",
+                    "-W",
+                    _KILLED_POOL_WARNING,
+                    "-m",
+                    __name__,
+                    str(theirs.fileno()),
+                ],
                 stdin=subprocess.PIPE,
                 pass_fds=[theirs.fileno()],
             )
         self._app = app
         # The settings go as text, since the file may by now hold ones that were refused.
         self._pipe.send((app.home, app.db_url, app.clock, app.settings.text))
+        self._pipe.send(self._helpers)
 
     def _answer(self) -> Any:
         deadline_s = time.monotonic() + _TIMEOUT_S
@@ -115,6 +129,7 @@ def _serve(pipe: "Connection[Any, Any]") -> None:
     threading.Thread(target=_end_with_the_daemon, daemon=True).start()
     logging.basicConfig(level=logging.INFO, handlers=[_ToDaemon(pipe)])
     app = App(*pipe.recv())
+    app.workers = pipe.recv()
     while True:
         function, asked = pipe.recv()
         app.clock, before_s = app.clock.for_task(asked), time.process_time()

@@ -35,14 +35,14 @@ class _Entry(NamedTuple):
 
 def contacts_calendar(app: App, contacts: Sequence[Contact], alarm_s: float | None = None) -> bytes:
     """Stored contacts. An alarm of 0 means none, and None means that of the settings."""
-    _check_size(len(contacts))
+    check_calendar_size(len(contacts))
     entries = (_Entry(one, f"Contact {one.id}, {one.state}.") for one in contacts)
     return _calendar(app, "Contacts", entries, alarm_s)
 
 
 def passes_calendar(app: App, passes: Passes, alarm_s: float | None = None) -> bytes:
     """The window stands in for an AOS or LOS that is unknown."""
-    _check_size(len(passes))
+    check_calendar_size(len(passes))
     start, end = map(to_datetime, passes.window_s)
     wholes = [contact_of(one, start, end) for one in passes]
     shown = [
@@ -65,7 +65,7 @@ def passes_calendar(app: App, passes: Passes, alarm_s: float | None = None) -> b
     return _calendar(app, "Passes", entries, alarm_s)
 
 
-def _check_size(events: int) -> None:
+def check_calendar_size(events: int) -> None:
     if events > MAX_EVENTS:
         raise TrackerError(f"{events:,} events are over a calendar's limit of {MAX_EVENTS:,}")
 

@@ -2,29 +2,38 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
+from typing import TypeAlias
 
 import numpy as np
 
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.identifiers import ambiguous, fold, satellite_keys
-from tracker.operations.timing import add_timing_errors
+from tracker.operations.timing import drifts_of
+from tracker.sky.determination.drift import with_timing_errors
 from tracker.sky.ephemeris import Ephemeris
 from tracker.sky.filters import PassFilter
 from tracker.sky.orbits import Orbit
-from tracker.sky.passes import Passes
-from tracker.sky.search import Progress, search_passes
+from tracker.sky.passes import Passes, in_order_of_aos, one_a_satellite
+from tracker.sky.search import Search
+from tracker.sky.search.shares import Share
 from tracker.sky.station import Station
 from tracker.sky.time import DAY_S
 from tracker.sky.timeline import Timeline
+from tracker.workers.dispatch import run_tasks
+from tracker.workers.task import Task
 
 log = logging.getLogger(__name__)
 
 MAX_WINDOW_DAYS = 3660
-MAX_WORK = 20_000_000  # Satellites times stations times days: some 10 GB of passes.
+MAX_PAIR_DAYS = 5_000_000  # Satellites times stations times days: some 4 GB of passes.
+
+Progress: TypeAlias = Callable[[float], None]
+"""Called now and then with the fraction of the work that is done."""
 
 
 def predict_passes(
@@ -37,25 +46,59 @@ def predict_passes(
     keep: PassFilter | None = None,
     progress: Progress | None = None,
 ) -> Passes:
-    start_s, end_s = start.timestamp(), end.timestamp()
-    days = (end_s - start_s) / DAY_S
-    if days > MAX_WINDOW_DAYS:
-        raise TrackerError(f"the window is over the limit of {MAX_WINDOW_DAYS:,} days")
-    if (work := len(np.unique(timeline.satellite)) * len(stations) * days) > MAX_WORK:
-        raise TrackerError(
-            f"satellites times stations times days is {work:,.0f}, over the limit of {MAX_WORK:,}"
-        )
+    """All in memory at once. `list_passes` is for more than that can hold."""
+    search = checked_search(timeline, stations, start, end, horizon_deg, MAX_PAIR_DAYS)
+    found = [search.adopt(*pair) for pair in run_search(app, timeline, search, keep, progress)]
+    return in_order_of_aos([search.no_passes(), *found])
+
+
+def checked_search(
+    timeline: Timeline,
+    stations: Sequence[Station],
+    start: datetime,
+    end: datetime,
+    horizon_deg: float | None,
+    max_pair_days: int,
+) -> Search:
     if horizon_deg is not None:
         stations = [replace(station, horizon_deg=horizon_deg) for station in stations]
-    warn_if_stale(app, timeline, start_s, end_s)
-    passes = search_passes(timeline, stations, start_s, end_s, progress)
-    passes = add_timing_errors(app, timeline, passes)
+    search = Search.of(timeline, stations, start.timestamp(), end.timestamp())
+    if search.days > MAX_WINDOW_DAYS:
+        raise TrackerError(f"the window is over the limit of {MAX_WINDOW_DAYS:,} days")
+    if (work := len(np.unique(timeline.satellite)) * len(stations) * search.days) > max_pair_days:
+        raise TrackerError(
+            f"satellites times stations times days is {work:,.0f}, "
+            f"over the limit of {max_pair_days:,}"
+        )
+    return search
+
+
+def run_search(
+    app: App,
+    timeline: Timeline,
+    search: Search,
+    keep: PassFilter | None = None,
+    progress: Progress | None = None,
+) -> Generator[tuple[Share, Passes], None, None]:
+    """Each share with its passes. `timeline` may hold more history than the search's own."""
+    warn_if_stale(app, search.timeline, search.start_s, search.end_s)
+    shares, drifts = search.shares(), drifts_of(app, timeline, search.timeline.orbits)
+    problems: list[tuple[Orbit, str]] = []
+    with closing(run_tasks(app, (Task(search.part(share), keep) for share in shares))) as answers:
+        for done, (share, passes) in enumerate(zip(shares, answers, strict=True), 1):
+            problems += passes.problems
+            yield share, with_timing_errors(passes, drifts[share.legs])
+            if progress:
+                progress(done / len(shares))
+    warn_of_problems(problems)
+
+
+def warn_of_problems(problems: Iterable[tuple[Orbit, str]]) -> None:
     labels = defaultdict(list)
-    for orbit, problem in passes.problems:
+    for orbit, problem in one_a_satellite(problems):
         labels[problem].append(orbit.label)
     for problem, affected in labels.items():
         log.warning("%s: %s", summarise(affected), problem)
-    return keep.apply(passes, start_s, end_s) if keep else passes
 
 
 def timeline_of_files(

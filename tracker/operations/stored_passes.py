@@ -1,33 +1,38 @@
-"""Keeps the coming days' passes in the database, and finds their ids again."""
+"""Keeps the coming days' passes in the database."""
 
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from contextlib import closing
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from hashlib import blake2b
-from typing import Any
+from itertools import product, tee
+from typing import Any, TypeVar
 
 import numpy as np
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.operations.predict import summarise
+from tracker.operations.pass_ids import StoredIds, rows_with_ids
+from tracker.operations.predict import warn_of_problems
 from tracker.operations.selection import stored_timeline
 from tracker.operations.timing import add_timing_errors
-from tracker.sky.matching import Span, match_passes
 from tracker.sky.passes import Passes
-from tracker.sky.search import search_passes
+from tracker.sky.search import Search
 from tracker.sky.station import Station
-from tracker.sky.time import to_datetime
 from tracker.sky.timeline import Timeline
 from tracker.store import predictions
 from tracker.store.database import DatabaseError, in_batches
-from tracker.store.passes import Pair, any_pass_is_stored, passes_by_pair, span_of, stations_by_id
+from tracker.store.passes import Pair, stations_by_id
 from tracker.store.predictions import LOOK_BACK, Prediction
 from tracker.store.satellites import Satellite, tracked_satellites
+from tracker.workers.dispatch import run_tasks
+from tracker.workers.task import Task
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 _PAIRS_AT_ONCE = 50  # Storing more would keep events waiting for the database.
 
@@ -49,7 +54,18 @@ def refresh_passes(app: App) -> int:
     if not stations:
         return 0
     refresh = _Refresh(app, stations, known, since)
-    return sum(refresh.run(some) for some in in_batches(tracked))
+    todo, ahead = tee(one for some in in_batches(tracked) for one in refresh.outdated(some))
+    with closing(run_tasks(app, (one.task for one in ahead))) as answers:
+        return sum(refresh.store(*pair) for pair in zip(todo, answers, strict=True))
+
+
+@dataclass(frozen=True)
+class _Outdated:
+    """Satellites by id, each with a digest of its inputs, at the stations of the task."""
+
+    inputs: Mapping[int, str]
+    station_ids: Sequence[int]
+    task: Task
 
 
 class _Refresh:
@@ -68,7 +84,7 @@ class _Refresh:
             for key, station in stations.items()
         }
 
-    def run(self, satellites: Sequence[Satellite]) -> int:
+    def outdated(self, satellites: Sequence[Satellite]) -> Iterator[_Outdated]:
         try:
             with self._app.db.read() as connection:
                 timeline = stored_timeline(
@@ -78,9 +94,11 @@ class _Refresh:
             raise
         except TrackerError as error:  # One satellite's settings must not stop the others.
             if len(satellites) > 1:
-                return self.run(satellites[::2]) + self.run(satellites[1::2])
-            log.warning("%s", error)
-            return 0
+                yield from self.outdated(satellites[::2])
+                yield from self.outdated(satellites[1::2])
+            else:
+                log.warning("%s", error)
+            return
 
         legs = defaultdict(list)
         for leg, orbit in enumerate(timeline.orbits):
@@ -90,50 +108,52 @@ class _Refresh:
             # A merge changes who it is, and leaves it with the passes of both.
             identity = satellite.norad_id, satellite.cospar_id, satellite.name
             inputs = _digest(identity, [self._leg_inputs(timeline, k) for k in legs[satellite.id]])
-            station_ids = tuple(
+            stale_at = tuple(
                 key
                 for key, theirs in self._station_inputs.items()
                 if self._known.get((satellite.id, key)) != inputs + theirs
             )
-            if station_ids:
-                changed[station_ids].append((satellite.id, inputs))
+            if stale_at:
+                changed[stale_at].append((satellite.id, inputs))
 
-        for station_ids, group in changed.items():
-            step = max(1, _PAIRS_AT_ONCE // len(station_ids))
-            for first in range(0, len(group), step):
-                some = dict(group[first : first + step])
-                theirs = np.array(sorted(leg for key in some for leg in legs[key]), int)
-                self._predict(timeline.take(theirs), some, station_ids)
-        return sum(len(station_ids) * len(group) for station_ids, group in changed.items())
+        window_s = (self._since - LOOK_BACK).timestamp(), self._until.timestamp()
+        for all_ids, group in changed.items():
+            step = max(1, _PAIRS_AT_ONCE // len(all_ids))
+            for some, station_ids in product(
+                _slices(group, step), _slices(all_ids, _PAIRS_AT_ONCE)
+            ):
+                theirs = np.array(sorted(leg for key, _ in some for leg in legs[key]), int)
+                stations = [self._stations[key] for key in station_ids]
+                search = Search.of(timeline.take(theirs), stations, *window_s)
+                yield _Outdated(dict(some), station_ids, Task(search))
 
     def _leg_inputs(self, timeline: Timeline, leg: int) -> object:
         name = timeline.propagators[leg].name
         settings = self._app.settings.plugins.get(f"propagators.{name}")
         return timeline.orbits[leg].orbit_id, timeline.orbits[leg].spacecraft, name, settings
 
-    def _predict(
-        self, timeline: Timeline, inputs: Mapping[int, str], station_ids: Sequence[int]
-    ) -> None:
+    def store(self, outdated: _Outdated, passes: Passes) -> int:
+        """Returns how many pairs that was."""
+        timeline, station_ids = passes.timeline, outdated.station_ids
         made = {
             (satellite_id, key): Prediction(theirs + self._station_inputs[key])
-            for satellite_id, theirs in inputs.items()
+            for satellite_id, theirs in outdated.inputs.items()
             for key in station_ids
         }
-        if len(timeline):
-            stations = [self._stations[key] for key in station_ids]
-            id_of = {self._stations[key].name: key for key in station_ids}
-            start_s = (self._since - LOOK_BACK).timestamp()
-            passes = search_passes(timeline, stations, start_s, self._until.timestamp())
-            for one in add_timing_errors(self._app, timeline, passes):
-                made[one.satellite_id or 0, id_of[one.station]].passes.append(one)
-            for problem in {problem for _, problem in passes.problems}:
-                labels = {orbit.label for orbit, its in passes.problems if its == problem}
-                log.warning("%s: %s", summarise(sorted(labels)), problem)
+        id_of = {self._stations[key].name: key for key in station_ids}
+        for one in add_timing_errors(self._app, timeline, passes):
+            made[one.satellite_id or 0, id_of[one.station]].passes.append(one)
+        warn_of_problems(passes.problems)
         orbit_ids = [orbit.orbit_id or 0 for orbit in timeline.orbits]
         with self._app.db.write() as connection:
             # If not, something was removed meanwhile, and that change brings another run.
-            if predictions.all_exist(connection, list(inputs), station_ids, orbit_ids):
+            if predictions.all_exist(connection, list(outdated.inputs), station_ids, orbit_ids):
                 predictions.store_predictions(connection, made, self._since)
+        return len(made)
+
+
+def _slices(items: Sequence[T], size: int) -> list[Sequence[T]]:
+    return [items[first : first + size] for first in range(0, len(items), size)]
 
 
 def _digest(*inputs: object) -> str:
@@ -142,33 +162,5 @@ def _digest(*inputs: object) -> str:
 
 def pass_rows(app: App, passes: Passes) -> Iterator[dict[str, Any]]:
     """As the command line prints them. If the daemon has stored any, each has an `id` or None."""
-    ids = _stored_ids(app, passes)
-    for number, one in enumerate(passes):
-        yield one.as_row() | {"id": ids.get(number)} if ids else one.as_row()
-
-
-def _stored_ids(app: App, passes: Passes) -> dict[int, int]:
-    owners = np.array([orbit.satellite_id or 0 for orbit in passes.timeline.orbits], int)
-    owners = owners[passes.leg]
-    if not owners.any():
-        return {}
-    with app.db.read() as connection:
-        if not any_pass_is_stored(connection):
-            return {}
-        id_of = {(s.name, s.lat_deg, s.lon_deg): k for k, s in stations_by_id(connection).items()}
-        since = to_datetime(np.fmin(passes.aos_s, passes.tca_s).min()) - LOOK_BACK
-        stored = passes_by_pair(connection, np.unique(owners).tolist(), since)
-
-    station_ids = np.array([id_of.get((s.name, s.lat_deg, s.lon_deg), 0) for s in passes.stations])
-    numbers = defaultdict(list)
-    pairs = zip(owners.tolist(), station_ids[passes.station_index].tolist(), strict=True)
-    for number, pair in enumerate(pairs):
-        if pair in stored:
-            numbers[pair].append(number)
-    aos_s, los_s = np.nan_to_num(passes.aos_s, nan=-np.inf), np.nan_to_num(passes.los_s, nan=np.inf)
-    ids = {}
-    for pair, ours in numbers.items():
-        new = [Span(aos_s[k], passes.tca_s[k], los_s[k]) for k in ours]
-        for k, was in match_passes([*map(span_of, stored[pair])], new).items():
-            ids[ours[k]] = stored[pair][was].id
-    return ids
+    ids = StoredIds.among(app, passes.timeline).of(passes)
+    return rows_with_ids(passes, ids if ids.any() else None)

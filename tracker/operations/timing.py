@@ -7,7 +7,9 @@ import numpy as np
 from sqlalchemy import Connection
 
 from tracker.app import App
+from tracker.astro.arrays import Floats
 from tracker.sky.determination.drift import timeline_drifts, timing_error_s, with_timing_errors
+from tracker.sky.orbits import Orbit
 from tracker.sky.passes import Passes
 from tracker.sky.time import DAY_S
 from tracker.sky.timeline import Timeline
@@ -16,15 +18,16 @@ from tracker.store.orbits import orbits_for_window
 from tracker.store.satellites import Satellite
 
 
-def add_timing_errors(app: App, timeline: Timeline, passes: Passes) -> Passes:
+def drifts_of(app: App, timeline: Timeline, used: Sequence[Orbit]) -> Floats:
     """Stored orbits have their drift beside them. Those of a file are their own history."""
-    used = passes.timeline.orbits
-    if not len(passes):
-        return passes
-    if used[0].orbit_id is None:
-        return with_timing_errors(passes, timeline_drifts(timeline, used))
+    if not used or used[0].orbit_id is None:
+        return timeline_drifts(timeline, used)
     with app.db.read() as connection:
-        return with_timing_errors(passes, stored_drifts(connection, used))
+        return stored_drifts(connection, used)
+
+
+def add_timing_errors(app: App, timeline: Timeline, passes: Passes) -> Passes:
+    return with_timing_errors(passes, drifts_of(app, timeline, passes.timeline.orbits))
 
 
 def timing_errors_at(

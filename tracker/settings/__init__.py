@@ -49,7 +49,8 @@ class CoreSettings(SettingsTable):
 class Settings:
     core: CoreSettings
     plugins: Mapping[str, Any]
-    text: str = field(default="", repr=False)
+    plugins_as_written: Mapping[str, Any] = field(repr=False)
+    text: str = field(repr=False)
 
 
 def load_settings(
@@ -69,16 +70,16 @@ def load_settings(
     def check(name: str, kind: Any, value: object) -> Any:
         return check_table(path, name, kind, value)
 
-    plugins = {}
+    plugins, written = {}, {}
     for name, kind in plugin_tables.items():
         if (value := _pop(raw, name.split("."))) is not None:
-            plugins[name] = check(name, kind, value)
+            plugins[name], written[name] = check(name, kind, value), value
     core = {name: raw.pop(name) for name in CoreSettings.model_fields if name in raw}
     for name in _dotted_keys(raw):
         if not lenient:
             raise TrackerError(f"{path}: unknown setting {name}")
         log.warning("%s: no loaded plugin uses %s", path, name)
-    return Settings(check("", CoreSettings, core), plugins, text)
+    return Settings(check("", CoreSettings, core), plugins, written, text)
 
 
 def check_table(path: Path, name: str, kind: Any, value: object) -> Any:

@@ -39,8 +39,9 @@ class PassFilter:
     sunlit: bool = False
     visible: bool = False
 
-    def apply(self, passes: Passes, start_s: float, end_s: float) -> Passes:
+    def apply(self, passes: Passes) -> Passes:
         """The window stands in for an AOS or LOS that is unknown."""
+        start_s, end_s = passes.window_s
         if self.min_peak_deg is not None:
             passes = passes[passes.max_elevation_deg >= self.min_peak_deg]
         if self.min_duration_s is not None:

@@ -1,7 +1,7 @@
 """The result of a pass search."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, overload
@@ -14,6 +14,17 @@ from tracker.sky.orbits import Orbit
 from tracker.sky.station import Station
 from tracker.sky.time import format_time, to_datetime
 from tracker.sky.timeline import Timeline
+
+_AZIMUTH_DECIMALS = 4
+DECIMALS = {
+    "duration_s": 3,
+    "max_elevation_deg": 5,
+    "aos_azimuth_deg": _AZIMUTH_DECIMALS,
+    "tca_azimuth_deg": _AZIMUTH_DECIMALS,
+    "los_azimuth_deg": _AZIMUTH_DECIMALS,
+    "timing_error_s": 2,
+}
+"""What each number is rounded to when it is printed or written."""
 
 _ROWS_AT_ONCE = 4096
 
@@ -53,14 +64,15 @@ class Pass:
             "aos": self.aos and format_time(self.aos),
             "tca": format_time(self.tca),
             "los": self.los and format_time(self.los),
-            "duration_s": self.duration_s and round(self.duration_s, 3),
-            "max_elevation_deg": round(self.max_elevation_deg, 5),
-            "aos_azimuth_deg": self.aos_azimuth_deg and round(self.aos_azimuth_deg, 4) % 360,
-            "tca_azimuth_deg": round(self.tca_azimuth_deg, 4) % 360,
-            "los_azimuth_deg": self.los_azimuth_deg and round(self.los_azimuth_deg, 4) % 360,
+            "duration_s": self.duration_s and round(self.duration_s, DECIMALS["duration_s"]),
+            "max_elevation_deg": round(self.max_elevation_deg, DECIMALS["max_elevation_deg"]),
+            "aos_azimuth_deg": _azimuth(self.aos_azimuth_deg),
+            "tca_azimuth_deg": _azimuth(self.tca_azimuth_deg),
+            "los_azimuth_deg": _azimuth(self.los_azimuth_deg),
             "element_epoch": format_time(self.element_epoch),
             "propagator": self.propagator,
-            "timing_error_s": self.timing_error_s and round(self.timing_error_s, 2),
+            "timing_error_s": self.timing_error_s
+            and round(self.timing_error_s, DECIMALS["timing_error_s"]),
         }
 
 
@@ -93,15 +105,15 @@ class Passes:
 
     @property
     def aos(self) -> NDArray[np.datetime64]:
-        return _datetime64(self.aos_s)
+        return to_datetime64(self.aos_s)
 
     @property
     def tca(self) -> NDArray[np.datetime64]:
-        return _datetime64(self.tca_s)
+        return to_datetime64(self.tca_s)
 
     @property
     def los(self) -> NDArray[np.datetime64]:
-        return _datetime64(self.los_s)
+        return to_datetime64(self.los_s)
 
     @property
     def duration_s(self) -> Floats:
@@ -133,11 +145,11 @@ class Passes:
     def __getitem__(self, rows: int | slice | Ints | Bools) -> "Pass | Passes":
         if isinstance(rows, int | np.integer):
             return next(iter(self[np.array([rows])]))
-        return replace(self, **{name: column[rows] for name, column in self._columns().items()})
+        return replace(self, **{name: column[rows] for name, column in columns_of(self).items()})
 
     def __iter__(self) -> Iterator[Pass]:
         for first in range(0, len(self), _ROWS_AT_ONCE):
-            block = (c[first : first + _ROWS_AT_ONCE].tolist() for c in self._columns().values())
+            block = (c[first : first + _ROWS_AT_ONCE].tolist() for c in columns_of(self).values())
             for leg, station, aos_s, tca_s, los_s, peak_deg, *azimuths_deg, error_s in zip(
                 *block, strict=True
             ):
@@ -162,10 +174,45 @@ class Passes:
                     None if math.isnan(error_s) else error_s,
                 )
 
-    def _columns(self) -> Mapping[str, Any]:
-        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+
+def columns_of(passes: Passes) -> dict[str, Any]:
+    return {name: value for name, value in vars(passes).items() if isinstance(value, np.ndarray)}
 
 
-def _datetime64(time_s: Floats) -> NDArray[np.datetime64]:
+def in_order_of_aos(parts: Sequence[Passes]) -> Passes:
+    """All as one. They share a timeline and stations."""
+    order = stable_order(np.concatenate([aos_key_s(part) for part in parts]))
+    columns: dict[str, Any] = {
+        name: np.concatenate([getattr(part, name) for part in parts])[order]
+        for name in columns_of(parts[0])
+    }
+    problems = one_a_satellite(problem for part in parts for problem in part.problems)
+    return replace(parts[0], problems=problems, **columns)
+
+
+def aos_key_s(passes: Passes) -> Floats:
+    """Those with no AOS come first."""
+    return np.nan_to_num(passes.aos_s, nan=-1e300)
+
+
+def stable_order(keys: Floats) -> Ints:
+    """A quick sort with its ties mended beats a stable one."""
+    order = np.argsort(keys)
+    same = np.diff(keys[order], prepend=np.nan) == 0
+    places = np.flatnonzero(same | np.roll(same, -1))
+    tied = order[places]
+    order[places] = tied[np.lexsort((tied, keys[tied]))]
+    return order
+
+
+def one_a_satellite(problems: Iterable[tuple[Orbit, str]]) -> tuple[tuple[Orbit, str], ...]:
+    return tuple({orbit.identity: (orbit, why) for orbit, why in problems}.values())
+
+
+def _azimuth(angle_deg: float | None) -> float | None:
+    return angle_deg and round(angle_deg, _AZIMUTH_DECIMALS) % 360
+
+
+def to_datetime64(time_s: Floats) -> NDArray[np.datetime64]:
     whole_s = np.floor(time_s)
     return (whole_s * 1e6 + np.round((time_s - whole_s) * 1e6)).astype("datetime64[us]")

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from enum import IntEnum
+from itertools import product
 from typing import Any
 
 from sqlalchemy import Connection, Row, case, null, select, update
@@ -70,15 +71,19 @@ def any_pass_is_stored(connection: Connection) -> bool:
 
 
 def passes_by_pair(
-    connection: Connection, satellite_ids: Sequence[int], since: datetime
+    connection: Connection,
+    satellite_ids: Sequence[int],
+    station_ids: Sequence[int],
+    since: datetime,
 ) -> Mapping[Pair, list[Row[Any]]]:
     """The ids, times and stages of those that had not set by then."""
     columns = "id", "satellite_id", "station_id", "aos", "tca", "los", "aos_azimuth_deg"
     query = select(*passes.c[*columns, "stage", "next_at"])
     query = query.where(passes.c.los.is_(None) | (passes.c.los >= since))
     found = defaultdict(list)
-    for ids in in_batches(satellite_ids):
-        for row in connection.execute(query.where(passes.c.satellite_id.in_(ids))):
+    for ids, at in product(in_batches(satellite_ids), in_batches(station_ids)):
+        pairs = passes.c.satellite_id.in_(ids) & passes.c.station_id.in_(at)
+        for row in connection.execute(query.where(pairs)):
             found[row.satellite_id, row.station_id].append(row)
     return found
 

@@ -53,7 +53,8 @@ def store_predictions(
     connection: Connection, made: Mapping[Pair, Prediction], since: datetime
 ) -> None:
     """Passes that were over at `since` are neither added nor taken away."""
-    stored = passes_by_pair(connection, list({pair[0] for pair in made}), since - LOOK_BACK)
+    satellite_ids, station_ids = (list({pair[side] for pair in made}) for side in (0, 1))
+    stored = passes_by_pair(connection, satellite_ids, station_ids, since - LOOK_BACK)
     added, moved, gone = [], [], []
     for pair, prediction in made.items():
         old = stored.get(pair, [])

@@ -5,8 +5,11 @@
 3. `crossings` finds peaks and horizon crossings on the polynomials, and `skyline` cuts out what
    a mask hides.
 4. `fragments` joins what was found, and `window` follows passes past the window's ends.
+
+`shares` cuts a large search into ones that are done apart.
 """
 
-from tracker.sky.search.window import BEYOND_WINDOW_S, Progress, search_passes
+from tracker.sky.search.shares import BEYOND_WINDOW_S, Search
+from tracker.sky.search.window import search_passes, search_share
 
-__all__ = ["BEYOND_WINDOW_S", "Progress", "search_passes"]
+__all__ = ["BEYOND_WINDOW_S", "Search", "search_passes", "search_share"]

@@ -1,34 +1,31 @@
-"""Searches a window in batches, and follows the passes that are in progress at its ends."""
+"""Searches a window day by day, and follows the passes that are in progress at its ends."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
-from typing import TypeAlias
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from tracker.astro.arrays import Bools, Floats, Ints
-from tracker.errors import TrackerError
+from tracker.astro.arrays import Bools
 from tracker.sky.fleet import Fleet
 from tracker.sky.orbits import Orbit
-from tracker.sky.passes import Passes
+from tracker.sky.passes import Passes, in_order_of_aos
 from tracker.sky.refraction import apparent_elevation_deg
 from tracker.sky.search.crossings import find_fragments
 from tracker.sky.search.fragments import TOUCH_S, Fragments
 from tracker.sky.search.network import Network
 from tracker.sky.search.pieces import fit_pieces
 from tracker.sky.search.screen import screen
+from tracker.sky.search.shares import BEYOND_WINDOW_S, Search
 from tracker.sky.station import Station
 from tracker.sky.time import DAY_S
 from tracker.sky.timeline import Timeline
 
-BEYOND_WINDOW_S = DAY_S
 NO_POSITION = "decayed or otherwise without a position for some or all of the window"
 
 _REACHES_S = (0.0, 900.0, 4 * 3600.0, BEYOND_WINDOW_S)
 _BLOCK_S = DAY_S
-_LEGS_AT_ONCE = 4000
 _COLUMNS = {
     "leg": "peak_leg",
     "station_index": "station",
@@ -41,9 +38,6 @@ _COLUMNS = {
     "los_azimuth_deg": "end_azimuth_deg",
 }
 
-Progress: TypeAlias = Callable[[float], None]
-"""Called now and then with the fraction of the work that is done."""
-
 
 @cache
 def _thread_pools() -> ThreadpoolController:
@@ -51,65 +45,29 @@ def _thread_pools() -> ThreadpoolController:
 
 
 def search_passes(
-    timeline: Timeline,
-    stations: Sequence[Station],
-    start_s: float,
-    end_s: float,
-    progress: Progress | None = None,
+    timeline: Timeline, stations: Sequence[Station], start_s: float, end_s: float
 ) -> Passes:
     """Every pass of which some part lies in the window."""
-    if not end_s > start_s:
-        raise TrackerError("the window must end after it starts")
-    relevant = timeline.during(start_s - BEYOND_WINDOW_S, end_s + BEYOND_WINDOW_S)
-    if not relevant.all():
-        timeline = timeline.take(np.flatnonzero(relevant))
+    search = Search.of(timeline, stations, start_s, end_s)
+    found = [search.adopt(share, search_share(search.part(share))) for share in search.shares()]
+    return in_order_of_aos([search.no_passes(), *found])
 
-    found, problems = [Fragments.none()], {}
-    network = Network(stations) if stations else None
+
+def search_share(share: Search) -> Passes:
+    """In order of satellite and station, not yet of AOS."""
+    if not len(share.timeline):
+        return share.no_passes()
+    searcher, window_s = _Searcher(share.timeline, share.stations), (share.start_s, share.end_s)
     # The matrix products are small: BLAS's threads would double the CPU time and gain nothing.
     with _thread_pools().limit(limits=1, user_api="blas"):
-        for legs in _batches(timeline, len(stations), (end_s - start_s) / DAY_S):
-            assert network
-            search = _Search(timeline.take(legs), network)
-            found.append(search.passes(start_s, end_s))
-            found[-1].peak_leg[:] += legs[0]
-            problems.update(search.problems())
-            if progress:
-                progress((legs[-1] + 1) / len(timeline))
-
-    order = _order_of_aos(np.concatenate([passes.start_s for passes in found]))
-    columns = {
-        name: np.concatenate([getattr(passes, source) for passes in found])[order]
-        for name, source in _COLUMNS.items()
-    }
-    return Passes(timeline, tuple(stations), tuple(problems.values()), (start_s, end_s), **columns)
+        found = searcher.passes(*window_s)
+    columns = {name: getattr(found, source) for name, source in _COLUMNS.items()}
+    return Passes(share.timeline, share.stations, searcher.problems(), window_s, **columns)
 
 
-def _order_of_aos(aos_s: Floats) -> Ints:
-    """Those with no AOS come first. A quick sort with its ties mended beats a stable one."""
-    aos_s = np.nan_to_num(aos_s, nan=-1e300)
-    order = np.argsort(aos_s)
-    same = np.diff(aos_s[order], prepend=np.nan) == 0
-    places = np.flatnonzero(same | np.roll(same, -1))
-    tied = order[places]
-    order[places] = tied[np.lexsort((tied, aos_s[tied]))]
-    return order
-
-
-def _batches(timeline: Timeline, stations: int, days: float) -> Iterator[Ints]:
-    """The legs of whole satellites, few enough at a time to bound the memory."""
-    size = int(np.ceil(_LEGS_AT_ONCE / max(1, stations / 3, stations * days / 25)))
-    first = 0
-    while stations and first < len(timeline):
-        last_satellite = timeline.satellite[min(first + size, len(timeline)) - 1]
-        stop = int(np.searchsorted(timeline.satellite, last_satellite, "right"))
-        yield np.arange(first, stop)
-        first = stop
-
-
-class _Search:
-    def __init__(self, timeline: Timeline, network: Network) -> None:
-        self.timeline, self.network, self.fleet = timeline, network, Fleet(timeline)
+class _Searcher:
+    def __init__(self, timeline: Timeline, stations: Sequence[Station]) -> None:
+        self.timeline, self.network, self.fleet = timeline, Network(stations), Fleet(timeline)
         self.lost: list[int] = []
 
     def passes(self, start_s: float, end_s: float) -> Fragments:
@@ -121,13 +79,9 @@ class _Search:
             passes.peak_deg[bent] = apparent_elevation_deg(passes.peak_deg[bent])
         return passes
 
-    def problems(self) -> dict[int, tuple[Orbit, str]]:
-        """One for each satellite that had any."""
+    def problems(self) -> list[tuple[Orbit, str]]:
         by_leg = dict.fromkeys(self.lost, NO_POSITION) | self.fleet.errors
-        return {
-            int(self.timeline.satellite[leg]): (self.timeline.orbits[leg], why)
-            for leg, why in by_leg.items()
-        }
+        return [(self.timeline.orbits[leg], why) for leg, why in by_leg.items()]
 
     def _fragments(
         self, start_s: float, end_s: float, wanted: Bools | None = None

@@ -1,0 +1,71 @@
+"""Hands tasks to the workers, and gives their passes back in the order of the tasks."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from itertools import chain, islice
+from typing import Any, Protocol
+
+from tracker.app import App
+from tracker.sky.passes import Passes
+from tracker.workers import WorkersError
+from tracker.workers.recipe import Recipe
+from tracker.workers.task import Task, run_sent
+
+log = logging.getLogger(__name__)
+
+_TASKS_A_WORKER = 3  # Enough that none idles behind a slow task. Each answer waits in memory.
+
+
+class Pool(Protocol):
+    size: int
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any: ...
+    def result(self, future: Any) -> Any: ...
+    def close(self) -> None: ...
+
+
+def run_tasks(app: App, tasks: Iterable[Task]) -> Generator[Passes, None, None]:
+    """Workers are called on only when there is enough to do, and are let go at the end."""
+    workers, tasks = app.workers, iter(tasks)
+    unanswered = deque(islice(tasks, 2))
+    if (workers.cluster and unanswered) or (workers.count > 1 and len(unanswered) > 1):
+        try:
+            with closing(_open_pool(app)) as pool:
+                yield from _answers(pool, Recipe.of(app), unanswered, tasks)
+        except WorkersError as error:
+            if not workers.fall_back:
+                raise
+            log.warning("%s. So this process does the work", error)
+    yield from (task.run() for task in chain(unanswered, tasks))
+
+
+def _open_pool(app: App) -> Pool:
+    if app.workers.cluster:
+        from tracker.workers.cluster import ClusterPool
+
+        return ClusterPool(app.workers.cluster)
+    from tracker.workers.local import LocalPool
+
+    return LocalPool(app.workers.count)
+
+
+def _answers(
+    pool: Pool, recipe: Recipe, unanswered: deque[Task], tasks: Iterator[Task]
+) -> Iterator[Passes]:
+    """If it fails, `unanswered` and `tasks` hold just what is left to do."""
+    futures: deque[Any] = deque()
+    warned = set()
+    while True:
+        unanswered += islice(tasks, max(0, _TASKS_A_WORKER * pool.size - len(unanswered)))
+        if not unanswered:
+            return
+        for task in islice(unanswered, len(futures), None):
+            futures.append(pool.submit(run_sent, recipe, task.for_sending()))
+        answer = pool.result(futures.popleft())
+        for warning in answer.warnings:
+            if warning not in warned:
+                warned.add(warning)
+                log.warning("%s", warning)
+        yield answer.passes(unanswered.popleft())

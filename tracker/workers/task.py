@@ -1,0 +1,81 @@
+"""The one function that does a share, and what it takes to run it in another process."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, NamedTuple, NoReturn
+
+from numpy.typing import NDArray
+
+from tracker.sky.filters import PassFilter
+from tracker.sky.passes import Passes, columns_of
+from tracker.sky.propagation import Propagator
+from tracker.sky.search import Search, search_share
+from tracker.workers.recipe import Recipe
+
+
+@dataclass(frozen=True)
+class Task:
+    share: Search
+    keep: PassFilter | None = None
+
+    def run(self) -> Passes:
+        passes = search_share(self.share)
+        return self.keep.apply(passes) if self.keep else passes
+
+    def for_sending(self) -> "Task":
+        """A propagator is code, so only its name travels."""
+        return self._with_propagators(cache(lambda name: Propagator(name, _left_behind)))
+
+    def _with_propagators(self, named: Callable[[str], Propagator]) -> "Task":
+        timeline = self.share.timeline
+        timeline = replace(timeline, propagators=[named(p.name) for p in timeline.propagators])
+        return replace(self, share=replace(self.share, timeline=timeline))
+
+
+class Answer(NamedTuple):
+    """A task's passes, less what its sender has already, and the warnings that they raised."""
+
+    columns: dict[str, NDArray[Any]]
+    problems: list[tuple[int, str]]
+    warnings: list[str]
+
+    def passes(self, task: Task) -> Passes:
+        share = task.share
+        problems = [(share.timeline.orbits[leg], why) for leg, why in self.problems]
+        window_s = share.start_s, share.end_s
+        return Passes(share.timeline, share.stations, problems, window_s, **self.columns)
+
+
+def run_sent(recipe: Recipe, task: Task) -> Answer:
+    named = recipe.propagators(task.share.timeline.propagators)
+    with _warnings_of_this_thread() as warnings:
+        passes = task._with_propagators(named.__getitem__).run()
+    leg_of = {id(orbit): leg for leg, orbit in enumerate(passes.timeline.orbits)}
+    problems = [(leg_of[id(orbit)], why) for orbit, why in passes.problems]
+    return Answer(columns_of(passes), problems, warnings)
+
+
+def _left_behind(orbits: object) -> NoReturn:
+    raise AssertionError("a propagator that was sent must be looked up by its name")
+
+
+@contextmanager
+def _warnings_of_this_thread() -> Iterator[list[str]]:
+    """A Dask worker runs several tasks at once."""
+    messages: list[str] = []
+    thread = threading.get_ident()
+
+    class Collector(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if record.thread == thread:
+                messages.append(record.getMessage())
+
+    logging.getLogger().addHandler(collector := Collector(logging.WARNING))
+    try:
+        yield messages
+    finally:
+        logging.getLogger().removeHandler(collector)
