@@ -26,11 +26,13 @@ from tracker_plugins.web.tokens import Tokens
 class StoppedClock(Clock):
     """It stands where a test puts it, so the API and the command line agree on now."""
 
+    elapsed = timedelta()
+
     def now(self):
-        return self.started
+        return self._origin + self.elapsed
 
     def advance(self, **span):
-        self.started += timedelta(**span)
+        self.elapsed += timedelta(**span)
 
 
 class Site:

@@ -133,6 +133,13 @@ def test_tracking_planning_booking_and_cancelling(site, cli):
     assert site.get("contacts", cancelled=True) == []
 
 
+def test_plans_go_by_the_present_and_not_by_when_the_server_started(site, cli):
+    site.app.clock.advance(days=2)
+    later = "--now 2021-02-09T20:50:00Z"
+    assert site.send("POST", "plan", start="-12h") == cli.json(f"{later} plan --start -12h")
+    assert site.get("contacts/why", sat="twin") == cli.json(f"{later} contact why twin")
+
+
 def test_a_satellites_rules_are_set_and_lifted(site, cli):
     cli("sat set 27848 --max-contacts-per-day 2 --min-peak 15 --station tokyo --propagator j2")
     names = ("max_contacts_per_day", "min_peak_deg", "stations", "propagator")

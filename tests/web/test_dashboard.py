@@ -169,8 +169,8 @@ def test_a_foreign_page_can_neither_read_nor_change(site, cli, chromium, tmp_pat
 
 
 def test_a_network_too_large_to_plan_is_shown_and_planned_in_part(site, cli, write, visit):
-    rows = "".join(f"s{k},{k % 120 - 60},{k % 360 - 180}\n" for k in range(1700))
-    cli("station import", write(f"name,lat,lon\n{rows}"))
+    rows = "".join(f"s{k},{k % 120 - 60},{k % 360 - 180},80\n" for k in range(1700))
+    cli("station import", write(f"name,lat,lon,horizon\n{rows}"))
     page = visit(f"{site.url}/#token={TOKEN}")
     expect(page.locator(".map .specks")).to_have_count(1)
     go(page, "Plan")
@@ -188,7 +188,7 @@ def test_a_known_timing_error_is_shown(serve, cli, data, visit):
     cli("ingest", data / "history" / "iss-omm-history.json")
     cli("station add delft --lat 52 --lon 4.4")
     site = serve()
-    site.app.clock.started = site.app.clock.started.replace(year=2025, month=3, day=1)
+    site.app.clock.advance(days=1483)  # To 1 March 2025.
     bound_s = site.get("passes")[0]["timing_error_s"]
     page = visit(f"{site.url}/#/passes")
     expect(page.locator("tbody tr").first).to_contain_text(f"±{bound_s:.1f} s")

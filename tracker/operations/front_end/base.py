@@ -1,5 +1,6 @@
 """From a front end's options to what the operations take."""
 
+import copy
 from datetime import datetime
 from typing import Any, Self
 
@@ -41,6 +42,13 @@ class Base:
         """Closes the database of an unpickled copy. That of a given app is its owner's to close."""
         if self._owns_app:
             self._app.close()
+
+    def _just_started(self) -> App:
+        """Operations take `clock.started` for the present, and a front end may be months old."""
+        self._app.settings  # noqa: B018  The copy is to share them, not to read them again.
+        app = copy.copy(self._app)
+        app.clock = app.clock.for_task(app.clock.now())
+        return app
 
     def _window(self, options: Window, default_hours: float = 24) -> tuple[datetime, datetime]:
         start = options.get("start") or self._app.clock.now()

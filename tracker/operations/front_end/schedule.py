@@ -67,7 +67,7 @@ class Schedule(Base):
         selection, names, start, end = self._searchable(scope)
         request = PlanRequest(start, end, selection, names, partial, min_length, time_limit)
         with blaming(length_parameter(scope)):
-            proposal = (commit_plan if commit else propose_plan)(self._app, request)
+            proposal = (commit_plan if commit else propose_plan)(self._just_started(), request)
         return proposal.as_row() | {"committed": commit}
 
     def verdicts(self, **scope: Unpack[Scope]) -> list[Row]:
@@ -78,7 +78,7 @@ class Schedule(Base):
 
     def why(self, sat: str | int, *, station: str | None = None, at: datetime | None = None) -> Row:
         with blaming("at"):
-            return explain_pass(self._app, *self._one_pass(sat, station, at))
+            return explain_pass(self._just_started(), *self._one_pass(sat, station, at))
 
     def book(
         self, sat: str | int, *, station: str | None = None, at: datetime | None = None

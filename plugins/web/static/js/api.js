@@ -1,5 +1,6 @@
 // Requests to the server.
 
+import { capitalised } from "./format.js";
 import { saved } from "./state.js";
 
 const TIMEOUT_MS = 60_000;
@@ -18,7 +19,9 @@ async function request(path, options = {}) {
   });
   if (!reply.ok) {
     const problem = await reply.json().catch(() => ({}));
-    throw new Error(problem.error ?? `The server answered ${reply.status}.`);
+    // The page chose the parameters, so their names would tell its user nothing.
+    const reason = problem.error?.replace(`${problem.parameter}: `, "");
+    throw new Error(reason ? capitalised(reason) : `The server answered ${reply.status}.`);
   }
   return reply;
 }

@@ -101,12 +101,11 @@ function refresh() {
 
 /** For a page's controls: does the work, if any, and reloads. What came of it stays in view. */
 async function act(work) {
-  const [reply, failure] = (await work?.().then(
-    (value) => [value],
-    (error) => [null, error],
-  )) ?? [null];
+  await work?.().then(
+    (reply) => notify(warningsOf(reply), "warn"),
+    (error) => notify(error.message, "bad"),
+  );
   await refresh();
-  if (work) notify(failure ? failure.message : warningsOf(reply), failure ? "bad" : "warn");
 }
 
 function route() {

@@ -1,6 +1,6 @@
 // A table of passes to filter and open.
 
-import { get } from "../api.js";
+import { getAll } from "../api.js";
 import { badge, el, field, select } from "../dom.js";
 import { compass, degrees, label, otherDay, time } from "../format.js";
 import { listing } from "../listing.js";
@@ -86,7 +86,7 @@ export function passesPage(act) {
     const wanted = { min_peak: peak.value, ...(light.value && { [light.value]: true }) };
     const [page, contacts] = await Promise.all([
       list.fetch("passes", { ...window, ...wanted }),
-      get("contacts", { ...window, cancelled: true }),
+      getAll("contacts", { ...window, cancelled: true }),
     ]);
     list.show(columns(page.rows, contacts), page);
   }

@@ -13,7 +13,7 @@ import { actionButtons, STANDINGS, standing, why } from "../verdicts.js";
 const PAGE = 10;
 const MOST_STATIONS = 12;
 // In satellites times stations times days: what loads in a few seconds, and the server's limit.
-const MOST_SHOWN = 2000;
+const MOST_SHOWN = 1000;
 const MOST_PLANNED = 10_000;
 
 /** The chosen station comes first, so that any of a large network can be seen. */
