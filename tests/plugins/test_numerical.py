@@ -289,6 +289,29 @@ def test_bad_gravity_files(text, degree, cause):
         read_icgem(Document("m", text), degree, None)
 
 
+def doubled(x):
+    return 2 * x
+
+
+@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+def test_a_cache_that_was_cut_short_is_made_again(tmp_path, monkeypatch, damaged):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    compiling.compiled(doubled)(1)
+    (path,) = tmp_path.rglob(damaged)
+    path.write_bytes(path.read_bytes()[:40])
+    first, second = compiling.compiled(doubled), compiling.compiled(doubled)
+    assert (first(2), second(3)) == (4, 6)
+    assert second.stats.cache_hits and not first.stats.cache_hits
+
+
+def test_a_cache_that_cannot_be_saved_does_no_harm(tmp_path, monkeypatch):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
+    function = compiling.compiled(doubled)
+    shutil.rmtree(tmp_path / "cache")
+    (tmp_path / "cache").touch()
+    assert function(2) == 4
+
+
 @pytest.mark.parametrize("has_home", [True, False])
 def test_compiled_code_is_cached_when_the_install_is_read_only(tmp_path, write, has_home):
     # A file in a folder's place stops even root from writing there.

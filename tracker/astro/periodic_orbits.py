@@ -53,20 +53,25 @@ class _Family:
         self._masses = floats([1 - self.ratio, self.ratio])
         self._surface = max(system.secondary.radius_km / system.distance_km, 1e-3 * self.size)
 
-    def _rates(self, time: float, y: Floats) -> Floats:
+    def _rates(self, time: float, state: Floats) -> Floats:
         """Of the state and of its transition matrix."""
-        offsets, matrix = y[:3] - self._centres, y[6:].reshape(6, 6)
-        squares = (offsets * offsets).sum(axis=1)
-        pulls = self._masses * squares**-1.5
-        pushed = (3 * offsets.T * (pulls / squares)) @ offsets @ matrix[:3] - pulls.sum() * matrix[
-            :3
+        x, y, z = state[:3].tolist()
+        x1, x2 = x + self.ratio, x + self.ratio - 1
+        square1, square2 = x1 * x1 + y * y + z * z, x2 * x2 + y * y + z * z
+        pull1, pull2 = (1 - self.ratio) / square1**1.5, self.ratio / square2**1.5
+        tide1, tide2 = 3 * pull1 / square1, 3 * pull2 / square2
+        pull, tide, lever = pull1 + pull2, tide1 + tide2, tide1 * x1 + tide2 * x2
+        # The acceleration's slopes by position and velocity. On floats, as arrays of 3 are slow.
+        slopes = [
+            [1 - pull + tide1 * x1 * x1 + tide2 * x2 * x2, lever * y, lever * z, 0, 2, 0],
+            [lever * y, 1 - pull + tide * y * y, tide * y * z, -2, 0, 0],
+            [lever * z, tide * y * z, tide * z * z - pull, 0, 0, 0],
         ]
-        pushed[0] += matrix[0] + 2 * matrix[4]
-        pushed[1] += matrix[1] - 2 * matrix[3]
-        return np.concatenate([rotating_rates(y[:6], self.ratio), y[24:], pushed.ravel()])
+        pushed = floats(slopes) @ state[6:].reshape(6, 6)
+        return np.concatenate([rotating_rates(state[:6], self.ratio), state[24:], pushed.ravel()])
 
-    def _clearance(self, time: float, y: Floats) -> float:
-        return float(norm(y[:3] - self._centres[1]) - self._surface)
+    def _clearance(self, time: float, state: Floats) -> float:
+        return math.dist(state[:3].tolist(), (1 - self.ratio, 0, 0)) - self._surface
 
     def correct(self, guess: Floats, free: list[int], tolerance: float = 1e-6) -> _Member:
         """Newton's method. With more unknowns than conditions it takes the shortest step."""

@@ -2,13 +2,16 @@
 
 import contextlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching
 
+FunctionCache: Any = caching.FunctionCache
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Fused and reordered arithmetic, but NaN still compares as it should.
@@ -19,20 +22,41 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A full disk, or a file cut short by a power failure, must cost only a compilation."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return FunctionCache.load_overload(self, *arguments)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            FunctionCache.save_overload(self, *arguments)
+
+
 def compiled(function: F) -> F:
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(OSError, RuntimeError):  # Then it is compiled in every process.
+        dispatcher._cache = _cache(function)  # What `cache=True` sets.
+    return cast(F, dispatcher)
+
+
+def _cache(function: Callable[..., Any]) -> _ForgivingCache:
     """numba tries NUMBA_CACHE_DIR, the source's folder and the user's cache, in that order.
 
     A hardened service can write to none of them, but has a temporary folder.
     """
     with contextlib.suppress(RuntimeError):
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+        return _ForgivingCache(function)
     config: Any = numba.config
     before = config.CACHE_DIR
     try:
         config.CACHE_DIR = str(_private_folder())
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except (OSError, RuntimeError):
-        return cast(F, numba.njit(**_OPTIONS)(function))
+        return _ForgivingCache(function)
     finally:
         config.CACHE_DIR = before
 

@@ -7,6 +7,7 @@ from tracker.cli.orbit import (
     conics,
     design,
     flight,
+    flybys,
     manoeuvres,
     perturbations,
     relative,
@@ -19,7 +20,7 @@ _SECTIONS = {
     "Perturbations": perturbations.COMMANDS,
     "Orbit design": design.COMMANDS,
     "Manoeuvres": manoeuvres.COMMANDS + relative.COMMANDS,
-    "Beyond Earth": beyond.COMMANDS,
+    "Beyond Earth": beyond.COMMANDS + flybys.COMMANDS,
     "Three bodies": three_bodies.COMMANDS,
 }
 
