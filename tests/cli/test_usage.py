@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support import XI_IV
+
 
 @pytest.mark.parametrize("group", ["", "sat", "station", "contact", "plot", "orbit"])
 def test_no_line_of_a_list_of_commands_is_cut(cli, group):
@@ -20,6 +22,7 @@ def test_no_line_of_a_list_of_commands_is_cut(cli, group):
         ("passes --hours 0", "it must be over 0"),
         ("passes --hours nan", "not a finite number"),
         ("look 1 --step 1e10", "at least 0.001 and at most 1,000,000,000"),
+        ("look 1 --frequency 145.8", "give a unit"),
         ("sat orbits 1 --disable 1.5", "not a valid integer"),
         ("sat orbits 1 --disable " + "9" * 400, "at most 2,147,483,647"),
     ],
@@ -27,3 +30,10 @@ def test_no_line_of_a_list_of_commands_is_cut(cli, group):
 )
 def test_a_slip_is_wrong_usage_and_gets_a_hint(cli, line, hint):
     assert hint in cli.error(line, status=2)
+
+
+def test_a_frequency_may_have_a_unit(cli):
+    cli("ingest -", input=XI_IV)
+    cli("station add club --locator JO22")
+    look = "look xi-iv --start 2021-02-08 --frequency"
+    assert cli.json(look, "437.8 MHz") == cli.json(look, "437800000") != cli.json(look, "437.8k")

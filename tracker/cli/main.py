@@ -25,13 +25,14 @@ _SECTIONS = {
     "Elements and stations": ("fetch", "ingest", "sat", "group", "station"),
     "Predict": ("passes", "look", "ephemeris", "compare", "plot"),
     "Plan": ("plan", "contact", "outage"),
-    "Run": ("daemon", "status", "events"),
+    "Run": ("daemon", "status", "events", "serve"),
     "Antenna and radio": ("transmitter", "pointing", "follow", "import-gpredict"),
     "After launch": ("identify", "fit", "lifetime"),
     "Design": ("orbit",),
     "Maintain": ("db", "plugins"),
 }
-BUILT_IN = [name for names in _SECTIONS.values() for name in names]
+_LISTED = [name for names in _SECTIONS.values() for name in names]
+BUILT_IN = [name for name in _LISTED if name != "serve"]  # The web plugin brings that one.
 
 
 class _Tracker(click.Group):
@@ -75,7 +76,7 @@ class _Tracker(click.Group):
         return [CompletionItem(name) for name in names if name.startswith(incomplete.lower())]
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        others = [name for name in self.list_commands(ctx) if name not in BUILT_IN]
+        others = [name for name in self.list_commands(ctx) if name not in _LISTED]
         for title, names in {**_SECTIONS, "From plugins": others}.items():
             commands = {name: self.get_command(ctx, name) for name in names}
             rows = [(f"{n:15}", _summary(c)) for n, c in commands.items() if c]

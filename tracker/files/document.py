@@ -112,6 +112,8 @@ def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[st
             raise TrackerError(f"{name}:{line}: this is not {encoding} text") from None
         note = f"{name}:{line}: not UTF-8, so read as Windows-1252; see --encoding"
         return _as_windows_1252(data), (note,)
+    except UnicodeError:
+        raise TrackerError(f"{name}: this is not {encoding} text") from None
 
 
 def _as_windows_1252(data: bytes) -> str:
