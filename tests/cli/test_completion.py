@@ -121,7 +121,8 @@ def test_a_writer_is_no_obstacle_and_a_lock_is_not_waited_for(stock, home):
 
 def test_a_locked_table_of_postgresql_is_not_waited_for(postgres_database, stock, app):
     stock()
-    with app.db.transaction("LOCK TABLE satellites"):
+    with app.db.write() as connection:
+        connection.exec_driver_sql("LOCK TABLE satellites")
         assert offered("passes is") == []
 
 
