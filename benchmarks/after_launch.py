@@ -23,7 +23,7 @@ from tracker.operations.timing import add_timing_errors
 from tracker.sky.determination.history import History
 from tracker.sky.determination.lifetime import forecast, known_at
 from tracker.sky.search import search_passes
-from tracker.sky.time import DAY_S
+from tracker.sky.time import DAY_S, parse_time, to_datetime
 from tracker.store.drifts import update_drifts
 from tracker.store.orbits import store_orbits
 
@@ -111,6 +111,16 @@ def lifetime():
             print(f"{name:24} {days:9}  {' / '.join(cells)}", flush=True)
 
 
+def solar_doubt():
+    """How far the mean flux of 90 days was from that of the 90 before."""
+    weather = read_space_weather(load_document(DATA / "models/celestrak-space-weather.txt"))
+    past = weather.day_s < parse_time("2024-01-01").timestamp()
+    mean_sfu = np.convolve(weather.f107_sfu[past], np.ones(90) / 90, "valid")
+    change = np.quantile(np.abs(np.log(mean_sfu[90:] / mean_sfu[:-90])), 0.9)
+    first = to_datetime(weather.day_s[0]).year
+    print(f"From {first} to 2023, 9 in 10 quarters had a flux within {change:.1%} of the last")
+
+
 def manoeuvres():
     for path in sorted(DATA.glob("history/*.tle")):
         history = History(read_elements(path))
@@ -125,6 +135,7 @@ def main():
         timing()
         timing_cost(app)
     lifetime()
+    solar_doubt()
     manoeuvres()
 
 

@@ -9,10 +9,12 @@ import brahe
 import numpy as np
 
 from benchmarks.common import DATA, cpu_seconds, describe_machine
-from tests.truth import DAYS, miss_m, numerical, sentinel_day, weather
-from tracker import read_elements
+from tests.truth import DAYS, miss_m, numerical, precise, sentinel_day, weather
+from tracker import Ephemeris, Segment, read_elements
 from tracker.kit import installed_propagator
 from tracker.sky.celestial import _hourly, _knots
+from tracker.sky.frames import teme_to_itrf
+from tracker.sky.time import to_datetime
 
 MODELS = {
     "all forces, degree 70": {},
@@ -117,6 +119,21 @@ def main():
             cpu_seconds(miss_m, model, one, *day[1:]) for one, day in zip(latest, days, strict=True)
         ]
         report(f"{name}, from the last TLE", results)
+    interpolation()
+
+
+def interpolation():
+    """Every other state of the precise orbit is kept, and the rest are interpolated."""
+    table = precise(DATA)
+    time_s, hidden = table.time_s[::2], slice(1, len(table.time_s) - 1, 2)
+    for name, v_km_s in (("with", table.v_km_s[::2]), ("without", None)):
+        segment = Segment("itrf", time_s[0], time_s[-1], time_s, table.r_km[::2], v_km_s)
+        orbit = Ephemeris(epoch=to_datetime(time_s[0]), segments=(segment,))
+        at_s = table.time_s[hidden]
+        states = installed_propagator("ephemeris").load([orbit])(np.zeros(len(at_s), int), at_s)
+        miss_km = teme_to_itrf(at_s, *states[:2])[0] - table.r_km[hidden]
+        worst_mm = np.linalg.norm(miss_km, axis=1).max() * 1e6
+        print(f"ephemeris, {name} velocities: within {worst_mm:.1f} mm")
 
 
 def warm(propagator, days):
