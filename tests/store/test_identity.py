@@ -110,6 +110,13 @@ def test_merging_keeps_the_id_settings_groups_and_history(cli, ingest):
     assert len(cli.json("sat list")) == 2
 
 
+def test_a_merge_keeps_a_real_name_over_a_placeholder(cli, ingest):
+    ingest({"NORAD_CAT_ID": 98000, "OBJECT_NAME": "OURSAT"}, on(9, OBJECT_NAME="OBJECT J"))
+    cli("sat merge 98000 27848")
+    ingest(on(10, OBJECT_NAME="OBJECT J"))
+    assert [(row["norad_id"], row["name"]) for row in cli.json("sat list")] == [(27848, "OURSAT")]
+
+
 def test_objects_of_different_launches_are_not_merged_by_a_slip(cli, ingest):
     ingest({}, {"NORAD_CAT_ID": 25544, "OBJECT_ID": "1998-067A"})
     assert "different launches" in cli.error("sat merge 25544 27848")

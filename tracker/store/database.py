@@ -7,16 +7,20 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sqlalchemy import (
+    CTE,
     URL,
     Connection,
     CursorResult,
     Dialect,
+    Executable,
+    Select,
     Table,
     create_engine,
     event,
     inspect,
     make_url,
     select,
+    true,
 )
 from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError
 
@@ -196,6 +200,17 @@ def in_batches(values: Sequence[T], size: int = _VALUES_AT_ONCE) -> Iterator[Seq
     """By default of a size for `IN` lists."""
     for first in range(0, len(values), size):
         yield values[first : first + size]
+
+
+def for_each(connection: Connection, owners: CTE, query: Select[Any]) -> Executable:
+    """`query` for each row of `owners`, to which it refers, along an index.
+
+    Left to itself, PostgreSQL would rather read a whole table once, however long its history.
+    """
+    if connection.dialect.name == "sqlite":
+        return query
+    each = query.correlate(owners).offset(0).lateral()
+    return select(each).select_from(owners.join(each, true()))
 
 
 def insert_many(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:

@@ -15,7 +15,7 @@ from sqlalchemy import Connection, FromClause, Row, delete, func, literal, selec
 from tracker.astro.arrays import Floats
 from tracker.sky.determination.drift import FAR_LAG_S, Drift, learn_drifts, references
 from tracker.sky.orbits import ElementSet, Orbit
-from tracker.store.database import Database, after_commit, in_batches, insert_many
+from tracker.store.database import Database, after_commit, for_each, in_batches, insert_many
 from tracker.store.tables.drifts import drifts, unlearnt_drifts
 from tracker.store.tables.satellites import orbits, satellites
 
@@ -148,12 +148,13 @@ def _histories(
     )
     query = (
         select(orbits.c.satellite_id, orbits.c.id, orbits.c.epoch, *_DRIFT_COLUMNS)
-        .join_from(owners, orbits, orbits.c.satellite_id == owners.c.id)
-        .outerjoin(drifts)
-        .where(orbits.c.epoch >= owners.c.first, _counts(orbits))
+        .select_from(orbits.outerjoin(drifts))
+        .where(orbits.c.satellite_id == owners.c.id, orbits.c.epoch >= owners.c.first)
+        .where(_counts(orbits))
     )
     histories = defaultdict(list)
-    for row in sorted(connection.execute(query).all(), key=lambda row: (row[2], row[1])):
+    rows = connection.execute(for_each(connection, owners, query)).all()
+    for row in sorted(rows, key=lambda row: (row[2], row[1])):
         histories[row[0]].append(row)
     return histories
 

@@ -55,6 +55,10 @@ def satellite_ids(connection: Connection, incoming: Sequence[Orbit]) -> list[int
     return ids
 
 
+def is_placeholder(name: str) -> bool:
+    return bool(_PLACEHOLDER.fullmatch(name))
+
+
 def is_known(connection: Connection, text: str, exactly: bool = False) -> bool:
     """Whether any satellite has this number, id or name or, unless `exactly`, part of a name."""
     name, number, cospar_id = satellite_keys(text)
@@ -124,7 +128,7 @@ def _learn(row: dict[str, Any], orbit: Orbit) -> None:
     elif name != orbit.name or (newer and name == row["name"]):
         better = name == orbit.name
     else:
-        had_real, is_real = (not _PLACEHOLDER.fullmatch(n) for n in (row["name"], name))
+        had_real, is_real = (not is_placeholder(n) for n in (row["name"], name))
         better = newer if had_real == is_real else is_real
     if better:
         row.update(name=name, named_at=orbit.epoch)

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import Connection, delete, func, insert, select, update
 
 from tracker.store.drifts import relearn_satellite
+from tracker.store.identities import is_placeholder
 from tracker.store.orbits import drop_repeats
 from tracker.store.satellites import Satellite, remove_satellite, update_satellites
 from tracker.store.tables import all_tables
@@ -21,6 +22,8 @@ def merge_satellites(connection: Connection, temporary: Satellite, final: Satell
         connection.execute(select(satellites).where(satellites.c.id == one.id)).one()._asdict()
         for one in (temporary, final)
     )
+    if old["name"] and is_placeholder(new["name"] or "") and not is_placeholder(old["name"]):
+        new["name"] = new["named_at"] = None
     for column in satellites.c:
         default = getattr(column.default, "arg", None)
         if column.name in _IDENTITY or old[column.name] == default:

@@ -22,7 +22,7 @@ from sqlalchemy import (
 from tracker.errors import TrackerError
 from tracker.sky.ephemeris import Ephemeris
 from tracker.sky.orbits import ElementSet, Orbit, StateVector
-from tracker.store.database import in_batches, insert_many, insert_rows
+from tracker.store.database import for_each, in_batches, insert_many, insert_rows
 from tracker.store.drifts import relearn_satellite, update_drifts
 from tracker.store.ephemerides import segments_in_force, store_segments
 from tracker.store.identities import satellite_ids
@@ -138,12 +138,12 @@ def orbits_for_window(
             .prefix_with("MATERIALIZED")
         )
         last = case((owners.c.first > end, owners.c.first), else_=literal(end, orbits.c.epoch.type))
-        rows += connection.execute(
+        in_force = (
             select(*_ORBIT_COLUMNS)
-            .join_from(owners, orbits, orbits.c.satellite_id == owners.c.id)
+            .where(orbits.c.satellite_id == owners.c.id, orbits.c.kind.in_(by_epoch))
             .where(orbits.c.epoch.between(owners.c.first, last), _usable(orbits, owners))
-            .where(orbits.c.kind.in_(by_epoch))
         )
+        rows += connection.execute(for_each(connection, owners, in_force)).all()
     segments = {}
     if Ephemeris.kind in kinds:
         window_s = start.timestamp(), end.timestamp()
