@@ -24,6 +24,8 @@ install-check: $(VENV)/.installed-lint
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.passes
 	$(BIN)/python -m benchmarks.commands
+	$(BIN)/python -m benchmarks.network
+	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.daemon
 	$(BIN)/python -m benchmarks.soak
 	$(BIN)/python -m benchmarks.kepler

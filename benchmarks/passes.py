@@ -17,9 +17,9 @@ START = datetime(2026, 3, 30, tzinfo=UTC)
 END = START + timedelta(days=1)
 
 
-def peer_passes(tles, stations):
+def peer_passes(tles, stations, start=START):
     """The peer gives up on passes over an hour long, which spares it most high orbits."""
-    window, count = peer.Interval(start=START, end=END), 0
+    window, count = peer.Interval(start=start, end=start + (END - START)), 0
     points = [peer.GeodeticPoint(s.lat_deg, s.lon_deg, s.alt_m) for s in stations]
     for tle in tles:
         predictor = peer.Predictor.from_tle(tle)
