@@ -5,7 +5,7 @@ from datetime import UTC
 from typing import Any
 
 from tracker.app import App
-from tracker.cli.outcome_table import describe_outcome, outcome_rows
+from tracker.operations.contacts.reports import outcome_rows
 from tracker.cli.output import Row, print_rows, print_table
 from tracker.cli.pass_table import local, span
 from tracker.operations.selection import select_stations
@@ -19,7 +19,7 @@ def print_contacts(app: App, contacts: Sequence[Contact], format_: str, utc: boo
         print_rows(full_rows, format_, [*CONTACT_FIELDS, *OUTCOME_FIELDS])
         return
     zones = {station.name: UTC if utc else station.zone for station in select_stations(app)}
-    outcomes = [describe_outcome(row) for row in full_rows]
+    outcomes = [_outcome(row) for row in full_rows]
     worked = any(outcomes)
 
     def rows() -> Iterator[list[Any]]:
@@ -42,6 +42,13 @@ def print_contacts(app: App, contacts: Sequence[Contact], format_: str, utc: boo
     headings = ["Id", "Satellite", "Station", "Start", "End", "Length", "Peak", "State"]
     headings += ["Outcome"] * worked
     print_table(headings, rows(), right=("Id", "Length", "Peak"))
+
+
+def _outcome(row: Row) -> str | None:
+    if not row["outcome"]:
+        return None
+    error = "" if row["max_error_deg"] is None else f", at most {row['max_error_deg']:.1f}° off"
+    return f"{row['outcome']}{error}" + (f": {row['reason']}" if row["reason"] else "")
 
 
 def label(row: Mapping[str, Any]) -> str:
