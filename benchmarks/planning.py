@@ -85,6 +85,8 @@ def main():
     }.items():
         cpu_s, contacts = cpu_seconds(greedy, problem, order)
         report(name, contacts, cpu_s)
+    cpu_s, quick = cpu_seconds(best_plan, problem, lambda: 0)
+    report("plan --time-limit 0", quick.contacts, cpu_s, proof(quick))
     deadline_s = time.process_time() + PARTIAL_LIMIT_S
     cpu_s, trimmed = cpu_seconds(
         best_plan, replace(problem, min_length_s=120), lambda: deadline_s - time.process_time()
