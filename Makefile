@@ -32,6 +32,7 @@ benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.after_launch
 	$(BIN)/python -m benchmarks.numerical
 	$(BIN)/python -m benchmarks.planning
+	$(BIN)/python -m benchmarks.network_plans
 	$(BIN)/python -m benchmarks.web
 	$(BIN)/python -m benchmarks.pointing
 	$(BIN)/python -m benchmarks.tracking
