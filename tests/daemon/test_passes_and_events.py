@@ -142,6 +142,15 @@ def test_merged_satellites_have_one_set_of_passes(site, bench):
     assert len(bench.stored()) == both / 2
 
 
+def test_passes_outlast_a_leader_that_lacks_their_propagator(bench):
+    bench.jump(EPOCH)
+    before = bench.stored()
+    with bench.app.db.write() as connection:
+        connection.exec_driver_sql("UPDATE satellites SET propagator = 'of another home'")
+    bench.jump(EPOCH)
+    assert before and bench.stored() == before
+
+
 def test_pruning_spares_elements_unless_asked(site, bench, database):
     site.cli(
         "ingest -",

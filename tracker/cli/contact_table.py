@@ -5,9 +5,9 @@ from datetime import UTC
 from typing import Any
 
 from tracker.app import App
-from tracker.operations.contacts.reports import outcome_rows
 from tracker.cli.output import Row, print_rows, print_table
 from tracker.cli.pass_table import local, span
+from tracker.operations.contacts.reports import outcome_rows
 from tracker.operations.selection import select_stations
 from tracker.store.contacts import CONTACT_FIELDS, Contact
 from tracker.store.outcomes import OUTCOME_FIELDS

@@ -105,6 +105,8 @@ class _Refresh:
             legs[orbit.satellite_id].append(leg)
         changed: defaultdict[tuple[int, ...], list[tuple[int, str]]] = defaultdict(list)
         for satellite in satellites:
+            if satellite.propagator and satellite.propagator not in self._app.registry.propagators:
+                continue  # Its passes stand: the daemon that made them may have had that plugin.
             # A merge changes who it is, and leaves it with the passes of both.
             identity = satellite.norad_id, satellite.cospar_id, satellite.name
             inputs = _digest(identity, [self._leg_inputs(timeline, k) for k in legs[satellite.id]])
