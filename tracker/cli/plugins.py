@@ -6,7 +6,8 @@ import click
 
 from tracker.app import App
 from tracker.cli import options
-from tracker.cli.output import print_rows
+from tracker.cli.main import BUILT_IN
+from tracker.cli.output import note, print_rows
 from tracker.kit import Force, Propagator, Reader
 from tracker.kit.daemon import Notifier, Service
 from tracker.kit.hardware import Driver
@@ -24,7 +25,10 @@ def command(app: App, format_: str) -> None:
     for kind in _KINDS:
         word = kind.__name__.lower()
         for name, item in registry.provided(f"register_{word}s", kind):
-            provides[name].append(f"{word} {item.name}")
+            if kind is click.Command and item.name in BUILT_IN:
+                note(f"Warning: plugin {name}: the name {item.name!r} is taken, so it is skipped")
+            else:
+                provides[name].append(f"{word} {item.name}")
     for name, (table, _) in registry.provided("register_settings", tuple):
         provides[name].append(f"setting {table}")
     for implementation in registry.implementations("on_event"):
