@@ -7,6 +7,7 @@ import click
 from tracker.app import App
 from tracker.cli.options import yes_option
 from tracker.cli.output import note
+from tracker.errors import TrackerError
 from tracker.operations import database
 
 
@@ -30,11 +31,13 @@ def backup(app: App, file: str | None, force: bool) -> None:
 
 
 @command.command()
-@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @yes_option
 @click.pass_obj
 def restore(app: App, file: Path, yes: bool) -> None:
     """Replace everything in the database with a backup. What was there is kept in a file."""
+    if not file.exists():
+        raise TrackerError(f"cannot read {file}: No such file or directory")
     if not yes:
         click.confirm(f"Replace everything in the database with {file}?", abort=True, err=True)
     kept = database.restore(app, file)
