@@ -16,8 +16,7 @@ from tracker.files.document import load_document
 from tracker.files.space_weather import read_space_weather
 from tracker.operations import fit
 from tracker.operations.identify import identify, load_curves
-from tracker.operations.predict import timeline_of_files
-from tracker.operations.selection import Selection, select_timeline
+from tracker.operations.selection import Selection, select_timeline, timeline_of_files
 from tracker.operations.stations import add_station
 from tracker.operations.timing import add_timing_errors
 from tracker.sky.determination.history import History

@@ -52,7 +52,7 @@ class App:
     def _plugin_settings(self) -> Mapping[str, Any]:
         return {} if self._sets_nothing else self.settings.plugins
 
-    @property
+    @cached_property
     def _sets_nothing(self) -> bool:
         """True of a new home. Its predictions skip pydantic, which is a fifth of their time."""
         if "settings" in vars(self) or self._settings_text is not None:

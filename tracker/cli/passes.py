@@ -16,8 +16,12 @@ from tracker.cli.pass_output import Style, format_for, print_passes, replacing, 
 from tracker.cli.place import new_station, place_options, station_fields
 from tracker.cli.workers import chosen_workers, worker_options
 from tracker.operations.listing import list_passes
-from tracker.operations.predict import timeline_of_files
-from tracker.operations.selection import Selection, select_stations, select_timeline
+from tracker.operations.selection import (
+    Selection,
+    select_stations,
+    select_timeline,
+    timeline_of_files,
+)
 from tracker.sky.filters import PassFilter, parse_hours
 
 

@@ -17,8 +17,13 @@ from tracker.files.curves import MAX_SAMPLES, Sample, read_curves
 from tracker.files.document import Document
 from tracker.files.identifiers import fold
 from tracker.files.numbers import parse_integer
-from tracker.operations.predict import summarise, timeline_of_files, warn_if_stale
-from tracker.operations.selection import Selection, select_stations, stored_timeline
+from tracker.operations.predict import summarise, warn_if_stale
+from tracker.operations.selection import (
+    Selection,
+    select_stations,
+    stored_timeline,
+    timeline_of_files,
+)
 from tracker.sky.determination.doppler import (
     Curves,
     Match,

@@ -58,6 +58,12 @@ class StoredIds:
         return ids
 
 
+def pass_rows(app: App, passes: Passes) -> Iterator[dict[str, Any]]:
+    """As the command line prints them. If the daemon has stored any, each has an `id` or None."""
+    ids = StoredIds.among(app, passes.timeline).of(passes)
+    return rows_with_ids(passes, ids if ids.any() else None)
+
+
 def rows_with_ids(passes: Passes, ids: Ints | None) -> Iterator[dict[str, Any]]:
     if ids is None:
         return (one.as_row() for one in passes)

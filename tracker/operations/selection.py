@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
+from tracker.files.identifiers import ambiguous, fold, satellite_keys
 from tracker.operations.predict import summarise
 from tracker.sky.orbits import Orbit
 from tracker.sky.search import BEYOND_WINDOW_S
@@ -130,6 +131,34 @@ def select_timeline(
     if not len(timeline):
         raise TrackerError("there is no orbit to predict from")
     return timeline
+
+
+def timeline_of_files(
+    app: App, orbits: Sequence[Orbit], names: Sequence[str], propagator: str | None
+) -> Timeline:
+    """For orbits that are not stored. `names` picks satellites as it would among stored ones."""
+    if names:
+        wanted = {_identity_of(orbits, name) for name in names}
+        orbits = [orbit for orbit in orbits if orbit.identity in wanted]
+    return Timeline.of(
+        orbits, lambda o: app.registry.propagator(propagator or o.default_propagator)
+    )
+
+
+def _identity_of(orbits: Sequence[Orbit], text: str) -> object:
+    wanted, number, cospar_id = satellite_keys(text)
+    for matches in (
+        lambda orbit: number and number in (orbit.norad_id, orbit.temporary_id),
+        lambda orbit: cospar_id and orbit.cospar_id == cospar_id,
+        lambda orbit: fold(orbit.name or "") == wanted,
+        lambda orbit: not wanted.isdecimal() and wanted in fold(orbit.name or ""),
+    ):
+        found = {o.identity: f"{o.label} ({o.norad_id})" for o in filter(matches, orbits)}
+        if len(found) > 1:
+            raise ambiguous(text, list(found.values()))
+        if found:
+            return next(iter(found))
+    raise TrackerError(f"no satellite in the file matches {text!r}")
 
 
 def select_stations(app: App, names: Sequence[str] = ()) -> list[Station]:

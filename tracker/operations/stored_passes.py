@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from hashlib import blake2b
 from itertools import product, tee
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.operations.pass_ids import StoredIds, rows_with_ids
 from tracker.operations.predict import warn_of_problems
 from tracker.operations.selection import stored_timeline
 from tracker.operations.timing import add_timing_errors
@@ -160,9 +159,3 @@ def _slices(items: Sequence[T], size: int) -> list[Sequence[T]]:
 
 def _digest(*inputs: object) -> str:
     return blake2b(repr(inputs).encode(), digest_size=8).hexdigest()
-
-
-def pass_rows(app: App, passes: Passes) -> Iterator[dict[str, Any]]:
-    """As the command line prints them. If the daemon has stored any, each has an `id` or None."""
-    ids = StoredIds.among(app, passes.timeline).of(passes)
-    return rows_with_ids(passes, ids if ids.any() else None)

@@ -20,10 +20,10 @@ from tracker.operations.front_end.options import (
 )
 from tracker.operations.ground_tracks import ground_track_rows, subsolar_point
 from tracker.operations.links import downlink_hz, link_rows, with_path_loss
+from tracker.operations.pass_ids import pass_rows
 from tracker.operations.predict import predict_passes
 from tracker.operations.selection import Selection
 from tracker.operations.states import look_rows, sample_times_s
-from tracker.operations.stored_passes import pass_rows
 from tracker.sky.filters import PassFilter, parse_hours
 from tracker.sky.maidenhead import locator_centre_deg
 from tracker.sky.passes import Passes
