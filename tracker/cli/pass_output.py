@@ -63,7 +63,8 @@ def replacing(path: Path) -> Iterator[Path]:
     target = path.resolve()
     draft = target.with_name(f".tracker-{os.getpid()}.part")
     try:
-        draft.touch()
+        draft.touch()  # A place that cannot be written is refused before the work, not after.
+        draft.unlink()
         yield draft
         draft.replace(target)
     except OSError as error:
