@@ -12,7 +12,8 @@ import pytest
 from tests.databases import free_port
 from tests.providers import IDENTITY, PASSWORD
 from tracker.operations import fetch, sources
-from tracker.operations.fetch import fetch_due, source_rows
+from tracker.operations.fetch import fetch_due
+from tracker.operations.sources import source_rows
 from tracker.sources.turns import Turns, failed, succeeded
 from tracker_plugins.sources import celestrak
 from tracker_plugins.sources.spacetrack import quiet_minute

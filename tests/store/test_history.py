@@ -6,7 +6,7 @@ from sqlalchemy import select, text
 
 from tests.support import EPOCH, element_set
 from tracker.store import drifts, orbits
-from tracker.store.database import insert_many
+from tracker.store.bulk import insert_many
 from tracker.store.satellites import list_satellites
 from tracker.store.tables.satellites import orbits as orbits_table
 

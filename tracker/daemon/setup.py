@@ -8,19 +8,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zlib import crc32
 
-from sqlalchemy import insert, select
-
 from tracker.app import App
 from tracker.daemon.hardware import hardware_services
 from tracker.daemon.jobs import Job
 from tracker.kit.daemon import Service
 from tracker.operations.receivers import Receiver, notifier_receivers, plugin_receivers
 from tracker.operations.sources import configured_sources
+from tracker.store.backup import back_up
 from tracker.store.migrate import copy_sqlite
-from tracker.store.tables import all_tables
 from tracker.store.tables.daemon import daemons, events, passes, predictions
-
-_ROWS_AT_ONCE = 5000
 
 
 @dataclass(frozen=True)
@@ -73,17 +69,9 @@ def rehearsal_copy(app: App) -> Iterator[App]:
             if app.db.path:
                 copy_sqlite(app.db.path, path)
             else:
-                _copy_rows(app, copy)
+                back_up(app.db, path)
             app.close()
             with copy.db.write() as connection:
                 for table in (daemons, events, passes, predictions):
                     connection.execute(table.delete())
             yield copy
-
-
-def _copy_rows(source: App, target: App) -> None:
-    with source.db.read() as reading, target.db.write(quiet=True) as writing:
-        for table in all_tables().sorted_tables:
-            rows = reading.execute(select(table).execution_options(yield_per=_ROWS_AT_ONCE))
-            for some in rows.mappings().partitions():
-                writing.execute(insert(table), [dict(row) for row in some])

@@ -20,7 +20,6 @@ from tracker.operations.sources import (
     Entry,
     configured_sources,
     real_now,
-    source_rows,
 )
 from tracker.operations.transmitters import store_document
 from tracker.sources.feeds import NotUpdatedError, Provider, Query
@@ -28,8 +27,6 @@ from tracker.sources.turns import LONG_AGO, Attempt, Turns, failed, succeeded
 from tracker.store.database import DatabaseError
 from tracker.store.events import record_event
 from tracker.store.sources import QueryState, forget_queries, query_states, set_query_state
-
-__all__ = ["fetch_due", "source_rows"]
 
 log = logging.getLogger(__name__)
 

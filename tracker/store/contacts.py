@@ -10,7 +10,8 @@ from sqlalchemy import ColumnElement, Connection, delete, exists, select, update
 
 from tracker.planning.problem import Slot, from_ms, to_ms
 from tracker.sky.time import format_time
-from tracker.store.database import in_batches, insert_rows
+from tracker.store.bulk import insert_rows
+from tracker.store.database import in_batches
 from tracker.store.stations import station_ids
 from tracker.store.tables.contacts import contacts
 from tracker.store.tables.daemon import events

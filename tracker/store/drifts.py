@@ -15,7 +15,8 @@ from sqlalchemy import Connection, FromClause, Row, delete, func, literal, selec
 from tracker.astro.arrays import Floats
 from tracker.sky.determination.drift import FAR_LAG_S, Drift, learn_drifts, references
 from tracker.sky.orbits import ElementSet, Orbit
-from tracker.store.database import Database, after_commit, for_each, in_batches, insert_many
+from tracker.store.bulk import all_stored, for_each, insert_many
+from tracker.store.database import Database, after_commit, in_batches
 from tracker.store.tables.drifts import drifts, unlearnt_drifts
 from tracker.store.tables.satellites import orbits, satellites
 
@@ -65,7 +66,7 @@ def learn_marked(database: Database) -> None:
             learnt = _learn(connection, marks.values())
         with database.write(quiet=True) as connection:
             # If another writer has changed these histories meanwhile, it is all done again.
-            if _marks(connection, ids) != marks or not _all_stored(connection, list(learnt)):
+            if _marks(connection, ids) != marks or not all_stored(connection, orbits, learnt):
                 marks = _marks(connection, ids)
                 learnt = _learn(connection, marks.values())
             _store(connection, learnt, list(marks))
@@ -123,13 +124,6 @@ def _store(connection: Connection, learnt: dict[int, Drift], mark_ids: Sequence[
     insert_many(connection, drifts, rows)
     for ids in in_batches(mark_ids):
         connection.execute(delete(unlearnt_drifts).where(unlearnt_drifts.c.id.in_(ids)))
-
-
-def _all_stored(connection: Connection, orbit_ids: Sequence[int]) -> bool:
-    return all(
-        connection.scalar(select(func.count()).where(orbits.c.id.in_(ids))) == len(ids)
-        for ids in in_batches(orbit_ids)
-    )
 
 
 def _histories(

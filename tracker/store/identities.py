@@ -10,7 +10,8 @@ from sqlalchemy import Connection, delete, exists, insert, select
 from tracker.errors import TrackerError
 from tracker.files.identifiers import fold, satellite_keys
 from tracker.sky.orbits import ElementSet, Orbit
-from tracker.store.database import in_batches, insert_many, insert_rows, update_many
+from tracker.store.bulk import insert_many, insert_rows, update_many
+from tracker.store.database import in_batches
 from tracker.store.tables.satellites import other_numbers, satellite_names, satellites
 
 # What catalogues call an object that they have not identified, or one piece of an ephemeris.

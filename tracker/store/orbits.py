@@ -22,7 +22,8 @@ from sqlalchemy import (
 from tracker.errors import TrackerError
 from tracker.sky.ephemeris import Ephemeris
 from tracker.sky.orbits import ElementSet, Orbit, StateVector
-from tracker.store.database import for_each, in_batches, insert_many, insert_rows
+from tracker.store.bulk import for_each, insert_many, insert_rows
+from tracker.store.database import in_batches
 from tracker.store.drifts import relearn_satellite, update_drifts
 from tracker.store.ephemerides import segments_in_force, store_segments
 from tracker.store.identities import satellite_ids

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, delete, func, select, tuple_, update
+from sqlalchemy import Connection, Row, delete, select, tuple_, update
 
 from tracker.sky.matching import MAX_GAP_S, match_passes
 from tracker.sky.passes import Pass
-from tracker.store.database import in_batches, insert_many, update_many
+from tracker.store.bulk import all_stored, insert_many, update_many
+from tracker.store.database import in_batches
 from tracker.store.passes import PASS_FIELDS, Pair, Stage, passes_by_pair, span_of
 from tracker.store.tables.daemon import passes, predictions
 from tracker.store.tables.satellites import orbits, satellites
@@ -38,15 +39,8 @@ def all_exist(
     station_ids: Sequence[int],
     orbit_ids: Sequence[int],
 ) -> bool:
-    return all(
-        connection.scalar(select(func.count()).where(table.c.id.in_(some))) == len(some)
-        for table, ids in (
-            (satellites, satellite_ids),
-            (stations, station_ids),
-            (orbits, orbit_ids),
-        )
-        for some in in_batches(list(set(ids)))
-    )
+    wanted = (satellites, satellite_ids), (stations, station_ids), (orbits, orbit_ids)
+    return all(all_stored(connection, table, ids) for table, ids in wanted)
 
 
 def store_predictions(

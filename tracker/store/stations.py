@@ -10,7 +10,7 @@ from tracker.errors import TrackerError
 from tracker.files.identifiers import fold
 from tracker.sky.mask import Mask
 from tracker.sky.station import Station
-from tracker.store.database import insert_rows
+from tracker.store.bulk import insert_rows
 from tracker.store.tables.stations import stations
 
 _FIELDS = [field.name for field in fields(Station)]
