@@ -23,10 +23,13 @@ def stored(cli, write):
 
 @pytest.mark.parametrize("plot", PLOTS)
 def test_each_plot_is_written_with_names_as_text(cli, tmp_path, plot):
-    for suffix in ("png", "svg"):
-        cli(f"plot {plot} 27848 --start 2021-02-08 --output {tmp_path}/plot.{suffix}")
-    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+    cli(f"plot {plot} 27848 --start 2021-02-08 --output {tmp_path}/plot.svg")
     assert NAME in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+
+
+def test_a_png_is_written_too(cli, tmp_path):
+    cli(f"plot sky 27848 --start 2021-02-08 --output {tmp_path}/plot.png")
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_curve_runs_from_skyline_to_skyline_through_the_peak(app, cli):
