@@ -140,6 +140,14 @@ def test_plans_go_by_the_present_and_not_by_when_the_server_started(site, cli):
     assert site.get("contacts/why", sat="twin") == cli.json(f"{later} contact why twin")
 
 
+def test_a_booking_can_be_cancelled_when_its_satellite_has_no_orbit(site):
+    booked = site.send("POST", "contacts/book", sat="twin")
+    site.send("PATCH", "satellites/twin", source="nowhere")
+    assert site.get("verdicts", sat="twin") == []
+    cancelled = site.send("POST", "contacts/cancel", sat="twin")
+    assert (cancelled["id"], cancelled["state"]) == (booked["id"], "cancelled")
+
+
 def test_a_satellites_rules_are_set_and_lifted(site, cli):
     cli("sat set 27848 --max-contacts-per-day 2 --min-peak 15 --station tokyo --propagator j2")
     names = ("max_contacts_per_day", "min_peak_deg", "stations", "propagator")

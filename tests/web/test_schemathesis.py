@@ -38,6 +38,8 @@ def test_no_request_gives_a_server_error(site, cli):
     cli("plan --commit")
     schema = schemathesis.openapi.from_dict(site.client.get("/openapi.json").json())
     operations = [result.ok() for result in schema.get_all_operations()]
+    # Last, since a made-up source would leave the others no orbit.
+    operations.sort(key=lambda operation: operation.method.upper() == "PATCH")
     answered = set()
 
     def send(case):

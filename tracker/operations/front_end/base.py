@@ -14,7 +14,12 @@ from tracker.operations.front_end.options import (
     blaming,
     names_of,
 )
-from tracker.operations.selection import Selection, select_stations, select_timeline
+from tracker.operations.selection import (
+    Selection,
+    select_stations,
+    select_timeline,
+    stored_timeline,
+)
 from tracker.sky.station import Station
 from tracker.sky.time import DAY_S, shifted
 from tracker.sky.timeline import Timeline
@@ -74,24 +79,35 @@ class Base:
             return select_stations(self._app, names_of(names))
 
     def _timeline(
-        self,
-        selection: Selection,
-        start: datetime,
-        end: datetime,
-        propagator: str | None = None,
-        blame: str = "start",
+        self, selection: Selection, start: datetime, end: datetime, propagator: str | None = None
     ) -> Timeline:
         self._ids(selection)
         with blaming("propagator" if propagator else "sat"):
             timeline = select_timeline(self._app, selection, start, end, propagator)
+        self._limit_integration(timeline, start, end, "propagator" if propagator else "start")
+        return timeline
+
+    def _require_affordable(
+        self, selection: Selection, start: datetime, end: datetime, blame: str
+    ) -> None:
+        """For an operation that finds the orbits itself, and may do without any."""
+        self._ids(selection)
+        if self._max_integrated_days is not None:
+            with self._app.db.read() as connection:
+                satellites = selection.resolve(connection)
+                timeline = stored_timeline(self._app, connection, satellites, start, end)
+            self._limit_integration(timeline, start, end, blame)
+
+    def _limit_integration(
+        self, timeline: Timeline, start: datetime, end: datetime, blame: str
+    ) -> None:
         limit = self._max_integrated_days
         if limit is not None and (days := _integrated_days(timeline, start, end)) > limit:
             raise RequestError(
-                "propagator" if propagator else blame,
+                blame,
                 f"the number of days to integrate from the epochs is {days:,.0f}, "
                 f"over the limit of {limit:,}",
             )
-        return timeline
 
 
 def _integrated_days(timeline: Timeline, start: datetime, end: datetime) -> float:

@@ -119,14 +119,14 @@ class Schedule(Base):
     def _searchable(self, scope: Scope) -> tuple[Selection, Sequence[str], datetime, datetime]:
         selection, (start, end) = selection_of(scope), self._window(scope)
         names = names_of(scope.get("station", ()))
-        self._timeline(selection, start, end)
+        self._require_affordable(selection, start, end, "start")
         self._stations(names)
         return selection, names, start, end
 
     def _one_pass(self, sat: str | int, station: str | None, at: datetime | None) -> _OnePass:
         check({}, at=at)
         at = at or self._app.clock.now()
-        self._timeline(Selection([str(sat)]), at, at + timedelta(days=1), blame="at")
+        self._require_affordable(Selection([str(sat)]), at, at + timedelta(days=1), "at")
         found, *others = self._stations(station or ())
         if others:
             raise RequestError("station", "there are several: say which")
