@@ -26,9 +26,10 @@ def _labelled(
     name: str, meaning: str, label: str, values: Iterable[tuple[str, float | None]]
 ) -> GaugeMetricFamily:
     gauge = GaugeMetricFamily(f"tracker_{name}", meaning, labels=[label])
-    for key, value in dict(values).items():
-        if value is not None:
-            gauge.add_metric([key], value)
+    # Several daemons may report one name. The highest stands, so that no failure is hidden.
+    known = sorted((key, value) for key, value in values if value is not None)
+    for key, value in dict(known).items():
+        gauge.add_metric([key], value)
     return gauge
 
 

@@ -275,6 +275,16 @@ def test_the_calendar_and_the_metrics(site, cli):
     assert site.client.head("/healthz").status_code == 200
 
 
+def test_one_daemons_failure_is_not_hidden_by_anothers_health(site, monkeypatch):
+    services = [{"name": "web", "problem": "it ended"}, {"name": "web", "problem": None}]
+    status = site.get("status") | {"services": services}
+    monkeypatch.setattr("tracker.kit.operations.Operations.status", lambda self: status)
+    lines = site.client.get("/metrics").text.splitlines()
+    assert [line for line in lines if line.startswith("tracker_service_failing")] == [
+        'tracker_service_failing{service="web"} 1.0'
+    ]
+
+
 def test_a_broken_database_gives_503_until_it_is_back(site, app):
     def rename(old, new):
         with app.db.transaction() as connection:
