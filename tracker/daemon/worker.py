@@ -22,8 +22,6 @@ from tracker.workers import Workers
 log = logging.getLogger("tracker.daemon.worker")
 
 _TIMEOUT_S = 3600
-# A stop kills it, and Python would complain while it tidies up after its pool of workers.
-_KILLED_POOL_WARNING = "ignore::UserWarning:multiprocessing.resource_tracker"
 _RETIRE_AFTER_S = 10  # Of CPU time in one job, which will have left it holding much memory.
 
 
