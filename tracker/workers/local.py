@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -15,11 +16,15 @@ from tracker.workers import WorkersError
 T = TypeVar("T")
 
 _LOST = "a worker process was lost: is memory short? Try fewer --workers"
+# If this process is killed, as a daemon's is at each stop, Python tidies up but also complains.
+_NO_LEAK_WARNING = "ignore::UserWarning:multiprocessing.resource_tracker"
 
 
 class LocalPool:
     def __init__(self, size: int) -> None:
         self.size = size
+        if _NO_LEAK_WARNING not in sys.warnoptions:  # Which processes started from here inherit.
+            sys.warnoptions.append(_NO_LEAK_WARNING)
         # A fork would copy the locks that other threads hold, and the database's connections.
         self._executor = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start)
 
