@@ -130,10 +130,10 @@ def test_one_daemon_leads_and_no_event_is_lost_when_it_goes(
     else:
         first.send(signal.SIGKILL if fate == "killed" else signal.SIGSTOP)
     second.says("serving osaka; fetching and planning")
+    second.until(lambda: leaders() == {second.pid: True})  # So it has been able to write.
     note("after")
     second.until(lambda: len(osaka.notes()) == 5 and osaka.heard("plan.changed"))
     second.until(lambda: len(requests()) == 2)
-    assert leaders() == {second.pid: True}
     assert "no running daemon has plugin tokyo" in str(site.status()["warnings"])
 
     for name in ("plugins/hold", "writing"):
