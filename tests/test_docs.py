@@ -1,33 +1,24 @@
 """The docs list what is public, so everything public must be in them."""
 
+import inspect
 import re
-from importlib import import_module
 from pathlib import Path
 
-import click
 import pytest
 
-import tracker
 from tests.support import XI_IV
-from tracker import hookspecs, kit
+from tests.surface.pinning import commands
+from tests.surface.python_names import MODULES, attributes, public_names
 from tracker.cli.main import main
+from tracker.hookspecs import HOOKS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("examples/*/README.md")]
 DOCS = "\n".join(page.read_text() for page in PAGES)
 
 
-def commands(group, context, prefix=""):
-    for name in group.list_commands(context):
-        command = group.get_command(context, name)
-        yield prefix + name, command
-        if isinstance(command, click.Group):
-            yield from commands(command, context, f"{prefix}{name} ")
-
-
-def test_every_command_and_option_is_documented(home):
-    with main.make_context("tracker", ["--home", str(home), "demo"]) as context:
-        found = dict(commands(main, context))
+def test_every_command_and_option_is_documented():
+    found = commands()
     options = {
         o for c in [main, *found.values()] for p in c.params for o in p.opts if o[:2] == "--"
     }
@@ -35,21 +26,32 @@ def test_every_command_and_option_is_documented(home):
     assert not [option for option in options if not re.search(rf"{option}(?![\w-])", DOCS)]
 
 
-def test_every_public_name_and_hook_is_documented():
-    modules = [
-        kit,
-        *(import_module(f"tracker.kit.{p.stem}") for p in ROOT.glob("tracker/kit/[!_]*.py")),
-    ]
-    hooks = [name for name, value in vars(hookspecs).items() if hasattr(value, "tracker_spec")]
-    names = [*tracker.__all__, *hooks, *(name for module in modules for name in module.__all__)]
-    assert not [name for name in names if not re.search(rf"`@?{name}\b", DOCS)]
-    assert all(hasattr(tracker, name) for name in tracker.__all__)
+def test_every_public_module_name_attribute_and_hook_is_documented():
+    names = [*MODULES, *HOOKS]
+    for path, value in public_names():
+        if path.startswith("tracker."):
+            names.append(path)
+        # The toolkit's results are named tuples, which show their own fields.
+        if inspect.isclass(value) and not path.startswith("tracker.astro."):
+            names += [f"{path}.{name}" for name in attributes(value)]
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", DOCS))))
+    missing = [name for name in names if name.rpartition(".")[2] not in words]
+    assert not missing, "\n".join(["These are public, but on no page:", *missing])
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text().lower(), re.M)
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    broken = []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{file}#{anchor}")
+    assert broken == []
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):

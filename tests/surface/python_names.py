@@ -1,0 +1,120 @@
+"""The public modules, and the attributes of their classes."""
+
+import dis
+import inspect
+import pkgutil
+from importlib import import_module
+from typing import get_args, get_type_hints
+
+from tracker import kit
+from tracker.clock import Clock
+from tracker.files.key_file import Section
+from tracker.settings import Settings
+
+KIT = [f"tracker.kit.{module.name}" for module in pkgutil.iter_modules(kit.__path__)]
+MODULES = ["tracker", "tracker.astro", "tracker.kit", *KIT]
+# Classes that cannot be imported from those, but whose objects a plugin is given.
+REACHED = {"App.clock": Clock, "App.settings": Settings, "key_file_sections()[]": Section}
+
+# What the core uses of a public class, though it is not promised. It holds for subclasses too.
+INTERNAL = {
+    "App": "close db db_url registry reloaded settings_path stale_days",
+    "Clock": "for_task is_real started",
+    "Document": "notes",
+    "ElementSet": "is_same_set",
+    "Ephemeris": "digest",
+    "Mask": "bounds_deg elevation_deg lowest_deg",
+    "Orbit": "default_propagator identity orbit_id",
+    "Pass": "orbit_id",
+    "Passes": "leg station_index stations timeline window_s",
+    "Segment": "table",
+    "Settings": "core text",
+    "SettingsTable": "model_config",
+    "SpaceWeather": "ap at f107_sfu mean_f107_sfu",
+    "Spacecraft": "over",
+    "Station": "floor_deg r_itrf_km seen_elevation_deg sez_from_itrf zone",
+    "Table": "document separator",
+    "Transmitter": "width_hz",
+}
+# Only the core makes these, so their constructors are not promised.
+HANDED_OUT = {
+    "App",
+    "Clock",
+    "ConflictError",
+    "Orbit",
+    "Pass",
+    "Passes",
+    "RequestError",
+    "Response",
+    "Section",
+    "Settings",
+    "SpaceWeather",
+    "Table",
+}
+
+
+def public_names():
+    for name in MODULES:
+        module = import_module(name)
+        yield from ((f"{name}.{one}", getattr(module, one)) for one in module.__all__)
+    yield from REACHED.items()
+
+
+def _is_ours(thing):
+    return getattr(thing, "__module__", "").startswith("tracker")
+
+
+def _internal(kind):
+    return {name for base in kind.__mro__ for name in INTERNAL.get(base.__name__, "").split()}
+
+
+def attributes(kind):
+    ours = list(filter(_is_ours, kind.__mro__))
+    names = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
+    if _is_ours(kind.__init__):
+        steps = dis.get_instructions(kind.__init__)
+        names |= {step.argval for step in steps if step.opname == "STORE_ATTR"}
+    return sorted(name for name in names - _internal(kind) if not name.startswith("_"))
+
+
+def _parameters(path, function, hidden=()):
+    parameters = inspect.signature(function).parameters.values()
+    for place, one in enumerate((p for p in parameters if p.name != "self"), start=1):
+        if one.name in hidden:
+            continue
+        if one.kind is one.VAR_KEYWORD and (typed := get_args(one.annotation)):
+            yield from (f"{path}({key}=...)" for key in get_type_hints(typed[0]))
+            continue
+        text = str(one.replace(annotation=one.empty))
+        if inspect.isroutine(one.default):  # Its repr holds an address.
+            text = f"{one.name}={one.default.__name__}"
+        positional = one.kind in (one.POSITIONAL_ONLY, one.POSITIONAL_OR_KEYWORD)
+        yield f"{path}({place}: {text})" if positional else f"{path}({text})"
+
+
+def _class_lines(path, kind):
+    for base in kind.__mro__[1:]:
+        if issubclass(base, Exception) and base is not Exception:
+            yield f"{path} is a {base.__name__}"
+    made_by_us = _is_ours(kind.__init__) or hasattr(kind, "_fields")
+    if made_by_us and kind.__name__ not in HANDED_OUT:
+        yield from _parameters(path, kind, _internal(kind))
+    for name in attributes(kind):
+        yield f"{path}.{name}"
+        if _is_ours(member := getattr(kind, name, None)) and inspect.isroutine(member):
+            yield from _parameters(f"{path}.{name}", member)
+    for name in ("__len__", "__iter__", "__getitem__", "__enter__"):
+        if name in vars(kind):
+            yield f"{path}.{name}"
+
+
+def python_lines():
+    first_paths = {}
+    for path, value in public_names():
+        if not (inspect.isclass(value) or inspect.isfunction(value)):
+            yield path
+        elif first_paths.setdefault(value, path) != path:
+            yield f"{path} is {first_paths[value]}"
+        else:
+            yield path
+            yield from (_class_lines if inspect.isclass(value) else _parameters)(path, value)
