@@ -18,8 +18,6 @@ REACHED = {"App.clock": Clock, "App.settings": Settings, "key_file_sections()[]"
 
 # What the core uses of a public class, though it is not promised. It holds for subclasses too.
 INTERNAL = {
-    "App": "close db db_url registry reloaded settings_path stale_days",
-    "Clock": "for_task is_real started",
     "Document": "notes",
     "ElementSet": "is_same_set",
     "Ephemeris": "digest",
@@ -28,7 +26,6 @@ INTERNAL = {
     "Pass": "orbit_id",
     "Passes": "leg station_index stations timeline window_s",
     "Segment": "table",
-    "Settings": "core text",
     "SettingsTable": "model_config",
     "SpaceWeather": "ap at f107_sfu mean_f107_sfu",
     "Spacecraft": "over",
@@ -36,6 +33,8 @@ INTERNAL = {
     "Table": "document separator",
     "Transmitter": "width_hz",
 }
+# These are mostly the core's own, so here it is the promised attributes that are listed.
+PROMISED = {"App": "clock home settings", "Clock": "now real_s_until speed", "Settings": "plugins"}
 # Only the core makes these, so their constructors are not promised.
 HANDED_OUT = {
     "App",
@@ -74,6 +73,8 @@ def attributes(kind):
     if _is_ours(kind.__init__):
         steps = dis.get_instructions(kind.__init__)
         names |= {step.argval for step in steps if step.opname == "STORE_ATTR"}
+    if kind.__name__ in PROMISED:
+        names &= set(PROMISED[kind.__name__].split())
     return sorted(name for name in names - _internal(kind) if not name.startswith("_"))
 
 
