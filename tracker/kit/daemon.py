@@ -36,7 +36,7 @@ class ServiceContext(Protocol):
 
     @property
     def app(self) -> "App":
-        """To hand to the kit's functions. Its own attributes are not promised."""
+        """For `tracker.kit.operations`. Only `home`, `clock` and `settings.plugins` are public."""
 
     @property
     def clock(self) -> "Clock":
