@@ -103,6 +103,7 @@ def check_commands(tracker: Install) -> None:
     (tracker.folder / "sets.tle").write_text(XI_IV)
     assert tracker.json("ingest sets.tle")["added"] == 1
     assert {row["norad_id"] for row in tracker.json("passes")} == {27848}
+    assert tracker.json("passes --workers 2") == tracker.json("passes")
     assert (
         tracker.json("passes --visible --propagator numerical --hours 1") == []
     )  # Its data files.
@@ -165,7 +166,9 @@ def check_extras(tracker: Install) -> None:
         port = closed.getsockname()[1]
         tracker.configure(f'[[notifiers]]\nkind = "mqtt"\nhost = "127.0.0.1"\nport = {port}')
         hint("events test", "paho-mqtt")
-    tracker.configure("")
+        tracker.configure("")
+        hint(f"passes --cluster tcp://127.0.0.1:{port}", "distributed")
+    hint("passes --output passes.parquet", "pyarrow")
     plot = "plot sky 27848 --output sky.png"
     run(*hint(plot, "matplotlib"), "--no-compile", cwd=tracker.folder)
     tracker(plot)
