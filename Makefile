@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BIOME := $(VENV)/node_modules/.bin/biome
 
-.PHONY: demo test lint install-check benchmark
+.PHONY: demo test lint pins install-check benchmark
 
 demo: $(VENV)/.installed
 	@$(BIN)/tracker demo
@@ -17,6 +17,10 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint $(BIOME)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIOME) ci --error-on-warnings
+
+pins: $(VENV)/.installed-test
+	TRACKER_REWRITE_PINS=1 $(BIN)/pytest -q tests/surface
+	git diff --stat tests/surface/pins
 
 install-check: $(VENV)/.installed-lint
 	$(BIN)/python .ci/check_install.py

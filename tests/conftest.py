@@ -69,7 +69,7 @@ class Cli:
     def __call__(self, line, *more, status=0, input=None):
         arguments = [*shlex.split(line), *map(str, more)]
         result = CliRunner().invoke(main, arguments, input=input, catch_exceptions=False)
-        assert result.exit_code == status, result.output
+        assert status in (None, result.exit_code), result.output
         return result
 
     def json(self, line, *more, **options):

@@ -24,13 +24,18 @@ def keys(kind):
         yield from keys(inner)
 
 
+def settings_tables(registry):
+    """Each table's name and type. Sources and notifiers add their kind, as in `sources url`."""
+    yield from ((name, field.annotation) for name, field in CoreSettings.model_fields.items())
+    yield from (table for _, table in registry.provided("register_settings", tuple))
+    for name, base in (("sources", Source), ("notifiers", Notifier)):
+        for _, one in registry.provided(f"register_{name}", base):
+            yield f"{name} {one.name}", one.settings
+
+
 def all_settings(registry):
-    tables = [(name, field.annotation) for name, field in CoreSettings.model_fields.items()]
-    tables += [table for _, table in registry.provided("register_settings", tuple)]
-    tables += [("sources", s.settings) for _, s in registry.provided("register_sources", Source)]
-    notifiers = registry.provided("register_notifiers", Notifier)
-    tables += [("notifiers", notifier.settings) for _, notifier in notifiers]
-    return {(table, key) for table, kind in tables for key in keys(kind)}
+    tables = settings_tables(registry)
+    return {(table.split()[0], key) for table, kind in tables for key in keys(kind)}
 
 
 def is_documented(table, key):

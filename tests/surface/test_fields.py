@@ -1,0 +1,126 @@
+"""The fields that commands print stay as they are. Each command is run, on a full database."""
+
+import json
+import shlex
+
+import pytest
+
+from tests.cli.test_orbit import examples
+from tests.determination.test_doppler import TRUTH, record, strf
+from tests.dummies import Dummy
+from tests.plugins.test_state_files import opm
+from tests.releases.stored import releases, unpack
+from tests.releases.write import NOW, TRANSPONDER
+from tests.support import XI_IV
+from tests.surface.pinning import check, commands, value_paths
+from tracker.files.element_text import as_tle
+
+RUNS = [
+    "demo",
+    "fetch",
+    "ingest ours.tle",
+    "sat history 27848",
+    "sat list",
+    "sat orbits 27848",
+    "sat orbits TEST",
+    "sat show 60001",
+    "group list",
+    "station import sites.csv",
+    "station list",
+    "passes --link",
+    "look 27848 --link",
+    "ephemeris 27848 --hours 0.1",
+    "compare 27848 --propagators sgp4,j2 --station tokyo --hours 1",
+    "plan",
+    "contact why 60001 --station tokyo",
+    "contact book 60001 --station tokyo --at +12h",
+    "contact cancel 60001 --station tokyo --at +12h",
+    "contact release 60001 --station tokyo --at +12h",
+    "contact list --start -1h",
+    "contact summary",
+    "contact summary --by station",
+    "contact summary --by satellite",
+    "outage list",
+    "status",
+    "events",
+    "events test",
+    "transmitter import transmitters.json",
+    "transmitter list",
+    "pointing 27848 --station tokyo",
+    "follow sun --station tokyo --hours 0.0002 --live",
+    "import-gpredict gpredict",
+    "identify curve.dat",
+    "fit curve.dat --sat 7",
+    "fit state.opm --hours 3",
+    "lifetime 60001",
+    "plugins",
+]
+
+
+def name_of(line, known):
+    return max((name for name in known if f"{line} ".startswith(f"{name} ")), key=len)
+
+
+def field_lines(name, printed):
+    """An event's data depends on its kind."""
+    if name == "events":
+        return [one for row in printed for one in value_paths(row, f"events {row['kind']} ")]
+    return value_paths(printed, f"{name} ")
+
+
+@pytest.fixture
+def full_home(home, write, providers, tmp_path, monkeypatch):
+    unpack(releases()[-1], "tracker.db", home)
+    monkeypatch.setenv("TRACKER_NOW", NOW)
+    monkeypatch.chdir(tmp_path)
+    write(as_tle(TRUTH), "ours.tle")
+    write(opm(), "state.opm")
+    write("name,lat,lon\n0042,52.0,4.4\n", "sites.csv")
+    write(strf(record("0042")), "curve.dat")
+    write(json.dumps([TRANSPONDER]), "transmitters.json")
+    write("[QTH]\nLAT=52\nLON=4\nALT=0\n", "gpredict/garden.qth")
+    providers.always(200, XI_IV)
+    with Dummy("rotctld") as rotator:
+        settings = f"""
+            sources = [{{kind = "url", url = "{providers.url}/ours.tle"}}]
+            notifiers = [{{kind = "command", command = ["true"]}}]
+            rotators = [{{station = "tokyo", port = {rotator.port}, park = false}}]
+        """
+        write(settings, "home/tracker.toml")
+        yield
+
+
+def test_every_command_that_prints_data_is_run_here():
+    known = commands()
+    printing = {
+        name
+        for name, command in known.items()
+        if any("--format" in option.opts for option in command.params)
+    }
+    run = {name_of(line, known) for line in RUNS}
+    assert {name for name in printing if not name.startswith("orbit ")} == run
+
+
+def test_fields(cli, full_home):
+    known, lines = commands(), []
+    for line in RUNS:
+        # The status of some tells how the station is doing, which is not the point here.
+        result = cli(line, "--format", "json", status=None)
+        assert result.stdout, result.stderr
+        found = list(field_lines(name_of(line, known), json.loads(result.stdout)))
+        assert found, line
+        lines += found
+    check("fields", lines)
+
+
+def test_fields_of_the_orbit_toolkit(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli("station add tokyo --lat 35.71 --lon 139.76")
+    lines = []
+    for name in commands()["orbit"].commands:
+        for example in examples(name):
+            words = shlex.split(example)
+            if "--plot" in words:
+                del words[words.index("--plot") : words.index("--plot") + 2]
+            lines += value_paths(cli.json("", *words), f"orbit {name} ")
+    check("orbit-fields", lines)
