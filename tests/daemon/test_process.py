@@ -14,8 +14,10 @@ import pytest
 
 from tests.daemons import shifted
 from tests.support import missing, omm_json
+from tracker import Station
 from tracker.events import PASS_KINDS
 from tracker.sky.time import parse_time
+from tracker.store.stations import insert_stations
 
 SERVICES = """
 from tracker import hookimpl
@@ -118,6 +120,20 @@ def test_a_second_daemon_names_the_first_and_a_standby_takes_over(site, database
     spare.kill()
     spare.until(lambda: "died soon after" in str(site.status()["problems"]))
     site.start()
+
+
+def test_it_serves_more_stations_than_it_may_at_first_open_files(site, app, database):
+    site.cli("sat untrack 27848")
+    with app.db.write() as connection:
+        insert_stations(connection, [Station(f"site {n}", 0, n / 10) for n in range(1100)])
+    site.plugin(
+        "usual_limit",
+        "from resource import *\nsetrlimit(RLIMIT_NOFILE, (1024, getrlimit(RLIMIT_NOFILE)[1]))",
+    )
+    daemon = site.start()
+    assert len(site.status()["daemons"][0]["stations"]) == 1101
+    assert "site 1099" not in daemon.log() + site.cli("status").stdout
+    assert sum(int(one.name) < 1024 for one in Path(f"/proc/{daemon.pid}/fd").iterdir()) < 200
 
 
 def test_a_reload_takes_good_settings_and_keeps_the_old_for_bad(site):

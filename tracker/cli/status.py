@@ -12,6 +12,7 @@ from tracker.cli.output import count, print_object
 from tracker.cli.pass_table import span
 from tracker.events import summarise_event
 from tracker.files.identifiers import printable
+from tracker.operations.predict import summarise
 from tracker.operations.status import status
 from tracker.sky.time import parse_time
 
@@ -40,7 +41,7 @@ def _lines(found: Mapping[str, Any], now: datetime) -> Iterator[tuple[str, str]]
     several = len(found["daemons"]) > 1
     for row in found["daemons"]:
         where = f"process {row['pid']} on {row['host']}"
-        role = ", ".join(row["stations"]) or "no station"
+        role = summarise(row["stations"]) or "no station"
         role += "; fetching and planning" * (several and row["leading"])
         yield "Daemon", f"{where}, serving {role}; heartbeat {_relative(row['heartbeat'])}"
     for row in found["sources"]:

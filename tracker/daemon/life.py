@@ -170,7 +170,7 @@ class Daemon:
         if changed or now_s >= self._renew_s or not self.posts.sure:
             self._renew_s = now_s + _RENEW_S
             was_leading = self.posts.share.leading and self.posts.sure
-            if self.posts.renew():
+            if self.posts.renew(changed):
                 changed, self._requeue_s, self._inherits = True, 0.0, True
                 self._systemd.tell(f"STATUS={self.posts.summary}")
                 self._runner.wake(everything=self.posts.share.leading and not was_leading)

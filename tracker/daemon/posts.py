@@ -9,6 +9,7 @@ from contextlib import suppress
 from sqlalchemy import Connection
 
 from tracker.errors import TrackerError
+from tracker.operations.predict import summarise
 from tracker.sky.station import Station
 from tracker.store.daemons import list_daemons, slot_lock
 from tracker.store.database import Database
@@ -68,9 +69,12 @@ class Posts:
             f"{what} is held by {holder}. Stop that one, {choice}or wait with --standby"
         )
 
-    def renew(self) -> bool:
-        """Takes whatever is wanted and free. True if the share has changed, or was lost a while."""
-        self._take()
+    def renew(self, changed: bool) -> bool:
+        """Takes whatever is wanted and free. True if the share has changed, or was lost a while.
+
+        The stations are read again only if the database has `changed`.
+        """
+        self._take(changed)
         if slot_lock(self.slot) not in self._locks.held:
             self.slot = next(n for n in itertools.count() if self._locks.take(slot_lock(n)))
         held, term = self._locks.held, self._locks.term
@@ -95,20 +99,19 @@ class Posts:
 
     @property
     def summary(self) -> str:
-        names = ", ".join(station.name for station in self.stations) or "no station"
+        names = summarise([station.name for station in self.stations]) or "no station"
         return f"serving {names}" + "; fetching and planning" * self.share.leading
 
     def close(self) -> None:
         with suppress(TrackerError):
             self._locks.close()
 
-    def _take(self) -> None:
+    def _take(self, changed: bool = True) -> None:
         self._locks.confirm()
-        with self._database.read() as connection:
-            stored = stations_by_id(connection)
-        self._wanted = {key: s for key, s in stored.items() if key in self._only or not self._only}
+        if changed:
+            with self._database.read() as connection:
+                self._wanted = stations_by_id(connection, self._only)
         wanted = [*map(station_lock, self._wanted), _LEAD]
         for name in self._locks.held - {*wanted, slot_lock(self.slot)}:
             self._locks.release(name)
-        for name in wanted:
-            self._locks.take(name)
+        self._locks.take_free(wanted)

@@ -114,7 +114,8 @@ class Services:
 
     def follow(self, offered: Sequence[Service], stations: Sequence[Station]) -> None:
         """Starts and stops them to match. It never waits: a successor starts at a later call."""
-        served = {fold(station.name) for station in stations}
+        matters = any(one.station for one in offered)  # A network has thousands of stations.
+        served = {fold(station.name) for station in stations} if matters else set()
         wanted = {
             one.name: one for one in offered if not one.station or fold(one.station) in served
         }

@@ -5,6 +5,7 @@ import secrets
 import threading
 import time
 import zlib
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -64,10 +65,17 @@ class Leases(Locks):
         return self._session is not None and silent_s < LEASE_S
 
     def take(self, name: str) -> bool:
+        self.take_free([name])
+        return name in self.held
+
+    def take_free(self, names: Sequence[str]) -> None:
         with self._turn:
-            if name not in self.held and self._ask(f"SELECT pg_try_advisory_lock({_key(name)})"):
-                self.held.add(name)
-            return name in self.held
+            if wanted := {_number(name): name for name in names if name not in self.held}:
+                taken = self._ask(
+                    f"SELECT array_agg(n) FROM unnest(ARRAY{list(wanted)}) AS n "
+                    f"WHERE pg_try_advisory_lock({_CLASS}, n)"
+                )
+                self.held.update(wanted[number] for number in taken or ())
 
     def release(self, name: str) -> None:
         with self._turn:
@@ -126,5 +134,9 @@ class Leases(Locks):
                     self._ask(_EVICT)
 
 
+def _number(name: str) -> int:
+    return zlib.crc32(name.encode()) >> 1
+
+
 def _key(name: str) -> str:
-    return f"{_CLASS}, {zlib.crc32(name.encode()) >> 1}"
+    return f"{_CLASS}, {_number(name)}"

@@ -2,13 +2,19 @@
 
 import fcntl
 import os
+import resource
+import time
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from sqlalchemy import Connection
 
 from tracker.store.database import Database, DatabaseError
+
+_FEW_LOCKS = 100
+_FIRST_HIGH_DESCRIPTOR = 1024
 
 
 def station_lock(station_id: int) -> str:
@@ -34,6 +40,11 @@ class Locks(ABC):
     @abstractmethod
     def take(self, name: str) -> bool:
         """False if another holds it."""
+
+    def take_free(self, names: Sequence[str]) -> None:
+        """Those of them that no other holds."""
+        for name in names:
+            self.take(name)
 
     @abstractmethod
     def release(self, name: str) -> None: ...
@@ -64,6 +75,7 @@ class _FileLocks(Locks):
         super().__init__()
         self._folder = Path(f"{database_path.resolve()}.locks")
         self._descriptors: dict[str, int] = {}
+        self._confirmed: tuple[int, int] | None = None
 
     def take(self, name: str) -> bool:
         if name not in self.held:
@@ -75,6 +87,8 @@ class _FileLocks(Locks):
             if not _lock(descriptor, fcntl.LOCK_EX):
                 os.close(descriptor)
                 return False
+            if len(self.held) >= _FEW_LOCKS:
+                descriptor = _moved_high(descriptor, len(self.held))
             self._descriptors[name] = descriptor
             self.held.add(name)
         return True
@@ -92,6 +106,14 @@ class _FileLocks(Locks):
 
     def confirm(self) -> None:
         """A lock on a file that has been deleted keeps nobody out."""
+        before, self._confirmed = self._confirmed, None
+        with suppress(OSError):
+            folder = self._folder.stat()
+            # Any deletion changes the folder's time, unless it falls within the same tick.
+            if time.time() - folder.st_mtime > 2:
+                self._confirmed = folder.st_ino, folder.st_mtime_ns
+        if before and before == self._confirmed:
+            return
         for name, descriptor in list(self._descriptors.items()):
             with suppress(OSError):
                 if os.path.samestat(os.fstat(descriptor), (self._folder / name).stat()):
@@ -104,6 +126,23 @@ class _FileLocks(Locks):
     def close(self) -> None:
         for name in list(self.held):
             self.release(name)
+
+
+def _moved_high(descriptor: int, held: int) -> int:
+    """A network's locks must leave the low numbers to sockets, as select() takes no others."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    needed = _FIRST_HIGH_DESCRIPTOR + held + 1
+    try:
+        if 0 <= soft < needed:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (needed, hard))
+        return fcntl.fcntl(descriptor, fcntl.F_DUPFD_CLOEXEC, _FIRST_HIGH_DESCRIPTOR)
+    except (OSError, ValueError):
+        raise DatabaseError(
+            f"each station needs an open file, and the limit of {hard:,} is too low: raise "
+            "ulimit -Hn, choose stations with --station, or use PostgreSQL"
+        ) from None
+    finally:
+        os.close(descriptor)
 
 
 def _lock(descriptor: int, mode: int) -> bool:

@@ -2,20 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from enum import IntEnum
 from itertools import product
 from typing import Any
 
-from sqlalchemy import Connection, Row, case, null, select, update
+from sqlalchemy import Connection, Row, case, null, select, true, update
 
 from tracker.sky.matching import Span
 from tracker.sky.passes import Pass
 from tracker.sky.station import Station
 from tracker.store.database import in_batches
-from tracker.store.stations import list_stations, station_ids
+from tracker.store.stations import list_stations
 from tracker.store.tables.daemon import passes
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
@@ -61,9 +61,11 @@ def span_of(one: Pass | Row[Any]) -> Span:
     )
 
 
-def stations_by_id(connection: Connection) -> dict[int, Station]:
-    ids = station_ids(connection)
-    return {ids[station.name]: station for station in list_stations(connection)}
+def stations_by_id(connection: Connection, only: Collection[int] = ()) -> dict[int, Station]:
+    """Those with these ids, or all."""
+    which = stations.c.id.in_(only) if only else true()
+    ids = connection.scalars(select(stations.c.id).where(which).order_by(stations.c.id)).all()
+    return dict(zip(ids, list_stations(connection, which), strict=True))
 
 
 def any_pass_is_stored(connection: Connection) -> bool:
