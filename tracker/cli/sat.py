@@ -10,9 +10,8 @@ from tracker.cli import options, sat_history
 from tracker.cli.output import count, note, print_object, print_rows
 from tracker.cli.rules import satellite_rule_options
 from tracker.cli.sat_add import add, given_settings, spacecraft_options
-from tracker.files.identifiers import printable
+from tracker.files.identifiers import printable, summarise
 from tracker.operations import satellites
-from tracker.operations.predict import summarise
 from tracker.operations.selection import Selection
 from tracker.store.satellites import Satellite
 

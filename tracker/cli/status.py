@@ -11,8 +11,7 @@ from tracker.cli import options
 from tracker.cli.output import count, print_object
 from tracker.cli.pass_table import span
 from tracker.events import summarise_event
-from tracker.files.identifiers import printable
-from tracker.operations.predict import summarise
+from tracker.files.identifiers import printable, summarise
 from tracker.operations.status import status
 from tracker.sky.time import parse_time
 

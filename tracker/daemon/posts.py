@@ -9,7 +9,7 @@ from contextlib import suppress
 from sqlalchemy import Connection
 
 from tracker.errors import TrackerError
-from tracker.operations.predict import summarise
+from tracker.files.identifiers import summarise
 from tracker.sky.station import Station
 from tracker.store.daemons import list_daemons, slot_lock
 from tracker.store.database import Database

@@ -73,3 +73,9 @@ def ambiguous(text: str, labels: Sequence[str]) -> TrackerError:
     if len(labels) > _CANDIDATES_SHOWN:
         lines.append(f"and {len(labels) - _CANDIDATES_SHOWN:,} more")
     return TrackerError("\n  ".join(lines))
+
+
+def summarise(labels: Sequence[str]) -> str:
+    """A few of them by name, for a message."""
+    more = len(labels) - 3
+    return ", ".join(labels[:3]) + (f" and {more:,} more" if more > 0 else "")

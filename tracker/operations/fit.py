@@ -11,9 +11,9 @@ import numpy as np
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.element_text import as_omm
+from tracker.files.identifiers import summarise
 from tracker.files.reading import Reading
 from tracker.operations.ingest import store_readings
-from tracker.operations.predict import summarise
 from tracker.operations.selection import timeline_of_files
 from tracker.operations.states import valid_states
 from tracker.sky.determination.doppler import Curves, rms

@@ -11,12 +11,11 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.document import Document, load_document
 from tracker.files.gpredict_hardware import radio_table, rotator_table
-from tracker.files.identifiers import clean_name, fold, parse_norad_id
+from tracker.files.identifiers import clean_name, fold, parse_norad_id, summarise
 from tracker.files.key_file import key_file_sections
 from tracker.files.reading import Reading, read_document
 from tracker.operations.hardware_tables import add_disabled_table
 from tracker.operations.ingest import read_orbits, store_readings
-from tracker.operations.predict import summarise
 from tracker.operations.stations import add_station, station_rows
 from tracker.operations.transmitters import store_document
 from tracker.store.database import DatabaseError

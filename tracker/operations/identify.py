@@ -15,9 +15,9 @@ from tracker.astro.arrays import Floats
 from tracker.errors import TrackerError
 from tracker.files.curves import MAX_SAMPLES, Sample, read_curves
 from tracker.files.document import Document
-from tracker.files.identifiers import fold
+from tracker.files.identifiers import fold, summarise
 from tracker.files.numbers import parse_integer
-from tracker.operations.predict import summarise, warn_if_stale
+from tracker.operations.predict import warn_if_stale
 from tracker.operations.selection import (
     Selection,
     select_stations,

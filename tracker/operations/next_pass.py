@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.operations.predict import summarise, warn_if_stale
+from tracker.files.identifiers import summarise
+from tracker.operations.predict import warn_if_stale
 from tracker.operations.selection import stored_timeline
 from tracker.operations.timing import add_timing_errors
 from tracker.sky.passes import Passes

@@ -7,9 +7,8 @@ from dataclasses import replace
 from sqlalchemy import Connection
 
 from tracker.errors import TrackerError
-from tracker.files.identifiers import fold, satellite_keys
+from tracker.files.identifiers import fold, satellite_keys, summarise
 from tracker.files.reading import Reading
-from tracker.operations.predict import summarise
 from tracker.sky.orbits import Orbit
 from tracker.store.identities import is_known
 from tracker.store.satellites import find_satellite

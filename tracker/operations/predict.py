@@ -12,6 +12,7 @@ import numpy as np
 
 from tracker.app import App
 from tracker.errors import TrackerError
+from tracker.files.identifiers import summarise
 from tracker.operations.timing import drifts_of
 from tracker.sky.determination.drift import with_timing_errors
 from tracker.sky.ephemeris import Ephemeris
@@ -116,8 +117,3 @@ def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) ->
             summarise(list(labels.values())),
             age_days[stale[0]],
         )
-
-
-def summarise(labels: Sequence[str]) -> str:
-    more = len(labels) - 3
-    return ", ".join(labels[:3]) + (f" and {more:,} more" if more > 0 else "")

@@ -10,8 +10,7 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.files.identifiers import ambiguous, fold, satellite_keys
-from tracker.operations.predict import summarise
+from tracker.files.identifiers import ambiguous, fold, satellite_keys, summarise
 from tracker.sky.orbits import Orbit
 from tracker.sky.search import BEYOND_WINDOW_S
 from tracker.sky.station import Station

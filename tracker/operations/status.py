@@ -8,8 +8,8 @@ from typing import Any
 from tracker.app import App
 from tracker.clock import is_synchronised
 from tracker.errors import TrackerError
+from tracker.files.identifiers import summarise
 from tracker.operations.events import stale_rows
-from tracker.operations.predict import summarise
 from tracker.operations.receivers import Receiver, notifier_receivers
 from tracker.operations.sources import source_rows
 from tracker.sky.time import format_time
