@@ -37,9 +37,18 @@ def main():
         subprocess.run([*tracker, "init", *place], check=True, capture_output=True)
         passes = [*tracker, "passes", "--start", "2026-03-30"]
         script = [sys.executable, "-c", SKYFIELD_SCRIPT, CATALOGUE]
-        pairs = [(run_process([*passes, "ISS (ZARYA)"]), run_process(script)) for _ in homes]
-        report("passes of one satellite", [ours for ours, _ in pairs])
-        report("the same by a Skyfield script", [theirs for _, theirs in pairs])
+        configured = [*homes[1], *passes[len(tracker) :]]
+        subprocess.run([*homes[1], "init", *place], check=True, capture_output=True)
+        with open(f"{folder}/1/tracker.toml", "a") as settings:
+            settings.write("\n[daemon]\ndays_ahead = 3\n")
+        commands = {
+            "passes of one satellite": [*passes, "ISS (ZARYA)"],
+            "the same with settings to check": [*configured, "ISS (ZARYA)"],
+            "the same by a Skyfield script": script,
+        }
+        rounds = [[run_process(command) for command in commands.values()] for _ in homes]
+        for title, runs in zip(commands, zip(*rounds, strict=True), strict=True):
+            report(title, runs)
         week = [*passes, "--all", "--hours", "168", "--format", "json"]
         report("passes of the whole catalogue for 7 days, as JSON", [run_process(week)])
 

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import threading
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
@@ -36,12 +37,18 @@ class Job:
         for command in (["ingest", ELEMENTS], ["station", "import", STATIONS]):
             subprocess.run([*self._tracker, *command], check=True, capture_output=True)
 
-    def run(self, *options):
-        window = "--start", START.isoformat()
-        usage = watch_process([*self._tracker, "passes", *window, "-o", self.output, *options])
-        with self.output.open("rb") as file:
+    def run(self, *options, output=None):
+        window, output = ("--start", START.isoformat()), output or self.output
+        usage = watch_process([*self._tracker, "passes", *window, "-o", output, *options])
+        with output.open("rb") as file:
             self.digests.add(hashlib.file_digest(file, "sha256").digest())
         return usage
+
+    def run_twice_at_once(self):
+        """Two cores that share a cache or a host give less than double, whatever runs on them."""
+        outputs = [self.output, self.output.with_stem("again")]
+        with ThreadPoolExecutor(2) as threads:
+            return max(threads.map(lambda output: self.run(output=output), outputs))
 
 
 def report(title, runs, *others_mb):
@@ -52,6 +59,10 @@ def report(title, runs, *others_mb):
         f" largest process {most_mb:4.0f} MB",
         flush=True,
     )
+
+
+def report_ratios(title, ratios):
+    print(f"{title:32} {median(ratios):5.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
 
 
 def on_dask(job, folder):
@@ -83,14 +94,15 @@ def main():
     describe_machine()
     with tempfile.TemporaryDirectory() as name:
         job = Job(Path(name))
-        pairs = [(job.run(), job.run("--workers", "2")) for _ in range(rounds)]
+        ways = job.run, lambda: job.run("--workers", "2"), job.run_twice_at_once
+        runs = [[way() for way in ways] for _ in range(rounds)]
         count, size_mb = pq.read_metadata(job.output).num_rows, job.output.stat().st_size / 1e6
         print(f"{count:,} passes, {size_mb:.0f} MB of Parquet")
-        report("one process", [one for one, _ in pairs])
-        report("two workers", [two for _, two in pairs])
-        ratios = sorted(one.wall_s / two.wall_s for one, two in pairs)
-        low, middle, high = ratios[0], median(ratios), ratios[-1]
-        print(f"two workers are {middle:.2f} times as fast ({low:.2f} to {high:.2f})")
+        titles = "one process", "two workers", "two whole jobs at once"
+        for title, of_one_way in zip(titles, zip(*runs, strict=True), strict=True):
+            report(title, of_one_way)
+        report_ratios("speed-up of two workers", [one.wall_s / two.wall_s for one, two, _ in runs])
+        report_ratios("speed-up of two jobs", [2 * one.wall_s / b.wall_s for one, _, b in runs])
         on_dask(job, Path(name))
     assert len(job.digests) == 1, "the files differ"
     print("every file has the same bytes")
