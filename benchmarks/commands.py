@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 from statistics import median
 
 from benchmarks.common import CATALOGUE, describe_machine, run_process
@@ -39,7 +40,7 @@ def main():
         script = [sys.executable, "-c", SKYFIELD_SCRIPT, CATALOGUE]
         configured = [*homes[1], *passes[len(tracker) :]]
         subprocess.run([*homes[1], "init", *place], check=True, capture_output=True)
-        with open(f"{folder}/1/tracker.toml", "a") as settings:
+        with Path(folder, "1", "tracker.toml").open("a") as settings:
             settings.write("\n[daemon]\ndays_ahead = 3\n")
         commands = {
             "passes of one satellite": [*passes, "ISS (ZARYA)"],

@@ -15,7 +15,7 @@ from tracker.operations.selection import Selection, select_stations, select_time
 
 @click.command("demo")
 @click.option("--serve", is_flag=True, help="Run a daemon on it, and serve the dashboard.")
-@click.option("--port", type=click.IntRange(0, 65535), metavar="N", help="For --serve.")
+@click.option("--port", type=options.Integer(0, 65535), metavar="N", help="For --serve.")
 @options.format_option()
 @click.pass_obj
 def command(own: App, serve: bool, port: int | None, format_: str) -> None:

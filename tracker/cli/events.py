@@ -21,7 +21,7 @@ _ROWS_IN_A_TABLE = 50
 @click.option("--end", type=options.TIME, help="Only up to this time.")
 @click.option(
     "--limit",
-    type=click.IntRange(1, 10**9),
+    type=options.Integer(1, 10**9),
     metavar="N",
     help=f"Only the latest N. Default: {_ROWS_IN_A_TABLE} in a table, otherwise all.",
 )

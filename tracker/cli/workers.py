@@ -22,7 +22,7 @@ def _address(text: str) -> str:
 worker_options = options.stack(
     click.option(
         "--workers",
-        type=click.IntRange(1, MAX_WORKERS),
+        type=options.Integer(1, MAX_WORKERS),
         metavar="N",
         help="Search in N processes. Default: 1.",
     ),

@@ -18,7 +18,6 @@ from tracker.sources.turns import Turns
 from tracker.store.ledger import Ledger
 from tracker.store.sources import QueryState, query_states
 
-FIELDS = ["name", "kind", "last_success", "next_try", "error", "note"]
 LISTING = ""  # The key under which a failure to list a feed's queries is kept.
 
 
@@ -118,7 +117,7 @@ class Books:
 
 
 def source_rows(app: App) -> list[dict[str, Any]]:
-    """A row of `FIELDS` for each source. A folder has no `next_try`: it is always watched."""
+    """A row for each source. A folder has no `next_try`: it is always watched."""
     with closing(Books(app)) as books:
         return [books.row(entry) for entry in configured_sources(app)]
 
