@@ -1,5 +1,6 @@
 """Stored passes and their events, on a clock that the test moves by hand."""
 
+import threading
 from datetime import timedelta
 
 import pytest
@@ -245,6 +246,25 @@ def test_a_receiver_that_is_back_hears_a_pass_in_order_despite_a_bad_event():
     wait_for(lambda: courier.outcomes() == {1: "OSError: not now", 2: None, 3: None})
     courier.stop()
     assert taken == [2, 3]
+
+
+def test_a_receiver_carries_on_when_its_station_went_and_came_back_during_a_call():
+    taken, may_answer = [], threading.Event()
+    first, second = (Event(n, "pass.aos", EPOCH, {"id": n}) for n in (1, 2))
+
+    def send(event):
+        taken.append(event.id)
+        may_answer.wait(10)
+
+    courier = Courier(Receiver("slow", send), Clock())
+    courier.add([first])
+    wait_for(lambda: taken)
+    courier.replace([])
+    courier.replace([first, second])
+    may_answer.set()
+    wait_for(lambda: courier.outcomes() == {1: None, 2: None})
+    courier.stop()
+    assert taken == [1, 2]
 
 
 @pytest.mark.parametrize(

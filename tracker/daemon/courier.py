@@ -142,6 +142,9 @@ class Courier:
     def _choose(self) -> tuple[Event | None, float | None]:
         """An event to send now, or how long to wait for one."""
         waits_s = []
+        # A call can succeed for an event that was withdrawn and queued again meanwhile.
+        while self._untried and self._untried[0][1] not in self._owed:
+            heapq.heappop(self._untried)
         if self._untried:
             event = self._owed[self._untried[0][1]]
             wait_s = self._clock.real_s_until(event.time)
