@@ -154,6 +154,22 @@ def test_one_daemon_leads_and_no_event_is_lost_when_it_goes(
         assert len(shack.heard("pass.aos")) == 1
 
 
+def test_status_warns_when_alerts_would_go_to_a_leader_with_no_notifier(network, site):
+    _, _, tokyo, osaka = network
+    with (osaka.home / "tracker.toml").open("a") as settings:
+        settings.write("\n[[notifiers]]\nkind = 'command'\ncommand = ['true']\n")
+
+    def warned():
+        return "leads but has no notifier" in str(site.status()["warnings"])
+
+    first = tokyo.start()
+    second = osaka.start()
+    second.until(warned)
+    first.kill()
+    second.says("serving osaka; fetching and planning")
+    tokyo.start().until(lambda: len(site.status()["daemons"]) == 2 and not warned())
+
+
 def test_a_busy_holder_keeps_its_lease_and_a_silent_one_cannot_write(
     postgres, postgres_database, app, monkeypatch
 ):

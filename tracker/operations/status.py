@@ -112,6 +112,14 @@ def _between_daemons(alive: Sequence[DaemonRecord], owed: Mapping[str, int]) -> 
     present = {row["name"] for record in alive for row in record.report["receivers"]}
     for name in sorted(owed.keys() - present) if alive else ():
         yield f"no running daemon has {name}, which is still owed events ({owed[name]:,})"
+    mute = [record for record in alive if not _has_notifier(record)]
+    for record in mute if len(mute) < len(alive) else ():
+        if record.report["leading"]:
+            yield f"{record.label} leads but has no notifier, so none is told if a source fails"
+
+
+def _has_notifier(record: DaemonRecord) -> bool:
+    return any(row["name"].startswith("notifier ") for row in record.report["receivers"])
 
 
 def _warnings(
