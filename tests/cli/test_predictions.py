@@ -150,6 +150,16 @@ def test_a_file_and_a_place_need_no_home(cli, write, tmp_path):
     assert not (tmp_path / "none").exists()
 
 
+def test_a_file_of_elements_may_be_in_a_code_page(cli, tmp_path):
+    path = tmp_path / "old.tle"
+    path.write_bytes("\n".join(["СПУТНИК", *XI_IV.strip().splitlines()[-2:]]).encode("cp1251"))
+    assert cli.json(f"{WEEK} --encoding cp1251 --elements", str(path))[0]["name"] == "СПУТНИК"
+
+
+def test_an_option_of_a_place_is_not_taken_for_one_of_a_stored_station(cli):
+    assert "tracker station set" in cli.error("passes --timezone Asia/Tokyo", status=2)
+
+
 def test_old_and_decayed_elements_get_one_warning_each(cli):
     doomed = {"MEAN_MOTION": 15.9, "BSTAR": 0.002, "OBJECT_NAME": "DOOMED"}
     cli("ingest -", input=omm_json(*(doomed | {"NORAD_CAT_ID": n} for n in range(1, 6))))

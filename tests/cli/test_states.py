@@ -128,6 +128,21 @@ def test_typed_elements_are_vallados_example_2_6(cli):
     assert positions_km(rows)[0] == pytest.approx([6525.368, 6861.532, 6449.119], abs=2e-3)
 
 
+def test_an_alpha_5_number_starts_a_numbered_satellite(cli):
+    for number in ("A0005", "100005"):
+        cli(f"sat add {number} --epoch 2021-02-08 --a 7000 --inclination 50")
+    assert [(row["norad_id"], row["name"]) for row in cli.json("sat list")] == [(100005, None)]
+
+
+def test_an_orbit_that_ends_as_the_window_starts_is_not_called_stale(cli):
+    for epoch in ("2021-02-08", "2021-06-01"):
+        cli(f"sat add X --epoch {epoch} --a 7000 --inclination 50")
+    look = "ephemeris X --propagator two-body --hours 1 --start"
+    assert "stale" in cli(f"{look} 2021-05-31T23:30").stderr
+    cli(EVERYWHERE)
+    assert not cli("passes X --propagator two-body --start 2021-06-01").stderr
+
+
 def test_a_typed_state_joins_only_an_exact_name(cli):
     state = "--epoch 2021-02-08 --frame itrf --r 7000 -10 0 --v 0 -5 5"
     for name in ("SAT-1", "sat-1", "SAT"):

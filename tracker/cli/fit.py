@@ -32,7 +32,7 @@ _OMM_ENCODINGS = {".json": "json", ".xml": "xml", ".kvn": "kvn", ".omm": "kvn"}
     "--output",
     "-o",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Write a TLE, or an OMM if it ends in .json, .xml or .kvn.",
+    help="Write a TLE, or an OMM if it ends in .json, .xml, .kvn or .omm.",
 )
 @click.option("--store", is_flag=True, help="Store the result, and pin the satellite to it.")
 @click.option(
@@ -118,7 +118,7 @@ def _text(app: App, elements: ElementSet, path: Path) -> str:
     if encoding := _OMM_ENCODINGS.get(path.suffix.lower()):
         return as_omm(elements, encoding, app.clock.now())
     if path.suffix.lower() == ".csv":
-        raise TrackerError("elements are written as a TLE, or as an OMM in .json, .xml or .kvn")
+        raise TrackerError("elements are written as a TLE, or an OMM in .json, .xml, .kvn or .omm")
     if not elements.norad_id:
         note(f"It has no catalogue number, so the TLE says {UNNUMBERED}.")
     return as_tle(elements)

@@ -46,6 +46,7 @@ from tracker.sky.filters import PassFilter, parse_hours
 @click.option(
     "--ignore-checksum", is_flag=True, help="With --elements: accept wrong TLE checksums."
 )
+@options.encoding_option
 @place_options
 @options.utc_option
 @options.alarm_option
@@ -78,6 +79,7 @@ def command(
     propagator: str | None,
     elements: tuple[str, ...],
     ignore_checksum: bool,
+    encoding: str | None,
     utc: bool,
     alarm: float | None,
     format_: str,
@@ -101,6 +103,11 @@ def command(
     horizon_deg = here.pop("horizon_deg", None)
     if here and station_names:
         raise click.UsageError("give --station or describe a place, not both")
+    if here and not here.keys() & {"lat_deg", "lon_deg"}:
+        raise click.UsageError(
+            "--alt, --mask, --timezone and --refraction describe a place: give --lat and --lon "
+            "too, or change a stored station with tracker station set"
+        )
     if elements and link and not frequency:
         raise click.UsageError("transmitters are in the database: give --frequency with --elements")
     if elements and groups:
@@ -112,7 +119,7 @@ def command(
     if elements:
         from tracker.operations.ingest import read_orbits
 
-        documents = (open_document(name, ignore_checksum) for name in elements)
+        documents = (open_document(name, ignore_checksum, encoding) for name in elements)
         orbits = [orbit for document in documents for orbit in read_orbits(app, document).records]
         timeline = timeline_of_files(app, orbits, names, propagator)
     else:

@@ -144,7 +144,8 @@ def _verdict(result: Lifetime, now_s: float) -> str:
     verb = "comes" if result.reentry_s > now_s else "has probably come"
     latest = _day(result.latest_s) if result.latest_s else "decades from now"
     span = f"between {_day(result.earliest_s)} and {latest}"
-    return f"{verb} down around {_day(result.reentry_s)}, {span}"
+    around = f"{verb} down around {_day(result.reentry_s)}"
+    return around if latest == _day(result.earliest_s) else f"{around}, {span}"
 
 
 def _day(time_s: float) -> str:

@@ -106,7 +106,8 @@ def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) ->
     limit_days = app.stale_days
     from_s, to_s = np.maximum(timeline.start_s, start_s), np.minimum(timeline.end_s, end_s)
     epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])
-    age_days = np.where(from_s <= to_s, np.abs((from_s + to_s) / 2 - epoch_s) / DAY_S, 0)
+    used = (timeline.start_s <= end_s) & (timeline.end_s > start_s)  # The window may be an instant.
+    age_days = np.where(used, np.abs((from_s + to_s) / 2 - epoch_s) / DAY_S, 0)
     old = np.flatnonzero(age_days > limit_days).tolist()
     stale = np.array([leg for leg in old if not isinstance(timeline.orbits[leg], Ephemeris)], int)
     if len(stale):

@@ -71,7 +71,8 @@ def typed_state(epoch: datetime, frame: TypedFrame, r_km: Floats, v_km_s: Floats
 def add_state(app: App, text: str, state: StateVector, settings: dict[str, Any]) -> Satellite:
     """To the satellite with exactly this name, number or id, which is created if there is none."""
     _, number, cospar_id = satellite_keys(text)
-    is_number = text.strip().isdigit()
+    # Beside --norad-id, something like M2003 is a name rather than a number in Alpha-5.
+    is_number = text.strip().isdigit() or bool(number and not state.norad_id)
     orbit: Orbit = replace(
         state,
         name=None if is_number or cospar_id else clean_name(text),

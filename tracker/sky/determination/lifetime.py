@@ -66,7 +66,8 @@ def forecast(history: History, weather: SpaceWeather) -> Lifetime:
             return result
         if not fit_days:
             raise TrackerError(
-                f"its last set shows no drag, and a fit takes {_LEAST_FIT_DAYS} days of sets"
+                "it is too early to tell: the last set's BSTAR shows no drag, and fitting the "
+                f"decay takes {_LEAST_FIT_DAYS} days of sets"
             )
         return replace(result, status="manoeuvres", fit_days=fit_days)  # By steady thrust.
 
