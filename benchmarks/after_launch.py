@@ -79,7 +79,12 @@ def timing_cost(app, satellites=3000, depth=20):
     history = [replace(one, epoch=now - timedelta(age)) for age in range(depth) for one in sets]
     with app.db.write() as connection:
         ids = store_orbits(connection, history, "benchmark", now).satellite_ids
-        learn_s, _ = cpu_seconds(update_drifts, connection, [(key, now) for key in ids])
+
+    def learn():  # Most of it follows the commit.
+        with app.db.write() as connection:
+            update_drifts(connection, [(key, now) for key in ids])
+
+    learn_s, _ = cpu_seconds(learn)
     start, end = now + timedelta(1), now + timedelta(2)
     timeline = select_timeline(app, Selection(), start, end)
     search_s, passes = cpu_seconds(
