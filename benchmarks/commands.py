@@ -40,8 +40,7 @@ def main():
         script = [sys.executable, "-c", SKYFIELD_SCRIPT, CATALOGUE]
         configured = [*homes[1], *passes[len(tracker) :]]
         subprocess.run([*homes[1], "init", *place], check=True, capture_output=True)
-        with Path(folder, "1", "tracker.toml").open("a") as settings:
-            settings.write("\n[daemon]\ndays_ahead = 3\n")
+        Path(folder, "1", "tracker.toml").write_text("[daemon]\ndays_ahead = 3\n")
         commands = {
             "passes of one satellite": [*passes, "ISS (ZARYA)"],
             "the same with settings to check": [*configured, "ISS (ZARYA)"],

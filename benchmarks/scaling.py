@@ -26,7 +26,7 @@ START = datetime(2026, 3, 30, tzinfo=UTC)
 USUAL = {"satellites": 1000, "stations": 30, "days": 3}
 FACTORS = 3, 10
 HISTORY_SATELLITES, SETS_A_DAY = 100, 3
-ROUNDS = 7
+ROUNDS = 21  # The pace of a shared machine swings by more than the difference sought.
 
 
 def passes_command(home, sets, stations):
