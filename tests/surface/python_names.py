@@ -102,7 +102,8 @@ def _class_lines(path, kind):
         yield from _parameters(path, kind, _internal(kind))
     for name in attributes(kind):
         yield f"{path}.{name}"
-        if _is_ours(member := getattr(kind, name, None)) and inspect.isroutine(member):
+        member = getattr(kind, name, None)
+        if _is_ours(member) and inspect.isroutine(member) and callable(member):
             yield from _parameters(f"{path}.{name}", member)
     for name in ("__len__", "__iter__", "__getitem__", "__enter__"):
         if name in vars(kind):

@@ -78,7 +78,10 @@ def fit_states(time_s: Floats, states: States, bstar: float | None = None) -> St
     x = solve(x, len(time_s))
     best = result(x)
     if bstar is None:
-        dragged = result(solve(np.append(x, 0.0), len(time_s)))
+        with_drag = solve(np.append(x, 0.0), len(time_s))
+        # If the first solution had stalled, BSTAR must not get the credit for the extra steps.
+        again = result(solve(with_drag[:-1], len(time_s)))
+        best, dragged = min(best, again, key=lambda fit: fit.rms_km), result(with_drag)
         drag_shows = dragged.rms_km < _WORTHWHILE_DRAG * best.rms_km
         if drag_shows and 0 < dragged.elements.bstar_per_earth_radius < 1:
             best = dragged
