@@ -112,9 +112,9 @@ def _between_daemons(alive: Sequence[DaemonRecord], owed: Mapping[str, int]) -> 
     present = {row["name"] for record in alive for row in record.report["receivers"]}
     for name in sorted(owed.keys() - present) if alive else ():
         yield f"no running daemon has {name}, which is still owed events ({owed[name]:,})"
-    mute = [record for record in alive if not _has_notifier(record)]
-    for record in mute if len(mute) < len(alive) else ():
-        if record.report["leading"]:
+    any_notifier = any(map(_has_notifier, alive))
+    for record in alive:
+        if any_notifier and record.report["leading"] and not _has_notifier(record):
             yield f"{record.label} leads but has no notifier, so none is told if a source fails"
 
 
