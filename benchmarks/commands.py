@@ -33,23 +33,21 @@ def main():
             [sys.executable, "-m", "tracker", "--home", f"{folder}/{k}"] for k in range(ROUNDS)
         ]
         report("ingest the catalogue", [run_process([*h, "ingest", CATALOGUE]) for h in homes])
-        tracker = homes[0]
+        plain, configured = homes[:2]
         place = ["--lat", "52.0", "--lon", "4.4", "--horizon", "5"]
-        subprocess.run([*tracker, "init", *place], check=True, capture_output=True)
-        passes = [*tracker, "passes", "--start", "2026-03-30"]
-        script = [sys.executable, "-c", SKYFIELD_SCRIPT, CATALOGUE]
-        configured = [*homes[1], *passes[len(tracker) :]]
-        subprocess.run([*homes[1], "init", *place], check=True, capture_output=True)
+        for tracker in (plain, configured):
+            subprocess.run([*tracker, "init", *place], check=True, capture_output=True)
         Path(folder, "1", "tracker.toml").write_text("[daemon]\ndays_ahead = 3\n")
+        passes = ["passes", "--start", "2026-03-30"]
         commands = {
-            "passes of one satellite": [*passes, "ISS (ZARYA)"],
-            "the same with settings to check": [*configured, "ISS (ZARYA)"],
-            "the same by a Skyfield script": script,
+            "passes of one satellite": [*plain, *passes, "ISS (ZARYA)"],
+            "the same with settings to check": [*configured, *passes, "ISS (ZARYA)"],
+            "the same by a Skyfield script": [sys.executable, "-c", SKYFIELD_SCRIPT, CATALOGUE],
         }
         rounds = [[run_process(command) for command in commands.values()] for _ in homes]
         for title, runs in zip(commands, zip(*rounds, strict=True), strict=True):
             report(title, runs)
-        week = [*passes, "--all", "--hours", "168", "--format", "json"]
+        week = [*plain, *passes, "--all", "--hours", "168", "--format", "json"]
         report("passes of the whole catalogue for 7 days, as JSON", [run_process(week)])
 
 
