@@ -12,19 +12,19 @@ from benchmarks.common import CATALOGUE, DATA, cpu_seconds, describe_machine
 from benchmarks.timing_replay import DELFT, replay
 from tracker import read_elements, read_stations
 from tracker.app import App
+from tracker.determination.history import History
+from tracker.determination.lifetime import forecast, known_at
 from tracker.files.document import load_document
 from tracker.files.space_weather import read_space_weather
-from tracker.operations import fit
-from tracker.operations.identify import identify, load_curves
+from tracker.operations.catalogue.stations import add_station
+from tracker.operations.determination import fit
+from tracker.operations.determination.identify import identify, load_curves
+from tracker.operations.prediction.timing_errors import add_timing_errors
 from tracker.operations.selection import Selection, select_timeline, timeline_of_files
-from tracker.operations.stations import add_station
-from tracker.operations.timing import add_timing_errors
-from tracker.sky.determination.history import History
-from tracker.sky.determination.lifetime import forecast, known_at
-from tracker.sky.search import search_passes
-from tracker.sky.time import DAY_S, parse_time, to_datetime
-from tracker.store.drifts import update_drifts
+from tracker.sky.earth.time import DAY_S, parse_time, to_datetime
+from tracker.sky.passes.search import search_passes
 from tracker.store.orbits import store_orbits
+from tracker.store.timing_errors import update_drifts
 
 CUBESATS = ["decay-ledsat-49069.tle", "decay-move-ii-43780.tle"]
 SMOG_P, ATL_1 = "437.1[45]", "437.17"

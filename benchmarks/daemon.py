@@ -11,8 +11,8 @@ from sqlalchemy import func, select
 from benchmarks.common import CATALOGUE, describe_machine
 from benchmarks.running import DELFT, hundred_satellites, running, store
 from tracker import read_elements
-from tracker.daemon.courier import AHEAD_S
-from tracker.operations.stations import add_station
+from tracker.daemon.delivery import AHEAD_S
+from tracker.operations.catalogue.stations import add_station
 from tracker.store.tables.daemon import passes
 
 

@@ -12,9 +12,9 @@ from benchmarks.common import DATA, cpu_seconds, describe_machine
 from tests.truth import DAYS, miss_m, numerical, precise, sentinel_day, weather
 from tracker import Ephemeris, Segment, read_elements
 from tracker.kit import installed_propagator
-from tracker.sky.celestial import _hourly, _knots
-from tracker.sky.frames import teme_to_itrf
-from tracker.sky.time import to_datetime
+from tracker.sky.earth.celestial import _hourly, _knots
+from tracker.sky.earth.frames import teme_to_itrf
+from tracker.sky.earth.time import to_datetime
 
 MODELS = {
     "all forces, degree 70": {},

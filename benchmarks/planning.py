@@ -13,7 +13,7 @@ from datetime import UTC, datetime, timedelta
 from benchmarks.common import DATA, cpu_seconds, describe_machine
 from tracker import find_passes, read_elements, read_stations
 from tracker.planning.problem import Opportunity, Problem, SatelliteRules, StationRules
-from tracker.planning.solve import best_plan
+from tracker.planning.solver.solve import best_plan
 
 START = datetime(2026, 4, 28, tzinfo=UTC)
 END = START + timedelta(days=7)

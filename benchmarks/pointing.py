@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.common import DATA, cpu_seconds, describe_machine
 from tests.pointing import angle_deg, driven, keeps_to, paths
 from tracker import Station, find_passes, read_elements
-from tracker.planning.mount import Mount
-from tracker.planning.pointing import plan_track
+from tracker.hardware.mount import Mount
+from tracker.hardware.pointing import plan_track
 
 START = datetime(2025, 3, 1, tzinfo=UTC)
 LATITUDES = (0, 20, 35, 45, 50, 52, -34, -51)

@@ -14,10 +14,10 @@ from pathlib import Path
 from benchmarks.common import CATALOGUE
 from tracker import Station, read_elements
 from tracker.app import App
-from tracker.operations.stations import add_station
-from tracker.sky.time import format_time
+from tracker.operations.catalogue.stations import add_station
 from tracker.store.orbits import store_orbits
 from tracker.store.satellites import update_satellites
+from tracker.text import format_time
 
 START = datetime(2026, 3, 30, tzinfo=UTC)
 DELFT = Station("delft", 52.0, 4.4, horizon_deg=5)

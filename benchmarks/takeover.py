@@ -11,7 +11,7 @@ from benchmarks.running import DELFT, running
 from tests.databases import Postgres
 from tests.relay import Relay
 from tracker import read_elements
-from tracker.operations.stations import add_station
+from tracker.operations.catalogue.stations import add_station
 from tracker.store.daemons import list_daemons
 
 SLOW_S = 0.1

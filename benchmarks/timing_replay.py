@@ -7,9 +7,9 @@ import numpy as np
 
 from tracker import Station, find_passes
 from tracker.api import installed_propagator
-from tracker.sky.determination.drift import timeline_drifts, with_timing_errors
-from tracker.sky.time import DAY_S
-from tracker.sky.timeline import Timeline
+from tracker.determination.timing_errors import timeline_drifts, with_timing_errors
+from tracker.sky.earth.time import DAY_S
+from tracker.sky.orbits.timeline import Timeline
 
 DELFT = Station("delft", 52.0, 4.4, 10)
 AHEAD_DAYS = 8

@@ -13,8 +13,9 @@ import pytest
 from tests.support import EPOCH, XI_IV
 from tracker.app import App
 from tracker.clock import Clock
-from tracker.operations.status import status
-from tracker.sky.time import format_time, parse_time
+from tracker.operations.monitoring.status import status
+from tracker.sky.earth.time import parse_time
+from tracker.text import format_time
 
 FORKS = multiprocessing.get_context("forkserver")
 FORKS.set_forkserver_preload(

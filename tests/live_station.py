@@ -13,12 +13,12 @@ from tests.support import XI_IV_OMM, omm_json
 from tracker import Station
 from tracker.app import App
 from tracker.files.document import Document
-from tracker.operations.ingest import ingest
-from tracker.operations.predict import predict_passes
+from tracker.hardware.transmitter import Transmitter
+from tracker.operations.catalogue.stations import add_station
+from tracker.operations.catalogue.transmitters import add_transmitter
+from tracker.operations.elements.ingest import ingest
+from tracker.operations.prediction.search import predict_passes
 from tracker.operations.selection import Selection, select_stations, select_timeline
-from tracker.operations.stations import add_station
-from tracker.operations.transmitters import add_transmitter
-from tracker.sky.transmitter import Transmitter
 from tracker.store.contacts import Contact, insert_contacts, update_contact
 
 DOWNLINK_HZ = 437_000_000

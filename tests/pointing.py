@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tracker.sky.fleet import states_along
-from tracker.sky.look import look_angles
+from tracker.sky.orbits.batch import states_along
+from tracker.sky.site.look import look_angles
 
 
 def direction(azimuth_deg, elevation_deg):

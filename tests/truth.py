@@ -8,7 +8,7 @@ import numpy as np
 from tracker import read_elements
 from tracker.kit import teme_to_gcrf
 from tracker.kit.frames import itrf_to_teme, to_datetime
-from tracker.sky.frames import teme_to_itrf
+from tracker.sky.earth.frames import teme_to_itrf
 from tracker_plugins.propagators.numerical import register_propagators
 from tracker_plugins.propagators.numerical.settings import NumericalSettings
 

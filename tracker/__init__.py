@@ -13,28 +13,28 @@ if TYPE_CHECKING:
     from tracker.api import read_stations as read_stations
     from tracker.errors import TrackerError as TrackerError
     from tracker.hookspecs import hookimpl as hookimpl
-    from tracker.sky.ephemeris import Ephemeris as Ephemeris
-    from tracker.sky.ephemeris import Segment as Segment
-    from tracker.sky.mask import Mask as Mask
-    from tracker.sky.orbits import ElementSet as ElementSet
-    from tracker.sky.orbits import StateVector as StateVector
-    from tracker.sky.passes import Pass as Pass
-    from tracker.sky.passes import Passes as Passes
-    from tracker.sky.spacecraft import Manoeuvre as Manoeuvre
-    from tracker.sky.spacecraft import Spacecraft as Spacecraft
-    from tracker.sky.station import Station as Station
+    from tracker.sky.orbits.ephemeris import Ephemeris as Ephemeris
+    from tracker.sky.orbits.ephemeris import Segment as Segment
+    from tracker.sky.orbits.kinds import ElementSet as ElementSet
+    from tracker.sky.orbits.kinds import StateVector as StateVector
+    from tracker.sky.orbits.spacecraft import Manoeuvre as Manoeuvre
+    from tracker.sky.orbits.spacecraft import Spacecraft as Spacecraft
+    from tracker.sky.passes.results import Pass as Pass
+    from tracker.sky.passes.results import Passes as Passes
+    from tracker.sky.site.mask import Mask as Mask
+    from tracker.sky.site.station import Station as Station
 
 _MODULES = {
-    "ElementSet": "sky.orbits",
-    "Ephemeris": "sky.ephemeris",
-    "Manoeuvre": "sky.spacecraft",
-    "Mask": "sky.mask",
-    "Pass": "sky.passes",
-    "Passes": "sky.passes",
-    "Segment": "sky.ephemeris",
-    "Spacecraft": "sky.spacecraft",
-    "StateVector": "sky.orbits",
-    "Station": "sky.station",
+    "ElementSet": "sky.orbits.kinds",
+    "Ephemeris": "sky.orbits.ephemeris",
+    "Manoeuvre": "sky.orbits.spacecraft",
+    "Mask": "sky.site.mask",
+    "Pass": "sky.passes.results",
+    "Passes": "sky.passes.results",
+    "Segment": "sky.orbits.ephemeris",
+    "Spacecraft": "sky.orbits.spacecraft",
+    "StateVector": "sky.orbits.kinds",
+    "Station": "sky.site.station",
     "TrackerError": "errors",
     "find_passes": "api",
     "hookimpl": "hookspecs",

@@ -7,18 +7,18 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
+from tracker.determination.timing_errors import timeline_drifts, with_timing_errors
 from tracker.files.document import load_document
 from tracker.files.reading import Content, read_document, single_mask
 from tracker.registry import Registry
-from tracker.sky.determination.drift import timeline_drifts, with_timing_errors
-from tracker.sky.mask import Mask
-from tracker.sky.orbits import Orbit
-from tracker.sky.passes import Passes
-from tracker.sky.propagation import Propagator
-from tracker.sky.search import search_passes
-from tracker.sky.station import Station
-from tracker.sky.time import to_seconds
-from tracker.sky.timeline import Timeline
+from tracker.sky.earth.time import to_seconds
+from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.propagation import Propagator
+from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.passes.results import Passes
+from tracker.sky.passes.search import search_passes
+from tracker.sky.site.mask import Mask
+from tracker.sky.site.station import Station
 
 
 @cache

@@ -12,7 +12,7 @@ from tracker.workers import ALONE
 if TYPE_CHECKING:
     from tracker.registry import Registry
     from tracker.settings import Settings
-    from tracker.store.database import Database
+    from tracker.store.engine.database import Database
 
 STALE_DAYS = 7.0
 _WRITTEN_EMPTY = ("elements", "daemon", "plan")  # By tracker init.
@@ -78,8 +78,8 @@ class App:
 
     @cached_property
     def db(self) -> "Database":
-        from tracker.store.database import Database
-        from tracker.store.migrate import make_ready
+        from tracker.store.engine.database import Database
+        from tracker.store.engine.migrate import make_ready
 
         database = Database(self.db_url)
         try:

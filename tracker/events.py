@@ -7,8 +7,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from tracker.errors import TrackerError
-from tracker.files.identifiers import printable
-from tracker.sky.time import format_time
+from tracker.text import format_time, printable
 
 PASS_KINDS = ("pass.upcoming", "pass.aos", "pass.tca", "pass.los")
 KINDS = (

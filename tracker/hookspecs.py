@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tracker.events import Event
     from tracker.files.reading import Reader
     from tracker.kit.daemon import Notifier, Service
-    from tracker.sky.propagation import Force, Propagator
+    from tracker.sky.orbits.propagation import Force, Propagator
     from tracker.sources.feeds import Source
 
 hookspec = pluggy.HookspecMarker("tracker")

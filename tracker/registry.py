@@ -16,7 +16,7 @@ import pluggy
 from tracker import hookspecs
 from tracker.errors import TrackerError
 from tracker.files.reading import Reader
-from tracker.sky.propagation import Force, Propagator
+from tracker.sky.orbits.propagation import Force, Propagator
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from tracker.kit import TrackerError, format_time
 from tracker.kit.operations import Operations, parse_moment
 
+from .errors import RefusalError
 from .limits import MAX_SEARCH, MAX_WINDOW_DAYS, require_search
-from .refusals import RefusalError
 
 MAX_PAGE = 10_000
 

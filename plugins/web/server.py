@@ -14,11 +14,11 @@ from fastapi.staticfiles import StaticFiles
 
 from tracker.kit.operations import Operations
 
-from .guard import Guard
-from .refusals import HANDLERS, Problem
+from .auth import Guard
+from .errors import HANDLERS, Problem
 from .routes import calendar, catalogue, contacts, events, health, passes, sky
 from .settings import WebSettings
-from .site import Clock, Site
+from .state import Clock, Site
 from .tokens import Tokens
 
 _STATIC = Path(__file__).parent / "static"

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from tests.shells import Shell
 from tests.support import omm_json
-from tracker.cli.completion import values
+from tracker.cli.commands.completion import values
 from tracker.cli.main import main
 
 SYNTAX = """X $(touch a) `touch b`; it's "q" \\ !! * a,b:c=d & <e> #~{1,2}"""

@@ -5,7 +5,7 @@ import click
 import pytest
 
 from tracker import TrackerError
-from tracker.cli.figures import PICTURE, figure
+from tracker.cli.render.figures import PICTURE, figure
 
 
 def test_a_name_stays_text(tmp_path):

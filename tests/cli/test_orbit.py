@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from pytest import approx
 
 from tracker import astro
+from tracker.cli.commands.orbit import command
 from tracker.cli.main import main
-from tracker.cli.orbit import command
 
 PAGE = Path(__file__).parents[2] / "docs/orbit-toolkit.md"
 SLOW = {"delta-vega", "halo", "lyapunov", "dro", "n-body", "three-body"}
@@ -207,7 +207,6 @@ def test_the_python_in_the_manual_runs_and_every_public_name_is_there():
 
 
 def test_the_toolkit_loads_nothing_heavy_until_it_is_needed():
-    script = (
-        "import sys, tracker.cli.orbit; print({'scipy', 'numba', 'matplotlib'} & {*sys.modules})"
-    )
+    heavy = "{'scipy', 'numba', 'matplotlib'}"
+    script = f"import sys, tracker.cli.commands.orbit; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -7,7 +7,7 @@ from skyfield.api import EarthSatellite, load, wgs84
 
 from tests.support import XI_IV
 from tracker.files.coastlines import coastlines_deg
-from tracker.operations.plots import mapped_tracks, pass_curve
+from tracker.operations.export.plots.data import mapped_tracks, pass_curve
 from tracker.operations.selection import Selection
 
 START = datetime(2021, 2, 8, tzinfo=UTC)

@@ -16,14 +16,14 @@ from tests.support import EPOCH, omm_json
 from tracker.app import App
 from tracker.clock import Clock
 from tracker.files.document import Document
-from tracker.operations.ingest import ingest
-from tracker.operations.stored_passes import refresh_passes
-from tracker.sky.time import format_time
-from tracker.store import migrate
-from tracker.store.database import Database
+from tracker.operations.elements.ingest import ingest
+from tracker.operations.prediction.stored_passes import refresh_passes
+from tracker.store.engine import migrate
+from tracker.store.engine.database import Database
 from tracker.store.events import record_event
 from tracker.store.tables.daemon import events, passes
 from tracker.store.tables.satellites import orbits
+from tracker.text import format_time
 
 SATELLITES = 54  # Enough for prediction to take two transactions.
 

@@ -10,11 +10,10 @@ import pytest
 from tests.daemons import RECORDER, Process, shifted, wait_for
 from tests.relay import Relay
 from tests.support import omm_json
-from tracker.sky.time import parse_time
-from tracker.store import leases
-from tracker.store.database import Database, DatabaseError
+from tracker.sky.earth.time import parse_time
+from tracker.store.engine.database import Database, DatabaseError
+from tracker.store.engine.locks import leases, open_locks
 from tracker.store.events import record_event
-from tracker.store.locks import open_locks
 
 # So that no test waits for the real lease. benchmarks/takeover.py measures that one.
 SHORT_LEASE = "from tracker.store import leases\nleases.LEASE_S = 4\n"

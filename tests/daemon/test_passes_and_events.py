@@ -10,14 +10,14 @@ from tests.daemons import wait_for
 from tests.plugins.test_state_files import oem, oem_segment, opm, sp3
 from tests.support import EPOCH, XI_IV_OMM, omm_json
 from tracker.clock import Clock
-from tracker.daemon.courier import Courier
+from tracker.daemon.delivery import Courier
 from tracker.daemon.dispatch import Dispatcher
 from tracker.daemon.jobs import passes, upkeep
 from tracker.events import PASS_KINDS, Event
-from tracker.operations.events import event_rows
-from tracker.operations.receivers import Receiver, notifier_receivers
-from tracker.operations.stored_passes import refresh_passes
-from tracker.sky.time import parse_time
+from tracker.operations.monitoring.events import event_rows
+from tracker.operations.monitoring.subscribers import Receiver, notifier_receivers
+from tracker.operations.prediction.stored_passes import refresh_passes
+from tracker.sky.earth.time import parse_time
 from tracker.store.deliveries import Share
 from tracker.store.tables.daemon import passes as passes_table
 

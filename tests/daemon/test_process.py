@@ -16,7 +16,7 @@ from tests.daemons import shifted
 from tests.support import missing, omm_json
 from tracker import Station
 from tracker.events import PASS_KINDS
-from tracker.sky.time import parse_time
+from tracker.sky.earth.time import parse_time
 from tracker.store.stations import insert_stations
 
 SERVICES = """

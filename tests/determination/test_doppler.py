@@ -11,7 +11,8 @@ from skyfield.api import EarthSatellite, load, wgs84
 from tests.support import EPOCH, element_set
 from tracker import Station, find_passes, read_elements
 from tracker.files.element_text import as_tle
-from tracker.sky.time import format_time, to_datetime
+from tracker.sky.earth.time import to_datetime
+from tracker.text import format_time
 
 CARRIER_HZ = 437_500_000
 TRUTH = element_set(norad_id=7, name="OURS", cospar_id="2021-001A", mean_motion_rev_day=15.3)

@@ -6,13 +6,14 @@ import pytest
 
 from tests.support import EPOCH, XI_IV, element_set
 from tracker import read_elements
+from tracker.determination.history import History
+from tracker.determination.lifetime import forecast, known_at
 from tracker.files.document import load_document
 from tracker.files.element_text import as_tle
 from tracker.files.space_weather import read_space_weather
-from tracker.sky.atmosphere import SpaceWeather
-from tracker.sky.determination.history import History
-from tracker.sky.determination.lifetime import forecast, known_at
-from tracker.sky.time import DAY_S, format_time, parse_time
+from tracker.sky.earth.atmosphere import SpaceWeather
+from tracker.sky.earth.time import DAY_S, parse_time
+from tracker.text import format_time
 
 CUBESATS = ["decay-ledsat-49069.tle", "decay-move-ii-43780.tle"]
 

@@ -6,9 +6,9 @@ from sgp4.api import Satrec
 
 from tests.support import EPOCH, XI_IV, element_set
 from tracker import TrackerError, read_elements
+from tracker.determination.model import sgp4_states
+from tracker.determination.state_fit import fit_states
 from tracker.files.element_text import as_omm, as_tle
-from tracker.sky.determination.model import sgp4_states
-from tracker.sky.determination.state_fit import fit_states
 
 DAY = EPOCH.timestamp() + np.linspace(0, 86400, 300)
 

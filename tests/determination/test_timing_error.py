@@ -7,9 +7,10 @@ import pytest
 from benchmarks.timing_replay import DELFT, replay
 from tests.support import EPOCH, element_set
 from tracker import find_passes, read_elements
+from tracker.determination.timing_errors import miss_s
 from tracker.files.element_text import as_tle
-from tracker.sky.determination.drift import miss_s
-from tracker.sky.time import format_time, parse_time
+from tracker.sky.earth.time import parse_time
+from tracker.text import format_time
 
 PASSES = "--now 2025-01-20 passes --lat 52 --lon 4.4 --hours 12"
 

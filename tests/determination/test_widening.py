@@ -7,8 +7,8 @@ import pytest
 from tracker import read_elements
 from tracker.clock import Clock
 from tracker.files.element_text import as_tle
-from tracker.operations.contacts.following import follow_elements
-from tracker.sky.time import parse_time
+from tracker.operations.contacts.retiming import follow_elements
+from tracker.sky.earth.time import parse_time
 
 NOW = "--now 2025-01-24"
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from tests.dummies import Dummy, InstantRotator, Scripted, until
-from tracker.control.target import Target
-from tracker.operations.crews import crew_for
-from tracker.operations.hardware import Equipment
-from tracker.planning.outcome import Tally
+from tracker.control.sky_track import Target
+from tracker.hardware.outcome import Tally
+from tracker.hardware.transmitter import Channel, Transmitter
+from tracker.operations.equipment import Equipment
+from tracker.operations.hardware.controllers import crew_for
 from tracker.settings.hardware import RadioSettings, RotatorSettings
-from tracker.sky.look import Look
-from tracker.sky.transmitter import Channel, Transmitter
+from tracker.sky.site.look import Look
 
 BEACON = Channel(1, "typed", Transmitter("beacon", 437_000_000, mode="GMSK"))
 LINEAR = Channel(

@@ -13,7 +13,7 @@ from tracker import TrackerError
 from tracker.app import App
 from tracker.cli.main import main
 from tracker.daemon.setup import Setup
-from tracker.planning.outcome import Tally
+from tracker.hardware.outcome import Tally
 from tracker.store.outcomes import tallies_of
 
 

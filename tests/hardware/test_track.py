@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from tests.pointing import angle_deg, driven, keeps_to, paths
 from tracker import Station, TrackerError, find_passes, read_elements
-from tracker.planning.mount import Mount
-from tracker.planning.pointing import plan_track
+from tracker.hardware.mount import Mount
+from tracker.hardware.pointing import plan_track
 
 FULL = Mount((0, 450), (0, 180), 6.0, 2.7)
 AZIMUTHS = [(0, 360), (-180, 180), (0, 450), (-180, 540), (90, 270)]

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from tests.support import XI_IV, omm_json
-from tracker.operations.hardware import planning_limits
+from tracker.operations.equipment import planning_limits
 
 AT = "--now 2021-02-08"
 

@@ -15,7 +15,7 @@ from tracker.planning.problem import (
     Slot,
     StationRules,
 )
-from tracker.planning.solve import best_plan
+from tracker.planning.solver.solve import best_plan
 
 MIDNIGHT_MS = 20_571 * checker.DAY_MS
 MINUTE_MS = 60_000
@@ -145,7 +145,7 @@ def test_out_of_time_the_plan_is_sound_and_its_bound_true(min_length_s, looks):
 
 
 def test_a_problem_too_large_for_the_solver_gets_a_sound_plan_and_a_true_bound(monkeypatch):
-    monkeypatch.setattr("tracker.planning.model._MOST_TERMS", 50)
+    monkeypatch.setattr("tracker.planning.solver.highs._MOST_TERMS", 50)
     unsolved = proved = 0
     for seed in range(200):
         problem = random_problem(seed, 14, 40, step_ms=MINUTE_MS if seed % 2 else 1)
@@ -171,7 +171,7 @@ def test_a_crowd_around_one_station_or_satellite_is_planned_exactly_without_the_
     stations = {str(k): StationRules() for k in range(300)}
     problem = Problem(0, 310 * MINUTE_MS, passes, satellites, stations)
     solved = best_plan(problem)
-    monkeypatch.setattr("tracker.planning.model._MOST_TERMS", 0)
+    monkeypatch.setattr("tracker.planning.solver.highs._MOST_TERMS", 0)
     plan = best_plan(problem)
     checked_score(problem, plan)
     assert plan.too_large and plan.optimal and not solved.too_large
@@ -179,7 +179,7 @@ def test_a_crowd_around_one_station_or_satellite_is_planned_exactly_without_the_
 
 
 def test_minimums_come_first_without_the_solver_too(monkeypatch):
-    monkeypatch.setattr("tracker.planning.model._MOST_TERMS", 0)
+    monkeypatch.setattr("tracker.planning.solver.highs._MOST_TERMS", 0)
     satellites = {
         0: SatelliteRules(9),
         1: SatelliteRules(min_contacts_per_day=2),

@@ -11,7 +11,7 @@ from tests.support import EPOCH, element_set
 from tests.truth import numerical
 from tracker import Ephemeris, Segment, Spacecraft, StateVector
 from tracker.kit import installed_propagator
-from tracker.sky import celestial
+from tracker.sky.earth import celestial
 
 DAY_S, EPOCH_S = 86400, EPOCH.timestamp()
 NAMES = ["sgp4", "j2", "two-body", "numerical", "ephemeris"]

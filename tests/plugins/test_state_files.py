@@ -11,7 +11,7 @@ from tracker import Ephemeris, Segment, Station, TrackerError, astro, find_passe
 from tracker.kit import Document, installed_propagator, load_document, teme_to_gcrf
 from tracker.kit.dynamics import read_space_weather
 from tracker.kit.frames import to_datetime
-from tracker.sky.frames import teme_to_itrf
+from tracker.sky.earth.frames import teme_to_itrf
 
 START = datetime(2021, 2, 8, tzinfo=UTC)
 META = """OBJECT_NAME = TEST

@@ -14,10 +14,10 @@ from tests.support import omm_json
 from tests.test_settings_docs import all_settings
 from tracker.daemon.jobs import discover
 from tracker.daemon.setup import Setup
-from tracker.sky.time import parse_time
-from tracker.store import backup, migrate
-from tracker.store.database import Database
-from tracker.store.ledger import Ledger
+from tracker.sky.earth.time import parse_time
+from tracker.store.engine import backup, migrate
+from tracker.store.engine.database import Database
+from tracker.store.fetch_log import Ledger
 from tracker.store.orbits import KINDS
 from tracker.store.tables import all_tables
 

@@ -22,8 +22,8 @@ from tests.plugins.test_state_files import oem, oem_segment, opm, sp3
 from tests.providers import Providers
 from tests.releases.stored import FOLDER, migration_digests, releases
 from tests.support import EPOCH, XI_IV, XI_IV_OMM, omm_json
-from tracker.sky.time import format_time
-from tracker.store import drifts
+from tracker.store import timing_errors as drifts
+from tracker.text import format_time
 
 NOW = format_time(EPOCH)
 SPACECRAFT_AND_BURN = """\

@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 from skyfield.earthlib import refract
 
 from tracker import Mask, TrackerError
-from tracker.sky.earth_orientation import polar_motion_rad, ut1_minus_utc_s
-from tracker.sky.maidenhead import locator_centre_deg
-from tracker.sky.refraction import apparent_elevation_deg
-from tracker.sky.time import format_time, parse_time
+from tracker.sky.earth.geodesy import locator_centre_deg
+from tracker.sky.earth.orientation import polar_motion_rad, ut1_minus_utc_s
+from tracker.sky.earth.time import parse_time
+from tracker.sky.site.refraction import apparent_elevation_deg
+from tracker.text import format_time
 
 
 def test_states_match_stks_report(data, cli):

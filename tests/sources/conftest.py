@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import select
 
-from tracker.operations import fetch, sources
+from tracker.operations.elements import fetch, sources
 from tracker.store.tables.daemon import events
 
 

@@ -12,7 +12,7 @@ import pytest
 
 from tests.providers import IDENTITY, NOT_UPDATED, PASSWORD
 from tests.support import XI_IV, XI_IV_OMM, omm_json
-from tracker.operations.sources import configured_sources
+from tracker.operations.elements.sources import configured_sources
 
 AMATEUR = {"kind": "celestrak", "group": "amateur"}
 DOCS = Path(__file__).parents[2] / "docs" / "sources.md"

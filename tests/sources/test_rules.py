@@ -11,10 +11,10 @@ import pytest
 
 from tests.databases import free_port
 from tests.providers import IDENTITY, PASSWORD
-from tracker.operations import fetch, sources
-from tracker.operations.fetch import fetch_due
-from tracker.operations.sources import source_rows
-from tracker.sources.turns import Turns, failed, succeeded
+from tracker.operations.elements import fetch, sources
+from tracker.operations.elements.fetch import fetch_due
+from tracker.operations.elements.sources import source_rows
+from tracker.sources.rate_limit import Turns, failed, succeeded
 from tracker_plugins.sources import celestrak
 from tracker_plugins.sources.spacetrack import quiet_minute
 

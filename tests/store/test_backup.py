@@ -10,8 +10,8 @@ import pytest
 from sqlalchemy import select
 
 from tests.support import XI_IV, omm_json
-from tracker.store import backup, migrate
-from tracker.store.database import Database
+from tracker.store.engine import backup, migrate
+from tracker.store.engine.database import Database
 from tracker.store.tables import all_tables
 
 
@@ -83,7 +83,7 @@ def test_a_restore_that_fails_midway_changes_nothing(database, cli, fill, monkey
     path = cli("db backup").stdout.strip()
     cli("station remove roof")
     before = contents(database)
-    monkeypatch.setattr("tracker.operations.database._set_aside", lambda *_: None)
+    monkeypatch.setattr("tracker.operations.home.database._set_aside", lambda *_: None)
     monkeypatch.setattr(backup, "_set_last_id", fail)
     assert "No space left" in cli.error("db restore --yes", path)
     assert contents(database) == before

@@ -6,11 +6,11 @@ import pytest
 from sqlalchemy import select
 
 from tests.support import EPOCH, element_set
-from tracker.sky.determination.drift import Drift, learn_drifts
-from tracker.store import drifts
+from tracker.determination.timing_errors import Drift, learn_drifts
+from tracker.store import timing_errors as drifts
 from tracker.store.orbits import orbit_history, store_orbits
 from tracker.store.satellites import find_satellite
-from tracker.store.tables.drifts import unlearnt_drifts
+from tracker.store.tables.timing_errors import unlearnt_drifts
 
 SETS = [element_set(epoch=EPOCH + timedelta(days=n), mean_anomaly_deg=7 * n) for n in range(12)]
 EXPECTED = [*learn_drifts([one.epoch.timestamp() for one in SETS], SETS.__getitem__, 0, Drift())]

@@ -5,8 +5,9 @@ from datetime import timedelta
 from sqlalchemy import select, text
 
 from tests.support import EPOCH, element_set
-from tracker.store import drifts, orbits
-from tracker.store.bulk import insert_many
+from tracker.store import orbits
+from tracker.store import timing_errors as drifts
+from tracker.store.engine.bulk import insert_many
 from tracker.store.satellites import list_satellites
 from tracker.store.tables.satellites import orbits as orbits_table
 

@@ -15,8 +15,8 @@ from tracker.app import App
 from tracker.clock import Clock
 from tracker.files.document import Document
 from tracker.kit import parse_time
-from tracker.operations.ingest import ingest
-from tracker.operations.stations import add_station
+from tracker.operations.catalogue.stations import add_station
+from tracker.operations.elements.ingest import ingest
 from tracker_plugins.web.limits import limited
 from tracker_plugins.web.server import make_server
 from tracker_plugins.web.settings import WebSettings

@@ -5,8 +5,8 @@ import pytest
 from tests.clusters import Cluster
 from tests.daemons import site  # noqa: F401
 from tests.support import EPOCH, omm_json
-from tracker.sky.search import shares
-from tracker.sky.time import format_time
+from tracker.sky.passes.search import chunks as shares
+from tracker.text import format_time
 
 # It flies as sgp4 does, `late_s` behind. Files beside it tell it to misbehave, once.
 PLUGIN = """

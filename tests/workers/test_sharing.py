@@ -12,7 +12,7 @@ import pytest
 
 from tracker.workers import WorkersError
 from tracker.workers import cluster as cluster_module
-from tracker.workers.recipe import Recipe
+from tracker.workers.plugin_spec import Recipe
 
 PASSES = "passes --propagator late --sunlit --format json"
 

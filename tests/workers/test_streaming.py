@@ -14,11 +14,12 @@ from hypothesis import strategies as st
 from tests.support import EPOCH, element_set
 from tracker import Station, find_passes, read_elements
 from tracker.kit import Propagator
-from tracker.operations import spool
-from tracker.operations.stored_passes import refresh_passes
-from tracker.sky.search import Search, shares
-from tracker.sky.time import format_time
-from tracker.sky.timeline import Timeline
+from tracker.operations.prediction import external_sort as spool
+from tracker.operations.prediction.stored_passes import refresh_passes
+from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.passes.search import Search
+from tracker.sky.passes.search import chunks as shares
+from tracker.text import format_time
 
 
 @pytest.fixture

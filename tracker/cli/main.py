@@ -11,13 +11,13 @@ import click
 from click.shell_completion import CompletionItem
 
 from tracker.app import App
-from tracker.cli.completion.shells import VARIABLE, register_shells
-from tracker.cli.completion.values import attach_completers
-from tracker.cli.options import TIME, Number
-from tracker.cli.output import StderrHandler
+from tracker.cli.commands.completion.shells import VARIABLE, register_shells
+from tracker.cli.commands.completion.values import attach_completers
+from tracker.cli.options.common import TIME, Number
+from tracker.cli.render.output import StderrHandler
 from tracker.clock import Clock
 from tracker.errors import TrackerError
-from tracker.files.identifiers import printable
+from tracker.text import printable
 
 # Each command is the attribute `command` of the module of its name, imported only when used.
 _SECTIONS = {
@@ -48,7 +48,7 @@ class _Tracker(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         command: click.Command | None
         if cmd_name in BUILT_IN:
-            command = import_module(f"tracker.cli.{cmd_name.replace('-', '_')}").command
+            command = import_module(f"tracker.cli.commands.{cmd_name.replace('-', '_')}").command
         else:
             command = _plugin_commands(ctx).get(cmd_name)
         if isinstance(command, click.Group):

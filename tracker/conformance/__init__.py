@@ -7,8 +7,8 @@ from tracker.conformance.checks import CHECKS
 from tracker.conformance.samples import sample_orbits
 from tracker.conformance.trial import FaultError, Trial
 from tracker.errors import TrackerError
-from tracker.sky.orbits import Orbit
-from tracker.sky.propagation import Propagator
+from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.propagation import Propagator
 
 
 def check_propagator(

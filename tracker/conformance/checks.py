@@ -9,10 +9,10 @@ from tracker.api import find_passes, installed_propagator
 from tracker.astro.arrays import Floats, Ints, dot, norm
 from tracker.astro.constants import EARTH_RADIUS_KM
 from tracker.conformance.trial import AGES_S, STEP_S, Path, Trial, blamed
-from tracker.sky.look import look_angles
-from tracker.sky.propagation import States
-from tracker.sky.station import Station
-from tracker.sky.time import to_datetime
+from tracker.sky.earth.time import to_datetime
+from tracker.sky.orbits.propagation import States
+from tracker.sky.site.look import look_angles
+from tracker.sky.site.station import Station
 
 _POLAR_RADIUS_KM = 6356.75
 _SAME_KM, _SAME_KM_S = 1e-6, 1e-9

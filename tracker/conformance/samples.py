@@ -8,11 +8,11 @@ import numpy as np
 from tracker.api import installed_propagator
 from tracker.astro.arrays import Floats
 from tracker.errors import TrackerError
-from tracker.sky.celestial import teme_to_gcrf
-from tracker.sky.ephemeris import Ephemeris, Segment
-from tracker.sky.orbits import ElementSet, Orbit, StateVector
-from tracker.sky.propagation import States
-from tracker.sky.spacecraft import Spacecraft
+from tracker.sky.earth.celestial import teme_to_gcrf
+from tracker.sky.orbits.ephemeris import Ephemeris, Segment
+from tracker.sky.orbits.kinds import ElementSet, Orbit, StateVector
+from tracker.sky.orbits.propagation import States
+from tracker.sky.orbits.spacecraft import Spacecraft
 
 # By then TEME and the GCRF are a third of a degree apart, so a mix-up shows.
 _EPOCH = datetime(2025, 3, 1, 12, tzinfo=UTC)

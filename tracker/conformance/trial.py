@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tracker.astro.arrays import Floats, Ints
-from tracker.sky.orbits import Orbit
-from tracker.sky.propagation import Motion, Propagator, States
+from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.propagation import Motion, Propagator, States
 
 # The step is no whole second, so that rounded times show. One age is 0.
 STEP_S = 4.7

@@ -10,10 +10,10 @@ from typing import Any, Generic, TypeVar
 
 from tracker.clock import Clock
 from tracker.control.devices import Radio, RefusedError, Rotator
-from tracker.control.target import Target
+from tracker.control.sky_track import Target
 from tracker.errors import TrackerError
-from tracker.files.identifiers import printable
 from tracker.settings.hardware import DeviceSettings
+from tracker.text import printable
 
 log = logging.getLogger(__name__)
 

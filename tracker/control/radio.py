@@ -9,10 +9,10 @@ from typing import Any
 from tracker.clock import Clock
 from tracker.control.devices import Radio, RefusedError
 from tracker.control.loop import Control
-from tracker.control.target import Target
-from tracker.planning.tuning import Dial, radio_modes
+from tracker.control.sky_track import Target
+from tracker.hardware.transmitter import Channel
+from tracker.hardware.tuning import Dial, radio_modes
 from tracker.settings.hardware import RadioSettings
-from tracker.sky.transmitter import Channel
 
 log = logging.getLogger(__name__)
 

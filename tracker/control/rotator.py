@@ -10,12 +10,12 @@ import numpy as np
 from tracker.clock import Clock
 from tracker.control.devices import RefusedError, Rotator
 from tracker.control.loop import Control
+from tracker.control.sky_track import Target
 from tracker.control.stall import StallWatch
-from tracker.control.target import Target
 from tracker.errors import TrackerError
-from tracker.planning.pointing import Track, plan_track
+from tracker.hardware.pointing import Track, plan_track
 from tracker.settings.hardware import RotatorSettings
-from tracker.sky.look import Look
+from tracker.sky.site.look import Look
 
 log = logging.getLogger(__name__)
 

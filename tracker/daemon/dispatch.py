@@ -10,10 +10,10 @@ from datetime import datetime, timedelta
 from sqlalchemy import Connection
 
 from tracker.app import App
-from tracker.daemon.courier import AHEAD_S, Courier
+from tracker.daemon.delivery import AHEAD_S, Courier
 from tracker.daemon.jobs import Moment, Timer
 from tracker.events import Event, summarise_event
-from tracker.operations.receivers import Receiver
+from tracker.operations.monitoring.subscribers import Receiver
 from tracker.store import deliveries
 from tracker.store.daemons import leaders_receivers
 from tracker.store.deliveries import Share

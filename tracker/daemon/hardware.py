@@ -5,13 +5,13 @@ from contextlib import suppress
 from functools import partial
 
 from tracker.app import App
-from tracker.control.crew import Crew
-from tracker.daemon.shift import Shift
-from tracker.files.identifiers import fold
+from tracker.control.station_controller import Crew
+from tracker.daemon.contact_runner import Shift
 from tracker.kit.daemon import Service, ServiceContext
-from tracker.operations.crews import crew_for
-from tracker.operations.hardware import Equipment, equipment_of, stray_hardware
-from tracker.store.database import DatabaseError
+from tracker.operations.equipment import Equipment, equipment_of, stray_hardware
+from tracker.operations.hardware.controllers import crew_for
+from tracker.store.engine.database import DatabaseError
+from tracker.text import fold
 
 log = logging.getLogger(__name__)
 

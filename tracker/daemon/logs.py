@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from tracker.clock import Clock
-from tracker.files.identifiers import printable
-from tracker.sky.time import format_time
+from tracker.text import format_time, printable
 
 _REPEAT_AFTER_S = 600
 _MAX_REMEMBERED = 1000

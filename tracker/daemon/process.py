@@ -12,10 +12,10 @@ from contextlib import ExitStack, suppress
 from queue import Empty, SimpleQueue
 
 from tracker.app import App
-from tracker.daemon.life import Daemon
+from tracker.daemon.lifecycle import Daemon
 from tracker.daemon.logs import daemon_log
 from tracker.daemon.setup import rehearsal_copy
-from tracker.store.leases import daemon_url
+from tracker.store.engine.locks.leases import daemon_url
 from tracker.workers import ALONE, Workers
 
 log = logging.getLogger(__name__)

@@ -12,14 +12,14 @@ from tracker.app import App
 from tracker.clock import Clock
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
-from tracker.files.identifiers import fold
 from tracker.kit.daemon import Service
-from tracker.sky.station import Station
-from tracker.sky.time import to_seconds
+from tracker.sky.earth.time import to_seconds
+from tracker.sky.site.station import Station
 from tracker.store.events import NewEvent
+from tracker.text import fold
 
 if TYPE_CHECKING:
-    from tracker.daemon.life import Daemon
+    from tracker.daemon.lifecycle import Daemon
 
 log = logging.getLogger(__name__)
 

@@ -12,10 +12,10 @@ from tracker.app import App
 from tracker.daemon.hardware import hardware_services
 from tracker.daemon.jobs import Job
 from tracker.kit.daemon import Service
-from tracker.operations.receivers import Receiver, notifier_receivers, plugin_receivers
-from tracker.operations.sources import configured_sources
-from tracker.store.backup import back_up
-from tracker.store.migrate import copy_sqlite
+from tracker.operations.elements.sources import configured_sources
+from tracker.operations.monitoring.subscribers import Receiver, notifier_receivers, plugin_receivers
+from tracker.store.engine.backup import back_up
+from tracker.store.engine.migrate import copy_sqlite
 from tracker.store.tables.daemon import daemons, events, passes, predictions
 
 

@@ -11,7 +11,7 @@ from tracker.files.document import Document, Rejected
 from tracker.files.numbers import parse_number
 from tracker.files.reading import Reading
 from tracker.files.table import Table, find_table
-from tracker.sky.time import DAY_S, POSIX_EPOCH_MJD, parse_time
+from tracker.sky.earth.time import DAY_S, POSIX_EPOCH_MJD, parse_time
 
 MAX_SAMPLES = 100_000
 _MJD_RANGE = 36000, 124_000

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from xml.etree import ElementTree
 
 from tracker.errors import TrackerError
-from tracker.sky.orbits import ElementSet
+from tracker.sky.orbits.kinds import ElementSet
 
 UNNUMBERED = 99999
 _LAST_ALPHA5 = 339_999

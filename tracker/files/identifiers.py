@@ -2,16 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from unicodedata import category
 
 from tracker.errors import TrackerError
+from tracker.text import fold
 
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # No I or O, which look like digits.
 _COSPAR = re.compile(r"(\d{4})-(\d{3})-?([A-Z]{1,3})")
 _DESIGNATOR = re.compile(r"(\d\d)(\d{3}) ?([A-Z]{1,3})")
-_UNSAFE_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
-_REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
-_LONGEST_NAME = 200
 _CANDIDATES_SHOWN = 10
 
 
@@ -37,27 +34,6 @@ def full_year(two_digits: int) -> int:
     return two_digits + (1900 if two_digits >= 57 else 2000)
 
 
-def printable(text: str, keep: str = "", stand_in: str = "?") -> str:
-    """Without the characters that could command a terminal or reorder a line."""
-    if text.isprintable():
-        return text
-    return "".join(
-        stand_in if c not in keep and (category(c) in _UNSAFE_CATEGORIES or c in _REORDERING) else c
-        for c in text
-    )
-
-
-def clean_name(value: object) -> str | None:
-    """Printable, with single spaces. None if nothing is left."""
-    text = "" if value is None else printable(str(value)[: 4 * _LONGEST_NAME], stand_in=" ")
-    return " ".join(text.split())[:_LONGEST_NAME] or None
-
-
-def fold(name: str) -> str:
-    """The form in which names are compared."""
-    return " ".join(name.encode(errors="replace").decode().split()).casefold()
-
-
 def satellite_keys(text: str) -> tuple[str, int | None, str | None]:
     """What a user typed for a satellite, as a folded name, a catalogue number and a COSPAR id."""
     if not (name := fold(text)):
@@ -73,9 +49,3 @@ def ambiguous(text: str, labels: Sequence[str]) -> TrackerError:
     if len(labels) > _CANDIDATES_SHOWN:
         lines.append(f"and {len(labels) - _CANDIDATES_SHOWN:,} more")
     return TrackerError("\n  ".join(lines))
-
-
-def summarise(labels: Sequence[str]) -> str:
-    """A few of them by name, for a message."""
-    more = len(labels) - 3
-    return ", ".join(labels[:3]) + (f" and {more:,} more" if more > 0 else "")

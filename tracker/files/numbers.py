@@ -4,7 +4,7 @@ import math
 import re
 
 from tracker.errors import TrackerError
-from tracker.sky.transmitter import MAX_FREQUENCY_HZ
+from tracker.hardware.transmitter import MAX_FREQUENCY_HZ
 
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?")  # noqa: RUF001

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 from tracker.errors import TrackerError
 from tracker.files.document import Document, Rejected
-from tracker.sky.mask import Mask
+from tracker.sky.site.mask import Mask
 
 MAX_RECORDS = 500_000
 MAX_REJECTED = 50_000

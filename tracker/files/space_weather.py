@@ -10,8 +10,8 @@ from tracker.errors import TrackerError
 from tracker.files.document import Document, Rejected
 from tracker.files.numbers import parse_number
 from tracker.files.table import Table, find_table
-from tracker.sky.atmosphere import AVERAGE_AP, SpaceWeather
-from tracker.sky.time import parse_time
+from tracker.sky.earth.atmosphere import AVERAGE_AP, SpaceWeather
+from tracker.sky.earth.time import parse_time
 
 _Day = tuple[int, float, float, float, float]
 """A line's number, its day, F10.7, mean F10.7 and Ap."""

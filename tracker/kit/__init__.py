@@ -9,21 +9,22 @@ from tracker.errors import TrackerError
 from tracker.extras import install_command
 from tracker.files.dates import restore_iso
 from tracker.files.document import Document, Rejected, load_document
-from tracker.files.identifiers import clean_name, full_year, parse_cospar_id, parse_norad_id
+from tracker.files.identifiers import full_year, parse_cospar_id, parse_norad_id
 from tracker.files.json_records import json_records, looks_like_json
 from tracker.files.key_file import key_file_sections
 from tracker.files.numbers import parse_degrees, parse_integer, parse_number
 from tracker.files.reading import Reader
 from tracker.files.table import Table, find_table
-from tracker.sky.celestial import gcrf_to_teme, teme_to_gcrf
-from tracker.sky.ephemeris import Ephemeris, Segment
-from tracker.sky.maidenhead import locator_centre_deg
-from tracker.sky.mask import Mask
-from tracker.sky.orbits import ElementSet, Orbit, StateVector
-from tracker.sky.propagation import Flight, Force, Motion, Propagator, States, runs
-from tracker.sky.spacecraft import Manoeuvre, Spacecraft
-from tracker.sky.station import Station
-from tracker.sky.time import format_time, parse_time
+from tracker.sky.earth.celestial import gcrf_to_teme, teme_to_gcrf
+from tracker.sky.earth.geodesy import locator_centre_deg
+from tracker.sky.earth.time import parse_time
+from tracker.sky.orbits.ephemeris import Ephemeris, Segment
+from tracker.sky.orbits.kinds import ElementSet, Orbit, StateVector
+from tracker.sky.orbits.propagation import Flight, Force, Motion, Propagator, States, runs
+from tracker.sky.orbits.spacecraft import Manoeuvre, Spacecraft
+from tracker.sky.site.mask import Mask
+from tracker.sky.site.station import Station
+from tracker.text import clean_name, format_time
 
 __all__ = [
     "Bools",

@@ -10,7 +10,7 @@ from tracker.events import Event
 if TYPE_CHECKING:
     from tracker.app import App
     from tracker.clock import Clock
-    from tracker.sky.station import Station
+    from tracker.sky.site.station import Station
 
 __all__ = ["Event", "Notifier", "Service", "ServiceContext"]
 

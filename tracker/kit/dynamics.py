@@ -1,12 +1,9 @@
 """What forces are made of: the Sun, the Moon, the turning Earth and its atmosphere."""
 
 from tracker.files.space_weather import read_space_weather
-from tracker.sky.atmosphere import (
-    SpaceWeather,
-    geodetic,
-    nrlmsis_density_kg_m3,
-)
-from tracker.sky.celestial import surroundings
+from tracker.sky.earth.atmosphere import SpaceWeather, nrlmsis_density_kg_m3
+from tracker.sky.earth.celestial import surroundings
+from tracker.sky.earth.geodesy import geodetic
 
 __all__ = [
     "SpaceWeather",

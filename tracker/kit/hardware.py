@@ -1,6 +1,6 @@
 """For plugins that drive rotators and radios, or that read transmitters."""
 
 from tracker.control.devices import Driver, Radio, RefusedError, Rotator
-from tracker.sky.transmitter import Transmitter
+from tracker.hardware.transmitter import Transmitter
 
 __all__ = ["Driver", "Radio", "RefusedError", "Rotator", "Transmitter"]

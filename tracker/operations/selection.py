@@ -10,16 +10,17 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.files.identifiers import ambiguous, fold, satellite_keys, summarise
-from tracker.sky.orbits import Orbit
-from tracker.sky.search import BEYOND_WINDOW_S
-from tracker.sky.station import Station
-from tracker.sky.timeline import Timeline
+from tracker.files.identifiers import ambiguous, satellite_keys
+from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.passes.search import BEYOND_WINDOW_S
+from tracker.sky.site.station import Station
 from tracker.store.groups import group_satellites
 from tracker.store.orbits import KINDS, orbits_for_window, usable_kinds
 from tracker.store.satellites import Satellite, find_satellite, list_satellites, tracked_satellites
 from tracker.store.spacecraft import spacecraft_by_satellite
 from tracker.store.stations import find_stations
+from tracker.text import fold, summarise
 
 log = logging.getLogger(__name__)
 

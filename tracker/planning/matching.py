@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from tracker.planning.greedy import fill
-from tracker.planning.options import Option
 from tracker.planning.problem import Problem, Slot
+from tracker.planning.solver.candidates import Option
+from tracker.planning.solver.greedy import fill
 
 # The next revolution's pass is over an hour away, even in the lowest orbit.
 FURTHEST_MOVE_MS = 20 * 60_000

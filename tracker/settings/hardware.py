@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from tracker.files.identifiers import fold
-from tracker.planning.mount import Mount
-from tracker.planning.tuning import Tuner
+from tracker.hardware.mount import Mount
+from tracker.hardware.tuning import Tuner
 from tracker.settings.base import SettingsTable
+from tracker.text import fold
 
 
 def _rising(ends: list[float]) -> list[float]:

@@ -13,8 +13,8 @@ from urllib.parse import urlsplit
 
 from tracker.errors import TrackerError
 from tracker.files.document import Document, stream_document
-from tracker.files.identifiers import printable
 from tracker.sources.feeds import NotSentError, RefusedError
+from tracker.text import printable
 
 if TYPE_CHECKING:
     import httpx

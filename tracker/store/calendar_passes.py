@@ -7,8 +7,8 @@ from typing import NamedTuple
 from sqlalchemy import Connection, delete, select
 
 from tracker.planning.problem import Slot, from_ms, to_ms
-from tracker.store.bulk import insert_many
-from tracker.store.database import in_batches
+from tracker.store.engine.bulk import insert_many
+from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids
 from tracker.store.tables.contacts import calendar_passes
 from tracker.store.tables.stations import stations

@@ -9,14 +9,14 @@ from uuid import uuid4
 from sqlalchemy import ColumnElement, Connection, delete, exists, select, update
 
 from tracker.planning.problem import Slot, from_ms, to_ms
-from tracker.sky.time import format_time
-from tracker.store.bulk import insert_rows
-from tracker.store.database import in_batches
+from tracker.store.engine.bulk import insert_rows
+from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids
 from tracker.store.tables.contacts import contacts
 from tracker.store.tables.daemon import events
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
+from tracker.text import format_time
 
 State = Literal["planned", "booked", "cancelled"]
 _CHANGING = ("start", "end", "aos", "los", "max_elevation_deg", "state")

@@ -8,8 +8,8 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select
 
-from tracker.store.database import Database
-from tracker.store.locks import open_locks
+from tracker.store.engine.database import Database
+from tracker.store.engine.locks import open_locks
 from tracker.store.tables.daemon import daemons
 
 HEARTBEAT_S = 10.0

@@ -7,8 +7,8 @@ from datetime import datetime
 from sqlalchemy import ColumnElement, Connection, delete, func, select, update
 
 from tracker.events import Event
-from tracker.store.bulk import insert_many
-from tracker.store.database import in_batches
+from tracker.store.engine.bulk import insert_many
+from tracker.store.engine.database import in_batches
 from tracker.store.tables.daemon import deliveries, events
 
 _EVENT = events.c["id", "kind", "time", "data"]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, Row, select
 
-from tracker.sky.ephemeris import Segment
-from tracker.sky.spans import uppermost
-from tracker.store.bulk import insert_many
+from tracker.sky.orbits.ephemeris import Segment
+from tracker.sky.orbits.timeline import uppermost
+from tracker.store.engine.bulk import insert_many
 from tracker.store.tables.dynamics import ephemeris_segments as segments
 from tracker.store.tables.satellites import orbits, satellites
 

@@ -9,8 +9,8 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from tracker.events import Event
-from tracker.store.bulk import insert_many
-from tracker.store.database import in_batches
+from tracker.store.engine.bulk import insert_many
+from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids
 from tracker.store.tables.daemon import deliveries, events
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from sqlalchemy import Connection, delete, func, insert, select
 
 from tracker.errors import TrackerError
-from tracker.files.identifiers import fold
-from tracker.store.database import in_batches
+from tracker.store.engine.database import in_batches
 from tracker.store.satellites import Satellite, list_satellites
 from tracker.store.tables.satellites import group_members, satellites
+from tracker.text import fold
 
 
 def group_sizes(connection: Connection) -> dict[str, int]:

@@ -8,11 +8,12 @@ from typing import Any
 from sqlalchemy import Connection, delete, exists, insert, select
 
 from tracker.errors import TrackerError
-from tracker.files.identifiers import fold, satellite_keys
-from tracker.sky.orbits import ElementSet, Orbit
-from tracker.store.bulk import insert_many, insert_rows, update_many
-from tracker.store.database import in_batches
+from tracker.files.identifiers import satellite_keys
+from tracker.sky.orbits.kinds import ElementSet, Orbit
+from tracker.store.engine.bulk import insert_many, insert_rows, update_many
+from tracker.store.engine.database import in_batches
 from tracker.store.tables.satellites import other_numbers, satellite_names, satellites
+from tracker.text import fold
 
 # What catalogues call an object that they have not identified, or one piece of an ephemeris.
 _PLACEHOLDER = re.compile(

@@ -4,12 +4,12 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from tracker.store.drifts import relearn_satellite
 from tracker.store.identities import is_placeholder
 from tracker.store.orbits import drop_repeats
 from tracker.store.satellites import Satellite, remove_satellite, update_satellites
 from tracker.store.tables import all_tables
 from tracker.store.tables.satellites import orbits, other_numbers, satellites
+from tracker.store.timing_errors import relearn_satellite
 
 _IDENTITY = ("norad_id", "name", "named_at", "cospar_id")
 # Feeds go on using a temporary number for months, but in the end it passes to another object.

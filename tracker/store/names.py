@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sqlalchemy import NullPool, create_engine, text
 
-from tracker.store.database import parse_url
+from tracker.store.engine.database import parse_url
 
 _PATIENCE_S = 2  # The least that libpq allows for connecting.
 

@@ -20,17 +20,17 @@ from sqlalchemy import (
 )
 
 from tracker.errors import TrackerError
-from tracker.sky.ephemeris import Ephemeris
-from tracker.sky.orbits import ElementSet, Orbit, StateVector
-from tracker.store.bulk import for_each, insert_many, insert_rows
-from tracker.store.database import in_batches
-from tracker.store.drifts import relearn_satellite, update_drifts
+from tracker.sky.orbits.ephemeris import Ephemeris
+from tracker.sky.orbits.kinds import ElementSet, Orbit, StateVector
+from tracker.store.engine.bulk import for_each, insert_many, insert_rows
+from tracker.store.engine.database import in_batches
 from tracker.store.ephemerides import segments_in_force, store_segments
 from tracker.store.identities import satellite_ids
 from tracker.store.parameters import from_parameters, to_parameters
 from tracker.store.satellites import Satellite
 from tracker.store.tables.dynamics import ephemeris_segments
 from tracker.store.tables.satellites import orbit_sources, orbits, satellites
+from tracker.store.timing_errors import relearn_satellite, update_drifts
 
 KINDS = (ElementSet.kind, StateVector.kind, Ephemeris.kind)
 _Filed = defaultdict[tuple[int, int], list[Orbit]]

@@ -7,10 +7,10 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select
 
-from tracker.planning.outcome import Tally
-from tracker.sky.time import to_datetime
+from tracker.hardware.outcome import Tally
+from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact, get_contact
-from tracker.store.database import in_batches
+from tracker.store.engine.database import in_batches
 from tracker.store.tables.contacts import contacts
 from tracker.store.tables.hardware import contact_outcomes
 from tracker.store.tables.stations import stations

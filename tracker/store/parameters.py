@@ -6,9 +6,9 @@ from operator import attrgetter
 from typing import Any
 
 from tracker.errors import TrackerError
-from tracker.sky.ephemeris import Ephemeris
-from tracker.sky.orbits import ElementSet, Orbit, StateVector
-from tracker.sky.spacecraft import Manoeuvre, Spacecraft
+from tracker.sky.orbits.ephemeris import Ephemeris
+from tracker.sky.orbits.kinds import ElementSet, Orbit, StateVector
+from tracker.sky.orbits.spacecraft import Manoeuvre, Spacecraft
 
 _ELEMENTS = [field.name for field in fields(ElementSet)[len(fields(Orbit)) :]]
 _elements_of = attrgetter(*_ELEMENTS)

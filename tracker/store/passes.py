@@ -11,10 +11,10 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, case, null, select, true, update
 
-from tracker.sky.matching import Span
-from tracker.sky.passes import Pass
-from tracker.sky.station import Station
-from tracker.store.database import in_batches
+from tracker.sky.passes.matching import Span
+from tracker.sky.passes.results import Pass
+from tracker.sky.site.station import Station
+from tracker.store.engine.database import in_batches
 from tracker.store.stations import list_stations
 from tracker.store.tables.daemon import passes
 from tracker.store.tables.satellites import satellites

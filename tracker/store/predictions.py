@@ -7,10 +7,10 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, delete, select, tuple_, update
 
-from tracker.sky.matching import MAX_GAP_S, match_passes
-from tracker.sky.passes import Pass
-from tracker.store.bulk import all_stored, insert_many, update_many
-from tracker.store.database import in_batches
+from tracker.sky.passes.matching import MAX_GAP_S, match_passes
+from tracker.sky.passes.results import Pass
+from tracker.store.engine.bulk import all_stored, insert_many, update_many
+from tracker.store.engine.database import in_batches
 from tracker.store.passes import PASS_FIELDS, Pair, Stage, passes_by_pair, span_of
 from tracker.store.tables.daemon import passes, predictions
 from tracker.store.tables.satellites import orbits, satellites

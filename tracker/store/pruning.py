@@ -4,7 +4,7 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, Table, delete, select
 
-from tracker.store.database import Database, in_batches
+from tracker.store.engine.database import Database, in_batches
 from tracker.store.passes import Stage
 from tracker.store.tables.daemon import events, passes
 from tracker.store.tables.dynamics import ephemeris_segments as segments

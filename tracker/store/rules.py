@@ -8,8 +8,8 @@ from typing import Any
 from sqlalchemy import Connection, delete, select, update
 
 from tracker.errors import TrackerError
-from tracker.store.bulk import insert_rows
-from tracker.store.database import in_batches
+from tracker.store.engine.bulk import insert_rows
+from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids
 from tracker.store.tables.contacts import outages
 from tracker.store.tables.satellites import satellites

@@ -8,13 +8,14 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, delete, select, true, update
 
 from tracker.errors import TrackerError
-from tracker.files.identifiers import ambiguous, fold, satellite_keys
-from tracker.store.database import in_batches
+from tracker.files.identifiers import ambiguous, satellite_keys
+from tracker.store.engine.database import in_batches
 from tracker.store.tables.satellites import (
     other_numbers,
     satellite_names,
     satellites,
 )
+from tracker.text import fold
 
 
 @dataclass(frozen=True)

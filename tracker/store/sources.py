@@ -6,7 +6,7 @@ from datetime import datetime
 
 from sqlalchemy import Connection, delete, insert, select
 
-from tracker.store.database import in_batches
+from tracker.store.engine.database import in_batches
 from tracker.store.tables.sources import source_states
 
 

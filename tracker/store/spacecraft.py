@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sqlalchemy import Connection, delete, insert, select
 
-from tracker.sky.spacecraft import Spacecraft
+from tracker.sky.orbits.spacecraft import Spacecraft
 from tracker.store.tables.dynamics import spacecraft
 
 

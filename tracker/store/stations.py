@@ -7,11 +7,11 @@ from typing import Any
 from sqlalchemy import Connection, delete, select, update
 
 from tracker.errors import TrackerError
-from tracker.files.identifiers import fold
-from tracker.sky.mask import Mask
-from tracker.sky.station import Station
-from tracker.store.bulk import insert_rows
+from tracker.sky.site.mask import Mask
+from tracker.sky.site.station import Station
+from tracker.store.engine.bulk import insert_rows
 from tracker.store.tables.stations import stations
+from tracker.text import fold
 
 _FIELDS = [field.name for field in fields(Station)]
 _NAMES_SHOWN = 10

@@ -7,8 +7,8 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
-from tracker.sky.transmitter import Channel, Transmitter
-from tracker.store.bulk import insert_many
+from tracker.hardware.transmitter import Channel, Transmitter
+from tracker.store.engine.bulk import insert_many
 from tracker.store.tables.hardware import transmitters
 from tracker.store.tables.satellites import other_numbers, satellites
 

@@ -8,9 +8,9 @@ from itertools import chain, islice
 from typing import Any, Protocol
 
 from tracker.app import App
-from tracker.sky.passes import Passes
+from tracker.sky.passes.results import Passes
 from tracker.workers import WorkersError
-from tracker.workers.recipe import Recipe
+from tracker.workers.plugin_spec import Recipe
 from tracker.workers.task import Task, run_sent
 
 log = logging.getLogger(__name__)

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, NoReturn
 
 from numpy.typing import NDArray
 
-from tracker.sky.filters import PassFilter
-from tracker.sky.passes import Passes, columns_of
-from tracker.sky.propagation import Propagator
-from tracker.sky.search import Search, search_share
-from tracker.workers.recipe import Recipe
+from tracker.sky.orbits.propagation import Propagator
+from tracker.sky.passes.filters import PassFilter
+from tracker.sky.passes.results import Passes, columns_of
+from tracker.sky.passes.search import Search, search_share
+from tracker.workers.plugin_spec import Recipe
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ..limits import MAX_CALENDAR_ENTRIES
 from ..parameters import PassSearch, Text
-from ..site import site_of
+from ..state import site_of
 
 router = APIRouter()
 

@@ -7,12 +7,12 @@ from pydantic import Field
 
 from tracker.kit.operations import Operations, RequestError
 
-from .. import shapes
+from .. import schemas
+from ..errors import RefusalError
 from ..paging import page_of, reply
 from ..parameters import Body, Elevation, Page, Sat, Satellites, Text, Texts
-from ..refusals import RefusalError
-from ..site import site_of
-from ..timetable import is_found
+from ..pass_cache import is_found
+from ..state import site_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -44,7 +44,7 @@ class TransmitterQuery(Page, Satellites):
     pass
 
 
-@router.get("/satellites", response_model=list[shapes.Satellite])
+@router.get("/satellites", response_model=list[schemas.Satellite])
 async def satellites(request: Request, query: Annotated[SatelliteQuery, Query()]) -> Response:
     """Stored satellites, as `tracker sat list` gives them."""
     site = site_of(request)
@@ -72,13 +72,13 @@ def _found(operations: Operations, sat: str) -> dict[str, Any]:
 
 
 # A name can hold a slash, as in FALCON 9 R/B.
-@router.get("/satellites/{sat:path}", response_model=shapes.Satellite)
+@router.get("/satellites/{sat:path}", response_model=schemas.Satellite)
 def satellite(request: Request, sat: Annotated[Sat, Path()]) -> Response:
     """One satellite, as `tracker sat show` gives it."""
     return reply(_found(site_of(request).operations, sat))
 
 
-@router.patch("/satellites/{sat:path}", response_model=shapes.Satellite)
+@router.patch("/satellites/{sat:path}", response_model=schemas.Satellite)
 def change_satellite(
     request: Request, sat: Annotated[Sat, Path()], change: SatelliteChange
 ) -> Response:
@@ -88,13 +88,13 @@ def change_satellite(
     return reply(operations.set_satellite(sat, **change.model_dump(exclude_unset=True)))
 
 
-@router.get("/transmitters", response_model=list[shapes.Transmitter])
+@router.get("/transmitters", response_model=list[schemas.Transmitter])
 def transmitters(request: Request, query: Annotated[TransmitterQuery, Query()]) -> Response:
     """Transmitters, as `tracker transmitter list` gives them."""
     return page_of(request, query, site_of(request).operations.transmitters(**query.options()))
 
 
-@router.get("/stations", response_model=list[shapes.Station])
+@router.get("/stations", response_model=list[schemas.Station])
 def stations(request: Request, query: Annotated[Page, Query()]) -> Response:
     """Stations, as `tracker station list` gives them."""
     return page_of(request, query, site_of(request).operations.stations())

@@ -7,11 +7,11 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
-from .. import shapes
+from .. import schemas
 from ..limits import require_search
 from ..paging import page_of, reply
 from ..parameters import Body, Page, Parameters, Sat, Scope, Text, Time, moment
-from ..site import Site, site_of
+from ..state import Site, site_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -45,7 +45,7 @@ class PlanOrder(Body, Scope):
     commit: bool = Field(False, description="Store the plan.")
 
 
-@router.get("/contacts", response_model=list[shapes.Contact])
+@router.get("/contacts", response_model=list[schemas.Contact])
 async def contacts(request: Request, query: Annotated[ContactQuery, Query()]) -> Response:
     """Stored contacts, as `tracker contact list` gives them: by default, all that are not over."""
     site = site_of(request)
@@ -54,7 +54,7 @@ async def contacts(request: Request, query: Annotated[ContactQuery, Query()]) ->
     return page_of(request, query, rows, **query.pinned(*window))
 
 
-@router.get("/verdicts", response_model=list[shapes.Verdict])
+@router.get("/verdicts", response_model=list[schemas.Verdict])
 async def verdicts(request: Request, query: Annotated[VerdictQuery, Query()]) -> Response:
     """Every pass in the window, with its contact or the reasons why it has none."""
     site = site_of(request)
@@ -64,7 +64,7 @@ async def verdicts(request: Request, query: Annotated[VerdictQuery, Query()]) ->
     return page_of(request, query, rows, **query.pinned(*window))
 
 
-@router.get("/contacts/why", response_model=shapes.Verdict)
+@router.get("/contacts/why", response_model=schemas.Verdict)
 async def why(request: Request, query: Annotated[OnePass, Query()]) -> Response:
     """The contact or rule that beat a pass, as `tracker contact why` gives it."""
     site = site_of(request)
@@ -75,28 +75,28 @@ async def why(request: Request, query: Annotated[OnePass, Query()]) -> Response:
     return await query.answer(site, site.operations.why)
 
 
-@router.post("/contacts/book", response_model=shapes.Booking)
+@router.post("/contacts/book", response_model=schemas.Booking)
 async def book(request: Request, choice: PassChoice) -> Response:
     """Pin a pass. Planned contacts in its way go, and `warnings` names them."""
     site = site_of(request)
     return await choice.answer(site, site.operations.book)
 
 
-@router.post("/contacts/cancel", response_model=shapes.Contact)
+@router.post("/contacts/cancel", response_model=schemas.Contact)
 async def cancel(request: Request, choice: PassChoice) -> Response:
     """Drop a pass, and keep it out of every plan."""
     site = site_of(request)
     return await choice.answer(site, site.operations.cancel)
 
 
-@router.post("/contacts/release", response_model=shapes.Contact)
+@router.post("/contacts/release", response_model=schemas.Contact)
 async def release(request: Request, choice: PassChoice) -> Response:
     """Hand a booked or cancelled pass back to the planner."""
     site = site_of(request)
     return await choice.answer(site, site.operations.release)
 
 
-@router.post("/plan", response_model=shapes.Plan)
+@router.post("/plan", response_model=schemas.Plan)
 async def plan(request: Request, order: PlanOrder | None = None) -> Response:
     """The best schedule, as `tracker plan` gives it."""
     site, order = site_of(request), order or PlanOrder.model_validate({})

@@ -15,12 +15,12 @@ from pydantic import Field
 from tracker.kit import format_time, parse_time
 from tracker.kit.operations import DatabaseError
 
-from .. import shapes
+from .. import schemas
+from ..errors import RefusalError
 from ..limits import require
 from ..paging import encode, link_to_next
 from ..parameters import Page, Parameters, Sats, Stations, Texts, Time, moment
-from ..refusals import RefusalError
-from ..site import Site, site_of
+from ..state import Site, site_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -43,7 +43,7 @@ class StreamQuery(Parameters):
     follow: bool = Field(True, description="If false, end once the log is caught up with.")
 
 
-@router.get("/events", response_model=list[shapes.Event])
+@router.get("/events", response_model=list[schemas.Event])
 def events(request: Request, query: Annotated[EventQuery, Query()]) -> Response:
     """The latest events, oldest first, as `tracker events` gives them. Pages go back in time."""
     site = site_of(request)

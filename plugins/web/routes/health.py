@@ -7,23 +7,23 @@ from fastapi import APIRouter, Query, Request, Response
 from tracker.kit import format_time
 from tracker.kit.operations import DatabaseError
 
-from .. import shapes
+from .. import schemas
+from ..errors import RefusalError
 from ..metrics import CONTENT_TYPE, exposition
 from ..paging import reply
 from ..parameters import Parameters
-from ..refusals import RefusalError
-from ..site import site_of
+from ..state import site_of
 
 router = APIRouter()
 
 
-@router.get("/api/v1/status", response_model=shapes.Status)
+@router.get("/api/v1/status", response_model=schemas.Status)
 def station_status(request: Request, query: Annotated[Parameters, Query()]) -> Response:
     """What `tracker status` prints. It is 200 whether or not the station is healthy."""
     return reply(site_of(request).operations.status())
 
 
-@router.get("/api/v1/session", response_model=shapes.Session)
+@router.get("/api/v1/session", response_model=schemas.Session)
 def session(request: Request) -> Response:
     """What this caller may do. A reader also gets the clock and the calendar's link."""
     site = site_of(request)

@@ -8,12 +8,12 @@ from fastapi.datastructures import QueryParams
 from fastapi.exceptions import RequestValidationError
 from pydantic import Field, ValidationError
 
-from .. import shapes
+from .. import schemas
 from ..limits import MAX_LINK_SEARCH, MAX_SEARCH
 from ..paging import page_reply
 from ..parameters import Frequency, Page, PassSearch, Text
-from ..site import site_of
-from ..timetable import Timetable
+from ..pass_cache import Timetable
+from ..state import site_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -46,7 +46,7 @@ def _parse(given: QueryParams) -> PassQuery:
         raise RequestValidationError(error.errors()) from None
 
 
-@router.get("/passes", response_model=list[shapes.Pass], openapi_extra={"parameters": _PARAMETERS})
+@router.get("/passes", response_model=list[schemas.Pass], openapi_extra={"parameters": _PARAMETERS})
 async def passes(request: Request) -> Response:
     """Passes in order of AOS, as `tracker passes` gives them."""
     site, query = site_of(request), _parse(request.query_params)

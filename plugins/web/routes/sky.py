@@ -7,11 +7,11 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
-from .. import shapes
+from .. import schemas
 from ..limits import MAX_MAPPED, MAX_SAMPLES, require
 from ..paging import page_of, reply
 from ..parameters import Frequency, Page, Sat, Satellites, Stations, Text, Window
-from ..site import site_of
+from ..state import site_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -38,7 +38,7 @@ class MapQuery(Sampled, Satellites):
     pass
 
 
-@router.get("/look", response_model=list[shapes.Look])
+@router.get("/look", response_model=list[schemas.Look])
 async def look(request: Request, query: Annotated[LookQuery, Query()]) -> Response:
     """As `tracker look`: one row for `start`, unless `end`, `hours` or `step` asks for more."""
     site = site_of(request)
@@ -48,7 +48,7 @@ async def look(request: Request, query: Annotated[LookQuery, Query()]) -> Respon
     return page_of(request, query, rows, **query.pinned(*window))
 
 
-@router.get("/map", response_model=shapes.Map)
+@router.get("/map", response_model=schemas.Map)
 async def world_map(request: Request, query: Annotated[MapQuery, Query()]) -> Response:
     """Ground tracks, by default for 90 minutes, and the point under the Sun at their start."""
     site = site_of(request)

@@ -7,8 +7,8 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.daemon.jobs import Job, Moment, Timer
-from tracker.operations.contacts.following import follow_elements
 from tracker.operations.contacts.planning import PlanRequest, commit_plan
+from tracker.operations.contacts.retiming import follow_elements
 from tracker.store.contacts import event_key, unfinished_contacts
 from tracker.store.stations import list_stations
 

@@ -2,8 +2,8 @@
 
 from tracker.app import App
 from tracker.daemon.jobs import Job
-from tracker.operations.fetch import fetch_due
-from tracker.operations.sources import configured_sources
+from tracker.operations.elements.fetch import fetch_due
+from tracker.operations.elements.sources import configured_sources
 
 
 def fetch(app: App) -> None:

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.daemon.jobs import Job, Moment, Timer
 from tracker.events import PASS_KINDS
-from tracker.operations.stored_passes import refresh_passes
+from tracker.operations.prediction.stored_passes import refresh_passes
 from tracker.store.passes import Stage, advance_passes, passes_due
 
 log = logging.getLogger(__name__)

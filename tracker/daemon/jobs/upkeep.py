@@ -5,11 +5,11 @@ from datetime import timedelta
 
 from tracker.app import App
 from tracker.daemon.jobs import Job
-from tracker.operations.events import stale_rows
+from tracker.operations.monitoring.events import stale_rows
 from tracker.store import pruning
-from tracker.store.database import in_batches
-from tracker.store.drifts import learn_marked
+from tracker.store.engine.database import in_batches
 from tracker.store.events import NewEvent, record_events, recorded_keys
+from tracker.store.timing_errors import learn_marked
 
 log = logging.getLogger(__name__)
 

@@ -9,16 +9,16 @@ from functools import partial
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.operations.contacts.changes import Changes, store_changes
-from tracker.operations.contacts.following import follow_elements
+from tracker.operations.contacts.one_pass import Target, contacts_on, find_target
+from tracker.operations.contacts.plan_inputs import Situation, read_situation
 from tracker.operations.contacts.reasons import describe
-from tracker.operations.contacts.situation import Situation, read_situation
-from tracker.operations.contacts.target import Target, contacts_on, find_target
+from tracker.operations.contacts.retiming import follow_elements
 from tracker.planning.obstacles import Obstacles
 from tracker.planning.problem import whole_ms
-from tracker.sky.time import format_time
 from tracker.store.contacts import Contact
 from tracker.store.satellites import find_satellite
 from tracker.store.stations import find_stations
+from tracker.text import format_time
 
 log = logging.getLogger(__name__)
 

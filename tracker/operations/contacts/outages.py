@@ -6,11 +6,10 @@ from typing import Any
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.files.identifiers import clean_name
-from tracker.sky.time import format_time
 from tracker.store import rules as store
 from tracker.store.contacts import list_contacts
 from tracker.store.stations import find_stations
+from tracker.text import clean_name, format_time
 
 log = logging.getLogger(__name__)
 

@@ -17,25 +17,26 @@ from tracker.operations.contacts.changes import (
     store_changes,
     until_not_overtaken,
 )
-from tracker.operations.contacts.following import follow_elements, moves_due
-from tracker.operations.contacts.reports import satellite_rows, shortfall_rows, station_rows
-from tracker.operations.contacts.situation import (
+from tracker.operations.contacts.plan_inputs import (
     Situation,
     opportunities,
     read_situation,
     whole_passes,
 )
-from tracker.operations.predict import predict_passes
+from tracker.operations.contacts.reports import satellite_rows, shortfall_rows, station_rows
+from tracker.operations.contacts.retiming import follow_elements, moves_due
+from tracker.operations.prediction.search import predict_passes
 from tracker.operations.selection import Selection, stored_timeline
 from tracker.planning.matching import successors
 from tracker.planning.obstacles import Obstacles
 from tracker.planning.problem import Opportunity, Problem, Slot, to_ms
-from tracker.planning.solve import Plan, best_plan
-from tracker.sky.station import Station
-from tracker.sky.time import DAY_S, format_time
+from tracker.planning.solver.solve import Plan, best_plan
+from tracker.sky.earth.time import DAY_S
+from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
 from tracker.store.satellites import Satellite, tracked_satellites
 from tracker.store.stations import find_stations
+from tracker.text import format_time
 
 MAX_DAYS = 366
 MAX_WORK = 100_000  # Satellites times stations times days: some 500,000 passes.

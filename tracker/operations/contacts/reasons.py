@@ -6,16 +6,16 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from tracker.app import App
-from tracker.operations.contacts.following import moves_due
-from tracker.operations.contacts.planning import PlanLimitError, PlanRequest, propose_plan
-from tracker.operations.contacts.situation import (
+from tracker.operations.contacts.one_pass import contacts_on, find_target
+from tracker.operations.contacts.plan_inputs import (
     Situation,
     opportunities,
     read_situation,
     whole_passes,
 )
-from tracker.operations.contacts.target import contacts_on, find_target
-from tracker.operations.predict import predict_passes
+from tracker.operations.contacts.planning import PlanLimitError, PlanRequest, propose_plan
+from tracker.operations.contacts.retiming import moves_due
+from tracker.operations.prediction.search import predict_passes
 from tracker.operations.selection import Selection, stored_timeline
 from tracker.planning.obstacles import Obstacle, Obstacles
 from tracker.planning.problem import DAY_MS, Opportunity, Problem, Slot, from_ms

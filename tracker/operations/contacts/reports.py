@@ -6,16 +6,16 @@ from datetime import datetime
 from typing import Any
 
 from tracker.app import App
-from tracker.operations.contacts.situation import Situation, read_situation
+from tracker.operations.contacts.plan_inputs import Situation, read_situation
 from tracker.operations.selection import Selection
 from tracker.planning.obstacles import free_stretches
 from tracker.planning.problem import from_ms, to_ms
 from tracker.planning.shortfalls import Shortfall
-from tracker.sky.time import format_time
 from tracker.store.contacts import Contact, list_contacts
 from tracker.store.outcomes import rows_with_outcomes
 from tracker.store.satellites import Satellite, list_satellites
 from tracker.store.stations import find_stations, list_stations
+from tracker.text import format_time
 
 Row = dict[str, Any]
 

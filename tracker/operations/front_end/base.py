@@ -20,9 +20,9 @@ from tracker.operations.selection import (
     select_timeline,
     stored_timeline,
 )
-from tracker.sky.station import Station
-from tracker.sky.time import DAY_S, shifted
-from tracker.sky.timeline import Timeline
+from tracker.sky.earth.time import DAY_S, shifted
+from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.site.station import Station
 
 
 class Base:

@@ -2,6 +2,13 @@
 
 from typing import Any, TypedDict, Unpack
 
+from tracker.operations.catalogue.satellites import (
+    change_satellites,
+    describe_satellite,
+    satellite_rows,
+)
+from tracker.operations.catalogue.stations import station_rows
+from tracker.operations.catalogue.transmitters import transmitter_rows
 from tracker.operations.front_end.base import Base
 from tracker.operations.front_end.options import (
     Names,
@@ -13,10 +20,7 @@ from tracker.operations.front_end.options import (
     names_of,
     selection_of,
 )
-from tracker.operations.satellites import change_satellites, describe_satellite, satellite_rows
 from tracker.operations.selection import Selection, select_stations
-from tracker.operations.stations import station_rows
-from tracker.operations.transmitters import transmitter_rows
 
 _NEVER_NONE = ("tracked", "priority", "sunlit_only", "broadcasting")
 

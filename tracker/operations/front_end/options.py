@@ -8,7 +8,7 @@ from typing import Any, TypedDict
 from tracker.errors import TrackerError
 from tracker.files.numbers import parse_frequency_hz
 from tracker.operations.selection import Selection
-from tracker.store.database import DatabaseError
+from tracker.store.engine.database import DatabaseError
 
 Row = dict[str, Any]
 Names = str | int | Sequence[str | int]

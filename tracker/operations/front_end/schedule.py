@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from typing import Unpack
 
-from tracker.operations.calendars import contacts_calendar
 from tracker.operations.contacts.booking import book_pass, cancel_pass, release_pass
-from tracker.operations.contacts.following import follow_elements
 from tracker.operations.contacts.planning import PlanRequest, commit_plan, propose_plan
 from tracker.operations.contacts.reasons import explain_pass, explain_passes
 from tracker.operations.contacts.reports import outcome_rows, select_contacts
+from tracker.operations.contacts.retiming import follow_elements
+from tracker.operations.export.calendars import contacts_calendar
 from tracker.operations.front_end.base import Base
 from tracker.operations.front_end.options import (
     ConflictError,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, Unpack
 
-from tracker.operations.calendars import passes_calendar
+from tracker.operations.export.calendars import passes_calendar
 from tracker.operations.front_end.base import Base
 from tracker.operations.front_end.options import (
     Names,
@@ -18,17 +18,17 @@ from tracker.operations.front_end.options import (
     hertz,
     selection_of,
 )
-from tracker.operations.ground_tracks import ground_track_rows, subsolar_point
-from tracker.operations.links import downlink_hz, link_rows, with_path_loss
-from tracker.operations.pass_ids import pass_rows
-from tracker.operations.predict import predict_passes
+from tracker.operations.prediction.ground_tracks import ground_track_rows, subsolar_point
+from tracker.operations.prediction.links import downlink_hz, link_rows, with_path_loss
+from tracker.operations.prediction.pass_ids import pass_rows
+from tracker.operations.prediction.search import predict_passes
+from tracker.operations.prediction.states import look_rows, sample_times_s
 from tracker.operations.selection import Selection
-from tracker.operations.states import look_rows, sample_times_s
-from tracker.sky.filters import PassFilter, parse_hours
-from tracker.sky.maidenhead import locator_centre_deg
-from tracker.sky.passes import Passes
-from tracker.sky.station import Station
-from tracker.sky.time import format_time
+from tracker.sky.earth.geodesy import locator_centre_deg
+from tracker.sky.passes.filters import PassFilter, parse_hours
+from tracker.sky.passes.results import Passes
+from tracker.sky.site.station import Station
+from tracker.text import format_time
 
 _PLACE = {
     "lat": "lat_deg",

@@ -2,11 +2,11 @@
 
 from datetime import UTC, datetime, timedelta
 
-from tracker.operations.events import event_rows
 from tracker.operations.front_end.base import Base
 from tracker.operations.front_end.options import Names, Row, blaming, check, names_of
+from tracker.operations.monitoring.events import event_rows
+from tracker.operations.monitoring.status import status
 from tracker.operations.selection import Selection
-from tracker.operations.status import status
 from tracker.store import overview as store
 from tracker.store.daemons import HEARTBEAT_S
 

@@ -1,0 +1,1 @@
+"""Turns the words of a command line into values."""

@@ -1,0 +1,79 @@
+"""What `tracker follow` shows while it works."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from tracker.cli.render.output import note
+from tracker.cli.render.passes import compass, span
+from tracker.control.sky_track import Target
+from tracker.control.station_controller import Crew
+from tracker.hardware.tuning import Dial, Tuner
+from tracker.sky.earth.time import to_datetime
+from tracker.sky.site.station import Station
+from tracker.text import local, printable
+
+_LINE_EVERY_S = 5.0
+
+
+@contextmanager
+def live_display(station: Station, crew: Crew) -> Iterator[Callable[[Target, float], None]]:
+    """A terminal gets a panel that is redrawn, and anything else a line now and then."""
+    printed_s = -_LINE_EVERY_S
+
+    def print_line(target: Target, now_s: float) -> None:
+        nonlocal printed_s
+        if time.monotonic() - printed_s >= _LINE_EVERY_S:
+            printed_s = time.monotonic()
+            note(" | ".join(text for _, text, _ in _rows(station, crew, target, now_s)))
+
+    def draw(target: Target, now_s: float) -> None:
+        grid = Table.grid(padding=(0, 2))
+        for heading, text, is_bad in _rows(station, crew, target, now_s):
+            grid.add_row(Text(heading, "bold"), Text(printable(text), "red" * is_bad))
+        live.update(grid, refresh=True)
+
+    if not sys.stderr.isatty():
+        yield print_line
+        return
+    with Live(console=Console(stderr=True), auto_refresh=False, redirect_stdout=False) as live:
+        yield draw
+
+
+def _rows(
+    station: Station, crew: Crew, target: Target, now_s: float
+) -> Iterator[tuple[str, str, bool]]:
+    """A heading, a text, and whether that is bad news."""
+    azimuth_deg, elevation_deg, range_km, range_rate_km_s = (x.item() for x in target.at(now_s))
+    if now_s < target.start_s:
+        phase = f"starts in {span(target.start_s - now_s)}"
+    else:
+        phase = f"ends in {span(target.end_s - now_s)}" if now_s < target.end_s else "parking"
+    clock = f"{local(to_datetime(now_s), station.zone):%H:%M:%S %Z}"
+    yield "Pass", f"{clock}, {target.label} over {station.name}, {phase}", False
+    place = f"az {azimuth_deg:.1f}° {compass(azimuth_deg)}, el {elevation_deg:.1f}°"
+    heading = "Rises at" if now_s < target.start_s else "Sky"
+    yield heading, f"{place}, {range_km:,.0f} km", False
+    if target.channel:
+        sky = _frequencies(Tuner("both").dial(target.channel, range_rate_km_s))
+        yield "Transmitter", f"{target.channel.transmitter.name}: {sky}", False
+    if rotator := crew.rotator:
+        position_deg, error_deg = rotator.position_deg, rotator.error_deg
+        text = "at az {:.1f}°, el {:.1f}°".format(*position_deg) if position_deg else "-"
+        text += "" if error_deg is None else f", {error_deg:.1f}° off"
+        yield "Rotator", rotator.problem or f"{rotator.label} {text}", bool(rotator.problem)
+    for radio in crew.radios:
+        text = f"{radio.label} {_frequencies(radio.dial) or 'idle'}"
+        text += ", held while it transmits" * radio.transmitting
+        yield "Radio", radio.problem or text, bool(radio.problem)
+
+
+def _frequencies(dial: Dial) -> str:
+    links = zip(dial, ("down", "up"), strict=True)
+    return ", ".join(f"{hz / 1e6:.6f} MHz {way}" for hz, way in links if hz)

@@ -1,0 +1,53 @@
+"""All the devices of one station, at work together."""
+
+import threading
+from collections.abc import Sequence
+from typing import Any, Self
+
+from tracker.control.loop import Control
+from tracker.control.radio import RadioControl
+from tracker.control.rotator import RotatorControl
+from tracker.control.sky_track import Target
+from tracker.hardware.outcome import Tally
+
+
+class Crew:
+    """Its threads run inside `with`. Leaving that stops the rotator."""
+
+    def __init__(self, rotator: RotatorControl | None, radios: Sequence[RadioControl]) -> None:
+        self.rotator, self.radios = rotator, radios
+        self.controls: list[Control[Any]] = [*filter(None, [rotator]), *radios]
+        self.target: Target | None = None
+        self._stop = threading.Event()
+        self._threads = [
+            threading.Thread(target=one.run, args=[self._stop], name=one.label, daemon=True)
+            for one in self.controls
+        ]
+
+    def __enter__(self) -> Self:
+        for thread in self._threads:
+            thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop.set()
+        for thread in self._threads:
+            thread.join()
+
+    def follow(self, target: Target | None) -> None:
+        """With None the rotator parks, if it has moved."""
+        self.target = target
+        for control in self.controls:
+            control.target = target
+
+    def account(self, tally: Tally, until_s: float) -> None:
+        """Enters how each device with a part to play has done since the last count."""
+        shortfalls = [radio.shortfall() for radio in self.radios if radio.has_work(self.target)]
+        if self.target and self.target.channel and shortfalls:
+            tally.transmitter = self.target.channel.transmitter.name
+        if self.rotator:
+            shortfalls.append(self.rotator.shortfall())
+        error_deg = self.rotator.error_deg if self.rotator else None
+        tally.count(
+            until_s, shortfalls or ["no radio here has a transmitter to tune to"], error_deg
+        )

@@ -1,0 +1,178 @@
+"""Works one station's contacts, one after another, and keeps their accounts."""
+
+import logging
+import time
+from dataclasses import dataclass, replace
+
+from sqlalchemy import Connection
+
+from tracker.control.rotator import SPARE_S
+from tracker.control.sky_track import Target
+from tracker.control.station_controller import Crew
+from tracker.errors import TrackerError
+from tracker.hardware.outcome import Tally
+from tracker.hardware.tuning import channel_for
+from tracker.kit.daemon import ServiceContext
+from tracker.operations.equipment import Equipment
+from tracker.operations.hardware.pointing import satellite_target, waiting_at_skyline
+from tracker.operations.selection import stored_timeline
+from tracker.sky.earth.time import to_datetime
+from tracker.store.contacts import Contact
+from tracker.store.engine.database import DatabaseError
+from tracker.store.events import record_event
+from tracker.store.outcomes import save_tally, tallies_of, unsettled_contacts
+from tracker.store.satellites import find_satellite
+from tracker.store.stations import find_stations
+from tracker.store.transmitters import channels_of
+
+log = logging.getLogger(__name__)
+
+_READ_EVERY_S = 30.0  # Contacts are read this much further ahead than they are needed.
+_SAVE_EVERY_S = 2.0
+_JUMP_S = 2.0
+_OLD_NEWS_S = 3600.0
+_AWAY = "the daemon was not working this station"
+
+
+@dataclass
+class _Job:
+    contact: Contact
+    tally: Tally
+    target: Target | None = None
+    basis: object = None
+    failure: str | None = None
+
+    @property
+    def end_s(self) -> float:
+        return self.contact.end.timestamp()
+
+
+class Shift:
+    """The crew runs on by itself, so a database that is slow or away does not spoil a pass."""
+
+    def __init__(
+        self, context: ServiceContext, station: str, equipment: Equipment, crew: Crew
+    ) -> None:
+        self._context, self._station, self._crew = context, station, crew
+        self._tuners = equipment.tuners
+        # Time to park and to come back. With less, the rotator goes straight to the next contact.
+        slew_s = equipment.rotator.mount.worst_slew_s if equipment.rotator else 0
+        self._ahead_s = (2 * slew_s + SPARE_S + _READ_EVERY_S) * context.clock.speed
+        self._jobs: list[_Job] = []
+        self._over: dict[int | None, _Job] = {}  # Closed, and not yet saved.
+        self._revision: int | None = None
+        self._read_s = self._saved_s = self._lead_s = 0.0
+
+    def tick(self) -> None:
+        self._count()
+        try:
+            if self._over or time.monotonic() - self._saved_s > _SAVE_EVERY_S:
+                self.save()
+            revision = self._context.revision
+            if revision != self._revision or time.monotonic() - self._read_s > _READ_EVERY_S:
+                self._read()
+                self._revision, self._read_s = revision, time.monotonic()
+                self._count()
+        except DatabaseError as error:
+            log.debug("%s", error)  # The daemon reports that itself.
+
+    def save(self) -> None:
+        self._saved_s = time.monotonic()
+        begun = [job for job in self._jobs if job.tally.worked_s or job.tally.lost_s]
+        if not (begun or self._over):
+            return
+        with self._context.app.db.write(quiet=not self._over) as connection:
+            for job in (*self._over.values(), *begun):
+                save_tally(connection, job.contact.id or 0, job.tally)
+            for job in self._over.values():
+                if self._now_s() - job.end_s < _OLD_NEWS_S:
+                    row = job.contact.as_row() | job.tally.as_row()
+                    record_event(connection, "contact.outcome", job.contact.end, row)
+        self._over.clear()
+
+    def _now_s(self) -> float:
+        return self._context.clock.now().timestamp()
+
+    def _count(self) -> None:
+        now_s, speed = self._now_s(), self._context.clock.speed
+        # The time of day runs on while a computer sleeps, and the monotonic clock does not.
+        before_s, self._lead_s = self._lead_s, now_s / speed - time.monotonic()
+        for job in self._jobs:
+            until_s = min(now_s, job.end_s)
+            if self._lead_s - before_s > _JUMP_S:
+                job.tally.count(until_s, ["the computer slept, or its clock was set"])
+            elif job.target and job.target is self._crew.target:
+                self._crew.account(job.tally, until_s)
+            else:
+                job.tally.count(until_s, [job.failure or "another contact had the station"])
+            if now_s >= job.end_s:
+                job.tally.close()
+                self._over[job.contact.id] = job
+        self._assign([job for job in self._jobs if not job.tally.outcome])
+
+    def _assign(self, jobs: list[_Job]) -> None:
+        self._jobs = jobs
+        self._crew.follow(next((job.target for job in jobs if job.target), None))
+
+    def _read(self) -> None:
+        now_s, known = self._now_s(), {job.contact.id: job for job in self._jobs}
+        jobs = []
+        with self._context.app.db.read() as connection:
+            (station,) = find_stations(connection, [self._station])
+            due = unsettled_contacts(connection, station.name, to_datetime(now_s + self._ahead_s))
+            for contact in due:
+                job = known.pop(contact.id, None)
+                if job is None or not (job.tally.worked_s or job.tally.lost_s):
+                    job = self._take_up(connection, contact, job, now_s)
+                job.contact = contact
+                if contact.state == "cancelled":
+                    # It stays open to its end, since it may be booked again.
+                    job.target, job.basis, job.failure = None, None, "it was cancelled"
+                elif now_s < job.end_s:
+                    self._aim(connection, job, now_s)
+                jobs.append(job)
+        self._assign(jobs)
+
+    def _take_up(
+        self, connection: Connection, contact: Contact, job: _Job | None, now_s: float
+    ) -> _Job:
+        """Whatever of it has passed uncounted, nobody was there for."""
+        stored = tallies_of(connection, [contact.id or 0]).get(contact.id or 0)
+        if stored and self._crew.rotator:
+            self._crew.rotator.must_park = True
+        job = job or _Job(contact, Tally(0))
+        job.tally = stored or Tally(contact.start.timestamp())
+        job.tally.count(min(now_s, contact.end.timestamp()), [_AWAY])
+        return job
+
+    def _aim(self, connection: Connection, job: _Job, now_s: float) -> None:
+        app, contact = self._context.app, job.contact
+        start_s = contact.start.timestamp()
+        # New elements must not change the track, and perhaps its turn, in mid-pass.
+        if not (job.target and start_s <= now_s and job.end_s < job.target.end_s + 1):
+            try:
+                (station,) = find_stations(connection, [self._station])
+                satellite = find_satellite(connection, f"id:{contact.satellite_id}")
+                timeline = stored_timeline(app, connection, [satellite], contact.start, contact.end)
+                if not len(timeline):
+                    raise TrackerError("there is no orbit to predict from")
+                orbit_ids = [orbit.orbit_id for orbit in timeline.orbits]
+                basis = station, satellite, orbit_ids, contact.start, contact.end
+                if basis != job.basis:
+                    job.basis = basis
+                    job.target = satellite_target(app, timeline, station, start_s, job.end_s)
+                    if _is_widened(contact):
+                        job.target = waiting_at_skyline(job.target, station)
+            except DatabaseError:
+                raise
+            except TrackerError as error:
+                job.target, job.failure = None, str(error)
+        channel = channel_for(channels_of(connection, contact.satellite_id), self._tuners)
+        if job.target and channel != job.target.channel:
+            job.target = replace(job.target, channel=channel)
+
+
+def _is_widened(contact: Contact) -> bool:
+    return (
+        contact.start < (contact.aos or contact.start) or (contact.los or contact.end) < contact.end
+    )

@@ -1,0 +1,201 @@
+"""Brings events to one receiver, in a thread of its own, until the receiver has taken them."""
+
+import copy
+import heapq
+import logging
+import threading
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from tracker.clock import Clock
+from tracker.errors import TrackerError
+from tracker.events import Event, describe_failure
+from tracker.operations.monitoring.subscribers import Receiver
+
+log = logging.getLogger(__name__)
+
+AHEAD_S = 5.0
+"""Events are stored this early and then held, so that a busy database does not make them late."""
+
+_FIRST_RETRY_S = 1.0
+_LONGEST_RETRY_S = 3600.0
+_MAX_HUNG_CALLS = 4
+
+
+@dataclass
+class _Retry:
+    pause_s: float
+    due_s: float
+
+
+class Courier:
+    """Events go in order of time. One that fails waits aside, and holds up no later one."""
+
+    def __init__(self, receiver: Receiver, clock: Clock) -> None:
+        self.receiver = receiver
+        self._clock = clock
+        self._changed = threading.Condition()
+        self._owed: dict[int, Event] = {}
+        self._untried: list[tuple[datetime, int]] = []  # A heap.
+        self._retries: dict[int, _Retry] = {}
+        self._outcomes: dict[int, str | None] = {}
+        self._error: str | None = None
+        self._call: tuple[Event, float] | None = None
+        self._retried_for: int | None = None
+        self._threads: list[threading.Thread] = []  # All but the last are in calls that hang.
+        self._stopping = False
+        self._start_thread()
+
+    def add(self, events: Iterable[Event]) -> None:
+        with self._changed:
+            for event in events:
+                taken = self._outcomes.get(event.id, "") is None
+                if event.id not in self._owed and not taken:
+                    self._owed[event.id] = event
+                    heapq.heappush(self._untried, (event.time, event.id))
+                    self._changed.notify_all()
+
+    def replace(self, events: list[Event]) -> None:
+        """These are all that the database says it is owed."""
+        with self._changed:
+            still = {event.id: event for event in events}
+            self._owed = {key: one for key, one in self._owed.items() if still.get(key) == one}
+            self._retries = {key: one for key, one in self._retries.items() if key in self._owed}
+            self._untried = sorted(entry for entry in self._untried if entry[1] in self._owed)
+            self.add(events)
+
+    def retry_now(self) -> None:
+        with self._changed:
+            for retry in self._retries.values():
+                retry.due_s = 0.0
+            self._changed.notify_all()
+
+    def outcomes(self) -> dict[int, str | None]:
+        """What is yet to be stored: by event id, an error or None."""
+        with self._changed:
+            return dict(self._outcomes)
+
+    def settled(self, stored: dict[int, str | None]) -> None:
+        with self._changed:
+            self._outcomes = dict(self._outcomes.items() - stored.items())
+
+    def report(self) -> dict[str, Any]:
+        with self._changed:
+            error = self._error if self._retries else None
+            return {"name": self.receiver.name, "failed": len(self._retries), "error": error}
+
+    def check(self, timeout_s: float) -> None:
+        """A call that hangs cannot be ended, so it is left behind, and a new thread carries on."""
+        timeout_s += self.receiver.own_timeout_s
+        with self._changed:
+            if self._call and time.monotonic() - self._call[1] > timeout_s:
+                self._fail(self._call[0], TrackerError(f"no answer in {timeout_s:g} s"))
+                self._call = None
+                self._start_thread()
+
+    def stop(self) -> None:
+        """It still delivers what is due and has not been tried."""
+        with self._changed:
+            self._stopping = True
+            self._changed.notify_all()
+
+    def join(self, deadline_s: float) -> None:
+        self._threads[-1].join(max(0, deadline_s - time.monotonic()))
+
+    def _start_thread(self) -> None:
+        self._threads.append(threading.Thread(target=self._deliver, daemon=True))
+        self._threads[-1].start()
+
+    def _deliver(self) -> None:
+        me = threading.current_thread()
+        while event := self._next():
+            failure = None
+            try:
+                self.receiver.send(copy.deepcopy(event))  # Whatever it does to it stays its own.
+            except BaseException as error:
+                failure = error
+            with self._changed:
+                if failure is None:
+                    self._succeed(event)
+                if me is not self._threads[-1]:
+                    self._threads.remove(me)
+                    self._changed.notify_all()
+                    return
+                self._call = None
+                if failure is not None:
+                    self._fail(event, failure)
+
+    def _next(self) -> Event | None:
+        with self._changed:
+            while True:
+                jammed = len(self._threads) > _MAX_HUNG_CALLS
+                event, wait_s = (None, None) if jammed else self._choose()
+                if event:
+                    self._call = event, time.monotonic()
+                if event or self._stopping:
+                    return event
+                self._changed.wait(wait_s)
+
+    def _choose(self) -> tuple[Event | None, float | None]:
+        """An event to send now, or how long to wait for one."""
+        waits_s = []
+        # A call can succeed for an event that was withdrawn and queued again meanwhile.
+        while self._untried and self._untried[0][1] not in self._owed:
+            heapq.heappop(self._untried)
+        if self._untried:
+            event = self._owed[self._untried[0][1]]
+            wait_s = self._clock.real_s_until(event.time)
+            # Any further ahead, and the clock was set back.
+            if 0 < wait_s <= 2 * AHEAD_S / self._clock.speed:
+                waits_s.append(wait_s)
+            elif earlier := self._goes_before(event):
+                return earlier, None
+            else:
+                heapq.heappop(self._untried)
+                return event, None
+        if self._retries and not self._stopping:
+            due_s, key = min((retry.due_s, key) for key, retry in self._retries.items())
+            if due_s <= time.monotonic():
+                return self._goes_before(self._owed[key]) or self._owed[key], None
+            waits_s.append(due_s - time.monotonic())
+        return None, min(waits_s, default=None)
+
+    def _goes_before(self, event: Event) -> Event | None:
+        """An earlier one about the same pass or contact, which gets one more try.
+
+        So a receiver that is back hears of the AOS before the LOS.
+        """
+        subject = _subject(event)
+        if self._retried_for == event.id or not subject:
+            self._retried_for = None
+            return None
+        same = [k for k in self._retries if k < event.id and _subject(self._owed[k]) == subject]
+        if not same:
+            return None
+        self._retried_for = event.id
+        return self._owed[min(same)]
+
+    def _succeed(self, event: Event) -> None:
+        self._outcomes[event.id] = None
+        self._owed.pop(event.id, None)
+        self._retried_for = None
+        if self._retries.pop(event.id, None):
+            log.info("%s has now taken event %d", self.receiver.name, event.id)
+            self.retry_now()
+
+    def _fail(self, event: Event, error: BaseException) -> None:
+        if event.id not in self._owed:
+            return
+        self._outcomes[event.id] = self._error = describe_failure(error)
+        before = self._retries.get(event.id)
+        pause_s = min(2 * before.pause_s, _LONGEST_RETRY_S) if before else _FIRST_RETRY_S
+        self._retries[event.id] = _Retry(pause_s, time.monotonic() + pause_s)
+        trace = None if isinstance(error, TrackerError) else error
+        log.warning("%s failed: %s", self.receiver.name, self._error, exc_info=trace)
+
+
+def _subject(event: Event) -> object:
+    return event.data.get("id") and (event.kind.partition(".")[0], event.data["id"])

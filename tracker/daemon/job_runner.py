@@ -1,0 +1,70 @@
+"""Runs the jobs, each in the right place, and keeps their failures."""
+
+import logging
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from functools import partial
+
+from tracker.app import App
+from tracker.daemon.job_process import Worker
+from tracker.daemon.jobs import Job
+from tracker.daemon.scheduler import Schedule
+from tracker.errors import TrackerError
+from tracker.events import describe_failure
+from tracker.workers import Workers
+
+log = logging.getLogger(__name__)
+
+_SHORTEST_PAUSE_S = 0.2  # However fast the clock runs.
+_LONGEST_RETRY_S = 60.0
+
+
+class JobRunner:
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        schedule: Schedule,
+        app: Callable[[], App],
+        leading: Callable[[], bool],
+        workers: Workers,
+    ) -> None:
+        self.errors: dict[str, str] = {}
+        self._jobs, self._schedule, self._app, self._leading = jobs, schedule, app, leading
+        self._worker = Worker(workers)
+        self._closed = False
+        self._retry_s: dict[str, float] = {}
+        # A first run counts from the daemon's start, which on a fast clock is well before it.
+        self._asked: dict[str, datetime] = {job.name: app().clock.started for job in jobs}
+        for job in jobs:
+            every_s = job.every_s / (1 if job.outside else app().clock.speed)
+            schedule.add(job.name, partial(self._run, job), max(every_s, _SHORTEST_PAUSE_S))
+
+    def wake(self, everything: bool = False) -> None:
+        """Those that follow changes in the database, or all."""
+        for job in self._jobs:
+            if everything or job.on_change:
+                self._schedule.wake(job.name)
+
+    def close(self) -> None:
+        self._closed = True
+        self._worker.close()
+
+    def _run(self, job: Job) -> float | None:
+        app = self._app()
+        asked = self._asked.pop(job.name, app.clock.now())
+        if job.leading and not self._leading():
+            self.errors.pop(job.name, None)
+            return None
+        try:
+            again = self._worker.run(job.run, app, asked) if job.heavy else job.run(app)
+        except Exception as error:
+            if not self._closed:
+                self.errors[job.name] = reason = describe_failure(error)
+                unforeseen = not isinstance(error, TrackerError)
+                log.error("%s failed: %s", job.name, reason, exc_info=unforeseen)
+            self._retry_s[job.name] = min(2 * self._retry_s.get(job.name, 0.5), _LONGEST_RETRY_S)
+            return self._retry_s[job.name]
+        if self.errors.pop(job.name, None):
+            del self._retry_s[job.name]
+            log.info("%s works again", job.name)
+        return max(app.clock.real_s_until(again), _SHORTEST_PAUSE_S) if again else None

@@ -1,0 +1,117 @@
+"""What this daemon holds: a lock for each station served, and one for fetching and planning."""
+
+import itertools
+import logging
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+from sqlalchemy import Connection
+
+from tracker.errors import TrackerError
+from tracker.sky.site.station import Station
+from tracker.store.daemons import list_daemons, slot_lock
+from tracker.store.deliveries import Share
+from tracker.store.engine.database import Database
+from tracker.store.engine.locks import open_locks, station_lock
+from tracker.store.passes import stations_by_id
+from tracker.store.stations import find_stations, station_ids
+from tracker.text import summarise
+
+log = logging.getLogger(__name__)
+
+_LEAD = "lead"
+_TRIES_AT_START = 5  # PostgreSQL takes a moment to notice that a holder has died.
+
+
+class Posts:
+    """With no `names`, it wants every station, those added later too.
+
+    While the database is away it keeps its stations, so that a pass is still worked.
+    """
+
+    def __init__(self, database: Database, names: Sequence[str] = ()) -> None:
+        self.slot = 0
+        self.share = Share()
+        self.stations: list[Station] = []
+        self._database, self._locks = database, open_locks(database)
+        self._wanted: dict[int, Station] = {}
+        self._term = 0
+        self._only: set[int] = set()
+        if names:
+            with database.read() as connection:
+                ids = station_ids(connection)
+                self._only = {ids[station.name] for station in find_stations(connection, names)}
+
+    def claim(self) -> None:
+        """Takes every station wanted, or says who has one."""
+        for _ in range(_TRIES_AT_START):
+            self._take()
+            taken = [
+                s.name
+                for key, s in self._wanted.items()
+                if station_lock(key) not in self._locks.held
+            ]
+            if not taken and (self._wanted or _LEAD in self._locks.held):
+                return
+            time.sleep(0.1)
+        holder = "another daemon"
+        for one in list_daemons(self._database):
+            if one.alive and (
+                taken[0] in one.report["stations"] if taken else one.report["leading"]
+            ):
+                holder = f"the daemon that is {one.label}, started {one.report['started']}"
+                break
+        what = f"the station {taken[0]}" if taken else f"the database {self._database.label}"
+        has_others = not self._only and len(taken) < len(self._wanted)
+        choice = "choose stations with --station, " * has_others
+        raise TrackerError(
+            f"{what} is held by {holder}. Stop that one, {choice}or wait with --standby"
+        )
+
+    def renew(self, changed: bool) -> bool:
+        """Takes whatever is wanted and free. True if the share has changed, or was lost a while.
+
+        The stations are read again only if the database has `changed`.
+        """
+        self._take(changed)
+        if slot_lock(self.slot) not in self._locks.held:
+            self.slot = next(n for n in itertools.count() if self._locks.take(slot_lock(n)))
+        held, term = self._locks.held, self._locks.term
+        served = {
+            key: station for key, station in self._wanted.items() if station_lock(key) in held
+        }
+        before, self.share = self.share, Share(tuple(served), _LEAD in held)
+        self.stations = list(served.values())
+        is_news, self._term = (self.share, term) != (before, self._term), term
+        if is_news:
+            log.info("%s", self.summary)
+        return is_news
+
+    @property
+    def sure(self) -> bool:
+        """False after a freeze or a cut in the link, until `renew` has found out what is left."""
+        return self._locks.sure and self._locks.term == self._term
+
+    def vouch(self, connection: Connection) -> None:
+        """Fails a write that goes by the share, if another daemon may have that by now."""
+        self._locks.vouch(connection)
+
+    @property
+    def summary(self) -> str:
+        names = summarise([station.name for station in self.stations]) or "no station"
+        return f"serving {names}" + "; fetching and planning" * self.share.leading
+
+    def close(self) -> None:
+        with suppress(TrackerError):
+            self._locks.close()
+
+    def _take(self, changed: bool = True) -> None:
+        self._locks.confirm()
+        if changed:
+            with self._database.read() as connection:
+                self._wanted = stations_by_id(connection, self._only)
+        wanted = [*map(station_lock, self._wanted), _LEAD]
+        for name in self._locks.held - {*wanted, slot_lock(self.slot)}:
+            self._locks.release(name)
+        self._locks.take_free(wanted)

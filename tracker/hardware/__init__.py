@@ -1,0 +1,1 @@
+"""The mathematics of a station: pointing, tuning, path loss and outcomes. It is pure."""

@@ -1,0 +1,82 @@
+"""Which transmitter a station's radios can work, and what to set them to."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+from unicodedata import normalize
+
+from tracker.astro.constants import SPEED_OF_LIGHT_KM_S
+from tracker.hardware.transmitter import Channel
+
+# How a receiver must demodulate each of the modes that transmitters are listed with.
+_FM = ("FM", "FMN", "AFSK", "FSK", "FFSK", "GFSK", "GMSK", "MSK", "SSTV", "APT", "DUV", "DOKA")
+_SIDEBAND = ("USB", "SSB", "BPSK", "DBPSK", "PSK", "FT", "WSJT")
+_RADIO_MODES = {"LSB": "LSB", "CW": "CW", "AM": "AM", "WFM": "WFM"}
+_RADIO_MODES |= dict.fromkeys(_FM, "FM") | dict.fromkeys(_SIDEBAND, "USB")
+_OTHER_SIDEBAND = {"USB": "LSB", "LSB": "USB"}
+
+
+class Dial(NamedTuple):
+    """What to set a radio to. A link that it does not work is None."""
+
+    downlink_hz: int | None
+    uplink_hz: int | None
+
+
+@dataclass(frozen=True)
+class Tuner:
+    """One radio. Bands are at the antenna, and none means any. The dial is the sky less the LO."""
+
+    tunes: Literal["downlink", "uplink", "both"] = "downlink"
+    bands_hz: Sequence[tuple[float, float]] = ()
+    downlink_lo_hz: float = 0.0
+    uplink_lo_hz: float = 0.0
+    step_hz: int = 1
+
+    def receives(self, channel: Channel) -> bool:
+        return self.tunes != "uplink" and self._covers(channel.downlink_hz, self.downlink_lo_hz)
+
+    def sends(self, channel: Channel) -> bool:
+        return self.tunes != "downlink" and self._covers(channel.uplink_hz, self.uplink_lo_hz)
+
+    def dial(self, channel: Channel, range_rate_km_s: float) -> Dial:
+        """To first order. Range rate is positive while the satellite recedes."""
+        ratio = 1 - range_rate_km_s / SPEED_OF_LIGHT_KM_S
+        down_hz, up_hz = channel.downlink_hz or 0, channel.uplink_hz or 0
+        return Dial(
+            self._step(down_hz * ratio - self.downlink_lo_hz) if self.receives(channel) else None,
+            self._step(up_hz / ratio - self.uplink_lo_hz) if self.sends(channel) else None,
+        )
+
+    def _step(self, frequency_hz: float) -> int:
+        return round(frequency_hz / self.step_hz) * self.step_hz
+
+    def _covers(self, sky_hz: float | None, lo_hz: float) -> bool:
+        # The margin is more than any Doppler shift, so the dial stays above zero.
+        if sky_hz is None or sky_hz * 0.9999 - max(lo_hz, 0) < self.step_hz:
+            return False
+        return not self.bands_hz or any(low <= sky_hz <= high for low, high in self.bands_hz)
+
+
+def channel_for(channels: Sequence[Channel], tuners: Sequence[Tuner]) -> Channel | None:
+    """The first that a radio can hear, or else send to. Once any is chosen, only those count."""
+    wanted = [one for one in channels if one.chosen]
+    wanted = wanted or [one for one in channels if one.transmitter.active]
+    heard = (one for one in wanted if any(tuner.receives(one) for tuner in tuners))
+    reached = (one for one in wanted if any(tuner.sends(one) for tuner in tuners))
+    return next(heard, None) or next(reached, None)
+
+
+def radio_modes(channel: Channel) -> tuple[str | None, str | None]:
+    """For the downlink and the uplink: FM, WFM, AM, USB, LSB, CW, or None if it is not known."""
+    one = channel.transmitter
+    down = _radio_mode(one.mode)
+    if one.uplink_mode:
+        return down, _radio_mode(one.uplink_mode)
+    return down, _OTHER_SIDEBAND.get(down or "", down) if one.inverting else down
+
+
+def _radio_mode(listed: str | None) -> str | None:
+    """By its first word, less any baud rate: AFSK1k2 and "FSK AX.25 G3RUH" are both FM."""
+    return _RADIO_MODES.get(re.split("[^A-Z]", normalize("NFKC", listed or "").upper())[0])

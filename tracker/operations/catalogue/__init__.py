@@ -1,0 +1,1 @@
+"""What a home knows of: satellites, groups, transmitters and stations."""

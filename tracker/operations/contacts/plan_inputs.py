@@ -1,0 +1,148 @@
+"""All that the database and the settings have to say about a plan, read in one go."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+import numpy as np
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.operations.equipment import planning_limits
+from tracker.planning.hours import unstaffed
+from tracker.planning.matching import SAME_TIME_MS, successors
+from tracker.planning.problem import (
+    Closure,
+    Opportunity,
+    Problem,
+    SatelliteRules,
+    Slot,
+    StationRules,
+    to_ms,
+    whole_ms,
+)
+from tracker.sky.passes.filters import sunlit_passes
+from tracker.sky.passes.results import Pass, Passes
+from tracker.sky.site.station import Station
+from tracker.store import rules as store
+from tracker.store.contacts import Contact, list_contacts
+
+_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Situation:
+    """`contacts` are everyone's, cancelled ones too, from well before the window to a day after."""
+
+    start: datetime
+    end: datetime
+    satellites: Mapping[int, SatelliteRules]
+    stations: Mapping[str, StationRules]
+    contacts: Sequence[Contact]
+
+    def problem(
+        self, passes: Sequence[Opportunity] = (), loose: Collection[Contact] = ()
+    ) -> Problem:
+        """Every contact is fixed, except the `loose` ones."""
+        free = set(loose)
+        return Problem(
+            to_ms(self.start),
+            to_ms(self.end),
+            passes,
+            self.satellites,
+            self.stations,
+            fixed=[c.slot for c in self.contacts if c.state != "cancelled" and c not in free],
+            cancelled=[c.pass_slot for c in self.contacts if c.state == "cancelled"],
+            held=[one.slot for one in loose],
+        )
+
+
+def read_situation(
+    app: App,
+    connection: Connection,
+    satellite_ids: Collection[int],
+    stations: Sequence[Station],
+    start: datetime,
+    end: datetime,
+) -> Situation:
+    limits, wrong_band = planning_limits(app, connection), defaultdict(set)
+    for key, name in limits.ruled_out:
+        wrong_band[key].add(name)
+    satellites = {
+        key: SatelliteRules(**rules, wrong_band=wrong_band[key])
+        for key, rules in store.satellite_rules(connection, satellite_ids).items()
+    }
+    longest_gap_s = max((rules.max_gap_s or 0 for rules in satellites.values()), default=0)
+    hours, outages = store.staffed_hours(connection), store.list_outages(connection, start - _DAY)
+
+    def rules_of(station: Station) -> StationRules:
+        closed = [
+            Closure(to_ms(one.start), to_ms(one.end), "outage", one.reason)
+            for one in outages
+            if one.station == station.name
+        ]
+        if text := hours.get(station.name):
+            closed += unstaffed(text, station.zone, start - _DAY, end + _DAY)
+        return StationRules(station.turnaround_s, limits.slew_s.get(station.name, 0), closed)
+
+    since = start - _DAY - timedelta(seconds=longest_gap_s)
+    contacts = list_contacts(connection, since, end + _DAY, cancelled=True)
+    return Situation(start, end, satellites, {s.name: rules_of(s) for s in stations}, contacts)
+
+
+def contacts_of(passes: Passes, start: datetime, end: datetime) -> list[Contact]:
+    """Each whole pass, widened by its timing error as far as its station asks."""
+    most_s = {station.name: station.widen_s for station in passes.stations}
+    return [
+        contact_of(one, start, end, min(math.ceil(one.timing_error_s or 0), most_s[one.station]))
+        for one in passes
+    ]
+
+
+def contact_of(one: Pass, start: datetime, end: datetime, margin_s: float = 0) -> Contact:
+    """The whole pass, to the millisecond. The window stands in for an end that is unknown."""
+    aos, los = one.aos and whole_ms(one.aos), one.los and whole_ms(one.los)
+    margin = timedelta(milliseconds=round(margin_s * 1000))
+    return Contact(
+        one.satellite_id or 0,
+        one.norad_id,
+        one.name,
+        one.station,
+        aos - margin if aos else whole_ms(start),
+        los + margin if los else whole_ms(end),
+        aos,
+        los,
+        one.max_elevation_deg,
+    )
+
+
+def is_same_pass(one: Contact, other: Contact) -> bool:
+    """An end that either does not know cannot tell them apart."""
+    pairs = (one.aos, other.aos), (one.los, other.los)
+    return all(not a or not b or abs(to_ms(a) - to_ms(b)) <= SAME_TIME_MS for a, b in pairs)
+
+
+def whole_passes(situation: Situation, passes: Passes) -> list[Contact]:
+    """As contacts, with the very times of stored contacts on the same passes."""
+    found = contacts_of(passes, situation.start, situation.end)
+    if not (stored := situation.contacts):
+        return found
+    pairs = successors([one.pass_slot for one in stored], [one.slot for one in found])
+    for old, place in ((stored[key], place) for key, place in pairs.items()):
+        if old.aos and old.los and is_same_pass(old, new := found[place]) and new.aos and new.los:
+            start, end = new.start + (old.aos - new.aos), new.end + (old.los - new.los)
+            found[place] = replace(new, start=start, end=end, aos=old.aos, los=old.los)
+    return found
+
+
+def opportunities(situation: Situation, passes: Passes, slots: Sequence[Slot]) -> list[Opportunity]:
+    """`slots` are the parts of the passes that are on offer."""
+    needs_sun = np.array([situation.satellites[s.satellite].sunlit_only for s in slots], bool)
+    sunlit = ~needs_sun
+    if needs_sun.any():
+        window_s = situation.start.timestamp(), situation.end.timestamp()
+        sunlit[needs_sun] = sunlit_passes(passes[needs_sun], *window_s)
+    columns = zip(slots, passes.max_elevation_deg.tolist(), sunlit.tolist(), strict=True)
+    return [Opportunity(*slot, peak_deg, lit) for slot, peak_deg, lit in columns]

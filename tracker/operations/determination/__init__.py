@@ -1,0 +1,1 @@
+"""What measurements and old element sets tell about an orbit."""

@@ -1,0 +1,48 @@
+"""Gives orbits to the satellite that a user names, whatever their file calls it."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sqlalchemy import Connection
+
+from tracker.errors import TrackerError
+from tracker.files.identifiers import satellite_keys
+from tracker.files.reading import Reading
+from tracker.sky.orbits.kinds import Orbit
+from tracker.store.identities import is_known
+from tracker.store.satellites import find_satellite
+from tracker.text import fold, summarise
+
+log = logging.getLogger(__name__)
+
+
+def assign_reading(connection: Connection, reading: Reading, text: str) -> Reading:
+    objects = {orbit.identity: orbit.label for orbit in reading.records}
+    if len(objects) > 1:
+        raise TrackerError(
+            f"nothing was stored: --sat needs a file of one object, but {reading.name} has "
+            f"{summarise(list(objects.values()))}"
+        )
+    name, number, cospar_id = satellite_keys(text)
+    # A number, an id or the file's own name can start a satellite. Any other name is a slip.
+    may_be_new = number or cospar_id or name == fold(reading.records[0].name or "")
+    if is_known(connection, text) or not may_be_new:
+        return replace(reading, records=given_to(connection, reading.records, text))
+    records = [
+        replace(one, norad_id=number or one.norad_id, cospar_id=cospar_id or one.cospar_id)
+        for one in reading.records
+    ]
+    return replace(reading, records=records)
+
+
+def given_to(connection: Connection, orbits: Sequence[Orbit], text: str) -> list[Orbit]:
+    satellite = find_satellite(connection, text)
+    for what, ours, theirs in (
+        ("number", satellite.norad_id, orbits[0].norad_id),
+        ("COSPAR id", satellite.cospar_id, orbits[0].cospar_id),
+    ):
+        if ours and theirs and ours != theirs:
+            log.warning("%s is given an orbit with another %s, %s", satellite.label, what, theirs)
+    name = None if satellite.name else orbits[0].name
+    return [replace(orbit, satellite_id=satellite.id, name=name) for orbit in orbits]

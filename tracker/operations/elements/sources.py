@@ -1,0 +1,125 @@
+"""The configured sources, and how each one stands."""
+
+import hashlib
+from contextlib import closing
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.settings import check_table
+from tracker.sources.feeds import Feed, Provider, Query, Source
+from tracker.sources.rate_limit import Turns
+from tracker.sources.settings import SourceSettings, redact
+from tracker.store.fetch_log import Ledger
+from tracker.store.sources import QueryState, query_states
+from tracker.text import format_time, printable
+
+LISTING = ""  # The key under which a failure to list a feed's queries is kept.
+
+
+@dataclass(frozen=True)
+class Entry:
+    kind: str
+    feed: Feed
+
+    def queries(self) -> dict[str, Query]:
+        """By digests, since a key can hold a secret, or a file name that is not text."""
+        scope = self.feed.provider.name if self.feed.provider else ""
+        return {
+            hashlib.sha256(ascii((scope, query.key)).encode()).hexdigest()[:32]: query
+            for query in self.feed.queries()
+        }
+
+    def explain(self, problem: Exception | str) -> str:
+        is_bug = not isinstance(problem, TrackerError | OSError | str)
+        message = f"{type(problem).__name__}: {problem}" if is_bug else str(problem)
+        return printable(redact(message, self.feed.secrets))[:1000]
+
+
+def configured_sources(app: App) -> list[Entry]:
+    """Fails, naming the key, if any entry of [[sources]] is wrong."""
+    tables, path = app.settings.core.sources, app.settings_path
+    kinds: dict[str, Source] = app.registry.named("register_sources", Source) if tables else {}
+    entries: dict[str, Entry] = {}
+    for number, table in enumerate(tables, start=1):
+        where, kind = f"sources[{number}]", table.get("kind")
+        if not isinstance(kind, str) or kind not in kinds:
+            raise TrackerError(f"{path}: {where}.kind must be one of {', '.join(kinds)}")
+        settings: SourceSettings = check_table(path, where, kinds[kind].settings, table)
+        try:
+            feed = kinds[kind].build(settings)
+        except Exception as error:
+            raise TrackerError(f"{path}: {where}: {error}") from error
+        name = printable(settings.name or feed.name)
+        if name in entries and settings.name:
+            raise TrackerError(f"{path}: {where}.name: another source is named {name!r}")
+        name = f"{name}-{number}" if name in entries else name
+        feed = replace(feed, name=name, group=settings.add_to_group or feed.group)
+        entries[name] = Entry(kind, feed)
+    return list(entries.values())
+
+
+class Books:
+    """What is on record about the sources. It goes by the system's clock, never the app's."""
+
+    def __init__(self, app: App) -> None:
+        self._app = app
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        return Ledger(self._app.db, self._app.home / "fetches.db")
+
+    def turns(self, provider: Provider) -> Turns:
+        return Turns(provider, self.ledger.attempts(provider.name), real_now())
+
+    def states(self, entry: Entry) -> dict[str, QueryState]:
+        with self._app.db.read() as connection:
+            return query_states(connection, entry.feed.name)
+
+    def row(self, entry: Entry) -> dict[str, Any]:
+        feed, now, stored = entry.feed, real_now(), self.states(entry)
+        errors, notes, keys, next_try = [], [], [], None
+        try:
+            keys = list(entry.queries())
+        except Exception as error:
+            errors.append(entry.explain(error))
+        states = [stored.get(key, QueryState()) for key in keys]
+        if feed.provider and keys:
+            turns = self.turns(feed.provider)
+            next_try = max(now, min(turns.next_try(key, feed.interval) for key in keys))
+            for key, state in zip(keys, states, strict=True):
+                last = turns.last(key)
+                errors += filter(None, [(last and last.error(now)) or state.error])
+                if last and last.outcome == "unchanged":
+                    notes.append(last.message)
+            if not errors and any(turns.last(key) is None for key in keys):
+                notes.insert(0, turns.pause())
+        else:
+            errors += [state.error for state in states if state.error]
+        successes = [state.succeeded_at for state in stored.values() if state.succeeded_at]
+        more = f" (and {len(errors) - 1:,} more)" if len(errors) > 1 else ""
+        return {
+            "name": feed.name,
+            "kind": entry.kind,
+            "last_success": format_time(max(successes)) if successes else None,
+            "next_try": next_try and format_time(next_try),
+            "error": errors[0] + more if errors else None,
+            "note": next(filter(None, notes), None),
+        }
+
+    def close(self) -> None:
+        if "ledger" in vars(self):
+            self.ledger.close()
+
+
+def source_rows(app: App) -> list[dict[str, Any]]:
+    """A row for each source. A folder has no `next_try`: it is always watched."""
+    with closing(Books(app)) as books:
+        return [books.row(entry) for entry in configured_sources(app)]
+
+
+def real_now() -> datetime:
+    return datetime.now(UTC)

@@ -1,0 +1,86 @@
+"""Which station has which rotator and radios, and what that means for the plan."""
+
+import logging
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.hardware.tuning import Tuner, channel_for
+from tracker.settings.hardware import RadioSettings, RotatorSettings
+from tracker.store.stations import station_ids
+from tracker.store.transmitters import channels_by_satellite
+from tracker.text import fold
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Equipment:
+    """What the settings enable at one station."""
+
+    rotator: RotatorSettings | None = None
+    radios: Sequence[RadioSettings] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.rotator or self.radios)
+
+    @property
+    def tuners(self) -> list[Tuner]:
+        return [radio.tuner for radio in self.radios]
+
+
+@dataclass(frozen=True)
+class PlanningLimits:
+    """`slew_s` is the worst slew at each station that has a rotator, by the station's name.
+
+    `ruled_out` pairs a satellite's id with the name of a station that has no band for it.
+    """
+
+    slew_s: Mapping[str, float]
+    ruled_out: Set[tuple[int, str]]
+
+
+def equipment_of(app: App, station_name: str) -> Equipment:
+    core, wanted = app.settings.core, fold(station_name)
+    rotators = (one for one in core.rotators if one.enabled and fold(one.station) == wanted)
+    radios = [one for one in core.radios if one.enabled and fold(one.station) == wanted]
+    return Equipment(next(rotators, None), radios)
+
+
+def stray_hardware(app: App) -> str | None:
+    """What to say if enabled tables name stations that are not stored."""
+    core = app.settings.core
+    if not (names := {one.station: None for one in (*core.rotators, *core.radios) if one.enabled}):
+        return None
+    with app.db.read() as connection:
+        stored = set(map(fold, station_ids(connection)))
+    unknown = ", ".join(name for name in names if fold(name) not in stored)
+    return f"no station is named {unknown}" if unknown else None
+
+
+def warn_of_stray_hardware(app: App) -> None:
+    if problem := stray_hardware(app):
+        log.warning("%s: %s, so that hardware is not used", app.settings_path, problem)
+
+
+def planning_limits(app: App, connection: Connection) -> PlanningLimits:
+    """Bands rule out only where every radio has some, and only satellites with transmitters."""
+    equipment = {name: equipment_of(app, name) for name in station_ids(connection)}
+    slew_s = {
+        name: one.rotator.mount.worst_slew_s for name, one in equipment.items() if one.rotator
+    }
+    banded = {
+        name: one.tuners
+        for name, one in equipment.items()
+        if one.radios and all(radio.bands_mhz for radio in one.radios)
+    }
+    channels = channels_by_satellite(connection) if banded else {}
+    ruled_out = {
+        (satellite_id, name)
+        for satellite_id, own in channels.items()
+        for name, tuners in banded.items()
+        if channel_for(own, tuners) is None
+    }
+    return PlanningLimits(slew_s, ruled_out)

@@ -1,0 +1,1 @@
+"""Results as files: CSV, JSON, Parquet, calendars, OEMs and plots."""

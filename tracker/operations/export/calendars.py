@@ -1,0 +1,152 @@
+"""Passes and contacts as iCalendar files."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import count
+from typing import NamedTuple
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.operations.contacts.plan_inputs import contact_of
+from tracker.planning.matching import SAME_TIME_MS, successors
+from tracker.planning.problem import from_ms
+from tracker.sky.earth.time import to_datetime
+from tracker.sky.passes.results import Passes
+from tracker.sky.passes.revolutions import revolution_at
+from tracker.sky.site.station import Station
+from tracker.store import calendar_passes as store
+from tracker.store.calendar_passes import Shown
+from tracker.store.contacts import Contact
+from tracker.store.stations import list_stations
+from tracker.text import printable
+
+MAX_EVENTS = 50_000
+_REMEMBERED = timedelta(days=30)
+
+
+class _Entry(NamedTuple):
+    contact: Contact
+    details: str
+
+
+def contacts_calendar(app: App, contacts: Sequence[Contact], alarm_s: float | None = None) -> bytes:
+    """Stored contacts. An alarm of 0 means none, and None means that of the settings."""
+    check_calendar_size(len(contacts))
+    entries = (_Entry(one, f"Contact {one.id}, {one.state}.") for one in contacts)
+    return _calendar(app, "Contacts", entries, alarm_s)
+
+
+def passes_calendar(app: App, passes: Passes, alarm_s: float | None = None) -> bytes:
+    """The window stands in for an AOS or LOS that is unknown."""
+    check_calendar_size(len(passes))
+    start, end = map(to_datetime, passes.window_s)
+    wholes = [contact_of(one, start, end) for one in passes]
+    shown = [
+        Shown(uid, 0, one.slot) for uid, one in zip(_natural_uids(passes), wholes, strict=True)
+    ]
+    if wholes and all(one.satellite_id for one in wholes):
+        shown = _as_first_shown(app, shown, passes.stations, min(start, app.clock.now()))
+    else:
+        taken: set[str] = set()
+        shown = [one._replace(uid=_unused(one.uid, taken)) for one in shown]
+    entries = []
+    for one, whole, (uid, revision, _) in zip(passes, wholes, shown, strict=True):
+        azimuths = {
+            "AOS": one.aos_azimuth_deg,
+            "peak": one.tca_azimuth_deg,
+            "LOS": one.los_azimuth_deg,
+        }
+        path = ", ".join(f"{a:.0f}° at {when}" for when, a in azimuths.items() if a is not None)
+        entries.append(_Entry(replace(whole, uid=uid, revision=revision), f"Azimuth {path}."))
+    return _calendar(app, "Passes", entries, alarm_s)
+
+
+def check_calendar_size(events: int) -> None:
+    if events > MAX_EVENTS:
+        raise TrackerError(f"{events:,} events are over a calendar's limit of {MAX_EVENTS:,}")
+
+
+def _natural_uids(passes: Passes) -> Iterable[str]:
+    """From the satellite, the station and the number of the revolution."""
+    columns = (passes.leg, passes.station_index, passes.tca_s, passes.aos_s, passes.los_s)
+    for leg, index, tca_s, *ends_s in zip(*(column.tolist() for column in columns), strict=True):
+        orbit, station = passes.timeline.orbits[leg], passes.stations[index]
+        endless = all(map(math.isnan, ends_s))
+        turn = "always" if endless else revolution_at(orbit, tca_s, station.lat_deg)
+        who = orbit.norad_id or (orbit.cospar_id, orbit.name)
+        pair = ascii((who, station.name, f"{station.lat_deg:.3f} {station.lon_deg:.3f}"))
+        yield f"tracker-{hashlib.sha256(pair.encode()).hexdigest()[:24]}-{turn}"
+
+
+def _unused(uid: str, taken: set[str]) -> str:
+    """One revolution may give several passes."""
+    free = next(u for n in count() if (u := f"{uid}.{n}" if n else uid) not in taken)
+    taken.add(free)
+    return free
+
+
+def _as_first_shown(
+    app: App, fresh: Sequence[Shown], stations: Sequence[Station], since: datetime
+) -> list[Shown]:
+    """Sources disagree on the revolution, and names change, so a stored pass's UID is kept."""
+    with app.db.write(quiet=True) as connection:
+        places = {(one.name, one.lat_deg, one.lon_deg) for one in list_stations(connection)}
+        known = []
+        stored = all((one.name, one.lat_deg, one.lon_deg) in places for one in stations)
+        if stored:
+            store.forget_shown(connection, since - _REMEMBERED)
+            known = store.shown_passes(connection)
+        pairs = successors([one.slot for one in fresh], [one.slot for one in known])
+        taken, shown = {one.uid for one in known}, []
+        for place, one in enumerate(fresh):
+            if place not in pairs:
+                shown.append(one._replace(uid=_unused(one.uid, taken)))
+                continue
+            old = known[pairs[place]]
+            moved = math.dist(old.slot[:2], one.slot[:2]) > SAME_TIME_MS
+            shown.append(Shown(old.uid, old.revision + 1, one.slot) if moved else old)
+        if stored:
+            store.remember_shown(connection, list(set(shown).difference(known)))
+    return shown
+
+
+def _calendar(app: App, title: str, entries: Iterable[_Entry], alarm_s: float | None) -> bytes:
+    from icalendar import Alarm, Calendar, Event, vText
+
+    class Name(vText):
+        def to_ical(self) -> bytes:
+            # The library's own would turn a backslash and an N into a new line.
+            return re.sub(r"[\\;,]", r"\\\g<0>", printable(self)).encode()
+
+    alarm_s = app.settings.core.plan.alarm_s if alarm_s is None else alarm_s
+    calendar, now = Calendar(), app.clock.now()
+    calendar.add("prodid", "-//groundstation-tracker//EN")
+    calendar.add("version", "2.0")
+    calendar.add("x-wr-calname", title)
+    calendar.add("x-published-ttl", "PT1H")
+    for contact, details in entries:
+        start_ms, end_ms = (round(time_ms, -3) for time_ms in contact.slot[:2])
+        summary = Name(f"{contact.label} at {contact.station}, {contact.max_elevation_deg:.0f}°")
+        event = Event()
+        event.add("uid", contact.uid)
+        event.add("sequence", contact.revision)
+        event.add("dtstamp", now)
+        event.add("dtstart", from_ms(start_ms))
+        event.add("dtend", from_ms(max(end_ms, start_ms + 1000)))
+        event.add("summary", summary)
+        event.add("location", Name(contact.station))
+        event.add("description", f"Peak {contact.max_elevation_deg:.1f}°. {details}")
+        event.add("status", "CANCELLED" if contact.state == "cancelled" else "CONFIRMED")
+        if alarm_s and contact.state != "cancelled":
+            alarm = Alarm()
+            alarm.add("action", "DISPLAY")
+            alarm.add("description", summary)
+            alarm.add("trigger", timedelta(seconds=-math.ceil(alarm_s)))
+            event.add_component(alarm)
+        calendar.add_component(event)
+    content: bytes = calendar.to_ical()
+    return content

@@ -1,0 +1,1 @@
+"""Pictures of passes, ground tracks and fits. They need the plot extra."""

@@ -1,0 +1,1 @@
+"""Pointing an antenna and working a pass without the daemon."""

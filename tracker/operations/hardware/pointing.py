@@ -1,0 +1,122 @@
+"""What a station is to follow next, and the track that its mount would take."""
+
+import logging
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from tracker.app import App
+from tracker.astro.arrays import Floats
+from tracker.control.sky_track import Target
+from tracker.errors import TrackerError
+from tracker.hardware.mount import Mount
+from tracker.hardware.pointing import Track
+from tracker.operations.equipment import equipment_of, warn_of_stray_hardware
+from tracker.operations.prediction.next_pass import next_pass
+from tracker.operations.prediction.states import valid_states
+from tracker.operations.selection import select_stations
+from tracker.sky.earth.time import DAY_S, to_datetime
+from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.site.look import BODIES, Look, body_look, look_angles
+from tracker.sky.site.station import Station
+from tracker.text import fold, format_time
+
+log = logging.getLogger(__name__)
+
+_BODY_SEARCH_DAYS = 2
+_BODY_STEP_S = 20.0
+
+
+def one_station(app: App, name: str | None) -> Station:
+    """With no name: the only station, or else the only one that has hardware."""
+    warn_of_stray_hardware(app)
+    stations = select_stations(app, [name] if name else [])
+    if len(stations) > 1:
+        stations = [one for one in stations if equipment_of(app, one.name)]
+    if len(stations) != 1:
+        raise TrackerError("there are several stations: say which with --station")
+    return stations[0]
+
+
+def mount_of(app: App, station: Station) -> Mount:
+    """A rotator that is not enabled will do, so that its track can be looked at first."""
+    tables = [one for one in app.settings.core.rotators if fold(one.station) == fold(station.name)]
+    if not tables:
+        log.warning("%s has no [[rotators]] table, so this is for the default mount", station.name)
+        return Mount()
+    return max(tables, key=lambda one: one.enabled).mount
+
+
+def next_target(app: App, name: str, station: Station, start: datetime, longest_s: float) -> Target:
+    """The pass in progress or the next. `name` may be sun or moon.
+
+    It reaches at most `longest_s` back from `start`, and as far on from there or from its rise.
+    """
+    start_s = start.timestamp()
+    if fold(name) in BODIES:
+        return _body_target(fold(name), station, start_s, longest_s)
+    passes, timeline, _ = next_pass(app, name, [station], start)
+    aos_s, los_s = passes.aos_s[0], passes.los_s[0]
+    from_s = aos_s if aos_s >= start_s - longest_s else start_s
+    to_s = np.fmin(los_s, max(from_s, start_s) + longest_s)
+    return satellite_target(app, timeline, station, float(from_s), float(to_s))
+
+
+def satellite_target(
+    app: App, timeline: Timeline, station: Station, start_s: float, end_s: float
+) -> Target:
+    time_s, states = valid_states(app, timeline, _seconds(start_s, end_s))
+    orbit, look = timeline.orbits[0], look_angles(station, time_s, states)
+    return Target(orbit.label, time_s, look, orbit.satellite_id, orbit.norad_id)
+
+
+def waiting_at_skyline(target: Target, station: Station) -> Target:
+    """For a widened contact. A satellite that is early or late still rises and sets in the same
+    places, with the same Doppler shift, so those hold while it is out of view."""
+    azimuth_deg, elevation_deg = target.look[:2]
+    skyline_deg = station.mask.elevation_deg(azimuth_deg) if station.mask else -90
+    in_view = np.flatnonzero(elevation_deg >= np.maximum(station.horizon_deg, skyline_deg))
+    if not len(in_view):
+        return target
+    rows = np.clip(np.arange(len(elevation_deg)), in_view[0], in_view[-1])
+    return replace(target, look=Look(*(column[rows] for column in target.look)))
+
+
+def _body_target(body: str, station: Station, start_s: float, longest_s: float) -> Target:
+    time_s = start_s + np.arange(0, _BODY_SEARCH_DAYS * DAY_S, _BODY_STEP_S)
+    up = body_look(station, body, time_s).elevation_deg > station.horizon_deg
+    if not up.any():
+        raise TrackerError(
+            f"the {body.title()} stays down at {station.name} for over {_BODY_SEARCH_DAYS} days"
+        )
+    rise_s = time_s[up][0]
+    set_s = time_s[~up & (time_s > rise_s)].min(initial=rise_s + longest_s)
+    time_s = _seconds(float(rise_s), float(set_s))
+    return Target(body.title(), time_s, body_look(station, body, time_s))
+
+
+def _seconds(start_s: float, end_s: float) -> Floats:
+    """Both ends, and every whole second from one to the other."""
+    whole_s = np.arange(math.ceil(start_s), math.floor(end_s) + 1.0)
+    return np.union1d([start_s, end_s], whole_s)
+
+
+def track_rows(track: Track, target: Target, decimals: int) -> Iterator[dict[str, Any]]:
+    """One for each whole second."""
+    columns = {
+        "azimuth_deg": track.azimuth_deg,
+        "elevation_deg": track.elevation_deg,
+        "error_deg": track.error_deg,
+        "target_azimuth_deg": target.look.azimuth_deg,
+        "target_elevation_deg": target.look.elevation_deg,
+    }
+    return (
+        {"satellite_id": target.satellite_id, "norad_id": target.norad_id}
+        | {"time": format_time(to_datetime(track.time_s[k]))}
+        | {name: round(float(column[k]), decimals) for name, column in columns.items()}
+        for k in np.flatnonzero(track.time_s % 1 == 0)
+    )

@@ -1,0 +1,1 @@
+"""Setting up and looking after a home: its settings, database and plugins."""

@@ -1,0 +1,89 @@
+"""Backing up, restoring and upgrading the database. None of them upgrades it in passing."""
+
+from contextlib import closing
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.store.daemons import slot_lock
+from tracker.store.engine import backup, migrate
+from tracker.store.engine.database import Database
+from tracker.store.engine.locks import open_locks
+
+_SLOTS_CHECKED = 64
+
+
+def back_up(app: App, target: Path | None = None, overwrite: bool = False) -> Path:
+    """`target` is a file or a folder, by default the home's backups/."""
+    with closing(Database(app.db_url)) as database:
+        if database.path and not database.path.exists():
+            raise TrackerError(f"there is no database at {database.path} yet")
+        if target is None or target.is_dir():
+            target = _new_file(target or app.home / "backups", "tracker")
+        if _is_itself(database, target):
+            raise TrackerError(f"{target} is the database itself")
+        if target.exists() and not (overwrite and target.is_file()):
+            raise TrackerError(f"{target} exists: choose another name, or give --force")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        backup.back_up(database, target)
+    return target
+
+
+def restore(app: App, path: Path) -> Path | None:
+    """Gives the file in which what was replaced is kept, if there was anything."""
+    with closing(Database(app.db_url)) as database:
+        if _is_itself(database, path):
+            raise TrackerError(f"{path} is the database itself")
+        _require_no_daemon(database)
+        # In the home, since /tmp is often memory, and a small computer has little.
+        app.home.mkdir(parents=True, exist_ok=True)
+        with (
+            TemporaryDirectory(prefix=".restore-", dir=app.home) as folder,
+            closing(backup.open_backup(path, Path(folder))) as copy,
+        ):
+            kept = _set_aside(app, database)
+            migrate.make_ready(database)
+            backup.restore(copy, database)
+    return kept
+
+
+def upgrade(app: App) -> tuple[str | None, str]:
+    """The schema before and after."""
+    with closing(Database(app.db_url)) as database:
+        before, newest = migrate.stored_revision(database), migrate.known_revisions()[-1]
+        if before not in (None, newest):
+            migrate.upgrade(database)
+        migrate.make_ready(database)
+    return before, newest
+
+
+def _require_no_daemon(database: Database) -> None:
+    """By the locks alone, since the table of daemons may be damaged."""
+    with closing(open_locks(database)) as locks:
+        if any(locks.is_taken(slot_lock(slot)) for slot in range(_SLOTS_CHECKED)):
+            raise TrackerError(f"a daemon is using {database.label}: stop it first")
+
+
+def _set_aside(app: App, database: Database) -> Path | None:
+    if database.path and database.path.exists() and backup.damage(database.path):
+        kept = _new_file(database.path.parent, f"{database.path.stem}-damaged")
+        for suffix in ("-wal", "-shm", "-journal", ""):
+            if (part := Path(f"{database.path}{suffix}")).exists():
+                part.rename(f"{kept}{suffix}")
+        return kept
+    if migrate.stored_revision(database) is None:
+        return None
+    return back_up(app, _new_file(app.home / "backups", "before-restore"))
+
+
+def _is_itself(database: Database, path: Path) -> bool:
+    return bool(database.path) and Path(str(database.path)).resolve() == path.resolve()
+
+
+def _new_file(folder: Path, prefix: str) -> Path:
+    stem = f"{prefix}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
+    paths = (folder / f"{stem}{f'-{number}' * (number > 1)}.db" for number in count(1))
+    return next(path for path in paths if not path.exists())

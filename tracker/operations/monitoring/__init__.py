@@ -1,0 +1,1 @@
+"""How the station is doing: its status, its events and who receives them."""

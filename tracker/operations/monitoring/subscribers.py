@@ -1,0 +1,143 @@
+"""Who gets events: each plugin's `on_event`, and each `[[notifiers]]` table with its filters."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import partial
+from typing import Any
+
+from pluggy import HookImpl
+from pydantic import Field, field_validator
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.events import Event, kind_mistake
+from tracker.kit.daemon import Notifier
+from tracker.settings import SettingsTable, check_table
+from tracker.store.satellites import find_satellite
+from tracker.store.stations import find_stations
+from tracker.text import fold
+
+
+class NotifierSettings(SettingsTable):
+    """The keys that every `[[notifiers]]` table has. An empty list filters nothing out."""
+
+    kind: str
+    name: str | None = Field(default=None, min_length=1)
+    events: list[str] = Field(default_factory=list)
+    satellites: list[str | int] = Field(default_factory=list)
+    stations: list[str] = Field(default_factory=list)
+    min_peak_deg: float | None = Field(default=None, ge=-90, le=90)
+
+    @field_validator("events")
+    @classmethod
+    def _could_match(cls, patterns: list[str]) -> list[str]:
+        for pattern in patterns:
+            if mistake := kind_mistake(pattern):
+                raise ValueError(mistake)
+        return patterns
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """`own_timeout_s` is how long it may take before it gives up by itself."""
+
+    name: str
+    send: Callable[[Event], object]
+    filters: NotifierSettings | None = None
+    own_timeout_s: float = 0.0
+
+    def wanted(self, connection: Connection, events: Sequence[Event]) -> list[Event]:
+        """A filter applies only to events that have what it looks at."""
+        if not (filters := self.filters) or not events:
+            return list(events)
+        satellite_ids = _find_satellites(connection, filters)[0]
+        stations = {fold(name) for name in filters.stations}
+
+        def wants(event: Event) -> bool:
+            satellite_id, station, peak_deg = map(
+                event.data.get, ("satellite_id", "station", "max_elevation_deg")
+            )
+            if filters.satellites and satellite_id and satellite_id not in satellite_ids:
+                return False
+            if stations and station and fold(str(station)) not in stations:
+                return False
+            lowest_deg = filters.min_peak_deg
+            if (
+                lowest_deg is not None
+                and isinstance(peak_deg, int | float)
+                and peak_deg < lowest_deg
+            ):
+                return False
+            return any(fnmatchcase(event.kind, pattern) for pattern in filters.events or "*")
+
+        return list(filter(wants, events))
+
+    def unknown_names(self, connection: Connection) -> list[str]:
+        """A message for each name in its filters that matches nothing."""
+        if not self.filters:
+            return []
+        messages = _find_satellites(connection, self.filters)[1]
+        for name in self.filters.stations:
+            try:
+                find_stations(connection, [name])
+            except TrackerError as error:
+                messages.append(str(error))
+        return [f"{self.name}: {' '.join(message.split())}" for message in messages]
+
+
+def _find_satellites(
+    connection: Connection, filters: NotifierSettings
+) -> tuple[list[int], list[str]]:
+    ids, messages = [], []
+    for name in filters.satellites:
+        try:
+            ids.append(find_satellite(connection, str(name)).id)
+        except TrackerError as error:
+            messages.append(str(error))
+    return ids, messages
+
+
+def plugin_receivers(app: App) -> list[Receiver]:
+    return [
+        Receiver(f"plugin {hook.plugin_name}", partial(_call, app, hook))
+        for hook in app.registry.implementations("on_event")
+    ]
+
+
+def _call(app: App, hook: HookImpl, event: Event) -> None:
+    arguments = {"event": event, "settings": app.settings.plugins}
+    result = hook.function(*(arguments[name] for name in hook.argnames))
+    if asyncio.iscoroutine(result):
+        asyncio.run(result)
+
+
+def notifier_receivers(app: App) -> list[Receiver]:
+    """What a notifier is owed goes by its name. With none, that is its kind: webhook, webhook-2."""
+    receivers: dict[str, Receiver] = {}
+    unnamed: Counter[str] = Counter()
+    for where, common, notifier, own in _checked_tables(app):
+        if not (name := common.name):
+            unnamed[common.kind] += 1
+            name = common.kind + f"-{unnamed[common.kind]}" * (unnamed[common.kind] > 1)
+        if name in receivers:
+            raise TrackerError(f"{app.settings_path}: {where}.name: {name!r} is taken")
+        timeout_s = getattr(own, "timeout_s", None) or 0.0
+        receivers[name] = Receiver(
+            f"notifier {name}", partial(notifier.send, own), common, timeout_s
+        )
+    return list(receivers.values())
+
+
+def _checked_tables(app: App) -> Iterator[tuple[str, NotifierSettings, Notifier, Any]]:
+    path, kinds = app.settings_path, app.registry.named("register_notifiers", Notifier)
+    for number, table in enumerate(app.settings.core.notifiers, start=1):
+        where, own = f"notifiers[{number}]", dict(table)
+        shared = {key: own.pop(key) for key in NotifierSettings.model_fields if key in own}
+        common = check_table(path, where, NotifierSettings, shared)
+        if not (notifier := kinds.get(common.kind)):
+            raise TrackerError(f"{path}: {where}.kind must be one of {', '.join(kinds)}")
+        yield where, common, notifier, check_table(path, where, notifier.settings, own)

@@ -1,0 +1,1 @@
+"""Where satellites will be: passes, look angles, states and ground tracks."""

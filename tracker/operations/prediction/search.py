@@ -1,0 +1,120 @@
+"""Passes from a timeline, with the warnings that a user should see."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
+from dataclasses import replace
+from datetime import datetime
+from typing import TypeAlias
+
+import numpy as np
+
+from tracker.app import App
+from tracker.determination.timing_errors import with_timing_errors
+from tracker.errors import TrackerError
+from tracker.operations.prediction.timing_errors import drifts_of
+from tracker.sky.earth.time import DAY_S
+from tracker.sky.orbits.ephemeris import Ephemeris
+from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.passes.filters import PassFilter
+from tracker.sky.passes.results import Passes, in_order_of_aos, one_a_satellite
+from tracker.sky.passes.search import Search
+from tracker.sky.passes.search.chunks import Share
+from tracker.sky.site.station import Station
+from tracker.text import summarise
+from tracker.workers.dispatch import run_tasks
+from tracker.workers.task import Task
+
+log = logging.getLogger(__name__)
+
+MAX_WINDOW_DAYS = 3660
+MAX_PAIR_DAYS = 5_000_000  # Satellites times stations times days: some 4 GB of passes.
+
+Progress: TypeAlias = Callable[[float], None]
+"""Called now and then with the fraction of the work that is done."""
+
+
+def predict_passes(
+    app: App,
+    timeline: Timeline,
+    stations: Sequence[Station],
+    start: datetime,
+    end: datetime,
+    horizon_deg: float | None = None,
+    keep: PassFilter | None = None,
+    progress: Progress | None = None,
+) -> Passes:
+    """All in memory at once. `list_passes` is for more than that can hold."""
+    search = checked_search(timeline, stations, start, end, horizon_deg, MAX_PAIR_DAYS)
+    found = [search.adopt(*pair) for pair in run_search(app, timeline, search, keep, progress)]
+    return in_order_of_aos([search.no_passes(), *found])
+
+
+def checked_search(
+    timeline: Timeline,
+    stations: Sequence[Station],
+    start: datetime,
+    end: datetime,
+    horizon_deg: float | None,
+    max_pair_days: int,
+) -> Search:
+    if horizon_deg is not None:
+        stations = [replace(station, horizon_deg=horizon_deg) for station in stations]
+    search = Search.of(timeline, stations, start.timestamp(), end.timestamp())
+    if search.days > MAX_WINDOW_DAYS:
+        raise TrackerError(f"the window is over the limit of {MAX_WINDOW_DAYS:,} days")
+    if (work := len(np.unique(timeline.satellite)) * len(stations) * search.days) > max_pair_days:
+        raise TrackerError(
+            f"satellites times stations times days is {work:,.0f}, "
+            f"over the limit of {max_pair_days:,}"
+        )
+    return search
+
+
+def run_search(
+    app: App,
+    timeline: Timeline,
+    search: Search,
+    keep: PassFilter | None = None,
+    progress: Progress | None = None,
+) -> Generator[tuple[Share, Passes], None, None]:
+    """Each share with its passes. `timeline` may hold more history than the search's own."""
+    warn_if_stale(app, search.timeline, search.start_s, search.end_s)
+    shares, drifts = search.shares(), drifts_of(app, timeline, search.timeline.orbits)
+    problems: list[tuple[Orbit, str]] = []
+    with closing(run_tasks(app, (Task(search.part(share), keep) for share in shares))) as answers:
+        for done, (share, passes) in enumerate(zip(shares, answers, strict=True), 1):
+            problems += passes.problems
+            yield share, with_timing_errors(passes, drifts[share.legs])
+            if progress:
+                progress(done / len(shares))
+    warn_of_problems(problems)
+
+
+def warn_of_problems(problems: Iterable[tuple[Orbit, str]]) -> None:
+    labels = defaultdict(list)
+    for orbit, problem in one_a_satellite(problems):
+        labels[problem].append(orbit.label)
+    for problem, affected in labels.items():
+        log.warning("%s: %s", summarise(affected), problem)
+
+
+def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) -> None:
+    """One warning for all. An orbit's age is taken midway through its use."""
+    limit_days = app.stale_days
+    from_s, to_s = np.maximum(timeline.start_s, start_s), np.minimum(timeline.end_s, end_s)
+    epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])
+    used = (timeline.start_s <= end_s) & (timeline.end_s > start_s)  # The window may be an instant.
+    age_days = np.where(used, np.abs((from_s + to_s) / 2 - epoch_s) / DAY_S, 0)
+    old = np.flatnonzero(age_days > limit_days).tolist()
+    stale = np.array([leg for leg in old if not isinstance(timeline.orbits[leg], Ephemeris)], int)
+    if len(stale):
+        stale = stale[np.argsort(-age_days[stale], kind="stable")]
+        labels = {timeline.satellite[leg]: timeline.orbits[leg].label for leg in stale.tolist()}
+        log.warning(
+            "%s: stale elements, used up to %.0f days from their epoch, so times may be off",
+            summarise(list(labels.values())),
+            age_days[stale[0]],
+        )

@@ -1,0 +1,41 @@
+"""How far off a satellite's passes may be."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.astro.arrays import Floats
+from tracker.determination.timing_errors import timeline_drifts, timing_error_s, with_timing_errors
+from tracker.sky.earth.time import DAY_S
+from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.passes.results import Passes
+from tracker.store.orbits import orbits_for_window
+from tracker.store.satellites import Satellite
+from tracker.store.timing_errors import stored_drifts
+
+
+def drifts_of(app: App, timeline: Timeline, used: Sequence[Orbit]) -> Floats:
+    """Stored orbits have their drift beside them. Those of a file are their own history."""
+    if not used or used[0].orbit_id is None:
+        return timeline_drifts(timeline, used)
+    with app.db.read() as connection:
+        return stored_drifts(connection, used)
+
+
+def add_timing_errors(app: App, timeline: Timeline, passes: Passes) -> Passes:
+    return with_timing_errors(passes, drifts_of(app, timeline, passes.timeline.orbits))
+
+
+def timing_errors_at(
+    connection: Connection, satellites: Sequence[Satellite], time: datetime
+) -> dict[int | None, float]:
+    """By satellite id, the bound on a pass at this time, for those that have one."""
+    found = orbits_for_window(connection, satellites, time, time)
+    age_days = np.array([(time - orbit.epoch).total_seconds() / DAY_S for orbit in found])
+    bounds_s = timing_error_s(stored_drifts(connection, found), age_days).tolist()
+    in_force = {o.satellite_id: bound_s for o, bound_s in zip(found, bounds_s, strict=True)}
+    return {key: round(bound_s, 2) for key, bound_s in in_force.items() if not np.isnan(bound_s)}

@@ -1,0 +1,1 @@
+"""Finds the best choice of contacts, with a bound on what any other is worth."""

@@ -1,0 +1,156 @@
+"""The choice among options as a mixed-integer program, in seconds."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from tracker.astro.arrays import Floats
+from tracker.planning.problem import Problem
+from tracker.planning.shortfalls import daily_counts
+from tracker.planning.solver.candidates import Choice, Option, lanes
+from tracker.planning.solver.highs import Model, Terms
+
+
+class Program:
+    """An option is `taken` or not. One that can be trimmed loses a `head` and a `tail`."""
+
+    def __init__(self, problem: Problem, options: Sequence[Option]) -> None:
+        self.problem, self.options, self.model = problem, options, Model()
+        self.taken = {option: self.model.binary() for option in options}
+        self.head: dict[Option, int] = {}
+        self.tail: dict[Option, int] = {}
+        self._orders: dict[tuple[Option, Option], int] = {}
+        self.value: Terms = {}
+        stretches = defaultdict(list)
+        for option in options:
+            self._add_option(option)
+            stretches[option.stretch].append(option)
+        for variants in stretches.values():
+            self._one_of(variants)
+        for members, pause_ms in lanes(problem, options):
+            for rivals in _largest_overlaps(members, pause_ms):
+                self._one_of(rivals)
+            if not all(option.is_rigid for option in members):
+                for first, second in _overlapping_pairs(members, pause_ms):
+                    self._keep_apart(first, second, pause_ms)
+                self._share_time(members, pause_ms)
+        self.missing = self._count_days()
+
+    def encode(self, choice: Choice) -> dict[int, float]:
+        values = {key: float(option in choice) for option, key in self.taken.items()}
+        for (first, second), key in self._orders.items():
+            values[key] = first in choice and second in choice and choice[first] < choice[second]
+        return values
+
+    def decode(self, values: Floats) -> Choice:
+        def cut_ms(key: int | None) -> int:
+            return 0 if key is None else round(float(values[key]) * 1000)
+
+        return {
+            option: option.at(
+                option.start_ms + cut_ms(self.head.get(option)),
+                option.end_ms - cut_ms(self.tail.get(option)),
+            )
+            for option, key in self.taken.items()
+            if values[key] > 0.5
+        }
+
+    def _add_option(self, option: Option) -> None:
+        taken = self.taken[option]
+        self.value[taken] = option.worth * option.length_ms / 1000
+        if not option.is_rigid:
+            spare_s = (option.length_ms - option.least_ms) / 1000
+            head = self.model.variable((option.latest_start_ms - option.start_ms) / 1000)
+            tail = self.model.variable(spare_s)
+            self.model.at_most({head: 1, tail: 1, taken: -spare_s}, 0)
+            self.head[option], self.tail[option] = head, tail
+            self.value[head] = self.value[tail] = -option.worth
+
+    def _one_of(self, rivals: Sequence[Option]) -> None:
+        if len(rivals) > 1:
+            self.model.at_most({self.taken[option]: 1 for option in rivals}, 1)
+
+    def _keep_apart(self, one: Option, other: Option, pause_ms: int) -> None:
+        """If both are taken, one goes first, and their cuts between them cover the overlap."""
+        if one.stretch == other.stretch or (one.is_rigid and other.is_rigid):
+            return
+        both: Terms = {self.taken[one]: 1, self.taken[other]: 1}
+        for first, second in ((one, other), (other, one)):
+            if first.earliest_end_ms + pause_ms <= second.latest_start_ms:
+                order = self._orders[first, second] = self.model.binary()
+                cuts = (self.tail.get(first), self.head.get(second))
+                overlap_s = (first.end_ms + pause_ms - second.start_ms) / 1000
+                terms: Terms = {key: 1 for key in cuts if key is not None}
+                self.model.at_least(terms | {order: -overlap_s}, 0)
+                both[order] = -1
+        self.model.at_most(both, 1)
+
+    def _share_time(self, members: Sequence[Option], pause_ms: int) -> None:
+        """No second is used twice. The pairs imply that, but only this gives a tight bound."""
+        edges_ms = sorted({t for one in members for t in (one.start_ms, one.end_ms + pause_ms)})
+        spans_s = [(end_ms - start_ms) / 1000 for start_ms, end_ms in pairwise(edges_ms)]
+        users: list[Terms] = [{} for _ in spans_s]
+        for option in members:
+            taken = self.taken[option]
+            own = range(
+                *(bisect_left(edges_ms, t) for t in (option.start_ms, option.end_ms + pause_ms))
+            )
+            if option.is_rigid:
+                for span in own:
+                    users[span][taken] = spans_s[span]
+                continue
+            total: Terms = {self.head[option]: 1, self.tail[option]: 1}
+            for span in own:
+                used = self.model.variable(spans_s[span])
+                self.model.at_most({used: 1, taken: -spans_s[span]}, 0)
+                users[span][used] = total[used] = 1
+            self.model.at_least(total | {taken: -(option.length_ms + pause_ms) / 1000}, 0)
+        for terms, span_s in zip(users, spans_s, strict=True):
+            if len(terms) > 1:
+                self.model.at_most(terms, span_s)
+
+    def _count_days(self) -> Terms:
+        """Holds each day to its most, and returns the sum of contacts missing from its least."""
+        fixed = daily_counts(self.problem.fixed)
+        by_day: dict[tuple[int, int], Terms] = defaultdict(dict)
+        for option, taken in self.taken.items():
+            by_day[option.day][taken] = 1
+        missing: Terms = {}
+        for satellite in dict.fromkeys(option.satellite for option in self.options):
+            rules = self.problem.satellites[satellite]
+            for day in self.problem.days if rules.counts_days else ():
+                terms, had = by_day[satellite, day], fixed[satellite, day]
+                if rules.max_contacts_per_day is not None:
+                    self.model.at_most(terms, max(0, rules.max_contacts_per_day - had))
+                if (wanted := (rules.min_contacts_per_day or 0) - had) > 0:
+                    short = self.model.variable(wanted, whole=True)
+                    self.model.at_least(terms | {short: 1}, wanted)
+                    missing[short] = 1
+        return missing
+
+
+def _largest_overlaps(members: Iterable[Option], pause_ms: int) -> Iterator[list[Option]]:
+    """The largest sets that would share a moment, however they were trimmed."""
+    edges = []
+    for option in members:
+        if option.latest_start_ms < (free_ms := option.earliest_end_ms + pause_ms):
+            edges += [(option.latest_start_ms, True, option), (free_ms, False, option)]
+    active: dict[Option, None] = {}
+    growing = False
+    for _, opens, option in sorted(edges, key=lambda edge: edge[:2]):
+        if opens:
+            active[option] = None
+        else:
+            if growing:
+                yield list(active)
+            del active[option]
+        growing = opens
+
+
+def _overlapping_pairs(members: Iterable[Option], pause_ms: int) -> Iterator[tuple[Option, Option]]:
+    active: list[Option] = []
+    for option in sorted(members, key=lambda one: one.start_ms):
+        active = [one for one in active if one.end_ms + pause_ms > option.start_ms]
+        yield from ((one, option) for one in active)
+        active.append(option)

@@ -1,0 +1,95 @@
+"""The best trimmed passes. That is far harder than whole ones, so it is taken in parts."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tracker.planning.problem import Problem, Slot
+from tracker.planning.solver.candidates import Choice, Option, independent_groups, list_options
+from tracker.planning.solver.greedy import fill, quick_bound
+from tracker.planning.solver.objectives import SMALL, Result, TimeLeft, cost_of, solve_exactly
+
+_SLICE = 16
+_MOST_TRIMMED = 3000  # Past this many tangled options, the solver gets nowhere with all at once.
+
+
+def trim(problem: Problem, whole: Choice, time_left_s: TimeLeft) -> Result:
+    """Starts from the best whole passes, so it never does worse than they do."""
+    options = list_options(problem)
+    by_source = {option.source: slot for option, slot in whole.items()}
+    start: dict[Option, Slot] = {}
+    for option in options:
+        slot = by_source.get(option.source)
+        if slot and slot[:2] == (option.start_ms, option.end_ms):
+            start[option] = by_source.pop(option.source)
+
+    choice: dict[Option, Slot] = {}
+    bound, proved, waiting = 0.0, True, len(options)
+    for group in sorted(independent_groups(problem, options), key=len):
+        # Small groups go first and may overrun: most need far less than their share.
+        share = min(1.0, max(len(group), SMALL) / waiting)
+        waiting -= len(group)
+        result = _trim_group(problem, group, start, _share_of(time_left_s, share))
+        choice |= result.choice
+        bound += result.bound
+        proved &= result.minimums_proved
+    return Result(choice, bound, proved)
+
+
+def _share_of(time_left_s: TimeLeft, share: float) -> TimeLeft:
+    reserved_s = time_left_s() * (1 - share)
+    return (lambda: time_left_s() - reserved_s) if 0 < reserved_s < math.inf else time_left_s
+
+
+def _trim_group(
+    problem: Problem, group: Sequence[Option], whole: Choice, time_left_s: TimeLeft
+) -> Result:
+    seeds: list[Choice] = [{option: whole[option] for option in group if option in whole}, {}]
+    choice = min((fill(problem, group, s) for s in seeds), key=lambda c: cost_of(problem, group, c))
+    bound, cost = quick_bound(problem, group), cost_of(problem, group, choice)
+    if not any(cost[:2]) and math.isclose(-cost[2], bound):
+        return Result(choice, bound, True)
+    if len(group) > SMALL:
+        choice = _sweep(problem, group, choice, time_left_s)
+    if len(group) > _MOST_TRIMMED:
+        return Result(choice, bound)
+    result = solve_exactly(problem, group, choice, time_left_s)
+    return result._replace(bound=min(bound, result.bound))
+
+
+def _sweep(
+    problem: Problem, group: Sequence[Option], start: Choice, time_left_s: TimeLeft
+) -> Choice:
+    """Solves a few neighbouring options at a time, while the rest of the choice stands."""
+    choice, by_station = dict(start), defaultdict(list)
+    for option in group:
+        by_station[option.station].append(option)
+    slices = [
+        members[first : first + _SLICE]
+        for members in by_station.values()
+        for first in range(0, len(members), _SLICE * 3 // 4)
+    ]
+    pause_ms = max(problem.stations[name].pause_ms for name in by_station)
+    counted = {key for key, rules in problem.satellites.items() if rules.spans_passes}
+    for free in slices:
+        if time_left_s() <= 0:
+            break
+        own = {option: choice.pop(option) for option in free if option in choice}
+        satellites = {option.satellite for option in free}
+        from_ms, to_ms = free[0].start_ms - pause_ms, max(one.end_ms for one in free) + pause_ms
+        stretches = {option.stretch for option in free}
+        near, far = {}, []
+        for option, slot in choice.items():
+            competes = option.station == free[0].station or option.satellite in satellites
+            meanwhile = slot.start_ms < to_ms and slot.end_ms > from_ms
+            if (competes and meanwhile) or option.stretch in stretches:
+                near[option.pinned_to(*slot[:2])] = slot
+            elif option.satellite in counted:
+                far.append(slot)
+        part = replace(problem, fixed=[*problem.fixed, *far])
+        found = solve_exactly(
+            part, [*free, *near], own | near, _share_of(time_left_s, 0.1), near
+        ).choice
+        choice |= {option: found[option] for option in free if option in found}
+    return choice

@@ -1,0 +1,1 @@
+"""Time, the frames of the turning Earth, its shape and its atmosphere."""

@@ -1,0 +1,54 @@
+"""TEME, where propagators work, to the Earth-fixed ITRF."""
+
+import numpy as np
+
+from tracker.astro.arrays import Floats
+from tracker.astro.constants import EARTH_ROTATION_RAD_S
+from tracker.sky.earth.orientation import polar_motion_rad, ut1_minus_utc_s
+from tracker.sky.earth.time import DAY_S
+
+_J2000_S = 946728000.0
+
+
+def sidereal_angle_rad(time_s: Floats) -> Floats:
+    """Greenwich mean sidereal time of 1982, the angle by which TEME is defined."""
+    ut1_s = time_s - _J2000_S + ut1_minus_utc_s(time_s)
+    centuries = ut1_s / (36525 * DAY_S)
+    gain_s = centuries * (8640184.812866 + centuries * (0.093104 - 6.2e-6 * centuries))
+    turns = (67310.54841 + gain_s + ut1_s) / DAY_S
+    return 2 * np.pi * (turns - np.floor(turns))
+
+
+def itrf_from_teme(time_s: Floats) -> Floats:
+    """The rotation of `teme_to_itrf` as matrices, shaped (n, 3, 3)."""
+    angle_rad = sidereal_angle_rad(time_s)
+    cos, sin, one = np.cos(angle_rad), np.sin(angle_rad), np.ones(len(time_s))
+    x_rad, y_rad = polar_motion_rad(time_s)
+    last = [-x_rad * cos - y_rad * sin, y_rad * cos - x_rad * sin, one]
+    return np.array([[cos, sin, x_rad], [-sin, cos, -y_rad], last]).transpose(2, 0, 1)
+
+
+def itrf_to_teme(time_s: Floats, r_itrf_km: Floats, v_itrf_km_s: Floats) -> tuple[Floats, Floats]:
+    matrix = itrf_from_teme(time_s)
+    r_km, v_km_s = (np.einsum("nji,nj->ni", matrix, one) for one in (r_itrf_km, v_itrf_km_s))
+    return r_km, v_km_s + np.cross([0, 0, EARTH_ROTATION_RAD_S], r_km)
+
+
+def teme_to_itrf(time_s: Floats, r_teme_km: Floats, v_teme_km_s: Floats) -> tuple[Floats, Floats]:
+    """Positions and velocities, shaped (n, 3), as seen from the turning Earth."""
+    angle_rad = sidereal_angle_rad(time_s)
+    cos, sin = np.cos(angle_rad), np.sin(angle_rad)
+    pole_x_rad, pole_y_rad = polar_motion_rad(time_s)
+
+    def turn(vector: Floats) -> tuple[Floats, Floats, Floats]:
+        x, y, z = vector.T
+        return cos * x + sin * y, cos * y - sin * x, z
+
+    def tilt(x: Floats, y: Floats, z: Floats) -> Floats:
+        # The pole wanders by under an arcsecond, so first order is exact to micrometres.
+        tilted = [x + pole_x_rad * z, y - pole_y_rad * z, z - pole_x_rad * x + pole_y_rad * y]
+        return np.array(tilted).T
+
+    x, y, z = turn(r_teme_km)
+    vx, vy, vz = turn(v_teme_km_s)
+    return tilt(x, y, z), tilt(vx + EARTH_ROTATION_RAD_S * y, vy - EARTH_ROTATION_RAD_S * x, vz)

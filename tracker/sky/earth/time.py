@@ -1,0 +1,61 @@
+"""Times. Arrays hold POSIX seconds, in names that end in `_s`; single times are aware datetimes."""
+
+import re
+from datetime import UTC, datetime, timedelta
+
+from tracker.errors import TrackerError
+
+DAY_S = 86400.0
+POSIX_EPOCH_JD, POSIX_EPOCH_MJD = 2440587.5, 40587
+FIRST_YEAR, LAST_YEAR = 1957, 2199
+
+_POSIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=$|[T ])")
+_LEAP_SECOND = re.compile(r"(?<=23:59:)60")
+_UNITS_S = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
+_AMOUNT = r"(\d{1,9}(?:\.\d+)?)([smhdw])"
+_RELATIVE = re.compile(rf"(?:now)?([+-])((?:{_AMOUNT})+)")
+
+
+def to_seconds(time: datetime) -> float:
+    if time.utcoffset() is None:
+        raise TrackerError(f"the time {time} has no zone: give it one, such as datetime.UTC")
+    return time.timestamp()
+
+
+def to_datetime(time_s: float) -> datetime:
+    return _POSIX_EPOCH + timedelta(seconds=time_s)
+
+
+def parse_time(text: str) -> datetime:
+    """ISO 8601, by month or by day of the year. A time with no zone is UTC."""
+    iso, leap_s = _LEAP_SECOND.subn("59", text.strip().upper().removesuffix("UTC").strip())
+    try:
+        if ordinal := _DAY_OF_YEAR.match(iso):
+            day = datetime(int(ordinal[1]), 1, 1, tzinfo=UTC) + timedelta(int(ordinal[2]) - 1)
+            if day.year == int(ordinal[1]):
+                iso = f"{day:%Y-%m-%d}{iso[ordinal.end() :]}"
+        time = datetime.fromisoformat(iso)
+    except (ValueError, OverflowError):
+        raise TrackerError(f"{text!r} is not an ISO 8601 time like 2026-04-28T13:05:00") from None
+    if not FIRST_YEAR <= time.year <= LAST_YEAR:
+        raise TrackerError(f"{text!r} is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    return time + timedelta(seconds=leap_s)
+
+
+def parse_moment(text: str, now: datetime) -> datetime:
+    """ISO 8601, `now`, or relative to it like +6h."""
+    if text.strip().lower() == "now":
+        return now
+    relative = _RELATIVE.fullmatch(text.strip().lower())
+    if not relative:
+        return parse_time(text)
+    total_s = sum(float(n) * _UNITS_S[unit] for n, unit in re.findall(_AMOUNT, relative[2]))
+    return shifted(now, total_s if relative[1] == "+" else -total_s)
+
+
+def shifted(time: datetime, seconds: float) -> datetime:
+    if not FIRST_YEAR <= time.year + seconds / 31_557_600 <= LAST_YEAR:
+        raise TrackerError(f"that is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    return time + timedelta(seconds=seconds)

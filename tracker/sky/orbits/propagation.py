@@ -1,0 +1,67 @@
+"""What a propagator is. The rest of the program knows nothing more about one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from tracker.astro.arrays import Bools, Floats, Ints
+from tracker.sky.orbits.kinds import Orbit
+
+
+class States(NamedTuple):
+    """n states: (n, 3) positions and velocities, which mean nothing where `valid` is false."""
+
+    r_teme_km: Floats
+    v_teme_km_s: Floats
+    valid: Bools
+
+    @classmethod
+    def invalid(cls, count: int) -> "States":
+        return cls(np.full((count, 3), np.nan), np.full((count, 3), np.nan), np.zeros(count, bool))
+
+    def put(self, rows: Ints | Bools | slice, states: "States") -> None:
+        self.r_teme_km[rows], self.v_teme_km_s[rows], self.valid[rows] = states
+
+
+Motion: TypeAlias = Callable[[Ints, Floats], States]
+"""`motion(index, time_s)`: the state of orbit `index[k]` at `time_s[k]`. `index` never falls."""
+
+
+@dataclass(frozen=True)
+class Propagator:
+    """`load(orbits)` does the set-up for many orbits once, and returns their `Motion`."""
+
+    name: str
+    load: Callable[[Sequence[Any]], Motion]
+    kinds: tuple[str, ...] = ("elements",)
+
+
+@dataclass(frozen=True)
+class Flight:
+    """One satellite at n moments, with what a force on it may depend on. Vectors are (n, 3)."""
+
+    orbit: Orbit
+    time_s: Floats
+    r_gcrf_km: Floats
+    v_gcrf_km_s: Floats
+    mass_kg: Floats  # NaN if it is not known.
+    itrf_from_gcrf: Floats
+    sun_gcrf_km: Floats
+    moon_gcrf_km: Floats
+
+
+@dataclass(frozen=True)
+class Force:
+    """`acceleration(flight)` is in the GCRF, in km/s², shaped (n, 3)."""
+
+    name: str
+    acceleration: Callable[[Flight], Floats]
+
+
+def runs(index: Ints) -> Iterator[tuple[int, int, int]]:
+    """Each value in a sorted index, such as a `Motion`'s, with the start and stop of its rows."""
+    starts = np.flatnonzero(np.append(len(index) > 0, index[1:] != index[:-1]))
+    stops = np.append(starts[1:], len(index))
+    return zip(index[starts].tolist(), starts.tolist(), stops.tolist(), strict=False)

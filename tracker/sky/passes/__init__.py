@@ -1,0 +1,1 @@
+"""Passes: the search for them, its results, and filters on those."""

@@ -1,0 +1,15 @@
+"""The pass search. Propagator calls are what costs time, so it spends few of them.
+
+1. `screen` rules out, from a few states, the times when a satellite is near no station.
+2. `pieces` fits polynomials to the rest, and checks them. All stations share these.
+3. `crossings` finds peaks and horizon crossings on the polynomials, and `skyline` cuts out what
+   a mask hides.
+4. `fragments` joins what was found, and `window` follows passes past the window's ends.
+
+`chunks` cuts a large search into ones that are done apart.
+"""
+
+from tracker.sky.passes.search.chunks import BEYOND_WINDOW_S, Search
+from tracker.sky.passes.search.window import search_passes, search_share
+
+__all__ = ["BEYOND_WINDOW_S", "Search", "search_passes", "search_share"]

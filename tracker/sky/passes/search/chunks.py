@@ -1,0 +1,96 @@
+"""Cuts a search into shares that stand alone, so that memory is bounded and workers can help.
+
+The cuts depend on the search alone. So the numbers are the same whoever does which share.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from tracker.errors import TrackerError
+from tracker.sky.earth.time import DAY_S
+from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.passes.results import Passes
+from tracker.sky.site.station import Station
+
+BEYOND_WINDOW_S = DAY_S
+
+_MAX_SATELLITES = 4000
+_MAX_STATIONS = 256
+_MAX_PAIRS = 12_000
+_MAX_PAIR_DAYS = 32_000  # Some 150,000 passes.
+
+
+class Share(NamedTuple):
+    """Whole satellites, some stations and the whole window: each pass is in exactly one share."""
+
+    legs: range
+    stations: range
+
+
+@dataclass(frozen=True)
+class Search:
+    timeline: Timeline
+    stations: Sequence[Station]
+    start_s: float
+    end_s: float
+
+    @classmethod
+    def of(
+        cls, timeline: Timeline, stations: Sequence[Station], start_s: float, end_s: float
+    ) -> "Search":
+        """Without the legs that are too far from the window to matter."""
+        if not end_s > start_s:
+            raise TrackerError("the window must end after it starts")
+        relevant = timeline.during(start_s - BEYOND_WINDOW_S, end_s + BEYOND_WINDOW_S)
+        if not relevant.all():
+            timeline = timeline.take(np.flatnonzero(relevant))
+        return cls(timeline, tuple(stations), start_s, end_s)
+
+    @property
+    def days(self) -> float:
+        return (self.end_s - self.start_s) / DAY_S
+
+    def shares(self) -> list[Share]:
+        if not self.stations:
+            return []
+        max_pairs = min(_MAX_PAIRS, _MAX_PAIR_DAYS / self.days)
+        networks = list(_even_ranges(len(self.stations), min(_MAX_STATIONS, max_pairs)))
+        first_legs = np.flatnonzero(np.diff(self.timeline.satellite, prepend=-1, append=-1))
+        max_satellites = min(_MAX_SATELLITES, max_pairs / max(map(len, networks)))
+        fleets = [
+            range(first_legs[some.start], first_legs[some.stop])
+            for some in _even_ranges(max(len(first_legs) - 1, 0), max_satellites)
+        ]
+        return [Share(*pair) for pair in product(fleets, networks)]
+
+    def part(self, share: Share) -> "Search":
+        return replace(
+            self,
+            timeline=self.timeline.take(np.array(share.legs)),
+            stations=self.stations[share.stations.start : share.stations.stop],
+        )
+
+    def adopt(self, share: Share, passes: Passes) -> Passes:
+        """The passes of a part, as those of the whole."""
+        return replace(
+            passes,
+            timeline=self.timeline,
+            stations=self.stations,
+            leg=passes.leg + share.legs.start,
+            station_index=passes.station_index + share.stations.start,
+        )
+
+    def no_passes(self) -> Passes:
+        window_s, indices, numbers = (self.start_s, self.end_s), np.empty(0, int), np.empty(0)
+        return Passes(self.timeline, self.stations, (), window_s, *[indices] * 2, *[numbers] * 7)
+
+
+def _even_ranges(count: int, longest: float) -> Iterator[range]:
+    parts = math.ceil(count / max(1, int(longest)))
+    edges = [count * part // parts for part in range(parts + 1)] if parts else []
+    return (range(*pair) for pair in pairwise(edges))

@@ -1,0 +1,1 @@
+"""A ground station, its skyline, and how the sky looks from it."""

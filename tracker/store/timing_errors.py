@@ -1,0 +1,166 @@
+"""Learns each set's drift as it is stored, so that a prediction need not read any history.
+
+For a catalogue that takes seconds, so its write leaves a mark on each satellite instead. Until a
+mark has been dealt with, readers learn for themselves, and get the same values.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, FromClause, Row, delete, func, literal, select
+
+from tracker.astro.arrays import Floats
+from tracker.determination.timing_errors import FAR_LAG_S, Drift, learn_drifts, references
+from tracker.sky.orbits.kinds import ElementSet, Orbit
+from tracker.store.engine.bulk import all_stored, for_each, insert_many
+from tracker.store.engine.database import Database, after_commit, in_batches
+from tracker.store.tables.satellites import orbits, satellites
+from tracker.store.tables.timing_errors import drifts, unlearnt_drifts
+
+Change = tuple[int, datetime]
+"""A satellite's id, and an epoch at which its history has changed."""
+
+_LEARNT_AT_ONCE = 300
+_EVER = datetime(1900, 1, 1, tzinfo=UTC)
+_DRIFT_COLUMNS = [drifts.c[name] for name in Drift._fields]
+
+
+def stored_drifts(connection: Connection, wanted: Sequence[Orbit]) -> Floats:
+    """A row of `Drift` for each orbit, of zeros if nothing is known."""
+    known: dict[int | None, Sequence[float]] = {}
+    for batch in in_batches(list({orbit.orbit_id for orbit in wanted})):
+        query = select(drifts.c.orbit_id, *_DRIFT_COLUMNS).where(drifts.c.orbit_id.in_(batch))
+        known.update((row[0], row[1:]) for row in connection.execute(query).all())
+    marks = _marks(connection, list({orbit.satellite_id or 0 for orbit in wanted}))
+    known.update(_learn(connection, marks.values()).items())
+    nothing = Drift()
+    rows = [known.get(orbit.orbit_id, nothing) for orbit in wanted]
+    return np.array(rows, float).reshape(len(wanted), len(nothing))
+
+
+def relearn_satellite(connection: Connection, satellite_id: int) -> None:
+    update_drifts(connection, [(satellite_id, _EVER)])
+
+
+def update_drifts(connection: Connection, changes: Sequence[Change]) -> None:
+    """Many changes are only marked here, and learnt from once the write is over."""
+    if len(changes) > _LEARNT_AT_ONCE:
+        rows = [{"satellite_id": key, "since": since} for key, since in _earliest(changes).items()]
+        insert_many(connection, unlearnt_drifts, rows)
+        after_commit(connection, learn_marked)
+    elif changes:
+        marks = _marks(connection, list({key for key, _ in changes}))
+        _store(connection, _learn(connection, [*changes, *marks.values()]), list(marks))
+
+
+def learn_marked(database: Database) -> None:
+    """It holds the write lock only to store what it has learnt from a few satellites."""
+    with database.read() as connection:
+        marked = list(_earliest(_marks(connection).values()))
+    for ids in in_batches(marked, _LEARNT_AT_ONCE):
+        with database.read() as connection:
+            marks = _marks(connection, ids)
+            learnt = _learn(connection, marks.values())
+        with database.write(quiet=True) as connection:
+            # If another writer has changed these histories meanwhile, it is all done again.
+            if _marks(connection, ids) != marks or not all_stored(connection, orbits, learnt):
+                marks = _marks(connection, ids)
+                learnt = _learn(connection, marks.values())
+            _store(connection, learnt, list(marks))
+
+
+def _marks(connection: Connection, ids: Sequence[int] | None = None) -> dict[int, Change]:
+    """By the mark's id, for these satellites or all. Nearly always there is none."""
+    query = select(unlearnt_drifts)
+    if ids is None:
+        rows = connection.execute(query).all()
+    elif connection.execute(query.limit(1)).first():
+        owner = unlearnt_drifts.c.satellite_id
+        rows = [r for b in in_batches(ids) for r in connection.execute(query.where(owner.in_(b)))]
+    else:
+        rows = []
+    return {key: (satellite_id, since) for key, satellite_id, since in rows}
+
+
+def _earliest(changes: Iterable[Change]) -> dict[int, datetime]:
+    """By satellite, in order of epoch: a batch of like epochs needs little of a long history."""
+    found: dict[int, datetime] = {}
+    for key, since in sorted(changes, key=lambda change: change[1]):
+        found.setdefault(key, since)
+    return found
+
+
+def _learn(connection: Connection, changes: Iterable[Change]) -> dict[int, Drift]:
+    """By orbit id. It only reads."""
+    since, learnt = _earliest(changes), dict[int, Drift]()
+    for batch in in_batches(list(since)):
+        work, needed = [], set()
+        for owner, rows in _histories(connection, batch, since[batch[0]]).items():
+            epochs_s = [row.epoch.timestamp() for row in rows]
+            first = sum(row.epoch < since[owner] for row in rows)
+            work.append((rows, epochs_s, first))
+            for index in range(first, len(rows)):
+                needed |= {
+                    rows[k].id for k in (index, *references(epochs_s, index)) if k is not None
+                }
+        sets = _sets(connection, list(needed))
+
+        for rows, epochs_s, first in work:
+            known = first and rows[first - 1].near_s is not None
+            before = Drift(*rows[first - 1][3:]) if known else Drift()
+            own = {k: sets[row.id] for k, row in enumerate(rows) if row.id in sets}
+            found = learn_drifts(epochs_s, own.__getitem__, first, before)
+            learnt |= {row.id: drift for row, drift in zip(rows[first:], found, strict=True)}
+    return learnt
+
+
+def _store(connection: Connection, learnt: dict[int, Drift], mark_ids: Sequence[int]) -> None:
+    for ids in in_batches(list(learnt)):
+        connection.execute(delete(drifts).where(drifts.c.orbit_id.in_(ids)))
+    rows = [{"orbit_id": key, **drift._asdict()} for key, drift in learnt.items()]
+    insert_many(connection, drifts, rows)
+    for ids in in_batches(mark_ids):
+        connection.execute(delete(unlearnt_drifts).where(unlearnt_drifts.c.id.in_(ids)))
+
+
+def _histories(
+    connection: Connection, ids: Sequence[int], since: datetime
+) -> dict[int, list[Row[Any]]]:
+    """Of satellites with several sets: epochs and drifts, back to the oldest set still needed."""
+    other = orbits.alias()
+    epochs = select(other.c.epoch).where(other.c.satellite_id == satellites.c.id, _counts(other))
+    reach = literal(since - timedelta(seconds=FAR_LAG_S), orbits.c.epoch.type)
+    oldest = epochs.where(other.c.epoch <= reach).order_by(other.c.epoch.desc()).limit(1)
+    owners = (
+        select(satellites.c.id, func.coalesce(oldest.scalar_subquery(), reach).label("first"))
+        .where(satellites.c.id.in_(ids), epochs.limit(1).offset(1).scalar_subquery().is_not(None))
+        .cte()
+        .prefix_with("MATERIALIZED")
+    )
+    query = (
+        select(orbits.c.satellite_id, orbits.c.id, orbits.c.epoch, *_DRIFT_COLUMNS)
+        .select_from(orbits.outerjoin(drifts))
+        .where(orbits.c.satellite_id == owners.c.id, orbits.c.epoch >= owners.c.first)
+        .where(_counts(orbits))
+    )
+    histories = defaultdict(list)
+    rows = connection.execute(for_each(connection, owners, query)).all()
+    for row in sorted(rows, key=lambda row: (row[2], row[1])):
+        histories[row[0]].append(row)
+    return histories
+
+
+def _counts(orbit: FromClause) -> Any:
+    return orbit.c.enabled & (orbit.c.kind == ElementSet.kind)
+
+
+def _sets(connection: Connection, ids: Sequence[int]) -> dict[int, ElementSet]:
+    query = select(orbits.c.id, orbits.c.epoch, orbits.c.parameters)
+    return {
+        key: ElementSet(epoch=epoch, **parameters)
+        for batch in in_batches(ids)
+        for key, epoch, parameters in connection.execute(query.where(orbits.c.id.in_(batch))).all()
+    }

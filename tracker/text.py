@@ -1,0 +1,51 @@
+"""Names, times and counts as text that is safe to show and to compare."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta, tzinfo
+from unicodedata import category
+
+_UNSAFE_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
+_REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+_LONGEST_NAME = 200
+
+
+def printable(text: str, keep: str = "", stand_in: str = "?") -> str:
+    """Without the characters that could command a terminal or reorder a line."""
+    if text.isprintable():
+        return text
+    return "".join(
+        stand_in if c not in keep and (category(c) in _UNSAFE_CATEGORIES or c in _REORDERING) else c
+        for c in text
+    )
+
+
+def clean_name(value: object) -> str | None:
+    """Printable, with single spaces. None if nothing is left."""
+    text = "" if value is None else printable(str(value)[: 4 * _LONGEST_NAME], stand_in=" ")
+    return " ".join(text.split())[:_LONGEST_NAME] or None
+
+
+def fold(name: str) -> str:
+    """The form in which names are compared."""
+    return " ".join(name.encode(errors="replace").decode().split()).casefold()
+
+
+def summarise(labels: Sequence[str]) -> str:
+    """A few of them by name, for a message."""
+    more = len(labels) - 3
+    return ", ".join(labels[:3]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def format_time(time: datetime) -> str:
+    """UTC to the nearest millisecond, like 2026-04-28T01:02:03.456Z."""
+    rounded = time.astimezone(UTC) + timedelta(microseconds=500)
+    return rounded.isoformat(timespec="milliseconds")[:-6] + "Z"
+
+
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def local(time: datetime, zone: tzinfo) -> datetime:
+    """Rounded to the second."""
+    return (time + timedelta(seconds=0.5)).astimezone(zone).replace(microsecond=0)
