@@ -24,7 +24,7 @@ from tracker.operations.selection import Selection, select_timeline, timeline_of
 from tracker.sky.earth.time import DAY_S, parse_time, to_datetime
 from tracker.sky.passes.search import search_passes
 from tracker.store.orbits import store_orbits
-from tracker.store.timing_errors import update_drifts
+from tracker.store.timing_errors import update_timing_models
 
 CUBESATS = ["decay-ledsat-49069.tle", "decay-move-ii-43780.tle"]
 SMOG_P, ATL_1 = "437.1[45]", "437.17"
@@ -82,7 +82,7 @@ def timing_cost(app, satellites=3000, depth=20):
 
     def learn():  # Most of it follows the commit.
         with app.db.write() as connection:
-            update_drifts(connection, [(key, now) for key in ids])
+            update_timing_models(connection, [(key, now) for key in ids])
 
     learn_s, _ = cpu_seconds(learn)
     start, end = now + timedelta(1), now + timedelta(2)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tracker import Station, find_passes
 from tracker.api import installed_propagator
-from tracker.determination.timing_errors import timeline_drifts, with_timing_errors
+from tracker.determination.timing_errors import timeline_timing_models, with_timing_errors
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.orbits.timeline import Timeline
 
@@ -21,7 +21,7 @@ def replay(sets, every=1):
     The truth is the AOS by the set then in force, if that is a later one and under a day old.
     """
     timeline = Timeline.of(sets, lambda _: installed_propagator("sgp4"))
-    sets, drifts = timeline.orbits, timeline_drifts(timeline, timeline.orbits)
+    sets, drifts = timeline.orbits, timeline_timing_models(timeline, timeline.orbits)
     epoch_s = np.array([elements.epoch.timestamp() for elements in sets])
     true_aos_s = find_passes(sets, [DELFT], sets[0].epoch, sets[-1].epoch + timedelta(1)).aos_s
     true_aos_s = np.sort(true_aos_s[np.isfinite(true_aos_s)])

@@ -3,7 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.daemons import site as site
 from tests.support import XI_IV
 from tracker.hookspecs import HOOKS
 

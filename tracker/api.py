@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from tracker.determination.timing_errors import timeline_drifts, with_timing_errors
+from tracker.determination.timing_errors import timeline_timing_models, with_timing_errors
 from tracker.files.document import load_document
 from tracker.files.reading import Content, read_document, single_mask
 from tracker.registry import Registry
@@ -86,4 +86,4 @@ def find_passes(
 
     timeline = Timeline.of(orbits, choose)
     passes = search_passes(timeline, list(stations), to_seconds(start), to_seconds(end))
-    return with_timing_errors(passes, timeline_drifts(timeline, passes.timeline.orbits))
+    return with_timing_errors(passes, timeline_timing_models(timeline, passes.timeline.orbits))

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers, QueryParams
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from .errors import RefusalError
+from .errors import HttpError
 from .settings import WebSettings
 from .tokens import Tokens, matches
 
@@ -43,7 +43,7 @@ def _is_address(name: str) -> bool:
     return True
 
 
-class Guard:
+class AuthMiddleware:
     """ASGI middleware. It leaves `can_read` and `can_change` in the request's state."""
 
     def __init__(self, app: ASGIApp, settings: WebSettings, tokens: Tokens) -> None:
@@ -70,7 +70,7 @@ class Guard:
             self._check_origin(scope, headers)
             _check_size(scope, headers)
             self._check_token(scope, headers)
-        except RefusalError as refusal:
+        except HttpError as refusal:
             handler = refusal.reply()
         await handler(scope, receive, send_with_headers)
 
@@ -79,7 +79,7 @@ class Guard:
         host = _HOST.fullmatch(headers.get("host", "").lower())
         name = (host[1] or host[2]) if host else ""
         if not (name in self._names or (not self._on_loopback and _is_address(name))):
-            raise RefusalError("Host", "this server has no such name: set web.public_url", 403)
+            raise HttpError("Host", "this server has no such name: set web.public_url", 403)
 
     def _check_origin(self, scope: Scope, headers: Headers) -> None:
         origin = headers.get("origin")
@@ -91,7 +91,7 @@ class Guard:
         if scope["path"] != "/":
             foreign |= headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
         if foreign:
-            raise RefusalError("Origin", "only this server's own pages may call it", 403)
+            raise HttpError("Origin", "only this server's own pages may call it", 403)
 
     def _check_token(self, scope: Scope, headers: Headers) -> None:
         scheme, _, given = headers.get("authorization", "").partition(" ")
@@ -108,7 +108,7 @@ class Guard:
         else:
             allowed = can_read or path in _OPEN_PATHS or path.startswith("/static/")
         if not allowed:
-            raise RefusalError(
+            raise HttpError(
                 "Authorization",
                 "this needs Bearer and the token that tracker serve --links prints",
                 401,
@@ -118,8 +118,8 @@ class Guard:
 
 def _check_size(scope: Scope, headers: Headers) -> None:
     if len(scope["query_string"]) > MAX_QUERY_BYTES:
-        raise RefusalError("query", f"it is over the limit of {MAX_QUERY_BYTES:,} bytes", 414)
+        raise HttpError("query", f"it is over the limit of {MAX_QUERY_BYTES:,} bytes", 414)
     if "transfer-encoding" in headers:
-        raise RefusalError("Content-Length", "a body must state its length", 411)
+        raise HttpError("Content-Length", "a body must state its length", 411)
     if int(headers.get("content-length", 0)) > MAX_BODY_BYTES:
-        raise RefusalError("body", f"it is over the limit of {MAX_BODY_BYTES:,} bytes", 413)
+        raise HttpError("body", f"it is over the limit of {MAX_BODY_BYTES:,} bytes", 413)

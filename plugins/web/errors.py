@@ -18,7 +18,7 @@ class Problem(BaseModel):
     parameter: str | None
 
 
-class RefusalError(Exception):
+class HttpError(Exception):
     def __init__(
         self,
         parameter: str | None,
@@ -34,35 +34,33 @@ class RefusalError(Exception):
         return Response(body, self.status, self.headers, "application/json")
 
 
-def _as_refusal(error: Exception) -> RefusalError:
-    if isinstance(error, RefusalError):
+def _as_http_error(error: Exception) -> HttpError:
+    if isinstance(error, HttpError):
         return error
     if isinstance(error, RequestError):
         status = 409 if isinstance(error, ConflictError) else 400
-        return RefusalError(error.parameter, error.reason, status)
+        return HttpError(error.parameter, error.reason, status)
     if isinstance(error, RequestValidationError):
         problem = error.errors()[0]
         name = [key for key in problem["loc"] if isinstance(key, str)][:2][-1]
         if problem["type"] == "extra_forbidden":
-            return RefusalError(
-                name, "there is no such parameter" + ": use _ for -" * ("-" in name)
-            )
+            return HttpError(name, "there is no such parameter" + ": use _ for -" * ("-" in name))
         if name == "body":
-            return RefusalError(name, "it must be a JSON object, sent as application/json")
+            return HttpError(name, "it must be a JSON object, sent as application/json")
         if problem["type"] == "bool_parsing":
-            return RefusalError(name, "it must be true or false")
-        return RefusalError(name, problem["msg"].removeprefix("Value error, "))
+            return HttpError(name, "it must be true or false")
+        return HttpError(name, problem["msg"].removeprefix("Value error, "))
     if isinstance(error, HTTPException):
         unknown = "there is no such route: /openapi.json lists them"
         reason = unknown if error.status_code == 404 else error.detail
-        return RefusalError(None, reason, error.status_code, error.headers)
-    return RefusalError(None, str(error), 503 if isinstance(error, DatabaseError) else 400)
+        return HttpError(None, reason, error.status_code, error.headers)
+    return HttpError(None, str(error), 503 if isinstance(error, DatabaseError) else 400)
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
-    return _as_refusal(error).reply()
+    return _as_http_error(error).reply()
 
 
 HANDLERS: dict[Any, Any] = dict.fromkeys(
-    (RefusalError, RequestValidationError, HTTPException, TrackerError), _refuse
+    (HttpError, RequestValidationError, HTTPException, TrackerError), _refuse
 )

@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from tracker.kit import TrackerError, format_time
 from tracker.kit.operations import Operations, parse_moment
 
-from .errors import RefusalError
+from .errors import HttpError
 from .limits import MAX_SEARCH, MAX_WINDOW_DAYS, require_search
 
 MAX_PAGE = 10_000
@@ -73,7 +73,7 @@ def moment(parameter: str, text: str | None, now: datetime) -> datetime:
     try:
         return parse_moment(_LOST_PLUS.sub("+", text), now) if text else now
     except TrackerError as error:
-        raise RefusalError(parameter, str(error)) from None
+        raise HttpError(parameter, str(error)) from None
 
 
 class Window(Parameters):
@@ -83,7 +83,7 @@ class Window(Parameters):
 
     def window(self, now: datetime, default_hours: float = 24) -> tuple[datetime, datetime]:
         if self.end and self.hours:
-            raise RefusalError("hours", "give end or hours, not both")
+            raise HttpError("hours", "give end or hours, not both")
         # To the millisecond, as the link to the next page spells it.
         now = now.replace(microsecond=now.microsecond // 1000 * 1000)
         start = moment("start", self.start, now)
@@ -91,9 +91,9 @@ class Window(Parameters):
             return start, start + timedelta(hours=self.hours or default_hours)
         end = moment("end", self.end, now)
         if end < start:
-            raise RefusalError("end", "the window ends before it starts")
+            raise HttpError("end", "the window ends before it starts")
         if (end - start).days > MAX_WINDOW_DAYS:
-            raise RefusalError("end", f"the window is over the limit of {MAX_WINDOW_DAYS} days")
+            raise HttpError("end", f"the window is over the limit of {MAX_WINDOW_DAYS} days")
         return start, end
 
     def during(

@@ -14,12 +14,12 @@ from tracker.kit import Floats, Ints
 
 from .paging import encode
 
-_MOST_TIMETABLES = 1000
+_MOST_SEARCHES = 1000
 _MOST_PASSES = 50_000  # Some 25 MB.
 
 
 @dataclass(frozen=True)
-class Timetable:
+class CachedPasses:
     """Each pass as JSON, beside the columns that a request picks by."""
 
     encoded: NDArray[np.object_]
@@ -31,7 +31,7 @@ class Timetable:
     peak_deg: Floats
 
     @classmethod
-    def of(cls, rows: Sequence[Mapping[str, Any]]) -> "Timetable":
+    def of(cls, rows: Sequence[Mapping[str, Any]]) -> "CachedPasses":
         def column(name: str, kind: type) -> NDArray[Any]:
             return np.array([row[name] for row in rows], kind)
 
@@ -51,12 +51,12 @@ class Timetable:
             column("max_elevation_deg", float),
         )
 
-    def only(self, satellite_ids: Sequence[int]) -> "Timetable | None":
+    def only(self, satellite_ids: Sequence[int]) -> "CachedPasses | None":
         """None if one of them has no pass here, since it may not have been searched for."""
         keep = np.isin(self.satellite_id, satellite_ids)
         if set(self.satellite_id[keep].tolist()) != set(satellite_ids):
             return None
-        return Timetable(*(column[keep] for column in vars(self).values()))
+        return CachedPasses(*(column[keep] for column in vars(self).values()))
 
     def pick(
         self,
@@ -82,39 +82,37 @@ def is_found(search: str, name: str | None, norad_id: int | None) -> bool:
     return search.casefold() in (name or "").casefold() or str(norad_id or "").startswith(search)
 
 
-class Timetables:
+class PassCache:
     """Those last used. Any change to the database drops them all, so none is ever out of date."""
 
     def __init__(self) -> None:
         self._revision = 0
-        self._kept: dict[Hashable, asyncio.Future[Timetable]] = {}
+        self._kept: dict[Hashable, asyncio.Future[CachedPasses]] = {}
         self._sizes: dict[Hashable, int] = {}
 
-    def ready(self, revision: int, key: Hashable) -> Timetable | None:
+    def ready(self, revision: int, key: Hashable) -> CachedPasses | None:
         if revision != self._revision or key not in self._sizes:
             return None
         self._kept[key] = self._kept.pop(key)
         return self._kept[key].result()
 
     async def get(
-        self, revision: int, key: Hashable, find: Callable[[], Awaitable[Timetable]]
-    ) -> Timetable:
+        self, revision: int, key: Hashable, find: Callable[[], Awaitable[CachedPasses]]
+    ) -> CachedPasses:
         """All who ask while one is being found wait for that one. A failure is not kept."""
         if revision != self._revision:
             self._revision, self._kept, self._sizes = revision, {}, {}
         kept, sizes = self._kept, self._sizes
         kept[key] = future = kept.pop(key, None) or asyncio.ensure_future(find())
         try:
-            timetable = await asyncio.shield(future)
+            cached = await asyncio.shield(future)
         except Exception:
             if kept.get(key) is future:
                 del kept[key]
             raise
         if kept.get(key) is future:
-            sizes[key] = len(timetable.encoded)
-        while len(kept) > _MOST_TIMETABLES or (
-            len(kept) > 1 and sum(sizes.values()) > _MOST_PASSES
-        ):
+            sizes[key] = len(cached.encoded)
+        while len(kept) > _MOST_SEARCHES or (len(kept) > 1 and sum(sizes.values()) > _MOST_PASSES):
             del kept[oldest := next(iter(kept))]
             sizes.pop(oldest, None)
-        return timetable
+        return cached

@@ -14,11 +14,11 @@ from fastapi.staticfiles import StaticFiles
 
 from tracker.kit.operations import Operations
 
-from .auth import Guard
+from .auth import AuthMiddleware
 from .errors import HANDLERS, Problem
 from .routes import calendar, catalogue, contacts, events, health, passes, sky
 from .settings import WebSettings
-from .state import Clock, Site
+from .state import Clock, ServerState
 from .tokens import Tokens
 
 _STATIC = Path(__file__).parent / "static"
@@ -38,7 +38,7 @@ class _Api(FastAPI):
         return description
 
 
-def make_api(site: Site) -> FastAPI:
+def make_api(state: ServerState) -> FastAPI:
     api = _Api(
         title="tracker",
         version=version("groundstation-tracker"),
@@ -49,7 +49,7 @@ def make_api(site: Site) -> FastAPI:
         responses={"default": {"model": Problem, "description": "A refusal"}},
         generate_unique_id_function=lambda route: route.name,
     )
-    api.state.site = site
+    api.state.shared = state
     for module in (passes, catalogue, sky, contacts, calendar, events, health):
         api.include_router(module.router)
     api.mount("/static/data", StaticFiles(packages=[("tracker", "data")]))
@@ -59,11 +59,11 @@ def make_api(site: Site) -> FastAPI:
 
 
 class Server(uvicorn.Server):
-    def __init__(self, site: Site, guard: Guard) -> None:
-        self._site = site
+    def __init__(self, state: ServerState, auth: AuthMiddleware) -> None:
+        self._state = state
         super().__init__(
             uvicorn.Config(
-                guard,
+                auth,
                 lifespan="off",
                 ws="none",
                 log_config=None,
@@ -89,12 +89,12 @@ class Server(uvicorn.Server):
         self.force_exit, self.should_exit = self.should_exit, True
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self._site.closing = True
+        self._state.closing = True
         await super().shutdown(sockets)
 
 
 def make_server(
     operations: Operations, clock: Clock, settings: WebSettings, tokens: Tokens
 ) -> Server:
-    site = Site(operations, clock, tokens)
-    return Server(site, Guard(make_api(site), settings, tokens))
+    state = ServerState(operations, clock, tokens)
+    return Server(state, AuthMiddleware(make_api(state), settings, tokens))

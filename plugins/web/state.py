@@ -11,8 +11,8 @@ from fastapi.concurrency import run_in_threadpool
 
 from tracker.kit.operations import Operations
 
-from .errors import RefusalError
-from .pass_cache import Timetables
+from .errors import HttpError
+from .pass_cache import PassCache
 from .tokens import Tokens
 
 T = TypeVar("T")
@@ -30,15 +30,15 @@ class Clock(Protocol):
     def now(self) -> datetime: ...
 
 
-class Site:
+class ServerState:
     """Only the event loop's thread may call its methods."""
 
     def __init__(self, operations: Operations, clock: Clock, tokens: Tokens) -> None:
         self.operations, self.clock, self.tokens = operations, clock, tokens
-        self.timetables = Timetables()
+        self.pass_cache = PassCache()
         self.listeners = 0
         self.closing = False
-        self._turns = asyncio.Semaphore(_AT_ONCE)
+        self._slots = asyncio.Semaphore(_AT_ONCE)
         self._waiting = 0
         self._pulse: asyncio.Future[dict[str, Any]] | None = None
         self._pulse_s = 0.0
@@ -48,10 +48,10 @@ class Site:
     async def compute(self, work: Callable[..., T], /, **options: Any) -> T:
         """Heavy work takes turns, so that it leaves room for quick requests and for the daemon."""
         if self._waiting >= _MOST_WAITING:
-            raise RefusalError(None, "the server is busy: try again", 429, {"Retry-After": "5"})
+            raise HttpError(None, "the server is busy: try again", 429, {"Retry-After": "5"})
         self._waiting += 1
         try:
-            async with self._turns:
+            async with self._slots:
                 return await run_in_threadpool(work, **options)
         finally:
             self._waiting -= 1
@@ -74,6 +74,6 @@ class Site:
         return await asyncio.shield(self._pulse)
 
 
-def site_of(request: Request) -> Site:
-    site: Site = request.app.state.site
-    return site
+def state_of(request: Request) -> ServerState:
+    state: ServerState = request.app.state.shared
+    return state

@@ -182,13 +182,13 @@ def test_a_busy_holder_keeps_its_lease_and_a_silent_one_cannot_write(
         assert holder.take("lead")
         time.sleep(3)
         with app.db.write() as connection:
-            holder.vouch(connection)
+            holder.assert_held(connection)
         assert not rival.take("lead")
         link.up.clear()
         wait_for(lambda: rival.take("lead"))
-        assert not holder.sure
+        assert not holder.is_confirmed
         with pytest.raises(DatabaseError, match="were lost"), app.db.write() as connection:
-            holder.vouch(connection)
+            holder.assert_held(connection)
         link.up.set()
         holder.confirm()
         assert not holder.held and not holder.take("lead")

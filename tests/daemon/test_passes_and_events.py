@@ -10,12 +10,12 @@ from tests.daemons import wait_for
 from tests.plugins.test_state_files import oem, oem_segment, opm, sp3
 from tests.support import EPOCH, XI_IV_OMM, omm_json
 from tracker.clock import Clock
-from tracker.daemon.delivery import Courier
+from tracker.daemon.delivery import DeliveryWorker
 from tracker.daemon.dispatch import Dispatcher
 from tracker.daemon.jobs import passes, upkeep
 from tracker.events import PASS_KINDS, Event
 from tracker.operations.monitoring.events import event_rows
-from tracker.operations.monitoring.subscribers import Receiver, notifier_receivers
+from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
 from tracker.operations.prediction.stored_passes import refresh_passes
 from tracker.sky.earth.time import parse_time
 from tracker.store.deliveries import Share
@@ -239,12 +239,12 @@ def test_a_receiver_that_is_back_hears_a_pass_in_order_despite_a_bad_event():
             raise OSError("not now")
         taken.append(event.id)
 
-    courier = Courier(Receiver("flaky", send), Clock())
-    courier.add([Event(1, "elements.updated", EPOCH, {}), Event(2, "pass.aos", EPOCH, {"id": 7})])
+    worker = DeliveryWorker(Subscriber("flaky", send), Clock())
+    worker.add([Event(1, "elements.updated", EPOCH, {}), Event(2, "pass.aos", EPOCH, {"id": 7})])
     wait_for(lambda: len(tries) >= 2)
-    courier.add([Event(3, "pass.los", EPOCH, {"id": 7})])
-    wait_for(lambda: courier.outcomes() == {1: "OSError: not now", 2: None, 3: None})
-    courier.stop()
+    worker.add([Event(3, "pass.los", EPOCH, {"id": 7})])
+    wait_for(lambda: worker.outcomes() == {1: "OSError: not now", 2: None, 3: None})
+    worker.stop()
     assert taken == [2, 3]
 
 
@@ -256,14 +256,14 @@ def test_a_receiver_carries_on_when_its_station_went_and_came_back_during_a_call
         taken.append(event.id)
         may_answer.wait(10)
 
-    courier = Courier(Receiver("slow", send), Clock())
-    courier.add([first])
+    worker = DeliveryWorker(Subscriber("slow", send), Clock())
+    worker.add([first])
     wait_for(lambda: taken)
-    courier.replace([])
-    courier.replace([first, second])
+    worker.replace([])
+    worker.replace([first, second])
     may_answer.set()
-    wait_for(lambda: courier.outcomes() == {1: None, 2: None})
-    courier.stop()
+    wait_for(lambda: worker.outcomes() == {1: None, 2: None})
+    worker.stop()
     assert taken == [1, 2]
 
 
@@ -291,7 +291,7 @@ def test_filters(site, app, line, wanted):
         Event(3, "source.failed", EPOCH, {"source": "x"}),
     ]
     with app.db.read() as connection:
-        assert [e.id for e in notifier_receivers(app)[0].wanted(connection, events)] == wanted
+        assert [e.id for e in notifier_subscribers(app)[0].wanted(connection, events)] == wanted
 
 
 def test_a_trial_event_goes_through_the_notifiers(site):

@@ -7,7 +7,7 @@ import pytest
 from tracker import read_elements
 from tracker.clock import Clock
 from tracker.files.element_text import as_tle
-from tracker.operations.contacts.retiming import follow_elements
+from tracker.operations.contacts.retiming import retime_contacts
 from tracker.sky.earth.time import parse_time
 
 NOW = "--now 2025-01-24"
@@ -46,7 +46,7 @@ def test_a_booking_narrows_when_fresh_elements_come(cli, app, ingest_until):
     (wide,) = cli.json(f"{NOW} contact list")
     ingest_until("2025-01-24")
     app.clock = Clock(parse_time("2025-01-24"))
-    follow_elements(app)
+    retime_contacts(app)
     (narrow,), fresh = cli.json(f"{NOW} contact list"), cli.json(f"{NOW} passes")[0]
     assert narrow["id"] == wide["id"]
     assert margins_s(narrow) == (math.ceil(fresh["timing_error_s"]),) * 2 < margins_s(wide)

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from tests.dummies import Dummy, InstantRotator, Scripted, until
-from tracker.control.sky_track import Target
-from tracker.hardware.outcome import Tally
-from tracker.hardware.transmitter import Channel, Transmitter
+from tracker.control.sky_track import SkyTrack
+from tracker.hardware.outcome import ContactOutcome
+from tracker.hardware.transmitter import StoredTransmitter, Transmitter
 from tracker.operations.equipment import Equipment
-from tracker.operations.hardware.controllers import crew_for
+from tracker.operations.hardware.controllers import controller_for
 from tracker.settings.hardware import RadioSettings, RotatorSettings
 from tracker.sky.site.look import Look
 
-BEACON = Channel(1, "typed", Transmitter("beacon", 437_000_000, mode="GMSK"))
-LINEAR = Channel(
+BEACON = StoredTransmitter(1, "typed", Transmitter("beacon", 437_000_000, mode="GMSK"))
+LINEAR = StoredTransmitter(
     2,
     "typed",
     Transmitter(
@@ -26,11 +26,11 @@ LINEAR = Channel(
 )
 
 
-def target(channel=None):
+def target(transmitter=None):
     """From second 1000 to 1100, it goes from 40 to 60 degrees and recedes at 1e-5 c."""
     time_s, ones = np.arange(1000.0, 1101), np.ones(101)
     look = Look(np.linspace(40, 60, 101), 10 * ones, 1000 * ones, 2.99792458 * ones)
-    return Target("test", time_s, look, channel=channel)
+    return SkyTrack("test", time_s, look, transmitter=transmitter)
 
 
 class SetClock:
@@ -51,18 +51,18 @@ def rotator(app, stack):
     def make(answer, **settings):
         app.clock, server = SetClock(), stack.enter_context(Scripted(answer))
         table = RotatorSettings(station="x", port=server.port, **{"timeout_s": 30.0} | settings)
-        return crew_for(app, Equipment(table)).rotator, server
+        return controller_for(app, Equipment(table)).rotator, server
 
     return make
 
 
 @pytest.fixture
 def radio(app):
-    def make(server, channel, **settings):
+    def make(server, transmitter, **settings):
         app.clock = SetClock()
         table = RadioSettings(station="x", port=server.port, timeout_s=30.0, **settings)
-        (control,) = crew_for(app, Equipment(None, [table])).radios
-        control.target = target(channel)
+        (control,) = controller_for(app, Equipment(None, [table])).radios
+        control.target = target(transmitter)
         control.cycle()
         return control
 
@@ -81,7 +81,7 @@ def test_a_pass_from_waiting_to_parking(app, rotator):
         assert moves(server) == expected
     for app.clock.time_s in range(931, 1101):
         control.cycle()
-        assert (control.error_deg or 0) < 2.2 and control.shortfall() is None
+        assert (control.error_deg or 0) < 2.2 and control.fault() is None
     steps_deg = np.diff([azimuth for azimuth, _ in moves(server)])
     assert len(steps_deg) == 9 and (steps_deg > 2).all()
     control.target = None
@@ -156,7 +156,7 @@ def test_narrower_limits_in_rotctld_are_pointed_out(app):
     with Dummy("rotctld", "-C", "max_az=30") as dummy:
         app.clock = SetClock()
         table = RotatorSettings(station="x", port=dummy.port, timeout_s=30.0)
-        control = crew_for(app, Equipment(table)).rotator
+        control = controller_for(app, Equipment(table)).rotator
         control.target = target()
         control.cycle()
     assert "limits may be narrower" in control.problem
@@ -185,7 +185,7 @@ def test_a_radio_is_left_alone_while_it_transmits(radio, vfo):
         assert dummy.ask(f"T{vfo} 1") == ["RPRT 0"]
         before = state()
         control = radio(dummy, LINEAR, tunes="both", vfo="VFOB", split_vfo="VFOA")
-        assert state() == before and control.shortfall().endswith("transmitting, so not yet tuned")
+        assert state() == before and control.fault().endswith("transmitting, so not yet tuned")
         dummy.ask(f"T{vfo} 0")
         control.cycle()
         assert state()[:2] == ["435855641", "USB"]
@@ -193,7 +193,7 @@ def test_a_radio_is_left_alone_while_it_transmits(radio, vfo):
         dummy.ask(f"T{vfo} 1")
         before, control.target = state(), target(BEACON)
         control.cycle()
-        assert state() == before and control.shortfall() is None
+        assert state() == before and control.fault() is None
         radio(dummy, BEACON, tune_while_transmitting=True)
         assert state()[0] == "436995630" and dummy.ask("t" + vfo) == ["1"]
 
@@ -222,7 +222,7 @@ def sdr(check_vfo):
 def test_gqrx_and_sdrpp_get_only_what_they_understand(radio, check_vfo):
     with Scripted(sdr(check_vfo)) as server:
         control = radio(server, BEACON)
-    assert server.heard == ["\\chk_vfo", "t", "F 436995630", "M FM 0"] and not control.shortfall()
+    assert server.heard == ["\\chk_vfo", "t", "F 436995630", "M FM 0"] and not control.fault()
 
 
 def test_a_radio_that_cannot_split_still_gets_its_downlink(radio):
@@ -248,9 +248,9 @@ def test_an_uplink_radio_is_tuned_on_its_own_vfo_and_one_out_of_band_is_left_alo
     ],
 )
 def test_outcomes(spans, outcome, reason):
-    tally = Tally(0)
-    for until_s, shortfalls in spans:
-        tally.count(until_s, shortfalls, error_deg=100 / until_s)
+    tally = ContactOutcome(0)
+    for until_s, faults in spans:
+        tally.count(until_s, faults, error_deg=100 / until_s)
     tally.close()
     row = tally.as_row()
     assert (row["outcome"], row["reason"]) == (outcome, reason)

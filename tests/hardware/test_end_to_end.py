@@ -13,8 +13,8 @@ from tracker import TrackerError
 from tracker.app import App
 from tracker.cli.main import main
 from tracker.daemon.setup import Setup
-from tracker.hardware.outcome import Tally
-from tracker.store.outcomes import tallies_of
+from tracker.hardware.outcome import ContactOutcome
+from tracker.store.outcomes import outcomes_of
 
 
 def status():
@@ -178,7 +178,7 @@ def test_a_widened_contact_waits_at_the_horizon_and_loses_nothing_by_it(cli, hom
 
             def worked_lost_s():
                 with station.app.db.read() as connection:
-                    tally = tallies_of(connection, [contact.id]).get(contact.id, Tally(0))
+                    tally = outcomes_of(connection, [contact.id]).get(contact.id, ContactOutcome(0))
                 return tally.worked_s, sum(tally.lost_s.values())
 
             first = until(lambda: (now := worked_lost_s())[0] > 1 and now)

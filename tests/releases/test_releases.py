@@ -17,7 +17,7 @@ from tracker.daemon.setup import Setup
 from tracker.sky.earth.time import parse_time
 from tracker.store.engine import backup, migrate
 from tracker.store.engine.database import Database
-from tracker.store.fetch_log import Ledger
+from tracker.store.fetch_log import FetchLog
 from tracker.store.orbits import KINDS
 from tracker.store.tables import all_tables
 
@@ -95,10 +95,10 @@ def test_its_backup_is_restored_whole(release, database, cli, tmp_path):
 @each_release
 def test_its_record_of_fetches_still_counts(release, app, tmp_path):
     before = contents(unpack(release, "fetches.db", tmp_path))
-    with closing(Ledger(app.db, unpack(release, "fetches.db", app.home))) as ledger:
+    with closing(FetchLog(app.db, unpack(release, "fetches.db", app.home))) as fetch_log:
         (reply,) = before["replies"]
-        assert "CUBESAT XI-IV" in ledger.document(reply["query"]).text
-        attempts = ledger.attempts(before["fetch_attempts"][0]["provider"])
+        assert "CUBESAT XI-IV" in fetch_log.document(reply["query"]).text
+        attempts = fetch_log.attempts(before["fetch_attempts"][0]["provider"])
     assert {one.query for one in attempts} == {row["query"] for row in before["fetch_attempts"]}
     assert_kept(before, contents(app.home / "fetches.db"))
 

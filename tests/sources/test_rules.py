@@ -14,7 +14,7 @@ from tests.providers import IDENTITY, PASSWORD
 from tracker.operations.elements import fetch, sources
 from tracker.operations.elements.fetch import fetch_due
 from tracker.operations.elements.sources import source_rows
-from tracker.sources.rate_limit import Turns, failed, succeeded
+from tracker.sources.rate_limit import RateLimit, failed, succeeded
 from tracker_plugins.sources import celestrak
 from tracker_plugins.sources.spacetrack import quiet_minute
 
@@ -142,7 +142,7 @@ def test_a_days_downloads_stay_below_celestraks_100_megabytes():
     provider, start, attempts = celestrak.provider("http://127.0.0.1"), datetime.now(UTC), []
     for hour in range(72):
         for query in "abc":
-            turns = Turns(provider, attempts, now := start + timedelta(hours=hour))
+            turns = RateLimit(provider, attempts, now := start + timedelta(hours=hour))
             if turns.next_try(query, timedelta(0)) <= now:
                 attempt = succeeded(turns.start(query), provider)
                 attempts.append(replace(attempt, size_bytes=15 * 10**6))
@@ -155,8 +155,8 @@ def test_a_days_downloads_stay_below_celestraks_100_megabytes():
 def test_a_clock_that_was_years_ahead_silences_nothing_and_one_set_back_frees_nothing():
     provider, now = celestrak.provider("http://127.0.0.1"), datetime.now(UTC)
     for ahead, is_due in [(timedelta(days=3650), True), (timedelta(hours=3), False)]:
-        attempt = failed(Turns(provider, [], now + ahead).start("a"), provider, OSError(), "")
-        assert (Turns(provider, [attempt], now).next_try("a", timedelta(0)) <= now) == is_due
+        attempt = failed(RateLimit(provider, [], now + ahead).start("a"), provider, OSError(), "")
+        assert (RateLimit(provider, [attempt], now).next_try("a", timedelta(0)) <= now) == is_due
 
 
 def test_an_unreachable_server_is_tried_soon_and_told_of_once(app, configure, later, logged):

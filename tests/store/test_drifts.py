@@ -6,14 +6,18 @@ import pytest
 from sqlalchemy import select
 
 from tests.support import EPOCH, element_set
-from tracker.determination.timing_errors import Drift, learn_drifts
+from tracker.determination.timing_errors import TimingModel, learn_timing_models
 from tracker.store import timing_errors as drifts
 from tracker.store.orbits import orbit_history, store_orbits
 from tracker.store.satellites import find_satellite
 from tracker.store.tables.timing_errors import unlearnt_drifts
 
 SETS = [element_set(epoch=EPOCH + timedelta(days=n), mean_anomaly_deg=7 * n) for n in range(12)]
-EXPECTED = [*learn_drifts([one.epoch.timestamp() for one in SETS], SETS.__getitem__, 0, Drift())]
+EXPECTED = [
+    *learn_timing_models(
+        [one.epoch.timestamp() for one in SETS], SETS.__getitem__, 0, TimingModel()
+    )
+]
 
 
 @pytest.fixture(autouse=True)
@@ -30,7 +34,7 @@ def state(app):
     """The drifts, and whether any is still to be learnt."""
     with app.db.read() as connection:
         history = [one.orbit for one in orbit_history(connection, find_satellite(connection, "1"))]
-        found = [Drift(*row) for row in drifts.stored_drifts(connection, history)]
+        found = [TimingModel(*row) for row in drifts.stored_timing_models(connection, history)]
         return found, bool(connection.execute(select(unlearnt_drifts)).all())
 
 

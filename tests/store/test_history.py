@@ -64,7 +64,7 @@ def test_predicting_and_storing_read_none_of_the_past(app, database):
 
         def predict_and_store(connection, wanted=wanted, days_ahead=days_ahead):
             found = orbits.orbits_for_window(connection, wanted, EPOCH, EPOCH + timedelta(2))
-            assert drifts.stored_drifts(connection, found).any()
+            assert drifts.stored_timing_models(connection, found).any()
             orbits.newest_epochs(connection, [satellite.id for satellite in wanted])
             orbits.store_orbits(connection, sets(-days_ahead, len(wanted)), "feed", EPOCH)
 

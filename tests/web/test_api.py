@@ -198,7 +198,7 @@ def test_a_bad_request_names_its_parameter(site):
 
 def test_a_request_too_large_is_refused_before_any_propagation(site, cli, write, monkeypatch):
     cli("ingest", write(omm_json(*({"NORAD_CAT_ID": 91000 + k} for k in range(210)))))
-    monkeypatch.delattr("tracker.sky.orbits.batch.Fleet.states")
+    monkeypatch.delattr("tracker.sky.orbits.batch.BatchPropagator.states")
     for path, parameter in {
         "passes?hours=2000": "hours",
         "passes?hours=400&link=true": "hours",

@@ -5,7 +5,7 @@ import pytest
 from tests.clusters import Cluster
 from tests.daemons import site  # noqa: F401
 from tests.support import EPOCH, omm_json
-from tracker.sky.passes.search import chunks as shares
+from tracker.sky.passes.search import chunks
 from tracker.text import format_time
 
 # It flies as sgp4 does, `late_s` behind. Files beside it tell it to misbehave, once.
@@ -43,8 +43,8 @@ def register_propagators(settings):
 
 @pytest.fixture
 def small_shares(monkeypatch):
-    monkeypatch.setattr(shares, "_MAX_SATELLITES", 3)
-    monkeypatch.setattr(shares, "_MAX_STATIONS", 2)
+    monkeypatch.setattr(chunks, "_MAX_SATELLITES", 3)
+    monkeypatch.setattr(chunks, "_MAX_STATIONS", 2)
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import pytest
 
 from tracker.workers import WorkersError
 from tracker.workers import cluster as cluster_module
-from tracker.workers.plugin_spec import Recipe
+from tracker.workers.plugin_spec import PluginSpec
 
 PASSES = "passes --propagator late --sunlit --format json"
 
@@ -76,14 +76,14 @@ def test_a_cluster_that_cannot_work_is_named(cli, network, cluster, monkeypatch)
 def test_a_worker_that_could_give_other_numbers_refuses(app, network, write):
     with (network / "tracker.toml").open("a") as file:
         file.write('\n[[sources]]\nkind = "spacetrack"\npassword = "hunter2"')
-    recipe, late = Recipe.of(app), [app.registry.propagator("late")]
-    assert b"hunter2" not in pickle.dumps(recipe)
-    assert "late" in recipe.propagators(late)
+    spec, late = PluginSpec.of(app), [app.registry.propagator("late")]
+    assert b"hunter2" not in pickle.dumps(spec)
+    assert "late" in spec.propagators(late)
     with pytest.raises(WorkersError, match=r"has tracker .*, not 0\.0\.1"):
-        replace(recipe, version="0.0.1").propagators(late)
+        replace(spec, version="0.0.1").propagators(late)
     with pytest.raises(WorkersError, match="'thrust'"):
-        replace(recipe, forces=frozenset({"thrust"})).propagators(late)
-    later = Recipe.of(app)
+        replace(spec, forces=frozenset({"thrust"})).propagators(late)
+    later = PluginSpec.of(app)
     shutil.rmtree(network / "plugins")
     with pytest.raises(WorkersError, match="'late': install the same plugins"):
         later.propagators(late)

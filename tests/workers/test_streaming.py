@@ -17,8 +17,7 @@ from tracker.kit import Propagator
 from tracker.operations.prediction import external_sort as spool
 from tracker.operations.prediction.stored_passes import refresh_passes
 from tracker.sky.orbits.timeline import Timeline
-from tracker.sky.passes.search import Search
-from tracker.sky.passes.search import chunks as shares
+from tracker.sky.passes.search import Search, chunks
 from tracker.text import format_time
 
 
@@ -33,7 +32,7 @@ def small_blocks(monkeypatch):
 @given(st.lists(st.lists(st.integers(0, 40) | st.just(-1e300), max_size=60), max_size=6))
 def test_the_spool_sorts_as_python_does(small_blocks, runs):
     dtype, added = np.dtype([("key", float), ("number", int)]), []
-    with closing(spool.Spool(dtype)) as ours:
+    with closing(spool.ExternalSort(dtype)) as ours:
         for keys in runs:
             records = [(float(key), len(added) + k) for k, key in enumerate(keys)]
             ours.add(np.array(records, dtype))
@@ -43,7 +42,7 @@ def test_the_spool_sorts_as_python_does(small_blocks, runs):
 
 def test_blocks_stay_small_however_the_runs_overlap(small_blocks):
     random, dtype = np.random.default_rng(1), np.dtype([("key", float)])
-    with closing(spool.Spool(dtype)) as ours:
+    with closing(spool.ExternalSort(dtype)) as ours:
         for centre in (0, 0, 0, 50, 1e6):
             ours.add(random.normal(centre, size=500).view(dtype))
         assert max(map(len, ours.blocks())) <= 20 + 4 * 5
@@ -65,12 +64,12 @@ def test_each_pair_is_in_one_share_of_bounded_size(histories, stations, days):
     start_s = EPOCH.timestamp()
     search = Search.of(timeline, [Station("a", 0, 0)] * stations, start_s, start_s + days * 86400)
     pairs = Counter()
-    for share in search.shares():
-        own = list(product(set(timeline.satellite[share.legs].tolist()), share.stations))
-        assert 0 < len(own) * days <= shares._MAX_PAIR_DAYS
+    for chunk in search.chunks():
+        own = list(product(set(timeline.satellite[chunk.legs].tolist()), chunk.stations))
+        assert 0 < len(own) * days <= chunks._MAX_PAIR_DAYS
         pairs.update(own)
     assert pairs == Counter(product(range(len(histories)), range(stations)))
-    assert sum(len(s.legs) * len(s.stations) for s in search.shares()) == len(orbits) * stations
+    assert sum(len(s.legs) * len(s.stations) for s in search.chunks()) == len(orbits) * stations
 
 
 def test_shares_and_blocks_give_the_passes_of_each_pair_alone(cli, network, small_blocks, tmp_path):

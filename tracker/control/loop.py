@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 
 from tracker.clock import Clock
 from tracker.control.devices import Radio, RefusedError, Rotator
-from tracker.control.sky_track import Target
+from tracker.control.sky_track import SkyTrack
 from tracker.errors import TrackerError
 from tracker.settings.hardware import DeviceSettings
 from tracker.text import printable
@@ -32,7 +32,7 @@ class Control(ABC, Generic[Device]):
 
     def __init__(self, table: DeviceSettings, connect: Callable[[], Device], clock: Clock) -> None:
         self.label = f"{self.kind} {table.name or f'{table.host}:{table.port}'}"
-        self.target: Target | None = None
+        self.target: SkyTrack | None = None
         self.problem: str | None = None
         self._cycle_s, self._clock = table.cycle_s, clock
         self._connect: Callable[[], Device] = connect
@@ -69,7 +69,7 @@ class Control(ABC, Generic[Device]):
             self.problem = None
 
     @abstractmethod
-    def shortfall(self) -> str | None:
+    def fault(self) -> str | None:
         """Why it is not doing its part for the target just now, if it is not."""
 
     @abstractmethod
@@ -77,7 +77,7 @@ class Control(ABC, Generic[Device]):
         """For display."""
 
     @abstractmethod
-    def _step(self, target: Target | None) -> None: ...
+    def _step(self, target: SkyTrack | None) -> None: ...
 
     @abstractmethod
     def _forget(self) -> None:

@@ -9,8 +9,8 @@ from typing import Any
 from tracker.clock import Clock
 from tracker.control.devices import Radio, RefusedError
 from tracker.control.loop import Control
-from tracker.control.sky_track import Target
-from tracker.hardware.transmitter import Channel
+from tracker.control.sky_track import SkyTrack
+from tracker.hardware.transmitter import StoredTransmitter
 from tracker.hardware.tuning import Dial, radio_modes
 from tracker.settings.hardware import RadioSettings
 
@@ -35,11 +35,13 @@ class RadioControl(Control[Radio]):
         self._splits, self._is_split = table.tunes == "both", False
         self._repeated_s = self._delay_s = 0.0
 
-    def has_work(self, target: Target | None) -> bool:
-        channel = target.channel if target else None
-        return channel is not None and (self._tuner.receives(channel) or self._tuner.sends(channel))
+    def has_work(self, target: SkyTrack | None) -> bool:
+        transmitter = target.transmitter if target else None
+        return transmitter is not None and (
+            self._tuner.receives(transmitter) or self._tuner.sends(transmitter)
+        )
 
-    def shortfall(self) -> str | None:
+    def fault(self) -> str | None:
         if self.problem or self.dial != _UNSET:
             return self.problem
         return f"{self.label}: {'transmitting, so ' * self.transmitting}not yet tuned"
@@ -47,9 +49,9 @@ class RadioControl(Control[Radio]):
     def state(self) -> dict[str, Any]:
         return self.dial._asdict()
 
-    def _step(self, target: Target | None) -> None:
+    def _step(self, target: SkyTrack | None) -> None:
         speed = self._clock.speed
-        if not (target and target.channel and self.has_work(target)) or not (
+        if not (target and target.transmitter and self.has_work(target)) or not (
             target.start_s - _EARLY_S * speed <= self._now_s() <= target.end_s
         ):
             return self._disconnect()
@@ -60,13 +62,13 @@ class RadioControl(Control[Radio]):
         # A frequency holds from when the radio has taken it until the next: aim for the middle.
         ahead_s = (self._delay_s + max(self._cycle_s, self._delay_s)) / 2 * speed
         range_rate_km_s = target.at(self._now_s() + ahead_s).range_rate_km_s.item()
-        dial = self._tuner.dial(target.channel, range_rate_km_s)
-        needs_modes = self._table.set_mode and self._modes_set_for != target.channel.id
+        dial = self._tuner.dial(target.transmitter, range_rate_km_s)
+        needs_modes = self._table.set_mode and self._modes_set_for != target.transmitter.id
         if (dial != before or needs_modes) and self._may_change(radio):
             self._tune(radio, dial, before)
             self._delay_s = min(time.monotonic() - began_s, 1.0)
             if needs_modes:
-                self._set_modes(radio, target.channel)
+                self._set_modes(radio, target.transmitter)
         return None
 
     def _may_change(self, radio: Radio) -> bool:
@@ -87,8 +89,8 @@ class RadioControl(Control[Radio]):
             radio.tune(dial.uplink_hz, self._splits)
         self.dial = dial
 
-    def _set_modes(self, radio: Radio, channel: Channel) -> None:
-        links = zip(radio_modes(channel), self.dial, (False, self._splits), strict=True)
+    def _set_modes(self, radio: Radio, transmitter: StoredTransmitter) -> None:
+        links = zip(radio_modes(transmitter), self.dial, (False, self._splits), strict=True)
         for mode, hz, on_split in links:
             try:
                 if mode and hz:
@@ -96,7 +98,7 @@ class RadioControl(Control[Radio]):
             except RefusedError as error:
                 log.warning("%s keeps its mode: %s", self.label, error)
         # A change of mode shifts the dial of some radios, so the frequencies are sent again.
-        self._modes_set_for, self._repeated_s = channel.id, -math.inf
+        self._modes_set_for, self._repeated_s = transmitter.id, -math.inf
 
     def _forget(self) -> None:
         self.dial, self._modes_set_for, self._is_split = _UNSET, None, False

@@ -10,7 +10,7 @@ import numpy as np
 from tracker.clock import Clock
 from tracker.control.devices import RefusedError, Rotator
 from tracker.control.loop import Control
-from tracker.control.sky_track import Target
+from tracker.control.sky_track import SkyTrack
 from tracker.control.stall import StallWatch
 from tracker.errors import TrackerError
 from tracker.hardware.pointing import Track, plan_track
@@ -43,7 +43,7 @@ class RotatorControl(Control[Rotator]):
         speeds = [table.azimuth_speed_deg_s, table.elevation_speed_deg_s][: 1 + self._mount.tilts]
         self._watches = [StallWatch(table.stall_s, one, table.tolerance_deg / 2) for one in speeds]
 
-    def shortfall(self) -> str | None:
+    def fault(self) -> str | None:
         if self.problem:
             return self.problem
         if self._commanded_deg is None:
@@ -61,7 +61,7 @@ class RotatorControl(Control[Rotator]):
             "error_deg": error_deg and round(error_deg, 2),
         }
 
-    def _step(self, target: Target | None) -> None:
+    def _step(self, target: SkyTrack | None) -> None:
         goal_deg, before_deg = self._goal_deg(target), self.position_deg
         if goal_deg is None:
             self._commanded_deg = None
@@ -75,7 +75,7 @@ class RotatorControl(Control[Rotator]):
             if watch.stalled:
                 raise RefusedError(f"stalled in {axis}")
 
-    def _goal_deg(self, target: Target | None) -> Angles | None:
+    def _goal_deg(self, target: SkyTrack | None) -> Angles | None:
         if target is None:
             return self._table.rest_deg if self.must_park and self._table.park else None
         if self._planned is None or self._planned[0] is not target.look:
@@ -87,7 +87,7 @@ class RotatorControl(Control[Rotator]):
         # Where it must be when the next command comes.
         return self._planned[1].at(now_s + self._cycle_s * speed)
 
-    def _read(self, target: Target | None) -> None:
+    def _read(self, target: SkyTrack | None) -> None:
         self.position_deg = position_deg = self._open().position()
         self._polled_s, now_s = time.monotonic(), self._now_s()
         if position_deg and target and target.start_s <= now_s <= target.end_s:

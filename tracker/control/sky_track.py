@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tracker.astro.arrays import Floats
-from tracker.hardware.transmitter import Channel
+from tracker.hardware.transmitter import StoredTransmitter
 from tracker.sky.site.look import Look
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class SkyTrack:
     """Something's way across the sky, from the start of the work on it to the end."""
 
     label: str
@@ -18,7 +18,7 @@ class Target:
     look: Look
     satellite_id: int | None = None
     norad_id: int | None = None
-    channel: Channel | None = None
+    transmitter: StoredTransmitter | None = None
 
     @property
     def start_s(self) -> float:

@@ -7,17 +7,17 @@ from typing import Any, Self
 from tracker.control.loop import Control
 from tracker.control.radio import RadioControl
 from tracker.control.rotator import RotatorControl
-from tracker.control.sky_track import Target
-from tracker.hardware.outcome import Tally
+from tracker.control.sky_track import SkyTrack
+from tracker.hardware.outcome import ContactOutcome
 
 
-class Crew:
+class StationController:
     """Its threads run inside `with`. Leaving that stops the rotator."""
 
     def __init__(self, rotator: RotatorControl | None, radios: Sequence[RadioControl]) -> None:
         self.rotator, self.radios = rotator, radios
         self.controls: list[Control[Any]] = [*filter(None, [rotator]), *radios]
-        self.target: Target | None = None
+        self.target: SkyTrack | None = None
         self._stop = threading.Event()
         self._threads = [
             threading.Thread(target=one.run, args=[self._stop], name=one.label, daemon=True)
@@ -34,20 +34,18 @@ class Crew:
         for thread in self._threads:
             thread.join()
 
-    def follow(self, target: Target | None) -> None:
+    def follow(self, target: SkyTrack | None) -> None:
         """With None the rotator parks, if it has moved."""
         self.target = target
         for control in self.controls:
             control.target = target
 
-    def account(self, tally: Tally, until_s: float) -> None:
+    def account(self, outcome: ContactOutcome, until_s: float) -> None:
         """Enters how each device with a part to play has done since the last count."""
-        shortfalls = [radio.shortfall() for radio in self.radios if radio.has_work(self.target)]
-        if self.target and self.target.channel and shortfalls:
-            tally.transmitter = self.target.channel.transmitter.name
+        faults = [radio.fault() for radio in self.radios if radio.has_work(self.target)]
+        if self.target and self.target.transmitter and faults:
+            outcome.transmitter = self.target.transmitter.published.name
         if self.rotator:
-            shortfalls.append(self.rotator.shortfall())
+            faults.append(self.rotator.fault())
         error_deg = self.rotator.error_deg if self.rotator else None
-        tally.count(
-            until_s, shortfalls or ["no radio here has a transmitter to tune to"], error_deg
-        )
+        outcome.count(until_s, faults or ["no radio here has a transmitter to tune to"], error_deg)

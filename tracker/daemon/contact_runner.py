@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from sqlalchemy import Connection
 
 from tracker.control.rotator import SPARE_S
-from tracker.control.sky_track import Target
-from tracker.control.station_controller import Crew
+from tracker.control.sky_track import SkyTrack
+from tracker.control.station_controller import StationController
 from tracker.errors import TrackerError
-from tracker.hardware.outcome import Tally
-from tracker.hardware.tuning import channel_for
+from tracker.hardware.outcome import ContactOutcome
+from tracker.hardware.tuning import transmitter_for
 from tracker.kit.daemon import ServiceContext
 from tracker.operations.equipment import Equipment
 from tracker.operations.hardware.pointing import satellite_target, waiting_at_skyline
@@ -20,10 +20,10 @@ from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact
 from tracker.store.engine.database import DatabaseError
 from tracker.store.events import record_event
-from tracker.store.outcomes import save_tally, tallies_of, unsettled_contacts
+from tracker.store.outcomes import outcomes_of, save_outcome, unsettled_contacts
 from tracker.store.satellites import find_satellite
 from tracker.store.stations import find_stations
-from tracker.store.transmitters import channels_of
+from tracker.store.transmitters import transmitters_of
 
 log = logging.getLogger(__name__)
 
@@ -35,10 +35,10 @@ _AWAY = "the daemon was not working this station"
 
 
 @dataclass
-class _Job:
+class _Contact:
     contact: Contact
-    tally: Tally
-    target: Target | None = None
+    outcome: ContactOutcome
+    target: SkyTrack | None = None
     basis: object = None
     failure: str | None = None
 
@@ -47,19 +47,23 @@ class _Job:
         return self.contact.end.timestamp()
 
 
-class Shift:
+class ContactRunner:
     """The crew runs on by itself, so a database that is slow or away does not spoil a pass."""
 
     def __init__(
-        self, context: ServiceContext, station: str, equipment: Equipment, crew: Crew
+        self,
+        context: ServiceContext,
+        station: str,
+        equipment: Equipment,
+        controller: StationController,
     ) -> None:
-        self._context, self._station, self._crew = context, station, crew
+        self._context, self._station, self._controller = context, station, controller
         self._tuners = equipment.tuners
         # Time to park and to come back. With less, the rotator goes straight to the next contact.
         slew_s = equipment.rotator.mount.worst_slew_s if equipment.rotator else 0
         self._ahead_s = (2 * slew_s + SPARE_S + _READ_EVERY_S) * context.clock.speed
-        self._jobs: list[_Job] = []
-        self._over: dict[int | None, _Job] = {}  # Closed, and not yet saved.
+        self._jobs: list[_Contact] = []
+        self._over: dict[int | None, _Contact] = {}  # Closed, and not yet saved.
         self._revision: int | None = None
         self._read_s = self._saved_s = self._lead_s = 0.0
 
@@ -78,15 +82,15 @@ class Shift:
 
     def save(self) -> None:
         self._saved_s = time.monotonic()
-        begun = [job for job in self._jobs if job.tally.worked_s or job.tally.lost_s]
+        begun = [job for job in self._jobs if job.outcome.worked_s or job.outcome.lost_s]
         if not (begun or self._over):
             return
         with self._context.app.db.write(quiet=not self._over) as connection:
             for job in (*self._over.values(), *begun):
-                save_tally(connection, job.contact.id or 0, job.tally)
+                save_outcome(connection, job.contact.id or 0, job.outcome)
             for job in self._over.values():
                 if self._now_s() - job.end_s < _OLD_NEWS_S:
-                    row = job.contact.as_row() | job.tally.as_row()
+                    row = job.contact.as_row() | job.outcome.as_row()
                     record_event(connection, "contact.outcome", job.contact.end, row)
         self._over.clear()
 
@@ -100,19 +104,19 @@ class Shift:
         for job in self._jobs:
             until_s = min(now_s, job.end_s)
             if self._lead_s - before_s > _JUMP_S:
-                job.tally.count(until_s, ["the computer slept, or its clock was set"])
-            elif job.target and job.target is self._crew.target:
-                self._crew.account(job.tally, until_s)
+                job.outcome.count(until_s, ["the computer slept, or its clock was set"])
+            elif job.target and job.target is self._controller.target:
+                self._controller.account(job.outcome, until_s)
             else:
-                job.tally.count(until_s, [job.failure or "another contact had the station"])
+                job.outcome.count(until_s, [job.failure or "another contact had the station"])
             if now_s >= job.end_s:
-                job.tally.close()
+                job.outcome.close()
                 self._over[job.contact.id] = job
-        self._assign([job for job in self._jobs if not job.tally.outcome])
+        self._assign([job for job in self._jobs if not job.outcome.outcome])
 
-    def _assign(self, jobs: list[_Job]) -> None:
+    def _assign(self, jobs: list[_Contact]) -> None:
         self._jobs = jobs
-        self._crew.follow(next((job.target for job in jobs if job.target), None))
+        self._controller.follow(next((job.target for job in jobs if job.target), None))
 
     def _read(self) -> None:
         now_s, known = self._now_s(), {job.contact.id: job for job in self._jobs}
@@ -122,7 +126,7 @@ class Shift:
             due = unsettled_contacts(connection, station.name, to_datetime(now_s + self._ahead_s))
             for contact in due:
                 job = known.pop(contact.id, None)
-                if job is None or not (job.tally.worked_s or job.tally.lost_s):
+                if job is None or not (job.outcome.worked_s or job.outcome.lost_s):
                     job = self._take_up(connection, contact, job, now_s)
                 job.contact = contact
                 if contact.state == "cancelled":
@@ -134,18 +138,18 @@ class Shift:
         self._assign(jobs)
 
     def _take_up(
-        self, connection: Connection, contact: Contact, job: _Job | None, now_s: float
-    ) -> _Job:
+        self, connection: Connection, contact: Contact, job: _Contact | None, now_s: float
+    ) -> _Contact:
         """Whatever of it has passed uncounted, nobody was there for."""
-        stored = tallies_of(connection, [contact.id or 0]).get(contact.id or 0)
-        if stored and self._crew.rotator:
-            self._crew.rotator.must_park = True
-        job = job or _Job(contact, Tally(0))
-        job.tally = stored or Tally(contact.start.timestamp())
-        job.tally.count(min(now_s, contact.end.timestamp()), [_AWAY])
+        stored = outcomes_of(connection, [contact.id or 0]).get(contact.id or 0)
+        if stored and self._controller.rotator:
+            self._controller.rotator.must_park = True
+        job = job or _Contact(contact, ContactOutcome(0))
+        job.outcome = stored or ContactOutcome(contact.start.timestamp())
+        job.outcome.count(min(now_s, contact.end.timestamp()), [_AWAY])
         return job
 
-    def _aim(self, connection: Connection, job: _Job, now_s: float) -> None:
+    def _aim(self, connection: Connection, job: _Contact, now_s: float) -> None:
         app, contact = self._context.app, job.contact
         start_s = contact.start.timestamp()
         # New elements must not change the track, and perhaps its turn, in mid-pass.
@@ -167,9 +171,11 @@ class Shift:
                 raise
             except TrackerError as error:
                 job.target, job.failure = None, str(error)
-        channel = channel_for(channels_of(connection, contact.satellite_id), self._tuners)
-        if job.target and channel != job.target.channel:
-            job.target = replace(job.target, channel=channel)
+        transmitter = transmitter_for(
+            transmitters_of(connection, contact.satellite_id), self._tuners
+        )
+        if job.target and transmitter != job.target.transmitter:
+            job.target = replace(job.target, transmitter=transmitter)
 
 
 def _is_widened(contact: Contact) -> bool:

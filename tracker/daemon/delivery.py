@@ -13,7 +13,7 @@ from typing import Any
 from tracker.clock import Clock
 from tracker.errors import TrackerError
 from tracker.events import Event, describe_failure
-from tracker.operations.monitoring.subscribers import Receiver
+from tracker.operations.monitoring.subscribers import Subscriber
 
 log = logging.getLogger(__name__)
 
@@ -31,11 +31,11 @@ class _Retry:
     due_s: float
 
 
-class Courier:
+class DeliveryWorker:
     """Events go in order of time. One that fails waits aside, and holds up no later one."""
 
-    def __init__(self, receiver: Receiver, clock: Clock) -> None:
-        self.receiver = receiver
+    def __init__(self, subscriber: Subscriber, clock: Clock) -> None:
+        self.subscriber = subscriber
         self._clock = clock
         self._changed = threading.Condition()
         self._owed: dict[int, Event] = {}
@@ -85,11 +85,11 @@ class Courier:
     def report(self) -> dict[str, Any]:
         with self._changed:
             error = self._error if self._retries else None
-            return {"name": self.receiver.name, "failed": len(self._retries), "error": error}
+            return {"name": self.subscriber.name, "failed": len(self._retries), "error": error}
 
     def check(self, timeout_s: float) -> None:
         """A call that hangs cannot be ended, so it is left behind, and a new thread carries on."""
-        timeout_s += self.receiver.own_timeout_s
+        timeout_s += self.subscriber.own_timeout_s
         with self._changed:
             if self._call and time.monotonic() - self._call[1] > timeout_s:
                 self._fail(self._call[0], TrackerError(f"no answer in {timeout_s:g} s"))
@@ -114,7 +114,7 @@ class Courier:
         while event := self._next():
             failure = None
             try:
-                self.receiver.send(copy.deepcopy(event))  # Whatever it does to it stays its own.
+                self.subscriber.send(copy.deepcopy(event))  # Whatever it does to it stays its own.
             except BaseException as error:
                 failure = error
             with self._changed:
@@ -183,7 +183,7 @@ class Courier:
         self._owed.pop(event.id, None)
         self._retried_for = None
         if self._retries.pop(event.id, None):
-            log.info("%s has now taken event %d", self.receiver.name, event.id)
+            log.info("%s has now taken event %d", self.subscriber.name, event.id)
             self.retry_now()
 
     def _fail(self, event: Event, error: BaseException) -> None:
@@ -194,7 +194,7 @@ class Courier:
         pause_s = min(2 * before.pause_s, _LONGEST_RETRY_S) if before else _FIRST_RETRY_S
         self._retries[event.id] = _Retry(pause_s, time.monotonic() + pause_s)
         trace = None if isinstance(error, TrackerError) else error
-        log.warning("%s failed: %s", self.receiver.name, self._error, exc_info=trace)
+        log.warning("%s failed: %s", self.subscriber.name, self._error, exc_info=trace)
 
 
 def _subject(event: Event) -> object:

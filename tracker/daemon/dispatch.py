@@ -10,12 +10,12 @@ from datetime import datetime, timedelta
 from sqlalchemy import Connection
 
 from tracker.app import App
-from tracker.daemon.delivery import AHEAD_S, Courier
+from tracker.daemon.delivery import AHEAD_S, DeliveryWorker
 from tracker.daemon.jobs import Moment, Timer
 from tracker.events import Event, summarise_event
-from tracker.operations.monitoring.subscribers import Receiver
+from tracker.operations.monitoring.subscribers import Subscriber
 from tracker.store import deliveries
-from tracker.store.daemons import leaders_receivers
+from tracker.store.daemons import leaders_subscribers
 from tracker.store.deliveries import Share
 from tracker.store.events import NewEvent, record_events, recorded_keys
 
@@ -37,28 +37,28 @@ class Dispatcher:
         self,
         app: App,
         timers: Sequence[Timer],
-        vouch: Callable[[Connection], None] = lambda _: None,
+        assert_held: Callable[[Connection], None] = lambda _: None,
     ) -> None:
         """`vouch` raises if this daemon's share is no longer its own."""
-        self.couriers: dict[str, Courier] = {}
+        self.delivery_workers: dict[str, DeliveryWorker] = {}
         self.emitted: deque[NewEvent] = deque(maxlen=_MAX_UNSTORED)
-        self._clock, self._timers, self._vouch = app.clock, timers, vouch
+        self._clock, self._timers, self._assert_held = app.clock, timers, assert_held
         self._awake_since = app.clock.started
         self._last_look: datetime | None = None
         self._quiet_until: datetime | None = None
         self._busy = False  # While events come thick and fast, looking first would double the work.
 
-    def set_receivers(self, receivers: Sequence[Receiver]) -> None:
+    def set_subscribers(self, subscribers: Sequence[Subscriber]) -> None:
         """Follow it with `reload_queues`."""
-        old, self.couriers = self.couriers, {}
-        for receiver in receivers:
-            courier = old.pop(receiver.name, None) or Courier(receiver, self._clock)
-            courier.receiver = receiver
-            courier.retry_now()
-            self.couriers[receiver.name] = courier
-        for courier in old.values():
-            courier.replace([])
-            courier.stop()
+        old, self.delivery_workers = self.delivery_workers, {}
+        for subscriber in subscribers:
+            worker = old.pop(subscriber.name, None) or DeliveryWorker(subscriber, self._clock)
+            worker.subscriber = subscriber
+            worker.retry_now()
+            self.delivery_workers[subscriber.name] = worker
+        for worker in old.values():
+            worker.replace([])
+            worker.stop()
 
     def inherit(self, app: App, share: Share) -> None:
         """What a predecessor had in hand for receivers that we lack also goes to ours.
@@ -67,17 +67,17 @@ class Dispatcher:
         """
         with app.db.write(quiet=True) as connection:
             since = self._clock.now() - _IN_HAND
-            left = deliveries.strand_events(connection, share, list(self.couriers), since)
-            for name, courier in self.couriers.items():
-                deliveries.also_owe(connection, name, courier.receiver.wanted(connection, left))
+            left = deliveries.strand_events(connection, share, list(self.delivery_workers), since)
+            for name, worker in self.delivery_workers.items():
+                deliveries.also_owe(connection, name, worker.subscriber.wanted(connection, left))
 
     def reload_queues(self, app: App, share: Share) -> None:
         with app.db.read() as connection:
-            leaders = () if share.leading else leaders_receivers(connection)
-            for name, courier in self.couriers.items():
+            leaders = () if share.leading else leaders_subscribers(connection)
+            for name, worker in self.delivery_workers.items():
                 # Those with no station are the leader's to deliver, but only if it can.
                 theirs = share if name in leaders else replace(share, leading=True)
-                courier.replace(deliveries.owed_events(connection, theirs, name))
+                worker.replace(deliveries.owed_events(connection, theirs, name))
 
     def step(self, app: App, share: Share, changed: bool) -> None:
         """`changed` says that the database may hold something new."""
@@ -97,19 +97,19 @@ class Dispatcher:
 
     def settle(self, app: App) -> None:
         """Stores what the receivers have answered."""
-        outcomes = {name: courier.outcomes() for name, courier in self.couriers.items()}
+        outcomes = {name: worker.outcomes() for name, worker in self.delivery_workers.items()}
         if any(outcomes.values()):
             with app.db.write(quiet=True) as connection:
                 for name, theirs in outcomes.items():
                     deliveries.settle(connection, name, theirs)
             for name, theirs in outcomes.items():
-                self.couriers[name].settled(theirs)
+                self.delivery_workers[name].settled(theirs)
 
     def stop(self, deadline_s: float) -> None:
-        for courier in self.couriers.values():
-            courier.stop()
-        for courier in self.couriers.values():
-            courier.join(max(deadline_s, time.monotonic()))
+        for worker in self.delivery_workers.values():
+            worker.stop()
+        for worker in self.delivery_workers.values():
+            worker.join(max(deadline_s, time.monotonic()))
 
     def _has_work(self, app: App, share: Share, now: datetime) -> bool:
         if self._quiet_until is None or self._quiet_until <= now + _AHEAD:
@@ -127,16 +127,19 @@ class Dispatcher:
     def _record_and_queue(self, app: App, share: Share) -> None:
         emitted = list(self.emitted.copy())
         with app.db.write(quiet=True) as connection:
-            self._vouch(connection)
+            self._assert_held(connection)
             record_events(connection, emitted)
             missed = self._record_due(app, connection, share)
             new = deliveries.new_events(connection, share, _EVENTS_AT_ONCE)
-            wanted = {name: c.receiver.wanted(connection, new) for name, c in self.couriers.items()}
+            wanted = {
+                name: c.subscriber.wanted(connection, new)
+                for name, c in self.delivery_workers.items()
+            }
             deliveries.queue_events(connection, new, wanted)
         for _ in emitted:
             self.emitted.popleft()
         for name, events in wanted.items():
-            self.couriers[name].add(events)
+            self.delivery_workers[name].add(events)
         self._quiet_until, self._busy = None, len(new) + missed > 1
         if missed:
             log.warning("%d events fell due while no daemon was at work, and were missed", missed)

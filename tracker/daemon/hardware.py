@@ -5,11 +5,11 @@ from contextlib import suppress
 from functools import partial
 
 from tracker.app import App
-from tracker.control.station_controller import Crew
-from tracker.daemon.contact_runner import Shift
+from tracker.control.station_controller import StationController
+from tracker.daemon.contact_runner import ContactRunner
 from tracker.kit.daemon import Service, ServiceContext
 from tracker.operations.equipment import Equipment, equipment_of, stray_hardware
-from tracker.operations.hardware.controllers import crew_for
+from tracker.operations.hardware.controllers import controller_for
 from tracker.store.engine.database import DatabaseError
 from tracker.text import fold
 
@@ -25,7 +25,7 @@ def hardware_services(app: App) -> list[Service]:
     services = []
     for name in names:
         equipment = equipment_of(app, name)
-        crew_for(app, equipment)  # An unknown driver should fail now.
+        controller_for(app, equipment)  # An unknown driver should fail now.
         work = partial(_work, name, equipment)
         services.append(Service(f"hardware at {name}", work, equipment, name, hardware=True))
     if names:
@@ -34,22 +34,24 @@ def hardware_services(app: App) -> list[Service]:
 
 
 def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
-    crew = crew_for(context.app, equipment)
-    shift, failed = Shift(context, station, equipment, crew), set[str]()
-    with crew:
+    controller = controller_for(context.app, equipment)
+    runner, failed = ContactRunner(context, station, equipment, controller), set[str]()
+    with controller:
         while not context.stopping:
-            shift.tick()
-            _report(context, station, crew, failed)
+            runner.tick()
+            _report(context, station, controller, failed)
             context.wait(_TICK_S)
     with suppress(DatabaseError):
-        shift.save()
+        runner.save()
 
 
-def _report(context: ServiceContext, station: str, crew: Crew, failed: set[str]) -> None:
+def _report(
+    context: ServiceContext, station: str, controller: StationController, failed: set[str]
+) -> None:
     """One event when a device fails, however its trouble changes, and one when that is over."""
     problems = []
-    states = [{"following": crew.target.label}] if crew.target else []
-    for control in crew.controls:
+    states = [{"following": controller.target.label}] if controller.target else []
+    for control in controller.controls:
         problem = control.problem
         row = {"station": station, "device": control.label, "problem": problem}
         if problem and control.label not in failed:

@@ -25,7 +25,7 @@ _TIMEOUT_S = 3600
 _RETIRE_AFTER_S = 10  # Of CPU time in one job, which will have left it holding much memory.
 
 
-class Worker:
+class JobProcess:
     """It starts on demand, and ends with the daemon, however the daemon ends."""
 
     def __init__(self, helpers: Workers) -> None:

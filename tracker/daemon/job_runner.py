@@ -6,9 +6,9 @@ from datetime import datetime
 from functools import partial
 
 from tracker.app import App
-from tracker.daemon.job_process import Worker
+from tracker.daemon.job_process import JobProcess
 from tracker.daemon.jobs import Job
-from tracker.daemon.scheduler import Schedule
+from tracker.daemon.scheduler import Scheduler
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
 from tracker.workers import Workers
@@ -23,31 +23,31 @@ class JobRunner:
     def __init__(
         self,
         jobs: Sequence[Job],
-        schedule: Schedule,
+        scheduler: Scheduler,
         app: Callable[[], App],
         leading: Callable[[], bool],
         workers: Workers,
     ) -> None:
         self.errors: dict[str, str] = {}
-        self._jobs, self._schedule, self._app, self._leading = jobs, schedule, app, leading
-        self._worker = Worker(workers)
+        self._jobs, self._scheduler, self._app, self._leading = jobs, scheduler, app, leading
+        self._process = JobProcess(workers)
         self._closed = False
         self._retry_s: dict[str, float] = {}
         # A first run counts from the daemon's start, which on a fast clock is well before it.
         self._asked: dict[str, datetime] = {job.name: app().clock.started for job in jobs}
         for job in jobs:
             every_s = job.every_s / (1 if job.outside else app().clock.speed)
-            schedule.add(job.name, partial(self._run, job), max(every_s, _SHORTEST_PAUSE_S))
+            scheduler.add(job.name, partial(self._run, job), max(every_s, _SHORTEST_PAUSE_S))
 
     def wake(self, everything: bool = False) -> None:
         """Those that follow changes in the database, or all."""
         for job in self._jobs:
             if everything or job.on_change:
-                self._schedule.wake(job.name)
+                self._scheduler.wake(job.name)
 
     def close(self) -> None:
         self._closed = True
-        self._worker.close()
+        self._process.close()
 
     def _run(self, job: Job) -> float | None:
         app = self._app()
@@ -56,7 +56,7 @@ class JobRunner:
             self.errors.pop(job.name, None)
             return None
         try:
-            again = self._worker.run(job.run, app, asked) if job.heavy else job.run(app)
+            again = self._process.run(job.run, app, asked) if job.heavy else job.run(app)
         except Exception as error:
             if not self._closed:
                 self.errors[job.name] = reason = describe_failure(error)

@@ -13,8 +13,8 @@ from tracker.daemon.dispatch import Dispatcher
 from tracker.daemon.job_runner import JobRunner
 from tracker.daemon.jobs import discover
 from tracker.daemon.logs import DaemonLog
-from tracker.daemon.ownership import Posts
-from tracker.daemon.scheduler import Schedule
+from tracker.daemon.ownership import Ownership
+from tracker.daemon.scheduler import Scheduler
 from tracker.daemon.services import Services
 from tracker.daemon.setup import Setup
 from tracker.daemon.systemd import Systemd
@@ -54,15 +54,15 @@ class Daemon:
         self._jobs, timers = discover()
         self._setup = Setup.of(app, self._jobs, rehearsal)
         self._applied: Setup | None = None
-        self.posts = Posts(app.db, station_names)
-        self.schedule = Schedule()
-        self._dispatcher = Dispatcher(app, timers, self.posts.vouch)
+        self.ownership = Ownership(app.db, station_names)
+        self.scheduler = Scheduler()
+        self._dispatcher = Dispatcher(app, timers, self.ownership.assert_held)
         self._services = Services(self)
         self._runner = JobRunner(
             [job for job in self._jobs if not (rehearsal and job.outside)],
-            self.schedule,
+            self.scheduler,
             lambda: self.app,
-            lambda: self.posts.share.leading and self.posts.sure,
+            lambda: self.ownership.share.leading and self.ownership.is_confirmed,
             workers,
         )
         self._started = datetime.now(UTC)
@@ -78,12 +78,12 @@ class Daemon:
 
     def start(self, standby: bool = False) -> None:
         if not standby:
-            self.posts.claim()
+            self.ownership.claim()
         self._tick()
-        self.schedule.add(
+        self.scheduler.add(
             "events", self._tick, _TICK_S if self.app.clock.speed <= 1 else _FAST_TICK_S
         )
-        self.schedule.start()
+        self.scheduler.start()
         self._systemd.tell("READY=1")
         log.info("ready, as process %d", os.getpid())
 
@@ -102,7 +102,7 @@ class Daemon:
             self._setup, self._refused = setup, None
             self._configure_log(setup.app)
             log.info("reloaded")
-        self.schedule.wake("events")
+        self.scheduler.wake("events")
         self._systemd.tell("READY=1")
 
     def stop(self) -> bool:
@@ -110,15 +110,15 @@ class Daemon:
         self._systemd.tell("STOPPING=1")
         self._stopping, deadline_s = True, time.monotonic() + _STOP_S
         self._services.stop()  # First, since hardware must be made safe.
-        self.schedule.stop()
+        self.scheduler.stop()
         self._runner.close()
-        stuck = self.schedule.wait(time.monotonic() + _LAST_DELIVERIES_S)
+        stuck = self.scheduler.wait(time.monotonic() + _LAST_DELIVERIES_S)
         self._services.stop()
         self._services.join(deadline_s)
         if self._applied and "events" not in stuck:
             try:
                 if self._dispatcher.emitted:
-                    self._dispatcher.step(self.app, self.posts.share, changed=False)
+                    self._dispatcher.step(self.app, self.ownership.share, changed=False)
                 self._dispatcher.stop(time.monotonic() + _LAST_DELIVERIES_S)
                 self._dispatcher.settle(self.app)
                 self._beat({"stopped": True})
@@ -126,12 +126,12 @@ class Daemon:
                 log.error("%s", error)
             log.info("stopped")
         if not stuck:
-            self.posts.close()
+            self.ownership.close()
         return not stuck
 
     def emit(self, event: NewEvent) -> None:
         self._dispatcher.emitted.append(event)
-        self.schedule.wake("events")
+        self.scheduler.wake("events")
 
     def _tick(self) -> None:
         try:
@@ -147,7 +147,7 @@ class Daemon:
                 self._error = None
                 self._log.forget()
                 log.info("recovered")
-                self._systemd.tell(f"STATUS={self.posts.summary}")
+                self._systemd.tell(f"STATUS={self.ownership.summary}")
                 self._runner.wake(everything=True)
         self._systemd.still_alive()  # A restart would not bring a database back.
 
@@ -155,35 +155,35 @@ class Daemon:
         """This much goes on while the database is away."""
         setup = self._setup
         if setup is not self._applied:
-            self._dispatcher.set_receivers(setup.receivers)
+            self._dispatcher.set_subscribers(setup.subscribers)
             self._applied, self.revision, self._requeue_s = setup, None, 0.0
             self._runner.wake(everything=True)
-        for courier in self._dispatcher.couriers.values():
-            courier.check(setup.app.settings.core.daemon.receiver_timeout_s)
+        for worker in self._dispatcher.delivery_workers.values():
+            worker.check(setup.app.settings.core.daemon.receiver_timeout_s)
         if not self._stopping:
-            self._services.follow(setup.services, self.posts.stations)
+            self._services.follow(setup.services, self.ownership.stations)
 
     def _follow_database(self) -> None:
         app, now_s = self.app, time.monotonic()
         revision = app.db.revision()
         changed = revision != self.revision
-        if changed or now_s >= self._renew_s or not self.posts.sure:
+        if changed or now_s >= self._renew_s or not self.ownership.is_confirmed:
             self._renew_s = now_s + _RENEW_S
-            was_leading = self.posts.share.leading and self.posts.sure
-            if self.posts.renew(changed):
+            was_leading = self.ownership.share.leading and self.ownership.is_confirmed
+            if self.ownership.renew(changed):
                 changed, self._requeue_s, self._inherits = True, 0.0, True
-                self._systemd.tell(f"STATUS={self.posts.summary}")
-                self._runner.wake(everything=self.posts.share.leading and not was_leading)
+                self._systemd.tell(f"STATUS={self.ownership.summary}")
+                self._runner.wake(everything=self.ownership.share.leading and not was_leading)
         if changed and not self._error:
             self._runner.wake()
         self.revision = revision
         if now_s >= self._requeue_s:
             if self._inherits:
-                self._dispatcher.inherit(app, self.posts.share)
-            self._dispatcher.reload_queues(app, self.posts.share)
+                self._dispatcher.inherit(app, self.ownership.share)
+            self._dispatcher.reload_queues(app, self.ownership.share)
             self._requeue_s, self._inherits = now_s + _REQUEUE_S, False
         try:
-            self._dispatcher.step(app, self.posts.share, changed)
+            self._dispatcher.step(app, self.ownership.share, changed)
             self._dispatcher.settle(app)
         except Exception as error:
             self._beat({"error": describe_failure(error)})
@@ -196,21 +196,21 @@ class Daemon:
             "host": socket.gethostname(),
             "pid": os.getpid(),
             "started": format_time(self._started),
-            "stations": [station.name for station in self.posts.stations],
-            "leading": self.posts.share.leading,
+            "stations": [station.name for station in self.ownership.stations],
+            "leading": self.ownership.share.leading,
             "stopped": False,
             "error": None,
             "failed_jobs": dict(self._runner.errors),
             "skipped_plugins": self._setup.skipped_plugins,
             "refused_settings": self._refused,
             "shared_settings": self._setup.shared_settings,
-            "receivers": [courier.report() for courier in self._dispatcher.couriers.values()],
+            "receivers": [worker.report() for worker in self._dispatcher.delivery_workers.values()],
             "services": self._services.report(),
         } | news
         # A write while recovering is also the proof that the database can be written again.
         if report != self._reported or self._error or time.monotonic() >= self._heartbeat_s:
             with self.app.db.write(quiet=True) as connection:
-                write_report(connection, self.posts.slot, datetime.now(UTC), report)
+                write_report(connection, self.ownership.slot, datetime.now(UTC), report)
             self._reported, self._heartbeat_s = report, time.monotonic() + HEARTBEAT_S
 
     def _configure_log(self, app: App) -> None:

@@ -24,7 +24,7 @@ _LEAD = "lead"
 _TRIES_AT_START = 5  # PostgreSQL takes a moment to notice that a holder has died.
 
 
-class Posts:
+class Ownership:
     """With no `names`, it wants every station, those added later too.
 
     While the database is away it keeps its stations, so that a pass is still worked.
@@ -89,13 +89,13 @@ class Posts:
         return is_news
 
     @property
-    def sure(self) -> bool:
+    def is_confirmed(self) -> bool:
         """False after a freeze or a cut in the link, until `renew` has found out what is left."""
-        return self._locks.sure and self._locks.term == self._term
+        return self._locks.is_confirmed and self._locks.term == self._term
 
-    def vouch(self, connection: Connection) -> None:
+    def assert_held(self, connection: Connection) -> None:
         """Fails a write that goes by the share, if another daemon may have that by now."""
-        self._locks.vouch(connection)
+        self._locks.assert_held(connection)
 
     @property
     def summary(self) -> str:

@@ -75,4 +75,4 @@ def _obey(signals: SimpleQueue[int], daemon: Daemon) -> None:
                 return
             daemon.reload()
         except Empty:
-            daemon.schedule.follow_the_clock()
+            daemon.scheduler.follow_the_clock()

@@ -20,7 +20,7 @@ class _Task:
     waiting: threading.Lock = field(default_factory=threading.Lock)
 
 
-class Schedule:
+class Scheduler:
     """All its times are real. A task may return the seconds until it wants to run again."""
 
     def __init__(self) -> None:

@@ -51,7 +51,7 @@ class RunningService:
 
     @property
     def stations(self) -> list[Station]:
-        return list(self._daemon.posts.stations)
+        return list(self._daemon.ownership.stations)
 
     @property
     def revision(self) -> int:

@@ -13,7 +13,11 @@ from tracker.daemon.hardware import hardware_services
 from tracker.daemon.jobs import Job
 from tracker.kit.daemon import Service
 from tracker.operations.elements.sources import configured_sources
-from tracker.operations.monitoring.subscribers import Receiver, notifier_receivers, plugin_receivers
+from tracker.operations.monitoring.subscribers import (
+    Subscriber,
+    notifier_subscribers,
+    plugin_subscribers,
+)
 from tracker.store.engine.backup import back_up
 from tracker.store.engine.migrate import copy_sqlite
 from tracker.store.tables.daemon import daemons, events, passes, predictions
@@ -22,7 +26,7 @@ from tracker.store.tables.daemon import daemons, events, passes, predictions
 @dataclass(frozen=True)
 class Setup:
     app: App
-    receivers: Sequence[Receiver]
+    subscribers: Sequence[Subscriber]
     services: Sequence[Service]
 
     @classmethod
@@ -31,12 +35,12 @@ class Setup:
         for job in jobs:
             if job.check:
                 job.check(app)
-        notifiers = notifier_receivers(app)
+        notifiers = notifier_subscribers(app)
         services = hardware_services(app)
         services += app.registry.named("register_services", Service).values()
         return cls(
             app,
-            plugin_receivers(app) + ([] if rehearsal else notifiers),
+            plugin_subscribers(app) + ([] if rehearsal else notifiers),
             [service for service in services if not (rehearsal and service.hardware)],
         )
 

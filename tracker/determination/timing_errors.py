@@ -1,6 +1,6 @@
 """How far off a pass may be, learnt from how a satellite's earlier sets missed its later ones.
 
-Each set is compared with one about a day older and one about four days older. Its `Drift` is the
+Each set is compared with one about a day older and one about four days older. Its model is the
 fading mean of those misses so far, so it follows from the previous set's and uses no later set.
 """
 
@@ -30,7 +30,7 @@ _MIN_WEIGHT_DAYS = 4.0
 _BOUND_OVER_MEAN = 5 * (10 ** (1 / 5) - 1)
 
 
-class Drift(NamedTuple):
+class TimingModel(NamedTuple):
     """Mean misses in seconds, each divided by its `growth`, and the days of evidence for them."""
 
     near_s: float = 0.0
@@ -50,9 +50,9 @@ def references(epochs_s: Sequence[float], index: int) -> list[int | None]:
     return [k if k >= 0 and epochs_s[index] - epochs_s[k] <= _MAX_LAG_S else None for k in found]
 
 
-def learn_drifts(
-    epochs_s: Sequence[float], set_at: Callable[[int], ElementSet], first: int, before: Drift
-) -> Iterator[Drift]:
+def learn_timing_models(
+    epochs_s: Sequence[float], set_at: Callable[[int], ElementSet], first: int, before: TimingModel
+) -> Iterator[TimingModel]:
     """Of one satellite's sets from index `first` on. `before` is that of the set before it."""
     means_s, weights = list(before[:2]), list(before[2:])
     for index in range(first, len(epochs_s)):
@@ -67,7 +67,7 @@ def learn_drifts(
             if math.isfinite(scaled_s):
                 weights[k] += weight
                 means_s[k] += (scaled_s - means_s[k]) * weight / weights[k]
-        yield Drift(*means_s, *weights)
+        yield TimingModel(*means_s, *weights)
 
 
 def miss_s(earlier: ElementSet, later: ElementSet) -> float:
@@ -87,9 +87,9 @@ def miss_s(earlier: ElementSet, later: ElementSet) -> float:
     return ahead_rad * r_km / ground_km_s
 
 
-def timing_error_s(drifts: Floats, age_days: Floats) -> Floats:
-    """The 90% bound at these ages, for rows of `Drift`. NaN where the history is too short."""
-    near_s, far_s, near_weight, far_weight = drifts.T
+def timing_error_s(models: Floats, age_days: Floats) -> Floats:
+    """The 90% bound at these ages, for rows of `TimingModel`. NaN where history is short."""
+    near_s, far_s, near_weight, far_weight = models.T
     age_days = np.maximum(np.abs(age_days), 0.5)
     # A power law joins the typical ages of the two comparisons.
     share = np.interp(np.log(growth(age_days)), np.log(growth(np.array([1, 4.5]))), [0, 1])
@@ -97,9 +97,9 @@ def timing_error_s(drifts: Floats, age_days: Floats) -> Floats:
     return np.where(np.minimum(near_weight, far_weight) >= _MIN_WEIGHT_DAYS, bound_s, np.nan)
 
 
-def timeline_drifts(timeline: Timeline, wanted: Sequence[Orbit]) -> Floats:
-    """A row of `Drift` for some of a timeline's orbits, learnt from its own sets."""
-    drifts = np.zeros((len(timeline), len(Drift._fields)))
+def timeline_timing_models(timeline: Timeline, wanted: Sequence[Orbit]) -> Floats:
+    """A row of `TimingModel` for some of a timeline's orbits, learnt from its own sets."""
+    models = np.zeros((len(timeline), len(TimingModel._fields)))
     histories: dict[int, dict[int, ElementSet]] = defaultdict(dict)
     for leg in np.flatnonzero(np.bincount(timeline.satellite)[timeline.satellite] > 2).tolist():
         if isinstance(orbit := timeline.orbits[leg], ElementSet):
@@ -107,19 +107,21 @@ def timeline_drifts(timeline: Timeline, wanted: Sequence[Orbit]) -> Floats:
     for history in histories.values():
         sets = list(history.values())
         epochs_s = [elements.epoch.timestamp() for elements in sets]
-        drifts[list(history)] = list(learn_drifts(epochs_s, sets.__getitem__, 0, Drift()))
+        models[list(history)] = list(
+            learn_timing_models(epochs_s, sets.__getitem__, 0, TimingModel())
+        )
     legs = {id(orbit): leg for leg, orbit in enumerate(timeline.orbits)}
-    return drifts[[legs[id(orbit)] for orbit in wanted]]
+    return models[[legs[id(orbit)] for orbit in wanted]]
 
 
-def with_timing_errors(passes: Passes, drifts: Floats) -> Passes:
+def with_timing_errors(passes: Passes, models: Floats) -> Passes:
     """`drifts` has a row for each leg. It says nothing of a propagator other than SGP4."""
-    if not drifts.any():
+    if not models.any():
         return passes
     timeline = passes.timeline
     epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])
     by_sgp4 = np.array([propagator.name == "sgp4" for propagator in timeline.propagators])
-    bound_s = timing_error_s(drifts[passes.leg], (passes.tca_s - epoch_s[passes.leg]) / DAY_S)
+    bound_s = timing_error_s(models[passes.leg], (passes.tca_s - epoch_s[passes.leg]) / DAY_S)
     has_an_end = np.isfinite(passes.aos_s) | np.isfinite(passes.los_s)
     return replace(
         passes, timing_error_s=np.where(by_sgp4[passes.leg] & has_an_end, bound_s, np.nan)

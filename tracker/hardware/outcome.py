@@ -9,7 +9,7 @@ _MOST_CAUSES = 8
 
 
 @dataclass
-class Tally:
+class ContactOutcome:
     """`worked_s` is the time in which any device did its part. `lost_s` is, by cause, when one
     did not. `outcome` is done, partly done or missed once the contact is over."""
 
@@ -21,18 +21,18 @@ class Tally:
     outcome: str | None = None
 
     def count(
-        self, until_s: float, shortfalls: Sequence[str | None], error_deg: float | None = None
+        self, until_s: float, faults: Sequence[str | None], error_deg: float | None = None
     ) -> None:
         """Each device has been at work since the last count, or has this cause for not being."""
         span_s = until_s - self.counted_until_s
         if span_s <= 0:
             return
         self.counted_until_s = until_s
-        if None in shortfalls:
+        if None in faults:
             self.worked_s += span_s
         causes = (
             cause if cause in self.lost_s or len(self.lost_s) < _MOST_CAUSES else "other causes"
-            for cause in filter(None, shortfalls)
+            for cause in filter(None, faults)
         )
         for cause in set(causes):
             self.lost_s[cause] = self.lost_s.get(cause, 0) + span_s

@@ -57,7 +57,7 @@ class Transmitter:
 
 
 @dataclass(frozen=True)
-class Channel:
+class StoredTransmitter:
     """A stored transmitter with what the user has set on it, which no update touches.
 
     The offsets correct one link each. `passband_offset_hz` is where to work in a transponder, up
@@ -66,7 +66,7 @@ class Channel:
 
     id: int
     origin: str
-    transmitter: Transmitter
+    published: Transmitter
     chosen: bool = False
     downlink_offset_hz: int = 0
     uplink_offset_hz: int = 0
@@ -75,14 +75,14 @@ class Channel:
     @property
     def downlink_hz(self) -> float | None:
         """What the satellite sends."""
-        one = self.transmitter
+        one = self.published
         middle_hz = _middle_hz(one.downlink_low_hz, one.downlink_high_hz, one.downlink_drift_ppb)
         return middle_hz and middle_hz + self.passband_offset_hz + self.downlink_offset_hz
 
     @property
     def uplink_hz(self) -> float | None:
         """What the satellite must hear."""
-        one = self.transmitter
+        one = self.published
         middle_hz = _middle_hz(one.uplink_low_hz, one.uplink_high_hz, one.uplink_drift_ppb)
         along_hz = -self.passband_offset_hz if one.inverting else self.passband_offset_hz
         return middle_hz and middle_hz + along_hz + self.uplink_offset_hz

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from unicodedata import normalize
 
 from tracker.astro.constants import SPEED_OF_LIGHT_KM_S
-from tracker.hardware.transmitter import Channel
+from tracker.hardware.transmitter import StoredTransmitter
 
 # How a receiver must demodulate each of the modes that transmitters are listed with.
 _FM = ("FM", "FMN", "AFSK", "FSK", "FFSK", "GFSK", "GMSK", "MSK", "SSTV", "APT", "DUV", "DOKA")
@@ -34,19 +34,21 @@ class Tuner:
     uplink_lo_hz: float = 0.0
     step_hz: int = 1
 
-    def receives(self, channel: Channel) -> bool:
-        return self.tunes != "uplink" and self._covers(channel.downlink_hz, self.downlink_lo_hz)
+    def receives(self, transmitter: StoredTransmitter) -> bool:
+        return self.tunes != "uplink" and self._covers(transmitter.downlink_hz, self.downlink_lo_hz)
 
-    def sends(self, channel: Channel) -> bool:
-        return self.tunes != "downlink" and self._covers(channel.uplink_hz, self.uplink_lo_hz)
+    def sends(self, transmitter: StoredTransmitter) -> bool:
+        return self.tunes != "downlink" and self._covers(transmitter.uplink_hz, self.uplink_lo_hz)
 
-    def dial(self, channel: Channel, range_rate_km_s: float) -> Dial:
+    def dial(self, transmitter: StoredTransmitter, range_rate_km_s: float) -> Dial:
         """To first order. Range rate is positive while the satellite recedes."""
         ratio = 1 - range_rate_km_s / SPEED_OF_LIGHT_KM_S
-        down_hz, up_hz = channel.downlink_hz or 0, channel.uplink_hz or 0
+        down_hz, up_hz = transmitter.downlink_hz or 0, transmitter.uplink_hz or 0
         return Dial(
-            self._step(down_hz * ratio - self.downlink_lo_hz) if self.receives(channel) else None,
-            self._step(up_hz / ratio - self.uplink_lo_hz) if self.sends(channel) else None,
+            self._step(down_hz * ratio - self.downlink_lo_hz)
+            if self.receives(transmitter)
+            else None,
+            self._step(up_hz / ratio - self.uplink_lo_hz) if self.sends(transmitter) else None,
         )
 
     def _step(self, frequency_hz: float) -> int:
@@ -59,18 +61,20 @@ class Tuner:
         return not self.bands_hz or any(low <= sky_hz <= high for low, high in self.bands_hz)
 
 
-def channel_for(channels: Sequence[Channel], tuners: Sequence[Tuner]) -> Channel | None:
+def transmitter_for(
+    transmitters: Sequence[StoredTransmitter], tuners: Sequence[Tuner]
+) -> StoredTransmitter | None:
     """The first that a radio can hear, or else send to. Once any is chosen, only those count."""
-    wanted = [one for one in channels if one.chosen]
-    wanted = wanted or [one for one in channels if one.transmitter.active]
+    wanted = [one for one in transmitters if one.chosen]
+    wanted = wanted or [one for one in transmitters if one.published.active]
     heard = (one for one in wanted if any(tuner.receives(one) for tuner in tuners))
     reached = (one for one in wanted if any(tuner.sends(one) for tuner in tuners))
     return next(heard, None) or next(reached, None)
 
 
-def radio_modes(channel: Channel) -> tuple[str | None, str | None]:
+def radio_modes(transmitter: StoredTransmitter) -> tuple[str | None, str | None]:
     """For the downlink and the uplink: FM, WFM, AM, USB, LSB, CW, or None if it is not known."""
-    one = channel.transmitter
+    one = transmitter.published
     down = _radio_mode(one.mode)
     if one.uplink_mode:
         return down, _radio_mode(one.uplink_mode)

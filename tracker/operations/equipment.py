@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from sqlalchemy import Connection
 
 from tracker.app import App
-from tracker.hardware.tuning import Tuner, channel_for
+from tracker.hardware.tuning import Tuner, transmitter_for
 from tracker.settings.hardware import RadioSettings, RotatorSettings
 from tracker.store.stations import station_ids
-from tracker.store.transmitters import channels_by_satellite
+from tracker.store.transmitters import transmitters_by_satellite
 from tracker.text import fold
 
 log = logging.getLogger(__name__)
@@ -76,11 +76,11 @@ def planning_limits(app: App, connection: Connection) -> PlanningLimits:
         for name, one in equipment.items()
         if one.radios and all(radio.bands_mhz for radio in one.radios)
     }
-    channels = channels_by_satellite(connection) if banded else {}
+    transmitters = transmitters_by_satellite(connection) if banded else {}
     ruled_out = {
         (satellite_id, name)
-        for satellite_id, own in channels.items()
+        for satellite_id, own in transmitters.items()
         for name, tuners in banded.items()
-        if channel_for(own, tuners) is None
+        if transmitter_for(own, tuners) is None
     }
     return PlanningLimits(slew_s, ruled_out)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tracker.planning.problem import Problem, Slot
-from tracker.planning.solver.candidates import Option
+from tracker.planning.solver.candidates import Candidate
 from tracker.planning.solver.greedy import fill
 
 # The next revolution's pass is over an hour away, even in the lowest orbit.
@@ -57,9 +57,9 @@ def untangled(problem: Problem, contacts: Sequence[Slot]) -> dict[int, Slot]:
     uncapped = {
         key: replace(rules, max_contacts_per_day=None) for key, rules in problem.satellites.items()
     }
-    options = [
-        Option(*slot, 1, slot.end_ms - 1, worth=-place, source=place, stretch=(place, 0))
+    candidates = [
+        Candidate(*slot, 1, slot.end_ms - 1, worth=-place, source=place, stretch=(place, 0))
         for place, slot in enumerate(contacts)
     ]
-    kept = fill(replace(problem, satellites=uncapped), options, {})
-    return {option.source: slot for option, slot in kept.items()}
+    kept = fill(replace(problem, satellites=uncapped), candidates, {})
+    return {candidate.source: slot for candidate, slot in kept.items()}

@@ -33,7 +33,7 @@ class Attempt:
         return None if self.outcome == "unchanged" else self.message
 
 
-class Turns:
+class RateLimit:
     def __init__(self, provider: Provider, attempts: Iterable[Attempt], now: datetime) -> None:
         self._provider, self._now = provider, now
         # A clock that was once years ahead must not silence a source for years.

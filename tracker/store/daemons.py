@@ -37,7 +37,7 @@ def write_report(
     connection.execute(insert(daemons).values(slot=slot, heartbeat=heartbeat, report=report))
 
 
-def leaders_receivers(connection: Connection) -> set[str]:
+def leaders_subscribers(connection: Connection) -> set[str]:
     """The names of the receivers of the daemon that led most lately."""
     reports = connection.scalars(select(daemons.c.report).order_by(daemons.c.heartbeat.desc()))
     leader = next((report for report in reports.all() if report["leading"]), None)

@@ -44,16 +44,16 @@ def queue_events(
     insert_many(connection, deliveries, rows)
 
 
-def owed_events(connection: Connection, share: Share, receiver: str) -> list[Event]:
-    query = select(*_EVENT).join(deliveries).where(deliveries.c.receiver == receiver)
+def owed_events(connection: Connection, share: Share, subscriber: str) -> list[Event]:
+    query = select(*_EVENT).join(deliveries).where(deliveries.c.receiver == subscriber)
     return [Event(*row) for row in connection.execute(query.where(share.condition))]
 
 
 def strand_events(
-    connection: Connection, share: Share, receivers: Sequence[str], since: datetime
+    connection: Connection, share: Share, subscribers: Sequence[str], since: datetime
 ) -> list[Event]:
     """Those on their way to other receivers than these. They stay owed, and are given only once."""
-    untried = deliveries.c.error.is_(None), deliveries.c.receiver.not_in(receivers)
+    untried = deliveries.c.error.is_(None), deliveries.c.receiver.not_in(subscribers)
     query = select(*_EVENT).where(share.condition, events.c.time >= since)
     query = query.where(events.c.id.in_(select(deliveries.c.event_id).where(*untried)))
     found = [Event(*row) for row in connection.execute(query)]
@@ -63,10 +63,12 @@ def strand_events(
     return found
 
 
-def also_owe(connection: Connection, receiver: str, more: Sequence[Event]) -> None:
-    query = select(deliveries.c.event_id).where(deliveries.c.receiver == receiver)
+def also_owe(connection: Connection, subscriber: str, more: Sequence[Event]) -> None:
+    query = select(deliveries.c.event_id).where(deliveries.c.receiver == subscriber)
     owed = set(connection.scalars(query)) if more else set()
-    rows = [{"event_id": event.id, "receiver": receiver} for event in more if event.id not in owed]
+    rows = [
+        {"event_id": event.id, "receiver": subscriber} for event in more if event.id not in owed
+    ]
     insert_many(connection, deliveries, rows)
 
 
@@ -76,9 +78,9 @@ def owed_counts(connection: Connection) -> dict[str, int]:
     return {row[0]: row[1] for row in connection.execute(query)}
 
 
-def settle(connection: Connection, receiver: str, outcomes: Mapping[int, str | None]) -> None:
+def settle(connection: Connection, subscriber: str, outcomes: Mapping[int, str | None]) -> None:
     """By event id: the error, or None for one that the receiver took."""
-    theirs = deliveries.c.receiver == receiver
+    theirs = deliveries.c.receiver == subscriber
     for error in set(outcomes.values()):
         change = delete(deliveries) if error is None else update(deliveries).values(error=error)
         for ids in in_batches([key for key, outcome in outcomes.items() if outcome == error]):

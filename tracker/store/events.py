@@ -107,8 +107,8 @@ def list_events(
     if end:
         query = query.where(events.c.time <= end)
     owed: defaultdict[int, dict[str, str | None]] = defaultdict(dict)
-    for event_id, receiver, error in connection.execute(select(deliveries)):
-        owed[event_id][receiver] = error
+    for event_id, subscriber, error in connection.execute(select(deliveries)):
+        owed[event_id][subscriber] = error
     return [
         LoggedEvent(Event(row.id, row.kind, row.time, row.data), row.state, owed.get(row.id, {}))
         for row in reversed(connection.execute(query).all())

@@ -45,12 +45,12 @@ _replies = Table(
 
 
 @dataclass(frozen=True)
-class Receipt:
+class CachedReply:
     received_at: datetime
     memo: Mapping[str, str]
 
 
-class Ledger:
+class FetchLog:
     def __init__(self, shared: Database, path: Path) -> None:
         self._shared, self._own = shared, Database(str(path))
         with self._own.read() as connection:
@@ -92,10 +92,10 @@ class Ledger:
         with self._shared.write(quiet=True) as shared:
             _record(shared, attempt)
 
-    def receipts(self) -> dict[str, Receipt]:
+    def cached_replies(self) -> dict[str, CachedReply]:
         with self._own.read() as own:
             rows = own.execute(select(*_replies.c["query", "received_at", "memo"]))
-            return {row.query: Receipt(row.received_at, row.memo) for row in rows}
+            return {row.query: CachedReply(row.received_at, row.memo) for row in rows}
 
     def document(self, query: str) -> Document | None:
         with self._own.read() as own:

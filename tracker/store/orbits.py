@@ -30,7 +30,7 @@ from tracker.store.parameters import from_parameters, to_parameters
 from tracker.store.satellites import Satellite
 from tracker.store.tables.dynamics import ephemeris_segments
 from tracker.store.tables.satellites import orbit_sources, orbits, satellites
-from tracker.store.timing_errors import relearn_satellite, update_drifts
+from tracker.store.timing_errors import relearn_satellite, update_timing_models
 
 KINDS = (ElementSet.kind, StateVector.kind, Ephemeris.kind)
 _Filed = defaultdict[tuple[int, int], list[Orbit]]
@@ -103,7 +103,7 @@ def store_orbits(
     # A new satellite with one orbit has no history to learn from.
     lone = {key for key, count in Counter(owners).items() if count == 1 and key > last_known_id}
     gained = ((row["satellite_id"], row["epoch"]) for row in rows)
-    update_drifts(connection, [pair for pair in gained if pair[0] not in lone])
+    update_timing_models(connection, [pair for pair in gained if pair[0] not in lone])
     for row, own in segments.items():
         store_segments(connection, ids[row], own)
     return result

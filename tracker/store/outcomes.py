@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select
 
-from tracker.hardware.outcome import Tally
+from tracker.hardware.outcome import ContactOutcome
 from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact, get_contact
 from tracker.store.engine.database import in_batches
@@ -15,24 +15,24 @@ from tracker.store.tables.contacts import contacts
 from tracker.store.tables.hardware import contact_outcomes
 from tracker.store.tables.stations import stations
 
-OUTCOME_FIELDS = tuple(Tally(0).as_row())
+OUTCOME_FIELDS = tuple(ContactOutcome(0).as_row())
 _NOT_WORKED = dict.fromkeys(OUTCOME_FIELDS)
 
 
-def tallies_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int, Tally]:
+def outcomes_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int, ContactOutcome]:
     found = {}
     for batch in in_batches(contact_ids):
         query = select(contact_outcomes).where(contact_outcomes.c.contact_id.in_(batch))
         for row in map(dict, connection.execute(query).mappings()):
             key, counted_until = row.pop("contact_id"), row.pop("counted_until")
-            found[key] = Tally(counted_until.timestamp(), **row)
+            found[key] = ContactOutcome(counted_until.timestamp(), **row)
     return found
 
 
 def rows_with_outcomes(connection: Connection, listed: Sequence[Contact]) -> list[dict[str, Any]]:
-    tallies = tallies_of(connection, [one.id for one in listed if one.id])
+    outcomes = outcomes_of(connection, [one.id for one in listed if one.id])
     return [
-        one.as_row() | (tallies[one.id].as_row() if one.id in tallies else _NOT_WORKED)
+        one.as_row() | (outcomes[one.id].as_row() if one.id in outcomes else _NOT_WORKED)
         for one in listed
     ]
 
@@ -51,10 +51,10 @@ def unsettled_contacts(connection: Connection, station: str, until: datetime) ->
     return [contact for contact in found if contact]
 
 
-def save_tally(connection: Connection, contact_id: int, tally: Tally) -> None:
+def save_outcome(connection: Connection, contact_id: int, outcome: ContactOutcome) -> None:
     """Nothing is saved for a contact that has been deleted meanwhile."""
     connection.execute(delete(contact_outcomes).where(contact_outcomes.c.contact_id == contact_id))
     if connection.scalar(select(contacts.c.id).where(contacts.c.id == contact_id)):
-        row = asdict(tally) | {"contact_id": contact_id}
+        row = asdict(outcome) | {"contact_id": contact_id}
         row["counted_until"] = to_datetime(row.pop("counted_until_s"))
         connection.execute(insert(contact_outcomes).values(row))

@@ -13,7 +13,12 @@ import numpy as np
 from sqlalchemy import Connection, FromClause, Row, delete, func, literal, select
 
 from tracker.astro.arrays import Floats
-from tracker.determination.timing_errors import FAR_LAG_S, Drift, learn_drifts, references
+from tracker.determination.timing_errors import (
+    FAR_LAG_S,
+    TimingModel,
+    learn_timing_models,
+    references,
+)
 from tracker.sky.orbits.kinds import ElementSet, Orbit
 from tracker.store.engine.bulk import all_stored, for_each, insert_many
 from tracker.store.engine.database import Database, after_commit, in_batches
@@ -25,27 +30,27 @@ Change = tuple[int, datetime]
 
 _LEARNT_AT_ONCE = 300
 _EVER = datetime(1900, 1, 1, tzinfo=UTC)
-_DRIFT_COLUMNS = [drifts.c[name] for name in Drift._fields]
+_MODEL_COLUMNS = [drifts.c[name] for name in TimingModel._fields]
 
 
-def stored_drifts(connection: Connection, wanted: Sequence[Orbit]) -> Floats:
-    """A row of `Drift` for each orbit, of zeros if nothing is known."""
+def stored_timing_models(connection: Connection, wanted: Sequence[Orbit]) -> Floats:
+    """A row of `TimingModel` for each orbit, of zeros if nothing is known."""
     known: dict[int | None, Sequence[float]] = {}
     for batch in in_batches(list({orbit.orbit_id for orbit in wanted})):
-        query = select(drifts.c.orbit_id, *_DRIFT_COLUMNS).where(drifts.c.orbit_id.in_(batch))
+        query = select(drifts.c.orbit_id, *_MODEL_COLUMNS).where(drifts.c.orbit_id.in_(batch))
         known.update((row[0], row[1:]) for row in connection.execute(query).all())
     marks = _marks(connection, list({orbit.satellite_id or 0 for orbit in wanted}))
     known.update(_learn(connection, marks.values()).items())
-    nothing = Drift()
+    nothing = TimingModel()
     rows = [known.get(orbit.orbit_id, nothing) for orbit in wanted]
     return np.array(rows, float).reshape(len(wanted), len(nothing))
 
 
 def relearn_satellite(connection: Connection, satellite_id: int) -> None:
-    update_drifts(connection, [(satellite_id, _EVER)])
+    update_timing_models(connection, [(satellite_id, _EVER)])
 
 
-def update_drifts(connection: Connection, changes: Sequence[Change]) -> None:
+def update_timing_models(connection: Connection, changes: Sequence[Change]) -> None:
     """Many changes are only marked here, and learnt from once the write is over."""
     if len(changes) > _LEARNT_AT_ONCE:
         rows = [{"satellite_id": key, "since": since} for key, since in _earliest(changes).items()]
@@ -93,9 +98,9 @@ def _earliest(changes: Iterable[Change]) -> dict[int, datetime]:
     return found
 
 
-def _learn(connection: Connection, changes: Iterable[Change]) -> dict[int, Drift]:
+def _learn(connection: Connection, changes: Iterable[Change]) -> dict[int, TimingModel]:
     """By orbit id. It only reads."""
-    since, learnt = _earliest(changes), dict[int, Drift]()
+    since, learnt = _earliest(changes), dict[int, TimingModel]()
     for batch in in_batches(list(since)):
         work, needed = [], set()
         for owner, rows in _histories(connection, batch, since[batch[0]]).items():
@@ -110,14 +115,14 @@ def _learn(connection: Connection, changes: Iterable[Change]) -> dict[int, Drift
 
         for rows, epochs_s, first in work:
             known = first and rows[first - 1].near_s is not None
-            before = Drift(*rows[first - 1][3:]) if known else Drift()
+            before = TimingModel(*rows[first - 1][3:]) if known else TimingModel()
             own = {k: sets[row.id] for k, row in enumerate(rows) if row.id in sets}
-            found = learn_drifts(epochs_s, own.__getitem__, first, before)
+            found = learn_timing_models(epochs_s, own.__getitem__, first, before)
             learnt |= {row.id: drift for row, drift in zip(rows[first:], found, strict=True)}
     return learnt
 
 
-def _store(connection: Connection, learnt: dict[int, Drift], mark_ids: Sequence[int]) -> None:
+def _store(connection: Connection, learnt: dict[int, TimingModel], mark_ids: Sequence[int]) -> None:
     for ids in in_batches(list(learnt)):
         connection.execute(delete(drifts).where(drifts.c.orbit_id.in_(ids)))
     rows = [{"orbit_id": key, **drift._asdict()} for key, drift in learnt.items()]
@@ -141,7 +146,7 @@ def _histories(
         .prefix_with("MATERIALIZED")
     )
     query = (
-        select(orbits.c.satellite_id, orbits.c.id, orbits.c.epoch, *_DRIFT_COLUMNS)
+        select(orbits.c.satellite_id, orbits.c.id, orbits.c.epoch, *_MODEL_COLUMNS)
         .select_from(orbits.outerjoin(drifts))
         .where(orbits.c.satellite_id == owners.c.id, orbits.c.epoch >= owners.c.first)
         .where(_counts(orbits))

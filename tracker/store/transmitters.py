@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
-from tracker.hardware.transmitter import Channel, Transmitter
+from tracker.hardware.transmitter import StoredTransmitter, Transmitter
 from tracker.store.engine.bulk import insert_many
 from tracker.store.tables.hardware import transmitters
 from tracker.store.tables.satellites import other_numbers, satellites
@@ -15,12 +15,12 @@ from tracker.store.tables.satellites import other_numbers, satellites
 TYPED = "typed"
 
 _PUBLISHED = [field.name for field in fields(Transmitter)]
-_OWN = [field.name for field in fields(Channel) if field.name != "transmitter"]
+_OWN = [field.name for field in fields(StoredTransmitter) if field.name != "published"]
 
 
-def channels_by_satellite(
+def transmitters_by_satellite(
     connection: Connection, satellite_id: int | None = None
-) -> dict[int, list[Channel]]:
+) -> dict[int, list[StoredTransmitter]]:
     """Of one satellite or of all: those typed in first, then in the order they were stored."""
     numbered = (
         query.where(number == transmitters.c[column]).scalar_subquery()
@@ -39,12 +39,12 @@ def channels_by_satellite(
     found = defaultdict(list)
     for row in connection.execute(query):
         own = {name: getattr(row, name) for name in _OWN}
-        found[row.owner].append(Channel(transmitter=_transmitter(row), **own))
+        found[row.owner].append(StoredTransmitter(published=_transmitter(row), **own))
     return dict(found)
 
 
-def channels_of(connection: Connection, satellite_id: int) -> list[Channel]:
-    return channels_by_satellite(connection, satellite_id).get(satellite_id, [])
+def transmitters_of(connection: Connection, satellite_id: int) -> list[StoredTransmitter]:
+    return transmitters_by_satellite(connection, satellite_id).get(satellite_id, [])
 
 
 def add_transmitter(connection: Connection, satellite_id: int, transmitter: Transmitter) -> int:
@@ -72,14 +72,16 @@ def store_transmitters(
     return {"added": len(new), "updated": updated, "unchanged": len(published) - len(new) - updated}
 
 
-def set_channel(connection: Connection, satellite_id: int, channel_id: int, **own: Any) -> None:
+def update_transmitter(
+    connection: Connection, satellite_id: int, transmitter_id: int, **own: Any
+) -> None:
     """It then stays with this satellite, whatever becomes of their numbers."""
-    change = update(transmitters).where(transmitters.c.id == channel_id)
+    change = update(transmitters).where(transmitters.c.id == transmitter_id)
     connection.execute(change.values(satellite_id=satellite_id, **own))
 
 
-def delete_transmitter(connection: Connection, channel_id: int) -> None:
-    connection.execute(delete(transmitters).where(transmitters.c.id == channel_id))
+def delete_transmitter(connection: Connection, transmitter_id: int) -> None:
+    connection.execute(delete(transmitters).where(transmitters.c.id == transmitter_id))
 
 
 def _transmitter(row: Row[Any]) -> Transmitter:

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from tracker.app import App
 from tracker.sky.passes.results import Passes
 from tracker.workers import WorkersError
-from tracker.workers.plugin_spec import Recipe
+from tracker.workers.plugin_spec import PluginSpec
 from tracker.workers.task import Task, run_sent
 
 log = logging.getLogger(__name__)
@@ -33,7 +33,7 @@ def run_tasks(app: App, tasks: Iterable[Task]) -> Generator[Passes, None, None]:
     if (workers.cluster and unanswered) or (workers.count > 1 and len(unanswered) > 1):
         try:
             with closing(_open_pool(app)) as pool:
-                yield from _answers(pool, Recipe.of(app), unanswered, tasks)
+                yield from _answers(pool, PluginSpec.of(app), unanswered, tasks)
         except WorkersError as error:
             if not workers.fall_back:
                 raise
@@ -52,7 +52,7 @@ def _open_pool(app: App) -> Pool:
 
 
 def _answers(
-    pool: Pool, recipe: Recipe, unanswered: deque[Task], tasks: Iterator[Task]
+    pool: Pool, spec: PluginSpec, unanswered: deque[Task], tasks: Iterator[Task]
 ) -> Iterator[Passes]:
     """If it fails, `unanswered` and `tasks` hold just what is left to do."""
     futures: deque[Any] = deque()
@@ -62,7 +62,7 @@ def _answers(
         if not unanswered:
             return
         for task in islice(unanswered, len(futures), None):
-            futures.append(pool.submit(run_sent, recipe, task.for_sending()))
+            futures.append(pool.submit(run_sent, spec, task.for_sending()))
         answer = pool.result(futures.popleft())
         for warning in answer.warnings:
             if warning not in warned:

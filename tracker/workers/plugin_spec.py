@@ -20,7 +20,7 @@ _kept = threading.local()  # A propagator need not be safe to share between thre
 
 
 @dataclass(frozen=True)
-class Recipe:
+class PluginSpec:
     """Of the settings it holds only the propagators' and the forces' tables, so no password."""
 
     version: str
@@ -30,7 +30,7 @@ class Recipe:
     job: UUID = field(default_factory=uuid4)  # A worker outlives jobs, and files may change.
 
     @classmethod
-    def of(cls, app: App) -> "Recipe":
+    def of(cls, app: App) -> "PluginSpec":
         registry, written = app.registry, app.settings.plugins_as_written
         hooks = [*map(registry.implementations, ("register_propagators", "register_forces"))]
         owners = {one.plugin_name for implementations in hooks for one in implementations}

@@ -13,17 +13,17 @@ from numpy.typing import NDArray
 from tracker.sky.orbits.propagation import Propagator
 from tracker.sky.passes.filters import PassFilter
 from tracker.sky.passes.results import Passes, columns_of
-from tracker.sky.passes.search import Search, search_share
-from tracker.workers.plugin_spec import Recipe
+from tracker.sky.passes.search import Search, search_chunk
+from tracker.workers.plugin_spec import PluginSpec
 
 
 @dataclass(frozen=True)
 class Task:
-    share: Search
+    chunk: Search
     keep: PassFilter | None = None
 
     def run(self) -> Passes:
-        passes = search_share(self.share)
+        passes = search_chunk(self.chunk)
         return self.keep.apply(passes) if self.keep else passes
 
     def for_sending(self) -> "Task":
@@ -31,9 +31,9 @@ class Task:
         return self._with_propagators(cache(lambda name: Propagator(name, _left_behind)))
 
     def _with_propagators(self, named: Callable[[str], Propagator]) -> "Task":
-        timeline = self.share.timeline
+        timeline = self.chunk.timeline
         timeline = replace(timeline, propagators=[named(p.name) for p in timeline.propagators])
-        return replace(self, share=replace(self.share, timeline=timeline))
+        return replace(self, chunk=replace(self.chunk, timeline=timeline))
 
 
 class Answer(NamedTuple):
@@ -44,14 +44,14 @@ class Answer(NamedTuple):
     warnings: list[str]
 
     def passes(self, task: Task) -> Passes:
-        share = task.share
-        problems = [(share.timeline.orbits[leg], why) for leg, why in self.problems]
-        window_s = share.start_s, share.end_s
-        return Passes(share.timeline, share.stations, problems, window_s, **self.columns)
+        chunk = task.chunk
+        problems = [(chunk.timeline.orbits[leg], why) for leg, why in self.problems]
+        window_s = chunk.start_s, chunk.end_s
+        return Passes(chunk.timeline, chunk.stations, problems, window_s, **self.columns)
 
 
-def run_sent(recipe: Recipe, task: Task) -> Answer:
-    named = recipe.propagators(task.share.timeline.propagators)
+def run_sent(spec: PluginSpec, task: Task) -> Answer:
+    named = spec.propagators(task.chunk.timeline.propagators)
     with _warnings_of_this_thread() as warnings:
         passes = task._with_propagators(named.__getitem__).run()
     leg_of = {id(orbit): leg for leg, orbit in enumerate(passes.timeline.orbits)}

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ..limits import MAX_CALENDAR_ENTRIES
 from ..parameters import PassSearch, Text
-from ..state import site_of
+from ..state import state_of
 
 router = APIRouter()
 
@@ -29,19 +29,19 @@ class CalendarQuery(PassSearch):
 )
 async def calendar(request: Request, query: Annotated[CalendarQuery, Query()]) -> Response:
     """Contacts from a day ago onwards, or three days of passes, for a calendar to subscribe to."""
-    site = site_of(request)
-    start, end = query.window(site.clock.now(), _PASS_HOURS)
+    state = state_of(request)
+    start, end = query.window(state.clock.now(), _PASS_HOURS)
     options = query.during(start, end, without=("show", "token"))
     options["max_entries"] = MAX_CALENDAR_ENTRIES
     if query.show == "passes":
-        await run_in_threadpool(query.require_size, site.operations, start, end)
+        await run_in_threadpool(query.require_size, state.operations, start, end)
         if not query.end:
             options.setdefault("hours", _PASS_HOURS)
-        content = await site.compute(site.operations.passes_calendar, **options)
+        content = await state.compute(state.operations.passes_calendar, **options)
     else:
         if not query.start:
             options["start"] = start - _LOOK_BACK
             if options.pop("hours", None):
                 options["end"] = end
-        content = await site.compute(site.operations.contacts_calendar, **options)
+        content = await state.compute(state.operations.contacts_calendar, **options)
     return Response(content, media_type="text/calendar")

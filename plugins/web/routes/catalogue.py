@@ -8,11 +8,11 @@ from pydantic import Field
 from tracker.kit.operations import Operations, RequestError
 
 from .. import schemas
-from ..errors import RefusalError
+from ..errors import HttpError
 from ..paging import page_of, reply
 from ..parameters import Body, Elevation, Page, Sat, Satellites, Text, Texts
 from ..pass_cache import is_found
-from ..state import site_of
+from ..state import state_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -47,35 +47,35 @@ class TransmitterQuery(Page, Satellites):
 @router.get("/satellites", response_model=list[schemas.Satellite])
 async def satellites(request: Request, query: Annotated[SatelliteQuery, Query()]) -> Response:
     """Stored satellites, as `tracker sat list` gives them."""
-    site = site_of(request)
+    state = state_of(request)
 
     def find() -> list[dict[str, Any]]:
-        rows = site.operations.satellites(**query.options(without=["search"]))
+        rows = state.operations.satellites(**query.options(without=["search"]))
         if not (search := query.search):
             return rows
         # Beyond what the command finds, a number matches while it is still being typed.
-        ids = {row["satellite_id"] for row in site.operations.satellites(search=search)}
+        ids = {row["satellite_id"] for row in state.operations.satellites(search=search)}
         return [
             row
             for row in rows
             if row["satellite_id"] in ids or is_found(search, row["name"], row["norad_id"])
         ]
 
-    return page_of(request, query, await site.compute(find))
+    return page_of(request, query, await state.compute(find))
 
 
 def _found(operations: Operations, sat: str) -> dict[str, Any]:
     try:
         return operations.satellite(sat)
     except RequestError as error:
-        raise RefusalError("sat", error.reason, 404) from None
+        raise HttpError("sat", error.reason, 404) from None
 
 
 # A name can hold a slash, as in FALCON 9 R/B.
 @router.get("/satellites/{sat:path}", response_model=schemas.Satellite)
 def satellite(request: Request, sat: Annotated[Sat, Path()]) -> Response:
     """One satellite, as `tracker sat show` gives it."""
-    return reply(_found(site_of(request).operations, sat))
+    return reply(_found(state_of(request).operations, sat))
 
 
 @router.patch("/satellites/{sat:path}", response_model=schemas.Satellite)
@@ -83,7 +83,7 @@ def change_satellite(
     request: Request, sat: Annotated[Sat, Path()], change: SatelliteChange
 ) -> Response:
     """Track it, stop tracking it, or change its settings, as `tracker sat set` does."""
-    operations = site_of(request).operations
+    operations = state_of(request).operations
     _found(operations, sat)
     return reply(operations.set_satellite(sat, **change.model_dump(exclude_unset=True)))
 
@@ -91,10 +91,10 @@ def change_satellite(
 @router.get("/transmitters", response_model=list[schemas.Transmitter])
 def transmitters(request: Request, query: Annotated[TransmitterQuery, Query()]) -> Response:
     """Transmitters, as `tracker transmitter list` gives them."""
-    return page_of(request, query, site_of(request).operations.transmitters(**query.options()))
+    return page_of(request, query, state_of(request).operations.transmitters(**query.options()))
 
 
 @router.get("/stations", response_model=list[schemas.Station])
 def stations(request: Request, query: Annotated[Page, Query()]) -> Response:
     """Stations, as `tracker station list` gives them."""
-    return page_of(request, query, site_of(request).operations.stations())
+    return page_of(request, query, state_of(request).operations.stations())

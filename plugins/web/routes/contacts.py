@@ -11,7 +11,7 @@ from .. import schemas
 from ..limits import require_search
 from ..paging import page_of, reply
 from ..parameters import Body, Page, Parameters, Sat, Scope, Text, Time, moment
-from ..state import Site, site_of
+from ..state import ServerState, state_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -29,9 +29,11 @@ class OnePass(Parameters):
     station: Text | None = Field(None, description="Needed if there are several.")
     at: Time = Field("now", description="The pass in progress then, or the next.")
 
-    async def answer(self, site: Site, operation: Callable[..., dict[str, Any]]) -> Response:
-        at = moment("at", self.at, site.clock.now())
-        return reply(await site.compute(operation, sat=self.sat, station=self.station, at=at))
+    async def answer(
+        self, state: ServerState, operation: Callable[..., dict[str, Any]]
+    ) -> Response:
+        at = moment("at", self.at, state.clock.now())
+        return reply(await state.compute(operation, sat=self.sat, station=self.station, at=at))
 
 
 class PassChoice(Body, OnePass):
@@ -48,59 +50,59 @@ class PlanOrder(Body, Scope):
 @router.get("/contacts", response_model=list[schemas.Contact])
 async def contacts(request: Request, query: Annotated[ContactQuery, Query()]) -> Response:
     """Stored contacts, as `tracker contact list` gives them: by default, all that are not over."""
-    site = site_of(request)
-    window = query.window(site.clock.now())
-    rows = await site.compute(site.operations.contacts, **query.during(*window))
+    state = state_of(request)
+    window = query.window(state.clock.now())
+    rows = await state.compute(state.operations.contacts, **query.during(*window))
     return page_of(request, query, rows, **query.pinned(*window))
 
 
 @router.get("/verdicts", response_model=list[schemas.Verdict])
 async def verdicts(request: Request, query: Annotated[VerdictQuery, Query()]) -> Response:
     """Every pass in the window, with its contact or the reasons why it has none."""
-    site = site_of(request)
-    window = query.window(site.clock.now())
-    await run_in_threadpool(query.require_size, site.operations, *window)
-    rows = await site.compute(site.operations.verdicts, **query.during(*window))
+    state = state_of(request)
+    window = query.window(state.clock.now())
+    await run_in_threadpool(query.require_size, state.operations, *window)
+    rows = await state.compute(state.operations.verdicts, **query.during(*window))
     return page_of(request, query, rows, **query.pinned(*window))
 
 
 @router.get("/contacts/why", response_model=schemas.Verdict)
 async def why(request: Request, query: Annotated[OnePass, Query()]) -> Response:
     """The contact or rule that beat a pass, as `tracker contact why` gives it."""
-    site = site_of(request)
+    state = state_of(request)
     # Where no plan is stored, the answer comes from a trial plan of a day.
-    pulse = await site.pulse(fresh=True)
+    pulse = await state.pulse(fresh=True)
     pairs = (pulse["tracked"] or pulse["satellites"]) * pulse["stations"]
     require_search("at", pairs, 1, "that is for a trial plan, so ask for verdicts instead")
-    return await query.answer(site, site.operations.why)
+    return await query.answer(state, state.operations.why)
 
 
 @router.post("/contacts/book", response_model=schemas.Booking)
 async def book(request: Request, choice: PassChoice) -> Response:
     """Pin a pass. Planned contacts in its way go, and `warnings` names them."""
-    site = site_of(request)
-    return await choice.answer(site, site.operations.book)
+    state = state_of(request)
+    return await choice.answer(state, state.operations.book)
 
 
 @router.post("/contacts/cancel", response_model=schemas.Contact)
 async def cancel(request: Request, choice: PassChoice) -> Response:
     """Drop a pass, and keep it out of every plan."""
-    site = site_of(request)
-    return await choice.answer(site, site.operations.cancel)
+    state = state_of(request)
+    return await choice.answer(state, state.operations.cancel)
 
 
 @router.post("/contacts/release", response_model=schemas.Contact)
 async def release(request: Request, choice: PassChoice) -> Response:
     """Hand a booked or cancelled pass back to the planner."""
-    site = site_of(request)
-    return await choice.answer(site, site.operations.release)
+    state = state_of(request)
+    return await choice.answer(state, state.operations.release)
 
 
 @router.post("/plan", response_model=schemas.Plan)
 async def plan(request: Request, order: PlanOrder | None = None) -> Response:
     """The best schedule, as `tracker plan` gives it."""
-    site, order = site_of(request), order or PlanOrder.model_validate({})
-    window = order.window(site.clock.now())
-    await run_in_threadpool(order.require_size, site.operations, *window)
+    state, order = state_of(request), order or PlanOrder.model_validate({})
+    window = order.window(state.clock.now())
+    await run_in_threadpool(order.require_size, state.operations, *window)
     options = order.during(*window) | {"time_limit": order.time_limit}
-    return reply(await site.compute(site.operations.plan, **options))
+    return reply(await state.compute(state.operations.plan, **options))

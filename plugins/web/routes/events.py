@@ -16,11 +16,11 @@ from tracker.kit import format_time, parse_time
 from tracker.kit.operations import DatabaseError
 
 from .. import schemas
-from ..errors import RefusalError
+from ..errors import HttpError
 from ..limits import require
 from ..paging import encode, link_to_next
 from ..parameters import Page, Parameters, Sats, Stations, Texts, Time, moment
-from ..state import Site, site_of
+from ..state import ServerState, state_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -46,13 +46,13 @@ class StreamQuery(Parameters):
 @router.get("/events", response_model=list[schemas.Event])
 def events(request: Request, query: Annotated[EventQuery, Query()]) -> Response:
     """The latest events, oldest first, as `tracker events` gives them. Pages go back in time."""
-    site = site_of(request)
-    now = site.clock.now()
+    state = state_of(request)
+    now = state.clock.now()
     start = moment("start", query.start, now) if query.start else None
     end = moment("end", query.end, now) if query.end else None
     require("offset", "offset plus limit", query.rows.stop, _DEEPEST_PAGE)
     wanted = query.options(without=("start", "end"))
-    rows = site.operations.events(start=start, end=end, limit=query.rows.stop + 1, **wanted)
+    rows = state.operations.events(start=start, end=end, limit=query.rows.stop + 1, **wanted)
     headers = {}
     if len(rows) > query.rows.stop:
         # Events that come meanwhile must not shift the pages. Rows round to the millisecond.
@@ -74,30 +74,30 @@ async def event_stream(
     last_event_id: Annotated[int | None, Header(ge=0)] = None,
 ) -> Response:
     """Server-sent events: each event as a message, and a `tick` every second."""
-    site = site_of(request)
-    if site.listeners >= _MOST_LISTENERS:
-        raise RefusalError(None, "too many streams are open", 429, {"Retry-After": "5"})
-    latest = (await site.pulse(fresh=True))["last_event_id"]
+    state = state_of(request)
+    if state.listeners >= _MOST_LISTENERS:
+        raise HttpError(None, "too many streams are open", 429, {"Retry-After": "5"})
+    latest = (await state.pulse(fresh=True))["last_event_id"]
     # An id from the future is one of another database, such as a rehearsal's.
     after = min(
         next(one for one in (last_event_id, query.after, latest) if one is not None), latest
     )
     return StreamingResponse(
-        _messages(site, after, query.follow),
+        _messages(state, after, query.follow),
         headers={"X-Accel-Buffering": "no"},  # Or nginx would hold them back.
         media_type="text/event-stream",
     )
 
 
-async def _messages(site: Site, after: int, follow: bool) -> AsyncIterator[str]:
-    site.listeners += 1
-    tick_due_s, clock = 0.0, site.clock
+async def _messages(state: ServerState, after: int, follow: bool) -> AsyncIterator[str]:
+    state.listeners += 1
+    tick_due_s, clock = 0.0, state.clock
     try:
         with suppress(DatabaseError):  # The client comes back, and is told why.
-            while not site.closing:
-                pulse = await site.pulse()
+            while not state.closing:
+                pulse = await state.pulse()
                 while after < (latest := pulse["last_event_id"]):
-                    read = site.operations.events_after
+                    read = state.operations.events_after
                     rows = await run_in_threadpool(read, after, limit=_EVENTS_AT_ONCE)
                     after = rows[-1]["id"] if rows else latest
                     yield "".join(f"id: {row['id']}\ndata: {encode(row)}\n\n" for row in rows)
@@ -110,4 +110,4 @@ async def _messages(site: Site, after: int, follow: bool) -> AsyncIterator[str]:
                     return
                 await asyncio.sleep(_POLL_S)
     finally:
-        site.listeners -= 1
+        state.listeners -= 1

@@ -8,11 +8,11 @@ from tracker.kit import format_time
 from tracker.kit.operations import DatabaseError
 
 from .. import schemas
-from ..errors import RefusalError
+from ..errors import HttpError
 from ..metrics import CONTENT_TYPE, exposition
 from ..paging import reply
 from ..parameters import Parameters
-from ..state import site_of
+from ..state import state_of
 
 router = APIRouter()
 
@@ -20,20 +20,20 @@ router = APIRouter()
 @router.get("/api/v1/status", response_model=schemas.Status)
 def station_status(request: Request, query: Annotated[Parameters, Query()]) -> Response:
     """What `tracker status` prints. It is 200 whether or not the station is healthy."""
-    return reply(site_of(request).operations.status())
+    return reply(state_of(request).operations.status())
 
 
 @router.get("/api/v1/session", response_model=schemas.Session)
 def session(request: Request) -> Response:
     """What this caller may do. A reader also gets the clock and the calendar's link."""
-    site = site_of(request)
+    state = state_of(request)
     rights = {name: getattr(request.state, name) for name in ("can_read", "can_change")}
     if not rights["can_read"]:
         return reply(rights)
-    secret = f"?token={site.tokens.calendar}" if rights["can_change"] else ""
-    pulse = site.operations.pulse()
+    secret = f"?token={state.tokens.calendar}" if rights["can_change"] else ""
+    pulse = state.operations.pulse()
     about = {name: pulse[name] for name in ("revision", "satellites", "tracked", "stale_days")}
-    clock = {"time": format_time(site.clock.now()), "speed": site.clock.speed}
+    clock = {"time": format_time(state.clock.now()), "speed": state.clock.speed}
     return reply(rights | {"calendar": f"/calendar.ics{secret}"} | about | clock)
 
 
@@ -42,13 +42,13 @@ def session(request: Request) -> Response:
 def healthz(request: Request) -> Response:
     """200 while the server can use its database, and otherwise 503. It needs no token."""
     try:
-        site_of(request).operations.revision()
+        state_of(request).operations.revision()
     except DatabaseError:
-        raise RefusalError(None, "the database cannot be used", 503) from None
+        raise HttpError(None, "the database cannot be used", 503) from None
     return reply({"ok": True})
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 def metrics(request: Request) -> Response:
     """The status in Prometheus's text format."""
-    return Response(exposition(site_of(request).operations), media_type=CONTENT_TYPE)
+    return Response(exposition(state_of(request).operations), media_type=CONTENT_TYPE)

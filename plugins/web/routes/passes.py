@@ -12,8 +12,8 @@ from .. import schemas
 from ..limits import MAX_LINK_SEARCH, MAX_SEARCH
 from ..paging import page_reply
 from ..parameters import Frequency, Page, PassSearch, Text
-from ..pass_cache import Timetable
-from ..state import site_of
+from ..pass_cache import CachedPasses
+from ..state import state_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -49,29 +49,29 @@ def _parse(given: QueryParams) -> PassQuery:
 @router.get("/passes", response_model=list[schemas.Pass], openapi_extra={"parameters": _PARAMETERS})
 async def passes(request: Request) -> Response:
     """Passes in order of AOS, as `tracker passes` gives them."""
-    site, query = site_of(request), _parse(request.query_params)
-    start, end = span = query.window(site.clock.now())
+    state, query = state_of(request), _parse(request.query_params)
+    start, end = span = query.window(state.clock.now())
     if not query.start:
         # "Now" differs at every request. Whole hours around it can be found once for all.
         span = _on_the_hour(start), _on_the_hour(end) + timedelta(hours=1)
-    operations, revision = site.operations, await site.revision()
+    operations, revision = state.operations, await state.revision()
     options = query.options(without=_PICKED)
     options["start"], options["end"] = span
 
-    async def find() -> Timetable:
+    async def find() -> CachedPasses:
         of_tracked = {name: value for name, value in options.items() if name not in _SELECTION}
-        tracked = site.timetables.ready(revision, repr(of_tracked))
+        tracked = state.pass_cache.ready(revision, repr(of_tracked))
         if tracked and (query.sat or query.group):
             ids = await run_in_threadpool(query.satellite_ids, operations)
             if part := tracked.only(ids):
                 return part
         limit = MAX_LINK_SEARCH if query.link or query.frequency else MAX_SEARCH
         await run_in_threadpool(query.require_size, operations, start, end, limit)
-        return await site.compute(lambda: Timetable.of(operations.passes(**options)))
+        return await state.compute(lambda: CachedPasses.of(operations.passes(**options)))
 
-    timetable = await site.timetables.get(revision, repr(options), find)
-    rows = timetable.pick(start, end, query.min_peak, query.min_duration, query.search)
-    encoded = timetable.encoded[rows[query.rows]].tolist()
+    cached = await state.pass_cache.get(revision, repr(options), find)
+    rows = cached.pick(start, end, query.min_peak, query.min_duration, query.search)
+    encoded = cached.encoded[rows[query.rows]].tolist()
     return page_reply(request, query, len(rows), encoded, query.pinned(start, end))
 
 

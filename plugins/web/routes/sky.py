@@ -11,7 +11,7 @@ from .. import schemas
 from ..limits import MAX_MAPPED, MAX_SAMPLES, require
 from ..paging import page_of, reply
 from ..parameters import Frequency, Page, Sat, Satellites, Stations, Text, Window
-from ..state import site_of
+from ..state import state_of
 
 router = APIRouter(prefix="/api/v1")
 
@@ -41,20 +41,20 @@ class MapQuery(Sampled, Satellites):
 @router.get("/look", response_model=list[schemas.Look])
 async def look(request: Request, query: Annotated[LookQuery, Query()]) -> Response:
     """As `tracker look`: one row for `start`, unless `end`, `hours` or `step` asks for more."""
-    site = site_of(request)
-    window = query.window(site.clock.now(), default_hours=24 if query.step else 0)
-    query.require_samples(*window, await run_in_threadpool(query.station_count, site.operations))
-    rows = await site.compute(site.operations.look, **query.during(*window))
+    state = state_of(request)
+    window = query.window(state.clock.now(), default_hours=24 if query.step else 0)
+    query.require_samples(*window, await run_in_threadpool(query.station_count, state.operations))
+    rows = await state.compute(state.operations.look, **query.during(*window))
     return page_of(request, query, rows, **query.pinned(*window))
 
 
 @router.get("/map", response_model=schemas.Map)
 async def world_map(request: Request, query: Annotated[MapQuery, Query()]) -> Response:
     """Ground tracks, by default for 90 minutes, and the point under the Sun at their start."""
-    site = site_of(request)
-    start, end = query.window(site.clock.now(), _MAP_HOURS)
-    count = len(await run_in_threadpool(query.satellite_ids, site.operations))
+    state = state_of(request)
+    start, end = query.window(state.clock.now(), _MAP_HOURS)
+    count = len(await run_in_threadpool(query.satellite_ids, state.operations))
     require("sat", "the number of satellites", count, MAX_MAPPED)
     query.require_samples(start, end, count)
     options = query.options(without=["hours"]) | {"start": start, "end": end}
-    return reply(await site.compute(site.operations.map, **options))
+    return reply(await state.compute(state.operations.map, **options))

@@ -17,7 +17,7 @@ from tracker.cli.render.output import Row, note, print_bytes, print_object, prin
 from tracker.operations.contacts import booking
 from tracker.operations.contacts.reasons import explain_pass
 from tracker.operations.contacts.reports import select_contacts, summarise_contacts
-from tracker.operations.contacts.retiming import follow_elements
+from tracker.operations.contacts.retiming import retime_contacts
 from tracker.operations.export.calendars import contacts_calendar
 from tracker.operations.selection import Selection
 from tracker.text import printable
@@ -66,7 +66,7 @@ def list_(
     For what came of yesterday's, give --start -1d.
     """
     since, until = options.window(app, start, end, hours)
-    follow_elements(app)
+    retime_contacts(app)
     contacts = select_contacts(
         app,
         Selection(**selection),
@@ -106,7 +106,7 @@ def summary(
 ) -> None:
     """Add up stored contacts: minutes, gaps and data, or a station's load."""
     window = options.window(app, start, end, hours)
-    follow_elements(app)
+    retime_contacts(app)
     rows = summarise_contacts(app, Selection(**selection), station_names, *window)[f"{by}s"]
     if format_ != "table":
         print_rows(rows, format_, [by, "contacts", "contact_minutes"])

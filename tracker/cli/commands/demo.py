@@ -32,8 +32,8 @@ def command(own: App, serve: bool, port: int | None, format_: str) -> None:
     with demo_app() as app:
         window = DEMO_TIME, DEMO_TIME + timedelta(days=1)
         timeline = select_timeline(app, Selection(), *window)
-        with list_passes(app, timeline, select_stations(app), *window) as listing:
-            print_passes(app, listing, Style(format_))
+        with list_passes(app, timeline, select_stations(app), *window) as stream:
+            print_passes(app, stream, Style(format_))
     note("\nFor your own station, start with: tracker init --lat D --lon D")
 
 

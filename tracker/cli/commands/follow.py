@@ -11,8 +11,8 @@ from tracker.cli.options import common as options
 from tracker.cli.render.follow import live_display
 from tracker.cli.render.output import note, print_object
 from tracker.operations.equipment import Equipment, equipment_of
-from tracker.operations.hardware.controllers import crew_for
-from tracker.operations.hardware.follow import follow, holding, with_channel
+from tracker.operations.hardware.controllers import controller_for
+from tracker.operations.hardware.follow import follow, holding, with_transmitter
 from tracker.operations.hardware.pointing import next_target, one_station
 
 
@@ -51,22 +51,22 @@ def command(
     station = one_station(app, station_name)
     equipment = equipment_of(app, station.name)
     target = next_target(app, name, station, app.clock.now(), hours * 3600)
-    aim = partial(with_channel, app, target, equipment, transmitter)
+    aim = partial(with_transmitter, app, target, equipment, transmitter)
     if not equipment:
         note(f"The settings enable no hardware at {station.name}, so this only shows the pass.")
     elif not (app.clock.is_real or live):
         note("This clock is not the real one, so the hardware is off. --live turns it on.")
         equipment = Equipment()
-    crew = crew_for(app, equipment)
+    controller = controller_for(app, equipment)
     with ExitStack() as stack:
         if equipment:
             stack.enter_context(holding(app, station.name))
         # However it is ended, the rotator must be stopped.
         for number in (signal.SIGTERM, *filter(None, [getattr(signal, "SIGHUP", None)])):
             stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
-        show = stack.enter_context(live_display(station, crew))
-        tally = follow(app, crew, equipment, aim, show)
+        show = stack.enter_context(live_display(station, controller))
+        outcome = follow(app, controller, equipment, aim, show)
     if equipment:
-        print_object(tally.as_row(), format_)
-        if tally.outcome == "missed":
+        print_object(outcome.as_row(), format_)
+        if outcome.outcome == "missed":
             raise SystemExit(1)

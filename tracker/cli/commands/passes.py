@@ -144,10 +144,10 @@ def command(
                 folder=draft and draft.parent,  # The system's temporary folder may be in memory.
                 progress=progress,
             )
-            listing = stack.enter_context(found)
+            stream = stack.enter_context(found)
         if draft:
-            write_passes(app, listing, style, draft)
+            write_passes(app, stream, style, draft)
         else:
-            print_passes(app, listing, style)
+            print_passes(app, stream, style)
     if output:
-        note(f"Wrote {count(len(listing), 'pass', 'passes')} to {output}")
+        note(f"Wrote {count(len(stream), 'pass', 'passes')} to {output}")

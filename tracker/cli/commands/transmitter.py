@@ -10,7 +10,7 @@ from tracker.cli.options import common as options
 from tracker.cli.options.files import open_document
 from tracker.cli.render.output import note, print_object, print_rows
 from tracker.files.numbers import parse_frequency_hz, parse_hertz
-from tracker.hardware.transmitter import Channel, Transmitter
+from tracker.hardware.transmitter import StoredTransmitter, Transmitter
 from tracker.operations.catalogue import transmitters
 from tracker.operations.selection import Selection
 from tracker.text import clean_name
@@ -29,10 +29,10 @@ def _band(text: str) -> tuple[int, int | None]:
 _HERTZ, _BAND = options.Parsed("hz", parse_hertz), options.Parsed("hz[-hz]", _band)
 
 
-def describe(channel: Channel) -> str:
-    links = ((channel.downlink_hz, "down"), (channel.uplink_hz, "up"))
+def describe(stored: StoredTransmitter) -> str:
+    links = ((stored.downlink_hz, "down"), (stored.uplink_hz, "up"))
     frequencies = ", ".join(f"{hz / 1e6:.6f} MHz {way}" for hz, way in links if hz)
-    return f"{channel.transmitter.name} ({frequencies})"
+    return f"{stored.published.name} ({frequencies})"
 
 
 @click.group("transmitter")
@@ -94,7 +94,8 @@ def add(
         baud=baud,
     )
     satellite, key = transmitters.add_transmitter(app, sat, transmitter)
-    note(f"Added {describe(Channel(key, '', transmitter))} to {satellite.label}, with id {key}.")
+    stored = StoredTransmitter(key, "", transmitter)
+    note(f"Added {describe(stored)} to {satellite.label}, with id {key}.")
 
 
 @command.command("import")

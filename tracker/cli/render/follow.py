@@ -12,8 +12,8 @@ from rich.text import Text
 
 from tracker.cli.render.output import note
 from tracker.cli.render.passes import compass, span
-from tracker.control.sky_track import Target
-from tracker.control.station_controller import Crew
+from tracker.control.sky_track import SkyTrack
+from tracker.control.station_controller import StationController
 from tracker.hardware.tuning import Dial, Tuner
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.site.station import Station
@@ -23,19 +23,21 @@ _LINE_EVERY_S = 5.0
 
 
 @contextmanager
-def live_display(station: Station, crew: Crew) -> Iterator[Callable[[Target, float], None]]:
+def live_display(
+    station: Station, controller: StationController
+) -> Iterator[Callable[[SkyTrack, float], None]]:
     """A terminal gets a panel that is redrawn, and anything else a line now and then."""
     printed_s = -_LINE_EVERY_S
 
-    def print_line(target: Target, now_s: float) -> None:
+    def print_line(target: SkyTrack, now_s: float) -> None:
         nonlocal printed_s
         if time.monotonic() - printed_s >= _LINE_EVERY_S:
             printed_s = time.monotonic()
-            note(" | ".join(text for _, text, _ in _rows(station, crew, target, now_s)))
+            note(" | ".join(text for _, text, _ in _rows(station, controller, target, now_s)))
 
-    def draw(target: Target, now_s: float) -> None:
+    def draw(target: SkyTrack, now_s: float) -> None:
         grid = Table.grid(padding=(0, 2))
-        for heading, text, is_bad in _rows(station, crew, target, now_s):
+        for heading, text, is_bad in _rows(station, controller, target, now_s):
             grid.add_row(Text(heading, "bold"), Text(printable(text), "red" * is_bad))
         live.update(grid, refresh=True)
 
@@ -47,7 +49,7 @@ def live_display(station: Station, crew: Crew) -> Iterator[Callable[[Target, flo
 
 
 def _rows(
-    station: Station, crew: Crew, target: Target, now_s: float
+    station: Station, controller: StationController, target: SkyTrack, now_s: float
 ) -> Iterator[tuple[str, str, bool]]:
     """A heading, a text, and whether that is bad news."""
     azimuth_deg, elevation_deg, range_km, range_rate_km_s = (x.item() for x in target.at(now_s))
@@ -60,15 +62,15 @@ def _rows(
     place = f"az {azimuth_deg:.1f}° {compass(azimuth_deg)}, el {elevation_deg:.1f}°"
     heading = "Rises at" if now_s < target.start_s else "Sky"
     yield heading, f"{place}, {range_km:,.0f} km", False
-    if target.channel:
-        sky = _frequencies(Tuner("both").dial(target.channel, range_rate_km_s))
-        yield "Transmitter", f"{target.channel.transmitter.name}: {sky}", False
-    if rotator := crew.rotator:
+    if target.transmitter:
+        sky = _frequencies(Tuner("both").dial(target.transmitter, range_rate_km_s))
+        yield "Transmitter", f"{target.transmitter.published.name}: {sky}", False
+    if rotator := controller.rotator:
         position_deg, error_deg = rotator.position_deg, rotator.error_deg
         text = "at az {:.1f}°, el {:.1f}°".format(*position_deg) if position_deg else "-"
         text += "" if error_deg is None else f", {error_deg:.1f}° off"
         yield "Rotator", rotator.problem or f"{rotator.label} {text}", bool(rotator.problem)
-    for radio in crew.radios:
+    for radio in controller.radios:
         text = f"{radio.label} {_frequencies(radio.dial) or 'idle'}"
         text += ", held while it transmits" * radio.transmitting
         yield "Radio", radio.problem or text, bool(radio.problem)

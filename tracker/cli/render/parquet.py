@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tracker.astro.arrays import Floats
-from tracker.operations.prediction.pass_stream import Block, Listing
+from tracker.operations.prediction.pass_stream import Block, PassStream
 from tracker.sky.passes.results import DECIMALS, Passes, to_datetime64
 
 Links: TypeAlias = Callable[[Passes], Iterable[Mapping[str, Any]]]
@@ -30,9 +30,9 @@ _REPEATING = ["satellite_id", "norad_id", "name", "station", "element_epoch", "p
 _TIMES = ["aos", "tca", "los"]
 
 
-def write_parquet(listing: Listing, path: Path, links: Links | None) -> None:
-    tables = _Tables(listing, links)
-    schema = tables.of(Block(listing.search.no_passes(), np.empty(0, int))).schema
+def write_parquet(stream: PassStream, path: Path, links: Links | None) -> None:
+    tables = _Tables(stream, links)
+    schema = tables.of(Block(stream.search.no_passes(), np.empty(0, int))).schema
     writer = pq.ParquetWriter(
         path,
         schema,
@@ -44,7 +44,7 @@ def write_parquet(listing: Listing, path: Path, links: Links | None) -> None:
     # Encoding frees the GIL, so it goes on while the next block is sorted.
     with writer, ThreadPoolExecutor(1) as encoder:
         written = None
-        for table in map(tables.of, listing):
+        for table in map(tables.of, stream):
             if written:
                 written.result()
             written = encoder.submit(writer.write_table, table)
@@ -53,16 +53,16 @@ def write_parquet(listing: Listing, path: Path, links: Links | None) -> None:
 
 
 class _Tables:
-    def __init__(self, listing: Listing, links: Links | None) -> None:
-        self._has_ids, self._links = listing.has_ids, links
-        timeline = listing.search.timeline
+    def __init__(self, stream: PassStream, links: Links | None) -> None:
+        self._has_ids, self._links = stream.has_ids, links
+        timeline = stream.search.timeline
         orbits = timeline.orbits
         self._satellite_ids = pa.array([orbit.satellite_id for orbit in orbits], pa.int64())
         self._norad_ids = pa.array([orbit.norad_id for orbit in orbits], pa.int64())
         self._epochs = _times(np.array([orbit.epoch.timestamp() for orbit in orbits]))
         self._names = _texts(orbit.name for orbit in orbits)
         self._propagators = _texts(propagator.name for propagator in timeline.propagators)
-        self._stations = _texts(station.name for station in listing.search.stations)
+        self._stations = _texts(station.name for station in stream.search.stations)
 
     def of(self, block: Block) -> Any:
         passes, leg = block.passes, pa.array(block.passes.leg)

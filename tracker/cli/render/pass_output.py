@@ -17,7 +17,7 @@ from tracker.cli.render.passes import print_pass_table
 from tracker.errors import TrackerError
 from tracker.extras import require_extra
 from tracker.operations.prediction.pass_ids import rows_with_ids
-from tracker.operations.prediction.pass_stream import Block, Listing
+from tracker.operations.prediction.pass_stream import Block, PassStream
 from tracker.sky.passes.results import Pass, Passes, in_order_of_aos
 
 _FIELDS = [field.name for field in fields(Pass) if field.name != "orbit_id"]
@@ -74,39 +74,39 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def write_passes(app: App, listing: Listing, style: Style, path: Path) -> None:
+def write_passes(app: App, stream: PassStream, style: Style, path: Path) -> None:
     if style.format == "parquet":
         from tracker.cli.render.parquet import write_parquet
 
         links = (lambda passes: _links(app, passes, style)) if style.has_links else None
-        write_parquet(listing, path, links)
+        write_parquet(stream, path, links)
     else:
         with path.open("w", encoding="utf-8", newline="") as file, redirect_stdout(file):
-            print_passes(app, listing, style)
+            print_passes(app, stream, style)
 
 
 # What only some formats need is imported there, so that the plain table comes quickly.
-def print_passes(app: App, listing: Listing, style: Style) -> None:
+def print_passes(app: App, stream: PassStream, style: Style) -> None:
     if style.format == "ics":
         from tracker.operations.export.calendars import check_calendar_size, passes_calendar
 
-        check_calendar_size(len(listing))
-        passes = in_order_of_aos([listing.search.no_passes(), *(b.passes for b in listing)])
+        check_calendar_size(len(stream))
+        passes = in_order_of_aos([stream.search.no_passes(), *(b.passes for b in stream)])
         print_bytes(passes_calendar(app, passes, style.alarm_s))
     elif style.has_fields:
-        rows = chain.from_iterable(_rows(app, listing, block, style) for block in listing)
+        rows = chain.from_iterable(_rows(app, stream, block, style) for block in stream)
         print_rows(rows, style.format, _fields(style))
-    elif not len(listing):
+    elif not len(stream):
         note("No passes in this window. Try more --hours, or fewer filters.")
     elif style.has_links:
-        pairs = (zip(b.passes, _links(app, b.passes, style), strict=True) for b in listing)
-        print_link_table(chain.from_iterable(pairs), listing.search.stations, style.utc)
+        pairs = (zip(b.passes, _links(app, b.passes, style), strict=True) for b in stream)
+        print_link_table(chain.from_iterable(pairs), stream.search.stations, style.utc)
     else:
-        print_pass_table(listing, app.clock.started, style.utc)
+        print_pass_table(stream, app.clock.started, style.utc)
 
 
-def _rows(app: App, listing: Listing, block: Block, style: Style) -> Iterator[dict[str, Any]]:
-    rows = rows_with_ids(block.passes, block.ids if listing.has_ids else None)
+def _rows(app: App, stream: PassStream, block: Block, style: Style) -> Iterator[dict[str, Any]]:
+    rows = rows_with_ids(block.passes, block.ids if stream.has_ids else None)
     if not style.has_links:
         return rows
     return (row | link for row, link in zip(rows, _links(app, block.passes, style), strict=True))

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from itertools import chain
 
 from tracker.cli.render.output import print_table
-from tracker.operations.prediction.pass_stream import Listing
+from tracker.operations.prediction.pass_stream import PassStream
 from tracker.sky.passes.results import Pass
 from tracker.sky.passes.search import BEYOND_WINDOW_S
 from tracker.text import local
@@ -27,13 +27,13 @@ def span(seconds: float) -> str:
     return f"{hour}h {minute:02}m" if hours else f"{minute}m {second:02}s"
 
 
-def print_pass_table(listing: Listing, now: datetime, utc: bool = False) -> None:
-    search = listing.search
+def print_pass_table(stream: PassStream, now: datetime, utc: bool = False) -> None:
+    search = stream.search
     zones = {station.name: UTC if utc else station.zone for station in search.stations}
     now_was_searched = (
         search.start_s - BEYOND_WINDOW_S <= now.timestamp() <= search.end_s + BEYOND_WINDOW_S
     )
-    several, bounded = len(zones) > 1, listing.has_timing_errors
+    several, bounded = len(zones) > 1, stream.has_timing_errors
     headings = [
         "",
         "Satellite",
@@ -48,7 +48,7 @@ def print_pass_table(listing: Listing, now: datetime, utc: bool = False) -> None
     ]
 
     def rows() -> Iterator[list[str]]:
-        for one in chain.from_iterable(block.passes for block in listing):
+        for one in chain.from_iterable(block.passes for block in stream):
             zone = zones[one.station]
             aos, los = (time and local(time, zone) for time in (one.aos, one.los))
             days = (los.date() - aos.date()).days if aos and los else 0

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.daemon.jobs import Job, Moment, Timer
 from tracker.operations.contacts.planning import PlanRequest, commit_plan
-from tracker.operations.contacts.retiming import follow_elements
+from tracker.operations.contacts.retiming import retime_contacts
 from tracker.store.contacts import event_key, unfinished_contacts
 from tracker.store.stations import list_stations
 
@@ -18,7 +18,7 @@ def keep_plan(app: App) -> None:
     with app.db.read() as connection:
         has_stations = bool(list_stations(connection))
     if not settings.rolling or not has_stations:
-        follow_elements(app)
+        retime_contacts(app)
         return
     # The far end moves by whole hours, so that most runs find nothing new.
     hour = now.replace(minute=0, second=0, microsecond=0)

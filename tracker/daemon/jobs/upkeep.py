@@ -29,7 +29,7 @@ def announce_stale(app: App) -> None:
             record_events(connection, some)
 
 
-def learn_drifts(app: App) -> None:
+def learn_timing_models(app: App) -> None:
     """What a process left undone that was killed just after it had stored many sets."""
     learn_marked(app.db)
 
@@ -46,6 +46,6 @@ def prune(app: App) -> None:
 
 JOBS = [
     Job("stale elements", announce_stale, every_s=3600, on_change=True, heavy=True),
-    Job("timing errors", learn_drifts, every_s=6 * 3600, heavy=True),
+    Job("timing errors", learn_timing_models, every_s=6 * 3600, heavy=True),
     Job("pruning", prune, every_s=6 * 3600, heavy=True),
 ]

@@ -12,8 +12,8 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.files.document import Document
 from tracker.files.reading import read_document
-from tracker.hardware.transmitter import Channel, Transmitter
-from tracker.hardware.tuning import Tuner, channel_for
+from tracker.hardware.transmitter import StoredTransmitter, Transmitter
+from tracker.hardware.tuning import Tuner, transmitter_for
 from tracker.operations.selection import Selection
 from tracker.store import transmitters as store
 from tracker.store.satellites import Satellite, find_satellite
@@ -27,20 +27,20 @@ _CANDIDATES_SHOWN = 10
 def transmitter_rows(app: App, selection: Selection) -> list[dict[str, Any]]:
     with app.db.read() as connection:
         satellites = selection.resolve(connection)
-        channels = store.channels_by_satellite(connection)
-    return [_row(one, channel) for one in satellites for channel in channels.get(one.id, ())]
+        transmitters = store.transmitters_by_satellite(connection)
+    return [_row(one, stored) for one in satellites for stored in transmitters.get(one.id, ())]
 
 
-def _row(satellite: Satellite, channel: Channel) -> dict[str, Any]:
-    own, published = asdict(channel), asdict(channel.transmitter)
-    del own["transmitter"], published["norad_id"], published["follows_norad_id"]
+def _row(satellite: Satellite, stored: StoredTransmitter) -> dict[str, Any]:
+    own, published = asdict(stored), asdict(stored.published)
+    del own["published"], published["norad_id"], published["follows_norad_id"]
     return {
-        "id": channel.id,
+        "id": stored.id,
         "satellite_id": satellite.id,
         "norad_id": satellite.norad_id,
         "satellite": satellite.name,
-        "downlink_hz": channel.downlink_hz and round(channel.downlink_hz),
-        "uplink_hz": channel.uplink_hz and round(channel.uplink_hz),
+        "downlink_hz": stored.downlink_hz and round(stored.downlink_hz),
+        "uplink_hz": stored.uplink_hz and round(stored.uplink_hz),
         **published,
         **own,
     }
@@ -49,10 +49,10 @@ def _row(satellite: Satellite, channel: Channel) -> dict[str, Any]:
 def add_transmitter(app: App, sat: str, transmitter: Transmitter) -> tuple[Satellite, int]:
     with app.db.write() as connection:
         satellite = find_satellite(connection, sat)
-        for one in store.channels_of(connection, satellite.id):
-            if one.origin == store.TYPED and fold(one.transmitter.name) == fold(transmitter.name):
+        for one in store.transmitters_of(connection, satellite.id):
+            if one.origin == store.TYPED and fold(one.published.name) == fold(transmitter.name):
                 raise TrackerError(
-                    f"{satellite.label} already has a transmitter {one.transmitter.name!r}: "
+                    f"{satellite.label} already has a transmitter {one.published.name!r}: "
                     "remove it first, or give another name"
                 )
         return satellite, store.add_transmitter(connection, satellite.id, transmitter)
@@ -78,67 +78,73 @@ def store_document(app: App, connection: Connection, document: Document) -> dict
     return counts | {"rejected": len(reading.rejected)}
 
 
-def choose_transmitters(app: App, sat: str, names: Sequence[str]) -> list[Channel]:
+def choose_transmitters(app: App, sat: str, names: Sequence[str]) -> list[StoredTransmitter]:
     """These replace the satellite's earlier choice."""
     with app.db.write() as connection:
         satellite = find_satellite(connection, sat)
-        channels = store.channels_of(connection, satellite.id)
-        chosen = [find_channel(satellite, channels, name) for name in names]
-        for channel in channels:
-            if channel.chosen != (channel in chosen):
-                store.set_channel(connection, satellite.id, channel.id, chosen=not channel.chosen)
+        transmitters = store.transmitters_of(connection, satellite.id)
+        chosen = [find_transmitter(satellite, transmitters, name) for name in names]
+        for stored in transmitters:
+            if stored.chosen != (stored in chosen):
+                store.update_transmitter(
+                    connection, satellite.id, stored.id, chosen=not stored.chosen
+                )
     return chosen
 
 
-def set_offsets(app: App, sat: str, name: str, **offsets_hz: Any) -> Channel:
+def set_offsets(app: App, sat: str, name: str, **offsets_hz: Any) -> StoredTransmitter:
     with app.db.write() as connection:
         satellite = find_satellite(connection, sat)
-        old = find_channel(satellite, store.channels_of(connection, satellite.id), name)
+        old = find_transmitter(satellite, store.transmitters_of(connection, satellite.id), name)
         new = replace(old, **offsets_hz)
         if any(hz is not None and hz <= 0 for hz in (new.downlink_hz, new.uplink_hz)):
             raise TrackerError("that offset leaves no frequency")
-        if abs(offsets_hz.get("passband_offset_hz", 0)) > (half_hz := new.transmitter.width_hz / 2):
+        if abs(offsets_hz.get("passband_offset_hz", 0)) > (half_hz := new.published.width_hz / 2):
             raise TrackerError(
-                f"the passband of {new.transmitter.name} reaches {half_hz:,.0f} Hz each way"
+                f"the passband of {new.published.name} reaches {half_hz:,.0f} Hz each way"
             )
-        store.set_channel(connection, satellite.id, new.id, **offsets_hz)
+        store.update_transmitter(connection, satellite.id, new.id, **offsets_hz)
     return new
 
 
-def remove_transmitter(app: App, sat: str, name: str) -> Channel:
+def remove_transmitter(app: App, sat: str, name: str) -> StoredTransmitter:
     with app.db.write() as connection:
         satellite = find_satellite(connection, sat)
-        channel = find_channel(satellite, store.channels_of(connection, satellite.id), name)
-        store.delete_transmitter(connection, channel.id)
-    return channel
+        stored = find_transmitter(satellite, store.transmitters_of(connection, satellite.id), name)
+        store.delete_transmitter(connection, stored.id)
+    return stored
 
 
-def pick_channel(
+def pick_transmitter(
     connection: Connection, satellite_id: int, tuners: Sequence[Tuner], name: str | None = None
-) -> Channel | None:
+) -> StoredTransmitter | None:
     """The one named, or the one that these radios would work. With no radios, any band will do."""
-    channels = store.channels_of(connection, satellite_id)
+    transmitters = store.transmitters_of(connection, satellite_id)
     if name:
-        return find_channel(find_satellite(connection, f"id:{satellite_id}"), channels, name)
-    return channel_for(channels, tuners or [Tuner("both")])
+        return find_transmitter(
+            find_satellite(connection, f"id:{satellite_id}"), transmitters, name
+        )
+    return transmitter_for(transmitters, tuners or [Tuner("both")])
 
 
-def find_channel(satellite: Satellite, channels: Sequence[Channel], text: str) -> Channel:
+def find_transmitter(
+    satellite: Satellite, transmitters: Sequence[StoredTransmitter], text: str
+) -> StoredTransmitter:
     """By id, exact name or part of a name, in that order."""
-    if not channels:
+    if not transmitters:
         raise TrackerError(f"{satellite.label} has no transmitter: see tracker transmitter --help")
     wanted = fold(text)
     for found in (
-        [one for one in channels if str(one.id) == wanted],
-        [one for one in channels if fold(one.transmitter.name) == wanted],
+        [one for one in transmitters if str(one.id) == wanted],
+        [one for one in transmitters if fold(one.published.name) == wanted],
         [
             one
-            for one in channels
-            if not wanted.isdecimal() and wanted in fold(one.transmitter.name)
+            for one in transmitters
+            if not wanted.isdecimal() and wanted in fold(one.published.name)
         ],
     ):
         if len(found) > 1:
-            lines = [f"{one.id}: {one.transmitter.name}" for one in found[:_CANDIDATES_SHOWN]]
+            lines = [f"{one.id}: {one.published.name}" for one in found[:_CANDIDATES_SHOWN]]
             lines += ["..."] * (len(found) > _CANDIDATES_SHOWN)
             raise TrackerError(
                 "\n  ".join([f"{text!r} could be any of these; use its id:", *lines])

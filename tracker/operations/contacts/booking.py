@@ -9,10 +9,10 @@ from functools import partial
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.operations.contacts.changes import Changes, store_changes
-from tracker.operations.contacts.one_pass import Target, contacts_on, find_target
-from tracker.operations.contacts.plan_inputs import Situation, read_situation
+from tracker.operations.contacts.one_pass import ChosenPass, contacts_on, find_chosen_pass
+from tracker.operations.contacts.plan_inputs import PlanInputs, read_plan_inputs
 from tracker.operations.contacts.reasons import describe
-from tracker.operations.contacts.retiming import follow_elements
+from tracker.operations.contacts.retiming import retime_contacts
 from tracker.planning.obstacles import Obstacles
 from tracker.planning.problem import whole_ms
 from tracker.store.contacts import Contact
@@ -54,26 +54,26 @@ def _change(
     station_name: str | None,
     at: datetime,
     cause: str,
-    decide: Callable[[Situation, Target, list[Contact], datetime], Changes],
+    decide: Callable[[PlanInputs, ChosenPass, list[Contact], datetime], Changes],
 ) -> Contact:
     """The contact as it is afterwards, or as it was if it is gone."""
-    follow_elements(app)
-    target = find_target(app, name, station_name, at)
-    whole = target.whole
+    retime_contacts(app)
+    chosen = find_chosen_pass(app, name, station_name, at)
+    whole = chosen.whole
     with app.db.write() as connection:
         ids = [find_satellite(connection, f"id:{whole.satellite_id}").id]
         stations = find_stations(connection, [whole.station])
-        situation = read_situation(app, connection, ids, stations, whole.start, whole.end)
-        own = contacts_on(whole, situation.contacts)
-        changes = decide(situation, target, own, whole_ms(app.clock.now()))
+        inputs = read_plan_inputs(app, connection, ids, stations, whole.start, whole.end)
+        own = contacts_on(whole, inputs.contacts)
+        changes = decide(inputs, chosen, own, whole_ms(app.clock.now()))
         stored = store_changes(app, connection, changes, cause)
     return [*stored.added, *stored.changed, *own][0]
 
 
 def _book(
-    remarks: list[str], situation: Situation, target: Target, own: list[Contact], now: datetime
+    remarks: list[str], inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], now: datetime
 ) -> Changes:
-    whole = replace(target.whole, state="booked")
+    whole = replace(chosen.whole, state="booked")
     if own and own[0].state == "booked":
         return Changes()
     if whole.start < now < whole.end:
@@ -83,9 +83,9 @@ def _book(
     if old:
         start = min(old.start, whole.start) if old.state == "planned" else whole.start
         whole = replace(whole, start=start, id=old.id, uid=old.uid, revision=old.revision)
-    others = {c.slot: c for c in situation.contacts if c.state != "cancelled" and c not in own}
-    problem = replace(situation.problem(), cancelled=())
-    offer = target.offer._replace(start_ms=whole.slot.start_ms)
+    others = {c.slot: c for c in inputs.contacts if c.state != "cancelled" and c not in own}
+    problem = replace(inputs.problem(), cancelled=())
+    offer = chosen.offer._replace(start_ms=whole.slot.start_ms)
     displaced = {one.id: one for one in own if one is not old and one.start > now}
     remarks += ["booked all the same: this pass is already over"] * (whole.end <= now)
     for obstacle in Obstacles(problem, others).facing(offer):
@@ -102,9 +102,9 @@ def _book(
     return Changes([] if old else [whole], [whole] if old else [], list(displaced.values()))
 
 
-def _cancel(situation: Situation, target: Target, own: list[Contact], now: datetime) -> Changes:
+def _cancel(inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], now: datetime) -> Changes:
     if not own:
-        return Changes(added=[replace(target.whole, state="cancelled")])
+        return Changes(added=[replace(chosen.whole, state="cancelled")])
     return Changes(
         changed=[
             replace(one, state="cancelled", end=now if one.start < now < one.end else one.end)
@@ -114,7 +114,7 @@ def _cancel(situation: Situation, target: Target, own: list[Contact], now: datet
     )
 
 
-def _release(situation: Situation, target: Target, own: list[Contact], now: datetime) -> Changes:
+def _release(inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], now: datetime) -> Changes:
     changes = Changes(
         changed=[replace(one, state="planned") for one in own if one.state == "booked"],
         removed=[one for one in own if one.state == "cancelled" and one.start > now],

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.operations.contacts.plan_inputs import opportunities, read_situation, whole_passes
+from tracker.operations.contacts.plan_inputs import opportunities, read_plan_inputs, whole_passes
 from tracker.operations.prediction.next_pass import DAYS_SOUGHT, NoPassError, next_pass
 from tracker.planning.problem import Opportunity
 from tracker.store.contacts import Contact, get_contact, list_contacts
@@ -20,12 +20,12 @@ from tracker.text import format_time
 _ROUNDING = timedelta(milliseconds=1)
 
 
-class Target(NamedTuple):
+class ChosenPass(NamedTuple):
     whole: Contact
     offer: Opportunity
 
 
-def find_target(app: App, name: str, station_name: str | None, at: datetime) -> Target:
+def find_chosen_pass(app: App, name: str, station_name: str | None, at: datetime) -> ChosenPass:
     """The pass in progress, or the next. One that never sets is taken for a day."""
     with app.db.read() as connection:
         ids = [_satellite_id(connection, name)]
@@ -35,7 +35,7 @@ def find_target(app: App, name: str, station_name: str | None, at: datetime) -> 
         stored = list_contacts(connection, at, at + timedelta(DAYS_SOUGHT), [stations[0].name])
     # A booking outlives its pass if the elements change, and must stay within reach.
     booked = [
-        Target(one, Opportunity(*one.slot, one.max_elevation_deg))
+        ChosenPass(one, Opportunity(*one.slot, one.max_elevation_deg))
         for one in stored
         if one.state == "booked" and one.satellite_id in ids and at + _ROUNDING < one.end
     ]
@@ -46,11 +46,11 @@ def find_target(app: App, name: str, station_name: str | None, at: datetime) -> 
             raise
         return booked[0]
     with app.db.read() as connection:
-        situation = read_situation(app, connection, ids, stations, at, until)
-    (whole,) = whole_passes(situation, passes)
+        inputs = read_plan_inputs(app, connection, ids, stations, at, until)
+    (whole,) = whole_passes(inputs, passes)
     if booked and booked[0].whole.end <= whole.start:
         return booked[0]
-    return Target(whole, *opportunities(situation, passes, [whole.slot]))
+    return ChosenPass(whole, *opportunities(inputs, passes, [whole.slot]))
 
 
 def _satellite_id(connection: Connection, name: str) -> int:

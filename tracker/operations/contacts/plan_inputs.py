@@ -33,7 +33,7 @@ _DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class Situation:
+class PlanInputs:
     """`contacts` are everyone's, cancelled ones too, from well before the window to a day after."""
 
     start: datetime
@@ -59,14 +59,14 @@ class Situation:
         )
 
 
-def read_situation(
+def read_plan_inputs(
     app: App,
     connection: Connection,
     satellite_ids: Collection[int],
     stations: Sequence[Station],
     start: datetime,
     end: datetime,
-) -> Situation:
+) -> PlanInputs:
     limits, wrong_band = planning_limits(app, connection), defaultdict(set)
     for key, name in limits.ruled_out:
         wrong_band[key].add(name)
@@ -89,7 +89,7 @@ def read_situation(
 
     since = start - _DAY - timedelta(seconds=longest_gap_s)
     contacts = list_contacts(connection, since, end + _DAY, cancelled=True)
-    return Situation(start, end, satellites, {s.name: rules_of(s) for s in stations}, contacts)
+    return PlanInputs(start, end, satellites, {s.name: rules_of(s) for s in stations}, contacts)
 
 
 def contacts_of(passes: Passes, start: datetime, end: datetime) -> list[Contact]:
@@ -124,10 +124,10 @@ def is_same_pass(one: Contact, other: Contact) -> bool:
     return all(not a or not b or abs(to_ms(a) - to_ms(b)) <= SAME_TIME_MS for a, b in pairs)
 
 
-def whole_passes(situation: Situation, passes: Passes) -> list[Contact]:
+def whole_passes(inputs: PlanInputs, passes: Passes) -> list[Contact]:
     """As contacts, with the very times of stored contacts on the same passes."""
-    found = contacts_of(passes, situation.start, situation.end)
-    if not (stored := situation.contacts):
+    found = contacts_of(passes, inputs.start, inputs.end)
+    if not (stored := inputs.contacts):
         return found
     pairs = successors([one.pass_slot for one in stored], [one.slot for one in found])
     for old, place in ((stored[key], place) for key, place in pairs.items()):
@@ -137,12 +137,12 @@ def whole_passes(situation: Situation, passes: Passes) -> list[Contact]:
     return found
 
 
-def opportunities(situation: Situation, passes: Passes, slots: Sequence[Slot]) -> list[Opportunity]:
+def opportunities(inputs: PlanInputs, passes: Passes, slots: Sequence[Slot]) -> list[Opportunity]:
     """`slots` are the parts of the passes that are on offer."""
-    needs_sun = np.array([situation.satellites[s.satellite].sunlit_only for s in slots], bool)
+    needs_sun = np.array([inputs.satellites[s.satellite].sunlit_only for s in slots], bool)
     sunlit = ~needs_sun
     if needs_sun.any():
-        window_s = situation.start.timestamp(), situation.end.timestamp()
+        window_s = inputs.start.timestamp(), inputs.end.timestamp()
         sunlit[needs_sun] = sunlit_passes(passes[needs_sun], *window_s)
     columns = zip(slots, passes.max_elevation_deg.tolist(), sunlit.tolist(), strict=True)
     return [Opportunity(*slot, peak_deg, lit) for slot, peak_deg, lit in columns]

@@ -18,13 +18,13 @@ from tracker.operations.contacts.changes import (
     until_not_overtaken,
 )
 from tracker.operations.contacts.plan_inputs import (
-    Situation,
+    PlanInputs,
     opportunities,
-    read_situation,
+    read_plan_inputs,
     whole_passes,
 )
 from tracker.operations.contacts.reports import satellite_rows, shortfall_rows, station_rows
-from tracker.operations.contacts.retiming import follow_elements, moves_due
+from tracker.operations.contacts.retiming import moves_due, retime_contacts
 from tracker.operations.prediction.search import predict_passes
 from tracker.operations.selection import Selection, stored_timeline
 from tracker.planning.matching import successors
@@ -66,7 +66,7 @@ class PlanRequest:
 class Proposal:
     """`changes` turn the situation's contacts into the plan."""
 
-    situation: Situation
+    inputs: PlanInputs
     satellites: Sequence[Satellite]
     plan: Plan
     changes: Changes
@@ -74,31 +74,31 @@ class Proposal:
     @property
     def contacts(self) -> list[Contact]:
         """Those that the plan is about."""
-        situation = self.situation
+        inputs = self.inputs
         return [
             one
-            for one in self.changes.applied_to(situation.contacts)
+            for one in self.changes.applied_to(inputs.contacts)
             if one.state != "cancelled"
-            and one.start < situation.end
-            and one.end > situation.start
-            and one.satellite_id in situation.satellites
-            and one.station in situation.stations
+            and one.start < inputs.end
+            and one.end > inputs.start
+            and one.satellite_id in inputs.satellites
+            and one.station in inputs.stations
         ]
 
     def as_row(self) -> dict[str, Any]:
         """The plan as the command line prints it."""
-        situation, contacts = self.situation, self.contacts
+        inputs, contacts = self.inputs, self.contacts
         return {
             "status": "optimal" if self.plan.optimal else "feasible",
             "objective": round(self.plan.objective, 3),
             "bound": round(self.plan.bound, 3),
-            "start": format_time(situation.start),
-            "end": format_time(situation.end),
+            "start": format_time(inputs.start),
+            "end": format_time(inputs.end),
             "changes": self.changes.counts(),
             "contacts": [one.as_row() for one in contacts],
-            "shortfalls": shortfall_rows(situation, self.satellites, self.plan.shortfalls),
-            "satellites": satellite_rows(situation, self.satellites, contacts),
-            "stations": station_rows(situation, contacts),
+            "shortfalls": shortfall_rows(inputs, self.satellites, self.plan.shortfalls),
+            "satellites": satellite_rows(inputs, self.satellites, contacts),
+            "stations": station_rows(inputs, contacts),
         }
 
 
@@ -109,16 +109,16 @@ def propose_plan(app: App, request: PlanRequest) -> Proposal:
 
 def commit_plan(app: App, request: PlanRequest) -> Proposal:
     def attempt() -> Proposal:
-        follow_elements(app)
+        retime_contacts(app)
         proposal = _propose(app, request, Changes())
         if not (changes := proposal.changes):
             return proposal
-        short = shortfall_rows(proposal.situation, proposal.satellites, proposal.plan.shortfalls)
+        short = shortfall_rows(proposal.inputs, proposal.satellites, proposal.plan.shortfalls)
         with app.db.write() as connection:
-            before = {one.id: one for one in proposal.situation.contacts}
+            before = {one.id: one for one in proposal.inputs.contacts}
             touched = [before[one.id] for one in (*changes.changed, *changes.removed)]
             now = app.clock.now()
-            if _read(app, connection, request)[2] != proposal.situation or any(
+            if _read(app, connection, request)[2] != proposal.inputs or any(
                 one.start <= now for one in touched
             ):
                 raise OvertakenError
@@ -130,7 +130,7 @@ def commit_plan(app: App, request: PlanRequest) -> Proposal:
 
 def _read(
     app: App, connection: Connection, request: PlanRequest
-) -> tuple[list[Satellite], list[Station], Situation]:
+) -> tuple[list[Satellite], list[Station], PlanInputs]:
     chosen = (
         tracked_satellites(connection) if request.rolling else request.selection.resolve(connection)
     )
@@ -147,27 +147,27 @@ def _read(
     return (
         chosen,
         stations,
-        read_situation(app, connection, ids, stations, request.start, request.end),
+        read_plan_inputs(app, connection, ids, stations, request.start, request.end),
     )
 
 
 def _propose(app: App, request: PlanRequest, moves: Changes) -> Proposal:
     settings = app.settings.core.plan
     with app.db.read() as connection:
-        satellites, stations, situation = _read(app, connection, request)
+        satellites, stations, inputs = _read(app, connection, request)
         timeline = stored_timeline(app, connection, satellites, request.start, request.end)
-    situation = replace(situation, contacts=moves.applied_to(situation.contacts))
-    loose = _loose_contacts(app, request, situation)
-    problem, wholes = situation.problem(loose=loose), []
+    inputs = replace(inputs, contacts=moves.applied_to(inputs.contacts))
+    loose = _loose_contacts(app, request, inputs)
+    problem, wholes = inputs.problem(loose=loose), []
     if len(timeline):
         passes = predict_passes(app, timeline, stations, request.start, request.end)
-        wholes = whole_passes(situation, passes)
+        wholes = whole_passes(inputs, passes)
         offered = _offered(problem, [one.slot for one in wholes], request.rolling)
         if request.start < app.clock.started < request.end:
             # What is over cannot be worked, and must not use up the day's contacts.
             now_ms = to_ms(app.clock.started)
             offered = [s._replace(end_ms=s.start_ms) if s.end_ms <= now_ms else s for s in offered]
-        problem = replace(problem, passes=opportunities(situation, passes, offered))
+        problem = replace(problem, passes=opportunities(inputs, passes, offered))
     if settings.partial if request.partial is None else request.partial:
         problem = replace(problem, min_length_s=request.min_length_s or settings.min_length_s)
     problem = replace(problem, min_gain=settings.min_gain if request.rolling else _TIE_BREAK)
@@ -176,22 +176,22 @@ def _propose(app: App, request: PlanRequest, moves: Changes) -> Proposal:
     deadline_s = time.monotonic() + limit_s
     plan = best_plan(problem, lambda: deadline_s - time.monotonic())
     wanted = [wholes[source].during(slot) for slot, source in plan.contacts.items()]
-    return Proposal(situation, satellites, plan, _changes(loose, wanted))
+    return Proposal(inputs, satellites, plan, _changes(loose, wanted))
 
 
-def _loose_contacts(app: App, request: PlanRequest, situation: Situation) -> list[Contact]:
+def _loose_contacts(app: App, request: PlanRequest, inputs: PlanInputs) -> list[Contact]:
     """Those that the plan may change. One that names no satellite also clears untracked ones."""
     settings = app.settings.core.plan
     soon = app.clock.now() + timedelta(seconds=max(settings.imminent_s, settings.upcoming_lead_s))
     return [
         one
-        for one in situation.contacts
+        for one in inputs.contacts
         if one.state == "planned"
         and one.start > soon
         and one.slot.start_ms >= to_ms(request.start)
         and one.slot.end_ms <= to_ms(request.end)
-        and one.station in situation.stations
-        and (not request.selection or one.satellite_id in situation.satellites)
+        and one.station in inputs.stations
+        and (not request.selection or one.satellite_id in inputs.satellites)
     ]
 
 

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from tracker.app import App
-from tracker.operations.contacts.one_pass import contacts_on, find_target
+from tracker.operations.contacts.one_pass import contacts_on, find_chosen_pass
 from tracker.operations.contacts.plan_inputs import (
-    Situation,
+    PlanInputs,
     opportunities,
-    read_situation,
+    read_plan_inputs,
     whole_passes,
 )
 from tracker.operations.contacts.planning import PlanLimitError, PlanRequest, propose_plan
@@ -31,15 +31,15 @@ _DAY = timedelta(days=1)
 
 def explain_pass(app: App, name: str, station_name: str | None, at: datetime) -> Row:
     """By the stored contacts. If no plan is stored for that time, by the one that would be made."""
-    whole, offer = find_target(app, name, station_name, at)
+    whole, offer = find_chosen_pass(app, name, station_name, at)
     now = app.clock.started
     with app.db.read() as connection:
         stations = find_stations(connection, [whole.station])
         ids, window = [whole.satellite_id], (whole.start, whole.end)
-        situation = read_situation(app, connection, ids, stations, *window)
+        inputs = read_plan_inputs(app, connection, ids, stations, *window)
         tracked = {one.id for one in tracked_satellites(connection)}
-    contacts = moves_due(app, now)[1].applied_to(situation.contacts)
-    row = _Judge(replace(situation, contacts=contacts), tracked).verdict(whole, offer)
+    contacts = moves_due(app, now)[1].applied_to(inputs.contacts)
+    row = Explainer(replace(inputs, contacts=contacts), tracked).verdict(whole, offer)
     if [reason["cause"] for reason in row["reasons"]] != ["not_planned"] or any(
         one.state == "planned" and one.end > whole.start for one in contacts
     ):
@@ -49,8 +49,8 @@ def explain_pass(app: App, name: str, station_name: str | None, at: datetime) ->
         trial = propose_plan(app, PlanRequest(start, start + _DAY))
     except PlanLimitError:
         return row | {"basis": "stored"}
-    situation = replace(situation, contacts=trial.changes.applied_to(trial.situation.contacts))
-    return _Judge(situation, tracked).verdict(whole, offer) | {"basis": "trial"}
+    inputs = replace(inputs, contacts=trial.changes.applied_to(trial.inputs.contacts))
+    return Explainer(inputs, tracked).verdict(whole, offer) | {"basis": "trial"}
 
 
 def explain_passes(
@@ -59,21 +59,21 @@ def explain_passes(
     """Every pass in a window, by the stored contacts."""
     with app.db.read() as connection:
         chosen, stations = selection.resolve(connection), find_stations(connection, station_names)
-        situation = read_situation(app, connection, [s.id for s in chosen], stations, start, end)
+        inputs = read_plan_inputs(app, connection, [s.id for s in chosen], stations, start, end)
         timeline = stored_timeline(app, connection, chosen, start, end)
-        judge = _Judge(situation, {one.id for one in tracked_satellites(connection)})
+        explainer = Explainer(inputs, {one.id for one in tracked_satellites(connection)})
     if not len(timeline):
         return []
     passes = predict_passes(app, timeline, stations, start, end)
-    wholes = whole_passes(situation, passes)
-    offers = opportunities(situation, passes, [one.slot for one in wholes])
-    return list(map(judge.verdict, wholes, offers))
+    wholes = whole_passes(inputs, passes)
+    offers = opportunities(inputs, passes, [one.slot for one in wholes])
+    return list(map(explainer.verdict, wholes, offers))
 
 
-class _Judge:
-    def __init__(self, situation: Situation, tracked: set[int]) -> None:
-        self._problem, self._tracked = situation.problem(), tracked
-        self._taken = {one.slot: one for one in situation.contacts if one.state != "cancelled"}
+class Explainer:
+    def __init__(self, inputs: PlanInputs, tracked: set[int]) -> None:
+        self._problem, self._tracked = inputs.problem(), tracked
+        self._taken = {one.slot: one for one in inputs.contacts if one.state != "cancelled"}
         self._obstacles = Obstacles(self._problem, self._taken)
         self._counts = daily_counts(self._taken)
         self._own: dict[tuple[int, str], list[Contact]] = {}

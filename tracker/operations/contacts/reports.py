@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from tracker.app import App
-from tracker.operations.contacts.plan_inputs import Situation, read_situation
+from tracker.operations.contacts.plan_inputs import PlanInputs, read_plan_inputs
 from tracker.operations.selection import Selection
 from tracker.planning.obstacles import free_stretches
 from tracker.planning.problem import from_ms, to_ms
@@ -59,10 +59,10 @@ def summarise_contacts(
         stations = (
             find_stations(connection, station_names) if station_names else list_stations(connection)
         )
-        situation = read_situation(app, connection, [s.id for s in chosen], stations, start, end)
+        inputs = read_plan_inputs(app, connection, [s.id for s in chosen], stations, start, end)
     return {
-        "satellites": satellite_rows(situation, chosen, contacts),
-        "stations": station_rows(situation, contacts),
+        "satellites": satellite_rows(inputs, chosen, contacts),
+        "stations": station_rows(inputs, contacts),
     }
 
 
@@ -70,21 +70,21 @@ def _named(satellite: Satellite) -> Row:
     return {"satellite_id": satellite.id, "norad_id": satellite.norad_id, "name": satellite.name}
 
 
-def _seconds_inside(situation: Situation, contacts: Sequence[Contact]) -> float:
-    spans = (min(c.end, situation.end) - max(c.start, situation.start) for c in contacts)
+def _seconds_inside(inputs: PlanInputs, contacts: Sequence[Contact]) -> float:
+    spans = (min(c.end, inputs.end) - max(c.start, inputs.start) for c in contacts)
     return sum(span.total_seconds() for span in spans)
 
 
 def satellite_rows(
-    situation: Situation, satellites: Sequence[Satellite], contacts: Sequence[Contact]
+    inputs: PlanInputs, satellites: Sequence[Satellite], contacts: Sequence[Contact]
 ) -> list[Row]:
     """The window's ends count as the ends of gaps."""
-    own, window_ms = defaultdict(list), (to_ms(situation.start), to_ms(situation.end))
+    own, window_ms = defaultdict(list), (to_ms(inputs.start), to_ms(inputs.end))
     for one in contacts:
         own[one.satellite_id].append(one)
     rows = []
     for satellite in satellites:
-        mine, rate_bit_s = own[satellite.id], situation.satellites[satellite.id].data_rate_bit_s
+        mine, rate_bit_s = own[satellite.id], inputs.satellites[satellite.id].data_rate_bit_s
         gaps = free_stretches(*window_ms, sorted(one.slot[:2] for one in mine))
         gaps_s = [(end_ms - start_ms) / 1000 for start_ms, end_ms in gaps]
         # Two stations that hear one broadcast get the same data.
@@ -93,7 +93,7 @@ def satellite_rows(
             _named(satellite)
             | {
                 "contacts": len(mine),
-                "contact_minutes": round(_seconds_inside(situation, mine) / 60, 2),
+                "contact_minutes": round(_seconds_inside(inputs, mine) / 60, 2),
                 "longest_gap_s": max(gaps_s, default=0.0),
                 "data_mb": rate_bit_s and round(heard_s * rate_bit_s / 8e6, 3),
             }
@@ -101,11 +101,11 @@ def satellite_rows(
     return rows
 
 
-def station_rows(situation: Situation, contacts: Sequence[Contact]) -> list[Row]:
-    own, window_s = defaultdict(list), (situation.end - situation.start).total_seconds()
+def station_rows(inputs: PlanInputs, contacts: Sequence[Contact]) -> list[Row]:
+    own, window_s = defaultdict(list), (inputs.end - inputs.start).total_seconds()
     for one in contacts:
         own[one.station].append(one)
-    busy_s = {name: _seconds_inside(situation, own[name]) for name in situation.stations}
+    busy_s = {name: _seconds_inside(inputs, own[name]) for name in inputs.stations}
     return [
         {
             "station": name,
@@ -118,7 +118,7 @@ def station_rows(situation: Situation, contacts: Sequence[Contact]) -> list[Row]
 
 
 def shortfall_rows(
-    situation: Situation, satellites: Sequence[Satellite], shortfalls: Sequence[Shortfall]
+    inputs: PlanInputs, satellites: Sequence[Satellite], shortfalls: Sequence[Shortfall]
 ) -> list[Row]:
     """The amounts are contacts for min_contacts_per_day, and seconds for max_gap_s."""
     by_id = {satellite.id: satellite for satellite in satellites}
@@ -131,7 +131,7 @@ def shortfall_rows(
             | {"rule": "max_gap_s" if is_gap else one.rule}
             | {"start": format_time(start), "end": format_time(end)}
             | {name: amount / 1000 if is_gap else amount for name, amount in amounts.items()}
-            | {"inside_window": situation.start <= start and end <= situation.end}
+            | {"inside_window": inputs.start <= start and end <= inputs.end}
         )
 
     return [row(one) for one in shortfalls]

@@ -15,7 +15,7 @@ from tracker.operations.contacts.changes import (
     store_changes,
     until_not_overtaken,
 )
-from tracker.operations.contacts.plan_inputs import contacts_of, is_same_pass, read_situation
+from tracker.operations.contacts.plan_inputs import contacts_of, is_same_pass, read_plan_inputs
 from tracker.operations.prediction.timing_errors import add_timing_errors
 from tracker.operations.selection import stored_timeline
 from tracker.planning.matching import FURTHEST_MOVE_MS, moved_with, successors, untangled
@@ -34,7 +34,7 @@ _LONGEST_PAUSE = timedelta(days=1)
 _WEEK = timedelta(days=7)
 
 
-def follow_elements(app: App) -> Changes:
+def retime_contacts(app: App) -> Changes:
     """Stores the moves that are due. It writes nothing if there are none."""
 
     def attempt() -> Changes:
@@ -59,7 +59,7 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
         ids, names = {one.satellite_id for one in contacts}, {one.station for one in contacts}
         stations = [one for one in list_stations(connection) if one.name in names]
         satellites = [one for one in list_satellites(connection) if one.id in ids]
-        problem = read_situation(app, connection, ids, stations, *_reach(coming)).problem()
+        problem = read_plan_inputs(app, connection, ids, stations, *_reach(coming)).problem()
     passes: dict[int | None, Contact] = {}
     predicted: set[int | None] = set()
     # A week at a time, so that one far booking does not stretch the search for all the others.

@@ -17,13 +17,13 @@ from tracker.operations.catalogue.transmitters import store_document
 from tracker.operations.elements.ingest import read_orbits, store_readings
 from tracker.operations.elements.sources import (
     LISTING,
-    Books,
-    Entry,
+    ConfiguredSource,
+    SourceStatus,
     configured_sources,
     real_now,
 )
 from tracker.sources.feeds import NotUpdatedError, Provider, Query
-from tracker.sources.rate_limit import LONG_AGO, Attempt, Turns, failed, succeeded
+from tracker.sources.rate_limit import LONG_AGO, Attempt, RateLimit, failed, succeeded
 from tracker.store.engine.database import DatabaseError
 from tracker.store.events import record_event
 from tracker.store.sources import QueryState, forget_queries, query_states, set_query_state
@@ -41,137 +41,144 @@ def fetch_due(
     `by_hand` repeats at once what never reached its provider. `early` ignores the intervals in the
     settings. Neither bends a provider's rules.
     """
-    entries = configured_sources(app)
-    known = [entry.feed.name for entry in entries]
+    sources = configured_sources(app)
+    known = [source.feed.name for source in sources]
     if unknown := [name for name in names if name not in known]:
         raise TrackerError(f"no source is named {unknown[0]!r} (sources: {', '.join(known)})")
-    entries = [entry for entry in entries if not names or entry.feed.name in names]
-    with closing(Books(app)) as books:
-        round_ = _Round(app, books, by_hand, early)
-        round_.run(entries)
-        return [round_.row(entry) for entry in entries]
+    sources = [source for source in sources if not names or source.feed.name in names]
+    with closing(SourceStatus(app)) as status:
+        round_ = _Round(app, status, by_hand, early)
+        round_.run(sources)
+        return [round_.row(source) for source in sources]
 
 
 class _Round:
-    def __init__(self, app: App, books: Books, by_hand: bool, early: bool) -> None:
-        self._app, self._books, self._by_hand, self._early = app, books, by_hand, early
+    def __init__(self, app: App, status: SourceStatus, by_hand: bool, early: bool) -> None:
+        self._app, self._status, self._by_hand, self._early = app, status, by_hand, early
         self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self._told: set[tuple[str, str]] = set()
 
-    def run(self, entries: Sequence[Entry]) -> None:
-        listed = [(entry, self._list(entry)) for entry in entries]
+    def run(self, sources: Sequence[ConfiguredSource]) -> None:
+        listed = [(source, self._list(source)) for source in sources]
         due = []
-        for entry, queries in listed:
-            if provider := entry.feed.provider:
-                turns = self._books.turns(provider)
+        for source, queries in listed:
+            if provider := source.feed.provider:
+                rate_limit = self._status.rate_limit(provider)
                 due += [
-                    (last.tried_at if (last := turns.last(key)) else LONG_AGO, entry, key, query)
+                    (
+                        last.tried_at if (last := rate_limit.last(key)) else LONG_AGO,
+                        source,
+                        key,
+                        query,
+                    )
                     for key, query in queries.items()
-                    if self._is_due(entry, turns, key)
+                    if self._is_due(source, rate_limit, key)
                 ]
             else:
-                self._read_changed(entry, queries)
+                self._read_changed(source, queries)
         # Longest wait first, so that no query starves where a provider takes one at a time.
-        for _, entry, key, query in sorted(due, key=lambda item: item[0]):
-            assert entry.feed.provider
-            self._download(entry, entry.feed.provider, key, query)
-        for entry, queries in listed:
-            if entry.feed.provider:
-                self._catch_up(entry, queries)
+        for _, source, key, query in sorted(due, key=lambda item: item[0]):
+            assert source.feed.provider
+            self._download(source, source.feed.provider, key, query)
+        for source, queries in listed:
+            if source.feed.provider:
+                self._catch_up(source, queries)
 
-    def row(self, entry: Entry) -> dict[str, Any]:
-        counts, row = self._counts[entry.feed.name], self._books.row(entry)
-        idle = "not due" if entry.feed.provider else "unchanged"
+    def row(self, source: ConfiguredSource) -> dict[str, Any]:
+        counts, row = self._counts[source.feed.name], self._status.row(source)
+        idle = "not due" if source.feed.provider else "unchanged"
         result = next((result for result in _RESULTS if counts[result]), idle)
         tally = {"added": counts["added"], "rejected": counts["rejected"]}
         return {"name": row["name"], "kind": row["kind"], "result": result} | tally | row
 
-    def _list(self, entry: Entry) -> dict[str, Query]:
-        states = self._books.states(entry)
+    def _list(self, source: ConfiguredSource) -> dict[str, Query]:
+        states = self._status.states(source)
         try:
-            queries = entry.queries()
+            queries = source.queries()
         except Exception as error:
-            message = entry.explain(error)
-            self._counts[entry.feed.name]["failed"] += 1
+            message = source.explain(error)
+            self._counts[source.feed.name]["failed"] += 1
             if message != states.get(LISTING, QueryState()).error:
-                self._fail(entry, message, LISTING)
+                self._fail(source, message, LISTING)
             return {}
         # The newest stays, as it holds the time of the last success.
         newest = max(states, key=lambda key: states[key].succeeded_at or LONG_AGO, default=LISTING)
         if gone := states.keys() - queries.keys() - ({newest} - {LISTING}):
             with self._app.db.write(quiet=True) as connection:
-                forget_queries(connection, entry.feed.name, gone)
+                forget_queries(connection, source.feed.name, gone)
         return queries
 
-    def _is_due(self, entry: Entry, turns: Turns, key: str) -> bool:
-        interval = timedelta(0) if self._early else entry.feed.interval
-        return turns.next_try(key, interval, self._by_hand) <= real_now()
+    def _is_due(self, source: ConfiguredSource, rate_limit: RateLimit, key: str) -> bool:
+        interval = timedelta(0) if self._early else source.feed.interval
+        return rate_limit.next_try(key, interval, self._by_hand) <= real_now()
 
-    def _read_changed(self, entry: Entry, queries: dict[str, Query]) -> None:
-        states = self._books.states(entry)
+    def _read_changed(self, source: ConfiguredSource, queries: dict[str, Query]) -> None:
+        states = self._status.states(source)
         for key, query in queries.items():
             if key not in states or states[key].version != query.version:
                 try:
-                    self._store(entry, key, query.fetch({}).document, query.version, real_now())
+                    self._store(source, key, query.fetch({}).document, query.version, real_now())
                 except NotUpdatedError:
                     continue
                 except DatabaseError:
                     raise
                 except Exception as error:
-                    self._fail(entry, entry.explain(error), key, query.version)
+                    self._fail(source, source.explain(error), key, query.version)
 
-    def _download(self, entry: Entry, provider: Provider, key: str, query: Query) -> None:
-        ledger, before = self._books.ledger, None
+    def _download(
+        self, source: ConfiguredSource, provider: Provider, key: str, query: Query
+    ) -> None:
+        fetch_log, before = self._status.fetch_log, None
 
         def decide(attempts: list[Attempt]) -> Attempt | None:
             nonlocal before
-            turns = Turns(provider, attempts, real_now())
-            before = turns.last(key)
-            return turns.start(key) if self._is_due(entry, turns, key) else None
+            rate_limit = RateLimit(provider, attempts, real_now())
+            before = rate_limit.last(key)
+            return rate_limit.start(key) if self._is_due(source, rate_limit, key) else None
 
-        if not (attempt := ledger.claim(provider.name, decide)):
+        if not (attempt := fetch_log.claim(provider.name, decide)):
             return
-        receipt, reply = ledger.receipts().get(key), None
+        cached, reply = fetch_log.cached_replies().get(key), None
         try:
-            reply = query.fetch(receipt.memo if receipt else {})
+            reply = query.fetch(cached.memo if cached else {})
             attempt = replace(attempt, size_bytes=len(reply.document.text))
-            ledger.settle(succeeded(attempt, provider), reply)
-            self._store(entry, key, reply.document, attempt.tried_at.isoformat(), attempt.tried_at)
+            fetch_log.settle(succeeded(attempt, provider), reply)
+            self._store(source, key, reply.document, attempt.tried_at.isoformat(), attempt.tried_at)
         except DatabaseError:
             raise
         except Exception as error:
-            attempt = failed(attempt, provider, error, message := entry.explain(error))
+            attempt = failed(attempt, provider, error, message := source.explain(error))
             if reply:
-                ledger.discard(key)
-            ledger.settle(attempt)
+                fetch_log.discard(key)
+            fetch_log.settle(attempt)
             if attempt.outcome == "unchanged":
-                self._confirm(entry, key, attempt.tried_at)
+                self._confirm(source, key, attempt.tried_at)
             elif attempt.outcome == "unsent" and before and before.message == message:
-                self._counts[entry.feed.name]["failed"] += 1  # An outage is told of once.
+                self._counts[source.feed.name]["failed"] += 1  # An outage is told of once.
             else:
-                self._fail(entry, message)
+                self._fail(source, message)
 
-    def _catch_up(self, entry: Entry, queries: dict[str, Query]) -> None:
+    def _catch_up(self, source: ConfiguredSource, queries: dict[str, Query]) -> None:
         """Stores kept replies that it lacks: after a crash or a restore, or as a query's twin."""
-        ledger = self._books.ledger
-        states, receipts = self._books.states(entry), ledger.receipts()
-        for key in (key for key in queries if key in receipts):
-            time, state = receipts[key].received_at, states.get(key, QueryState())
-            if time.isoformat() > state.version and (document := ledger.document(key)):
+        fetch_log = self._status.fetch_log
+        states, cached_replies = self._status.states(source), fetch_log.cached_replies()
+        for key in (key for key in queries if key in cached_replies):
+            time, state = cached_replies[key].received_at, states.get(key, QueryState())
+            if time.isoformat() > state.version and (document := fetch_log.document(key)):
                 try:
-                    self._store(entry, key, document, time.isoformat(), time)
+                    self._store(source, key, document, time.isoformat(), time)
                 except DatabaseError:
                     raise
                 except Exception as error:
-                    ledger.discard(key)
-                    self._fail(entry, entry.explain(error), key, time.isoformat())
+                    fetch_log.discard(key)
+                    self._fail(source, source.explain(error), key, time.isoformat())
 
     def _store(
-        self, entry: Entry, key: str, document: Document, version: str, time: datetime
+        self, source: ConfiguredSource, key: str, document: Document, version: str, time: datetime
     ) -> None:
-        app, feed, rejected = self._app, entry.feed, 0
+        app, feed, rejected = self._app, source.feed, 0
         transmitters = feed.content == "transmitters"
-        readings = [] if transmitters else [(feed.name, read_orbits(app, document, entry.explain))]
+        readings = [] if transmitters else [(feed.name, read_orbits(app, document, source.explain))]
         with app.db.write() as connection:
             if transmitters:
                 counts = store_document(app, connection, document)
@@ -183,15 +190,19 @@ class _Round:
         log.info("source %s: %d new", feed.name, added)
         self._counts[feed.name].update(added=added, rejected=rejected, updated=added, unchanged=1)
 
-    def _confirm(self, entry: Entry, key: str, time: datetime) -> None:
-        self._counts[entry.feed.name]["unchanged"] += 1
+    def _confirm(self, source: ConfiguredSource, key: str, time: datetime) -> None:
+        self._counts[source.feed.name]["unchanged"] += 1
         with self._app.db.write(quiet=True) as connection:
-            if (state := _state(connection, entry, key)).succeeded_at:
-                set_query_state(connection, entry.feed.name, key, replace(state, succeeded_at=time))
+            if (state := _state(connection, source, key)).succeeded_at:
+                set_query_state(
+                    connection, source.feed.name, key, replace(state, succeeded_at=time)
+                )
 
-    def _fail(self, entry: Entry, message: str, key: str | None = None, version: str = "") -> None:
+    def _fail(
+        self, source: ConfiguredSource, message: str, key: str | None = None, version: str = ""
+    ) -> None:
         """With a `key`, the failure is kept as that query's state. The ledger keeps the others."""
-        name = entry.feed.name
+        name = source.feed.name
         self._counts[name]["failed"] += 1
         is_news = (name, message) not in self._told
         self._told.add((name, message))
@@ -199,12 +210,12 @@ class _Round:
             log.warning("source %s failed: %s", name, message)
         with self._app.db.write() as connection:
             if key is not None:
-                state = replace(_state(connection, entry, key), version=version, error=message)
+                state = replace(_state(connection, source, key), version=version, error=message)
                 set_query_state(connection, name, key, state)
             if is_news:
-                data = {"source": name, "kind": entry.kind, "error": message}
+                data = {"source": name, "kind": source.kind, "error": message}
                 record_event(connection, "source.failed", self._app.clock.now(), data)
 
 
-def _state(connection: Connection, entry: Entry, key: str) -> QueryState:
-    return query_states(connection, entry.feed.name).get(key, QueryState())
+def _state(connection: Connection, source: ConfiguredSource, key: str) -> QueryState:
+    return query_states(connection, source.feed.name).get(key, QueryState())

@@ -11,9 +11,9 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.settings import check_table
 from tracker.sources.feeds import Feed, Provider, Query, Source
-from tracker.sources.rate_limit import Turns
+from tracker.sources.rate_limit import RateLimit
 from tracker.sources.settings import SourceSettings, redact
-from tracker.store.fetch_log import Ledger
+from tracker.store.fetch_log import FetchLog
 from tracker.store.sources import QueryState, query_states
 from tracker.text import format_time, printable
 
@@ -21,7 +21,7 @@ LISTING = ""  # The key under which a failure to list a feed's queries is kept.
 
 
 @dataclass(frozen=True)
-class Entry:
+class ConfiguredSource:
     kind: str
     feed: Feed
 
@@ -39,11 +39,11 @@ class Entry:
         return printable(redact(message, self.feed.secrets))[:1000]
 
 
-def configured_sources(app: App) -> list[Entry]:
+def configured_sources(app: App) -> list[ConfiguredSource]:
     """Fails, naming the key, if any entry of [[sources]] is wrong."""
     tables, path = app.settings.core.sources, app.settings_path
     kinds: dict[str, Source] = app.registry.named("register_sources", Source) if tables else {}
-    entries: dict[str, Entry] = {}
+    sources: dict[str, ConfiguredSource] = {}
     for number, table in enumerate(tables, start=1):
         where, kind = f"sources[{number}]", table.get("kind")
         if not isinstance(kind, str) or kind not in kinds:
@@ -54,56 +54,56 @@ def configured_sources(app: App) -> list[Entry]:
         except Exception as error:
             raise TrackerError(f"{path}: {where}: {error}") from error
         name = printable(settings.name or feed.name)
-        if name in entries and settings.name:
+        if name in sources and settings.name:
             raise TrackerError(f"{path}: {where}.name: another source is named {name!r}")
-        name = f"{name}-{number}" if name in entries else name
+        name = f"{name}-{number}" if name in sources else name
         feed = replace(feed, name=name, group=settings.add_to_group or feed.group)
-        entries[name] = Entry(kind, feed)
-    return list(entries.values())
+        sources[name] = ConfiguredSource(kind, feed)
+    return list(sources.values())
 
 
-class Books:
+class SourceStatus:
     """What is on record about the sources. It goes by the system's clock, never the app's."""
 
     def __init__(self, app: App) -> None:
         self._app = app
 
     @cached_property
-    def ledger(self) -> Ledger:
-        return Ledger(self._app.db, self._app.home / "fetches.db")
+    def fetch_log(self) -> FetchLog:
+        return FetchLog(self._app.db, self._app.home / "fetches.db")
 
-    def turns(self, provider: Provider) -> Turns:
-        return Turns(provider, self.ledger.attempts(provider.name), real_now())
+    def rate_limit(self, provider: Provider) -> RateLimit:
+        return RateLimit(provider, self.fetch_log.attempts(provider.name), real_now())
 
-    def states(self, entry: Entry) -> dict[str, QueryState]:
+    def states(self, source: ConfiguredSource) -> dict[str, QueryState]:
         with self._app.db.read() as connection:
-            return query_states(connection, entry.feed.name)
+            return query_states(connection, source.feed.name)
 
-    def row(self, entry: Entry) -> dict[str, Any]:
-        feed, now, stored = entry.feed, real_now(), self.states(entry)
+    def row(self, source: ConfiguredSource) -> dict[str, Any]:
+        feed, now, stored = source.feed, real_now(), self.states(source)
         errors, notes, keys, next_try = [], [], [], None
         try:
-            keys = list(entry.queries())
+            keys = list(source.queries())
         except Exception as error:
-            errors.append(entry.explain(error))
+            errors.append(source.explain(error))
         states = [stored.get(key, QueryState()) for key in keys]
         if feed.provider and keys:
-            turns = self.turns(feed.provider)
-            next_try = max(now, min(turns.next_try(key, feed.interval) for key in keys))
+            rate_limit = self.rate_limit(feed.provider)
+            next_try = max(now, min(rate_limit.next_try(key, feed.interval) for key in keys))
             for key, state in zip(keys, states, strict=True):
-                last = turns.last(key)
+                last = rate_limit.last(key)
                 errors += filter(None, [(last and last.error(now)) or state.error])
                 if last and last.outcome == "unchanged":
                     notes.append(last.message)
-            if not errors and any(turns.last(key) is None for key in keys):
-                notes.insert(0, turns.pause())
+            if not errors and any(rate_limit.last(key) is None for key in keys):
+                notes.insert(0, rate_limit.pause())
         else:
             errors += [state.error for state in states if state.error]
         successes = [state.succeeded_at for state in stored.values() if state.succeeded_at]
         more = f" (and {len(errors) - 1:,} more)" if len(errors) > 1 else ""
         return {
             "name": feed.name,
-            "kind": entry.kind,
+            "kind": source.kind,
             "last_success": format_time(max(successes)) if successes else None,
             "next_try": next_try and format_time(next_try),
             "error": errors[0] + more if errors else None,
@@ -111,14 +111,14 @@ class Books:
         }
 
     def close(self) -> None:
-        if "ledger" in vars(self):
-            self.ledger.close()
+        if "fetch_log" in vars(self):
+            self.fetch_log.close()
 
 
 def source_rows(app: App) -> list[dict[str, Any]]:
     """A row for each source. A folder has no `next_try`: it is always watched."""
-    with closing(Books(app)) as books:
-        return [books.row(entry) for entry in configured_sources(app)]
+    with closing(SourceStatus(app)) as status:
+        return [status.row(source) for source in configured_sources(app)]
 
 
 def real_now() -> datetime:

@@ -8,7 +8,7 @@ from tracker.operations.contacts.booking import book_pass, cancel_pass, release_
 from tracker.operations.contacts.planning import PlanRequest, commit_plan, propose_plan
 from tracker.operations.contacts.reasons import explain_pass, explain_passes
 from tracker.operations.contacts.reports import outcome_rows, select_contacts
-from tracker.operations.contacts.retiming import follow_elements
+from tracker.operations.contacts.retiming import retime_contacts
 from tracker.operations.export.calendars import contacts_calendar
 from tracker.operations.front_end.base import Base
 from tracker.operations.front_end.options import (
@@ -109,7 +109,7 @@ class Schedule(Base):
             self._ids(selection)
         # With no daemon, nothing else would move them when new elements come.
         if (revision := self._app.db.revision()) != self._followed_revision:
-            follow_elements(self._app)
+            retime_contacts(self._app)
             self._followed_revision = revision
         until = end if scope.get("end") or scope.get("hours") is not None else None
         names = names_of(scope.get("station", ()))

@@ -7,13 +7,13 @@ from tracker.app import App
 from tracker.control.devices import Driver
 from tracker.control.radio import RadioControl
 from tracker.control.rotator import RotatorControl
-from tracker.control.station_controller import Crew
+from tracker.control.station_controller import StationController
 from tracker.errors import TrackerError
 from tracker.operations.equipment import Equipment
 from tracker.settings.hardware import DeviceSettings
 
 
-def crew_for(app: App, equipment: Equipment) -> Crew:
+def controller_for(app: App, equipment: Equipment) -> StationController:
     """Nothing is connected to until it is started."""
     drivers = app.registry.named("register_drivers", Driver)
 
@@ -27,7 +27,7 @@ def crew_for(app: App, equipment: Equipment) -> Crew:
         return partial(able[table.driver], table)
 
     rotator = equipment.rotator
-    return Crew(
+    return StationController(
         RotatorControl(rotator, connector(rotator, "rotator"), app.clock) if rotator else None,
         [RadioControl(radio, connector(radio, "radio"), app.clock) for radio in equipment.radios],
     )

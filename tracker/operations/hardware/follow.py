@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from tracker.app import App
 from tracker.control.rotator import SPARE_S
-from tracker.control.sky_track import Target
-from tracker.control.station_controller import Crew
+from tracker.control.sky_track import SkyTrack
+from tracker.control.station_controller import StationController
 from tracker.errors import TrackerError
-from tracker.hardware.outcome import Tally
-from tracker.operations.catalogue.transmitters import pick_channel
+from tracker.hardware.outcome import ContactOutcome
+from tracker.operations.catalogue.transmitters import pick_transmitter
 from tracker.operations.equipment import Equipment
 from tracker.store.engine.locks import open_locks, station_lock
 from tracker.store.stations import station_ids
@@ -34,43 +34,45 @@ def holding(app: App, station_name: str) -> Iterator[None]:
         yield
 
 
-def with_channel(app: App, target: Target, equipment: Equipment, name: str | None) -> Target:
+def with_transmitter(
+    app: App, target: SkyTrack, equipment: Equipment, name: str | None
+) -> SkyTrack:
     if target.satellite_id is None:
         return target
     with app.db.read() as connection:
-        channel = pick_channel(connection, target.satellite_id, equipment.tuners, name)
-    return replace(target, channel=channel)
+        transmitter = pick_transmitter(connection, target.satellite_id, equipment.tuners, name)
+    return replace(target, transmitter=transmitter)
 
 
 def follow(
     app: App,
-    crew: Crew,
+    controller: StationController,
     equipment: Equipment,
-    aim: Callable[[], Target],
-    show: Callable[[Target, float], None],
-) -> Tally:
+    aim: Callable[[], SkyTrack],
+    show: Callable[[SkyTrack, float], None],
+) -> ContactOutcome:
     """Until the pass is over and the rotator is parked. `aim` is asked again now and then, so
     that an offset set from another terminal takes effect. Any exception stops the rotator."""
     target, read_s = aim(), time.monotonic()
-    with crew:
-        crew.follow(target)
+    with controller:
+        controller.follow(target)
         now_s = app.clock.now().timestamp()
-        tally = Tally(max(target.start_s, now_s))
+        outcome = ContactOutcome(max(target.start_s, now_s))
         while now_s < target.end_s:
             show(target, now_s)
             time.sleep(_TICK_S)
             now_s = app.clock.now().timestamp()
-            crew.account(tally, min(now_s, target.end_s))
+            controller.account(outcome, min(now_s, target.end_s))
             if time.monotonic() - read_s > _READ_EVERY_S:
                 target, read_s = aim(), time.monotonic()
-                crew.follow(target)
-        crew.follow(None)
-        if crew.rotator and equipment.rotator and equipment.rotator.park:
+                controller.follow(target)
+        controller.follow(None)
+        if controller.rotator and equipment.rotator and equipment.rotator.park:
             deadline_s = time.monotonic() + equipment.rotator.mount.worst_slew_s + SPARE_S
-            while crew.rotator.must_park and time.monotonic() < deadline_s:
-                if crew.rotator.problem:
+            while controller.rotator.must_park and time.monotonic() < deadline_s:
+                if controller.rotator.problem:
                     break
                 show(target, app.clock.now().timestamp())
                 time.sleep(_TICK_S)
-    tally.close()
-    return tally
+    outcome.close()
+    return outcome

@@ -11,7 +11,7 @@ import numpy as np
 
 from tracker.app import App
 from tracker.astro.arrays import Floats
-from tracker.control.sky_track import Target
+from tracker.control.sky_track import SkyTrack
 from tracker.errors import TrackerError
 from tracker.hardware.mount import Mount
 from tracker.hardware.pointing import Track
@@ -51,7 +51,9 @@ def mount_of(app: App, station: Station) -> Mount:
     return max(tables, key=lambda one: one.enabled).mount
 
 
-def next_target(app: App, name: str, station: Station, start: datetime, longest_s: float) -> Target:
+def next_target(
+    app: App, name: str, station: Station, start: datetime, longest_s: float
+) -> SkyTrack:
     """The pass in progress or the next. `name` may be sun or moon.
 
     It reaches at most `longest_s` back from `start`, and as far on from there or from its rise.
@@ -68,13 +70,13 @@ def next_target(app: App, name: str, station: Station, start: datetime, longest_
 
 def satellite_target(
     app: App, timeline: Timeline, station: Station, start_s: float, end_s: float
-) -> Target:
+) -> SkyTrack:
     time_s, states = valid_states(app, timeline, _seconds(start_s, end_s))
     orbit, look = timeline.orbits[0], look_angles(station, time_s, states)
-    return Target(orbit.label, time_s, look, orbit.satellite_id, orbit.norad_id)
+    return SkyTrack(orbit.label, time_s, look, orbit.satellite_id, orbit.norad_id)
 
 
-def waiting_at_skyline(target: Target, station: Station) -> Target:
+def waiting_at_skyline(target: SkyTrack, station: Station) -> SkyTrack:
     """For a widened contact. A satellite that is early or late still rises and sets in the same
     places, with the same Doppler shift, so those hold while it is out of view."""
     azimuth_deg, elevation_deg = target.look[:2]
@@ -86,7 +88,7 @@ def waiting_at_skyline(target: Target, station: Station) -> Target:
     return replace(target, look=Look(*(column[rows] for column in target.look)))
 
 
-def _body_target(body: str, station: Station, start_s: float, longest_s: float) -> Target:
+def _body_target(body: str, station: Station, start_s: float, longest_s: float) -> SkyTrack:
     time_s = start_s + np.arange(0, _BODY_SEARCH_DAYS * DAY_S, _BODY_STEP_S)
     up = body_look(station, body, time_s).elevation_deg > station.horizon_deg
     if not up.any():
@@ -96,7 +98,7 @@ def _body_target(body: str, station: Station, start_s: float, longest_s: float) 
     rise_s = time_s[up][0]
     set_s = time_s[~up & (time_s > rise_s)].min(initial=rise_s + longest_s)
     time_s = _seconds(float(rise_s), float(set_s))
-    return Target(body.title(), time_s, body_look(station, body, time_s))
+    return SkyTrack(body.title(), time_s, body_look(station, body, time_s))
 
 
 def _seconds(start_s: float, end_s: float) -> Floats:
@@ -105,7 +107,7 @@ def _seconds(start_s: float, end_s: float) -> Floats:
     return np.union1d([start_s, end_s], whole_s)
 
 
-def track_rows(track: Track, target: Target, decimals: int) -> Iterator[dict[str, Any]]:
+def track_rows(track: Track, target: SkyTrack, decimals: int) -> Iterator[dict[str, Any]]:
     """One for each whole second."""
     columns = {
         "azimuth_deg": track.azimuth_deg,

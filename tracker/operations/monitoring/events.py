@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.events import KINDS, Event, describe_failure, kind_mistake
-from tracker.operations.monitoring.subscribers import notifier_receivers, plugin_receivers
+from tracker.operations.monitoring.subscribers import notifier_subscribers, plugin_subscribers
 from tracker.operations.prediction.timing_errors import timing_errors_at
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.passes.results import Pass
@@ -78,23 +78,23 @@ def send_trial(
     """Sends an invented pass to each notifier, whatever its filters. Nothing is stored."""
     if mistake := kind_mistake(kind):
         raise TrackerError(mistake)
-    receivers = notifier_receivers(app) + plugin_receivers(app) * plugins
-    if not receivers:
+    subscribers = notifier_subscribers(app) + plugin_subscribers(app) * plugins
+    if not subscribers:
         raise TrackerError(
             f"there is no notifier: add a [[notifiers]] table to {app.settings_path}"
         )
-    known = [receiver.name.partition(" ")[2] for receiver in receivers]
+    known = [subscriber.name.partition(" ")[2] for subscriber in subscribers]
     if unknown := [name for name in names if name not in known]:
         raise TrackerError(f"no notifier is named {unknown[0]!r}: use {', '.join(known)}")
     event = _trial_event(kind, app.clock.now())
-    for name, receiver in zip(known, receivers, strict=True):
+    for name, subscriber in zip(known, subscribers, strict=True):
         if name in names or not names:
             try:
-                receiver.send(event)
+                subscriber.send(event)
             except (Exception, SystemExit) as error:
-                yield {"receiver": receiver.name, "ok": False, "error": describe_failure(error)}
+                yield {"receiver": subscriber.name, "ok": False, "error": describe_failure(error)}
             else:
-                yield {"receiver": receiver.name, "ok": True, "error": None}
+                yield {"receiver": subscriber.name, "ok": True, "error": None}
 
 
 def _trial_event(kind: str, now: datetime) -> Event:

@@ -10,7 +10,7 @@ from tracker.clock import is_synchronised
 from tracker.errors import TrackerError
 from tracker.operations.elements.sources import source_rows
 from tracker.operations.monitoring.events import stale_rows
-from tracker.operations.monitoring.subscribers import Receiver, notifier_receivers
+from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
 from tracker.store.daemons import HEARTBEAT_S, DaemonRecord, list_daemons
 from tracker.store.deliveries import owed_counts
 from tracker.store.passes import next_pass
@@ -35,10 +35,10 @@ def status(app: App) -> dict[str, Any]:
     refusals = filter(None, (record.report["refused_settings"] for record in alive))
     warnings = [f"the last reload was refused: {refusal}" for refusal in refusals]
     sources: list[dict[str, Any]] = []
-    notifiers: list[Receiver] = []
+    notifiers: list[Subscriber] = []
     settings_load = True
     try:
-        sources, notifiers = source_rows(app), notifier_receivers(app)
+        sources, notifiers = source_rows(app), notifier_subscribers(app)
     except TrackerError as error:  # A daemon may well be running on the settings it had.
         warnings.append(f"the daemon could not start again: {error}")
         settings_load = False

@@ -42,7 +42,7 @@ class NotifierSettings(SettingsTable):
 
 
 @dataclass(frozen=True)
-class Receiver:
+class Subscriber:
     """`own_timeout_s` is how long it may take before it gives up by itself."""
 
     name: str
@@ -101,9 +101,9 @@ def _find_satellites(
     return ids, messages
 
 
-def plugin_receivers(app: App) -> list[Receiver]:
+def plugin_subscribers(app: App) -> list[Subscriber]:
     return [
-        Receiver(f"plugin {hook.plugin_name}", partial(_call, app, hook))
+        Subscriber(f"plugin {hook.plugin_name}", partial(_call, app, hook))
         for hook in app.registry.implementations("on_event")
     ]
 
@@ -115,21 +115,21 @@ def _call(app: App, hook: HookImpl, event: Event) -> None:
         asyncio.run(result)
 
 
-def notifier_receivers(app: App) -> list[Receiver]:
+def notifier_subscribers(app: App) -> list[Subscriber]:
     """What a notifier is owed goes by its name. With none, that is its kind: webhook, webhook-2."""
-    receivers: dict[str, Receiver] = {}
+    subscribers: dict[str, Subscriber] = {}
     unnamed: Counter[str] = Counter()
     for where, common, notifier, own in _checked_tables(app):
         if not (name := common.name):
             unnamed[common.kind] += 1
             name = common.kind + f"-{unnamed[common.kind]}" * (unnamed[common.kind] > 1)
-        if name in receivers:
+        if name in subscribers:
             raise TrackerError(f"{app.settings_path}: {where}.name: {name!r} is taken")
         timeout_s = getattr(own, "timeout_s", None) or 0.0
-        receivers[name] = Receiver(
+        subscribers[name] = Subscriber(
             f"notifier {name}", partial(notifier.send, own), common, timeout_s
         )
-    return list(receivers.values())
+    return list(subscribers.values())
 
 
 def _checked_tables(app: App) -> Iterator[tuple[str, NotifierSettings, Notifier, Any]]:

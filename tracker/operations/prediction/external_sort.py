@@ -26,7 +26,7 @@ class _Run(NamedTuple):
     marks: Floats
 
 
-class Spool:
+class ExternalSort:
     """Records come out by their field `key`. Of equals, the one added first comes first."""
 
     def __init__(self, dtype: np.dtype[Any], folder: Path | None = None) -> None:

@@ -8,15 +8,15 @@ import numpy as np
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.hardware.link_budget import path_loss_db
-from tracker.hardware.tuning import Tuner, channel_for
-from tracker.operations.catalogue.transmitters import pick_channel
+from tracker.hardware.tuning import Tuner, transmitter_for
+from tracker.operations.catalogue.transmitters import pick_transmitter
 from tracker.operations.equipment import equipment_of
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.passes.results import Passes
 from tracker.sky.site.look import doppler_hz, look_angles
 from tracker.sky.site.station import Station
-from tracker.store.transmitters import channels_by_satellite
+from tracker.store.transmitters import transmitters_by_satellite
 
 LINK_FIELDS = (
     "transmitter",
@@ -38,10 +38,10 @@ def downlink_hz(app: App, orbit: Orbit, stations: Sequence[Station], name: str |
     """Of the transmitter named, or of the one that these stations would work."""
     tuners = [tuner for station in stations for tuner in tuners_at(app, station)]
     with app.db.read() as connection:
-        channel = pick_channel(connection, orbit.satellite_id or 0, tuners, name)
-    if not (channel and channel.downlink_hz):
+        transmitter = pick_transmitter(connection, orbit.satellite_id or 0, tuners, name)
+    if not (transmitter and transmitter.downlink_hz):
         raise TrackerError(f"{orbit.label} has no downlink to use: see tracker transmitter list")
-    return channel.downlink_hz
+    return transmitter.downlink_hz
 
 
 def with_path_loss(rows: Iterable[dict[str, Any]], frequency_hz: float) -> Iterator[dict[str, Any]]:
@@ -52,20 +52,22 @@ def with_path_loss(rows: Iterable[dict[str, Any]], frequency_hz: float) -> Itera
 
 def link_rows(app: App, passes: Passes, frequency_hz: float | None) -> Iterator[dict[str, Any]]:
     """One for each pass: at `frequency_hz`, or else at the downlink of its transmitter, if any."""
-    channels = {}
+    transmitters = {}
     if not frequency_hz:
         with app.db.read() as connection:
-            channels = channels_by_satellite(connection)
+            transmitters = transmitters_by_satellite(connection)
     tuners = {station.name: tuners_at(app, station) for station in passes.stations}
     for first in range(0, len(passes), _PASSES_AT_ONCE):
         some = passes[first : first + _PASSES_AT_ONCE]
         for one, (ranges_km, rates_km_s) in zip(some, _extremes(some), strict=True):
-            channel = channel_for(channels.get(one.satellite_id or 0, ()), tuners[one.station])
-            hz = frequency_hz or (channel.downlink_hz if channel else None)
+            transmitter = transmitter_for(
+                transmitters.get(one.satellite_id or 0, ()), tuners[one.station]
+            )
+            hz = frequency_hz or (transmitter.downlink_hz if transmitter else None)
             values: Sequence[object] = [None] * len(LINK_FIELDS)
             if hz:
                 values = [
-                    channel.transmitter.name if channel else None,
+                    transmitter.published.name if transmitter else None,
                     round(hz),
                     *doppler_hz(hz, rates_km_s).round().astype(int).tolist(),
                     *path_loss_db(hz, ranges_km).round(2).tolist(),

@@ -11,7 +11,7 @@ import numpy as np
 
 from tracker.app import App
 from tracker.astro.arrays import Ints
-from tracker.operations.prediction.external_sort import Spool
+from tracker.operations.prediction.external_sort import ExternalSort
 from tracker.operations.prediction.pass_ids import StoredIds
 from tracker.operations.prediction.search import Progress, checked_search, run_search
 from tracker.sky.orbits.timeline import Timeline
@@ -30,7 +30,7 @@ class Block(NamedTuple):
     ids: Ints
 
 
-class Listing:
+class PassStream:
     """All the passes have been found by the time it is read, so it can say what they hold."""
 
     def __init__(self, search: Search, folder: Path | None) -> None:
@@ -40,26 +40,26 @@ class Listing:
         self._names = list(columns_of(self._none))
         columns = [(name, column.dtype) for name, column in columns_of(self._none).items()]
         self._dtype = np.dtype([*columns, ("id", int), ("key", float)])
-        self._spool = Spool(self._dtype, folder)
+        self._sort = ExternalSort(self._dtype, folder)
 
     def add(self, passes: Passes, ids: Ints) -> None:
         records = np.empty(len(passes), self._dtype)
         for name, column in (columns_of(passes) | {"id": ids, "key": aos_key_s(passes)}).items():
             records[name] = column
-        self._spool.add(records)
+        self._sort.add(records)
         self.has_ids |= bool(ids.any())
         self.has_timing_errors |= not np.isnan(passes.timing_error_s).all()
 
     def __len__(self) -> int:
-        return self._spool.count
+        return self._sort.count
 
     def __iter__(self) -> Iterator[Block]:
-        for records in self._spool.blocks():
+        for records in self._sort.blocks():
             columns: dict[str, Any] = {name: records[name] for name in self._names}
             yield Block(replace(self._none, **columns), records["id"])
 
     def close(self) -> None:
-        self._spool.close()
+        self._sort.close()
 
 
 @contextmanager
@@ -75,12 +75,12 @@ def list_passes(
     with_ids: bool = False,
     folder: Path | None = None,
     progress: Progress | None = None,
-) -> Iterator[Listing]:
+) -> Iterator[PassStream]:
     """`folder` is for the temporary file."""
     search = checked_search(timeline, stations, start, end, horizon_deg, MAX_PAIR_DAYS)
     stored = StoredIds.among(app, search.timeline) if with_ids else StoredIds(app)
-    with closing(Listing(search, folder)) as listing:
-        with closing(run_search(app, timeline, search, keep, progress)) as shares:
-            for share, passes in shares:
-                listing.add(search.adopt(share, passes), stored.of(passes))
-        yield listing
+    with closing(PassStream(search, folder)) as stream:
+        with closing(run_search(app, timeline, search, keep, progress)) as chunks:
+            for chunk, passes in chunks:
+                stream.add(search.adopt(chunk, passes), stored.of(passes))
+        yield stream

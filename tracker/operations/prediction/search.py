@@ -13,7 +13,7 @@ import numpy as np
 from tracker.app import App
 from tracker.determination.timing_errors import with_timing_errors
 from tracker.errors import TrackerError
-from tracker.operations.prediction.timing_errors import drifts_of
+from tracker.operations.prediction.timing_errors import timing_models_of
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.orbits.ephemeris import Ephemeris
 from tracker.sky.orbits.kinds import Orbit
@@ -21,7 +21,7 @@ from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.filters import PassFilter
 from tracker.sky.passes.results import Passes, in_order_of_aos, one_a_satellite
 from tracker.sky.passes.search import Search
-from tracker.sky.passes.search.chunks import Share
+from tracker.sky.passes.search.chunks import Chunk
 from tracker.sky.site.station import Station
 from tracker.text import summarise
 from tracker.workers.dispatch import run_tasks
@@ -79,17 +79,17 @@ def run_search(
     search: Search,
     keep: PassFilter | None = None,
     progress: Progress | None = None,
-) -> Generator[tuple[Share, Passes], None, None]:
+) -> Generator[tuple[Chunk, Passes], None, None]:
     """Each share with its passes. `timeline` may hold more history than the search's own."""
     warn_if_stale(app, search.timeline, search.start_s, search.end_s)
-    shares, drifts = search.shares(), drifts_of(app, timeline, search.timeline.orbits)
+    chunks, models = search.chunks(), timing_models_of(app, timeline, search.timeline.orbits)
     problems: list[tuple[Orbit, str]] = []
-    with closing(run_tasks(app, (Task(search.part(share), keep) for share in shares))) as answers:
-        for done, (share, passes) in enumerate(zip(shares, answers, strict=True), 1):
+    with closing(run_tasks(app, (Task(search.part(chunk), keep) for chunk in chunks))) as answers:
+        for done, (chunk, passes) in enumerate(zip(chunks, answers, strict=True), 1):
             problems += passes.problems
-            yield share, with_timing_errors(passes, drifts[share.legs])
+            yield chunk, with_timing_errors(passes, models[chunk.legs])
             if progress:
-                progress(done / len(shares))
+                progress(done / len(chunks))
     warn_of_problems(problems)
 
 

@@ -10,7 +10,7 @@ from tracker.planning.problem import DAY_MS, Problem, Slot
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Option:
+class Candidate:
     """A contact that may be made between two times. Of one `stretch`, one at most is taken."""
 
     start_ms: int
@@ -43,7 +43,7 @@ class Option:
     def at(self, start_ms: int, end_ms: int) -> Slot:
         return Slot(start_ms, end_ms, self.satellite, self.station)
 
-    def pinned_to(self, start_ms: int, end_ms: int) -> "Option":
+    def pinned_to(self, start_ms: int, end_ms: int) -> "Candidate":
         return replace(
             self,
             start_ms=start_ms,
@@ -53,16 +53,16 @@ class Option:
         )
 
 
-Choice: TypeAlias = Mapping[Option, Slot]
-Lane: TypeAlias = tuple[list[Option], int]  # With the pause needed between two of them.
+Choice: TypeAlias = Mapping[Candidate, Slot]
+Lane: TypeAlias = tuple[list[Candidate], int]  # With the pause needed between two of them.
 
 
-def list_options(problem: Problem) -> list[Option]:
+def list_candidates(problem: Problem) -> list[Candidate]:
     """In order of start."""
     obstacles, held = Obstacles(problem, problem.fixed), defaultdict(list)
     for slot in problem.held:
         held[slot.satellite, slot.station].append(slot)
-    options: list[Option] = []
+    candidates: list[Candidate] = []
     for source, one in enumerate(problem.passes):
         rules, least_ms = problem.satellites[one.satellite], one.end_ms - one.start_ms
         if not rules.priority and not rules.has_minimum:
@@ -72,7 +72,7 @@ def list_options(problem: Problem) -> list[Option]:
         taken = (obstacle[:2] for obstacle in obstacles.facing(one))
         for start_ms, end_ms in free_stretches(one.start_ms, one.end_ms, taken):
             if end_ms - start_ms >= least_ms:
-                option = Option(
+                candidate = Candidate(
                     start_ms,
                     end_ms,
                     one.satellite,
@@ -83,82 +83,87 @@ def list_options(problem: Problem) -> list[Option]:
                     source=source,
                     stretch=(source, start_ms),
                 )
-                options += _variants(problem, option, held.get((one.satellite, one.station), []))
-    return sorted(options, key=lambda option: option.start_ms)
+                candidates += _variants(
+                    problem, candidate, held.get((one.satellite, one.station), [])
+                )
+    return sorted(candidates, key=lambda candidate: candidate.start_ms)
 
 
-def _variants(problem: Problem, option: Option, held: Sequence[Slot]) -> Iterator[Option]:
+def _variants(problem: Problem, candidate: Candidate, held: Sequence[Slot]) -> Iterator[Candidate]:
     """One that keeps a held contact as it is, and one for each day on which it could start."""
     for slot in held:
-        start_ms, end_ms = max(slot.start_ms, option.start_ms), min(slot.end_ms, option.end_ms)
+        start_ms, end_ms = (
+            max(slot.start_ms, candidate.start_ms),
+            min(slot.end_ms, candidate.end_ms),
+        )
         if start_ms < end_ms:
-            kept = replace(option, worth=option.worth * (1 + problem.min_gain))
-            if option.is_rigid:
+            kept = replace(candidate, worth=candidate.worth * (1 + problem.min_gain))
+            if candidate.is_rigid:
                 yield kept
                 return
-            if end_ms - start_ms >= option.least_ms:
+            if end_ms - start_ms >= candidate.least_ms:
                 yield kept.pinned_to(start_ms, end_ms)
-    if not problem.satellites[option.satellite].counts_days:
-        yield option
+    if not problem.satellites[candidate.satellite].counts_days:
+        yield candidate
         return
-    for day in range(option.start_ms // DAY_MS, option.latest_start_ms // DAY_MS + 1):
+    for day in range(candidate.start_ms // DAY_MS, candidate.latest_start_ms // DAY_MS + 1):
         yield replace(
-            option,
-            start_ms=max(option.start_ms, day * DAY_MS),
-            latest_start_ms=min(option.latest_start_ms, (day + 1) * DAY_MS - 1),
+            candidate,
+            start_ms=max(candidate.start_ms, day * DAY_MS),
+            latest_start_ms=min(candidate.latest_start_ms, (day + 1) * DAY_MS - 1),
         )
 
 
-def lanes_of(problem: Problem, option: Option) -> list[tuple[Hashable, int]]:
+def lanes_of(problem: Problem, candidate: Candidate) -> list[tuple[Hashable, int]]:
     """What it needs to itself (its station, maybe its satellite), and for how long afterwards."""
-    station = option.station, problem.stations[option.station].pause_ms
-    if problem.satellites[option.satellite].broadcasting:
+    station = candidate.station, problem.stations[candidate.station].pause_ms
+    if problem.satellites[candidate.satellite].broadcasting:
         return [station]
-    return [station, (option.satellite, 0)]
+    return [station, (candidate.satellite, 0)]
 
 
-def lanes(problem: Problem, options: Sequence[Option]) -> list[Lane]:
+def lanes(problem: Problem, candidates: Sequence[Candidate]) -> list[Lane]:
     """The options of each station and of each satellite."""
     found = defaultdict(list)
-    for option in options:
-        for lane in lanes_of(problem, option):
-            found[lane].append(option)
+    for candidate in candidates:
+        for lane in lanes_of(problem, candidate):
+            found[lane].append(candidate)
     return [(members, pause_ms) for (_, pause_ms), members in found.items()]
 
 
-def divisions(problem: Problem, options: Sequence[Option]) -> list[list[Lane]]:
+def divisions(problem: Problem, candidates: Sequence[Candidate]) -> list[list[Lane]]:
     """Two ways to put each option in just one lane: its station's, or its satellite's if any."""
-    both: list[dict[tuple[Hashable, int], list[Option]]] = [defaultdict(list), defaultdict(list)]
-    for option in options:
-        own = lanes_of(problem, option)
-        both[0][own[0]].append(option)
-        both[1][own[-1]].append(option)
+    both: list[dict[tuple[Hashable, int], list[Candidate]]] = [defaultdict(list), defaultdict(list)]
+    for candidate in candidates:
+        own = lanes_of(problem, candidate)
+        both[0][own[0]].append(candidate)
+        both[1][own[-1]].append(candidate)
     return [[(members, pause_ms) for (_, pause_ms), members in one.items()] for one in both]
 
 
-def independent_groups(problem: Problem, options: Sequence[Option]) -> list[list[Option]]:
+def independent_groups(problem: Problem, candidates: Sequence[Candidate]) -> list[list[Candidate]]:
     """Groups such that no choice in one bears on another. All are in order of start."""
-    leader = {option: option for option in options}
+    leader = {candidate: candidate for candidate in candidates}
 
-    def find(option: Option) -> Option:
-        while leader[option] is not option:
-            leader[option] = leader[leader[option]]
-            option = leader[option]
-        return option
+    def find(candidate: Candidate) -> Candidate:
+        while leader[candidate] is not candidate:
+            leader[candidate] = leader[leader[candidate]]
+            candidate = leader[candidate]
+        return candidate
 
-    for members, pause_ms in lanes(problem, options):
+    for members, pause_ms in lanes(problem, candidates):
         furthest = members[0]
-        for option in members:
-            if option.start_ms < furthest.end_ms + pause_ms:
-                leader[find(option)] = find(furthest)
-            if option.end_ms > furthest.end_ms:
-                furthest = option
-    first: dict[Hashable, Option] = {}
-    for option in options:
-        rules = problem.satellites[option.satellite]
-        tie = option.satellite if rules.spans_passes else option.stretch
-        leader[find(option)] = find(first.setdefault(tie, option))
+        for candidate in members:
+            if candidate.start_ms < furthest.end_ms + pause_ms:
+                leader[find(candidate)] = find(furthest)
+            if candidate.end_ms > furthest.end_ms:
+                furthest = candidate
+    first: dict[Hashable, Candidate] = {}
+    for candidate in candidates:
+        rules = problem.satellites[candidate.satellite]
+        tie = candidate.satellite if rules.spans_passes else candidate.stretch
+        leader[find(candidate)] = find(first.setdefault(tie, candidate))
     groups = defaultdict(list)
-    for option in options:
-        groups[find(option)].append(option)
+    for candidate in candidates:
+        groups[find(candidate)].append(candidate)
     return list(groups.values())

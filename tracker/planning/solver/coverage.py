@@ -9,35 +9,35 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from tracker.planning.shortfalls import gaps
-from tracker.planning.solver.candidates import Option
-from tracker.planning.solver.formulation import Program
+from tracker.planning.solver.candidates import Candidate
+from tracker.planning.solver.formulation import Formulation
 from tracker.planning.solver.highs import Terms
 
 
-def uncovered_seconds(program: Program) -> Terms:
-    problem, own = program.problem, defaultdict(list)
-    for option in program.options:
-        if problem.satellites[option.satellite].max_gap_s:
-            own[option.satellite].append(option)
+def uncovered_seconds(formulation: Formulation) -> Terms:
+    problem, own = formulation.problem, defaultdict(list)
+    for candidate in formulation.candidates:
+        if problem.satellites[candidate.satellite].max_gap_s:
+            own[candidate.satellite].append(candidate)
     uncovered: Terms = {}
-    for satellite, options in own.items():
+    for satellite, candidates in own.items():
         gap_ms = problem.satellites[satellite].max_gap_ms
         for start_ms, end_ms in gaps(
             problem, [f for f in problem.fixed if f.satellite == satellite]
         ):
-            for span in _spans(options, start_ms + gap_ms, end_ms, gap_ms):
-                uncovered |= _cover(program, *span, gap_ms)
+            for span in _spans(candidates, start_ms + gap_ms, end_ms, gap_ms):
+                uncovered |= _cover(formulation, *span, gap_ms)
     return uncovered
 
 
 def _spans(
-    options: Sequence[Option], start_ms: int, end_ms: int, gap_ms: int
-) -> Iterator[tuple[int, int, list[Option]]]:
+    candidates: Sequence[Candidate], start_ms: int, end_ms: int, gap_ms: int
+) -> Iterator[tuple[int, int, list[Candidate]]]:
     """Pieces of a time, each with the options that may cover it."""
     if start_ms >= end_ms:
         return
     edges = {start_ms, end_ms}
-    for one in options:
+    for one in candidates:
         edges |= {
             one.start_ms,
             one.latest_start_ms,
@@ -47,8 +47,8 @@ def _spans(
         if not one.is_rigid:  # So that no cover can lie in the middle of a piece.
             edges.update(range(one.earliest_end_ms + gap_ms, one.latest_start_ms, gap_ms))
     edges_ms = sorted(edge for edge in edges if start_ms <= edge <= end_ms)
-    waiting = sorted(options, key=lambda one: -one.start_ms)
-    covering: list[Option] = []
+    waiting = sorted(candidates, key=lambda one: -one.start_ms)
+    covering: list[Candidate] = []
     for from_ms, to_ms in pairwise(edges_ms):
         while waiting and waiting[-1].start_ms <= from_ms:
             covering.append(waiting.pop())
@@ -57,22 +57,22 @@ def _spans(
 
 
 def _cover(
-    program: Program, from_ms: int, to_ms: int, options: Sequence[Option], gap_ms: int
+    formulation: Formulation, from_ms: int, to_ms: int, candidates: Sequence[Candidate], gap_ms: int
 ) -> Terms:
     """A trimmed contact may cover only a piece's beginning or its end; one of each is counted."""
-    model, length_s = program.model, (to_ms - from_ms) / 1000
+    model, length_s = formulation.model, (to_ms - from_ms) / 1000
     bare = model.variable(1)
     covered: Terms = {bare: length_s}
     sides: tuple[Terms, Terms] = {}, {}
-    for one in options:
+    for one in candidates:
         may_start_late = one.latest_start_ms > from_ms
         may_end_early = one.earliest_end_ms + gap_ms < to_ms
         if not may_start_late and not may_end_early:
-            covered[program.taken[one]] = length_s
+            covered[formulation.taken[one]] = length_s
             continue
         # How much may be cut from each end before the piece loses by it.
-        head = program.head[one], (from_ms - one.start_ms) / 1000
-        tail = program.tail[one], (one.end_ms + gap_ms - to_ms) / 1000
+        head = formulation.head[one], (from_ms - one.start_ms) / 1000
+        tail = formulation.tail[one], (one.end_ms + gap_ms - to_ms) / 1000
         most_s = one.length_ms / 1000
         for side, loses, (cut, free_s), other_loses, (other, other_free_s) in (
             (sides[0], may_start_late, head, may_end_early, tail),
@@ -80,7 +80,7 @@ def _cover(
         ):
             if loses:
                 counted, part = model.binary(), model.variable(length_s)
-                model.at_most({counted: 1, program.taken[one]: -1}, 0)
+                model.at_most({counted: 1, formulation.taken[one]: -1}, 0)
                 model.at_most({part: 1, counted: -length_s}, 0)
                 model.at_most({part: 1, cut: 1, counted: most_s}, length_s + free_s + most_s)
                 if other_loses:

@@ -8,37 +8,37 @@ from itertools import pairwise
 from tracker.astro.arrays import Floats
 from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import daily_counts
-from tracker.planning.solver.candidates import Choice, Option, lanes
+from tracker.planning.solver.candidates import Candidate, Choice, lanes
 from tracker.planning.solver.highs import Model, Terms
 
 
-class Program:
+class Formulation:
     """An option is `taken` or not. One that can be trimmed loses a `head` and a `tail`."""
 
-    def __init__(self, problem: Problem, options: Sequence[Option]) -> None:
-        self.problem, self.options, self.model = problem, options, Model()
-        self.taken = {option: self.model.binary() for option in options}
-        self.head: dict[Option, int] = {}
-        self.tail: dict[Option, int] = {}
-        self._orders: dict[tuple[Option, Option], int] = {}
+    def __init__(self, problem: Problem, candidates: Sequence[Candidate]) -> None:
+        self.problem, self.candidates, self.model = problem, candidates, Model()
+        self.taken = {candidate: self.model.binary() for candidate in candidates}
+        self.head: dict[Candidate, int] = {}
+        self.tail: dict[Candidate, int] = {}
+        self._orders: dict[tuple[Candidate, Candidate], int] = {}
         self.value: Terms = {}
         stretches = defaultdict(list)
-        for option in options:
-            self._add_option(option)
-            stretches[option.stretch].append(option)
+        for candidate in candidates:
+            self._add_option(candidate)
+            stretches[candidate.stretch].append(candidate)
         for variants in stretches.values():
             self._one_of(variants)
-        for members, pause_ms in lanes(problem, options):
+        for members, pause_ms in lanes(problem, candidates):
             for rivals in _largest_overlaps(members, pause_ms):
                 self._one_of(rivals)
-            if not all(option.is_rigid for option in members):
+            if not all(candidate.is_rigid for candidate in members):
                 for first, second in _overlapping_pairs(members, pause_ms):
                     self._keep_apart(first, second, pause_ms)
                 self._share_time(members, pause_ms)
         self.missing = self._count_days()
 
     def encode(self, choice: Choice) -> dict[int, float]:
-        values = {key: float(option in choice) for option, key in self.taken.items()}
+        values = {key: float(candidate in choice) for candidate, key in self.taken.items()}
         for (first, second), key in self._orders.items():
             values[key] = first in choice and second in choice and choice[first] < choice[second]
         return values
@@ -48,30 +48,30 @@ class Program:
             return 0 if key is None else round(float(values[key]) * 1000)
 
         return {
-            option: option.at(
-                option.start_ms + cut_ms(self.head.get(option)),
-                option.end_ms - cut_ms(self.tail.get(option)),
+            candidate: candidate.at(
+                candidate.start_ms + cut_ms(self.head.get(candidate)),
+                candidate.end_ms - cut_ms(self.tail.get(candidate)),
             )
-            for option, key in self.taken.items()
+            for candidate, key in self.taken.items()
             if values[key] > 0.5
         }
 
-    def _add_option(self, option: Option) -> None:
-        taken = self.taken[option]
-        self.value[taken] = option.worth * option.length_ms / 1000
-        if not option.is_rigid:
-            spare_s = (option.length_ms - option.least_ms) / 1000
-            head = self.model.variable((option.latest_start_ms - option.start_ms) / 1000)
+    def _add_option(self, candidate: Candidate) -> None:
+        taken = self.taken[candidate]
+        self.value[taken] = candidate.worth * candidate.length_ms / 1000
+        if not candidate.is_rigid:
+            spare_s = (candidate.length_ms - candidate.least_ms) / 1000
+            head = self.model.variable((candidate.latest_start_ms - candidate.start_ms) / 1000)
             tail = self.model.variable(spare_s)
             self.model.at_most({head: 1, tail: 1, taken: -spare_s}, 0)
-            self.head[option], self.tail[option] = head, tail
-            self.value[head] = self.value[tail] = -option.worth
+            self.head[candidate], self.tail[candidate] = head, tail
+            self.value[head] = self.value[tail] = -candidate.worth
 
-    def _one_of(self, rivals: Sequence[Option]) -> None:
+    def _one_of(self, rivals: Sequence[Candidate]) -> None:
         if len(rivals) > 1:
-            self.model.at_most({self.taken[option]: 1 for option in rivals}, 1)
+            self.model.at_most({self.taken[candidate]: 1 for candidate in rivals}, 1)
 
-    def _keep_apart(self, one: Option, other: Option, pause_ms: int) -> None:
+    def _keep_apart(self, one: Candidate, other: Candidate, pause_ms: int) -> None:
         """If both are taken, one goes first, and their cuts between them cover the overlap."""
         if one.stretch == other.stretch or (one.is_rigid and other.is_rigid):
             return
@@ -86,26 +86,29 @@ class Program:
                 both[order] = -1
         self.model.at_most(both, 1)
 
-    def _share_time(self, members: Sequence[Option], pause_ms: int) -> None:
+    def _share_time(self, members: Sequence[Candidate], pause_ms: int) -> None:
         """No second is used twice. The pairs imply that, but only this gives a tight bound."""
         edges_ms = sorted({t for one in members for t in (one.start_ms, one.end_ms + pause_ms)})
         spans_s = [(end_ms - start_ms) / 1000 for start_ms, end_ms in pairwise(edges_ms)]
         users: list[Terms] = [{} for _ in spans_s]
-        for option in members:
-            taken = self.taken[option]
+        for candidate in members:
+            taken = self.taken[candidate]
             own = range(
-                *(bisect_left(edges_ms, t) for t in (option.start_ms, option.end_ms + pause_ms))
+                *(
+                    bisect_left(edges_ms, t)
+                    for t in (candidate.start_ms, candidate.end_ms + pause_ms)
+                )
             )
-            if option.is_rigid:
+            if candidate.is_rigid:
                 for span in own:
                     users[span][taken] = spans_s[span]
                 continue
-            total: Terms = {self.head[option]: 1, self.tail[option]: 1}
+            total: Terms = {self.head[candidate]: 1, self.tail[candidate]: 1}
             for span in own:
                 used = self.model.variable(spans_s[span])
                 self.model.at_most({used: 1, taken: -spans_s[span]}, 0)
                 users[span][used] = total[used] = 1
-            self.model.at_least(total | {taken: -(option.length_ms + pause_ms) / 1000}, 0)
+            self.model.at_least(total | {taken: -(candidate.length_ms + pause_ms) / 1000}, 0)
         for terms, span_s in zip(users, spans_s, strict=True):
             if len(terms) > 1:
                 self.model.at_most(terms, span_s)
@@ -114,10 +117,10 @@ class Program:
         """Holds each day to its most, and returns the sum of contacts missing from its least."""
         fixed = daily_counts(self.problem.fixed)
         by_day: dict[tuple[int, int], Terms] = defaultdict(dict)
-        for option, taken in self.taken.items():
-            by_day[option.day][taken] = 1
+        for candidate, taken in self.taken.items():
+            by_day[candidate.day][taken] = 1
         missing: Terms = {}
-        for satellite in dict.fromkeys(option.satellite for option in self.options):
+        for satellite in dict.fromkeys(candidate.satellite for candidate in self.candidates):
             rules = self.problem.satellites[satellite]
             for day in self.problem.days if rules.counts_days else ():
                 terms, had = by_day[satellite, day], fixed[satellite, day]
@@ -130,27 +133,29 @@ class Program:
         return missing
 
 
-def _largest_overlaps(members: Iterable[Option], pause_ms: int) -> Iterator[list[Option]]:
+def _largest_overlaps(members: Iterable[Candidate], pause_ms: int) -> Iterator[list[Candidate]]:
     """The largest sets that would share a moment, however they were trimmed."""
     edges = []
-    for option in members:
-        if option.latest_start_ms < (free_ms := option.earliest_end_ms + pause_ms):
-            edges += [(option.latest_start_ms, True, option), (free_ms, False, option)]
-    active: dict[Option, None] = {}
+    for candidate in members:
+        if candidate.latest_start_ms < (free_ms := candidate.earliest_end_ms + pause_ms):
+            edges += [(candidate.latest_start_ms, True, candidate), (free_ms, False, candidate)]
+    active: dict[Candidate, None] = {}
     growing = False
-    for _, opens, option in sorted(edges, key=lambda edge: edge[:2]):
+    for _, opens, candidate in sorted(edges, key=lambda edge: edge[:2]):
         if opens:
-            active[option] = None
+            active[candidate] = None
         else:
             if growing:
                 yield list(active)
-            del active[option]
+            del active[candidate]
         growing = opens
 
 
-def _overlapping_pairs(members: Iterable[Option], pause_ms: int) -> Iterator[tuple[Option, Option]]:
-    active: list[Option] = []
-    for option in sorted(members, key=lambda one: one.start_ms):
-        active = [one for one in active if one.end_ms + pause_ms > option.start_ms]
-        yield from ((one, option) for one in active)
-        active.append(option)
+def _overlapping_pairs(
+    members: Iterable[Candidate], pause_ms: int
+) -> Iterator[tuple[Candidate, Candidate]]:
+    active: list[Candidate] = []
+    for candidate in sorted(members, key=lambda one: one.start_ms):
+        active = [one for one in active if one.end_ms + pause_ms > candidate.start_ms]
+        yield from ((one, candidate) for one in active)
+        active.append(candidate)

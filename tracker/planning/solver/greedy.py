@@ -9,73 +9,77 @@ from itertools import pairwise
 from tracker.planning.obstacles import free_stretches
 from tracker.planning.problem import Problem, Slot
 from tracker.planning.shortfalls import daily_counts
-from tracker.planning.solver.candidates import Choice, Option, divisions, lanes_of
+from tracker.planning.solver.candidates import Candidate, Choice, divisions, lanes_of
 
 
 class _Draft:
     """A choice that grows, and keeps to the rules."""
 
     def __init__(self, problem: Problem, start: Choice) -> None:
-        self.choice: dict[Option, Slot] = {}
+        self.choice: dict[Candidate, Slot] = {}
         self.counts = daily_counts(problem.fixed)
         self._problem = problem
         self._used: set[tuple[int, int]] = set()
         self._busy: dict[Hashable, list[tuple[int, int]]] = defaultdict(list)
-        for option, slot in start.items():
-            self._take(option, slot)
+        for candidate, slot in start.items():
+            self._take(candidate, slot)
 
-    def room_for(self, option: Option) -> Slot | None:
+    def room_for(self, candidate: Candidate) -> Slot | None:
         """The most of it that could still be taken."""
-        most = self._problem.satellites[option.satellite].max_contacts_per_day
-        if option.stretch in self._used or (most is not None and self.counts[option.day] >= most):
+        most = self._problem.satellites[candidate.satellite].max_contacts_per_day
+        if candidate.stretch in self._used or (
+            most is not None and self.counts[candidate.day] >= most
+        ):
             return None
         taken: list[tuple[int, int]] = []
-        for lane, _ in lanes_of(self._problem, option):
+        for lane, _ in lanes_of(self._problem, candidate):
             busy = self._busy[lane]
-            first = max(0, bisect_left(busy, (option.start_ms,)) - 1)
-            taken += busy[first : bisect_left(busy, (option.end_ms,))]
-        if option.is_rigid:  # The same as below, but quicker.
-            if any(end_ms > option.start_ms for _, end_ms in taken):
+            first = max(0, bisect_left(busy, (candidate.start_ms,)) - 1)
+            taken += busy[first : bisect_left(busy, (candidate.end_ms,))]
+        if candidate.is_rigid:  # The same as below, but quicker.
+            if any(end_ms > candidate.start_ms for _, end_ms in taken):
                 return None
-            return option.at(option.start_ms, option.end_ms)
+            return candidate.at(candidate.start_ms, candidate.end_ms)
         fits = [
             (end_ms - start_ms, start_ms, end_ms)
-            for start_ms, end_ms in free_stretches(option.start_ms, option.end_ms, sorted(taken))
-            if end_ms - start_ms >= option.least_ms and start_ms <= option.latest_start_ms
+            for start_ms, end_ms in free_stretches(
+                candidate.start_ms, candidate.end_ms, sorted(taken)
+            )
+            if end_ms - start_ms >= candidate.least_ms and start_ms <= candidate.latest_start_ms
         ]
-        return option.at(*max(fits)[1:]) if fits else None
+        return candidate.at(*max(fits)[1:]) if fits else None
 
-    def add(self, option: Option) -> bool:
-        if slot := self.room_for(option):
-            self._take(option, slot)
+    def add(self, candidate: Candidate) -> bool:
+        if slot := self.room_for(candidate):
+            self._take(candidate, slot)
         return slot is not None
 
-    def _take(self, option: Option, slot: Slot) -> None:
-        self.choice[option] = slot
-        self.counts[option.day] += 1
-        self._used.add(option.stretch)
-        for lane, pause_ms in lanes_of(self._problem, option):
+    def _take(self, candidate: Candidate, slot: Slot) -> None:
+        self.choice[candidate] = slot
+        self.counts[candidate.day] += 1
+        self._used.add(candidate.stretch)
+        for lane, pause_ms in lanes_of(self._problem, candidate):
             insort(self._busy[lane], (slot.start_ms - pause_ms, slot.end_ms + pause_ms))
 
 
-def _best_first(options: Sequence[Option]) -> list[Option]:
-    return sorted(options, key=lambda one: (-one.worth, -one.length_ms))
+def _best_first(candidates: Sequence[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda one: (-one.worth, -one.length_ms))
 
 
-def fill(problem: Problem, options: Sequence[Option], start: Choice) -> Choice:
+def fill(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> Choice:
     """Adds to a choice whatever still fits, highest priority first."""
     draft = _Draft(problem, start)
-    for option in _best_first(options):
-        draft.add(option)
+    for candidate in _best_first(candidates):
+        draft.add(candidate)
     return draft.choice
 
 
-def meet_minimums(problem: Problem, options: Sequence[Option]) -> Choice:
+def meet_minimums(problem: Problem, candidates: Sequence[Candidate]) -> Choice:
     """Just the contacts that longest gaps and daily minimums call for. Options go by start."""
     draft, own = _Draft(problem, {}), defaultdict(list)
-    for option in options:
-        if problem.satellites[option.satellite].max_gap_s:
-            own[option.satellite].append(option)
+    for candidate in candidates:
+        if problem.satellites[candidate.satellite].max_gap_s:
+            own[candidate.satellite].append(candidate)
     for satellite, members in own.items():
         gap_ms, starts_ms = problem.satellites[satellite].max_gap_ms, [o.start_ms for o in members]
         first, due_ms = 0, problem.start_ms + gap_ms
@@ -86,32 +90,32 @@ def meet_minimums(problem: Problem, options: Sequence[Option]) -> Choice:
             if (place := next((k for k in places if draft.add(members[k])), None)) is None:
                 break
             first, due_ms = max(late, place + 1), members[place].end_ms + gap_ms
-    for option in _best_first(options):
-        least = problem.satellites[option.satellite].min_contacts_per_day or 0
-        if draft.counts[option.day] < least:
-            draft.add(option)
+    for candidate in _best_first(candidates):
+        least = problem.satellites[candidate.satellite].min_contacts_per_day or 0
+        if draft.counts[candidate.day] < least:
+            draft.add(candidate)
     return draft.choice
 
 
-def chain(problem: Problem, options: Sequence[Option], start: Choice) -> tuple[Choice, float]:
+def chain(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> tuple[Choice, float]:
     """For whole passes: each station, or else each satellite, takes its best run of what is left.
 
     The bound is what they would get if none were in another's way. The lower of the two bounds
     shows whether stations or satellites are scarce, and those get to choose.
     """
     bound, division = min(
-        ((sum(_best_run(*lane)[0] for lane in one), one) for one in divisions(problem, options)),
+        ((sum(_best_run(*lane)[0] for lane in one), one) for one in divisions(problem, candidates)),
         key=lambda pair: pair[0],
     )
     draft = _Draft(problem, start)
     for members, pause_ms in sorted(division, key=lambda lane: -max(o.worth for o in lane[0])):
-        free = [option for option in members if draft.room_for(option)]
-        for option in _best_first(_best_run(free, pause_ms)[1]):
-            draft.add(option)
+        free = [candidate for candidate in members if draft.room_for(candidate)]
+        for candidate in _best_first(_best_run(free, pause_ms)[1]):
+            draft.add(candidate)
     return draft.choice, bound
 
 
-def _best_run(members: Sequence[Option], pause_ms: int) -> tuple[float, list[Option]]:
+def _best_run(members: Sequence[Candidate], pause_ms: int) -> tuple[float, list[Candidate]]:
     """The most that one lane's whole passes can be worth, and which those are."""
     ordered = sorted(members, key=lambda one: one.end_ms)
     free_ms = [one.end_ms + pause_ms for one in ordered]
@@ -129,12 +133,12 @@ def _best_run(members: Sequence[Option], pause_ms: int) -> tuple[float, list[Opt
     return best[-1], run
 
 
-def quick_bound(problem: Problem, options: Sequence[Option]) -> float:
+def quick_bound(problem: Problem, candidates: Sequence[Candidate]) -> float:
     """As if each station, or each satellite, could always switch to the best that is in view."""
-    return min(sum(_switching(*lane) for lane in one) for one in divisions(problem, options))
+    return min(sum(_switching(*lane) for lane in one) for one in divisions(problem, candidates))
 
 
-def _switching(members: Sequence[Option], pause_ms: int) -> float:
+def _switching(members: Sequence[Candidate], pause_ms: int) -> float:
     waiting = sorted(members, key=lambda one: -one.start_ms)
     edges_ms = sorted({t for one in members for t in (one.start_ms, one.end_ms + pause_ms)})
     in_view: list[tuple[float, int]] = []

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from tracker.planning.problem import Problem, Slot
 from tracker.planning.shortfalls import Shortfall, find_shortfalls
-from tracker.planning.solver.candidates import Choice, Option, list_options
+from tracker.planning.solver.candidates import Candidate, Choice, list_candidates
 from tracker.planning.solver.greedy import chain, fill, meet_minimums
 from tracker.planning.solver.objectives import (
     OPTIMAL_WITHIN,
@@ -40,7 +40,7 @@ def best_plan(problem: Problem, time_left_s: TimeLeft = lambda: math.inf) -> Pla
     result = _whole_passes(replace(problem, min_length_s=None), time_left_s)
     if problem.min_length_s is not None:
         result = trim(problem, result.choice, time_left_s)._replace(too_large=result.too_large)
-    contacts = dict(sorted((slot, option.source) for option, slot in result.choice.items()))
+    contacts = dict(sorted((slot, candidate.source) for candidate, slot in result.choice.items()))
     fixed, value = problem.value(problem.fixed), problem.value(list(contacts))
     objective, bound = fixed + value, fixed + max(value, result.bound)
     optimal = result.minimums_proved and bound - objective <= OPTIMAL_WITHIN * objective + 1e-6
@@ -49,29 +49,29 @@ def best_plan(problem: Problem, time_left_s: TimeLeft = lambda: math.inf) -> Pla
 
 
 def _whole_passes(problem: Problem, time_left_s: TimeLeft) -> Result:
-    options = list_options(problem)
-    result = solve_exactly(problem, options, {}, time_left_s)
+    candidates = list_candidates(problem)
+    result = solve_exactly(problem, candidates, {}, time_left_s)
     if result.minimums_proved and result.bound <= worth_of(result.choice) * (1 + OPTIMAL_WITHIN):
         return result
-    needed, proved = _for_minimums(problem, options, time_left_s)
-    chained, bound = chain(problem, options, needed)
-    filled = [fill(problem, options, seed) for seed in (result.choice or needed, chained)]
+    needed, proved = _for_minimums(problem, candidates, time_left_s)
+    chained, bound = chain(problem, candidates, needed)
+    filled = [fill(problem, candidates, seed) for seed in (result.choice or needed, chained)]
     return result._replace(
-        choice=min(filled, key=lambda choice: cost_of(problem, options, choice)),
+        choice=min(filled, key=lambda choice: cost_of(problem, candidates, choice)),
         bound=min(result.bound, bound),
         minimums_proved=proved or result.minimums_proved,
     )
 
 
 def _for_minimums(
-    problem: Problem, options: Sequence[Option], time_left_s: TimeLeft
+    problem: Problem, candidates: Sequence[Candidate], time_left_s: TimeLeft
 ) -> tuple[Choice, bool]:
     """Contacts for only the satellites that have minimums, and whether none meet them better."""
-    own = [one for one in options if problem.satellites[one.satellite].has_minimum]
+    own = [one for one in candidates if problem.satellites[one.satellite].has_minimum]
     quick = meet_minimums(problem, own)
     if not any(short := cost_of(problem, own, quick)[:2]):
         return quick, True
-    if len(own) == len(options):
+    if len(own) == len(candidates):
         return quick, False  # The solver has had its try.
     exact = solve_exactly(problem, own, quick, time_left_s)
     is_better = cost_of(problem, own, exact.choice)[:2] < short

@@ -6,7 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tracker.planning.problem import Problem, Slot
-from tracker.planning.solver.candidates import Choice, Option, independent_groups, list_options
+from tracker.planning.solver.candidates import (
+    Candidate,
+    Choice,
+    independent_groups,
+    list_candidates,
+)
 from tracker.planning.solver.greedy import fill, quick_bound
 from tracker.planning.solver.objectives import SMALL, Result, TimeLeft, cost_of, solve_exactly
 
@@ -16,17 +21,17 @@ _MOST_TRIMMED = 3000  # Past this many tangled options, the solver gets nowhere 
 
 def trim(problem: Problem, whole: Choice, time_left_s: TimeLeft) -> Result:
     """Starts from the best whole passes, so it never does worse than they do."""
-    options = list_options(problem)
-    by_source = {option.source: slot for option, slot in whole.items()}
-    start: dict[Option, Slot] = {}
-    for option in options:
-        slot = by_source.get(option.source)
-        if slot and slot[:2] == (option.start_ms, option.end_ms):
-            start[option] = by_source.pop(option.source)
+    candidates = list_candidates(problem)
+    by_source = {candidate.source: slot for candidate, slot in whole.items()}
+    start: dict[Candidate, Slot] = {}
+    for candidate in candidates:
+        slot = by_source.get(candidate.source)
+        if slot and slot[:2] == (candidate.start_ms, candidate.end_ms):
+            start[candidate] = by_source.pop(candidate.source)
 
-    choice: dict[Option, Slot] = {}
-    bound, proved, waiting = 0.0, True, len(options)
-    for group in sorted(independent_groups(problem, options), key=len):
+    choice: dict[Candidate, Slot] = {}
+    bound, proved, waiting = 0.0, True, len(candidates)
+    for group in sorted(independent_groups(problem, candidates), key=len):
         # Small groups go first and may overrun: most need far less than their share.
         share = min(1.0, max(len(group), SMALL) / waiting)
         waiting -= len(group)
@@ -43,9 +48,12 @@ def _share_of(time_left_s: TimeLeft, share: float) -> TimeLeft:
 
 
 def _trim_group(
-    problem: Problem, group: Sequence[Option], whole: Choice, time_left_s: TimeLeft
+    problem: Problem, group: Sequence[Candidate], whole: Choice, time_left_s: TimeLeft
 ) -> Result:
-    seeds: list[Choice] = [{option: whole[option] for option in group if option in whole}, {}]
+    seeds: list[Choice] = [
+        {candidate: whole[candidate] for candidate in group if candidate in whole},
+        {},
+    ]
     choice = min((fill(problem, group, s) for s in seeds), key=lambda c: cost_of(problem, group, c))
     bound, cost = quick_bound(problem, group), cost_of(problem, group, choice)
     if not any(cost[:2]) and math.isclose(-cost[2], bound):
@@ -59,12 +67,12 @@ def _trim_group(
 
 
 def _sweep(
-    problem: Problem, group: Sequence[Option], start: Choice, time_left_s: TimeLeft
+    problem: Problem, group: Sequence[Candidate], start: Choice, time_left_s: TimeLeft
 ) -> Choice:
     """Solves a few neighbouring options at a time, while the rest of the choice stands."""
     choice, by_station = dict(start), defaultdict(list)
-    for option in group:
-        by_station[option.station].append(option)
+    for candidate in group:
+        by_station[candidate.station].append(candidate)
     slices = [
         members[first : first + _SLICE]
         for members in by_station.values()
@@ -75,21 +83,21 @@ def _sweep(
     for free in slices:
         if time_left_s() <= 0:
             break
-        own = {option: choice.pop(option) for option in free if option in choice}
-        satellites = {option.satellite for option in free}
+        own = {candidate: choice.pop(candidate) for candidate in free if candidate in choice}
+        satellites = {candidate.satellite for candidate in free}
         from_ms, to_ms = free[0].start_ms - pause_ms, max(one.end_ms for one in free) + pause_ms
-        stretches = {option.stretch for option in free}
+        stretches = {candidate.stretch for candidate in free}
         near, far = {}, []
-        for option, slot in choice.items():
-            competes = option.station == free[0].station or option.satellite in satellites
+        for candidate, slot in choice.items():
+            competes = candidate.station == free[0].station or candidate.satellite in satellites
             meanwhile = slot.start_ms < to_ms and slot.end_ms > from_ms
-            if (competes and meanwhile) or option.stretch in stretches:
-                near[option.pinned_to(*slot[:2])] = slot
-            elif option.satellite in counted:
+            if (competes and meanwhile) or candidate.stretch in stretches:
+                near[candidate.pinned_to(*slot[:2])] = slot
+            elif candidate.satellite in counted:
                 far.append(slot)
         part = replace(problem, fixed=[*problem.fixed, *far])
         found = solve_exactly(
             part, [*free, *near], own | near, _share_of(time_left_s, 0.1), near
         ).choice
-        choice |= {option: found[option] for option in free if option in found}
+        choice |= {candidate: found[candidate] for candidate in free if candidate in found}
     return choice

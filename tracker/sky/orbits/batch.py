@@ -10,7 +10,7 @@ from tracker.sky.orbits.propagation import Motion, Propagator, States, runs
 from tracker.sky.orbits.timeline import Timeline
 
 
-class Fleet:
+class BatchPropagator:
     """The states of a timeline's legs. `errors` says, by leg, what a propagator raised."""
 
     def __init__(self, timeline: Timeline) -> None:
@@ -93,8 +93,8 @@ def states_along(
     used, legs = np.unique(timeline.leg_at(satellite, time_s), return_inverse=True)
     order = np.argsort(legs, kind="stable")
     states = States.invalid(len(time_s))
-    fleet = Fleet(timeline.take(used))
-    states.put(order, fleet.states(legs[order], time_s[order]))
+    batch = BatchPropagator(timeline.take(used))
+    states.put(order, batch.states(legs[order], time_s[order]))
     if errors is not None:
-        errors += fleet.errors.values()
+        errors += batch.errors.values()
     return states

@@ -7,12 +7,12 @@ from tracker.cli.commands.orbit import (
     design,
     flight,
     flybys,
+    interplanetary,
     manoeuvres,
     perturbations,
     relative,
     three_bodies,
 )
-from tracker.cli.commands.orbit import interplanetary as beyond
 
 _SECTIONS = {
     "Conics": conics.COMMANDS,
@@ -20,7 +20,7 @@ _SECTIONS = {
     "Perturbations": perturbations.COMMANDS,
     "Orbit design": design.COMMANDS,
     "Manoeuvres": manoeuvres.COMMANDS + relative.COMMANDS,
-    "Beyond Earth": beyond.COMMANDS + flybys.COMMANDS,
+    "Beyond Earth": interplanetary.COMMANDS + flybys.COMMANDS,
     "Three bodies": three_bodies.COMMANDS,
 }
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from tracker import astro
 from tracker.astro.arrays import Floats, Numbers
-from tracker.cli.commands.orbit.unit_checks import doubt_gravity
+from tracker.cli.commands.orbit.unit_checks import check_gravity_units
 from tracker.cli.options.common import Integer, Number, format_option, stack
 from tracker.cli.render.figures import PICTURE
 from tracker.cli.render.nested import print_nested
@@ -100,7 +100,7 @@ def central_body(spin: bool = False) -> Decorator:
                 astro.Body("the body", mu, 0) if mu and not body else astro.BODIES[body or "earth"]
             )
             chosen = replace(base, **{k: v for k, v in changes.items() if v is not None})
-            doubt_gravity(chosen)
+            check_gravity_units(chosen)
             if spin:
                 surface_km(chosen)
             return function(body=chosen, **rest)

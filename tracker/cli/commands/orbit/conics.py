@@ -18,7 +18,7 @@ from tracker.cli.commands.orbit.common import (
     surface_km,
 )
 from tracker.cli.commands.orbit.shapes import ALL_ANGLES, conic_row, elements_row, orbit_options
-from tracker.cli.commands.orbit.unit_checks import doubt_state
+from tracker.cli.commands.orbit.unit_checks import check_state_units
 from tracker.cli.render.output import Row
 
 COMMANDS: list[click.Command] = []
@@ -56,7 +56,7 @@ def elements(r: Floats, v: Floats, body: astro.Body, plot: Path | None) -> Row:
     """
     r, v = orbiting(r, v)
     orbit = astro.elements_from_state(r, v, mu_km3_s2=body.mu_km3_s2)
-    doubt_state(body, r, v)
+    check_state_units(body, r, v)
     _show(plot, orbit, body)
     return {**elements_row(orbit), **conic_row(orbit, body), **_here(r, v, body)}
 

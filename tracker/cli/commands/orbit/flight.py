@@ -24,7 +24,7 @@ from tracker.cli.commands.orbit.common import (
     turn_deg,
 )
 from tracker.cli.commands.orbit.shapes import orbit_options
-from tracker.cli.commands.orbit.unit_checks import doubt_state
+from tracker.cli.commands.orbit.unit_checks import check_state_units
 from tracker.cli.options import common as options
 from tracker.cli.render.output import Row
 
@@ -140,7 +140,7 @@ def propagate(
         coefficients = astro.lagrange_by_time(r, v, time, mu_km3_s2=mu)
     r_km, v_km_s = coefficients.apply(r, v)
     p_km, e, i_rad, raan_rad, argp_rad, _ = astro.elements_from_state(r, v, mu_km3_s2=mu)
-    doubt_state(body, r, v)
+    check_state_units(body, r, v)
     if plot:
         axes = astro.perifocal_axes(i_rad, raan_rad, argp_rad)
         curves = {"orbit": pictures.whole_conic_km(p_km, e, max(norm(r), norm(r_km)))}

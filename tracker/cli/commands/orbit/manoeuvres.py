@@ -20,7 +20,7 @@ from tracker.cli.commands.orbit.common import (
     plot_option,
     required,
 )
-from tracker.cli.commands.orbit.unit_checks import doubt_delta_v, require_aloft, warn_if_fast
+from tracker.cli.commands.orbit.unit_checks import check_delta_v_units, require_aloft, warn_if_fast
 from tracker.cli.options import common as options
 from tracker.cli.render.output import Row
 
@@ -229,7 +229,7 @@ def rocket(
     one_of(delta_v=delta_v, propellant=propellant)
     used_kg = propellant or astro.propellant_kg(mass, delta_v or 0, isp)
     if delta_v:
-        doubt_delta_v(delta_v, float(used_kg) / mass)
+        check_delta_v_units(delta_v, float(used_kg) / mass)
     return {
         "delta_v_km_s": delta_v or astro.rocket_delta_v_km_s(mass, used_kg, isp),
         "propellant_kg": used_kg,

@@ -21,7 +21,7 @@ from tracker.cli.commands.orbit.common import (
     surface_km,
     turn_deg,
 )
-from tracker.cli.commands.orbit.unit_checks import doubt_shape
+from tracker.cli.commands.orbit.unit_checks import check_shape_units
 from tracker.cli.options.common import stack
 
 _PARABOLIC = 1e-12
@@ -84,7 +84,7 @@ def orbit_options(*angles: str) -> Decorator:
                 *(floats(math.radians(rest.pop(name, 0) % 360)) for name in _ANGLES),
             )
             row = function(body=body, orbit=orbit, **rest)
-            doubt_shape(body, orbit)
+            check_shape_units(body, orbit)
             return row
 
         return stack(*_SHAPE.values(), *(_ANGLES[name] for name in angles))(run)

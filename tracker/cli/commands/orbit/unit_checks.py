@@ -50,12 +50,12 @@ def warn_if_fast(body: astro.Body, speed_km_s: float | Floats) -> None:
         log.warning("%g km/s is very fast: speeds are in km/s, not m/s", speed_km_s)
 
 
-def doubt_gravity(body: astro.Body) -> None:
+def check_gravity_units(body: astro.Body) -> None:
     if body.mu_km3_s2 > 10 * astro.SUN.mu_km3_s2:
         log.warning("that GM is over ten Suns': --mu is in km3/s2, not m3/s2")
 
 
-def doubt_state(body: astro.Body, r_km: Floats, v_km_s: Floats) -> None:
+def check_state_units(body: astro.Body, r_km: Floats, v_km_s: Floats) -> None:
     p_km, e, *_ = astro.elements_from_state(r_km, v_km_s, mu_km3_s2=body.mu_km3_s2)
     hint = ": --r counts from the centre" if norm(r_km) < body.radius_km else ""
     warn_if_underground(body, p_km / (1 + e), "the periapsis", hint)
@@ -63,7 +63,7 @@ def doubt_state(body: astro.Body, r_km: Floats, v_km_s: Floats) -> None:
     warn_if_fast(body, norm(v_km_s))
 
 
-def doubt_shape(body: astro.Body, orbit: astro.ClassicalElements) -> None:
+def check_shape_units(body: astro.Body, orbit: astro.ClassicalElements) -> None:
     low_km, high_km = astro.apsides_km(orbit.p_km, orbit.e)
     hint = ": --a and --p count from the centre, and --period is in seconds"
     warn_if_underground(body, low_km, "the periapsis", hint if high_km < body.radius_km else "")
@@ -71,7 +71,7 @@ def doubt_shape(body: astro.Body, orbit: astro.ClassicalElements) -> None:
     _warn_if_geostationary_altitude(body, float(orbit.a_km))
 
 
-def doubt_delta_v(delta_v_km_s: float, propellant_share: float) -> None:
+def check_delta_v_units(delta_v_km_s: float, propellant_share: float) -> None:
     if propellant_share > _MOST_PROPELLANT:
         log.warning(
             "that burns over %.0f%% of the mass: --delta-v is in km/s, so %g m/s is %g",

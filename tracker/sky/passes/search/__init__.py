@@ -10,6 +10,6 @@
 """
 
 from tracker.sky.passes.search.chunks import BEYOND_WINDOW_S, Search
-from tracker.sky.passes.search.window import search_passes, search_share
+from tracker.sky.passes.search.window import search_chunk, search_passes
 
-__all__ = ["BEYOND_WINDOW_S", "Search", "search_passes", "search_share"]
+__all__ = ["BEYOND_WINDOW_S", "Search", "search_chunk", "search_passes"]

@@ -25,7 +25,7 @@ _MAX_PAIRS = 12_000
 _MAX_PAIR_DAYS = 32_000  # Some 150,000 passes.
 
 
-class Share(NamedTuple):
+class Chunk(NamedTuple):
     """Whole satellites, some stations and the whole window: each pass is in exactly one share."""
 
     legs: range
@@ -55,34 +55,34 @@ class Search:
     def days(self) -> float:
         return (self.end_s - self.start_s) / DAY_S
 
-    def shares(self) -> list[Share]:
+    def chunks(self) -> list[Chunk]:
         if not self.stations:
             return []
         max_pairs = min(_MAX_PAIRS, _MAX_PAIR_DAYS / self.days)
         networks = list(_even_ranges(len(self.stations), min(_MAX_STATIONS, max_pairs)))
         first_legs = np.flatnonzero(np.diff(self.timeline.satellite, prepend=-1, append=-1))
         max_satellites = min(_MAX_SATELLITES, max_pairs / max(map(len, networks)))
-        fleets = [
+        batches = [
             range(first_legs[some.start], first_legs[some.stop])
             for some in _even_ranges(max(len(first_legs) - 1, 0), max_satellites)
         ]
-        return [Share(*pair) for pair in product(fleets, networks)]
+        return [Chunk(*pair) for pair in product(batches, networks)]
 
-    def part(self, share: Share) -> "Search":
+    def part(self, chunk: Chunk) -> "Search":
         return replace(
             self,
-            timeline=self.timeline.take(np.array(share.legs)),
-            stations=self.stations[share.stations.start : share.stations.stop],
+            timeline=self.timeline.take(np.array(chunk.legs)),
+            stations=self.stations[chunk.stations.start : chunk.stations.stop],
         )
 
-    def adopt(self, share: Share, passes: Passes) -> Passes:
+    def adopt(self, chunk: Chunk, passes: Passes) -> Passes:
         """The passes of a part, as those of the whole."""
         return replace(
             passes,
             timeline=self.timeline,
             stations=self.stations,
-            leg=passes.leg + share.legs.start,
-            station_index=passes.station_index + share.stations.start,
+            leg=passes.leg + chunk.legs.start,
+            station_index=passes.station_index + chunk.stations.start,
         )
 
     def no_passes(self) -> Passes:

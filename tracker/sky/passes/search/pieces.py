@@ -17,7 +17,7 @@ from numpy.polynomial import chebyshev
 from tracker.astro.arrays import Bools, Floats, Ints, expand
 from tracker.astro.constants import EARTH_RADIUS_KM
 from tracker.sky.earth.frames import teme_to_itrf
-from tracker.sky.orbits.batch import Fleet
+from tracker.sky.orbits.batch import BatchPropagator
 from tracker.sky.passes.search.columns import Columns
 from tracker.sky.passes.search.screen import Spans
 
@@ -71,20 +71,20 @@ class Pieces(Columns):
         return (self.end_s - self.start_s) / 2
 
 
-def fit_pieces(fleet: Fleet, spans: Spans) -> tuple[Pieces, Ints]:
+def fit_pieces(batch: BatchPropagator, spans: Spans) -> tuple[Pieces, Ints]:
     """Pieces in order of leg and time, and the legs that had no position at some time."""
     rate_rad_s = np.nan_to_num(spans.rate_rad_s, nan=_LOW_ORBIT_RAD_S)
     turn_rad = np.maximum(rate_rad_s, _TURN_RAD / _LONGEST_S) * (spans.end_s - spans.start_s)
     todo = _split(spans, np.ceil(turn_rad / _TURN_RAD).astype(int))
 
     fast = np.flatnonzero(todo.rate_rad_s > _SLOW_RAD_S)
-    pieces, error_km, _ = _fit(fleet, todo.take(fast), with_velocity=True)
+    pieces, error_km, _ = _fit(batch, todo.take(fast), with_velocity=True)
     good = error_km < _tolerance_km(pieces)
     done, lost = [(pieces, good)], [np.empty(0, int)]
     todo = todo.take(np.delete(np.arange(len(todo)), fast[good]))
 
     while len(todo):
-        pieces, error_km, valid_nodes = _fit(fleet, todo, with_velocity=False)
+        pieces, error_km, valid_nodes = _fit(batch, todo, with_velocity=False)
         length_s = todo.end_s - todo.start_s
         rough = length_s < _ROUGH_S
         good = error_km < np.maximum(_tolerance_km(pieces), rough * _ROUGH_TOLERANCE_KM)
@@ -92,7 +92,7 @@ def fit_pieces(fleet: Fleet, spans: Spans) -> tuple[Pieces, Ints]:
         lost.append(todo.leg[valid_nodes < TERMS])
         again = ~good & (valid_nodes > 0) & (length_s > _SHORTEST_S)
         for leg in np.flatnonzero(np.bincount(todo.leg[again & rough]) > _MAX_ROUGH_PIECES):
-            fleet.errors[int(leg)] = "its positions do not form a smooth path"
+            batch.errors[int(leg)] = "its positions do not form a smooth path"
             again &= todo.leg != leg
         todo = _split(todo.take(again), np.where(valid_nodes[again] < TERMS, 8, 2))
 
@@ -142,7 +142,7 @@ def _split(spans: Spans, parts: Ints) -> Spans:
     return Spans(spans.leg[row], start_s + part * step_s, end_s, spans.rate_rad_s[row])
 
 
-def _fit(fleet: Fleet, spans: Spans, with_velocity: bool) -> tuple[Pieces, Floats, Ints]:
+def _fit(batch: BatchPropagator, spans: Spans, with_velocity: bool) -> tuple[Pieces, Floats, Ints]:
     """One piece a span, its likely error (NaN if a state was invalid), and its valid nodes."""
     nodes = _STATE_NODES if with_velocity else _POSITION_NODES
     half_s = (spans.end_s - spans.start_s) / 2
@@ -152,7 +152,7 @@ def _fit(fleet: Fleet, spans: Spans, with_velocity: bool) -> tuple[Pieces, Float
     fresh = np.ones(time_s.shape, bool)
     fresh[1:, 0] = (spans.leg[1:] != spans.leg[:-1]) | (spans.start_s[1:] != spans.end_s[:-1])
     rows, time_s = (np.cumsum(fresh) - 1).reshape(fresh.shape).T, time_s[fresh]
-    states = fleet.states(np.repeat(spans.leg, len(nodes) - 1 + fresh[:, 0]), time_s)
+    states = batch.states(np.repeat(spans.leg, len(nodes) - 1 + fresh[:, 0]), time_s)
     r_km, v_km_s = (
         vector.T.take(rows, axis=1).transpose(1, 0, 2)
         for vector in teme_to_itrf(time_s, states.r_teme_km, states.v_teme_km_s)

@@ -12,7 +12,7 @@ import numpy as np
 from tracker.astro.arrays import Bools, Floats, Ints, dot, norm
 from tracker.astro.constants import EARTH_MU_KM3_S2, EARTH_ROTATION_RAD_S
 from tracker.sky.earth.frames import sidereal_angle_rad
-from tracker.sky.orbits.batch import Fleet
+from tracker.sky.orbits.batch import BatchPropagator
 from tracker.sky.passes.search.columns import Columns
 from tracker.sky.passes.search.network import Network
 
@@ -49,9 +49,11 @@ class _Circles:
     margin_rad: Floats  # NaN where the model is not to be trusted.
 
 
-def screen(fleet: Fleet, legs: Ints, network: Network, start_s: float, end_s: float) -> Spans:
+def screen(
+    batch: BatchPropagator, legs: Ints, network: Network, start_s: float, end_s: float
+) -> Spans:
     knots_s = np.linspace(start_s, end_s, int(np.ceil((end_s - start_s) / _STEP_S)) + 1)
-    states = fleet.states(np.repeat(legs, len(knots_s)), np.tile(knots_s, len(legs)))
+    states = batch.states(np.repeat(legs, len(knots_s)), np.tile(knots_s, len(legs)))
     r_km, v_km_s = (vector.reshape(len(legs), -1, 3) for vector in states[:2])
     with np.errstate(invalid="ignore", divide="ignore"):
         if len(network) <= _MAX_STATIONS:
@@ -65,8 +67,8 @@ def screen(fleet: Fleet, legs: Ints, network: Network, start_s: float, end_s: fl
     row, leg = row[::2], legs[row[::2]]
     spans = Spans(
         leg,
-        np.maximum(edges_s[edge[::2]], fleet.timeline.start_s[leg]),
-        np.minimum(edges_s[edge[1::2]], fleet.timeline.end_s[leg]),
+        np.maximum(edges_s[edge[::2]], batch.timeline.start_s[leg]),
+        np.minimum(edges_s[edge[1::2]], batch.timeline.end_s[leg]),
         rate_rad_s[row],
     )
     return spans.take(spans.end_s > spans.start_s)

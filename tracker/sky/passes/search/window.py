@@ -9,7 +9,7 @@ from threadpoolctl import ThreadpoolController
 
 from tracker.astro.arrays import Bools
 from tracker.sky.earth.time import DAY_S
-from tracker.sky.orbits.batch import Fleet
+from tracker.sky.orbits.batch import BatchPropagator
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.results import Passes, in_order_of_aos
@@ -49,25 +49,29 @@ def search_passes(
 ) -> Passes:
     """Every pass of which some part lies in the window."""
     search = Search.of(timeline, stations, start_s, end_s)
-    found = [search.adopt(share, search_share(search.part(share))) for share in search.shares()]
+    found = [search.adopt(chunk, search_chunk(search.part(chunk))) for chunk in search.chunks()]
     return in_order_of_aos([search.no_passes(), *found])
 
 
-def search_share(share: Search) -> Passes:
+def search_chunk(chunk: Search) -> Passes:
     """In order of satellite and station, not yet of AOS."""
-    if not len(share.timeline):
-        return share.no_passes()
-    searcher, window_s = _Searcher(share.timeline, share.stations), (share.start_s, share.end_s)
+    if not len(chunk.timeline):
+        return chunk.no_passes()
+    searcher, window_s = _Searcher(chunk.timeline, chunk.stations), (chunk.start_s, chunk.end_s)
     # The matrix products are small: BLAS's threads would double the CPU time and gain nothing.
     with _thread_pools().limit(limits=1, user_api="blas"):
         found = searcher.passes(*window_s)
     columns = {name: getattr(found, source) for name, source in _COLUMNS.items()}
-    return Passes(share.timeline, share.stations, searcher.problems(), window_s, **columns)
+    return Passes(chunk.timeline, chunk.stations, searcher.problems(), window_s, **columns)
 
 
 class _Searcher:
     def __init__(self, timeline: Timeline, stations: Sequence[Station]) -> None:
-        self.timeline, self.network, self.fleet = timeline, Network(stations), Fleet(timeline)
+        self.timeline, self.network, self.batch = (
+            timeline,
+            Network(stations),
+            BatchPropagator(timeline),
+        )
         self.lost: list[int] = []
 
     def passes(self, start_s: float, end_s: float) -> Fragments:
@@ -80,7 +84,7 @@ class _Searcher:
         return passes
 
     def problems(self) -> list[tuple[Orbit, str]]:
-        by_leg = dict.fromkeys(self.lost, NO_POSITION) | self.fleet.errors
+        by_leg = dict.fromkeys(self.lost, NO_POSITION) | self.batch.errors
         return [(self.timeline.orbits[leg], why) for leg, why in by_leg.items()]
 
     def _fragments(
@@ -90,8 +94,8 @@ class _Searcher:
         legs = np.flatnonzero(active if wanted is None else active & wanted.any(axis=0))
         if not len(legs):
             return []
-        spans = screen(self.fleet, legs, self.network, start_s, end_s)
-        pieces, lost = fit_pieces(self.fleet, spans)
+        spans = screen(self.batch, legs, self.network, start_s, end_s)
+        pieces, lost = fit_pieces(self.batch, spans)
         if wanted is None:
             self.lost += lost.tolist()
         return list(find_fragments(self.timeline, pieces, self.network, wanted))

@@ -17,7 +17,7 @@ class Locks(ABC):
         self.term = 0
 
     @property
-    def sure(self) -> bool:
+    def is_confirmed(self) -> bool:
         """False if they may have been lost, as far as can be told without asking."""
         return True
 
@@ -41,7 +41,7 @@ class Locks(ABC):
     def confirm(self) -> None: ...
 
     @abstractmethod
-    def vouch(self, connection: Connection) -> None:
+    def assert_held(self, connection: Connection) -> None:
         """Fails a write if they have been lost."""
 
     @abstractmethod

@@ -66,7 +66,7 @@ class FileLocks(Locks):
                     continue
             self.release(name)
 
-    def vouch(self, connection: Connection) -> None:
+    def assert_held(self, connection: Connection) -> None:
         """The kernel takes no lock from a living process."""
 
     def close(self) -> None:

@@ -59,7 +59,7 @@ class Leases(Locks):
         self._heard_s = (0.0, 0.0)
 
     @property
-    def sure(self) -> bool:
+    def is_confirmed(self) -> bool:
         # The monotonic clock stands still while a computer sleeps, and the other can be set back.
         silent_s = max(time.monotonic() - self._heard_s[0], time.time() - self._heard_s[1])
         return self._session is not None and silent_s < LEASE_S
@@ -90,7 +90,7 @@ class Leases(Locks):
         with suppress(DatabaseError):
             self._ask("SELECT 1")
 
-    def vouch(self, connection: Connection) -> None:
+    def assert_held(self, connection: Connection) -> None:
         query = f"SELECT count(*) FROM {_LEASES} AND pid = {self._pid}"
         if not connection.exec_driver_sql(query).scalar():
             raise DatabaseError(f"the locks on {self._database.label} were lost")
