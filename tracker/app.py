@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tracker.clock import Clock
+from tracker.sky.earth.time import STALE_DAYS
 from tracker.workers import ALONE
 
 if TYPE_CHECKING:
     from tracker.registry import Registry
     from tracker.settings import Settings
     from tracker.store.engine.database import Database
+    from tracker.workers.plugin_spec import PluginSpec
 
-STALE_DAYS = 7.0
 _WRITTEN_EMPTY = ("elements", "daemon", "plan")  # By tracker init.
 
 
@@ -88,6 +89,12 @@ class App:
             database.close()
             raise
         return database
+
+    def plugin_spec(self) -> "PluginSpec":
+        """Describe this home's propagators, so that a worker process can set up the same."""
+        from tracker.workers.plugin_spec import PluginSpec
+
+        return PluginSpec.of(self.registry, self.settings_path, self.settings.plugins_as_written)
 
     def reloaded(self) -> "App":
         """One that shares the clock and the database, and reads settings and plugins afresh."""

@@ -1,6 +1,6 @@
-"""What the daemon tells plugins."""
+"""Events, which the daemon sends to plugins, and the notifiers that pass them on."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
@@ -38,6 +38,22 @@ class Event:
             "time": format_time(self.time),
             "data": dict(self.data),
         }
+
+
+@dataclass(frozen=True)
+class Notifier:
+    """A way to send events out, chosen by a `[[notifiers]]` table whose `kind` is `name`.
+
+    `settings` is the `SettingsTable` class that checks the rest of that table. The core keeps
+    `kind`, `name`, `events`, `satellites`, `stations` and `min_peak_deg`, and does the filtering.
+
+    `send(settings, event)` gets one event at a time, in a thread that its table has to itself.
+    If it raises, the message is shown, so it must hold no secret, and the event is sent again.
+    """
+
+    name: str
+    settings: type[Any]
+    send: Callable[[Any, Event], None]
 
 
 def kind_mistake(pattern: str) -> str | None:

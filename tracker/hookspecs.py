@@ -1,74 +1,70 @@
-"""Every hook that a plugin can implement. An implementation may leave out arguments."""
+"""Every hook that a plugin can implement. An implementation may leave out arguments.
+
+The types that the docstrings name are in `tracker.kit`. This module imports none of them, so that
+marking a hook costs a plugin nothing at start-up.
+"""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pluggy
-
-if TYPE_CHECKING:
-    import click
-
-    from tracker.control.devices import Driver
-    from tracker.events import Event
-    from tracker.files.reading import Reader
-    from tracker.kit.daemon import Notifier, Service
-    from tracker.sky.orbits.propagation import Force, Propagator
-    from tracker.sources.feeds import Source
 
 hookspec = pluggy.HookspecMarker("tracker")
 hookimpl = pluggy.HookimplMarker("tracker")
 
 
 @hookspec
-def register_readers() -> "Iterable[Reader] | None":
-    """Readers of files that hold orbits, stations, a mask or transmitters."""
+def register_readers() -> Iterable[Any] | None:
+    """Return a `Reader` for each format of orbits, stations, masks or transmitters."""
 
 
 @hookspec
-def register_propagators(
-    settings: Mapping[str, Any], forces: "list[Force]"
-) -> "Iterable[Propagator] | None":
-    """Propagators. `settings` maps the tables of `register_settings` to their checked values."""
+def register_propagators(settings: Mapping[str, Any], forces: list[Any]) -> Iterable[Any] | None:
+    """Return a list of `Propagator`.
+
+    `settings` maps the tables of `register_settings` to their checked values. `forces` holds every
+    plugin's `Force`.
+    """
 
 
 @hookspec
-def register_forces(settings: Mapping[str, Any]) -> "Iterable[Force] | None":
-    """More forces for the numerical propagator, or any other that asks for `forces`."""
+def register_forces(settings: Mapping[str, Any]) -> Iterable[Any] | None:
+    """Return a list of `Force`, for the numerical propagator or another that asks for `forces`."""
 
 
 @hookspec
-def register_sources() -> "Iterable[Source] | None":
-    """Kinds of source, for `[[sources]]` tables."""
+def register_sources() -> Iterable[Any] | None:
+    """Return a `Source` for each `kind` that a `[[sources]]` table may name."""
 
 
 @hookspec
-def register_notifiers() -> "Iterable[Notifier] | None":
-    """Kinds of notifier, for `[[notifiers]]` tables."""
+def register_notifiers() -> Iterable[Any] | None:
+    """Return a `Notifier` for each `kind` that a `[[notifiers]]` table may name."""
 
 
 @hookspec
-def register_drivers() -> "Iterable[Driver] | None":
-    """Ways to talk to the devices of `[[rotators]]` and `[[radios]]` tables."""
+def register_drivers() -> Iterable[Any] | None:
+    """Return a `Driver` for each `driver` that a `[[rotators]]` or `[[radios]]` table may name."""
 
 
 @hookspec
-def register_services(settings: Mapping[str, Any]) -> "Iterable[Service] | None":
-    """What runs inside the daemon. It is asked at the start, and again at each reload."""
+def register_services(settings: Mapping[str, Any]) -> Iterable[Any] | None:
+    """Return each `Service` that the daemon is to run. It asks at its start and at each reload."""
 
 
 @hookspec
-def on_event(event: "Event", settings: Mapping[str, Any]) -> None:
-    """Called by the daemon, in a thread that the plugin has to itself. To raise is to ask again."""
+def on_event(event: Any, settings: Mapping[str, Any]) -> None:
+    """Take one `Event`, in a thread that the plugin has to itself. Raise to get it again later."""
 
 
 @hookspec
-def register_commands() -> "Iterable[click.Command] | None":
-    """Subcommands of `tracker`."""
+def register_commands() -> Iterable[Any] | None:
+    """Return a `click.Command` for each new subcommand of `tracker`."""
 
 
 @hookspec
 def register_settings() -> Mapping[str, Any] | None:
-    """The plugin's tables in tracker.toml, by dotted name, each with a type for pydantic."""
+    """Return the plugin's tables in tracker.toml, by dotted name, each with a type for pydantic."""
 
 
 HOOKS = tuple(name for name, value in list(globals().items()) if hasattr(value, "tracker_spec"))

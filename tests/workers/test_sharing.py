@@ -12,7 +12,6 @@ import pytest
 
 from tracker.workers import WorkersError
 from tracker.workers import cluster as cluster_module
-from tracker.workers.plugin_spec import PluginSpec
 
 PASSES = "passes --propagator late --sunlit --format json"
 
@@ -76,14 +75,14 @@ def test_a_cluster_that_cannot_work_is_named(cli, network, cluster, monkeypatch)
 def test_a_worker_that_could_give_other_numbers_refuses(app, network, write):
     with (network / "tracker.toml").open("a") as file:
         file.write('\n[[sources]]\nkind = "spacetrack"\npassword = "hunter2"')
-    spec, late = PluginSpec.of(app), [app.registry.propagator("late")]
+    spec, late = app.plugin_spec(), [app.registry.propagator("late")]
     assert b"hunter2" not in pickle.dumps(spec)
     assert "late" in spec.propagators(late)
     with pytest.raises(WorkersError, match=r"has tracker .*, not 0\.0\.1"):
         replace(spec, version="0.0.1").propagators(late)
     with pytest.raises(WorkersError, match="'thrust'"):
         replace(spec, forces=frozenset({"thrust"})).propagators(late)
-    later = PluginSpec.of(app)
+    later = app.plugin_spec()
     shutil.rmtree(network / "plugins")
     with pytest.raises(WorkersError, match="'late': install the same plugins"):
         later.propagators(late)

@@ -12,10 +12,10 @@ from tracker.control.station_controller import StationController
 from tracker.errors import TrackerError
 from tracker.hardware.outcome import ContactOutcome
 from tracker.hardware.tuning import transmitter_for
-from tracker.kit.daemon import ServiceContext
 from tracker.operations.equipment import Equipment
 from tracker.operations.hardware.pointing import satellite_target, waiting_at_skyline
 from tracker.operations.selection import stored_timeline
+from tracker.services import ServiceContext
 from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact
 from tracker.store.engine.database import DatabaseError

@@ -7,9 +7,9 @@ from functools import partial
 from tracker.app import App
 from tracker.control.station_controller import StationController
 from tracker.daemon.contact_runner import ContactRunner
-from tracker.kit.daemon import Service, ServiceContext
 from tracker.operations.equipment import Equipment, equipment_of, stray_hardware
 from tracker.operations.hardware.controllers import controller_for
+from tracker.services import Service, ServiceContext
 from tracker.store.engine.database import DatabaseError
 from tracker.text import fold
 

@@ -6,30 +6,40 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from tracker.app import App
 from tracker.clock import Clock
+from tracker.daemon.ownership import Ownership
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
-from tracker.kit.daemon import Service
+from tracker.services import Service
 from tracker.sky.earth.time import to_seconds
 from tracker.sky.site.station import Station
 from tracker.store.events import NewEvent
 from tracker.text import fold
-
-if TYPE_CHECKING:
-    from tracker.daemon.lifecycle import Daemon
 
 log = logging.getLogger(__name__)
 
 _LONGEST_RETRY_S = 60.0
 
 
+class Host(Protocol):
+    """What services need of the daemon that runs them."""
+
+    ownership: Ownership
+    revision: int | None
+
+    @property
+    def app(self) -> App: ...
+
+    def emit(self, event: NewEvent) -> None: ...
+
+
 class RunningService:
     """It is the `ServiceContext` that the service gets."""
 
-    def __init__(self, service: Service, daemon: "Daemon") -> None:
+    def __init__(self, service: Service, daemon: Host) -> None:
         self.service = service
         self.health: dict[str, Any] = {"problem": None}
         self.stop = threading.Event()
@@ -108,7 +118,7 @@ class RunningService:
 
 
 class Services:
-    def __init__(self, daemon: "Daemon") -> None:
+    def __init__(self, daemon: Host) -> None:
         self._daemon = daemon
         self._running: dict[str, RunningService] = {}
 

@@ -11,13 +11,13 @@ from zlib import crc32
 from tracker.app import App
 from tracker.daemon.hardware import hardware_services
 from tracker.daemon.jobs import Job
-from tracker.kit.daemon import Service
 from tracker.operations.elements.sources import configured_sources
 from tracker.operations.monitoring.subscribers import (
     Subscriber,
     notifier_subscribers,
     plugin_subscribers,
 )
+from tracker.services import Service
 from tracker.store.engine.backup import back_up
 from tracker.store.engine.migrate import copy_sqlite
 from tracker.store.tables.daemon import daemons, events, passes, predictions

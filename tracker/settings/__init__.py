@@ -9,12 +9,12 @@ from typing import Any, Literal
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from tracker.app import STALE_DAYS
 from tracker.errors import TrackerError
 from tracker.files.document import load_document
 from tracker.settings.base import SettingsTable as SettingsTable
 from tracker.settings.hardware import Radios, Rotators
 from tracker.settings.plan import PlanSettings
+from tracker.sky.earth.time import STALE_DAYS
 
 log = logging.getLogger(__name__)
 

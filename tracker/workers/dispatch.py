@@ -7,9 +7,8 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import Any, Protocol
 
-from tracker.app import App
 from tracker.sky.passes.results import Passes
-from tracker.workers import WorkersError
+from tracker.workers import Workers, WorkersError
 from tracker.workers.plugin_spec import PluginSpec
 from tracker.workers.task import Task, run_sent
 
@@ -26,14 +25,16 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
-def run_tasks(app: App, tasks: Iterable[Task]) -> Generator[Passes, None, None]:
+def run_tasks(
+    workers: Workers, spec: Callable[[], PluginSpec], tasks: Iterable[Task]
+) -> Generator[Passes, None, None]:
     """Workers are called on only when there is enough to do, and are let go at the end."""
-    workers, tasks = app.workers, iter(tasks)
+    tasks = iter(tasks)
     unanswered = deque(islice(tasks, 2))
     if (workers.cluster and unanswered) or (workers.count > 1 and len(unanswered) > 1):
         try:
-            with closing(_open_pool(app)) as pool:
-                yield from _answers(pool, PluginSpec.of(app), unanswered, tasks)
+            with closing(_open_pool(workers)) as pool:
+                yield from _answers(pool, spec(), unanswered, tasks)
         except WorkersError as error:
             if not workers.fall_back:
                 raise
@@ -41,14 +42,14 @@ def run_tasks(app: App, tasks: Iterable[Task]) -> Generator[Passes, None, None]:
     yield from (task.run() for task in chain(unanswered, tasks))
 
 
-def _open_pool(app: App) -> Pool:
-    if app.workers.cluster:
+def _open_pool(workers: Workers) -> Pool:
+    if workers.cluster:
         from tracker.workers.cluster import ClusterPool
 
-        return ClusterPool(app.workers.cluster)
+        return ClusterPool(workers.cluster)
     from tracker.workers.local import LocalPool
 
-    return LocalPool(app.workers.count)
+    return LocalPool(workers.count)
 
 
 def _answers(

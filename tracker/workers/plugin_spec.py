@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 from uuid import UUID, uuid4
 
-from tracker.app import App
 from tracker.registry import Registry
 from tracker.sky.orbits.propagation import Propagator
 from tracker.workers import WorkersError
@@ -30,8 +29,9 @@ class PluginSpec:
     job: UUID = field(default_factory=uuid4)  # A worker outlives jobs, and files may change.
 
     @classmethod
-    def of(cls, app: App) -> "PluginSpec":
-        registry, written = app.registry, app.settings.plugins_as_written
+    def of(
+        cls, registry: Registry, settings_path: Path, written: Mapping[str, Any]
+    ) -> "PluginSpec":
         hooks = [*map(registry.implementations, ("register_propagators", "register_forces"))]
         owners = {one.plugin_name for implementations in hooks for one in implementations}
         tables = {
@@ -39,7 +39,7 @@ class PluginSpec:
             for plugin, (name, _) in registry.provided("register_settings", tuple)
             if plugin in owners and name in written
         }
-        return cls(_version(), app.settings_path, tables, _force_names(registry))
+        return cls(_version(), settings_path, tables, _force_names(registry))
 
     def propagators(self, wanted: Iterable[Propagator]) -> Mapping[str, Propagator]:
         """This process's own, by name. Where they could give other numbers, it refuses."""

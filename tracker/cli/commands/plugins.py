@@ -8,9 +8,11 @@ from tracker.app import App
 from tracker.cli.main import BUILT_IN
 from tracker.cli.options import common as options
 from tracker.cli.render.output import note, print_rows
-from tracker.kit import Force, Propagator, Reader
-from tracker.kit.daemon import Notifier, Service
-from tracker.kit.hardware import Driver
+from tracker.control.devices import Driver
+from tracker.events import Notifier
+from tracker.files.reading import Reader
+from tracker.services import Service
+from tracker.sky.orbits.propagation import Force, Propagator
 from tracker.sources.feeds import Source
 
 _KINDS = (Reader, Propagator, Force, Source, Notifier, Driver, Service, click.Command)

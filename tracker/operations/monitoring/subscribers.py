@@ -14,8 +14,7 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.events import Event, kind_mistake
-from tracker.kit.daemon import Notifier
+from tracker.events import Event, Notifier, kind_mistake
 from tracker.settings import SettingsTable, check_table
 from tracker.store.satellites import find_satellite
 from tracker.store.stations import find_stations

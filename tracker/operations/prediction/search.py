@@ -84,7 +84,11 @@ def run_search(
     warn_if_stale(app, search.timeline, search.start_s, search.end_s)
     chunks, models = search.chunks(), timing_models_of(app, timeline, search.timeline.orbits)
     problems: list[tuple[Orbit, str]] = []
-    with closing(run_tasks(app, (Task(search.part(chunk), keep) for chunk in chunks))) as answers:
+    with closing(
+        run_tasks(
+            app.workers, app.plugin_spec, (Task(search.part(chunk), keep) for chunk in chunks)
+        )
+    ) as answers:
         for done, (chunk, passes) in enumerate(zip(chunks, answers, strict=True), 1):
             problems += passes.problems
             yield chunk, with_timing_errors(passes, models[chunk.legs])

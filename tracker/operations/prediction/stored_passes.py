@@ -54,7 +54,7 @@ def refresh_passes(app: App) -> int:
         return 0
     refresh = _Refresh(app, stations, known, since)
     todo, ahead = tee(one for some in in_batches(tracked) for one in refresh.outdated(some))
-    with closing(run_tasks(app, (one.task for one in ahead))) as answers:
+    with closing(run_tasks(app.workers, app.plugin_spec, (one.task for one in ahead))) as answers:
         return sum(refresh.store(*pair) for pair in zip(todo, answers, strict=True))
 
 

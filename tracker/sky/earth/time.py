@@ -8,6 +8,7 @@ from tracker.errors import TrackerError
 DAY_S = 86400.0
 POSIX_EPOCH_JD, POSIX_EPOCH_MJD = 2440587.5, 40587
 FIRST_YEAR, LAST_YEAR = 1957, 2199
+STALE_DAYS = 7.0  # Elements this far from their epoch are stale, unless the settings say otherwise.
 
 _POSIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=$|[T ])")
