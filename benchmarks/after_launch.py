@@ -16,11 +16,15 @@ from tracker.determination.history import History
 from tracker.determination.lifetime import forecast, known_at
 from tracker.files.document import load_document
 from tracker.files.space_weather import read_space_weather
-from tracker.operations.catalogue.stations import add_station
-from tracker.operations.determination import fit
-from tracker.operations.determination.identify import identify, load_curves
+from tracker.kit.operations import Operations
+from tracker.operations.catalogue.stations import store_station
+from tracker.operations.determination.curves import load_curves
+from tracker.operations.determination.fitting import fit_to_curves
+from tracker.operations.determination.identify import rank as rank_objects
 from tracker.operations.prediction.timing_errors import add_timing_errors
-from tracker.operations.selection import Selection, select_timeline, timeline_of_files
+from tracker.operations.selection import Selection
+from tracker.operations.timelines import select_timeline, timeline_of_files
+from tracker.records import to_row
 from tracker.sky.earth.time import DAY_S, parse_time, to_datetime
 from tracker.sky.passes.search import search_passes
 from tracker.store.orbits import store_orbits
@@ -32,30 +36,32 @@ SMOG_P, ATL_1 = "437.1[45]", "437.17"
 
 def doppler(app):
     for station in read_stations(DATA / "doppler/sites.csv"):
-        add_station(app, station)
+        store_station(app, station)
     sets = read_elements(DATA / "doppler/candidates-2019-12-07.tle")
 
     def curves(days, band):
         return load_curves(app, map(load_document, DATA.glob(f"doppler/2019-12-{days}T*_{band}*")))
 
     def rank(title, some, orbits):
-        rows = list(identify(app, some, timeline_of_files(app, orbits, (), None)).rows())
-        found = (f"{r['norad_id']}{'*' * r['contender']} {r['rms_hz']:.0f}" for r in rows)
-        print(f"{title}: {', '.join(found)} Hz; {rows[0]['frequency_hz'] / 1e6:.6f} MHz")
+        ranking = rank_objects(app, some, timeline_of_files(app, orbits, (), None))
+        found = (
+            f"{ranking.orbit(match).norad_id}{'*' if k < ranking.rivals else ''} {match.rms_hz:.0f}"
+            for k, match in enumerate(ranking.matches)
+        )
+        print(f"{title}: {', '.join(found)} Hz; {ranking.matches[0].frequency_hz / 1e6:.6f} MHz")
 
     rank("SMOG-P, 7 December", curves("07", SMOG_P), sets)
     rank("ATL-1, 7 December", curves("07", ATL_1), sets)
     for name, band in (("SMOG-P", SMOG_P), ("ATL-1", ATL_1)):
-        fitted, _ = fit.fit_to_curves(curves("0[67]", band), sets[0], ())
-        print(f"{name} fitted from 44827 to 6 and 7 December: {fitted.figures}")
+        fitted, figures, _ = fit_to_curves(curves("0[67]", band), sets[0], ())
+        print(f"{name} fitted from 44827 to 6 and 7 December: {to_row(figures)}")
         rank("  11 December, catalogue", curves("11", band), sets)
-        rank("  11 December, fitted", curves("11", band), [fitted.elements])
+        rank("  11 December, fitted", curves("11", band), [fitted])
 
 
 def states(app):
     for name in ("sentinel-3a-2018-12.sp3", "sentinel-3a-2018-12-25.opm"):
-        orbits = read_elements(DATA / "truth" / name)
-        print(f"{name}: {fit.fit_to_orbit(app, orbits, None, None, 24, None).figures}")
+        print(f"{name}: {Operations(app).fit(DATA / 'truth' / name)}")
 
 
 def timing():

@@ -12,7 +12,7 @@ from benchmarks.common import CATALOGUE, describe_machine
 from benchmarks.running import DELFT, hundred_satellites, running, store
 from tracker import read_elements
 from tracker.daemon.delivery import AHEAD_S
-from tracker.operations.catalogue.stations import add_station
+from tracker.operations.catalogue.stations import store_station
 from tracker.store.tables.daemon import passes
 
 
@@ -28,7 +28,7 @@ def idle(sets):
         delays_s = []
         for number in range(5):
             time.sleep(0.6 + number / 10)
-            add_station(run.app, replace(DELFT, name=f"spare {number}"))
+            store_station(run.app, replace(DELFT, name=f"spare {number}"))
             before_s = time.monotonic()
             run.wait_for("predicted", times=number + 2)
             delays_s.append(time.monotonic() - before_s)

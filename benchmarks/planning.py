@@ -12,7 +12,9 @@ from datetime import UTC, datetime, timedelta
 
 from benchmarks.common import DATA, cpu_seconds, describe_machine
 from tracker import find_passes, read_elements, read_stations
-from tracker.planning.problem import Opportunity, Problem, SatelliteRules, StationRules
+from tracker.planning.problem import Problem, StationRules
+from tracker.planning.rules import SatelliteRules
+from tracker.planning.slots import Opportunity
 from tracker.planning.solver.solve import best_plan
 
 START = datetime(2026, 4, 28, tzinfo=UTC)

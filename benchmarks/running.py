@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks.common import CATALOGUE
 from tracker import Station, read_elements
 from tracker.app import App
-from tracker.operations.catalogue.stations import add_station
+from tracker.operations.catalogue.stations import store_station
 from tracker.store.orbits import store_orbits
 from tracker.store.satellites import update_satellites
 from tracker.text import format_time
@@ -96,7 +96,7 @@ def running(sets, speed=1, settings="", url=None, via=None, station="delft", plu
         app.settings_path.write_text(settings)
         (app.home / "plugins/extra.py").write_text(plugin)
         if sets is not None:
-            add_station(app, DELFT)
+            store_station(app, DELFT)
             store(app, sets)
         options = ["--home", folder, "--now", format_time(START), "--speed", str(speed)]
         command = [*options, "daemon", "--live"]

@@ -19,7 +19,7 @@ from benchmarks.common import CATALOGUE, describe_machine, run_process, watch_pr
 from benchmarks.network import STATIONS
 from tracker import read_elements, read_stations
 from tracker.app import App
-from tracker.operations.catalogue.stations import add_station
+from tracker.operations.catalogue.stations import store_station
 from tracker.store.orbits import store_orbits
 
 START = datetime(2026, 3, 30, tzinfo=UTC)
@@ -34,7 +34,7 @@ def passes_command(home, sets, stations):
         with app.db.write() as connection:
             store_orbits(connection, sets, "benchmark", START)
         for station in stations:
-            add_station(app, station)
+            store_station(app, station)
     return [sys.executable, "-m", "tracker", "--home", home, "passes", "--start", START.isoformat()]
 
 

@@ -11,7 +11,7 @@ from benchmarks.running import DELFT, running
 from tests.databases import Postgres
 from tests.relay import Relay
 from tracker import read_elements
-from tracker.operations.catalogue.stations import add_station
+from tracker.operations.catalogue.stations import store_station
 from tracker.store.daemons import list_daemons
 
 SLOW_S = 0.1
@@ -40,7 +40,7 @@ def takeover(server, fate, writing=False, round_trip_s=0.0):
         closing(Relay(server.port, round_trip_s)) as far,
         running([], url=url, via=near, plugin=LONG_WRITE) as leader,
     ):
-        add_station(leader.app, replace(DELFT, name="svalbard"))
+        store_station(leader.app, replace(DELFT, name="svalbard"))
         with running(None, url=url, via=far, station="svalbard") as successor:
             if writing:
                 (leader.app.home / "write").touch()
@@ -52,7 +52,7 @@ def takeover(server, fate, writing=False, round_trip_s=0.0):
             else:
                 leader.process.send_signal(signal.SIGKILL if fate == "killed" else signal.SIGSTOP)
             while not any(
-                one.report["leading"] and one.report["pid"] == successor.process.pid
+                one.report.leading and one.report.pid == successor.process.pid
                 for one in list_daemons(successor.app.db)
             ):
                 assert time.monotonic() < before_s + 120, "nobody took over"

@@ -13,7 +13,7 @@ from tests.support import missing
 from tracker.app import App
 from tracker.cli.main import main
 
-pytest_plugins = ["tests.databases", "tests.providers"]
+pytest_plugins = ["tests.daemons", "tests.databases", "tests.providers"]
 
 settings.register_profile(
     "seeded",

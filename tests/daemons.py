@@ -13,7 +13,7 @@ import pytest
 from tests.support import EPOCH, XI_IV
 from tracker.app import App
 from tracker.clock import Clock
-from tracker.operations.monitoring.status import status
+from tracker.kit.operations import Operations
 from tracker.sky.earth.time import parse_time
 from tracker.text import format_time
 
@@ -123,7 +123,7 @@ class Site:
     def status(self):
         """Whatever its exit status."""
         with closing(App(self.home, os.environ.get("TRACKER_DB"), Clock(EPOCH))) as app:
-            return status(app)
+            return Operations(app).status()
 
     def plugin(self, name, text):
         (self.home / "plugins").mkdir(parents=True, exist_ok=True)

@@ -13,12 +13,12 @@ from tests.support import XI_IV_OMM, omm_json
 from tracker import Station
 from tracker.app import App
 from tracker.files.document import Document
-from tracker.hardware.transmitter import Transmitter
-from tracker.operations.catalogue.stations import add_station
-from tracker.operations.catalogue.transmitters import add_transmitter
-from tracker.operations.elements.ingest import ingest
+from tracker.kit.operations import Operations
+from tracker.operations.catalogue.stations import store_station
+from tracker.operations.elements.ingest import store_documents
 from tracker.operations.prediction.search import predict_passes
-from tracker.operations.selection import Selection, select_stations, select_timeline
+from tracker.operations.selection import Selection, select_stations
+from tracker.operations.timelines import select_timeline
 from tracker.store.contacts import Contact, insert_contacts, update_contact
 
 DOWNLINK_HZ = 437_000_000
@@ -45,9 +45,9 @@ class LiveStation:
 
         home.mkdir(exist_ok=True)
         (home / "tracker.toml").write_text(settings)
-        ingest(self.app, [("test", Document("test", omm_json(elements)))])
-        add_station(self.app, Station("roof", float(lat.degrees - aside_deg), float(lon.degrees)))
-        add_transmitter(self.app, "27848", Transmitter("beacon", DOWNLINK_HZ, mode="CW"))
+        store_documents(self.app, [("test", Document("test", omm_json(elements)))])
+        store_station(self.app, Station("roof", float(lat.degrees - aside_deg), float(lon.degrees)))
+        Operations(self.app).add_transmitter(27848, "beacon", downlink=DOWNLINK_HZ, mode="CW")
         self.daemon = None
 
     def __enter__(self):

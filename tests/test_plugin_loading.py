@@ -5,6 +5,8 @@ import pytest
 
 from tests.support import XI_IV
 from tracker.hookspecs import HOOKS
+from tracker.kit import Document
+from tracker.kit.operations import Operations, RequestError
 
 EXAMPLE = re.search(
     r"```python\n(.*?)```", (Path(__file__).parents[1] / "docs/plugins.md").read_text(), re.S
@@ -123,9 +125,96 @@ def test_a_satellite_whose_propagator_has_gone_does_not_stop_the_rest(cli, write
     assert {row["norad_id"] for row in cli.json(PASSES)} == {27848}
 
 
-@pytest.mark.parametrize("hook", [hook for hook in HOOKS if hook.startswith("register_")])
+@pytest.mark.parametrize("hook", sorted(set(HOOKS) - {"on_event", "register_routes"}))
 @pytest.mark.parametrize("result", ["['nonsense']", "object()"])
 def test_a_hook_that_returns_the_wrong_thing_is_told_what_is_right(cli, write, hook, result):
     source = f"from tracker import hookimpl\n@hookimpl\ndef {hook}(): return {result}"
     write(source, "home/plugins/broken.py")
     assert f"{hook} must return a" in cli.json("plugins")[-1]["error"]
+
+
+def test_a_misspelt_hook_is_told_the_real_ones(cli, write):
+    source = "from tracker import hookimpl\n@hookimpl\ndef register_propagator(): ..."
+    write(source, "home/plugins/broken.py")
+    error = cli.json("plugins")[-1]["error"]
+    assert "'register_propagator'" in error and all(hook in error for hook in HOOKS)
+
+
+ORDERED = """
+from tracker import hookimpl, kit
+
+@hookimpl({mark})
+def register_propagators():
+    return [kit.Propagator(name, "{name}") for name in ("sgp4", "shared")]
+
+@hookimpl({mark})
+def register_readers():
+    return [kit.Reader("{name}", "orbits", lambda document: False, list)]
+"""
+
+
+def test_tryfirst_and_trylast_work_as_in_pluggy(app, write):
+    for name, mark in {"a": "trylast=True", "b": "", "c": "tryfirst=True", "d": ""}.items():
+        write(ORDERED.format(name=name, mark=mark), f"home/plugins/{name}.py")
+    order = [each.plugin_name for each in app.registry.implementations("register_propagators")]
+    assert (order[0], order[-3:]) == ("c", ["b", "d", "a"])
+    assert app.registry.propagators["sgp4"].load == "c"
+    readers = [reader.name for reader in app.registry.readers]
+    assert (readers[:3], readers[-1]) == (["c", "d", "b"], "a")
+
+
+def test_the_core_asks_a_propagator_what_it_is(app, write):
+    flagged = 'kit.Propagator("late", load), kit.Propagator("slow", load, integrates=True)'
+    write(LATE.replace('kit.Propagator("late", load)', flagged), "home/plugins/late.py")
+    operations = Operations(app, max_integrated_days=2)
+    operations.ingest(Document("typed", XI_IV))
+    search = {"lat": 52, "lon": 4, "start": "2021-02-12"}
+    assert operations.passes(propagator="late", **search)
+    with pytest.raises(RequestError, match="days to integrate"):
+        operations.passes(propagator="slow", **search)
+
+
+SERIAL = """
+from pathlib import Path
+from tracker import hookimpl
+from tracker.kit.hardware import Driver
+from tracker.kit.settings import SettingsTable
+
+class Serial(SettingsTable):
+    device: str
+    baud: int = 9600
+
+class Rotator:
+    def __init__(self, table, own):
+        self.path, self.at = Path(own.device), (0.0, 0.0)
+        self.path.write_text(f"{table.station} at {own.baud}")
+
+    def point(self, *angles): self.at = angles
+    def position(self): return self.at
+    def stop(self): pass
+    def close(self): pass
+
+@hookimpl
+def register_drivers():
+    return [Driver("serial", rotator=Rotator, settings=Serial)]
+"""
+
+
+def test_a_driver_has_its_own_settings(cli, write, tmp_path):
+    write(SERIAL, "home/plugins/serial.py")
+    cli("station add quito --lat 0 --lon -78")
+    table = "[[rotators]]\nstation = 'quito'\npark = false\ncycle_s = 0.02\n"
+    own = f"driver = 'serial'\ndevice = '{tmp_path / 'ttyUSB0'}'\n"
+    follow = "--now 2021-02-07T17:00 follow sun --hours 0.0002 --live"
+
+    write(table + own + "baud = 600", "home/tracker.toml")
+    assert "rotator serial" in cli(follow, status=None).stderr
+    assert (tmp_path / "ttyUSB0").read_text() == "quito at 600"
+    for wrong, message in {
+        own + "bald = 600": "unknown setting rotators[1].bald",
+        own + "baud = 'fast'": "rotators[1].baud: Input should be a valid integer",
+        "driver = 'serial'": "rotators[1].device: Field required",
+        "device = '/dev/ttyUSB0'": "unknown setting rotators[1].device",
+    }.items():
+        write(table + wrong, "home/tracker.toml")
+        assert message in cli.error("pointing sun")

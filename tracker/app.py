@@ -1,5 +1,6 @@
 """The application object: the settings, the clock, the store and the plugins of one home."""
 
+import threading
 import tomllib
 from collections.abc import Mapping
 from functools import cached_property
@@ -39,6 +40,7 @@ class App:
         self.clock = clock or Clock()
         self.workers = ALONE
         self._settings_text = settings_text
+        self._opening = threading.Lock()
 
     @cached_property
     def registry(self) -> "Registry":
@@ -75,20 +77,41 @@ class App:
 
         tables = dict(table for _, table in self.registry.provided("register_settings", tuple))
         skipped = any(plugin.error for plugin in self.registry.plugins.values())
-        return load_settings(self.settings_path, tables, skipped, self._settings_text)
+        settings = load_settings(self.settings_path, tables, skipped, self._settings_text)
+        if settings.core.rotators or settings.core.radios:
+            from tracker.control.devices import Driver
+            from tracker.control.drivers import check_driver_keys
+
+            drivers = self.registry.named("register_drivers", Driver)
+            check_driver_keys(drivers, settings.core, self.settings_path)
+        return settings
 
     @cached_property
     def db(self) -> "Database":
+        """The database, which is created or upgraded on first use."""
         from tracker.store.engine.database import Database
         from tracker.store.engine.migrate import make_ready
 
-        database = Database(self.db_url)
-        try:
-            make_ready(database)
-        except BaseException:
+        with self._opening:  # Several threads may be the first to ask.
+            if "db" not in vars(self):
+                database = Database(self.db_url)
+                try:
+                    make_ready(database)
+                except BaseException:
+                    database.close()
+                    raise
+                self.db = database
+        return self.db
+
+    def forget_settings(self) -> None:
+        """Have the settings file read again on next use, since this process has changed it."""
+        for name in ("settings", "_sets_nothing"):
+            vars(self).pop(name, None)
+
+    def close(self) -> None:
+        """Close the database, if it is open. Using it afterwards opens it again."""
+        if database := vars(self).pop("db", None):
             database.close()
-            raise
-        return database
 
     def plugin_spec(self) -> "PluginSpec":
         """Describe this home's propagators, so that a worker process can set up the same."""
@@ -101,7 +124,3 @@ class App:
         fresh = App(self.home, self.db_url, self.clock)
         fresh.db = self.db
         return fresh
-
-    def close(self) -> None:
-        if "db" in vars(self):
-            self.db.close()

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import Annotated, Any
 
 from tracker.errors import TrackerError
-from tracker.text import format_time, printable
+from tracker.records import Row, WrittenAs, to_row
+from tracker.text import printable
 
 PASS_KINDS = ("pass.upcoming", "pass.aos", "pass.tca", "pass.los")
 KINDS = (
@@ -28,16 +29,11 @@ class Event:
     id: int
     kind: str
     time: datetime
-    data: Mapping[str, Any]
+    data: Annotated[Mapping[str, Any], WrittenAs(Row, dict)]
 
     def as_row(self) -> dict[str, Any]:
-        """The event as JSON carries it."""
-        return {
-            "id": self.id,
-            "kind": self.kind,
-            "time": format_time(self.time),
-            "data": dict(self.data),
-        }
+        """Return the event as JSON carries it, with its time as text."""
+        return to_row(self)
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,14 @@ def register_commands() -> Iterable[Any] | None:
 
 
 @hookspec
+def register_routes(operations: Any, settings: Mapping[str, Any]) -> Iterable[Any] | None:
+    """Return FastAPI routers, which the web server serves under /plugins/NAME, behind its token.
+
+    It is called in the server's own process, with the `Operations` that the server itself uses.
+    """
+
+
+@hookspec
 def register_settings() -> Mapping[str, Any] | None:
     """Return the plugin's tables in tracker.toml, by dotted name, each with a type for pydantic."""
 

@@ -50,22 +50,23 @@ class Registry:
             self._load(path.stem, str(path), partial(_import_file, path))
 
     def implementations(self, hook: str) -> list[pluggy.HookImpl]:
-        return list(getattr(self._manager.hook, hook).get_hookimpls())
+        """Return a hook's implementations in the order in which they count.
 
-    def provided(self, hook: str, kind: type[Any]) -> Iterator[tuple[str, Any]]:
-        """What each plugin returns from a `register_` hook, item by item, with its name."""
-        for implementation in self.implementations(hook):
-            plugin = self.plugins[implementation.plugin_name]
-            arguments = [
-                self.forces if name == "forces" else self._settings()
-                for name in implementation.argnames
-            ]
-            try:
-                items = _items(hook, kind, implementation.function(*arguments) or ())
-            except Exception as error:
-                self._skip(plugin, error)
-            else:
-                yield from ((plugin.name, item) for item in items)
+        As in pluggy, those marked `tryfirst` come first and those marked `trylast` last. The rest
+        keep the order of their plugins, so that a built-in name is never taken over by accident.
+        """
+        in_call_order = self._in_call_order(hook)
+        first = [each for each in in_call_order if each.tryfirst and not each.trylast]
+        last = [each for each in in_call_order if each.trylast]
+        plain = [each for each in reversed(in_call_order) if each not in (*first, *last)]
+        return [*first, *plain, *last]
+
+    def provided(self, hook: str, kind: type[Any], **given: Any) -> Iterator[tuple[str, Any]]:
+        """Yield each item that plugins return from a `register_` hook, with its plugin's name.
+
+        `given` holds the hook's arguments other than `settings` and `forces`.
+        """
+        return self._provided(self.implementations(hook), hook, kind, given)
 
     def named(self, hook: str, kind: type[Any]) -> dict[str, Any]:
         """The same items by their own names, of which the first claim wins."""
@@ -77,10 +78,9 @@ class Registry:
 
     @cached_property
     def readers(self) -> list[Reader]:
-        """Other plugins' readers come before the built-in ones, so they can claim a dialect."""
-        position = {name: -number for number, name in enumerate(self.plugins)}
-        provided = self.provided("register_readers", Reader)
-        return [reader for _, reader in sorted(provided, key=lambda pair: position[pair[0]])]
+        """The readers. Other plugins' come before built-in ones, so they can claim a dialect."""
+        hook = "register_readers"
+        return [reader for _, reader in self._provided(self._in_call_order(hook), hook, Reader, {})]
 
     @cached_property
     def propagators(self) -> dict[str, Propagator]:
@@ -97,17 +97,51 @@ class Registry:
             )
         return self.propagators[name]
 
+    def _in_call_order(self, hook: str) -> list[pluggy.HookImpl]:
+        """Return implementations as pluggy would call them, which is the last plugin's first."""
+        return list(reversed(getattr(self._manager.hook, hook).get_hookimpls()))
+
+    def _provided(
+        self,
+        implementations: Iterable[pluggy.HookImpl],
+        hook: str,
+        kind: type[Any],
+        given: Mapping[str, Any],
+    ) -> Iterator[tuple[str, Any]]:
+        for implementation in implementations:
+            plugin = self.plugins[implementation.plugin_name]
+            arguments = [self._argument(name, given) for name in implementation.argnames]
+            try:
+                items = _items(hook, kind, implementation.function(*arguments) or ())
+            except Exception as error:
+                self._skip(plugin, error)
+            else:
+                yield from ((plugin.name, item) for item in items)
+
+    def _argument(self, name: str, given: Mapping[str, Any]) -> Any:
+        if name in given:
+            return given[name]
+        return self.forces if name == "forces" else self._settings()
+
     def _load(self, name: str, origin: str, load: Callable[[], object]) -> None:
         plugin = Plugin(f"{name} ({origin})" if name in self.plugins else name, origin)
         self.plugins[plugin.name] = plugin
         try:
             self._manager.register(module := load(), plugin.name)
-            self._manager.check_pending()  # A misspelt hook should fail now, not go uncalled.
+            self._refuse_unknown_hooks(module)
             for hook in hookspecs.HOOKS:
                 if hasattr(module, hook) and not self._manager.parse_hookimpl_opts(module, hook):
                     raise TypeError(f"{hook} lacks @hookimpl")
         except (Exception, SystemExit) as error:
             self._skip(plugin, error)
+
+    def _refuse_unknown_hooks(self, module: object) -> None:
+        """Fail on a misspelt hook now, since it would otherwise never be called."""
+        for caller in self._manager.get_hookcallers(module) or ():
+            own = (each for each in caller.get_hookimpls() if each.plugin is module)
+            if not caller.has_spec() and not all(each.optionalhook for each in own):
+                known = ", ".join(sorted(hookspecs.HOOKS))
+                raise TypeError(f"unknown hook {caller.name!r}: the hooks are {known}")
 
     def _skip(self, plugin: Plugin, error: BaseException) -> None:
         plugin.error = f"{type(error).__name__}: {error}"

@@ -49,3 +49,13 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
 def local(time: datetime, zone: tzinfo) -> datetime:
     """Rounded to the second."""
     return (time + timedelta(seconds=0.5)).astimezone(zone).replace(microsecond=0)
+
+
+def span(seconds: float) -> str:
+    """The two largest units, like 9m 05s or 2d 03h."""
+    minutes, second = divmod(round(seconds), 60)
+    hours, minute = divmod(minutes, 60)
+    days, hour = divmod(hours, 24)
+    if days:
+        return f"{days}d {hour:02}h"
+    return f"{hour}h {minute:02}m" if hours else f"{minute}m {second:02}s"

@@ -56,4 +56,4 @@ class Sgp4Motion:
 
 @hookimpl
 def register_propagators() -> list[Propagator]:
-    return [Propagator("sgp4", Sgp4Motion)]
+    return [Propagator("sgp4", Sgp4Motion, follows_sgp4=True)]

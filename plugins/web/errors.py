@@ -44,7 +44,8 @@ def _as_http_error(error: Exception) -> HttpError:
         problem = error.errors()[0]
         name = [key for key in problem["loc"] if isinstance(key, str)][:2][-1]
         if problem["type"] == "extra_forbidden":
-            return HttpError(name, "there is no such parameter" + ": use _ for -" * ("-" in name))
+            hint = ": use _ for -" if "-" in name else ""
+            return HttpError(name, f"there is no such parameter{hint}")
         if name == "body":
             return HttpError(name, "it must be a JSON object, sent as application/json")
         if problem["type"] == "bool_parsing":

@@ -1,4 +1,4 @@
-"""Refuses a request that is too large, before it waits for a turn."""
+"""The limits that keep one request from taking a small computer's time or memory."""
 
 from tracker.kit.operations import App, Operations, RequestError
 
@@ -12,18 +12,13 @@ MAX_CALENDAR_ENTRIES = 5000
 
 
 def limited(app: App) -> Operations:
-    return Operations(app, max_integrated_days=MAX_INTEGRATED_DAYS)
+    """Return the operations for a server, or fail now if the database cannot be opened."""
+    operations = Operations(app, max_integrated_days=MAX_INTEGRATED_DAYS)
+    operations.revision()
+    return operations
 
 
 def require(parameter: str, what: str, amount: float, limit: int, advice: str = "") -> None:
     if amount > limit:
         reason = f"{what} is {amount:,.0f}, over the limit of {limit:,}"
         raise RequestError(parameter, f"{reason}: {advice}" if advice else reason)
-
-
-def require_search(
-    parameter: str, pairs: int, days: float, advice: str, limit: int = MAX_SEARCH
-) -> None:
-    """A short window costs much as a long one does, since passes are followed past its ends."""
-    work = pairs * max(days, 0.5)
-    require(parameter, "satellites times stations times days", work, limit, advice)

@@ -12,18 +12,43 @@ from .parameters import Page
 encode = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 
 
+_LONGEST_WARNINGS = 2000  # A proxy refuses a reply whose headers are over 4 kB.
+
+
 def reply(value: object) -> Response:
-    return Response(encode(value), media_type="application/json")
+    """Reply with a value as JSON, and with its warnings if it is an operation's result."""
+    headers = warning_headers(getattr(value, "warnings", ()))
+    return Response(encode(value), headers=headers, media_type="application/json")
 
 
-def page_of(request: Request, page: Page, rows: Sequence[Any], **pinned: str) -> Response:
-    return page_reply(request, page, len(rows), map(encode, rows[page.rows]), pinned)
+def warning_headers(warnings: Sequence[str]) -> dict[str, str]:
+    """Return the header that carries warnings as a JSON array, as many as there is room for."""
+    kept: list[str] = []
+    for warning in warnings:
+        if len(encode([*kept, warning[:300]])) > _LONGEST_WARNINGS:
+            break
+        kept.append(warning[:300])
+    return {"Tracker-Warnings": encode(kept)} if kept else {}
+
+
+def page_of(
+    request: Request, page: Page, rows: Sequence[Any], pinned: Mapping[str, str]
+) -> Response:
+    """Reply with one page of an operation's rows."""
+    encoded, warnings = map(encode, rows[page.rows]), getattr(rows, "warnings", ())
+    return page_reply(request, page, len(rows), encoded, pinned, warnings)
 
 
 def page_reply(
-    request: Request, page: Page, total: int, encoded: Iterable[str], pinned: Mapping[str, str]
+    request: Request,
+    page: Page,
+    total: int,
+    encoded: Iterable[str],
+    pinned: Mapping[str, str],
+    warnings: Sequence[str],
 ) -> Response:
-    headers = {"X-Total-Count": str(total)}
+    """Reply with one page of rows that are JSON already, out of `total`."""
+    headers = {"X-Total-Count": str(total)} | warning_headers(warnings)
     if page.rows.stop < total:
         headers |= link_to_next(request, page, pinned)
     return Response(f"[{','.join(encoded)}]", headers=headers, media_type="application/json")

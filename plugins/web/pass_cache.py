@@ -3,7 +3,7 @@
 import asyncio
 import math
 from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -29,6 +29,7 @@ class CachedPasses:
     aos_s: Floats
     los_s: Floats
     peak_deg: Floats
+    warnings: Sequence[str]
 
     @classmethod
     def of(cls, rows: Sequence[Mapping[str, Any]]) -> "CachedPasses":
@@ -49,14 +50,21 @@ class CachedPasses:
             times_s("aos", -math.inf),
             times_s("los", math.inf),
             column("max_elevation_deg", float),
+            getattr(rows, "warnings", ()),
         )
 
     def only(self, satellite_ids: Sequence[int]) -> "CachedPasses | None":
-        """None if one of them has no pass here, since it may not have been searched for."""
+        """Return the part that is about these satellites, or None if it cannot be told from here.
+
+        A satellite with no pass here may not have been searched for.
+        """
         keep = np.isin(self.satellite_id, satellite_ids)
         if set(self.satellite_id[keep].tolist()) != set(satellite_ids):
             return None
-        return CachedPasses(*(column[keep] for column in vars(self).values()))
+        if self.warnings:  # They may be about the other satellites.
+            return None
+        arrays = {name: value for name, value in vars(self).items() if name != "warnings"}
+        return replace(self, **{name: column[keep] for name, column in arrays.items()})
 
     def pick(
         self,

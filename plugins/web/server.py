@@ -1,22 +1,26 @@
 """Puts the routes, the page and the guard together under uvicorn."""
 
 import logging
+import re
 import socket
+from collections.abc import Iterable
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from types import FrameType
 from typing import Any
 
 import uvicorn
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
 from fastapi.responses import FileResponse
+from fastapi.routing import APIRoute
 from fastapi.staticfiles import StaticFiles
 
-from tracker.kit.operations import Operations
+from tracker.kit.operations import Operations, plugin_routers
 
 from .auth import AuthMiddleware
 from .errors import HANDLERS, Problem
-from .routes import calendar, catalogue, contacts, events, health, passes, sky
+from .routes import calendar, events, health, passes, plain, satellites
 from .settings import WebSettings
 from .state import Clock, ServerState
 from .tokens import Tokens
@@ -27,18 +31,38 @@ _GRACE_S = 2
 
 class _Api(FastAPI):
     def openapi(self) -> dict[str, Any]:
-        """The guard stands outside FastAPI, which therefore cannot know of the token."""
+        """Add the token, which FastAPI cannot know of, and name each record's schema."""
+        if self.openapi_schema:
+            return self.openapi_schema
         description = super().openapi()
-        description["components"]["securitySchemes"] = {
-            "token": {"type": "http", "scheme": "bearer"}
-        }
+        components = description["components"]
+        components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
         for methods in description["paths"].values():
             for method, operation in methods.items():
-                operation["security"] = [{"token": []}, *[{}] * (method == "get")]
+                operation["security"] = [{"token": []}, {}] if method == "get" else [{"token": []}]
+                success = operation["responses"].get("200", {})
+                if content := success.get("content", {}).get("application/json"):
+                    content["schema"] = _hoisted(content.get("schema", {}), components["schemas"])
         return description
 
 
-def make_api(state: ServerState) -> FastAPI:
+def _hoisted(schema: Any, named: dict[str, Any]) -> Any:
+    """Move each record's schema into `named`, unless another has its title, and refer to it."""
+    if isinstance(schema, list):
+        return [_hoisted(item, named) for item in schema]
+    if not isinstance(schema, dict):
+        return schema
+    schema = {key: _hoisted(value, named) for key, value in schema.items()}
+    title = schema.get("title")
+    if isinstance(title, str) and "properties" in schema:
+        if named.setdefault(title, schema) == schema:
+            return {"$ref": f"#/components/schemas/{title}"}
+        del schema["title"]
+    return schema
+
+
+def make_api(state: ServerState, routers: Iterable[tuple[str, APIRouter]] = ()) -> FastAPI:
+    """Make the application, with other plugins' `routers` each under that plugin's name."""
     api = _Api(
         title="tracker",
         version=version("groundstation-tracker"),
@@ -50,12 +74,23 @@ def make_api(state: ServerState) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     api.state.shared = state
-    for module in (passes, catalogue, sky, contacts, calendar, events, health):
+    for module in (passes, satellites, plain, calendar, events, health):
         api.include_router(module.router)
+    for plugin, router in routers:
+        name = re.sub(r"[^\w.-]", "-", plugin)
+        api.include_router(
+            router,
+            prefix=f"/plugins/{name}",
+            generate_unique_id_function=partial(_plugin_route_id, name),
+        )
     api.mount("/static/data", StaticFiles(packages=[("tracker", "data")]))
     api.mount("/static", StaticFiles(directory=_STATIC))
     api.add_route("/", lambda request: FileResponse(_STATIC / "index.html"))
     return api
+
+
+def _plugin_route_id(plugin: str, route: APIRoute) -> str:
+    return f"{plugin}_{route.name}"
 
 
 class Server(uvicorn.Server):
@@ -75,7 +110,7 @@ class Server(uvicorn.Server):
         )
 
     def run(self, sockets: list[socket.socket] | None = None) -> None:
-        # Warnings such as stale elements would recur at every request. The status shows them.
+        # Warnings such as stale elements would recur at every request. Replies carry them.
         operations = logging.getLogger("tracker.operations")
         level = operations.level
         operations.setLevel(logging.ERROR)
@@ -97,4 +132,5 @@ def make_server(
     operations: Operations, clock: Clock, settings: WebSettings, tokens: Tokens
 ) -> Server:
     state = ServerState(operations, clock, tokens)
-    return Server(state, AuthMiddleware(make_api(state), settings, tokens))
+    api = make_api(state, plugin_routers(operations))
+    return Server(state, AuthMiddleware(api, settings, tokens))

@@ -1,11 +1,10 @@
 import sys
 from xml.etree import ElementTree
 
-import click
 import pytest
 
 from tracker import TrackerError
-from tracker.cli.render.figures import PICTURE, figure
+from tracker.operations.export.plots.figures import figure, picture_path
 
 
 def test_a_name_stays_text(tmp_path):
@@ -19,8 +18,8 @@ def test_a_name_stays_text(tmp_path):
 
 @pytest.mark.parametrize(("name", "why"), [("a.jpg", ".png or .svg"), ("no/a.png", "no folder")])
 def test_a_bad_path_is_refused_before_any_work(tmp_path, name, why):
-    with pytest.raises(click.BadParameter, match=why):
-        PICTURE.convert(str(tmp_path / name), None, None)
+    with pytest.raises(TrackerError, match=why):
+        picture_path(str(tmp_path / name))
 
 
 def test_without_matplotlib_the_install_command_is_given(tmp_path, monkeypatch):

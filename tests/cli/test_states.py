@@ -8,7 +8,8 @@ import pytest
 from tests.plugins.test_state_files import conic, oem, oem_segment, opm, sp3
 from tests.support import omm_json
 from tracker import read_elements
-from tracker.operations.selection import Selection, select_timeline
+from tracker.operations.selection import Selection
+from tracker.operations.timelines import select_timeline
 
 TEST = {"NORAD_CAT_ID": 90001, "OBJECT_ID": "2021-999A", "OBJECT_NAME": "TEST"}
 EVERYWHERE = "station add s --lat 0 --lon 0"
@@ -32,7 +33,7 @@ def at(hour):
 
 def legs(app, propagator=None):
     """The id of the orbit in force at half past each hour."""
-    timeline = select_timeline(app, Selection(["TEST"]), at(0), at(10), propagator)
+    timeline = select_timeline(app, Selection(sat=("TEST",)), at(0), at(10), propagator)
     time_s = at(0).timestamp() + 1800 + 3600 * np.arange(10)
     return [timeline.orbits[k].orbit_id for k in timeline.leg_at(np.zeros(10, int), time_s)]
 

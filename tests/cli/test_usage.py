@@ -19,7 +19,7 @@ def test_no_line_of_a_list_of_commands_is_cut(cli, group):
         ("passes --home there", "--home goes before the command"),
         ("sat list --now +1h", "--now goes before the command"),
         ("passes --start tomorrow", "an offset like +6h"),
-        ("passes --hours 0", "it must be over 0"),
+        ("passes --hours -1", "it must be at least 0"),
         ("passes --hours nan", "not a finite number"),
         ("look 1 --step 1e10", "at least 0.001 and at most 1,000,000,000"),
         ("look 1 --frequency 145.8", "give a unit"),

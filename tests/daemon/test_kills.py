@@ -16,7 +16,7 @@ from tests.support import EPOCH, omm_json
 from tracker.app import App
 from tracker.clock import Clock
 from tracker.files.document import Document
-from tracker.operations.elements.ingest import ingest
+from tracker.operations.elements.ingest import store_documents
 from tracker.operations.prediction.stored_passes import refresh_passes
 from tracker.store.engine import migrate
 from tracker.store.engine.database import Database
@@ -35,7 +35,7 @@ def sets(version):
 
 
 def ingest_sets(app, version):
-    ingest(app, [("feed", Document("feed", sets(version)))])
+    store_documents(app, [("feed", Document("feed", sets(version)))])
 
 
 def upgrade(app):

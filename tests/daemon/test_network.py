@@ -10,8 +10,9 @@ import pytest
 from tests.daemons import RECORDER, Process, shifted, wait_for
 from tests.relay import Relay
 from tests.support import omm_json
+from tracker.errors import DatabaseError
 from tracker.sky.earth.time import parse_time
-from tracker.store.engine.database import Database, DatabaseError
+from tracker.store.engine.database import Database
 from tracker.store.engine.locks import leases, open_locks
 from tracker.store.events import record_event
 

@@ -14,7 +14,7 @@ from tracker.daemon.delivery import DeliveryWorker
 from tracker.daemon.dispatch import Dispatcher
 from tracker.daemon.jobs import passes, upkeep
 from tracker.events import PASS_KINDS, Event
-from tracker.operations.monitoring.events import event_rows
+from tracker.kit.operations import Operations
 from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
 from tracker.operations.prediction.stored_passes import refresh_passes
 from tracker.sky.earth.time import parse_time
@@ -46,7 +46,7 @@ class Bench:
             return connection.execute(select(passes_table).order_by(passes_table.c.tca)).all()
 
     def fired(self):
-        rows = event_rows(self.app, ["pass.*"])
+        rows = Operations(self.app).events(kind="pass.*")
         return [(row["kind"], row["data"]["id"]) for row in rows if row["status"] != "missed"]
 
 
@@ -239,7 +239,7 @@ def test_a_receiver_that_is_back_hears_a_pass_in_order_despite_a_bad_event():
             raise OSError("not now")
         taken.append(event.id)
 
-    worker = DeliveryWorker(Subscriber("flaky", send), Clock())
+    worker = DeliveryWorker(Subscriber("plugin", "flaky", send), Clock())
     worker.add([Event(1, "elements.updated", EPOCH, {}), Event(2, "pass.aos", EPOCH, {"id": 7})])
     wait_for(lambda: len(tries) >= 2)
     worker.add([Event(3, "pass.los", EPOCH, {"id": 7})])
@@ -256,7 +256,7 @@ def test_a_receiver_carries_on_when_its_station_went_and_came_back_during_a_call
         taken.append(event.id)
         may_answer.wait(10)
 
-    worker = DeliveryWorker(Subscriber("slow", send), Clock())
+    worker = DeliveryWorker(Subscriber("plugin", "slow", send), Clock())
     worker.add([first])
     wait_for(lambda: taken)
     worker.replace([])

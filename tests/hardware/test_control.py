@@ -12,16 +12,17 @@ from tracker.hardware.outcome import ContactOutcome
 from tracker.hardware.transmitter import StoredTransmitter, Transmitter
 from tracker.operations.equipment import Equipment
 from tracker.operations.hardware.controllers import controller_for
+from tracker.records import to_row
 from tracker.settings.hardware import RadioSettings, RotatorSettings
 from tracker.sky.site.look import Look
 
-BEACON = StoredTransmitter(1, "typed", Transmitter("beacon", 437_000_000, mode="GMSK"))
+BEACON = StoredTransmitter(1, Transmitter("beacon", 437_000_000, mode="GMSK"), "typed")
 LINEAR = StoredTransmitter(
     2,
-    "typed",
     Transmitter(
         "linear", 435_800_000, 435_900_000, 145_900_000, 146_000_000, inverting=True, mode="USB"
     ),
+    "typed",
     passband_offset_hz=10_000,
 )
 
@@ -252,6 +253,6 @@ def test_outcomes(spans, outcome, reason):
     for until_s, faults in spans:
         tally.count(until_s, faults, error_deg=100 / until_s)
     tally.close()
-    row = tally.as_row()
+    row = to_row(tally.summary())
     assert (row["outcome"], row["reason"]) == (outcome, reason)
     assert row["max_error_deg"] == round(100 / spans[0][0], 2)

@@ -3,7 +3,8 @@ from datetime import datetime
 import pytest
 
 from tests.support import omm_json
-from tracker.store.contacts import CONTACT_FIELDS
+from tracker.records import header_of
+from tracker.store.contacts import Contact
 
 NOW = "2021-02-08T00:00:00Z"
 
@@ -34,7 +35,7 @@ class Team:
     def contacts(self, more=""):
         """Without their outcomes, as plans and events give them."""
         rows = self.cli.json(f"contact list {more}")
-        return [{key: row[key] for key in CONTACT_FIELDS} for row in rows]
+        return [{key: row[key] for key in header_of(Contact)} for row in rows]
 
     def why(self, row):
         at = row.get("tca") or row["start"]

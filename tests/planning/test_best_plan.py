@@ -7,14 +7,9 @@ from itertools import count
 import pytest
 
 from tests.planning import checker
-from tracker.planning.problem import (
-    Closure,
-    Opportunity,
-    Problem,
-    SatelliteRules,
-    Slot,
-    StationRules,
-)
+from tracker.planning.problem import Closure, Problem, StationRules
+from tracker.planning.rules import SatelliteRules
+from tracker.planning.slots import Opportunity, Slot
 from tracker.planning.solver.solve import best_plan
 
 MIDNIGHT_MS = 20_571 * checker.DAY_MS

@@ -5,7 +5,7 @@ import pytest
 
 from tracker.errors import TrackerError
 from tracker.planning.hours import parse_shifts, unstaffed
-from tracker.planning.problem import from_ms
+from tracker.planning.slots import from_ms
 
 
 @pytest.mark.parametrize(

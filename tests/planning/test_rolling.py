@@ -9,7 +9,8 @@ from tests.daemons import shifted, site  # noqa: F401
 from tracker.app import App
 from tracker.clock import Clock
 from tracker.daemon.jobs.contacts import keep_plan
-from tracker.store.contacts import CONTACT_FIELDS
+from tracker.records import header_of
+from tracker.store.contacts import Contact
 
 
 @pytest.fixture
@@ -73,7 +74,7 @@ def test_a_daemon_plans_and_announces_a_contact(database, site):  # noqa: F811
     daemon = site.start()
     changed = daemon.until(lambda: site.heard("plan."))[0]
     daemon.stop()
-    contacts = [{key: row[key] for key in CONTACT_FIELDS} for row in site.json("contact list")]
+    contacts = [{key: row[key] for key in header_of(Contact)} for row in site.json("contact list")]
     assert changed["data"]["added"] == [row["id"] for row in contacts]
 
     for step, now in (("start", shifted(first["aos"], 5)), ("end", shifted(first["los"], 500))):

@@ -109,7 +109,7 @@ def test_its_settings_would_start_a_daemon(release, app):
     shutil.copy(release / "tracker.toml", app.home)
     written = tomllib.loads(app.settings_path.read_text())
     setup = Setup.of(app, discover()[0], rehearsal=False)
-    assert len(setup.receivers) == len(written["notifiers"])
+    assert len(setup.subscribers) == len(written["notifiers"])
     core = app.settings.core.model_dump()
     assert_says(core, {name: table for name, table in written.items() if name in core}, "settings")
 

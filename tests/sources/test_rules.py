@@ -14,6 +14,7 @@ from tests.providers import IDENTITY, PASSWORD
 from tracker.operations.elements import fetch, sources
 from tracker.operations.elements.fetch import fetch_due
 from tracker.operations.elements.sources import source_rows
+from tracker.records import plain
 from tracker.sources.rate_limit import RateLimit, failed, succeeded
 from tracker_plugins.sources import celestrak
 from tracker_plugins.sources.spacetrack import quiet_minute
@@ -108,7 +109,7 @@ def test_failures_back_off_and_a_success_ends_that(app, configure, providers, la
     providers.always(500, "")
     waits_h = []
     for _ in range(6):
-        (row,) = fetch_due(app)
+        (row,) = plain(fetch_due(app))
         assert row["result"] == "failed"
         wait = datetime.fromisoformat(row["next_try"]) - fetch.real_now()
         waits_h.append(wait / timedelta(hours=1))
@@ -116,14 +117,14 @@ def test_failures_back_off_and_a_success_ends_that(app, configure, providers, la
     assert waits_h == [2, 4, 8, 16, 24, 24]
     providers.answer = providers.as_usual
     fetch_due(app)
-    (row,) = source_rows(app)
+    (row,) = plain(source_rows(app))
     assert (row["error"], row["next_try"]) == (None, "2026-05-01T22:10:00.000Z")
 
 
 def test_a_refusal_stops_every_query_for_as_long_as_asked(app, configure, providers, later):
     configure(AMATEUR, AMATEUR | {"group": "weather"})
     providers.always(429, "Slow down", {"Retry-After": 5 * 3600})
-    first, second = fetch_due(app)
+    first, second = plain(fetch_due(app))
     assert first["next_try"] == second["next_try"] == "2026-04-28T17:10:00.000Z"
     assert "Slow down" in second["note"]
     assert len(providers.requests) == 1
@@ -135,7 +136,7 @@ def test_many_wrong_numbers_stay_far_below_the_firewalls_limit(app, configure, p
         fetch_due(app, by_hand=True, early=True)
         later(hours=1)
     assert len(providers.requests) == 10
-    assert fetch_due(app)[0]["added"] == 1
+    assert plain(fetch_due(app))[0]["added"] == 1
 
 
 def test_a_days_downloads_stay_below_celestraks_100_megabytes():
@@ -163,7 +164,7 @@ def test_an_unreachable_server_is_tried_soon_and_told_of_once(app, configure, la
     configure({"kind": "satnogs", "numbers": [1, 2], "base_url": f"http://127.0.0.1:{free_port()}"})
     results = []
     for _ in range(3):
-        results.append(fetch_due(app)[0]["result"])
+        results.append(plain(fetch_due(app))[0]["result"])
         later(minutes=3)
     assert results == ["failed", "not due", "failed"]
     (event,) = logged("source.failed")
@@ -178,7 +179,7 @@ def test_space_track_entries_take_turns_an_hour_apart(
     entry, asked = {"kind": "spacetrack", "interval_hours": 1}, []
     configure(entry | {"numbers": [27848]}, entry | {"numbers": [100057]})
     for _ in range(13):
-        ran = [row["name"] for row in fetch_due(app) if row["result"] != "not due"]
+        ran = [row["name"] for row in plain(fetch_due(app)) if row["result"] != "not due"]
         asked += [(fetch.real_now(), name) for name in ran]
         later(minutes=25)
     assert [name for _, name in asked[:4]] == ["spacetrack", "spacetrack-2"] * 2

@@ -13,8 +13,9 @@ from sqlalchemy import inspect
 from sqlalchemy.dialects import sqlite
 
 from tests.support import XI_IV
+from tracker.errors import DatabaseError
 from tracker.store.engine import migrate
-from tracker.store.engine.database import Database, DatabaseError
+from tracker.store.engine.database import Database
 from tracker.store.tables import all_tables
 from tracker.store.tables.base import UtcDateTime
 

@@ -4,17 +4,25 @@ import dis
 import inspect
 import pkgutil
 from importlib import import_module
-from typing import get_args, get_type_hints
 
 from tracker import kit
 from tracker.clock import Clock
 from tracker.files.key_file import Section
+from tracker.operations.methods import Content, Description, Record, Rows
 from tracker.settings import Settings
 
 KIT = [f"tracker.kit.{module.name}" for module in pkgutil.iter_modules(kit.__path__)]
 MODULES = ["tracker", "tracker.astro", "tracker.kit", *KIT]
 # Classes that cannot be imported from those, but whose objects a plugin is given.
-REACHED = {"App.clock": Clock, "App.settings": Settings, "key_file_sections()[]": Section}
+REACHED = {
+    "App.clock": Clock,
+    "App.settings": Settings,
+    "Operations.describe()": Description,
+    "Operations.passes()": Rows,
+    "Operations.plan()": Record,
+    "Operations.oem()": Content,
+    "key_file_sections()[]": Section,
+}
 
 # What the core uses of a public class, though it is not promised. It holds for subclasses too.
 INTERNAL = {
@@ -40,6 +48,7 @@ HANDED_OUT = {
     "App",
     "Clock",
     "ConflictError",
+    "Description",
     "Orbit",
     "Pass",
     "Passes",
@@ -83,9 +92,10 @@ def _parameters(path, function, hidden=()):
     for place, one in enumerate((p for p in parameters if p.name != "self"), start=1):
         if one.name in hidden:
             continue
-        if one.kind is one.VAR_KEYWORD and (typed := get_args(one.annotation)):
-            yield from (f"{path}({key}=...)" for key in get_type_hints(typed[0]))
-            continue
+        if hasattr(function, "use_case") and one.kind is one.KEYWORD_ONLY:
+            yield f"{path}({one.name}=...)"  # It takes that keyword, whatever the default.
+            if one.default is ...:
+                continue
         text = str(one.replace(annotation=one.empty))
         if inspect.isroutine(one.default):  # Its repr holds an address.
             text = f"{one.name}={one.default.__name__}"

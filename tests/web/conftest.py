@@ -15,8 +15,8 @@ from tracker.app import App
 from tracker.clock import Clock
 from tracker.files.document import Document
 from tracker.kit import parse_time
-from tracker.operations.catalogue.stations import add_station
-from tracker.operations.elements.ingest import ingest
+from tracker.operations.catalogue.stations import store_station
+from tracker.operations.elements.ingest import store_documents
 from tracker_plugins.web.limits import limited
 from tracker_plugins.web.server import make_server
 from tracker_plugins.web.settings import WebSettings
@@ -84,9 +84,9 @@ def serve(app, monkeypatch):
 def stocked(app):
     """XI-IV, and a twin two minutes behind it, so that all their passes clash."""
     twin = omm_json({"OBJECT_NAME": "TWIN", "NORAD_CAT_ID": 90001, "MEAN_ANOMALY": 246.7})
-    ingest(app, [("test", Document("test", text)) for text in (XI_IV, twin)])
+    store_documents(app, [("test", Document("test", text)) for text in (XI_IV, twin)])
     mask = Mask(((90, 0), (90, 20), (120, 20), (120, 0)))
-    add_station(app, Station("tokyo", 35.71, 139.76, 60, 5, mask=mask, timezone="Asia/Tokyo"))
+    store_station(app, Station("tokyo", 35.71, 139.76, 60, 5, mask=mask, timezone="Asia/Tokyo"))
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@ from contextlib import closing
 import pytest
 
 from tests.clusters import Cluster
-from tests.daemons import site  # noqa: F401
 from tests.support import EPOCH, omm_json
 from tracker.sky.passes.search import chunks
 from tracker.text import format_time

@@ -3,7 +3,6 @@
 import logging
 import os
 from datetime import datetime
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,28 +10,27 @@ import click
 from click.shell_completion import CompletionItem
 
 from tracker.app import App
+from tracker.cli.commands import BUILT_IN, module_of
 from tracker.cli.commands.completion.shells import VARIABLE, register_shells
 from tracker.cli.commands.completion.values import attach_completers
-from tracker.cli.options.common import TIME, Number
+from tracker.cli.options.types import TIME, Number
 from tracker.cli.render.output import StderrHandler
 from tracker.clock import Clock
 from tracker.errors import TrackerError
 from tracker.text import printable
 
-# Each command is the attribute `command` of the module of its name, imported only when used.
-_SECTIONS = {
-    "Start": ("demo", "init", "completion"),
-    "Elements and stations": ("fetch", "ingest", "sat", "group", "station"),
-    "Predict": ("passes", "look", "ephemeris", "compare", "plot"),
-    "Plan": ("plan", "contact", "outage"),
-    "Run": ("daemon", "status", "events", "serve"),
-    "Antenna and radio": ("transmitter", "pointing", "follow", "import-gpredict"),
-    "After launch": ("identify", "fit", "lifetime"),
-    "Design": ("orbit",),
-    "Maintain": ("db", "plugins"),
-}
-_LISTED = [name for names in _SECTIONS.values() for name in names]
-BUILT_IN = [name for name in _LISTED if name != "serve"]  # The web plugin brings that one.
+_TITLES = (
+    "Start",
+    "Elements and stations",
+    "Predict",
+    "Plan",
+    "Run",
+    "Antenna and radio",
+    "After launch",
+    "Design",
+    "Maintain",
+    "From plugins",
+)
 
 
 class _Tracker(click.Group):
@@ -48,12 +46,12 @@ class _Tracker(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         command: click.Command | None
         if cmd_name in BUILT_IN:
-            command = import_module(f"tracker.cli.commands.{cmd_name.replace('-', '_')}").command
+            command = module_of(cmd_name).command
         else:
             command = _plugin_commands(ctx).get(cmd_name)
         if isinstance(command, click.Group):
-            for one in command.commands.values():
-                one.short_help = _summary(one)  # click wraps a given one, and cuts its own.
+            for member in command.commands.values():
+                member.short_help = _summary(member)  # click wraps a given one, and cuts its own.
         if command and ctx.resilient_parsing:
             attach_completers(command)
         return command
@@ -76,11 +74,13 @@ class _Tracker(click.Group):
         return [CompletionItem(name) for name in names if name.startswith(incomplete.lower())]
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        others = [name for name in self.list_commands(ctx) if name not in _LISTED]
-        for title, names in {**_SECTIONS, "From plugins": others}.items():
+        places = {name: _place(name) for name in self.list_commands(ctx)}
+        for title in _TITLES:
+            names = sorted(
+                (name for name in places if places[name][0] == title), key=places.__getitem__
+            )
             commands = {name: self.get_command(ctx, name) for name in names}
-            rows = [(f"{n:15}", _summary(c)) for n, c in commands.items() if c]
-            if rows:
+            if rows := [(f"{n:15}", _summary(c)) for n, c in commands.items() if c]:
                 with formatter.section(title):
                     formatter.write_dl(rows)
 
@@ -103,6 +103,14 @@ class _Tracker(click.Group):
             raise click.ClickException(printable(f"{where}{error.strerror or error}")) from error
         finally:
             logger.removeHandler(handler)
+
+
+def _place(name: str) -> tuple[str, int]:
+    """Return the section of the help that lists a command, and its rank there."""
+    if name in BUILT_IN:
+        place: tuple[str, int] = module_of(name).PLACE
+        return place
+    return ("Run", 9) if name == "serve" else ("From plugins", 0)  # The web plugin brings serve.
 
 
 def _summary(command: click.Command) -> str:

@@ -2,12 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import Any, Protocol
 
 from tracker.errors import TrackerError
-
-if TYPE_CHECKING:
-    from tracker.settings.hardware import RadioSettings, RotatorSettings
 
 
 class RefusedError(TrackerError):
@@ -47,11 +44,16 @@ class Radio(Protocol):
 
 @dataclass(frozen=True)
 class Driver:
-    """Each function connects to the device of a table whose `driver` is `name`.
+    """A way to talk to devices, which a `[[rotators]]` or `[[radios]]` table names as its `driver`.
+
+    `rotator(table)` and `radio(table)` each connect to the device of one table. With `settings`, a
+    `SettingsTable` class, the table may hold that class's keys as well, and the functions are
+    called as `rotator(table, own)` with those keys checked.
 
     No call to it or to the device may take much longer than the table's `timeout_s`.
     """
 
     name: str
-    rotator: "Callable[[RotatorSettings], Rotator] | None" = None
-    radio: "Callable[[RadioSettings], Radio] | None" = None
+    rotator: Callable[..., Rotator] | None = None
+    radio: Callable[..., Radio] | None = None
+    settings: type[Any] | None = None

@@ -31,7 +31,7 @@ class Control(ABC, Generic[Device]):
     kind: str
 
     def __init__(self, table: DeviceSettings, connect: Callable[[], Device], clock: Clock) -> None:
-        self.label = f"{self.kind} {table.name or f'{table.host}:{table.port}'}"
+        self.label = f"{self.kind} {table.label}"
         self.target: SkyTrack | None = None
         self.problem: str | None = None
         self._cycle_s, self._clock = table.cycle_s, clock

@@ -9,18 +9,18 @@ from sqlalchemy import Connection
 from tracker.control.rotator import SPARE_S
 from tracker.control.sky_track import SkyTrack
 from tracker.control.station_controller import StationController
-from tracker.errors import TrackerError
+from tracker.errors import DatabaseError, TrackerError
 from tracker.hardware.outcome import ContactOutcome
 from tracker.hardware.tuning import transmitter_for
 from tracker.operations.equipment import Equipment
 from tracker.operations.hardware.pointing import satellite_target, waiting_at_skyline
-from tracker.operations.selection import stored_timeline
+from tracker.operations.timelines import stored_timeline
+from tracker.records import to_row
 from tracker.services import ServiceContext
 from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact
-from tracker.store.engine.database import DatabaseError
 from tracker.store.events import record_event
-from tracker.store.outcomes import outcomes_of, save_outcome, unsettled_contacts
+from tracker.store.outcomes import ContactRow, outcomes_of, save_outcome, unsettled_contacts
 from tracker.store.satellites import find_satellite
 from tracker.store.stations import find_stations
 from tracker.store.transmitters import transmitters_of
@@ -90,7 +90,7 @@ class ContactRunner:
                 save_outcome(connection, job.contact.id or 0, job.outcome)
             for job in self._over.values():
                 if self._now_s() - job.end_s < _OLD_NEWS_S:
-                    row = job.contact.as_row() | job.outcome.as_row()
+                    row = to_row(ContactRow(job.contact, job.outcome.summary()))
                     record_event(connection, "contact.outcome", job.contact.end, row)
         self._over.clear()
 

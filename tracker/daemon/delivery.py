@@ -8,12 +8,12 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from tracker.clock import Clock
 from tracker.errors import TrackerError
 from tracker.events import Event, describe_failure
 from tracker.operations.monitoring.subscribers import Subscriber
+from tracker.store.daemons import SubscriberReport
 
 log = logging.getLogger(__name__)
 
@@ -82,10 +82,12 @@ class DeliveryWorker:
         with self._changed:
             self._outcomes = dict(self._outcomes.items() - stored.items())
 
-    def report(self) -> dict[str, Any]:
+    def report(self) -> SubscriberReport:
+        """Say how many events wait for a retry, and why."""
         with self._changed:
             error = self._error if self._retries else None
-            return {"name": self.subscriber.name, "failed": len(self._retries), "error": error}
+            subscriber = self.subscriber
+            return SubscriberReport(subscriber.name, len(self._retries), error, subscriber.kind)
 
     def check(self, timeout_s: float) -> None:
         """A call that hangs cannot be ended, so it is left behind, and a new thread carries on."""

@@ -7,10 +7,11 @@ from functools import partial
 from tracker.app import App
 from tracker.control.station_controller import StationController
 from tracker.daemon.contact_runner import ContactRunner
+from tracker.daemon.services import StationService
+from tracker.errors import DatabaseError
 from tracker.operations.equipment import Equipment, equipment_of, stray_hardware
 from tracker.operations.hardware.controllers import controller_for
 from tracker.services import Service, ServiceContext
-from tracker.store.engine.database import DatabaseError
 from tracker.text import fold
 
 log = logging.getLogger(__name__)
@@ -22,12 +23,12 @@ def hardware_services(app: App) -> list[Service]:
     core = app.settings.core
     tables = [table for table in (*core.rotators, *core.radios) if table.enabled]
     names = list({fold(table.station): table.station for table in tables}.values())
-    services = []
+    services: list[Service] = []
     for name in names:
         equipment = equipment_of(app, name)
         controller_for(app, equipment)  # An unknown driver should fail now.
         work = partial(_work, name, equipment)
-        services.append(Service(f"hardware at {name}", work, equipment, name, hardware=True))
+        services.append(StationService(f"hardware at {name}", work, equipment, name, hardware=True))
     if names:
         services.append(Service("hardware settings", _check_names, names))
     return services

@@ -6,7 +6,6 @@ import socket
 import time
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from typing import Any
 
 from tracker.app import App
 from tracker.daemon.dispatch import Dispatcher
@@ -20,9 +19,8 @@ from tracker.daemon.setup import Setup
 from tracker.daemon.systemd import Systemd
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
-from tracker.store.daemons import HEARTBEAT_S, write_report
+from tracker.store.daemons import HEARTBEAT_S, Heartbeat, write_report
 from tracker.store.events import NewEvent
-from tracker.text import format_time
 from tracker.workers import ALONE, Workers
 
 log = logging.getLogger(__name__)
@@ -69,7 +67,7 @@ class Daemon:
         self._stopping = self._inherits = False
         self._error: str | None = None
         self._refused: str | None = None
-        self._reported: dict[str, Any] = {}
+        self._reported: Heartbeat | None = None
         self._renew_s = self._requeue_s = self._heartbeat_s = 0.0
 
     @property
@@ -121,7 +119,7 @@ class Daemon:
                     self._dispatcher.step(self.app, self.ownership.share, changed=False)
                 self._dispatcher.stop(time.monotonic() + _LAST_DELIVERIES_S)
                 self._dispatcher.settle(self.app)
-                self._beat({"stopped": True})
+                self._beat(stopped=True)
             except TrackerError as error:
                 log.error("%s", error)
             log.info("stopped")
@@ -186,27 +184,28 @@ class Daemon:
             self._dispatcher.step(app, self.ownership.share, changed)
             self._dispatcher.settle(app)
         except Exception as error:
-            self._beat({"error": describe_failure(error)})
+            self._beat(error=describe_failure(error))
             raise
-        self._beat({})
+        self._beat()
         self._dispatcher.note_awake()
 
-    def _beat(self, news: dict[str, Any]) -> None:
-        report = {
-            "host": socket.gethostname(),
-            "pid": os.getpid(),
-            "started": format_time(self._started),
-            "stations": [station.name for station in self.ownership.stations],
-            "leading": self.ownership.share.leading,
-            "stopped": False,
-            "error": None,
-            "failed_jobs": dict(self._runner.errors),
-            "skipped_plugins": self._setup.skipped_plugins,
-            "refused_settings": self._refused,
-            "shared_settings": self._setup.shared_settings,
-            "receivers": [worker.report() for worker in self._dispatcher.delivery_workers.values()],
-            "services": self._services.report(),
-        } | news
+    def _beat(self, stopped: bool = False, error: str | None = None) -> None:
+        report = Heartbeat(
+            host=socket.gethostname(),
+            pid=os.getpid(),
+            started=self._started,
+            stations=[station.name for station in self.ownership.stations],
+            leading=self.ownership.share.leading,
+            stopped=stopped,
+            error=error,
+            failed_jobs=dict(self._runner.errors),
+            skipped_plugins=self._setup.skipped_plugins,
+            refused_settings=self._refused,
+            shared_settings=self._setup.shared_settings,
+            receivers=[worker.report() for worker in self._dispatcher.delivery_workers.values()],
+            services=self._services.report(),
+            rotators=self._services.rotators(),
+        )
         # A write while recovering is also the proof that the database can be written again.
         if report != self._reported or self._error or time.monotonic() >= self._heartbeat_s:
             with self.app.db.write(quiet=True) as connection:

@@ -16,7 +16,7 @@ from tracker.store.engine.database import Database
 from tracker.store.engine.locks import open_locks, station_lock
 from tracker.store.passes import stations_by_id
 from tracker.store.stations import find_stations, station_ids
-from tracker.text import summarise
+from tracker.text import format_time, summarise
 
 log = logging.getLogger(__name__)
 
@@ -56,17 +56,16 @@ class Ownership:
                 return
             time.sleep(0.1)
         holder = "another daemon"
-        for one in list_daemons(self._database):
-            if one.alive and (
-                taken[0] in one.report["stations"] if taken else one.report["leading"]
-            ):
-                holder = f"the daemon that is {one.label}, started {one.report['started']}"
+        for daemon in list_daemons(self._database):
+            report = daemon.report
+            if daemon.alive and (taken[0] in report.stations if taken else report.leading):
+                holder = f"the daemon that is {daemon.label}, started {format_time(report.started)}"
                 break
         what = f"the station {taken[0]}" if taken else f"the database {self._database.label}"
         has_others = not self._only and len(taken) < len(self._wanted)
-        choice = "choose stations with --station, " * has_others
+        choice = "choose stations with `station`, " if has_others else ""
         raise TrackerError(
-            f"{what} is held by {holder}. Stop that one, {choice}or wait with --standby"
+            f"{what} is held by {holder}. Stop that one, {choice}or wait with `standby`"
         )
 
     def renew(self, changed: bool) -> bool:

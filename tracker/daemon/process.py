@@ -15,6 +15,7 @@ from tracker.app import App
 from tracker.daemon.lifecycle import Daemon
 from tracker.daemon.logs import daemon_log
 from tracker.daemon.setup import rehearsal_copy
+from tracker.operations.equipment import is_rehearsal
 from tracker.store.engine.locks.leases import daemon_url
 from tracker.workers import ALONE, Workers
 
@@ -36,7 +37,7 @@ def run_daemon(
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)  # For plugins that print.
     _share_one_heap()
-    rehearsal = not (app.clock.is_real or live)
+    rehearsal = is_rehearsal(app.clock, live)
     app.db_url = daemon_url(app.db_url)
 
     with ExitStack() as stack:

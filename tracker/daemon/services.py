@@ -16,12 +16,17 @@ from tracker.events import describe_failure
 from tracker.services import Service
 from tracker.sky.earth.time import to_seconds
 from tracker.sky.site.station import Station
+from tracker.store.daemons import RotatorReport
 from tracker.store.events import NewEvent
 from tracker.text import fold
 
 log = logging.getLogger(__name__)
 
 _LONGEST_RETRY_S = 60.0
+
+
+class StationService(Service):
+    """The daemon's own service for one station's hardware, which reports where the rotator is."""
 
 
 class Host(Protocol):
@@ -144,6 +149,16 @@ class Services:
 
     def report(self) -> list[dict[str, Any]]:
         return [running.as_row() for running in self._running.values()]
+
+    def rotators(self) -> list[RotatorReport]:
+        """Return the position of each rotator that has told one."""
+        found = []
+        for running in self._running.values():
+            service, health = running.service, running.health
+            if isinstance(service, StationService) and service.station and "azimuth_deg" in health:
+                angles_deg = health["azimuth_deg"], health.get("elevation_deg")
+                found.append(RotatorReport(service.station, *angles_deg, health.get("error_deg")))
+        return found
 
     def stop(self) -> None:
         for running in list(self._running.values()):

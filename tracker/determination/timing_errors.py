@@ -120,7 +120,7 @@ def with_timing_errors(passes: Passes, models: Floats) -> Passes:
         return passes
     timeline = passes.timeline
     epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])
-    by_sgp4 = np.array([propagator.name == "sgp4" for propagator in timeline.propagators])
+    by_sgp4 = np.array([propagator.follows_sgp4 for propagator in timeline.propagators])
     bound_s = timing_error_s(models[passes.leg], (passes.tca_s - epoch_s[passes.leg]) / DAY_S)
     has_an_end = np.isfinite(passes.aos_s) | np.isfinite(passes.los_s)
     return replace(

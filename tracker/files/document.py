@@ -110,7 +110,7 @@ def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[st
         line = data.count(b"\n", 0, error.start) + 1
         if encoding:
             raise TrackerError(f"{name}:{line}: this is not {encoding} text") from None
-        note = f"{name}:{line}: not UTF-8, so read as Windows-1252; see --encoding"
+        note = f"{name}:{line}: not UTF-8, so read as Windows-1252; see `encoding`"
         return _as_windows_1252(data), (note,)
     except UnicodeError:
         raise TrackerError(f"{name}: this is not {encoding} text") from None

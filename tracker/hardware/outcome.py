@@ -2,10 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated
+
+from tracker.records import Rounded
 
 _FORGIVEN_S = 2.0  # One late cycle does not spoil a contact.
 _MOST_CAUSES = 8
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of a contact, as users see it. All is None if no hardware worked it."""
+
+    outcome: str | None = None
+    max_error_deg: Annotated[float | None, Rounded(2)] = None
+    transmitter: str | None = None
+    reason: str | None = None
 
 
 @dataclass
@@ -46,12 +58,9 @@ class ContactOutcome:
         else:
             self.outcome = "partly done" if self.worked_s > _FORGIVEN_S else "missed"
 
-    def as_row(self) -> dict[str, Any]:
+    def summary(self) -> Outcome:
+        """Return how the contact stands, with the causes of lost time in words, worst first."""
         worst_first = sorted(self.lost_s.items(), key=lambda pair: -pair[1])
         causes = [f"{cause} ({seconds:.0f} s)" for cause, seconds in worst_first if seconds > 0.5]
-        return {
-            "outcome": self.outcome or "in progress",
-            "max_error_deg": self.max_error_deg and round(self.max_error_deg, 2),
-            "transmitter": self.transmitter,
-            "reason": None if self.outcome == "done" else "; ".join(causes) or None,
-        }
+        reason = None if self.outcome == "done" else "; ".join(causes) or None
+        return Outcome(self.outcome or "in progress", self.max_error_deg, self.transmitter, reason)

@@ -1,8 +1,10 @@
 """A satellite's beacon, transceiver or transponder, and the frequencies that it is worked on."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Annotated
 
 from tracker.errors import TrackerError
+from tracker.records import HIDDEN, INLINE
 
 MAX_FREQUENCY_HZ = 10**12
 MAX_DRIFT_PPB = 10**7
@@ -30,8 +32,8 @@ class Transmitter:
     uplink_drift_ppb: float = 0.0
     active: bool = True
     key: str | None = None
-    norad_id: int | None = None
-    follows_norad_id: int | None = None
+    norad_id: Annotated[int | None, HIDDEN] = None
+    follows_norad_id: Annotated[int | None, HIDDEN] = None
 
     def __post_init__(self) -> None:
         if self.downlink_low_hz is None and self.uplink_low_hz is None:
@@ -64,9 +66,9 @@ class StoredTransmitter:
     from the middle of its downlink; the uplink follows.
     """
 
-    id: int
+    id: Annotated[int, HIDDEN]
+    published: Annotated[Transmitter, INLINE]
     origin: str
-    published: Transmitter
     chosen: bool = False
     downlink_offset_hz: int = 0
     uplink_offset_hz: int = 0

@@ -7,6 +7,7 @@ from tracker.api import installed_propagator
 from tracker.astro.arrays import Bools, Floats, Ints
 from tracker.errors import TrackerError
 from tracker.extras import install_command
+from tracker.feedback import warn
 from tracker.files.dates import restore_iso
 from tracker.files.document import Document, Rejected, load_document
 from tracker.files.identifiers import full_year, parse_cospar_id, parse_norad_id
@@ -70,4 +71,5 @@ __all__ = [
     "restore_iso",
     "runs",
     "teme_to_gcrf",
+    "warn",
 ]

@@ -1,1 +1,1 @@
-"""The use cases, shared by every front end."""
+"""The use cases, which every front end shares. Each is one request type and one function."""

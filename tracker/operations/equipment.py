@@ -1,19 +1,18 @@
 """Which station has which rotator and radios, and what that means for the plan."""
 
-import logging
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
 from tracker.app import App
+from tracker.clock import Clock
+from tracker.feedback import warn
 from tracker.hardware.tuning import Tuner, transmitter_for
 from tracker.settings.hardware import RadioSettings, RotatorSettings
 from tracker.store.stations import station_ids
 from tracker.store.transmitters import transmitters_by_satellite
 from tracker.text import fold
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ def stray_hardware(app: App) -> str | None:
 
 def warn_of_stray_hardware(app: App) -> None:
     if problem := stray_hardware(app):
-        log.warning("%s: %s, so that hardware is not used", app.settings_path, problem)
+        warn(f"{app.settings_path}: {problem}, so that hardware is not used")
 
 
 def planning_limits(app: App, connection: Connection) -> PlanningLimits:
@@ -84,3 +83,8 @@ def planning_limits(app: App, connection: Connection) -> PlanningLimits:
         if transmitter_for(own, tuners) is None
     }
     return PlanningLimits(slew_s, ruled_out)
+
+
+def is_rehearsal(clock: Clock, live: bool) -> bool:
+    """Whether hardware must stay off: on a false clock it must, unless the user says `live`."""
+    return not (clock.is_real or live)

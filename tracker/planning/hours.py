@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from tracker.errors import TrackerError
 from tracker.planning.obstacles import free_stretches
-from tracker.planning.problem import Closure, to_ms
+from tracker.planning.problem import Closure
+from tracker.planning.slots import to_ms
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _CLOCK = r"(\d\d?)(?::([0-5]\d))?"

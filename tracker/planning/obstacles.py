@@ -6,11 +6,15 @@ from collections.abc import Hashable, Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from tracker.planning.problem import Opportunity, Problem, Slot
+from tracker.planning.problem import Problem
+from tracker.planning.slots import Opportunity, Slot
 
 
 class Obstacle(NamedTuple):
-    """A time that a pass cannot use, with the contact that takes it, if any."""
+    """A time that a pass cannot use, with the contact that takes it, if any.
+
+    `note` is the reason of a satellite's rule, the reason given for an outage, or staffed hours.
+    """
 
     start_ms: int
     end_ms: int
@@ -42,22 +46,14 @@ class Obstacles:
 
     def facing(self, one: Opportunity) -> list[Obstacle]:
         """In order of start. A rule against the whole pass spans the whole pass."""
-        found = [Obstacle(one.start_ms, one.end_ms, cause) for cause in self._against(one)]
+        found = [
+            Obstacle(one.start_ms, one.end_ms, cause, note=reason)
+            for cause, reason in self._problem.satellites[one.satellite].objections(one)
+        ]
         for key in (one.station, one.satellite, (one.satellite, one.station)):
             if lane := self._lanes.get(key):
                 found += lane.overlapping(one.start_ms, one.end_ms)
         return sorted(found, key=lambda obstacle: obstacle.start_ms)
-
-    def _against(self, one: Opportunity) -> Iterator[str]:
-        rules = self._problem.satellites[one.satellite]
-        if rules.stations is not None and one.station not in rules.stations:
-            yield "station_not_allowed"
-        if one.station in rules.wrong_band:
-            yield "band"
-        if rules.min_peak_deg is not None and one.peak_deg < rules.min_peak_deg:
-            yield "min_peak"
-        if rules.sunlit_only and not one.sunlit:
-            yield "not_sunlit"
 
 
 class _Lane:

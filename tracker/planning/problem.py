@@ -1,44 +1,11 @@
-"""What the planner is given. Times are whole POSIX milliseconds, so that every rule is exact."""
+"""What the planner is given: passes, rules, and the contacts that it must work around."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from typing import NamedTuple
 
-DAY_MS = 86_400_000
-
-
-def to_ms(time: datetime) -> int:
-    """A half rounds up, as it does in print."""
-    return (round(time.timestamp() * 1e6) + 500) // 1000
-
-
-def from_ms(time_ms: int) -> datetime:
-    return datetime.fromtimestamp(time_ms / 1000, UTC)
-
-
-def whole_ms(time: datetime) -> datetime:
-    return from_ms(to_ms(time))
-
-
-class Slot(NamedTuple):
-    """A satellite at a station, from a start up to an end."""
-
-    start_ms: int
-    end_ms: int
-    satellite: int
-    station: str
-
-
-class Opportunity(NamedTuple):
-    """A pass, cut by the window."""
-
-    start_ms: int
-    end_ms: int
-    satellite: int
-    station: str
-    peak_deg: float = 90.0
-    sunlit: bool = True
+from tracker.planning.rules import SatelliteRules
+from tracker.planning.slots import DAY_MS, Opportunity, Slot
 
 
 class Closure(NamedTuple):
@@ -46,39 +13,6 @@ class Closure(NamedTuple):
     end_ms: int
     cause: str  # unstaffed or outage.
     note: str | None = None
-
-
-@dataclass(frozen=True)
-class SatelliteRules:
-    """`stations` are the only ones that may serve it; those in `wrong_band` cannot hear it."""
-
-    priority: float = 1.0
-    broadcasting: bool = False
-    min_contacts_per_day: int | None = None
-    max_contacts_per_day: int | None = None
-    max_gap_s: float | None = None
-    min_peak_deg: float | None = None
-    sunlit_only: bool = False
-    stations: Collection[str] | None = None
-    wrong_band: Collection[str] = ()
-    data_rate_bit_s: float | None = None
-
-    @property
-    def counts_days(self) -> bool:
-        return bool(self.min_contacts_per_day) or self.max_contacts_per_day is not None
-
-    @property
-    def spans_passes(self) -> bool:
-        """Whether taking one of its passes bears on others, far from it."""
-        return self.counts_days or bool(self.max_gap_s)
-
-    @property
-    def has_minimum(self) -> bool:
-        return bool(self.min_contacts_per_day or self.max_gap_s)
-
-    @property
-    def max_gap_ms(self) -> int:
-        return round((self.max_gap_s or 0) * 1000)
 
 
 @dataclass(frozen=True)

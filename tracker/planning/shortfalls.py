@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from tracker.planning.obstacles import free_stretches
-from tracker.planning.problem import DAY_MS, Problem, Slot
+from tracker.planning.problem import Problem
+from tracker.planning.slots import DAY_MS, Slot
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from tracker.hardware.mount import Mount
 from tracker.hardware.tuning import Tuner
@@ -32,6 +32,10 @@ _Vfo = Literal["VFOA", "VFOB", "Main", "Sub"]
 
 
 class DeviceSettings(SettingsTable):
+    """The keys that rotators and radios share. Any other key belongs to the table's driver."""
+
+    model_config = ConfigDict(extra="allow")
+
     station: str = Field(min_length=1)
     name: str | None = Field(default=None, min_length=1)
     enabled: bool = True
@@ -40,6 +44,12 @@ class DeviceSettings(SettingsTable):
     port: int = Field(ge=1, le=65535)
     timeout_s: float = Field(default=3.0, ge=0.05, le=30)
     cycle_s: float = Field(ge=0.02, le=10)
+
+    @property
+    def label(self) -> str:
+        """What messages call the device: its name, its address, or else its driver."""
+        has_an_address = not self.model_extra or self.model_fields_set & {"host", "port"}
+        return self.name or (f"{self.host}:{self.port}" if has_an_address else self.driver)
 
 
 class RotatorSettings(DeviceSettings):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, select
 
-from tracker.planning.problem import Slot, from_ms, to_ms
+from tracker.planning.slots import Slot, from_ms, to_ms
 from tracker.store.engine.bulk import insert_many
 from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids

@@ -1,14 +1,15 @@
 """Stored contacts."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Literal
 from uuid import uuid4
 
 from sqlalchemy import ColumnElement, Connection, delete, exists, select, update
 
-from tracker.planning.problem import Slot, from_ms, to_ms
+from tracker.planning.slots import Slot, from_ms, to_ms
+from tracker.records import HIDDEN, Rounded
 from tracker.store.engine.bulk import insert_rows
 from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids
@@ -16,12 +17,9 @@ from tracker.store.tables.contacts import contacts
 from tracker.store.tables.daemon import events
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
-from tracker.text import format_time
 
 State = Literal["planned", "booked", "cancelled"]
 _CHANGING = ("start", "end", "aos", "los", "max_elevation_deg", "state")
-CONTACT_FIELDS = ["id", "satellite_id", "norad_id", "name", "station", "start", "end", "duration_s"]
-CONTACT_FIELDS += _CHANGING[2:]
 
 
 @dataclass(frozen=True)
@@ -31,19 +29,23 @@ class Contact:
     A booked contact is pinned. A cancelled one is kept so that its pass stays out of every plan.
     """
 
+    id: int | None = field(default=None, kw_only=True)
     satellite_id: int
     norad_id: int | None
     name: str | None
     station: str
     start: datetime
     end: datetime
+    duration_s: Annotated[float, Rounded(3)] = field(init=False, compare=False)
     aos: datetime | None
     los: datetime | None
-    max_elevation_deg: float
+    max_elevation_deg: Annotated[float, Rounded(5)]
     state: State = "planned"
-    id: int | None = None
-    uid: str = ""
-    revision: int = 0
+    uid: Annotated[str, HIDDEN] = ""
+    revision: Annotated[int, HIDDEN] = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "duration_s", (self.end - self.start).total_seconds())
 
     @property
     def label(self) -> str:
@@ -61,23 +63,6 @@ class Contact:
 
     def during(self, slot: Slot) -> "Contact":
         return replace(self, start=from_ms(slot.start_ms), end=from_ms(slot.end_ms))
-
-    def as_row(self) -> dict[str, Any]:
-        """The contact as the command line prints it."""
-        return {
-            "id": self.id,
-            "satellite_id": self.satellite_id,
-            "norad_id": self.norad_id,
-            "name": self.name,
-            "station": self.station,
-            "start": format_time(self.start),
-            "end": format_time(self.end),
-            "duration_s": round((self.end - self.start).total_seconds(), 3),
-            "aos": self.aos and format_time(self.aos),
-            "los": self.los and format_time(self.los),
-            "max_elevation_deg": round(self.max_elevation_deg, 5),
-            "state": self.state,
-        }
 
 
 def list_contacts(
@@ -128,14 +113,14 @@ def _select(connection: Connection, *where: ColumnElement[bool]) -> list[Contact
         select(
             contacts.c.satellite_id,
             *satellites.c["norad_id", "name"],
-            stations.c.name,
+            stations.c.name.label("station"),
             *contacts.c[*_CHANGING, "id", "uid", "revision"],
         )
         .select_from(contacts.join(satellites).join(stations))
         .where(*where)
         .order_by(contacts.c.start, contacts.c.id)
     )
-    return [Contact(*row) for row in connection.execute(query)]
+    return [Contact(**row) for row in connection.execute(query).mappings()]
 
 
 def insert_contacts(connection: Connection, new: Sequence[Contact]) -> list[Contact]:

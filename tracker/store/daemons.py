@@ -1,13 +1,13 @@
 """The daemons that use this database. Each holds the lock of a slot, and reports in its row."""
 
-from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Literal
 
 from sqlalchemy import Connection, delete, insert, select
 
+from tracker.records import Row, from_row, to_row
 from tracker.store.engine.database import Database
 from tracker.store.engine.locks import open_locks
 from tracker.store.tables.daemon import daemons
@@ -16,32 +16,85 @@ HEARTBEAT_S = 10.0
 
 
 @dataclass(frozen=True)
+class SubscriberReport:
+    """How deliveries to a notifier or a plugin stand. `failed` counts the events to retry."""
+
+    name: str
+    failed: int
+    error: str | None
+    kind: Literal["notifier", "plugin"] = "notifier"
+
+
+@dataclass(frozen=True)
+class RotatorReport:
+    """Where a station's rotator says it is, and how far that is from its satellite."""
+
+    station: str
+    azimuth_deg: float
+    elevation_deg: float | None
+    error_deg: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heartbeat:
+    """What a daemon says of itself, whenever that changes and at least every `HEARTBEAT_S`.
+
+    A daemon of another release may read or write it, so every new field needs a default. Each of
+    `services` has a `name`, a `problem`, and whatever else that service reports.
+    """
+
+    host: str
+    pid: int
+    started: datetime
+    stations: list[str]
+    leading: bool
+    stopped: bool = False
+    error: str | None = None
+    failed_jobs: dict[str, str] = field(default_factory=dict)
+    skipped_plugins: dict[str, str] = field(default_factory=dict)
+    refused_settings: str | None = None
+    shared_settings: dict[str, str] = field(default_factory=dict)
+    receivers: list[SubscriberReport] = field(default_factory=list)
+    services: list[Row] = field(default_factory=list)
+    rotators: list[RotatorReport] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
 class DaemonRecord:
+    """A daemon's latest report, when it was written, and whether its process is still there."""
+
     heartbeat: datetime
-    report: Mapping[str, Any]
+    report: Heartbeat
     alive: bool
 
     @property
     def label(self) -> str:
-        return f"process {self.report['pid']} on {self.report['host']}"
+        """The daemon as a message names it."""
+        return f"process {self.report.pid} on {self.report.host}"
 
 
 def slot_lock(slot: int) -> str:
     return f"daemon-{slot}"
 
 
-def write_report(
-    connection: Connection, slot: int, heartbeat: datetime, report: Mapping[str, Any]
-) -> None:
+def write_report(connection: Connection, slot: int, time: datetime, report: Heartbeat) -> None:
+    """Replace the heartbeat of the daemon in this slot."""
     connection.execute(delete(daemons).where(daemons.c.slot == slot))
-    connection.execute(insert(daemons).values(slot=slot, heartbeat=heartbeat, report=report))
+    connection.execute(insert(daemons).values(slot=slot, heartbeat=time, report=to_row(report)))
+
+
+def latest_reports(connection: Connection, since: datetime | None = None) -> list[Heartbeat]:
+    """Return each daemon's heartbeat, the latest first. `since` leaves out older ones."""
+    query = select(daemons.c.report).order_by(daemons.c.heartbeat.desc())
+    if since:
+        query = query.where(daemons.c.heartbeat >= since)
+    return [from_row(Heartbeat, report) for report in connection.scalars(query)]
 
 
 def leaders_subscribers(connection: Connection) -> set[str]:
-    """The names of the receivers of the daemon that led most lately."""
-    reports = connection.scalars(select(daemons.c.report).order_by(daemons.c.heartbeat.desc()))
-    leader = next((report for report in reports.all() if report["leading"]), None)
-    return {row["name"] for row in leader["receivers"]} if leader else set()
+    """Return the names of the subscribers of the daemon that led most lately."""
+    leader = next((report for report in latest_reports(connection) if report.leading), None)
+    return {subscriber.name for subscriber in leader.receivers} if leader else set()
 
 
 def list_daemons(database: Database) -> list[DaemonRecord]:
@@ -50,5 +103,8 @@ def list_daemons(database: Database) -> list[DaemonRecord]:
         rows = connection.execute(select(daemons).order_by(daemons.c.heartbeat.desc())).all()
     with closing(open_locks(database)) as locks:
         return [
-            DaemonRecord(r.heartbeat, r.report, locks.is_taken(slot_lock(r.slot))) for r in rows
+            DaemonRecord(
+                row.heartbeat, from_row(Heartbeat, row.report), locks.is_taken(slot_lock(row.slot))
+            )
+            for row in rows
         ]

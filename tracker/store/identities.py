@@ -102,7 +102,7 @@ class _Index:
             labels = (f"{row['name']} ({row['norad_id'] or 'no number'})" for row in sharing[:10])
             raise TrackerError(
                 f"the COSPAR id {orbit.cospar_id} is shared by {', '.join(labels)}: "
-                "say which is meant with --sat"
+                "say which is meant with `sat`"
             )
         return named
 

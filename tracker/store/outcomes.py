@@ -1,13 +1,14 @@
 """What came of the contacts at stations with hardware."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import datetime
-from typing import Any
+from typing import Annotated
 
 from sqlalchemy import Connection, delete, insert, select
 
-from tracker.hardware.outcome import ContactOutcome
+from tracker.hardware.outcome import ContactOutcome, Outcome
+from tracker.records import INLINE
 from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact, get_contact
 from tracker.store.engine.database import in_batches
@@ -15,8 +16,13 @@ from tracker.store.tables.contacts import contacts
 from tracker.store.tables.hardware import contact_outcomes
 from tracker.store.tables.stations import stations
 
-OUTCOME_FIELDS = tuple(ContactOutcome(0).as_row())
-_NOT_WORKED = dict.fromkeys(OUTCOME_FIELDS)
+
+@dataclass(frozen=True)
+class ContactRow:
+    """A contact with what came of it."""
+
+    contact: Annotated[Contact, INLINE]
+    result: Annotated[Outcome, INLINE]
 
 
 def outcomes_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int, ContactOutcome]:
@@ -29,11 +35,12 @@ def outcomes_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int,
     return found
 
 
-def rows_with_outcomes(connection: Connection, listed: Sequence[Contact]) -> list[dict[str, Any]]:
-    outcomes = outcomes_of(connection, [one.id for one in listed if one.id])
+def with_outcomes(connection: Connection, listed: Sequence[Contact]) -> list[ContactRow]:
+    """Pair each contact with what came of it."""
+    outcomes = outcomes_of(connection, [contact.id for contact in listed if contact.id])
     return [
-        one.as_row() | (outcomes[one.id].as_row() if one.id in outcomes else _NOT_WORKED)
-        for one in listed
+        ContactRow(contact, outcomes[contact.id].summary() if contact.id in outcomes else Outcome())
+        for contact in listed
     ]
 
 

@@ -1,13 +1,9 @@
 """Small queries for a display that asks several times a second."""
 
-from collections.abc import Mapping
-from datetime import datetime
-from typing import Any
-
 from sqlalchemy import Connection, func, select
 
 from tracker.events import Event
-from tracker.store.tables.daemon import daemons, events
+from tracker.store.tables.daemon import events
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
 
@@ -28,7 +24,3 @@ def events_after(connection: Connection, event_id: int, limit: int) -> list[Even
     query = select(*events.c["id", "kind", "time", "data"]).order_by(events.c.id).limit(limit)
     query = query.where(events.c.id > event_id, events.c.state != "missed")
     return [Event(*row) for row in connection.execute(query)]
-
-
-def reports_since(connection: Connection, since: datetime) -> list[Mapping[str, Any]]:
-    return list(connection.scalars(select(daemons.c.report).where(daemons.c.heartbeat >= since)))

@@ -1,13 +1,13 @@
 """The stored rules of planning: each satellite's, and when stations are staffed or out."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
-from typing import Any
 
-from sqlalchemy import Connection, delete, select, update
+from sqlalchemy import ColumnElement, Connection, delete, select, update
 
 from tracker.errors import TrackerError
+from tracker.planning.rules import SatelliteRules
 from tracker.store.engine.bulk import insert_rows
 from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids
@@ -15,15 +15,7 @@ from tracker.store.tables.contacts import outages
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
 
-_RULES = (
-    "min_contacts_per_day",
-    "max_contacts_per_day",
-    "max_gap_s",
-    "min_peak_deg",
-    "sunlit_only",
-    "broadcasting",
-    "data_rate_bit_s",
-)
+_RULES = [field.name for field in fields(SatelliteRules) if field.name in satellites.c]
 
 
 @dataclass(frozen=True)
@@ -35,16 +27,18 @@ class Outage:
     reason: str | None
 
 
-def satellite_rules(connection: Connection, ids: Collection[int]) -> dict[int, dict[str, Any]]:
-    """`stations` holds names, or is None if any station may serve the satellite."""
+def satellite_rules(connection: Connection, ids: Collection[int]) -> dict[int, SatelliteRules]:
+    """Return the stored rules of these satellites, by their ids."""
     names = {key: name for name, key in station_ids(connection).items()}
-    query = select(*satellites.c["id", "station_ids", "priority", *_RULES])
+    query = select(*satellites.c["id", "station_ids", *_RULES])
     found = {}
     for batch in in_batches(sorted(ids)):
         for row in connection.execute(query.where(satellites.c.id.in_(batch))):
             rules = row._asdict()
-            key, allowed = rules.pop("id"), rules.pop("station_ids")
-            found[key] = rules | {"stations": allowed and [names[k] for k in allowed if k in names]}
+            satellite_id, allowed = rules.pop("id"), rules.pop("station_ids")
+            if allowed is not None:
+                rules["stations"] = tuple(names[key] for key in allowed if key in names)
+            found[satellite_id] = SatelliteRules(**rules)
     return found
 
 
@@ -58,8 +52,13 @@ def set_staffed_hours(connection: Connection, station_name: str, hours: str | No
 
 
 def list_outages(connection: Connection, after: datetime) -> list[Outage]:
+    """Return the outages that end after this time, in order of start."""
+    return _outages(connection, outages.c.end > after)
+
+
+def _outages(connection: Connection, condition: ColumnElement[bool]) -> list[Outage]:
     query = select(outages.c.id, stations.c.name, *outages.c["start", "end", "reason"])
-    query = query.join(stations).where(outages.c.end > after).order_by(*outages.c["start", "id"])
+    query = query.join(stations).where(condition).order_by(*outages.c["start", "id"])
     return [Outage(*row) for row in connection.execute(query)]
 
 
@@ -71,6 +70,9 @@ def insert_outage(
     return insert_rows(connection, outages, [row | owner])[0]
 
 
-def delete_outage(connection: Connection, outage_id: int) -> None:
-    if not connection.execute(delete(outages).where(outages.c.id == outage_id)).rowcount:
+def delete_outage(connection: Connection, outage_id: int) -> Outage:
+    """Delete an outage, and return it as it was."""
+    if not (found := _outages(connection, outages.c.id == outage_id)):
         raise TrackerError(f"no outage has the id {outage_id}")
+    connection.execute(delete(outages).where(outages.c.id == outage_id))
+    return found[0]

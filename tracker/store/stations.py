@@ -36,7 +36,7 @@ def find_stations(connection: Connection, names: Sequence[str]) -> list[Station]
             return [exact[name] for name in dict.fromkeys(names)]
     stored = {fold(station.name): station for station in list_stations(connection)}
     if not stored:
-        raise TrackerError("there is no station yet: run tracker station add NAME --lat D --lon D")
+        raise TrackerError("there is no station yet: run tracker station add")
     for name in names:
         if fold(name) not in stored:
             known = [station.name for station in stored.values()]

@@ -1,18 +1,16 @@
 """Hands tasks to the workers, and gives their passes back in the order of the tasks."""
 
-import logging
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import chain, islice
 from typing import Any, Protocol
 
+from tracker.feedback import warn
 from tracker.sky.passes.results import Passes
 from tracker.workers import Workers, WorkersError
 from tracker.workers.plugin_spec import PluginSpec
 from tracker.workers.task import Task, run_sent
-
-log = logging.getLogger(__name__)
 
 _TASKS_A_WORKER = 3  # Enough that none idles behind a slow task. Each answer waits in memory.
 
@@ -38,7 +36,7 @@ def run_tasks(
         except WorkersError as error:
             if not workers.fall_back:
                 raise
-            log.warning("%s. So this process does the work", error)
+            warn(f"{error}. So this process does the work")
     yield from (task.run() for task in chain(unanswered, tasks))
 
 
@@ -68,5 +66,5 @@ def _answers(
         for warning in answer.warnings:
             if warning not in warned:
                 warned.add(warning)
-                log.warning("%s", warning)
+                warn(warning)
         yield answer.passes(unanswered.popleft())

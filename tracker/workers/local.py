@@ -15,7 +15,7 @@ from tracker.workers import WorkersError
 
 T = TypeVar("T")
 
-_LOST = "a worker process was lost: is memory short? Try fewer --workers"
+_LOST = "a worker process was lost: is memory short? Try fewer `workers`"
 # If this process is killed, as a daemon's is at each stop, Python tidies up but also complains.
 _NO_LEAK_WARNING = "ignore::UserWarning:multiprocessing.resource_tracker"
 

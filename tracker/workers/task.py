@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tracker.sky.orbits.propagation import Propagator
 from tracker.sky.passes.filters import PassFilter
-from tracker.sky.passes.results import Passes, columns_of
+from tracker.sky.passes.results import Passes, arrays_of
 from tracker.sky.passes.search import Search, search_chunk
 from tracker.workers.plugin_spec import PluginSpec
 
@@ -56,7 +56,7 @@ def run_sent(spec: PluginSpec, task: Task) -> Answer:
         passes = task._with_propagators(named.__getitem__).run()
     leg_of = {id(orbit): leg for leg, orbit in enumerate(passes.timeline.orbits)}
     problems = [(leg_of[id(orbit)], why) for orbit, why in passes.problems]
-    return Answer(columns_of(passes), problems, warnings)
+    return Answer(arrays_of(passes), problems, warnings)
 
 
 def _left_behind(orbits: object) -> NoReturn:

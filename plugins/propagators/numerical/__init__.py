@@ -32,4 +32,4 @@ def register_propagators(settings: Mapping[str, Any], forces: Sequence[Force]) -
     def load(orbits: Sequence[Orbit]) -> Motion:
         return integrator().load(orbits)
 
-    return [Propagator("numerical", load, ("elements", "state"))]
+    return [Propagator("numerical", load, ("elements", "state"), integrates=True)]

@@ -1,6 +1,5 @@
 """Puts together the forces on each orbit, and answers for many orbits at once."""
 
-import logging
 from collections.abc import Sequence
 from functools import cache, cached_property, lru_cache, partial
 from pathlib import Path
@@ -21,6 +20,7 @@ from tracker.kit import (
     gcrf_to_teme,
     load_document,
     runs,
+    warn,
 )
 from tracker.kit import dynamics as earth
 from tracker.kit.frames import to_datetime, utc_to_tai_s
@@ -33,8 +33,6 @@ from .gravity import BUILT_IN, read_icgem
 from .settings import NumericalSettings
 from .trajectory import Trajectory
 
-log = logging.getLogger(__name__)
-
 REENTRY_KM = 80.0
 _KEPT_ORBITS = 64
 _DRAG_MATTERS_KM = 7400.0  # A perigee's radius.
@@ -45,7 +43,7 @@ class Integrator:
         self._settings = settings
         self._plugin_forces = [f for f in plugin_forces if settings.plugin_forces.get(f.name, True)]
         for name in settings.plugin_forces.keys() - {force.name for force in plugin_forces}:
-            log.warning("propagators.numerical.plugin_forces: no plugin has a force named %r", name)
+            warn(f"propagators.numerical.plugin_forces: no plugin has a force named {name!r}")
         model = load_document(settings.gravity_model or BUILT_IN)
         self._field = read_icgem(model, settings.gravity_degree, settings.gravity_order)
         # Tracking loads the same orbit again and again, and must not integrate it each time.
@@ -91,8 +89,8 @@ class Integrator:
             with np.errstate(all="ignore"):  # A straight fall has no plane.
                 p_km, e, *_ = elements_from_state(r_km, v_km_s)
             if p_km[0] / (1 + e[0]) < _DRAG_MATTERS_KM:
-                log.warning(
-                    "%s: drag is left out; give it --mass and --drag-area with sat set", orbit.label
+                warn(
+                    f"{orbit.label}: drag is left out; give it a mass and a drag area with sat set"
                 )
         state = np.append(r_km, v_km_s)
         return Trajectory(dynamics, state, -1), Trajectory(dynamics, state, 1)
@@ -135,11 +133,8 @@ class Integrator:
 
         @cache
         def warn_once() -> None:
-            log.warning(
-                "%s covers only %s to %s, so its nearest day stands for the others",
-                name,
-                *(f"{to_datetime(day_s):%F}" for day_s in weather.day_s[[0, -1]]),
-            )
+            first, last = (f"{to_datetime(day_s):%F}" for day_s in weather.day_s[[0, -1]])
+            warn(f"{name} covers only {first} to {last}, so its nearest day stands for the others")
 
         def density_kg_m3(time_s: Floats, r_itrf_km: Floats) -> Floats:
             if not first_s <= time_s[0] <= last_s:

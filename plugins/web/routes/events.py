@@ -15,11 +15,12 @@ from pydantic import Field
 from tracker.kit import format_time, parse_time
 from tracker.kit.operations import DatabaseError
 
-from .. import schemas
+from ..endpoint import Endpoint
 from ..errors import HttpError
 from ..limits import require
-from ..paging import encode, link_to_next
-from ..parameters import Page, Parameters, Sats, Stations, Texts, Time, moment
+from ..offer import described
+from ..paging import encode, link_to_next, warning_headers
+from ..parameters import Page, Parameters
 from ..state import ServerState, state_of
 
 router = APIRouter(prefix="/api/v1")
@@ -31,36 +32,32 @@ _MOST_LISTENERS = 100
 _DEEPEST_PAGE = 50_000
 
 
-class EventQuery(Page, Stations):
-    kind: Texts = Field([], description="Like pass.aos or pass.*.")
-    sat: Sats = Field([], description="Only these satellites' events.")
-    start: Time | None = None
-    end: Time | None = None
-
-
 class StreamQuery(Parameters):
     after: int | None = Field(None, ge=0, description="An event's id. By default, the latest.")
     follow: bool = Field(True, description="If false, end once the log is caught up with.")
 
 
-@router.get("/events", response_model=list[schemas.Event])
-def events(request: Request, query: Annotated[EventQuery, Query()]) -> Response:
-    """The latest events, oldest first, as `tracker events` gives them. Pages go back in time."""
-    state = state_of(request)
-    now = state.clock.now()
-    start = moment("start", query.start, now) if query.start else None
-    end = moment("end", query.end, now) if query.end else None
-    require("offset", "offset plus limit", query.rows.stop, _DEEPEST_PAGE)
-    wanted = query.options(without=("start", "end"))
-    rows = state.operations.events(start=start, end=end, limit=query.rows.stop + 1, **wanted)
-    headers = {}
-    if len(rows) > query.rows.stop:
+_ENDPOINT = Endpoint("events", Page)
+
+
+@described(router, "GET", "/events", _ENDPOINT, "events")
+async def events(request: Request) -> Response:
+    """List the latest events, oldest first. Pages go back in time."""
+    call = _ENDPOINT.read_query(request)
+    values, page = call.values, call.own
+    require("offset", "offset plus limit", page.rows.stop, _DEEPEST_PAGE)
+    read = state_of(request).operations.events
+    rows = await run_in_threadpool(read, limit=page.rows.stop + 1, **values)
+    headers = warning_headers(rows.warnings)
+    if len(rows) > page.rows.stop:
         # Events that come meanwhile must not shift the pages. Rows round to the millisecond.
-        latest = parse_time(rows[-1]["time"]) + timedelta(milliseconds=1)
-        pinned = {"end": end or latest} | ({"start": start} if start else {})
-        headers = link_to_next(request, query, {k: format_time(t) for k, t in pinned.items()})
-    page = rows[::-1][query.rows][::-1]
-    return Response(encode(page), headers=headers, media_type="application/json")
+        times = {"end": parse_time(rows[-1]["time"]) + timedelta(milliseconds=1)} | values
+        pinned: dict[str, str] = {
+            name: format_time(times[name]) for name in ("start", "end") if name in times
+        }
+        headers |= link_to_next(request, page, pinned)
+    shown = rows[::-1][page.rows][::-1]
+    return Response(encode(shown), headers=headers, media_type="application/json")
 
 
 @router.get(
@@ -79,9 +76,8 @@ async def event_stream(
         raise HttpError(None, "too many streams are open", 429, {"Retry-After": "5"})
     latest = (await state.pulse(fresh=True))["last_event_id"]
     # An id from the future is one of another database, such as a rehearsal's.
-    after = min(
-        next(one for one in (last_event_id, query.after, latest) if one is not None), latest
-    )
+    asked = query.after if last_event_id is None else last_event_id
+    after = latest if asked is None else min(asked, latest)
     return StreamingResponse(
         _messages(state, after, query.follow),
         headers={"X-Accel-Buffering": "no"},  # Or nginx would hold them back.

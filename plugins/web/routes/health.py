@@ -1,29 +1,36 @@
-"""How the station is doing: for people, for probes and for Prometheus."""
+"""Routes about the server itself: for its own page, for probes and for Prometheus."""
 
-from typing import Annotated
+from datetime import datetime
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
+from pydantic import BaseModel
 
 from tracker.kit import format_time
 from tracker.kit.operations import DatabaseError
 
-from .. import schemas
 from ..errors import HttpError
 from ..metrics import CONTENT_TYPE, exposition
 from ..paging import reply
-from ..parameters import Parameters
 from ..state import state_of
 
 router = APIRouter()
 
 
-@router.get("/api/v1/status", response_model=schemas.Status)
-def station_status(request: Request, query: Annotated[Parameters, Query()]) -> Response:
-    """What `tracker status` prints. It is 200 whether or not the station is healthy."""
-    return reply(state_of(request).operations.status())
+class Session(BaseModel):
+    """What a caller may do. The rest is only for one that may read."""
+
+    can_read: bool
+    can_change: bool
+    calendar: str | None = None
+    revision: int | None = None
+    time: datetime | None = None
+    speed: float | None = None
+    satellites: int | None = None
+    tracked: int | None = None
+    stale_days: float | None = None
 
 
-@router.get("/api/v1/session", response_model=schemas.Session)
+@router.get("/api/v1/session", response_model=Session)
 def session(request: Request) -> Response:
     """What this caller may do. A reader also gets the clock and the calendar's link."""
     state = state_of(request)

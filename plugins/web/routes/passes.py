@@ -1,78 +1,68 @@
-"""/api/v1/passes"""
+"""The list of passes, which is served from a cache."""
 
 from datetime import datetime, timedelta
 
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.datastructures import QueryParams
-from fastapi.exceptions import RequestValidationError
-from pydantic import Field, ValidationError
+from pydantic import Field
 
-from .. import schemas
+from ..endpoint import Endpoint
 from ..limits import MAX_LINK_SEARCH, MAX_SEARCH
+from ..offer import described
 from ..paging import page_reply
-from ..parameters import Frequency, Page, PassSearch, Text
+from ..parameters import Page, Text
 from ..pass_cache import CachedPasses
+from ..sizes import require_small_search, satellite_ids
 from ..state import state_of
 
 router = APIRouter(prefix="/api/v1")
 
-
-# A timetable applies these itself, so that requests which differ only in them share a search.
-_PICKED = ("start", "end", "hours", "min_peak", "min_duration", "search")
+# The cache applies these itself, so that requests which differ only in them share a search.
+_PICKED = ("start", "end", "hours", "min_peak", "min_duration")
 _SELECTION = ("sat", "group", "all")
 
 
-class PassQuery(Page, PassSearch):
+class PassPage(Page):
+    """A page of passes, of which a search box may keep some."""
+
     search: Text | None = Field(None, description="Part of a name, or the start of a number.")
-    link: bool = Field(False, description="Add the Doppler range and path loss of the downlink.")
-    frequency: Frequency | None = None
 
 
-# FastAPI takes longer to fill in a model this wide than the rest of the request takes.
-_PARAMETERS = [
-    {"name": name, "in": "query", "schema": schema}
-    for name, schema in PassQuery.model_json_schema()["properties"].items()
-]
-_LISTS = {one["name"] for one in _PARAMETERS if one["schema"].get("type") == "array"}
+_ENDPOINT = Endpoint("passes", PassPage)
 
 
-def _parse(given: QueryParams) -> PassQuery:
-    try:
-        return PassQuery.model_validate(
-            {name: given.getlist(name) if name in _LISTS else given[name] for name in given}
-        )
-    except ValidationError as error:
-        raise RequestValidationError(error.errors()) from None
-
-
-@router.get("/passes", response_model=list[schemas.Pass], openapi_extra={"parameters": _PARAMETERS})
+@described(router, "GET", "/passes", _ENDPOINT, "passes")
 async def passes(request: Request) -> Response:
-    """Passes in order of AOS, as `tracker passes` gives them."""
-    state, query = state_of(request), _parse(request.query_params)
-    start, end = span = query.window(state.clock.now())
-    if not query.start:
+    """Find the passes of whole hours once, and pick each request's from them."""
+    state, call = state_of(request), _ENDPOINT.read_query(request)
+    values, page = call.values, call.own
+    start, end = span = call.window()
+    if "start" not in values:
         # "Now" differs at every request. Whole hours around it can be found once for all.
         span = _on_the_hour(start), _on_the_hour(end) + timedelta(hours=1)
     operations, revision = state.operations, await state.revision()
-    options = query.options(without=_PICKED)
+    options = {
+        name: value
+        for name, value in sorted(values.items())
+        if name not in _PICKED and value != _ENDPOINT.schemas[name].get("default")
+    }
     options["start"], options["end"] = span
 
     async def find() -> CachedPasses:
         of_tracked = {name: value for name, value in options.items() if name not in _SELECTION}
         tracked = state.pass_cache.ready(revision, repr(of_tracked))
-        if tracked and (query.sat or query.group):
-            ids = await run_in_threadpool(query.satellite_ids, operations)
+        if tracked and values.keys() & {"sat", "group"}:
+            ids = await run_in_threadpool(satellite_ids, operations, call)
             if part := tracked.only(ids):
                 return part
-        limit = MAX_LINK_SEARCH if query.link or query.frequency else MAX_SEARCH
-        await run_in_threadpool(query.require_size, operations, start, end, limit)
+        limit = MAX_LINK_SEARCH if options.keys() & {"link", "frequency"} else MAX_SEARCH
+        await run_in_threadpool(require_small_search, operations, call, limit)
         return await state.compute(lambda: CachedPasses.of(operations.passes(**options)))
 
     cached = await state.pass_cache.get(revision, repr(options), find)
-    rows = cached.pick(start, end, query.min_peak, query.min_duration, query.search)
-    encoded = cached.encoded[rows[query.rows]].tolist()
-    return page_reply(request, query, len(rows), encoded, query.pinned(start, end))
+    rows = cached.pick(start, end, values.get("min_peak"), values.get("min_duration"), page.search)
+    encoded = cached.encoded[rows[page.rows]].tolist()
+    return page_reply(request, page, len(rows), encoded, call.pinned, cached.warnings)
 
 
 def _on_the_hour(time: datetime) -> datetime:

@@ -1,30 +1,25 @@
-"""tracker daemon"""
+"""The command `tracker daemon`."""
+
+from typing import Any
 
 import click
 
-from tracker.app import App
-from tracker.cli.options import common as options
-from tracker.cli.options.workers import chosen_workers, worker_options
+from tracker.cli.options.requests import current_app, naming_flags, options_of, request_of
+from tracker.operations.prediction.workers import WorkerChoice
+from tracker.operations.scope import Stations
+
+PLACE = "Run", 1
 
 
 @click.command("daemon")
-@options.station_option
+@options_of(Stations)
 @click.option("--standby", is_flag=True, help="Wait for stations that another daemon holds.")
 @click.option("--live", is_flag=True, help="With --now or --speed: no rehearsal, the real thing.")
 @click.option(
     "--log-format", type=click.Choice(["plain", "json"]), help="Instead of daemon.log_format."
 )
-@worker_options
-@click.pass_obj
-def command(
-    app: App,
-    station_names: tuple[str, ...],
-    standby: bool,
-    live: bool,
-    log_format: str | None,
-    workers: int | None,
-    cluster: str | None,
-) -> None:
+@options_of(WorkerChoice)
+def command(standby: bool, live: bool, log_format: str | None, **given: Any) -> None:
     """Keep elements and passes fresh, and announce what happens.
 
     It works on the tracked satellites. SIGTERM or Ctrl-C stops it, and SIGHUP reloads it.
@@ -38,4 +33,6 @@ def command(
     """
     from tracker.daemon.process import run_daemon
 
-    run_daemon(app, station_names, standby, live, log_format, chosen_workers(workers, cluster))
+    names, choice = request_of(Stations, given).station, request_of(WorkerChoice, given)
+    with naming_flags():
+        run_daemon(current_app(), names, standby, live, log_format, choice.chosen_workers())

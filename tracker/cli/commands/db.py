@@ -1,14 +1,16 @@
-"""tracker db"""
+"""The command `tracker db`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from tracker.app import App
 from tracker.cli.options.common import yes_option
+from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import note
-from tracker.errors import TrackerError
-from tracker.operations.home import database
+from tracker.operations.home.database import back_up_database, restore_database, upgrade_database
+
+PLACE = "Maintain", 1
 
 
 @click.group("db")
@@ -17,41 +19,33 @@ def command() -> None:
 
 
 @command.command()
-@click.argument("file", required=False, type=click.Path())
-@click.option("--force", is_flag=True, help="Replace FILE if it exists.")
-@click.pass_obj
-def backup(app: App, file: str | None, force: bool) -> None:
+@options_of(back_up_database, "file")
+def backup(**given: Any) -> None:
     """Copy the database into an SQLite file, and print its path.
 
     A daemon may be running. FILE may be a folder, and is by default the home's backups/.
     """
-    if file and file.endswith("/"):
-        Path(file).mkdir(parents=True, exist_ok=True)
-    click.echo(database.back_up(app, Path(file) if file else None, force))
+    click.echo(run(back_up_database, given).path)
 
 
 @command.command()
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@options_of(restore_database, "file")
 @yes_option
-@click.pass_obj
-def restore(app: App, file: Path, yes: bool) -> None:
+def restore(file: str, yes: bool) -> None:
     """Replace everything in the database with a backup. What was there is kept in a file."""
-    if not file.exists():
-        raise TrackerError(f"cannot read {file}: No such file or directory")
-    if not yes:
+    if Path(file).is_file() and not yes:  # A missing file is refused, with nothing to ask.
         click.confirm(f"Replace everything in the database with {file}?", abort=True, err=True)
-    kept = database.restore(app, file)
+    kept = run(restore_database, {"file": file}).kept
     note(f"Restored {file}." + (f" What it replaced is kept as {kept}." if kept else ""))
 
 
 @command.command()
-@click.pass_obj
-def upgrade(app: App) -> None:
+def upgrade() -> None:
     """Bring the database to this release's schema. An SQLite file is backed up first."""
-    before, after = database.upgrade(app)
-    if before == after:
-        note(f"The database is up to date, at schema {after}.")
+    schema = run(upgrade_database, {})
+    if schema.before == schema.after:
+        note(f"The database is up to date, at schema {schema.after}.")
+    elif schema.before:
+        note(f"Upgraded from schema {schema.before} to {schema.after}.")
     else:
-        note(
-            f"Upgraded from schema {before} to {after}." if before else "Set up an empty database."
-        )
+        note("Set up an empty database.")

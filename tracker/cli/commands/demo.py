@@ -1,27 +1,26 @@
-"""tracker demo"""
-
-from datetime import timedelta
+"""The command `tracker demo`."""
 
 import click
 
-from tracker.app import App
-from tracker.cli.options import common as options
+from tracker.cli.options.common import format_option
+from tracker.cli.options.requests import current_app, naming_flags
+from tracker.cli.options.types import Integer
 from tracker.cli.render.output import note
-from tracker.cli.render.pass_output import Style, print_passes
+from tracker.cli.render.passes import print_passes
 from tracker.operations.home.demo import DEMO_TIME, demo_app
-from tracker.operations.prediction.pass_stream import list_passes
-from tracker.operations.selection import Selection, select_stations, select_timeline
+from tracker.operations.prediction.passes import PassesRequest, passes
+
+PLACE = "Start", 1
 
 
 @click.command("demo")
 @click.option("--serve", is_flag=True, help="Run a daemon on it, and serve the dashboard.")
-@click.option("--port", type=options.Integer(0, 65535), metavar="N", help="For --serve.")
-@options.format_option()
-@click.pass_obj
-def command(own: App, serve: bool, port: int | None, format_: str) -> None:
+@click.option("--port", type=Integer(0, 65535), metavar="N", help="For --serve.")
+@format_option()
+def command(serve: bool, port: int | None, format_: str) -> None:
     """Show a day of passes, offline, without touching your home."""
     if serve:
-        _serve(own.clock.speed, port)
+        _serve(current_app().clock.speed, port)
         return
     if port is not None:
         raise click.UsageError("--port needs --serve")
@@ -30,18 +29,15 @@ def command(own: App, serve: bool, port: int | None, format_: str) -> None:
         "XI-IV is a real CubeSat with that day's elements. The examples are designed orbits.\n"
     )
     with demo_app() as app:
-        window = DEMO_TIME, DEMO_TIME + timedelta(days=1)
-        timeline = select_timeline(app, Selection(), *window)
-        with list_passes(app, timeline, select_stations(app), *window) as stream:
-            print_passes(app, stream, Style(format_))
+        print_passes(passes(app, PassesRequest(), DEMO_TIME).value, format_, DEMO_TIME)
     note("\nFor your own station, start with: tracker init --lat D --lon D")
 
 
 def _serve(speed: float, port: int | None) -> None:
+    from tracker.daemon.live_demo import live_demo
     from tracker.daemon.process import run_daemon
-    from tracker.operations.home.live_demo import live_demo
 
-    with live_demo(speed, port) as (app, link):
+    with naming_flags(), live_demo(speed, port) as (app, link):
         note(
             f"A station in Tokyo, with the clock set to {app.clock.started:%Y-%m-%d %H:%M} UTC. "
             f"Ctrl-C stops it.\n\n    Open {link}\n"

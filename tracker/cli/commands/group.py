@@ -1,14 +1,16 @@
-"""tracker group"""
+"""The command `tracker group`."""
 
 from typing import Any
 
 import click
 
-from tracker.app import App
-from tracker.cli.commands.sat import explicit, labels
-from tracker.cli.options import common as options
-from tracker.cli.render.output import note, print_rows
-from tracker.operations.catalogue import groups
+from tracker.cli.options.common import format_option
+from tracker.cli.options.requests import options_of, run
+from tracker.cli.render.names import labels
+from tracker.cli.render.output import note, print_records
+from tracker.operations.catalogue.groups import GroupRow, add_to_group, groups, remove_from_group
+
+PLACE = "Elements and stations", 4
 
 
 @click.group("group")
@@ -17,26 +19,21 @@ def command() -> None:
 
 
 @command.command("list")
-@options.format_option()
-@click.pass_obj
-def list_(app: App, format_: str) -> None:
+@format_option()
+def list_(format_: str) -> None:
     """List the groups. For the members of one: tracker sat list --group NAME"""
-    print_rows(groups.group_rows(app), format_, ["name", "satellites"])
+    print_records(GroupRow, run(groups, {}), format_)
 
 
 @command.command()
-@click.argument("name", metavar="GROUP")
-@options.selection_options
-@click.pass_obj
-def add(app: App, /, name: str, **selection: Any) -> None:
+@options_of(add_to_group, "name", "sat")
+def add(**given: Any) -> None:
     """Add satellites to a group, which is created if it is new."""
-    note(f"Added {labels(groups.add_to_group(app, name, explicit(**selection)))} to {name}.")
+    note(f"Added {labels(run(add_to_group, given))} to {given['name']}.")
 
 
 @command.command()
-@click.argument("name", metavar="GROUP")
-@click.argument("names", metavar="[SAT]...", nargs=-1)
-@click.pass_obj
-def remove(app: App, name: str, names: tuple[str, ...]) -> None:
+@options_of(remove_from_group, "name", "sat")
+def remove(**given: Any) -> None:
     """Take satellites out of a group, or dissolve it. The satellites stay stored."""
-    note(f"Took {labels(groups.remove_from_group(app, name, names))} out of {name}.")
+    note(f"Took {labels(run(remove_from_group, given))} out of {given['name']}.")

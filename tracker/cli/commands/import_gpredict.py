@@ -1,21 +1,21 @@
-"""tracker import-gpredict"""
+"""The command `tracker import-gpredict`."""
 
-from pathlib import Path
+from typing import Any
 
 import click
 
-from tracker.app import App
-from tracker.cli.options import common as options
-from tracker.cli.render.output import note, print_object
+from tracker.cli.options.common import format_option
+from tracker.cli.options.requests import current_app, options_of, run
+from tracker.cli.render.output import note, print_record
 from tracker.operations.home.gpredict import import_gpredict
+
+PLACE = "Antenna and radio", 4
 
 
 @click.command("import-gpredict")
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-@options.encoding_option
-@options.format_option()
-@click.pass_obj
-def command(app: App, folder: Path, encoding: str | None, format_: str) -> None:
+@options_of(import_gpredict, "folder")
+@format_option()
+def command(format_: str, **given: Any) -> None:
     """Bring over a Gpredict profile.
 
     Stations, satellites, modules as groups, and transponders are stored. Rotators and radios are
@@ -24,7 +24,8 @@ def command(app: App, folder: Path, encoding: str | None, format_: str) -> None:
     \b
       tracker import-gpredict ~/.config/Gpredict
     """
-    counts = import_gpredict(app, folder.expanduser(), encoding)
-    print_object(counts, format_)
-    if counts["rotators"] or counts["radios"]:
-        note(f"The hardware is off until you check it and enable it in {app.settings_path}.")
+    counts = run(import_gpredict, given)
+    print_record(counts, format_)
+    if counts.rotators or counts.radios:
+        path = current_app().settings_path
+        note(f"The hardware is off until you check it and enable it in {path}.")

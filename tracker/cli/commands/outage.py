@@ -1,16 +1,17 @@
-"""tracker outage"""
+"""The command `tracker outage`."""
 
-from dataclasses import fields
-from datetime import datetime
+from typing import Any
 
 import click
 
-from tracker.app import App
-from tracker.cli.options import common as options
-from tracker.cli.render.output import note, print_rows
-from tracker.operations.contacts import outages
+from tracker.cli.options.common import format_option
+from tracker.cli.options.requests import options_of, run
+from tracker.cli.render.output import note, print_records
+from tracker.operations.contacts.outages import add_outage, outages, remove_outage
 from tracker.store.rules import Outage
 from tracker.text import format_time
+
+PLACE = "Plan", 3
 
 
 @click.group("outage")
@@ -19,36 +20,24 @@ def command() -> None:
 
 
 @command.command()
-@click.argument("name", metavar="STATION")
-@options.window_options
-@click.option("--reason", metavar="TEXT", help="For tracker contact why to give.")
-@click.pass_obj
-def add(
-    app: App,
-    name: str,
-    start: datetime | None,
-    end: datetime | None,
-    hours: float | None,
-    reason: str | None,
-) -> None:
+@options_of(add_outage, "station")
+def add(**given: Any) -> None:
     """Add an outage."""
-    start, end = options.window(app, start, end, hours)
-    key = outages.add_outage(app, name, start, end, reason)
-    note(f"Added outage {key}, from {format_time(start)} to {format_time(end)}.")
+    outage = run(add_outage, given)
+    note(
+        f"Added outage {outage.id}, from {format_time(outage.start)} to {format_time(outage.end)}."
+    )
 
 
 @command.command("list")
-@options.format_option()
-@click.pass_obj
-def list_(app: App, format_: str) -> None:
+@format_option()
+def list_(format_: str) -> None:
     """List the outages that are not over."""
-    print_rows(outages.outage_rows(app), format_, [field.name for field in fields(Outage)])
+    print_records(Outage, run(outages, {}), format_)
 
 
 @command.command()
-@click.argument("outage_id", metavar="ID", type=options.Integer(1, 2**31 - 1))
-@click.pass_obj
-def remove(app: App, outage_id: int) -> None:
+@options_of(remove_outage, "id")
+def remove(**given: Any) -> None:
     """Delete an outage."""
-    outages.remove_outage(app, outage_id)
-    note(f"Removed outage {outage_id}.")
+    note(f"Removed outage {run(remove_outage, given).id}.")

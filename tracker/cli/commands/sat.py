@@ -1,33 +1,35 @@
-"""tracker sat"""
+"""The command `tracker sat`."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from tracker.app import App
-from tracker.cli.commands import sat_history
-from tracker.cli.commands.sat_add import add, given_settings, spacecraft_options
-from tracker.cli.options import common as options
-from tracker.cli.options.rules import satellite_rule_options
-from tracker.cli.render.output import note, print_object, print_rows
-from tracker.operations.catalogue import satellites
+from tracker.cli.options.common import format_option, yes_option
+from tracker.cli.options.requests import options_of, run
+from tracker.cli.options.types import Number
+from tracker.cli.render.names import labels
+from tracker.cli.render.output import note, print_record, print_records
+from tracker.operations.catalogue.identities import merge_satellites, remove_satellite
+from tracker.operations.catalogue.satellite_settings import set_satellites
+from tracker.operations.catalogue.satellites import (
+    OrbitRow,
+    SatelliteDetails,
+    SatelliteRow,
+    orbits,
+    satellite,
+    satellites,
+)
+from tracker.operations.determination.history import HistoryRow, history
+from tracker.operations.elements.typed_states import add_state
 from tracker.operations.selection import Selection
-from tracker.store.satellites import Satellite
-from tracker.text import count, printable, summarise
+from tracker.text import count, printable
 
-_ID = options.Integer(1, 2**31 - 1)
+PLACE = "Elements and stations", 3
+
 _LISTED = ["satellite_id", "norad_id", "name", "cospar_id", "epoch", "tracked", "priority"]
-
-
-def labels(chosen: Sequence[Satellite]) -> str:
-    return summarise([satellite.label for satellite in chosen])
-
-
-def explicit(names: Sequence[str], groups: Sequence[str], everything: bool) -> Selection:
-    if not (selection := Selection(names, groups, everything)):
-        raise click.UsageError("name a satellite, or give --group or --all")
-    return selection
+_ORBITS = ["id", "kind", "epoch", "enabled", "mean_motion_rev_day", "source"]
+_HISTORY = ["epoch", "altitude_km", "perigee_altitude_km", "apogee_altitude_km", "decay_km_day"]
+_HISTORY += ["bstar_per_earth_radius", "manoeuvre", "rise_km", "turn_deg"]
 
 
 @click.group("sat")
@@ -39,122 +41,110 @@ def command() -> None:
     """
 
 
-command.add_command(add)
-command.add_command(sat_history.command)
+@command.command()
+@options_of(add_state, "sat")
+def add(**given: Any) -> None:
+    """Store a state, or osculating elements. An unknown SAT is created.
+
+    \b
+      tracker sat add MYSAT --epoch 2027-03-01T10:12 --r 6878 0 0 --v 0 -0.99 7.55
+      tracker sat add MYSAT --epoch 2027-03-01T10:12 --a 6878 --inclination 97.4 --raan 120
+    """
+    note(f"Stored a state for {run(add_state, given).label}.")
 
 
 @command.command("list")
-@click.argument("part", metavar="[TEXT]", required=False)
-@click.option(
-    "--group", "groups", metavar="NAME", multiple=True, help="Only a group's. Repeatable."
-)
-@click.option("--tracked", is_flag=True, help="Only the tracked ones.")
-@options.format_option()
-@click.pass_obj
-def list_(app: App, part: str | None, groups: tuple[str, ...], tracked: bool, format_: str) -> None:
+@options_of(satellites, "search")
+@format_option()
+def list_(format_: str, **given: Any) -> None:
     """List satellites, or those with TEXT in their name."""
-    print_rows(satellites.satellite_rows(app, part, groups, tracked), format_, _LISTED)
+    print_records(SatelliteRow, run(satellites, given), format_, _LISTED)
 
 
 @command.command()
-@click.argument("name", metavar="SAT")
-@options.format_option()
-@click.pass_obj
-def show(app: App, name: str, format_: str) -> None:
+@options_of(satellite, "sat")
+@format_option()
+def show(format_: str, **given: Any) -> None:
     """Show one satellite and its settings."""
-    row = satellites.describe_satellite(app, name)
+    details = run(satellite, given)
     if format_ == "table":
-        print_object(row, format_)
+        print_record(details, format_)
     else:
-        print_rows([row], format_, list(row))
+        print_records(SatelliteDetails, [details], format_)
 
 
-@command.command()
-@click.argument("name", metavar="SAT")
-@click.option("--disable", type=_ID, metavar="ID", multiple=True, help="Stop using a wrong orbit.")
-@click.option("--enable", type=_ID, metavar="ID", multiple=True, help="Use it again.")
-@options.format_option()
-@click.pass_obj
-def orbits(
-    app: App, name: str, disable: tuple[int, ...], enable: tuple[int, ...], format_: str
-) -> None:
+@command.command("orbits")
+@options_of(orbits, "sat")
+@format_option()
+def orbits_(format_: str, **given: Any) -> None:
     """List a satellite's stored orbits, oldest first."""
-    if set(disable) & set(enable):
-        raise click.UsageError("an orbit cannot be both disabled and enabled")
-    if disable or enable:
-        satellites.enable_orbits(
-            app, name, dict.fromkeys(disable, False) | dict.fromkeys(enable, True)
-        )
-    shown = ["id", "kind", "epoch", "enabled", "mean_motion_rev_day", "source"]
-    print_rows(satellites.orbit_rows(app, name), format_, shown)
+    print_records(OrbitRow, run(orbits, given), format_, _ORBITS)
+
+
+@command.command("history")
+@options_of(history, "sat")
+@format_option()
+def history_(format_: str, **given: Any) -> None:
+    """List a satellite's altitude, drag and manoeuvres, oldest first."""
+    print_records(HistoryRow, run(history, given), format_, _HISTORY)
 
 
 @command.command()
-@options.selection_options
-@click.pass_obj
-def track(app: App, /, **selection: Any) -> None:
+@options_of(Selection, "sat")
+def track(**given: Any) -> None:
     """Make satellites the ones that commands work on by default."""
-    chosen = satellites.change_satellites(app, explicit(**selection), tracked=True)
-    note(f"Tracking {labels(chosen)}.")
+    note(f"Tracking {labels(run(set_satellites, given | {'tracked': True}))}.")
 
 
 @command.command()
-@options.selection_options
-@click.pass_obj
-def untrack(app: App, /, **selection: Any) -> None:
+@options_of(Selection, "sat")
+def untrack(**given: Any) -> None:
     """Stop tracking satellites."""
-    chosen = satellites.change_satellites(app, explicit(**selection), tracked=False)
-    note(f"Not tracking {labels(chosen)}.")
+    note(f"Not tracking {labels(run(set_satellites, given | {'tracked': False}))}.")
+
+
+def _gap_s(ctx: click.Context, param: click.Parameter, hours: str | None) -> float | str | None:
+    if hours is None or hours.strip().lower() in ("", "none"):
+        return hours
+    return float(Number(0.1, 8760).convert(hours, param, ctx)) * 3600
 
 
 @command.command("set")
-@options.selection_options
+@options_of(set_satellites, "sat", without=["tracked", "max_gap_s"])
 @click.option(
-    "--priority",
-    type=options.Number(0, 1e6),
-    metavar="N",
-    help="The worth of its contact time. Default: 1.",
+    "--max-gap-hours",
+    "max_gap_s",
+    metavar="H",
+    callback=_gap_s,
+    help="The longest wait between contacts.",
 )
-@click.option("--propagator", metavar="NAME", help='Use this one for it; "" for the default.')
-@click.option("--source", metavar="NAME", help='Use only orbits from this source; "" for any.')
-@satellite_rule_options
-@spacecraft_options
-@click.pass_obj
-def set_(
-    app: App, /, names: tuple[str, ...], groups: tuple[str, ...], everything: bool, **given: Any
-) -> None:
-    """Change satellites' settings. They survive new elements. "" lifts a rule."""
-    if not (settings := given_settings(given)):
-        raise click.UsageError("give a setting to change")
-    chosen = satellites.change_satellites(app, explicit(names, groups, everything), **settings)
-    note(f"Changed {labels(chosen)}.")
+def set_(**given: Any) -> None:
+    """Change satellites' settings. They survive new elements. "" lifts a setting."""
+    note(f"Changed {labels(run(set_satellites, given))}.")
 
 
 @command.command()
-@click.argument("temporary")
-@click.argument("final")
-@click.option("--force", is_flag=True, help="Even if they are from different launches.")
-@click.pass_obj
-def merge(app: App, temporary: str, final: str, force: bool) -> None:
+@options_of(merge_satellites, "temporary", "final")
+def merge(**given: Any) -> None:
     """Join a temporary identity to the final one.
 
     The result has the satellite_id and settings of TEMPORARY, the number and name of FINAL, and
     the orbits and groups of both.
     """
-    note(f"Merged into {satellites.merge(app, temporary, final, force).label}.")
+    note(f"Merged into {run(merge_satellites, given).label}.")
 
 
 @command.command()
-@click.argument("name", metavar="SAT")
-@options.yes_option
-@click.pass_obj
-def remove(app: App, name: str, yes: bool) -> None:
+@options_of(remove_satellite, "sat", without=["dry_run"])
+@yes_option
+def remove(sat: str, yes: bool) -> None:
     """Delete a satellite, with its orbits and contacts."""
-    satellite, orbit_count, contact_count = satellites.belongings(app, name)
+    removal = run(remove_satellite, {"sat": sat, "dry_run": True})
+    name = printable(removal.satellite.label)
     if not yes:
-        lost = count(orbit_count, "orbit")
-        if contact_count:
-            lost += f" and {count(contact_count, 'coming contact')}"
-        click.confirm(f"Delete {printable(satellite.label)} with its {lost}?", abort=True, err=True)
-    satellites.remove(app, satellite)
-    note(f"Removed {satellite.label}.")
+        lost = count(removal.orbits, "orbit")
+        if removal.contacts:
+            lost += f" and {count(removal.contacts, 'coming contact')}"
+        click.confirm(f"Delete {name} with its {lost}?", abort=True, err=True)
+    run(remove_satellite, {"sat": f"id:{removal.satellite.satellite_id}"})
+    note(f"Removed {name}.")

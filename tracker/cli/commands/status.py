@@ -1,76 +1,77 @@
-"""tracker status"""
+"""The command `tracker status`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import UTC, datetime
-from typing import Any
 
 import click
 
-from tracker.app import App
-from tracker.cli.options import common as options
-from tracker.cli.render.output import print_object
-from tracker.cli.render.passes import span
+from tracker.cli.options.common import format_option
+from tracker.cli.options.requests import current_app, run
+from tracker.cli.render.output import print_record
 from tracker.events import summarise_event
-from tracker.operations.monitoring.status import status
-from tracker.sky.earth.time import parse_time
-from tracker.text import count, printable, summarise
+from tracker.operations.monitoring.status import Status, status
+from tracker.records import to_row
+from tracker.text import count, printable, span, summarise
+
+PLACE = "Run", 2
 
 
 @click.command("status")
-@options.format_option()
-@click.pass_obj
-def command(app: App, format_: str) -> None:
+@format_option()
+def command(format_: str) -> None:
     """Say whether the next pass will work.
 
     Exits 1 unless a daemon is alive and healthy.
     """
-    found = status(app)
+    found = run(status, {})
     if format_ != "table":
-        print_object(found, format_)
+        print_record(found, format_)
     else:
-        for title, text in _lines(found, app.clock.now()):
+        for title, text in _lines(found, current_app().clock.now()):
             colour = {"Problem": "red", "Warning": "yellow"}.get(title)
             click.echo(click.style(f"{title:11}", fg=colour, bold=True) + printable(text))
-    if not found["healthy"]:
+    if not found.healthy:
         raise click.exceptions.Exit(1)
 
 
-def _lines(found: Mapping[str, Any], now: datetime) -> Iterator[tuple[str, str]]:
-    yield "Status", "healthy" if found["healthy"] else "not healthy"
-    several = len(found["daemons"]) > 1
-    for row in found["daemons"]:
-        where = f"process {row['pid']} on {row['host']}"
-        role = summarise(row["stations"]) or "no station"
-        role += "; fetching and planning" * (several and row["leading"])
-        yield "Daemon", f"{where}, serving {role}; heartbeat {_relative(row['heartbeat'])}"
-    for row in found["sources"]:
-        last = f"last success {_relative(row['last_success'])}"
-        then = f"next try {_relative(row['next_try'])}" if row["next_try"] else "watched"
-        yield "Source", f"{row['name']}: {last}, {then}"
-    stale = len(found["stale_elements"])
-    yield "Elements", f"{count(found['tracked'], 'satellite')} tracked, {stale or 'none'} stale"
-    for row in found["receivers"]:
-        whose = f" of {row['daemon']}" * several
-        yield "Receiver", f"{row['name']}{whose}: {'failing' if row['failed'] else 'ok'}"
-    for row in found["services"]:
+def _lines(found: Status, now: datetime) -> Iterator[tuple[str, str]]:
+    yield "Status", "healthy" if found.healthy else "not healthy"
+    several = len(found.daemons) > 1
+    for daemon in found.daemons:
+        role = summarise(daemon.stations) or "no station"
+        if several and daemon.leading:
+            role += "; fetching and planning"
+        where = f"process {daemon.pid} on {daemon.host}"
+        yield "Daemon", f"{where}, serving {role}; heartbeat {_relative(daemon.heartbeat)}"
+    for source in found.sources:
+        progress = source.progress
+        then = f"next try {_relative(progress.next_try)}" if progress.next_try else "watched"
+        yield "Source", f"{source.name}: last success {_relative(progress.last_success)}, {then}"
+    stale = len(found.stale_elements)
+    yield "Elements", f"{count(found.tracked, 'satellite')} tracked, {stale or 'none'} stale"
+    for subscriber in found.receivers:
+        report, whose = subscriber.report, f" of {subscriber.daemon}" if several else ""
+        yield "Receiver", f"{report.name}{whose}: {'failing' if report.failed else 'ok'}"
+    for row in found.services:
         details = [f"{key} {value}" for key, value in row.items() if key not in ("name", "problem")]
         state = ", ".join(["failing" if row["problem"] else "ok", *details])
         yield "Service", f"{row['name']}: {state}"
     states = {True: "synchronised", False: "not synchronised", None: "unknown"}
-    yield "Clock", states[found["clock_synchronised"]]
-    if one := found["next_pass"]:
-        when = f", at {one['aos'][:19]}Z, {_relative(one['aos'], now)}" if one["aos"] else ""
-        yield "Next pass", summarise_event(one) + when
+    yield "Clock", states[found.clock_synchronised]
+    if found.next_pass:
+        aos = found.next_pass.details.aos
+        when = f", at {aos:%Y-%m-%dT%H:%M:%S}Z, {_relative(aos, now)}" if aos else ""
+        yield "Next pass", summarise_event(to_row(found.next_pass)) + when
     else:
         yield "Next pass", "none is stored"
-    yield from (("Warning", text) for text in found["warnings"])
-    yield from (("Problem", text) for text in found["problems"])
+    yield from (("Warning", text) for text in found.warnings)
+    yield from (("Problem", text) for text in found.problems)
 
 
-def _relative(time: str | None, now: datetime | None = None) -> str:
+def _relative(time: datetime | None, now: datetime | None = None) -> str:
     if time is None:
         return "never"
-    ahead_s = (parse_time(time) - (now or datetime.now(UTC))).total_seconds()
+    ahead_s = (time - (now or datetime.now(UTC))).total_seconds()
     if abs(ahead_s) < 1:
         return "now"
     return f"in {span(ahead_s)}" if ahead_s > 0 else f"{span(-ahead_s)} ago"

@@ -1,78 +1,102 @@
 """Contacts, and what they add up to, as an operator wants them at a glance."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC
-from typing import Any
+from collections.abc import Iterable, Sequence
+from datetime import UTC, tzinfo
+from typing import Any, Protocol
 
-from tracker.app import App
-from tracker.cli.render.output import Row, print_rows, print_table
-from tracker.cli.render.passes import span
-from tracker.operations.contacts.reports import outcome_rows
-from tracker.operations.selection import select_stations
-from tracker.store.contacts import CONTACT_FIELDS, Contact
-from tracker.store.outcomes import OUTCOME_FIELDS
-from tracker.text import local
+from tracker.cli.render.output import print_records, print_table
+from tracker.cli.render.passes import end_time
+from tracker.hardware.outcome import Outcome
+from tracker.operations.catalogue.stations import StationRow
+from tracker.operations.contacts.summaries import SatelliteSummary, StationSummary
+from tracker.store.contacts import Contact
+from tracker.store.outcomes import ContactRow
+from tracker.text import local, span
 
 
-def print_contacts(app: App, contacts: Sequence[Contact], format_: str, utc: bool = False) -> None:
-    full_rows = outcome_rows(app, contacts)
+class AboutSatellite(Protocol):
+    """Any record that says which satellite it is about."""
+
+    @property
+    def satellite_id(self) -> int: ...
+    @property
+    def norad_id(self) -> int | None: ...
+    @property
+    def name(self) -> str | None: ...
+
+
+def label(record: AboutSatellite) -> str:
+    """Name a satellite as briefly as it can be."""
+    return str(record.name or record.norad_id or f"id:{record.satellite_id}")
+
+
+def print_contacts(
+    rows: Sequence[ContactRow], format_: str, stations: Iterable[StationRow], utc: bool = False
+) -> None:
+    """Print contacts as JSON, CSV or a table. A table is in each station's time, unless `utc`."""
     if format_ != "table":
-        print_rows(full_rows, format_, [*CONTACT_FIELDS, *OUTCOME_FIELDS])
+        print_records(ContactRow, rows, format_)
         return
-    zones = {station.name: UTC if utc else station.zone for station in select_stations(app)}
-    outcomes = [_outcome(row) for row in full_rows]
-    worked = any(outcomes)
-
-    def rows() -> Iterator[list[Any]]:
-        for one, outcome in zip(contacts, outcomes, strict=True):
-            start, end = (local(time, zones[one.station]) for time in (one.start, one.end))
-            is_whole = one.aos and one.los and one.start <= one.aos and one.end >= one.los
-            days = (end.date() - start.date()).days
-            yield [
-                one.id,
-                one.label,
-                one.station,
-                f"{start:%a %Y-%m-%d %H:%M:%S %Z}",
-                f"{end:%H:%M:%S}" + f" +{days}d" * bool(days),
-                span((one.end - one.start).total_seconds()),
-                f"{one.max_elevation_deg:.1f}°",
-                (one.state if one.id else "new") + ", cut" * (not is_whole),
-                *[outcome] * worked,
-            ]
-
+    zones = {row.station.name: UTC if utc else row.station.zone for row in stations}
     headings = ["Id", "Satellite", "Station", "Start", "End", "Length", "Peak", "State"]
-    headings += ["Outcome"] * worked
-    print_table(headings, rows(), right=("Id", "Length", "Peak"))
+    table = [_cells(row.contact, zones[row.contact.station]) for row in rows]
+    if any(row.result.outcome for row in rows):
+        headings.append("Outcome")
+        for cells, row in zip(table, rows, strict=True):
+            cells.append(_outcome(row.result))
+    print_table(headings, table, right=("Id", "Length", "Peak"))
 
 
-def _outcome(row: Row) -> str | None:
-    if not row["outcome"]:
+def _cells(contact: Contact, zone: tzinfo) -> list[Any]:
+    start, end = local(contact.start, zone), local(contact.end, zone)
+    state = contact.state if contact.id else "new"
+    aos, los = contact.aos, contact.los
+    is_whole = aos and los and contact.start <= aos and contact.end >= los
+    return [
+        contact.id,
+        contact.label,
+        contact.station,
+        f"{start:%a %Y-%m-%d %H:%M:%S %Z}",
+        end_time(start, end),
+        span(contact.duration_s),
+        f"{contact.max_elevation_deg:.1f}°",
+        state if is_whole else f"{state}, cut",
+    ]
+
+
+def _outcome(result: Outcome) -> str | None:
+    if not (text := result.outcome):
         return None
-    error = "" if row["max_error_deg"] is None else f", at most {row['max_error_deg']:.1f}° off"
-    return f"{row['outcome']}{error}" + (f": {row['reason']}" if row["reason"] else "")
+    if result.max_error_deg is not None:
+        text += f", at most {result.max_error_deg:.1f}° off"
+    return f"{text}: {result.reason}" if result.reason else text
 
 
-def label(row: Mapping[str, Any]) -> str:
-    return str(row["name"] or row["norad_id"] or f"id:{row['satellite_id']}")
-
-
-def print_satellite_summary(rows: Sequence[Row]) -> None:
+def print_satellite_summary(rows: Sequence[SatelliteSummary]) -> None:
+    """Print a table of each satellite's contacts, minutes, longest gap and data."""
     print_table(
         ["Satellite", "Contacts", "Minutes", "Longest gap", "Data (MB)"],
         (
-            [label(r), r["contacts"], r["contact_minutes"], span(r["longest_gap_s"]), r["data_mb"]]
-            for r in rows
+            [
+                label(row),
+                row.contacts,
+                round(row.contact_minutes, 2),
+                span(row.longest_gap_s),
+                row.data_mb and round(row.data_mb, 3),
+            ]
+            for row in rows
         ),
         right=("Longest gap", "Data (MB)"),
     )
 
 
-def print_station_summary(rows: Sequence[Row]) -> None:
+def print_station_summary(rows: Sequence[StationSummary]) -> None:
+    """Print a table of each station's contacts, minutes and load."""
     print_table(
         ["Station", "Contacts", "Minutes", "Load"],
         (
-            [r["station"], r["contacts"], r["contact_minutes"], f"{r['load_percent']:.1f}%"]
-            for r in rows
+            [row.station, row.contacts, round(row.contact_minutes, 2), f"{row.load_percent:.1f}%"]
+            for row in rows
         ),
         right=("Load",),
     )

@@ -11,41 +11,44 @@ from rich.table import Table
 from rich.text import Text
 
 from tracker.cli.render.output import note
-from tracker.cli.render.passes import compass, span
+from tracker.cli.render.passes import compass
 from tracker.control.sky_track import SkyTrack
 from tracker.control.station_controller import StationController
 from tracker.hardware.tuning import Dial, Tuner
+from tracker.operations.hardware.follow import Snapshot
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.site.station import Station
-from tracker.text import local, printable
+from tracker.text import local, printable, span
 
 _LINE_EVERY_S = 5.0
 
 
 @contextmanager
-def live_display(
-    station: Station, controller: StationController
-) -> Iterator[Callable[[SkyTrack, float], None]]:
-    """A terminal gets a panel that is redrawn, and anything else a line now and then."""
+def live_display() -> Iterator[Callable[[Snapshot], None]]:
+    """Yield a function that shows a snapshot: as a panel on a terminal, or a line now and then."""
     printed_s = -_LINE_EVERY_S
 
-    def print_line(target: SkyTrack, now_s: float) -> None:
+    def print_line(snapshot: Snapshot) -> None:
         nonlocal printed_s
         if time.monotonic() - printed_s >= _LINE_EVERY_S:
             printed_s = time.monotonic()
-            note(" | ".join(text for _, text, _ in _rows(station, controller, target, now_s)))
+            note(" | ".join(text for _, text, _ in _rows(*snapshot)))
 
-    def draw(target: SkyTrack, now_s: float) -> None:
+    def draw(snapshot: Snapshot) -> None:
         grid = Table.grid(padding=(0, 2))
-        for heading, text, is_bad in _rows(station, controller, target, now_s):
-            grid.add_row(Text(heading, "bold"), Text(printable(text), "red" * is_bad))
+        for heading, text, is_bad in _rows(*snapshot):
+            grid.add_row(Text(heading, "bold"), Text(printable(text), "red" if is_bad else ""))
+        live.start()  # Not before, so that warnings and refusals are printed plainly.
         live.update(grid, refresh=True)
 
     if not sys.stderr.isatty():
         yield print_line
         return
-    with Live(console=Console(stderr=True), auto_refresh=False, redirect_stdout=False) as live:
+    live = Live(console=Console(stderr=True), auto_refresh=False, redirect_stdout=False)
+    try:
         yield draw
+    finally:
+        live.stop()
 
 
 def _rows(
@@ -72,7 +75,8 @@ def _rows(
         yield "Rotator", rotator.problem or f"{rotator.label} {text}", bool(rotator.problem)
     for radio in controller.radios:
         text = f"{radio.label} {_frequencies(radio.dial) or 'idle'}"
-        text += ", held while it transmits" * radio.transmitting
+        if radio.transmitting:
+            text += ", held while it transmits"
         yield "Radio", radio.problem or text, bool(radio.problem)
 
 

@@ -1,6 +1,5 @@
 """Prints rows as a table, JSON or CSV. They stream, so a million take no more memory than ten."""
 
-import csv
 import json
 import logging
 import sys
@@ -12,11 +11,13 @@ from typing import Any
 import click
 from rich.cells import cell_len
 
+from tracker.feedback import watching_progress
+from tracker.operations.export.tables import write_csv, write_json_array
+from tracker.records import header_of, to_row
 from tracker.text import printable
 
 Row = Mapping[str, Any]
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _ROWS_MEASURED = 5000
 
 
@@ -25,21 +26,45 @@ def note(message: str) -> None:
     click.echo(printable(message, keep="\n"), err=True)
 
 
+def with_flags(message: str) -> str:
+    """Spell each parameter that a message names in backticks as the running command does."""
+    ctx = click.get_current_context(silent=True)
+    for param in ctx.command.params if ctx else ():
+        is_option = isinstance(param, click.Option)
+        spelling = param.opts[0] if is_option else param.human_readable_name.strip("[].")
+        message = message.replace(f"`{(param.name or '').rstrip('_')}`", spelling)
+    return message
+
+
 class StderrHandler(logging.Handler):
+    """Prints warnings as they arise."""
+
     def emit(self, record: logging.LogRecord) -> None:
-        note(f"{record.levelname.capitalize()}: {record.getMessage()}")
+        note(f"{record.levelname.capitalize()}: {with_flags(record.getMessage())}")
+
+
+def print_records(
+    kind: type[Any], records: Iterable[Any], format_: str, table: Sequence[str] = ()
+) -> None:
+    """Print records of one kind. `table` picks the columns of a table, which by default has all."""
+    print_rows(map(to_row, records), format_, header_of(kind), table)
+
+
+def print_record(record: Any, format_: str) -> None:
+    """Print one record. As a table, it has a line for each field."""
+    print_object(to_row(record), format_)
 
 
 def print_rows(
-    rows: Iterable[Row], format_: str, fields: Sequence[str], table: Sequence[str] = ()
+    rows: Iterable[Row], format_: str, header: Sequence[str], table: Sequence[str] = ()
 ) -> None:
-    """`fields` heads a CSV file that has no rows. `table` picks the columns of a table."""
+    """Print rows that have the columns of `header`. `table` picks those of a table."""
     if format_ == "json":
-        print_json_array(rows)
+        write_json_array(rows, sys.stdout)
     elif format_ == "csv":
-        _print_csv(rows, fields)
+        write_csv(rows, header, sys.stdout)
     else:
-        shown = table or fields
+        shown = table or header
         print_table(shown, ([row[key] for key in shown] for row in rows))
 
 
@@ -47,7 +72,7 @@ def print_object(row: Row, format_: str) -> None:
     if format_ == "json":
         click.echo(json.dumps(row, indent=2, allow_nan=False))
     elif format_ == "csv":
-        _print_csv([row], list(row))
+        write_csv([row], list(row), sys.stdout)
     else:
         width = max(map(len, row))
         for key, value in row.items():
@@ -57,30 +82,6 @@ def print_object(row: Row, format_: str) -> None:
 def print_bytes(content: bytes) -> None:
     """Untouched by the locale and by the system's line ends."""
     click.echo(content, nl=False)
-
-
-def print_json_array(rows: Iterable[Row]) -> None:
-    opening, encode = "[", json.JSONEncoder(allow_nan=False).encode
-    for row in rows:
-        sys.stdout.write(f"{opening}\n  {encode(row)}")
-        opening = ","
-    sys.stdout.write("[]\n" if opening == "[" else "\n]\n")
-
-
-def _print_csv(rows: Iterable[Row], fields: Sequence[str]) -> None:
-    rows = iter(rows)
-    first = next(rows, None)
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(first or fields)
-    if first:
-        writer.writerows(map(_csv_cell, row.values()) for row in chain([first], rows))
-
-
-def _csv_cell(value: object) -> object:
-    if isinstance(value, str):
-        # A leading quote keeps a spreadsheet from running the text as a formula.
-        return "'" * value.lstrip(" ").startswith(_FORMULA_STARTS) + printable(value, keep="\n")
-    return json.dumps(value) if isinstance(value, bool | list | tuple | dict) else value
 
 
 def _cell(value: object) -> str:
@@ -137,14 +138,15 @@ def _column_format(column: Sequence[Any]) -> Callable[[Any], str]:
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the fraction done. Only a terminal shows the bar."""
+def progress_bar(description: str) -> Iterator[None]:
+    """Show the progress that the work inside reports, if there is a terminal to show it on."""
     if not sys.stderr.isatty():
-        yield lambda fraction: None
+        yield
         return
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=1.0)
-        yield lambda fraction: bar.update(task, completed=fraction)
+        with watching_progress(lambda fraction: bar.update(task, completed=fraction)):
+            yield

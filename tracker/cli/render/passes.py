@@ -1,88 +1,113 @@
 """Passes as an operator wants them at a glance."""
 
-from collections.abc import Iterator
-from datetime import UTC, datetime
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime, tzinfo
 from itertools import chain
 
-from tracker.cli.render.output import print_table
+from tracker.cli.render.output import note, print_rows, print_table
+from tracker.operations.prediction.pass_rows import PassRow
 from tracker.operations.prediction.pass_stream import PassStream
+from tracker.records import to_row
 from tracker.sky.passes.results import Pass
-from tracker.sky.passes.search import BEYOND_WINDOW_S
-from tracker.text import local
+from tracker.sky.passes.search import BEYOND_WINDOW_S, Search
+from tracker.text import local, span
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
+_TO_THE_RIGHT = ("Error", "Starts", "Length", "Peak", "MHz", "Doppler (Hz)", "Path loss (dB)")
 
 
 def compass(azimuth_deg: float | None) -> str:
     return "-" if azimuth_deg is None else _POINTS[round(azimuth_deg / 22.5) % 16]
 
 
-def span(seconds: float) -> str:
-    """The two largest units, like 9m 05s or 2d 03h."""
-    minutes, second = divmod(round(seconds), 60)
-    hours, minute = divmod(minutes, 60)
-    days, hour = divmod(hours, 24)
-    if days:
-        return f"{days}d {hour:02}h"
-    return f"{hour}h {minute:02}m" if hours else f"{minute}m {second:02}s"
+def print_passes(stream: PassStream, format_: str, now: datetime, utc: bool = False) -> None:
+    """Print passes as JSON, CSV or a table. A table is in each station's own time, unless `utc`."""
+    zones = {station.name: UTC if utc else station.zone for station in stream.search.stations}
+    if format_ != "table":
+        print_rows(map(to_row, stream), format_, stream.header)
+    elif not len(stream):
+        note("No passes in this window. Try more --hours, or fewer filters.")
+    elif stream.links:
+        _print_columns(_link_cells(row, zones) for row in stream)
+    else:
+        passes = chain.from_iterable(block.passes for block in stream.blocks())
+        _print_columns(_pass_cells(stream, pass_, zones, now) for pass_ in passes)
 
 
-def print_pass_table(stream: PassStream, now: datetime, utc: bool = False) -> None:
-    search = stream.search
-    zones = {station.name: UTC if utc else station.zone for station in search.stations}
-    now_was_searched = (
-        search.start_s - BEYOND_WINDOW_S <= now.timestamp() <= search.end_s + BEYOND_WINDOW_S
-    )
-    several, bounded = len(zones) > 1, stream.has_timing_errors
-    headings = [
-        "",
-        "Satellite",
-        *["Station"] * several,
-        "AOS",
-        "LOS",
-        *["Error"] * bounded,
-        "Starts",
-        "Length",
-        "Peak",
-        "Path",
-    ]
+def _print_columns(rows: Iterator[dict[str, str | None]]) -> None:
+    first = next(rows)
+    print_table(list(first), (list(row.values()) for row in chain([first], rows)), _TO_THE_RIGHT)
 
-    def rows() -> Iterator[list[str]]:
-        for one in chain.from_iterable(block.passes for block in stream):
-            zone = zones[one.station]
-            aos, los = (time and local(time, zone) for time in (one.aos, one.los))
-            days = (los.date() - aos.date()).days if aos and los else 0
-            up = (not one.aos or one.aos <= now) and (not one.los or now < one.los)
-            up &= bool(one.aos and one.los) or now_was_searched
-            azimuths = one.aos_azimuth_deg, one.tca_azimuth_deg, one.los_azimuth_deg
-            yield [
-                "*" * up,
-                one.name or str(one.norad_id),
-                *[one.station] * several,
-                f"{aos:%a %Y-%m-%d %H:%M:%S %Z}" if aos else "already up",
-                "stays up"
-                if not los
-                else f"{los:%H:%M:%S}" + f" +{days}d" * bool(days)
-                if aos
-                else f"{los:%a %H:%M:%S %Z}",
-                *[_timing_error(one.timing_error_s)] * bounded,
-                "up now" if up else _countdown(one, now),
-                "-" if one.duration_s is None else span(one.duration_s),
-                f"{one.max_elevation_deg:.1f}°",
-                " ".join(f"{compass(azimuth):3}" for azimuth in azimuths),
-            ]
 
-    print_table(headings, rows(), right=("Error", "Starts", "Length", "Peak"))
+def _pass_cells(
+    stream: PassStream, pass_: Pass, zones: Mapping[str, tzinfo], now: datetime
+) -> dict[str, str | None]:
+    is_up = _is_up(pass_, stream.search, now)
+    cells = {"": "*" if is_up else "", **_first_cells(pass_, zones)}
+    cells["LOS"] = _los(pass_, zones[pass_.station])
+    if stream.has_timing_errors:
+        cells["Error"] = _timing_error(pass_.timing_error_s)
+    azimuths_deg = pass_.aos_azimuth_deg, pass_.tca_azimuth_deg, pass_.los_azimuth_deg
+    return cells | {
+        "Starts": "up now" if is_up else _countdown(pass_, now),
+        "Length": "-" if pass_.duration_s is None else span(pass_.duration_s),
+        "Peak": f"{pass_.max_elevation_deg:.1f}°",
+        "Path": " ".join(f"{compass(azimuth_deg):3}" for azimuth_deg in azimuths_deg),
+    }
+
+
+def _link_cells(row: PassRow, zones: Mapping[str, tzinfo]) -> dict[str, str | None]:
+    cells = _first_cells(row.details, zones) | {"Peak": f"{row.details.max_elevation_deg:.1f}°"}
+    link = row.link
+    if not (link and link.frequency_hz):
+        return cells | dict.fromkeys(["MHz", "Doppler (Hz)", "Path loss (dB)", "Transmitter"])
+    return cells | {
+        "MHz": f"{link.frequency_hz / 1e6:.4f}",
+        "Doppler (Hz)": f"{link.doppler_max_hz:+} to {link.doppler_min_hz:+}",
+        "Path loss (dB)": f"{link.path_loss_min_db:.1f} to {link.path_loss_max_db:.1f}",
+        "Transmitter": link.transmitter,
+    }
+
+
+def _first_cells(pass_: Pass, zones: Mapping[str, tzinfo]) -> dict[str, str | None]:
+    cells: dict[str, str | None] = {"Satellite": pass_.name or str(pass_.norad_id)}
+    if len(zones) > 1:
+        cells["Station"] = pass_.station
+    aos = local(pass_.aos, zones[pass_.station]) if pass_.aos else None
+    cells["AOS"] = f"{aos:%a %Y-%m-%d %H:%M:%S %Z}" if aos else "already up"
+    return cells
+
+
+def _los(pass_: Pass, zone: tzinfo) -> str:
+    if not pass_.los:
+        return "stays up"
+    if not pass_.aos:
+        return f"{local(pass_.los, zone):%a %H:%M:%S %Z}"
+    return end_time(local(pass_.aos, zone), local(pass_.los, zone))
+
+
+def end_time(start: datetime, end: datetime) -> str:
+    """Give the time of day at which something ends, with a mark if that is on a later day."""
+    days = (end.date() - start.date()).days
+    return f"{end:%H:%M:%S} +{days}d" if days else f"{end:%H:%M:%S}"
+
+
+def _is_up(pass_: Pass, search: Search, now: datetime) -> bool:
+    if (pass_.aos and now < pass_.aos) or (pass_.los and pass_.los <= now):
+        return False
+    # An unknown end says nothing of a present that lies beyond where the search looked.
+    first_s, last_s = search.start_s - BEYOND_WINDOW_S, search.end_s + BEYOND_WINDOW_S
+    return bool(pass_.aos and pass_.los) or first_s <= now.timestamp() <= last_s
+
+
+def _countdown(pass_: Pass, now: datetime) -> str:
+    if not pass_.aos:
+        return "-"
+    wait_s = (pass_.aos - now).total_seconds()
+    return f"in {span(wait_s)}" if wait_s > 0 else f"{span(-wait_s)} ago"
 
 
 def _timing_error(bound_s: float | None) -> str:
     if bound_s is None:
         return "-"
     return f"±{max(bound_s, 1):.0f}s" if bound_s < 59.5 else f"±{span(bound_s)}"
-
-
-def _countdown(one: Pass, now: datetime) -> str:
-    if not one.aos:
-        return "-"
-    wait_s = (one.aos - now).total_seconds()
-    return f"in {span(wait_s)}" if wait_s > 0 else f"{span(-wait_s)} ago"

@@ -7,8 +7,9 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.daemon.jobs import Job, Moment, Timer
-from tracker.operations.contacts.planning import PlanRequest, commit_plan
+from tracker.operations.contacts.planning import PlanOrder, commit_plan
 from tracker.operations.contacts.retiming import retime_contacts
+from tracker.records import to_row
 from tracker.store.contacts import event_key, unfinished_contacts
 from tracker.store.stations import list_stations
 
@@ -22,24 +23,27 @@ def keep_plan(app: App) -> None:
         return
     # The far end moves by whole hours, so that most runs find nothing new.
     hour = now.replace(minute=0, second=0, microsecond=0)
-    commit_plan(app, PlanRequest(now, hour + timedelta(hours=settings.hours + 1), rolling=True))
+    end = hour + timedelta(hours=settings.hours + 1)
+    commit_plan(app, PlanOrder(now, end, asked_at=app.clock.started, rolling=True))
 
 
 def contact_moments(
     app: App, connection: Connection, station_ids: Sequence[int], until: datetime
 ) -> Iterator[Moment]:
+    """Yield the events of contacts that are due by `until`. A cancelled one has only its end."""
     lead = timedelta(seconds=app.settings.core.plan.upcoming_lead_s)
     # Events older than this may have been pruned, and must not be recorded anew.
     since = until - timedelta(days=app.settings.core.daemon.keep_days - 1)
-    for one in unfinished_contacts(connection, station_ids, since, until + lead):
-        row = one.as_row()
-        upcoming, start, end = (event_key(step, one) for step in ("upcoming", "start", "end"))
-        moments = [
-            Moment(upcoming, "contact.upcoming", one.start - lead, row, expires=one.end),
-            Moment(start, "contact.start", one.start, row, expires=one.end),
-        ] * (one.state != "cancelled")
-        moments.append(Moment(end, "contact.end", one.end, row, expires=one.end, closes=start))
-        yield from (moment for moment in moments if moment.time <= until)
+    for contact in unfinished_contacts(connection, station_ids, since, until + lead):
+        row, due = to_row(contact), []
+        upcoming, start, end = (event_key(step, contact) for step in ("upcoming", "start", "end"))
+        if contact.state != "cancelled":
+            due += [
+                Moment(upcoming, "contact.upcoming", contact.start - lead, row, contact.end),
+                Moment(start, "contact.start", contact.start, row, contact.end),
+            ]
+        due.append(Moment(end, "contact.end", contact.end, row, contact.end, closes=start))
+        yield from (moment for moment in due if moment.time <= until)
 
 
 JOBS = [Job("plan", keep_plan, every_s=3600, on_change=True, heavy=True)]

@@ -5,7 +5,8 @@ from datetime import timedelta
 
 from tracker.app import App
 from tracker.daemon.jobs import Job
-from tracker.operations.monitoring.events import stale_rows
+from tracker.operations.monitoring.stale import stale_elements
+from tracker.records import to_row
 from tracker.store import pruning
 from tracker.store.engine.database import in_batches
 from tracker.store.events import NewEvent, record_events, recorded_keys
@@ -18,10 +19,8 @@ def announce_stale(app: App) -> None:
     """Once for each set, until that event has been pruned."""
     now = app.clock.now()
     with app.db.read() as connection:
-        stale = {
-            f"elements.stale:{row['satellite_id']}:{row['epoch']}": row
-            for row in stale_rows(app, connection)
-        }
+        rows = map(to_row, stale_elements(app, connection, now))
+        stale = {f"elements.stale:{row['satellite_id']}:{row['epoch']}": row for row in rows}
         known = recorded_keys(connection, list(stale))
     new = [NewEvent("elements.stale", now, stale[key], key) for key in stale if key not in known]
     for some in in_batches(new):

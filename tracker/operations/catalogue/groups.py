@@ -1,35 +1,70 @@
 """Named groups of satellites."""
 
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
-from tracker.operations.selection import Selection
-from tracker.store import groups
-from tracker.store.satellites import Satellite
+from tracker.errors import RequestError, blaming
+from tracker.operations.catalogue.satellites import SatelliteRow, satellite_rows
+from tracker.operations.requests import Request, use_case
+from tracker.operations.selection import Names, Selection
+from tracker.store import groups as store
 
 
-def group_rows(app: App) -> list[dict[str, Any]]:
+class GroupAddition(Selection):
+    """Satellites for a group."""
+
+    name: Annotated[str, About("The group, which is created if it is new.", "GROUP")]
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        self.require_explicit()
+
+
+class GroupRemoval(Request):
+    """Members of a group."""
+
+    name: Annotated[str, About("The group.", "GROUP")]
+    sat: Annotated[Names, About("The members to take out. Default: all of them.", "SAT")] = ()
+
+
+@dataclass(frozen=True)
+class GroupRow:
+    """A group, and how many satellites it has."""
+
+    name: str
+    satellites: int
+
+
+@use_case
+def groups(app: App, request: Request, now: datetime) -> list[GroupRow]:
+    """List the groups."""
     with app.db.read() as connection:
-        return [
-            {"name": name, "satellites": n} for name, n in groups.group_sizes(connection).items()
-        ]
+        return [GroupRow(name, size) for name, size in store.group_sizes(connection).items()]
 
 
-def add_to_group(app: App, group: str, selection: Selection) -> list[Satellite]:
+@use_case
+def add_to_group(app: App, request: GroupAddition, now: datetime) -> list[SatelliteRow]:
+    """Add satellites to a group, and return them."""
     with app.db.write() as connection:
-        chosen = selection.resolve(connection)
-        groups.add_to_group(connection, group, [satellite.id for satellite in chosen])
-    return chosen
+        chosen = request.resolve(connection)
+        with blaming("name"):
+            store.add_to_group(connection, request.name, [satellite.id for satellite in chosen])
+        return satellite_rows(connection, chosen)
 
 
-def remove_from_group(app: App, group: str, names: Sequence[str]) -> list[Satellite]:
-    """With no names, the whole group goes."""
+@use_case
+def remove_from_group(app: App, request: GroupRemoval, now: datetime) -> list[SatelliteRow]:
+    """Take satellites out of a group, or dissolve it, and return them. They stay stored."""
     with app.db.write() as connection:
-        members = groups.group_satellites(connection, group)
-        chosen = Selection(names).resolve(connection) if names else members
-        for satellite in set(chosen).difference(members):
-            raise TrackerError(f"{satellite.label} is not in the group {group}")
-        groups.remove_from_group(connection, group, [satellite.id for satellite in chosen])
-    return chosen
+        with blaming("name"):
+            members = store.group_satellites(connection, request.name)
+        chosen = Selection(sat=request.sat).resolve(connection) if request.sat else members
+        if outsiders := [
+            satellite for satellite in chosen if request.sat and satellite not in members
+        ]:
+            raise RequestError("sat", f"{outsiders[0].label} is not in the group {request.name}")
+        store.remove_from_group(connection, request.name, [satellite.id for satellite in chosen])
+        return satellite_rows(connection, chosen)

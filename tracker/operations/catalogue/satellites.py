@@ -1,216 +1,214 @@
-"""Showing and changing stored satellites."""
+"""Shows stored satellites and their orbits."""
 
-import logging
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import fields
-from typing import Any
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Annotated
 
 from sqlalchemy import Connection
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
-from tracker.operations.contacts.changes import Changes, store_changes
-from tracker.operations.selection import Selection
-from tracker.sky.orbits.kinds import ElementSet
+from tracker.errors import BadCombinationError, TrackerError, blaming
+from tracker.operations.requests import Request, use_case
+from tracker.operations.selection import Names, OneSatellite, Selection
+from tracker.planning.rules import SatelliteRules
+from tracker.records import HIDDEN, INLINE, WrittenAs
+from tracker.sky.orbits.kinds import ElementSet, Orbit
 from tracker.sky.orbits.spacecraft import Spacecraft
-from tracker.store import groups, orbits, satellites
-from tracker.store.contacts import Contact, list_contacts
-from tracker.store.merge import merge_satellites
+from tracker.store import groups as group_store
+from tracker.store import orbits as orbit_store
 from tracker.store.rules import satellite_rules
-from tracker.store.satellites import Satellite, find_satellite
-from tracker.store.spacecraft import spacecraft_by_satellite, update_spacecraft
-from tracker.store.stations import find_stations, station_ids
-from tracker.text import format_time
-
-log = logging.getLogger(__name__)
-
-_ELEMENTS_SHOWN = (
-    "mean_motion_rev_day",
-    "eccentricity",
-    "inclination_deg",
-    "raan_deg",
-    "argp_deg",
-    "mean_anomaly_deg",
-    "bstar_per_earth_radius",
+from tracker.store.satellites import (
+    Satellite,
+    find_satellite,
+    list_satellites,
+    other_numbers_of,
+    search_satellites,
 )
+from tracker.store.spacecraft import spacecraft_by_satellite
 
 
-def _rows(connection: Connection, found: Sequence[Satellite]) -> list[dict[str, Any]]:
-    epochs = orbits.newest_epochs(connection, [satellite.id for satellite in found])
-    return [
-        {
-            "satellite_id": satellite.id,
-            "norad_id": satellite.norad_id,
-            "name": satellite.name,
-            "cospar_id": satellite.cospar_id,
-            "epoch": (epoch := epochs[satellite.id]) and format_time(epoch),
-            "tracked": satellite.tracked,
-            "priority": int(p) if (p := satellite.priority).is_integer() else p,
-            "propagator": satellite.propagator,
-            "source": satellite.source,
-        }
-        for satellite in found
-    ]
+def _whole_if_possible(number: float) -> float:
+    return int(number) if number.is_integer() else number
 
 
-def satellite_rows(
-    app: App, part: str | None = None, group_names: Sequence[str] = (), tracked: bool = False
-) -> list[dict[str, Any]]:
+@dataclass(frozen=True)
+class SatelliteRow:
+    """A stored satellite. `epoch` is that of its newest usable orbit."""
+
+    satellite_id: int
+    norad_id: int | None
+    name: str | None
+    cospar_id: str | None
+    epoch: datetime | None
+    tracked: bool
+    priority: Annotated[float, WrittenAs(float, _whole_if_possible)]
+    propagator: str | None
+    source: str | None
+    label: Annotated[str, HIDDEN]
+
+
+@dataclass(frozen=True)
+class SatelliteDetails:
+    """A stored satellite with all its settings. `orbits` counts those that are stored."""
+
+    satellite: Annotated[SatelliteRow, INLINE]
+    rules: Annotated[SatelliteRules, INLINE]
+    other_norad_ids: list[int]
+    groups: list[str]
+    orbits: int
+    spacecraft: Annotated[Spacecraft, INLINE]
+
+
+@dataclass(frozen=True)
+class MeanElements:
+    """The elements of a set. All is None for an orbit of another kind."""
+
+    mean_motion_rev_day: float | None = None
+    eccentricity: float | None = None
+    inclination_deg: float | None = None
+    raan_deg: float | None = None
+    argp_deg: float | None = None
+    mean_anomaly_deg: float | None = None
+    bstar_per_earth_radius: float | None = None
+
+
+@dataclass(frozen=True)
+class OrbitRow:
+    """A stored orbit. `original` is the text that it was read from."""
+
+    id: int | None
+    satellite_id: int | None
+    norad_id: int | None
+    kind: str
+    epoch: datetime
+    source: str
+    enabled: bool
+    stored_at: datetime
+    elements: Annotated[MeanElements, INLINE]
+    original: str
+
+
+class SatelliteSearch(Request):
+    """Filters on the list of satellites."""
+
+    search: Annotated[str | None, About("Part of a name, a number or a COSPAR id.", "TEXT")] = None
+    group: Annotated[Names | None, About("Only those in this group.", "NAME")] = None
+    tracked: Annotated[bool, About("Only the tracked ones.")] = False
+
+
+class OrbitsRequest(OneSatellite):
+    """A satellite, and the orbits of it to switch off or on first."""
+
+    disable: Annotated[tuple[int, ...], About("Stop using a wrong orbit.", "ID", 1, 2**31 - 1)] = ()
+    enable: Annotated[tuple[int, ...], About("Use it again.", "ID", 1, 2**31 - 1)] = ()
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        if set(self.disable) & set(self.enable):
+            raise BadCombinationError("enable", "an orbit cannot be both disabled and enabled")
+
+
+@use_case
+def satellites(app: App, request: SatelliteSearch, now: datetime) -> list[SatelliteRow]:
+    """List the stored satellites. With several groups, a member of any of them is listed."""
     with app.db.read() as connection:
         found = (
-            satellites.search_satellites(connection, part)
-            if part
-            else satellites.list_satellites(connection)
+            _search(connection, request.search) if request.search else list_satellites(connection)
         )
-        if part and not found:
-            with suppress(TrackerError):  # It may be a number or a COSPAR id.
-                found = [find_satellite(connection, part)]
-        if group_names:
-            members = set(Selection((), group_names).resolve(connection))
+        if request.group:
+            members = set(Selection(group=request.group).resolve(connection))
             found = [satellite for satellite in found if satellite in members]
-        return _rows(connection, [one for one in found if one.tracked or not tracked])
+        if request.tracked:
+            found = [satellite for satellite in found if satellite.tracked]
+        return satellite_rows(connection, found)
 
 
-def describe_satellite(app: App, name: str) -> dict[str, Any]:
+@use_case
+def satellite(app: App, request: OneSatellite, now: datetime) -> SatelliteDetails:
+    """Show one satellite and its settings."""
     with app.db.read() as connection:
-        satellite = find_satellite(connection, name)
-        rules = satellite_rules(connection, [satellite.id])[satellite.id]
-        return _rows(connection, [satellite])[0] | {
-            **{name: value for name, value in rules.items() if name != "priority"},
-            "other_norad_ids": satellites.other_numbers_of(connection, satellite.id),
-            "groups": groups.groups_of(connection, satellite.id),
-            "orbits": len(orbits.orbit_history(connection, satellite)),
-            **describe_spacecraft(connection, satellite),
-        }
+        return details_of(connection, request.satellite(connection))
 
 
-def orbit_rows(app: App, name: str) -> list[dict[str, Any]]:
+@use_case
+def satellite_ids(app: App, request: Selection, now: datetime) -> list[int]:
+    """Give the `satellite_id` of each satellite that these parameters mean to `passes`."""
     with app.db.read() as connection:
-        history = orbits.orbit_history(connection, find_satellite(connection, name))
+        return [satellite.id for satellite in request.resolve(connection)]
+
+
+@use_case
+def orbits(app: App, request: OrbitsRequest, now: datetime) -> list[OrbitRow]:
+    """List a satellite's stored orbits, oldest first, after disabling or enabling any."""
+    is_change = request.disable or request.enable
+    with app.db.write() if is_change else app.db.read() as connection:
+        satellite = request.satellite(connection)
+        for parameter, enabled in (("disable", False), ("enable", True)):
+            with blaming(parameter):
+                for orbit_id in getattr(request, parameter):
+                    orbit_store.enable_orbit(connection, satellite, orbit_id, enabled)
+        history = orbit_store.orbit_history(connection, satellite)
     return [
-        {
-            "id": record.orbit.orbit_id,
-            "satellite_id": record.orbit.satellite_id,
-            "norad_id": record.orbit.norad_id,
-            "kind": record.orbit.kind,
-            "epoch": format_time(record.orbit.epoch),
-            "source": ", ".join(record.sources),
-            "enabled": record.enabled,
-            "stored_at": format_time(record.stored_at),
-        }
-        | {
-            key: getattr(record.orbit, key) if isinstance(record.orbit, ElementSet) else None
-            for key in _ELEMENTS_SHOWN
-        }
-        | {"original": record.orbit.original}
+        OrbitRow(
+            record.orbit.orbit_id,
+            record.orbit.satellite_id,
+            record.orbit.norad_id,
+            record.orbit.kind,
+            record.orbit.epoch,
+            ", ".join(record.sources),
+            record.enabled,
+            record.stored_at,
+            _mean_elements(record.orbit),
+            record.orbit.original,
+        )
         for record in history
     ]
 
 
-def enable_orbits(app: App, name: str, enabled_by_id: dict[int, bool]) -> None:
-    with app.db.write() as connection:
-        satellite = find_satellite(connection, name)
-        for orbit_id, enabled in enabled_by_id.items():
-            orbits.enable_orbit(connection, satellite, orbit_id, enabled)
-
-
-def change_satellites(app: App, selection: Selection, **settings: Any) -> list[Satellite]:
-    if settings.get("propagator"):
-        app.registry.propagator(settings["propagator"])
-    with app.db.write() as connection:
-        chosen = selection.resolve(connection)
-        if (names := settings.pop("station_names", None)) is not None:
-            settings["station_ids"] = _station_ids(connection, [name for name in names if name])
-        set_spacecraft(connection, chosen, settings)
-        if settings:
-            satellites.update_satellites(connection, [one.id for one in chosen], **settings)
-        if settings.keys() & {"min_contacts_per_day", "max_contacts_per_day"}:
-            _check_daily_limits(connection, chosen)
-        if source := settings.get("source"):
-            for satellite in chosen:
-                _warn_if_absent(connection, satellite, source)
-    return chosen
-
-
-def _station_ids(connection: Connection, names: Sequence[str]) -> list[int] | None:
-    ids = station_ids(connection)
-    return [ids[station.name] for station in find_stations(connection, names)] if names else None
-
-
-def _check_daily_limits(connection: Connection, chosen: Sequence[Satellite]) -> None:
-    rules = satellite_rules(connection, [one.id for one in chosen])
-    for one in chosen:
-        least, most = (rules[one.id][f"{end}_contacts_per_day"] for end in ("min", "max"))
-        if least and most is not None and least > most:
-            raise TrackerError(
-                f"{one.label} cannot have at least {least} and at most {most} contacts a day"
-            )
-
-
-def _warn_if_absent(connection: Connection, satellite: Satellite, source: str) -> None:
-    """It may be pinned ahead of the first fetch, so this is no error."""
-    known = {
-        name for record in orbits.orbit_history(connection, satellite) for name in record.sources
-    }
-    if source not in known:
-        log.warning(
-            "%s has no orbit from %r yet, and so no passes; its sources are: %s",
+def satellite_rows(connection: Connection, found: Sequence[Satellite]) -> list[SatelliteRow]:
+    """Return these satellites as users see them."""
+    epochs = orbit_store.newest_epochs(connection, [satellite.id for satellite in found])
+    return [
+        SatelliteRow(
+            satellite.id,
+            satellite.norad_id,
+            satellite.name,
+            satellite.cospar_id,
+            epochs[satellite.id],
+            satellite.tracked,
+            satellite.priority,
+            satellite.propagator,
+            satellite.source,
             satellite.label,
-            source,
-            ", ".join(sorted(known)),
         )
+        for satellite in found
+    ]
 
 
-def merge(app: App, temporary_name: str, final_name: str, force: bool = False) -> Satellite:
-    with app.db.write() as connection:
-        temporary, final = (find_satellite(connection, n) for n in (temporary_name, final_name))
-        if temporary == final:
-            raise TrackerError(f"both names mean {final.label}")
-        if not force and _plainly_different(temporary, final):
-            raise TrackerError(
-                f"{temporary.label} and {final.label} are from different launches, and a merge "
-                "cannot be undone. If they really are one, give --force"
-            )
-        merge_satellites(connection, temporary, final)
-        return find_satellite(connection, f"id:{temporary.id}")
+def details_of(connection: Connection, satellite: Satellite) -> SatelliteDetails:
+    """Return a satellite with all its settings."""
+    return SatelliteDetails(
+        satellite_rows(connection, [satellite])[0],
+        satellite_rules(connection, [satellite.id])[satellite.id],
+        other_numbers_of(connection, satellite.id),
+        group_store.groups_of(connection, satellite.id),
+        len(orbit_store.orbit_history(connection, satellite)),
+        spacecraft_by_satellite(connection).get(satellite.id, Spacecraft()),
+    )
 
 
-def _plainly_different(*pair: Satellite) -> bool:
-    """A temporary number, from 70000 to 99999 or past 269999, often has a made-up launch."""
-    numbers = [one.norad_id or 0 for one in pair]
-    catalogued = all(0 < number < 70_000 or 100_000 <= number < 270_000 for number in numbers)
-    return catalogued and len({one.cospar_id[:8] for one in pair if one.cospar_id}) == 2
+def _search(connection: Connection, text: str) -> list[Satellite]:
+    found = search_satellites(connection, text)
+    if not found:
+        with suppress(TrackerError):  # It may be a number or a COSPAR id.
+            found = [find_satellite(connection, text)]
+    return found
 
 
-def belongings(app: App, name: str) -> tuple[Satellite, int, int]:
-    """A satellite, and how many orbits and coming contacts would go with it."""
-    with app.db.read() as connection:
-        satellite = find_satellite(connection, name)
-        history = orbits.orbit_history(connection, satellite)
-        return satellite, len(history), len(_coming_contacts(app, connection, satellite))
-
-
-def remove(app: App, satellite: Satellite) -> None:
-    with app.db.write() as connection:
-        coming = _coming_contacts(app, connection, satellite)
-        store_changes(app, connection, Changes(removed=coming), "satellite_removed")
-        satellites.remove_satellite(connection, satellite.id)
-
-
-def _coming_contacts(app: App, connection: Connection, satellite: Satellite) -> list[Contact]:
-    coming = list_contacts(connection, app.clock.now())
-    return [contact for contact in coming if contact.satellite_id == satellite.id]
-
-
-def set_spacecraft(
-    connection: Connection, chosen: list[Satellite], settings: dict[str, Any]
-) -> None:
-    """Applies those settings that are a spacecraft's, and takes them out of `settings`."""
-    names = [field.name for field in fields(Spacecraft) if field.name in settings]
-    if changes := {name: settings.pop(name) for name in names}:
-        update_spacecraft(connection, [satellite.id for satellite in chosen], changes)
-
-
-def describe_spacecraft(connection: Connection, satellite: Satellite) -> dict[str, float | None]:
-    return dict(vars(spacecraft_by_satellite(connection).get(satellite.id, Spacecraft())))
+def _mean_elements(orbit: Orbit) -> MeanElements:
+    if not isinstance(orbit, ElementSet):
+        return MeanElements()
+    return MeanElements(*(getattr(orbit, field.name) for field in fields(MeanElements)))

@@ -1,18 +1,21 @@
-"""Adding, changing, importing and showing stations."""
+"""Adds, changes, removes and lists stations."""
 
-import logging
 from collections.abc import Sequence
-from dataclasses import MISSING, fields, replace
-from typing import Any
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Annotated
 
 from sqlalchemy import Connection
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
-from tracker.files.document import Document, Rejected
-from tracker.files.reading import read_document
+from tracker.errors import BadCombinationError, RequestError, TrackerError, blaming
+from tracker.feedback import warn
 from tracker.operations.contacts.changes import Changes, store_changes
+from tracker.operations.place import Place
+from tracker.operations.requests import Change, Request, use_case
 from tracker.planning.hours import parse_shifts
+from tracker.records import INLINE
 from tracker.sky.site.station import Station
 from tracker.store import stations as store
 from tracker.store.contacts import list_contacts
@@ -21,115 +24,141 @@ from tracker.store.satellites import list_satellites
 from tracker.store.tables.satellites import satellites
 from tracker.text import fold
 
-log = logging.getLogger(__name__)
+
+def _staffed(text: str) -> str | None:
+    return None if text.strip().lower() in ("", "none") else " ".join(text.split())
 
 
-def station_rows(app: App) -> list[dict[str, Any]]:
+class StationSettings(Place):
+    """A station's place, and what the planner must know of it."""
+
+    turnaround: Annotated[float | None, About("Seconds needed between contacts.", "S", 0)] = None
+    widen: Annotated[
+        float | None, About("Widen contacts by their timing error, up to this at each end.", "S", 0)
+    ] = None
+    staffed: Annotated[
+        str | None,
+        About(
+            'Plan only within these hours, in its own time, like "Mon-Fri 8-17".',
+            "HOURS",
+            parse=_staffed,
+            liftable=True,
+        ),
+    ] = None
+
+
+class NewStation(StationSettings):
+    """A station to add."""
+
+    name: Annotated[str, About("Its name.", "NAME")]
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        self.require_position()
+
+
+class StationChange(StationSettings, Change):
+    """Settings for a stored station."""
+
+    station: Annotated[str, About("The station to change.", "STATION")]
+    name: Annotated[str | None, About("Rename it.", "NAME")] = None
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        if self.given == {"station"}:
+            raise BadCombinationError("station", "give a setting to change")
+
+
+class StationRemoval(Request):
+    """A station to delete."""
+
+    station: Annotated[str, About("The station to delete.", "STATION")]
+    force: Annotated[bool, About("Even if it has booked contacts.")] = False
+
+
+@dataclass(frozen=True)
+class StationRow:
+    """A stored station. Without `staffed_hours` it is always staffed."""
+
+    station: Annotated[Station, INLINE]
+    staffed_hours: str | None
+
+
+@use_case
+def stations(app: App, request: Request, now: datetime) -> list[StationRow]:
+    """List the stations."""
     with app.db.read() as connection:
-        stored, hours = store.list_stations(connection), staffed_hours(connection)
-    return [
-        {field.name: getattr(station, field.name) for field in fields(Station)}
-        | {"mask": station.mask and station.mask.points, "staffed_hours": hours[station.name]}
-        for station in stored
-    ]
+        hours = staffed_hours(connection)
+        return [StationRow(each, hours[each.name]) for each in store.list_stations(connection)]
 
 
-def add_station(app: App, station: Station, staffed: str | None = None) -> None:
+@use_case
+def add_station(app: App, request: NewStation, now: datetime) -> StationRow:
+    """Add a station. By default its horizon is 0, its zone UTC and its turnaround 60 s."""
+    with blaming("name"):
+        blank = Station(request.name.strip(), 0, 0)
+    return store_station(app, request.applied_to(app, blank), request.staffed)
+
+
+@use_case
+def set_station(app: App, request: StationChange, now: datetime) -> StationRow:
+    """Change a station. What is left out stays as it is, and null lifts a mask or staffed hours."""
     with app.db.write() as connection:
-        _require_free(station.name, store.list_stations(connection))
-        store.insert_stations(connection, [station])
-        _staff(connection, station, staffed)
-
-
-def change_station(
-    app: App, current_name: str, staffed: str | None = None, **changes: Any
-) -> Station:
-    """Empty `staffed` hours mean always, and None leaves them as they are."""
-    with app.db.write() as connection:
-        (old,) = store.find_stations(connection, [current_name])
-        new = replace(old, **changes)
-        if fold(new.name) != fold(old.name):
-            _require_free(new.name, store.list_stations(connection))
+        with blaming("station"):
+            (old,) = store.find_stations(connection, [request.station])
+        new = request.applied_to(app, old)
+        if request.name is not None:
+            with blaming("name"):
+                new = replace(new, name=request.name.strip())
+                if fold(new.name) != fold(old.name):
+                    _require_free(new.name, store.list_stations(connection))
         store.replace_station(connection, old.name, new)
-        _staff(connection, new, staffed)
-    return new
+        if "staffed" in request.given:
+            _staff(connection, new, request.staffed)
+        return StationRow(new, staffed_hours(connection)[new.name])
 
 
-def _staff(connection: Connection, station: Station, hours: str | None) -> None:
-    if hours:
-        parse_shifts(hours)
-    if hours is not None:
-        set_staffed_hours(connection, station.name, " ".join(hours.split()) or None)
-
-
-def remove_station(app: App, name: str, force: bool = False) -> Station:
-    """Its contacts go with it, but a booking still to come only if `force`."""
+@use_case
+def remove_station(app: App, request: StationRemoval, now: datetime) -> StationRow:
+    """Delete a station with its passes and contacts. One with a booking to come needs `force`."""
     with app.db.write() as connection:
-        (station,) = store.find_stations(connection, [name])
-        coming = list_contacts(connection, app.clock.now(), station_names=[station.name])
-        if not force and any(contact.state == "booked" for contact in coming):
-            raise TrackerError(
-                f"{station.name} has booked contacts, which would be lost: give --force, "
-                "or change it with tracker station set"
+        with blaming("station"):
+            (station,) = store.find_stations(connection, [request.station])
+        row = StationRow(station, staffed_hours(connection)[station.name])
+        coming = list_contacts(connection, now, station_names=[station.name])
+        if not request.force and any(contact.state == "booked" for contact in coming):
+            raise RequestError(
+                "force",
+                f"{station.name} has booked contacts, which would be lost: give `force`, "
+                "or change it with tracker station set",
             )
         store_changes(app, connection, Changes(removed=coming), "station_removed")
         store.delete_station(connection, station.name)
         limited = list_satellites(connection, satellites.c.station_ids.is_not(None))
         rules = satellite_rules(connection, [satellite.id for satellite in limited])
     if coming:
-        log.warning("its contacts are removed with it: %d", len(coming))
-    for satellite in (one for one in limited if rules[one.id]["stations"] == []):
-        log.warning("no station may serve %s now: see tracker sat set --station", satellite.label)
-    return station
+        warn(f"its contacts are removed with it: {len(coming)}")
+    for satellite in limited:
+        if not rules[satellite.id].stations:
+            warn(f"no station may serve {satellite.label} now: name one with tracker sat set")
+    return row
 
 
-def import_stations(
-    app: App, document: Document, prefix: str = "", update: bool = False, strict: bool = False
-) -> dict[str, int]:
-    """A stored station changes only if `update`, and keeps whatever the file does not give."""
-    reading = read_document(document, app.registry.readers, "stations")
-    counts = {"added": 0, "updated": 0, "unchanged": 0}
+def store_station(app: App, station: Station, staffed: str | None = None) -> StationRow:
+    """Store a new station, unless its name is taken."""
     with app.db.write() as connection:
-        stored = {fold(station.name): station for station in store.list_stations(connection)}
-        added: dict[str, Station] = {}
-        for record in reading.records:
-            station = replace(record, name=prefix + record.name)
-            key = fold(station.name)
-            old = stored.get(key) or added.get(key)
-            if old is None:
-                added[key] = station
-                counts["added"] += 1
-            elif (new := _overlaid(old, station)) == old:
-                counts["unchanged"] += 1
-            elif update and key in stored:
-                store.replace_station(connection, old.name, new)
-                counts["updated"] += 1
-            else:
-                cause = (
-                    "is stored already: give --update or --prefix"
-                    if key in stored
-                    else "came earlier"
-                )
-                reading.rejected.append(
-                    Rejected(None, f"a different station named {old.name} {cause}")
-                )
-        for message in reading.messages():
-            log.warning("%s", message)
-        if not any(counts.values()) or (strict and reading.rejected):
-            raise TrackerError(
-                f"nothing was stored from {document.name}, because of its bad records"
-            )
-        store.insert_stations(connection, list(added.values()))
-    return counts | {"rejected": len(reading.rejected)}
+        with blaming("name"):
+            _require_free(station.name, store.list_stations(connection))
+        store.insert_stations(connection, [station])
+        _staff(connection, station, staffed)
+    return StationRow(station, staffed)
 
 
-def _overlaid(old: Station, new: Station) -> Station:
-    given: dict[str, Any] = {
-        field.name: getattr(new, field.name)
-        for field in fields(Station)
-        if field.default is MISSING or getattr(new, field.name) != field.default
-    }
-    return replace(replace(old, **given), name=old.name)
+def _staff(connection: Connection, station: Station, hours: str | None) -> None:
+    if hours:
+        with blaming("staffed"):
+            parse_shifts(hours)
+    set_staffed_hours(connection, station.name, hours)
 
 
 def _require_free(name: str, stored: Sequence[Station]) -> None:

@@ -1,156 +1,209 @@
-"""Typing in, importing, choosing and showing transmitters."""
+"""Lists, types in, chooses and corrects transmitters."""
 
-import logging
-from collections.abc import Sequence
-from dataclasses import asdict, replace
-from pathlib import PurePath
-from typing import Any
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Annotated
 
 from sqlalchemy import Connection
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
-from tracker.files.document import Document
-from tracker.files.reading import read_document
+from tracker.errors import BadCombinationError, RequestError, blaming
+from tracker.files.numbers import parse_frequency_hz, parse_hertz
 from tracker.hardware.transmitter import StoredTransmitter, Transmitter
-from tracker.hardware.tuning import Tuner, transmitter_for
-from tracker.operations.selection import Selection
+from tracker.operations.requests import Change, use_case
+from tracker.operations.selection import Names, OneSatellite, Selection
+from tracker.operations.transmitter_choice import find_transmitter
+from tracker.records import HIDDEN, INLINE
 from tracker.store import transmitters as store
-from tracker.store.satellites import Satellite, find_satellite
-from tracker.text import fold, printable
+from tracker.store.satellites import Satellite
+from tracker.text import clean_name, fold
 
-log = logging.getLogger(__name__)
-
-_CANDIDATES_SHOWN = 10
+Band = tuple[int, int | None]
 
 
-def transmitter_rows(app: App, selection: Selection) -> list[dict[str, Any]]:
+def _band(text: str) -> Band:
+    """One frequency, or two that may share a unit: 435.8-435.9MHz."""
+    low, *high = re.split(r"(?<=[^eE])-", text, maxsplit=1)
+    unit = re.search(r"([kmg]?)(hz)?$", text.strip().lower())
+    low_hz = parse_frequency_hz(low, unit[1] if unit else "")
+    return low_hz, parse_hertz(high[0]) if high else None
+
+
+class NewTransmitter(OneSatellite):
+    """A transmitter that a user types in."""
+
+    name: Annotated[str, About("Its name.", "NAME")]
+    downlink: Annotated[
+        Band | None,
+        About("Like 437.8MHz, or a passband like 435.8-435.9MHz.", "HZ[-HZ]", parse=_band),
+    ] = None
+    uplink: Annotated[
+        Band | None, About("The same, for what the satellite receives.", "HZ[-HZ]", parse=_band)
+    ] = None
+    inverting: Annotated[bool, About("The transponder turns its passband over.")] = False
+    mode: Annotated[str | None, About("Like FM, USB, CW or GMSK.", "MODE")] = None
+    uplink_mode: Annotated[str | None, About("If it does not follow from `mode`.", "MODE")] = None
+    baud: Annotated[float | None, About("For your own reference.", "N", 1e-6)] = None
+
+
+class TransmitterChoice(OneSatellite):
+    """The transmitters of a satellite to work."""
+
+    transmitter: Annotated[Names, About("An id, a name or part of one.", "TRANSMITTER")] = ()
+    automatic: Annotated[bool, About("Go back to the first active one in band.")] = False
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        if bool(self.transmitter) == self.automatic:
+            raise BadCombinationError("automatic", "give either a `transmitter` or `automatic`")
+
+
+class OneTransmitter(OneSatellite):
+    """One of a satellite's transmitters."""
+
+    transmitter: Annotated[str, About("An id, a name or part of one.", "TRANSMITTER")]
+
+    def find(self, connection: Connection) -> tuple[Satellite, StoredTransmitter]:
+        """Return the satellite and the transmitter that are meant."""
+        satellite = self.satellite(connection)
+        own = store.transmitters_of(connection, satellite.id)
+        with blaming("transmitter"):
+            return satellite, find_transmitter(satellite, own, self.transmitter)
+
+
+class Offsets(Change):
+    """Corrections to a transmitter's frequencies."""
+
+    downlink_offset_hz: Annotated[int, About("Add to its downlink.", "HZ", parse=parse_hertz)] = 0
+    uplink_offset_hz: Annotated[int, About("Add to its uplink.", "HZ", parse=parse_hertz)] = 0
+    passband_offset_hz: Annotated[
+        int,
+        About(
+            "Work this far above the middle of a transponder's downlink.", "HZ", parse=parse_hertz
+        ),
+    ] = 0
+
+
+class TransmitterChange(OneTransmitter, Offsets):
+    """Corrections for one transmitter."""
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        if not self.given_of(Offsets):
+            raise BadCombinationError("downlink_offset_hz", "give an offset to change")
+
+
+@dataclass(frozen=True)
+class TransmitterRow:
+    """A stored transmitter. `downlink_hz` and `uplink_hz` are where it is worked, with offsets."""
+
+    id: int
+    satellite_id: int
+    norad_id: int | None
+    satellite: str | None
+    downlink_hz: int | None
+    uplink_hz: int | None
+    stored: Annotated[StoredTransmitter, INLINE]
+    satellite_label: Annotated[str, HIDDEN]
+
+    @classmethod
+    def of(cls, satellite: Satellite, stored: StoredTransmitter) -> "TransmitterRow":
+        """Describe one of a satellite's transmitters."""
+        down_hz, up_hz = (
+            round(hz) if hz else None for hz in (stored.downlink_hz, stored.uplink_hz)
+        )
+        identity = satellite.id, satellite.norad_id, satellite.name
+        return cls(stored.id, *identity, down_hz, up_hz, stored, satellite.label)
+
+
+@use_case
+def transmitters(app: App, request: Selection, now: datetime) -> list[TransmitterRow]:
+    """List transmitters, by default those of the tracked satellites."""
     with app.db.read() as connection:
-        satellites = selection.resolve(connection)
-        transmitters = store.transmitters_by_satellite(connection)
-    return [_row(one, stored) for one in satellites for stored in transmitters.get(one.id, ())]
+        satellites = request.resolve(connection)
+        by_satellite = store.transmitters_by_satellite(connection)
+    return [
+        TransmitterRow.of(satellite, stored)
+        for satellite in satellites
+        for stored in by_satellite.get(satellite.id, ())
+    ]
 
 
-def _row(satellite: Satellite, stored: StoredTransmitter) -> dict[str, Any]:
-    own, published = asdict(stored), asdict(stored.published)
-    del own["published"], published["norad_id"], published["follows_norad_id"]
-    return {
-        "id": stored.id,
-        "satellite_id": satellite.id,
-        "norad_id": satellite.norad_id,
-        "satellite": satellite.name,
-        "downlink_hz": stored.downlink_hz and round(stored.downlink_hz),
-        "uplink_hz": stored.uplink_hz and round(stored.uplink_hz),
-        **published,
-        **own,
-    }
-
-
-def add_transmitter(app: App, sat: str, transmitter: Transmitter) -> tuple[Satellite, int]:
+@use_case
+def add_transmitter(app: App, request: NewTransmitter, now: datetime) -> TransmitterRow:
+    """Type in a transmitter. It comes before any that were imported."""
+    # The downlink is tried alone first, so that a fault is laid at the right link.
+    downlink, uplink = request.downlink or (None, None), request.uplink or (None, None)
+    with blaming("downlink"):
+        if request.downlink or not request.uplink:
+            Transmitter("", *downlink)
+    with blaming("uplink"):
+        published = Transmitter(
+            clean_name(request.name) or "unnamed",
+            *downlink,
+            *uplink,
+            inverting=request.inverting,
+            mode=clean_name(request.mode),
+            uplink_mode=clean_name(request.uplink_mode),
+            baud=request.baud,
+        )
     with app.db.write() as connection:
-        satellite = find_satellite(connection, sat)
-        for one in store.transmitters_of(connection, satellite.id):
-            if one.origin == store.TYPED and fold(one.published.name) == fold(transmitter.name):
-                raise TrackerError(
-                    f"{satellite.label} already has a transmitter {one.published.name!r}: "
-                    "remove it first, or give another name"
+        satellite = request.satellite(connection)
+        for other in store.transmitters_of(connection, satellite.id):
+            if other.origin == store.TYPED and fold(other.published.name) == fold(published.name):
+                raise RequestError(
+                    "name",
+                    f"{satellite.label} already has a transmitter {other.published.name!r}: "
+                    "remove it first, or give another name",
                 )
-        return satellite, store.add_transmitter(connection, satellite.id, transmitter)
+        key = store.add_transmitter(connection, satellite.id, published)
+    return TransmitterRow.of(satellite, StoredTransmitter(key, published, store.TYPED))
 
 
-def import_transmitters(app: App, document: Document, strict: bool = False) -> dict[str, int]:
+@use_case
+def choose_transmitters(
+    app: App, request: TransmitterChoice, now: datetime
+) -> list[TransmitterRow]:
+    """Say which of a satellite's transmitters to work, in place of any earlier choice.
+
+    Of several, each station takes the first listed that lies in its bands.
+    """
     with app.db.write() as connection:
-        counts = store_document(app, connection, document)
-        if strict and counts["rejected"]:
-            raise TrackerError("nothing was stored: --strict allows no bad record")
-    return counts
-
-
-def store_document(app: App, connection: Connection, document: Document) -> dict[str, int]:
-    """Names the bad records, and fails if there is no good one."""
-    reading = read_document(document, app.registry.readers, "transmitters")
-    for message in reading.messages():
-        log.warning("%s", message)
-    if not reading.records:
-        raise TrackerError(f"{document.name} holds no usable transmitter")
-    origin = printable(PurePath(document.name).name)
-    counts = store.store_transmitters(connection, reading.records, origin)
-    return counts | {"rejected": len(reading.rejected)}
-
-
-def choose_transmitters(app: App, sat: str, names: Sequence[str]) -> list[StoredTransmitter]:
-    """These replace the satellite's earlier choice."""
-    with app.db.write() as connection:
-        satellite = find_satellite(connection, sat)
-        transmitters = store.transmitters_of(connection, satellite.id)
-        chosen = [find_transmitter(satellite, transmitters, name) for name in names]
-        for stored in transmitters:
+        satellite = request.satellite(connection)
+        own = store.transmitters_of(connection, satellite.id)
+        with blaming("transmitter"):
+            chosen = [find_transmitter(satellite, own, name) for name in request.transmitter]
+        for stored in own:
             if stored.chosen != (stored in chosen):
                 store.update_transmitter(
                     connection, satellite.id, stored.id, chosen=not stored.chosen
                 )
-    return chosen
+    return [TransmitterRow.of(satellite, replace(stored, chosen=True)) for stored in chosen]
 
 
-def set_offsets(app: App, sat: str, name: str, **offsets_hz: Any) -> StoredTransmitter:
+@use_case
+def set_transmitter(app: App, request: TransmitterChange, now: datetime) -> TransmitterRow:
+    """Correct a transmitter's frequencies. A contact in progress follows at once."""
+    offsets_hz = request.given_of(Offsets)
     with app.db.write() as connection:
-        satellite = find_satellite(connection, sat)
-        old = find_transmitter(satellite, store.transmitters_of(connection, satellite.id), name)
+        satellite, old = request.find(connection)
         new = replace(old, **offsets_hz)
-        if any(hz is not None and hz <= 0 for hz in (new.downlink_hz, new.uplink_hz)):
-            raise TrackerError("that offset leaves no frequency")
-        if abs(offsets_hz.get("passband_offset_hz", 0)) > (half_hz := new.published.width_hz / 2):
-            raise TrackerError(
-                f"the passband of {new.published.name} reaches {half_hz:,.0f} Hz each way"
-            )
+        for link, hz in (("downlink", new.downlink_hz), ("uplink", new.uplink_hz)):
+            if hz is not None and hz <= 0:
+                raise RequestError(f"{link}_offset_hz", "that offset leaves no frequency")
+        if abs(request.passband_offset_hz) > (half_hz := new.published.width_hz / 2):
+            reason = f"the passband of {new.published.name} reaches {half_hz:,.0f} Hz each way"
+            raise RequestError("passband_offset_hz", reason)
         store.update_transmitter(connection, satellite.id, new.id, **offsets_hz)
-    return new
+    return TransmitterRow.of(satellite, new)
 
 
-def remove_transmitter(app: App, sat: str, name: str) -> StoredTransmitter:
+@use_case
+def remove_transmitter(app: App, request: OneTransmitter, now: datetime) -> TransmitterRow:
+    """Delete a transmitter. The next import brings back one that was imported."""
     with app.db.write() as connection:
-        satellite = find_satellite(connection, sat)
-        stored = find_transmitter(satellite, store.transmitters_of(connection, satellite.id), name)
+        satellite, stored = request.find(connection)
         store.delete_transmitter(connection, stored.id)
-    return stored
-
-
-def pick_transmitter(
-    connection: Connection, satellite_id: int, tuners: Sequence[Tuner], name: str | None = None
-) -> StoredTransmitter | None:
-    """The one named, or the one that these radios would work. With no radios, any band will do."""
-    transmitters = store.transmitters_of(connection, satellite_id)
-    if name:
-        return find_transmitter(
-            find_satellite(connection, f"id:{satellite_id}"), transmitters, name
-        )
-    return transmitter_for(transmitters, tuners or [Tuner("both")])
-
-
-def find_transmitter(
-    satellite: Satellite, transmitters: Sequence[StoredTransmitter], text: str
-) -> StoredTransmitter:
-    """By id, exact name or part of a name, in that order."""
-    if not transmitters:
-        raise TrackerError(f"{satellite.label} has no transmitter: see tracker transmitter --help")
-    wanted = fold(text)
-    for found in (
-        [one for one in transmitters if str(one.id) == wanted],
-        [one for one in transmitters if fold(one.published.name) == wanted],
-        [
-            one
-            for one in transmitters
-            if not wanted.isdecimal() and wanted in fold(one.published.name)
-        ],
-    ):
-        if len(found) > 1:
-            lines = [f"{one.id}: {one.published.name}" for one in found[:_CANDIDATES_SHOWN]]
-            lines += ["..."] * (len(found) > _CANDIDATES_SHOWN)
-            raise TrackerError(
-                "\n  ".join([f"{text!r} could be any of these; use its id:", *lines])
-            )
-        if found:
-            return found[0]
-    raise TrackerError(
-        f"{satellite.label} has no transmitter {text!r}: see tracker transmitter list"
-    )
+    return TransmitterRow.of(satellite, stored)

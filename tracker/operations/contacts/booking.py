@@ -1,73 +1,84 @@
 """Overruling the planner on one pass."""
 
-import logging
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
+from typing import Annotated
 
 from tracker.app import App
-from tracker.errors import TrackerError
+from tracker.errors import ConflictError, TrackerError, blaming
+from tracker.feedback import warn
 from tracker.operations.contacts.changes import Changes, store_changes
-from tracker.operations.contacts.one_pass import ChosenPass, contacts_on, find_chosen_pass
+from tracker.operations.contacts.one_pass import ChosenPass, OnePass, contacts_on, find_chosen_pass
 from tracker.operations.contacts.plan_inputs import PlanInputs, read_plan_inputs
 from tracker.operations.contacts.reasons import describe
 from tracker.operations.contacts.retiming import retime_contacts
+from tracker.operations.requests import use_case
 from tracker.planning.obstacles import Obstacles
-from tracker.planning.problem import whole_ms
+from tracker.planning.slots import whole_ms
+from tracker.records import INLINE
 from tracker.store.contacts import Contact
+from tracker.store.outcomes import ContactRow, with_outcomes
 from tracker.store.satellites import find_satellite
 from tracker.store.stations import find_stations
 from tracker.text import format_time
 
-log = logging.getLogger(__name__)
+
+@dataclass(frozen=True)
+class Booking:
+    """A booked contact. `warnings` names what it displaces, and the rules that it breaks."""
+
+    row: Annotated[ContactRow, INLINE]
+    warnings: list[str]
 
 
-def book_pass(
-    app: App,
-    name: str,
-    station_name: str | None,
-    at: datetime,
-    warn: Callable[[str], None] | None = None,
-) -> Contact:
-    """Pins the whole pass. Planned contacts in its way go, and rules only earn a warning."""
+@use_case
+def book(app: App, request: OnePass, now: datetime) -> Booking:
+    """Pin a whole pass, so that every plan takes it.
+
+    Planned contacts in its way are dropped, and a rule against it only earns a warning.
+    """
     remarks: list[str] = []
-    contact = _change(app, name, station_name, at, "book", partial(_book, remarks))
+    row = _change(app, request, now, "book", partial(_book, remarks))
     for remark in remarks:
-        (warn or log.warning)(remark)
-    return contact
+        warn(remark)
+    return Booking(row, remarks)
 
 
-def cancel_pass(app: App, name: str, station_name: str | None, at: datetime) -> Contact:
-    """Keeps the pass out of every plan. A contact in progress ends now."""
-    return _change(app, name, station_name, at, "cancel", _cancel)
+@use_case
+def cancel(app: App, request: OnePass, now: datetime) -> ContactRow:
+    """Drop a pass, and keep it out of every plan. A contact in progress ends now."""
+    return _change(app, request, now, "cancel", _cancel)
 
 
-def release_pass(app: App, name: str, station_name: str | None, at: datetime) -> Contact:
-    """Hands a booked or cancelled pass back to the planner."""
-    return _change(app, name, station_name, at, "release", _release)
+@use_case
+def release(app: App, request: OnePass, now: datetime) -> ContactRow:
+    """Hand a booked or cancelled pass back to the planner."""
+    return _change(app, request, now, "release", _release)
 
 
 def _change(
     app: App,
-    name: str,
-    station_name: str | None,
-    at: datetime,
+    request: OnePass,
+    now: datetime,
     cause: str,
     decide: Callable[[PlanInputs, ChosenPass, list[Contact], datetime], Changes],
-) -> Contact:
-    """The contact as it is afterwards, or as it was if it is gone."""
+) -> ContactRow:
+    """Store what `decide` makes of a pass. Return its contact, as it last was if it is gone."""
     retime_contacts(app)
-    chosen = find_chosen_pass(app, name, station_name, at)
-    whole = chosen.whole
-    with app.db.write() as connection:
-        ids = [find_satellite(connection, f"id:{whole.satellite_id}").id]
-        stations = find_stations(connection, [whole.station])
-        inputs = read_plan_inputs(app, connection, ids, stations, whole.start, whole.end)
-        own = contacts_on(whole, inputs.contacts)
-        changes = decide(inputs, chosen, own, whole_ms(app.clock.now()))
-        stored = store_changes(app, connection, changes, cause)
-    return [*stored.added, *stored.changed, *own][0]
+    with blaming("at", ConflictError):
+        chosen = find_chosen_pass(app, request, now)
+        whole = chosen.whole
+        with app.db.write() as connection:
+            ids = [find_satellite(connection, f"id:{whole.satellite_id}").id]
+            stations = find_stations(connection, [whole.station])
+            inputs = read_plan_inputs(app, connection, ids, stations, whole.start, whole.end)
+            own = contacts_on(whole, inputs.contacts)
+            # The search and the wait for the database took time, in which a contact may have begun.
+            changes = decide(inputs, chosen, own, whole_ms(app.clock.now()))
+            stored = store_changes(app, connection, changes, cause)
+            return with_outcomes(connection, [*stored.added, *stored.changed, *own])[0]
 
 
 def _book(
@@ -87,7 +98,8 @@ def _book(
     problem = replace(inputs.problem(), cancelled=())
     offer = chosen.offer._replace(start_ms=whole.slot.start_ms)
     displaced = {one.id: one for one in own if one is not old and one.start > now}
-    remarks += ["booked all the same: this pass is already over"] * (whole.end <= now)
+    if whole.end <= now:
+        remarks.append("booked all the same: this pass is already over")
     for obstacle in Obstacles(problem, others).facing(offer):
         reason = describe(problem, offer, obstacle, others)
         rival = obstacle.contact and others[obstacle.contact]

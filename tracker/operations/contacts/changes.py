@@ -30,9 +30,6 @@ class Changes:
     def __bool__(self) -> bool:
         return bool(self.added or self.changed or self.removed)
 
-    def counts(self) -> dict[str, int]:
-        return {name: len(contacts) for name, contacts in vars(self).items()}
-
     def applied_to(self, contacts: Sequence[Contact]) -> list[Contact]:
         replaced = {one.id for one in (*self.changed, *self.removed)}
         kept = [one for one in contacts if one.id not in replaced]

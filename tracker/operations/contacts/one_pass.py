@@ -3,18 +3,20 @@
 import shlex
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from sqlalchemy import Connection
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
+from tracker.errors import RequestError, TrackerError, blaming
 from tracker.operations.contacts.plan_inputs import opportunities, read_plan_inputs, whole_passes
 from tracker.operations.prediction.next_pass import DAYS_SOUGHT, NoPassError, next_pass
-from tracker.planning.problem import Opportunity
+from tracker.operations.selection import OneSatellite, select_stations
+from tracker.operations.timelines import require_affordable
+from tracker.planning.slots import Opportunity
 from tracker.store.contacts import Contact, get_contact, list_contacts
 from tracker.store.satellites import find_satellite
-from tracker.store.stations import find_stations
 from tracker.text import format_time
 
 _ROUNDING = timedelta(milliseconds=1)
@@ -25,22 +27,36 @@ class ChosenPass(NamedTuple):
     offer: Opportunity
 
 
-def find_chosen_pass(app: App, name: str, station_name: str | None, at: datetime) -> ChosenPass:
-    """The pass in progress, or the next. One that never sets is taken for a day."""
+class OnePass(OneSatellite):
+    """The pass of a satellite over a station that is in progress at a time, or else the next."""
+
+    station: Annotated[str | None, About("Needed if there are several.", "NAME")] = None
+    at: Annotated[
+        datetime | None, About("The pass in progress then, or the next.", "TIME", implied="now")
+    ] = None
+
+
+def find_chosen_pass(app: App, request: OnePass, now: datetime) -> ChosenPass:
+    """Find the pass that a request means. One that never sets is taken for a day."""
+    at = request.at or now
+    with app.db.read() as connection, blaming("sat"):
+        ids = [_satellite_id(connection, request.sat)]
+    stations = select_stations(app, [request.station] if request.station else [])
+    if len(stations) > 1:
+        raise RequestError("station", "there are several stations: say which with `station`")
+    require_affordable(app, request.selection, at, at + timedelta(days=1), "at")
     with app.db.read() as connection:
-        ids = [_satellite_id(connection, name)]
-        stations = find_stations(connection, [] if station_name is None else [station_name])
-        if len(stations) > 1:
-            raise TrackerError("there are several stations: say which with --station")
         stored = list_contacts(connection, at, at + timedelta(DAYS_SOUGHT), [stations[0].name])
     # A booking outlives its pass if the elements change, and must stay within reach.
     booked = [
-        ChosenPass(one, Opportunity(*one.slot, one.max_elevation_deg))
-        for one in stored
-        if one.state == "booked" and one.satellite_id in ids and at + _ROUNDING < one.end
+        ChosenPass(contact, Opportunity(*contact.slot, contact.max_elevation_deg))
+        for contact in stored
+        if contact.state == "booked"
+        and contact.satellite_id in ids
+        and at + _ROUNDING < contact.end
     ]
     try:
-        passes, _, until = next_pass(app, name, stations, at)
+        passes, _, until = next_pass(app, request.sat, stations, at)
     except NoPassError:
         if not booked:
             raise
@@ -54,17 +70,16 @@ def find_chosen_pass(app: App, name: str, station_name: str | None, at: datetime
 
 
 def _satellite_id(connection: Connection, name: str) -> int:
-    """People try a contact's id here, since the list shows it first."""
+    """Look up a satellite. People try a contact's id here, so that gets advice."""
     try:
         return find_satellite(connection, name).id
     except TrackerError as error:
-        if not (
-            name.isdecimal() and len(name) < 10 and (one := get_contact(connection, int(name)))
-        ):
+        is_an_id = name.isdecimal() and len(name) < 10
+        if not (is_an_id and (contact := get_contact(connection, int(name)))):
             raise
-        middle = one.start + (one.end - one.start) / 2
-        words = [f"id:{one.satellite_id}", "--station", one.station, "--at", format_time(middle)]
-        raise TrackerError(f"{error}. For contact {one.id}, give {shlex.join(words)}") from None
+        middle = format_time(contact.start + (contact.end - contact.start) / 2)
+        which = f"id:{contact.satellite_id} `station` {shlex.quote(contact.station)} `at` {middle}"
+        raise TrackerError(f"{error}. For contact {contact.id}, give {which}") from None
 
 
 def contacts_on(whole: Contact, contacts: Iterable[Contact]) -> list[Contact]:

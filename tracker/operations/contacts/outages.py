@@ -1,41 +1,60 @@
 """Times when a station cannot work."""
 
-import logging
 from datetime import datetime
-from typing import Any
+from typing import Annotated
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
+from tracker.errors import RequestError, blaming
+from tracker.feedback import warn
+from tracker.operations.requests import Request, use_case
+from tracker.operations.scope import Window
 from tracker.store import rules as store
 from tracker.store.contacts import list_contacts
 from tracker.store.stations import find_stations
-from tracker.text import clean_name, format_time
-
-log = logging.getLogger(__name__)
+from tracker.text import clean_name
 
 
-def add_outage(app: App, name: str, start: datetime, end: datetime, reason: str | None) -> int:
-    if end <= start:
-        raise TrackerError("an outage must end after it starts")
+class NewOutage(Window):
+    """A window in which a station cannot work."""
+
+    station: Annotated[str, About("The station that is out.", "STATION")]
+    reason: Annotated[str | None, About("For tracker contact why to give.", "TEXT")] = None
+
+
+class OneOutage(Request):
+    """A stored outage."""
+
+    id: Annotated[int, About("Its id in the list.", "ID", 1, 2**31 - 1)]
+
+
+@use_case
+def add_outage(app: App, request: NewOutage, now: datetime) -> store.Outage:
+    """Keep plans off a station during a window. Contacts that are stored already stay."""
+    (start, end), reason = request.window(now), clean_name(request.reason)
+    if end == start:
+        raise RequestError(request.length_parameter, "an outage must end after it starts")
     with app.db.write() as connection:
-        (station,) = find_stations(connection, [name])
-        key = store.insert_outage(connection, station.name, start, end, clean_name(reason))
+        with blaming("station"):
+            (station,) = find_stations(connection, [request.station])
+        key = store.insert_outage(connection, station.name, start, end, reason)
         if hit := list_contacts(connection, start, end, [station.name]):
-            log.warning(
-                "stored contacts in this outage: %d. Planning again clears all but those that "
-                "are booked or imminent, which you must cancel",
-                len(hit),
+            warn(
+                f"stored contacts in this outage: {len(hit)}. Planning again clears all but those "
+                "that are booked or imminent, which you must cancel"
             )
-    return key
+    return store.Outage(key, station.name, start, end, reason)
 
 
-def outage_rows(app: App) -> list[dict[str, Any]]:
-    """Those that are not over."""
+@use_case
+def outages(app: App, request: Request, now: datetime) -> list[store.Outage]:
+    """List the outages that are not over."""
     with app.db.read() as connection:
-        found = store.list_outages(connection, app.clock.now())
-    return [vars(o) | {"start": format_time(o.start), "end": format_time(o.end)} for o in found]
+        return store.list_outages(connection, now)
 
 
-def remove_outage(app: App, outage_id: int) -> None:
-    with app.db.write() as connection:
-        store.delete_outage(connection, outage_id)
+@use_case
+def remove_outage(app: App, request: OneOutage, now: datetime) -> store.Outage:
+    """Delete an outage, and return it as it was."""
+    with app.db.write() as connection, blaming("id"):
+        return store.delete_outage(connection, request.id)

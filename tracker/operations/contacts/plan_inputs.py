@@ -13,16 +13,9 @@ from tracker.app import App
 from tracker.operations.equipment import planning_limits
 from tracker.planning.hours import unstaffed
 from tracker.planning.matching import SAME_TIME_MS, successors
-from tracker.planning.problem import (
-    Closure,
-    Opportunity,
-    Problem,
-    SatelliteRules,
-    Slot,
-    StationRules,
-    to_ms,
-    whole_ms,
-)
+from tracker.planning.problem import Closure, Problem, StationRules
+from tracker.planning.rules import SatelliteRules
+from tracker.planning.slots import Opportunity, Slot, to_ms, whole_ms
 from tracker.sky.passes.filters import sunlit_passes
 from tracker.sky.passes.results import Pass, Passes
 from tracker.sky.site.station import Station
@@ -71,7 +64,7 @@ def read_plan_inputs(
     for key, name in limits.ruled_out:
         wrong_band[key].add(name)
     satellites = {
-        key: SatelliteRules(**rules, wrong_band=wrong_band[key])
+        key: replace(rules, wrong_band=wrong_band[key])
         for key, rules in store.satellite_rules(connection, satellite_ids).items()
     }
     longest_gap_s = max((rules.max_gap_s or 0 for rules in satellites.values()), default=0)

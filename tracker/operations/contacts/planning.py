@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -23,20 +22,22 @@ from tracker.operations.contacts.plan_inputs import (
     read_plan_inputs,
     whole_passes,
 )
-from tracker.operations.contacts.reports import satellite_rows, shortfall_rows, station_rows
 from tracker.operations.contacts.retiming import moves_due, retime_contacts
+from tracker.operations.contacts.summaries import shortfall_rows
 from tracker.operations.prediction.search import predict_passes
-from tracker.operations.selection import Selection, stored_timeline
+from tracker.operations.selection import Selection
+from tracker.operations.timelines import stored_timeline
 from tracker.planning.matching import successors
 from tracker.planning.obstacles import Obstacles
-from tracker.planning.problem import Opportunity, Problem, Slot, to_ms
+from tracker.planning.problem import Problem
+from tracker.planning.slots import Opportunity, Slot, to_ms
 from tracker.planning.solver.solve import Plan, best_plan
+from tracker.records import plain
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
 from tracker.store.satellites import Satellite, tracked_satellites
 from tracker.store.stations import find_stations
-from tracker.text import format_time
 
 MAX_DAYS = 366
 MAX_WORK = 100_000  # Satellites times stations times days: some 500,000 passes.
@@ -49,11 +50,12 @@ class PlanLimitError(TrackerError):
 
 
 @dataclass(frozen=True)
-class PlanRequest:
-    """What is None comes from the settings. `rolling` marks the daemon's own plan."""
+class PlanOrder:
+    """What to plan. What is None comes from the settings, and `rolling` marks the daemon's plan."""
 
     start: datetime
     end: datetime
+    asked_at: datetime
     selection: Selection = field(default_factory=Selection)
     station_names: Sequence[str] = ()
     partial: bool | None = None
@@ -85,32 +87,16 @@ class Proposal:
             and one.station in inputs.stations
         ]
 
-    def as_row(self) -> dict[str, Any]:
-        """The plan as the command line prints it."""
-        inputs, contacts = self.inputs, self.contacts
-        return {
-            "status": "optimal" if self.plan.optimal else "feasible",
-            "objective": round(self.plan.objective, 3),
-            "bound": round(self.plan.bound, 3),
-            "start": format_time(inputs.start),
-            "end": format_time(inputs.end),
-            "changes": self.changes.counts(),
-            "contacts": [one.as_row() for one in contacts],
-            "shortfalls": shortfall_rows(inputs, self.satellites, self.plan.shortfalls),
-            "satellites": satellite_rows(inputs, self.satellites, contacts),
-            "stations": station_rows(inputs, contacts),
-        }
 
-
-def propose_plan(app: App, request: PlanRequest) -> Proposal:
+def propose_plan(app: App, order: PlanOrder) -> Proposal:
     """Stores nothing."""
-    return _propose(app, request, moves_due(app, app.clock.now())[1])
+    return _propose(app, order, moves_due(app, app.clock.now())[1])
 
 
-def commit_plan(app: App, request: PlanRequest) -> Proposal:
+def commit_plan(app: App, order: PlanOrder) -> Proposal:
     def attempt() -> Proposal:
         retime_contacts(app)
-        proposal = _propose(app, request, Changes())
+        proposal = _propose(app, order, Changes())
         if not (changes := proposal.changes):
             return proposal
         short = shortfall_rows(proposal.inputs, proposal.satellites, proposal.plan.shortfalls)
@@ -118,24 +104,24 @@ def commit_plan(app: App, request: PlanRequest) -> Proposal:
             before = {one.id: one for one in proposal.inputs.contacts}
             touched = [before[one.id] for one in (*changes.changed, *changes.removed)]
             now = app.clock.now()
-            if _read(app, connection, request)[2] != proposal.inputs or any(
+            if _read(app, connection, order)[2] != proposal.inputs or any(
                 one.start <= now for one in touched
             ):
                 raise OvertakenError
-            stored = store_changes(app, connection, changes, "plan", shortfalls=short)
+            stored = store_changes(app, connection, changes, "plan", shortfalls=plain(short))
         return replace(proposal, changes=stored)
 
     return until_not_overtaken(attempt)
 
 
 def _read(
-    app: App, connection: Connection, request: PlanRequest
+    app: App, connection: Connection, order: PlanOrder
 ) -> tuple[list[Satellite], list[Station], PlanInputs]:
     chosen = (
-        tracked_satellites(connection) if request.rolling else request.selection.resolve(connection)
+        tracked_satellites(connection) if order.rolling else order.selection.resolve(connection)
     )
-    stations = find_stations(connection, request.station_names)
-    days = (request.end - request.start).total_seconds() / DAY_S
+    stations = find_stations(connection, order.station_names)
+    days = (order.end - order.start).total_seconds() / DAY_S
     if not 0 < days <= MAX_DAYS:
         raise TrackerError(f"a plan's window must be longer than 0 and at most {MAX_DAYS} days")
     if (work := len(chosen) * len(stations) * days) > MAX_WORK:
@@ -147,39 +133,39 @@ def _read(
     return (
         chosen,
         stations,
-        read_plan_inputs(app, connection, ids, stations, request.start, request.end),
+        read_plan_inputs(app, connection, ids, stations, order.start, order.end),
     )
 
 
-def _propose(app: App, request: PlanRequest, moves: Changes) -> Proposal:
+def _propose(app: App, order: PlanOrder, moves: Changes) -> Proposal:
     settings = app.settings.core.plan
     with app.db.read() as connection:
-        satellites, stations, inputs = _read(app, connection, request)
-        timeline = stored_timeline(app, connection, satellites, request.start, request.end)
+        satellites, stations, inputs = _read(app, connection, order)
+        timeline = stored_timeline(app, connection, satellites, order.start, order.end)
     inputs = replace(inputs, contacts=moves.applied_to(inputs.contacts))
-    loose = _loose_contacts(app, request, inputs)
+    loose = _loose_contacts(app, order, inputs)
     problem, wholes = inputs.problem(loose=loose), []
     if len(timeline):
-        passes = predict_passes(app, timeline, stations, request.start, request.end)
+        passes = predict_passes(app, timeline, stations, order.start, order.end)
         wholes = whole_passes(inputs, passes)
-        offered = _offered(problem, [one.slot for one in wholes], request.rolling)
-        if request.start < app.clock.started < request.end:
+        offered = _offered(problem, [one.slot for one in wholes], order.rolling)
+        if order.start < order.asked_at < order.end:
             # What is over cannot be worked, and must not use up the day's contacts.
-            now_ms = to_ms(app.clock.started)
+            now_ms = to_ms(order.asked_at)
             offered = [s._replace(end_ms=s.start_ms) if s.end_ms <= now_ms else s for s in offered]
         problem = replace(problem, passes=opportunities(inputs, passes, offered))
-    if settings.partial if request.partial is None else request.partial:
-        problem = replace(problem, min_length_s=request.min_length_s or settings.min_length_s)
-    problem = replace(problem, min_gain=settings.min_gain if request.rolling else _TIE_BREAK)
+    if settings.partial if order.partial is None else order.partial:
+        problem = replace(problem, min_length_s=order.min_length_s or settings.min_length_s)
+    problem = replace(problem, min_gain=settings.min_gain if order.rolling else _TIE_BREAK)
 
-    limit_s = settings.time_limit_s if request.time_limit_s is None else request.time_limit_s
+    limit_s = settings.time_limit_s if order.time_limit_s is None else order.time_limit_s
     deadline_s = time.monotonic() + limit_s
     plan = best_plan(problem, lambda: deadline_s - time.monotonic())
     wanted = [wholes[source].during(slot) for slot, source in plan.contacts.items()]
     return Proposal(inputs, satellites, plan, _changes(loose, wanted))
 
 
-def _loose_contacts(app: App, request: PlanRequest, inputs: PlanInputs) -> list[Contact]:
+def _loose_contacts(app: App, order: PlanOrder, inputs: PlanInputs) -> list[Contact]:
     """Those that the plan may change. One that names no satellite also clears untracked ones."""
     settings = app.settings.core.plan
     soon = app.clock.now() + timedelta(seconds=max(settings.imminent_s, settings.upcoming_lead_s))
@@ -188,10 +174,10 @@ def _loose_contacts(app: App, request: PlanRequest, inputs: PlanInputs) -> list[
         for one in inputs.contacts
         if one.state == "planned"
         and one.start > soon
-        and one.slot.start_ms >= to_ms(request.start)
-        and one.slot.end_ms <= to_ms(request.end)
+        and one.slot.start_ms >= to_ms(order.start)
+        and one.slot.end_ms <= to_ms(order.end)
         and one.station in inputs.stations
-        and (not request.selection or one.satellite_id in inputs.satellites)
+        and (not order.selection.is_explicit or one.satellite_id in inputs.satellites)
     ]
 
 
@@ -203,14 +189,14 @@ def _offered(problem: Problem, wholes: Sequence[Slot], rolling: bool) -> list[Sl
     """
     settled, obstacles = defaultdict(list), Obstacles(problem, problem.fixed if rolling else ())
     for slot in (*problem.fixed, *problem.cancelled):
-        settled[slot[2:]].append(slot)
+        settled[slot.pair].append(slot)
     offered = []
     for slot in wholes:
         start_ms, end_ms = max(slot.start_ms, problem.start_ms), min(slot.end_ms, problem.end_ms)
         if slot.end_ms - slot.start_ms > _LONG_PASS_MS:
             # It may outlast the window of an earlier plan, so it goes on from that contact.
             pause_ms = problem.stations[slot.station].pause_ms
-            for own in settled[slot[2:]]:
+            for own in settled[slot.pair]:
                 if own.start_ms < end_ms and start_ms < own.end_ms + pause_ms:
                     start_ms = own.end_ms + pause_ms
         elif rolling:

@@ -1,160 +1,203 @@
 """Why a pass is or is not taken."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Annotated, Literal
 
 from tracker.app import App
-from tracker.operations.contacts.one_pass import contacts_on, find_chosen_pass
+from tracker.errors import blaming
+from tracker.operations.contacts.one_pass import OnePass, contacts_on, find_chosen_pass
 from tracker.operations.contacts.plan_inputs import (
     PlanInputs,
     opportunities,
     read_plan_inputs,
     whole_passes,
 )
-from tracker.operations.contacts.planning import PlanLimitError, PlanRequest, propose_plan
+from tracker.operations.contacts.planning import PlanLimitError, PlanOrder, propose_plan
 from tracker.operations.contacts.retiming import moves_due
 from tracker.operations.prediction.search import predict_passes
-from tracker.operations.selection import Selection, stored_timeline
+from tracker.operations.requests import use_case
+from tracker.operations.scope import Scope
+from tracker.operations.selection import select_stations
+from tracker.operations.timelines import require_affordable, stored_timeline
 from tracker.planning.obstacles import Obstacle, Obstacles
-from tracker.planning.problem import DAY_MS, Opportunity, Problem, Slot, from_ms
+from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import daily_counts
+from tracker.planning.slots import DAY_MS, Opportunity, Slot, from_ms
+from tracker.records import INLINE, Rounded
 from tracker.store.contacts import Contact
 from tracker.store.satellites import tracked_satellites
 from tracker.store.stations import find_stations
 
-Row = dict[str, Any]
-
 _DAY = timedelta(days=1)
 
 
-def explain_pass(app: App, name: str, station_name: str | None, at: datetime) -> Row:
-    """By the stored contacts. If no plan is stored for that time, by the one that would be made."""
-    whole, offer = find_chosen_pass(app, name, station_name, at)
-    now = app.clock.started
+@dataclass(frozen=True)
+class Reason:
+    """Something that stands in a pass's way, with the contact that does so, if it is one."""
+
+    cause: str
+    message: str
+    contact: Contact | None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a pass is taken. One that is has reasons only for what was trimmed from it."""
+
+    satellite_id: int
+    norad_id: int | None
+    name: str | None
+    station: str
+    aos: datetime | None
+    los: datetime | None
+    max_elevation_deg: Annotated[float, Rounded(5)]
+    taken: bool
+    contact: Contact | None
+    reasons: list[Reason]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A verdict, and whether it goes by the stored plan or by a trial one."""
+
+    verdict: Annotated[Verdict, INLINE]
+    basis: Literal["stored", "trial"]
+
+
+@use_case
+def why(app: App, request: OnePass, now: datetime) -> Explanation:
+    """Name the contact or rule that beat a pass.
+
+    It goes by the stored contacts or, if no plan is stored for that time, by a trial plan.
+    """
+    with blaming("at"):
+        whole, offer = find_chosen_pass(app, request, now)
     with app.db.read() as connection:
         stations = find_stations(connection, [whole.station])
-        ids, window = [whole.satellite_id], (whole.start, whole.end)
-        inputs = read_plan_inputs(app, connection, ids, stations, *window)
-        tracked = {one.id for one in tracked_satellites(connection)}
-    contacts = moves_due(app, now)[1].applied_to(inputs.contacts)
-    row = Explainer(replace(inputs, contacts=contacts), tracked).verdict(whole, offer)
-    if [reason["cause"] for reason in row["reasons"]] != ["not_planned"] or any(
-        one.state == "planned" and one.end > whole.start for one in contacts
-    ):
-        return row | {"basis": "stored"}
+        inputs = read_plan_inputs(
+            app, connection, [whole.satellite_id], stations, whole.start, whole.end
+        )
+        tracked = {satellite.id for satellite in tracked_satellites(connection)}
+    _, moves = moves_due(app, now)
+    contacts = moves.applied_to(inputs.contacts)
+    verdict = Explainer(replace(inputs, contacts=contacts), tracked).verdict(whole, offer)
+    has_a_plan = any(c.state == "planned" and c.end > whole.start for c in contacts)
+    if has_a_plan or [reason.cause for reason in verdict.reasons] != ["not_planned"]:
+        return Explanation(verdict, "stored")
     start = now if now <= whole.end <= now + _DAY else whole.start - _DAY / 2
     try:
-        trial = propose_plan(app, PlanRequest(start, start + _DAY))
+        trial = propose_plan(app, PlanOrder(start, start + _DAY, asked_at=now))
     except PlanLimitError:
-        return row | {"basis": "stored"}
+        return Explanation(verdict, "stored")
     inputs = replace(inputs, contacts=trial.changes.applied_to(trial.inputs.contacts))
-    return Explainer(inputs, tracked).verdict(whole, offer) | {"basis": "trial"}
+    return Explanation(Explainer(inputs, tracked).verdict(whole, offer), "trial")
 
 
-def explain_passes(
-    app: App, selection: Selection, station_names: Sequence[str], start: datetime, end: datetime
-) -> list[Row]:
-    """Every pass in a window, by the stored contacts."""
+@use_case
+def verdicts(app: App, request: Scope, now: datetime) -> list[Verdict]:
+    """List every pass in a window, with its stored contact or the reasons why it has none."""
+    start, end = request.window(now)
+    require_affordable(app, request, start, end, "start")
+    stations = select_stations(app, request.station)
     with app.db.read() as connection:
-        chosen, stations = selection.resolve(connection), find_stations(connection, station_names)
-        inputs = read_plan_inputs(app, connection, [s.id for s in chosen], stations, start, end)
+        chosen = request.resolve(connection)
+        inputs = read_plan_inputs(app, connection, [sat.id for sat in chosen], stations, start, end)
         timeline = stored_timeline(app, connection, chosen, start, end)
-        explainer = Explainer(inputs, {one.id for one in tracked_satellites(connection)})
+        explainer = Explainer(inputs, {sat.id for sat in tracked_satellites(connection)})
     if not len(timeline):
         return []
-    passes = predict_passes(app, timeline, stations, start, end)
+    with blaming("start"):
+        passes = predict_passes(app, timeline, stations, start, end)
     wholes = whole_passes(inputs, passes)
-    offers = opportunities(inputs, passes, [one.slot for one in wholes])
+    offers = opportunities(inputs, passes, [whole.slot for whole in wholes])
     return list(map(explainer.verdict, wholes, offers))
 
 
 class Explainer:
+    """Judges passes by one set of contacts, with the same obstacles that the planner uses."""
+
     def __init__(self, inputs: PlanInputs, tracked: set[int]) -> None:
         self._problem, self._tracked = inputs.problem(), tracked
-        self._taken = {one.slot: one for one in inputs.contacts if one.state != "cancelled"}
+        self._taken = {c.slot: c for c in inputs.contacts if c.state != "cancelled"}
         self._obstacles = Obstacles(self._problem, self._taken)
         self._counts = daily_counts(self._taken)
-        self._own: dict[tuple[int, str], list[Contact]] = {}
-        for one in self._taken.values():
-            self._own.setdefault((one.satellite_id, one.station), []).append(one)
+        self._by_pair: dict[tuple[int, str], list[Contact]] = {}
+        for slot, contact in self._taken.items():
+            self._by_pair.setdefault(slot.pair, []).append(contact)
 
-    def verdict(self, whole: Contact, offer: Opportunity) -> Row:
-        """A pass that is taken has reasons only for what was trimmed from it."""
-        own = contacts_on(whole, self._own.get((whole.satellite_id, whole.station), []))
-        obstacles = [
-            one
-            for one in self._obstacles.facing(offer)
-            if one.contact not in [mine.slot for mine in own]
-        ]
+    def verdict(self, whole: Contact, offer: Opportunity) -> Verdict:
+        """Say whether a whole pass has a contact, and what stands in its way."""
+        own = contacts_on(whole, self._by_pair.get(whole.slot.pair, []))
+        own_slots = [contact.slot for contact in own]
+        obstacles = [o for o in self._obstacles.facing(offer) if o.contact not in own_slots]
         if own and (own[0].slot == whole.slot or own[0].state == "booked"):
             obstacles = []
-        elif not own:
-            causes = self._wider_causes(offer, blocked=bool(obstacles))
-            obstacles = [Obstacle(*offer[:2], cause) for cause in causes] + obstacles
-        shown = ("satellite_id", "norad_id", "name", "station", "aos", "los", "max_elevation_deg")
-        row = whole.as_row()
-        return {key: row[key] for key in shown} | {
-            "taken": bool(own),
-            "contact": own[0].as_row() if own else None,
-            "reasons": [
-                {
-                    "cause": one.cause,
-                    "message": describe(self._problem, offer, one, self._taken),
-                    "contact": one.contact and self._taken[one.contact].as_row(),
-                }
-                for one in obstacles
-            ],
-        }
-
-    def _wider_causes(self, offer: Opportunity, blocked: bool) -> list[str]:
-        rules = self._problem.satellites[offer.satellite]
-        most, had = (
-            rules.max_contacts_per_day,
-            self._counts[offer.satellite, offer.start_ms // DAY_MS],
+        reasons = [
+            Reason(
+                obstacle.cause,
+                describe(self._problem, offer, obstacle, self._taken),
+                self._taken[obstacle.contact] if obstacle.contact else None,
+            )
+            for obstacle in obstacles
+        ]
+        if not own:
+            reasons = [*self._wider_reasons(offer), *reasons] or [_NOT_PLANNED]
+        return Verdict(
+            whole.satellite_id,
+            whole.norad_id,
+            whole.name,
+            whole.station,
+            whole.aos,
+            whole.los,
+            whole.max_elevation_deg,
+            bool(own),
+            own[0] if own else None,
+            reasons,
         )
-        applies = {
-            "not_tracked": bool(self._tracked) and offer.satellite not in self._tracked,
-            "no_priority": not rules.priority,
-            "max_contacts_per_day": most is not None and had >= most,
-        }
-        return [cause for cause, so in applies.items() if so] or ["not_planned"] * (not blocked)
+
+    def _wider_reasons(self, offer: Opportunity) -> Iterator[Reason]:
+        """Yield the reasons that lie with the satellite as a whole, and not with this pass."""
+        rules = self._problem.satellites[offer.satellite]
+        if self._tracked and offer.satellite not in self._tracked:
+            yield Reason("not_tracked", "the satellite is not tracked", None)
+        if not rules.priority:
+            yield Reason("no_priority", "its priority is 0", None)
+        most = rules.max_contacts_per_day
+        if most is not None and self._counts[offer.satellite, offer.start_ms // DAY_MS] >= most:
+            message = f"it has its most contacts for that UTC day, {most}"
+            yield Reason("max_contacts_per_day", message, None)
+
+
+_NOT_PLANNED = Reason(
+    "not_planned", "nothing is in its way now: commit a plan over that time with tracker plan", None
+)
 
 
 def describe(
     problem: Problem, offer: Opportunity, obstacle: Obstacle, contacts: Mapping[Slot, Contact]
 ) -> str:
-    """A clause that says what an obstacle is."""
-    rules, station = problem.satellites[offer.satellite], offer.station
+    """Return a clause that says what an obstacle is."""
+    if obstacle.contact:
+        return _describe_rival(problem, offer, obstacle.cause, contacts[obstacle.contact])
     match obstacle.cause:
-        case "station_busy" | "satellite_busy" if obstacle.contact:
-            return _describe_rival(problem, offer, obstacle.cause, contacts[obstacle.contact])
         case "outage":
             because = f" ({obstacle.note})" if obstacle.note else ""
-            return f"{station} is out {_from_to(obstacle.start_ms, obstacle.end_ms)}{because}"
+            when = _from_to(obstacle.start_ms, obstacle.end_ms)
+            return f"{offer.station} is out {when}{because}"
         case "unstaffed":
-            return f"{station} is staffed only {obstacle.note}, in its own time"
-        case "min_peak":
-            return (
-                f"its peak of {offer.peak_deg:.1f}° is under the minimum of {rules.min_peak_deg:g}°"
-            )
-        case "max_contacts_per_day":
-            return f"it has its most contacts for that UTC day, {rules.max_contacts_per_day}"
-    return {
-        "cancelled": "the pass was cancelled",
-        "station_not_allowed": f"{station} is not among the stations that may serve it",
-        "band": f"no radio at {station} has a band for its transmitter",
-        "not_sunlit": "it is in the Earth's shadow throughout, and is set to sunlit only",
-        "not_tracked": "the satellite is not tracked",
-        "no_priority": "its priority is 0",
-        "not_planned": "nothing is in its way now: run tracker plan --commit over that time",
-    }[obstacle.cause]
+            return f"{offer.station} is staffed only {obstacle.note}, in its own time"
+        case "cancelled":
+            return "the pass was cancelled"
+    return obstacle.note or obstacle.cause  # A satellite's rule gives its own reason.
 
 
 def _describe_rival(problem: Problem, offer: Opportunity, cause: str, rival: Contact) -> str:
-    slot, booked = rival.slot, ", booked" * (rival.state == "booked")
-    when = _from_to(slot.start_ms, slot.end_ms) + booked
+    slot = rival.slot
+    when = _from_to(slot.start_ms, slot.end_ms)
+    if rival.state == "booked":
+        when += ", booked"
     if cause == "satellite_busy":
         return f"the satellite talks to {rival.station} {when}"
     text, station = f"{rival.station} serves {rival.label} {when}", problem.stations[rival.station]
@@ -166,5 +209,5 @@ def _describe_rival(problem: Problem, offer: Opportunity, cause: str, rival: Con
 
 def _from_to(start_ms: int, end_ms: int) -> str:
     start, end = (from_ms(round(time_ms, -3)) for time_ms in (start_ms, end_ms))
-    day = f"{end:%Y-%m-%d} " * (end.date() != start.date())
+    day = f"{end:%Y-%m-%d} " if end.date() != start.date() else ""
     return f"from {start:%Y-%m-%d %H:%M:%S} to {day}{end:%H:%M:%S} UTC"

@@ -1,14 +1,15 @@
 """Keeps coming contacts on their passes as the elements change."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from tracker.app import App
+from tracker.feedback import warn
 from tracker.operations.contacts.changes import (
     Changes,
     OvertakenError,
@@ -17,21 +18,22 @@ from tracker.operations.contacts.changes import (
 )
 from tracker.operations.contacts.plan_inputs import contacts_of, is_same_pass, read_plan_inputs
 from tracker.operations.prediction.timing_errors import add_timing_errors
-from tracker.operations.selection import stored_timeline
+from tracker.operations.timelines import stored_timeline
 from tracker.planning.matching import FURTHEST_MOVE_MS, moved_with, successors, untangled
 from tracker.planning.problem import Problem
 from tracker.sky.passes.search import search_passes
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact, list_contacts
+from tracker.store.engine.database import Database
 from tracker.store.satellites import Satellite, list_satellites
 from tracker.store.stations import list_stations
 from tracker.text import format_time
 
-log = logging.getLogger(__name__)
-
 _MARGIN = timedelta(milliseconds=FURTHEST_MOVE_MS)
 _LONGEST_PAUSE = timedelta(days=1)
 _WEEK = timedelta(days=7)
+
+_retimed_at: WeakKeyDictionary[Database, int] = WeakKeyDictionary()
 
 
 def retime_contacts(app: App) -> Changes:
@@ -48,6 +50,17 @@ def retime_contacts(app: App) -> Changes:
             return store_changes(app, connection, changes, "elements")
 
     return until_not_overtaken(attempt)
+
+
+def retime_if_changed(app: App) -> None:
+    """Retime the contacts, unless this process has done so since the database last changed.
+
+    With no daemon, nothing else would move them when new elements come.
+    """
+    revision = app.db.revision()
+    if _retimed_at.get(app.db) != revision:
+        retime_contacts(app)
+        _retimed_at[app.db] = revision
 
 
 def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
@@ -83,7 +96,7 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
         elif one.satellite_id in predicted and one.state == "planned":
             removed.append(one)
         elif one.satellite_id in predicted and one.state == "booked":
-            log.warning("%s is booked, but the elements no longer give that pass", _describe(one))
+            warn(f"{_describe(one)} is booked, but the elements no longer give that pass")
     changes = Changes(changed=moved, removed=removed)
     return contacts, _without_clashes(problem, contacts, changes, now) if moved else changes
 
@@ -140,7 +153,7 @@ def _without_clashes(
         if place in left:
             changed[one.id] = one.during(left[place])
         else:
-            log.warning("%s is dropped: another contact now takes all its time", _describe(one))
+            warn(f"{_describe(one)} is dropped: another contact now takes all its time")
             changed.pop(one.id, None)
             removed.append(one)
     return Changes(changed=list(changed.values()), removed=removed)

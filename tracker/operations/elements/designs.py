@@ -1,18 +1,23 @@
 """Stores a designed orbit as a satellite that has no catalogue number yet."""
 
 import math
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Annotated
 
 import numpy as np
 from sgp4.api import WGS72, Satrec
 
 from tracker import astro
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
+from tracker.astro.arrays import floats
+from tracker.errors import BadCombinationError, RequestError, TrackerError, blaming
 from tracker.files.identifiers import satellite_keys
 from tracker.files.reading import Reading
 from tracker.operations.elements.ingest import store_readings
+from tracker.operations.requests import Request, use_case
+from tracker.records import Rounded
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.orbits.kinds import ElementSet
 from tracker.sky.orbits.timeline import Timeline
@@ -58,38 +63,77 @@ def element_set(
     )
 
 
-def store_design(
-    app: App,
-    name: str,
-    design: astro.Design,
-    epoch: datetime,
-    raan_deg: float,
-    mean_anomaly_deg: float,
-) -> dict[str, Any]:
-    """Stores it, and tells each station's daily contact over the first week."""
-    name = clean_name(name) or ""
-    folded, number, cospar_id = satellite_keys(name)
-    if number or cospar_id:
-        raise TrackerError(f"{name!r} would be taken for a catalogue number or id: choose a name")
-    elements = element_set(design, name, epoch, raan_deg, mean_anomaly_deg)
+class NewDesign(Request):
+    """A designed orbit about the Earth, by the fields that `tracker orbit` prints for one."""
+
+    name: Annotated[str, About("The name to store it under.", "NAME")]
+    a_km: Annotated[float, About("The mean semi-major axis.", "KM", 6378, 1e7)]
+    i_deg: Annotated[float, About("The inclination.", "DEG", 0, 180)]
+    e: Annotated[float, About("The eccentricity.", "N", 0, 0.9999)] = 0.0
+    argp_deg: Annotated[float, About("The argument of perigee.", "DEG", -360, 360)] = 0.0
+    raan_deg: Annotated[float, About("The right ascension of the node.", "DEG", -360, 360)] = 0.0
+    mean_anomaly_deg: Annotated[float, About("The mean anomaly.", "DEG", -360, 360)] = 0.0
+    epoch: Annotated[datetime | None, About("When it starts.", "TIME", implied="now")] = None
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        if self.a_km * (1 - self.e) < astro.EARTH.radius_km - 1e-6:
+            raise BadCombinationError(
+                "e", "with this `a_km` and `e`, it would dip below the surface"
+            )
+
+
+@dataclass(frozen=True)
+class DailyContact:
+    """What a station sees of a designed orbit, on average over its first week."""
+
+    station: str
+    passes_per_day: Annotated[float, Rounded(1)]
+    contact_minutes_per_day: Annotated[float, Rounded(1)]
+    longest_pass_minutes: Annotated[float, Rounded(1)]
+
+
+@dataclass(frozen=True)
+class StoredDesign:
+    """A design as it was stored, with the two elements that were trimmed for SGP4."""
+
+    satellite_id: int
+    norad_id: int | None
+    name: str
+    stored_mean_motion_rev_day: float
+    stored_inclination_deg: float
+    contacts: list[DailyContact]
+
+
+@use_case
+def add_design(app: App, request: NewDesign, now: datetime) -> StoredDesign:
+    """Store a designed orbit as a satellite, and tell each station's daily contact with it."""
+    name = clean_name(request.name) or ""
+    angles_rad = np.radians([request.i_deg, request.argp_deg])
+    design = astro.Design(*map(floats, (request.a_km, request.e, *angles_rad)))
+    with blaming("name"):
+        folded, number, cospar_id = satellite_keys(name)
+        if number or cospar_id:
+            raise TrackerError(
+                f"{name!r} would be taken for a catalogue number or id: choose a name"
+            )
+    with blaming("a_km"):
+        place_deg = request.raan_deg % 360, request.mean_anomaly_deg % 360
+        elements = element_set(design, name, request.epoch or now, *place_deg)
     with app.db.write() as connection:
         for other in search_satellites(connection, name):
             if other.norad_id and fold(other.name or "") == folded:
-                raise TrackerError(f"{other.label} already has that name: choose another")
+                raise RequestError("name", f"{other.label} already has that name: choose another")
         store_readings(app, connection, [(SOURCE, Reading(name, records=[elements]))])
         (satellite_id,) = satellite_ids(connection, [elements])
         stations = list_stations(connection)
-    return {
-        "satellite_id": satellite_id,
-        "norad_id": None,
-        "name": name,
-        "stored_mean_motion_rev_day": elements.mean_motion_rev_day,
-        "stored_inclination_deg": elements.inclination_deg,
-        "contacts": _contacts(app, elements, stations) if stations else [],
-    }
+    contacts = _contacts(app, elements, stations) if stations else []
+    return StoredDesign(
+        satellite_id, None, name, elements.mean_motion_rev_day, elements.inclination_deg, contacts
+    )
 
 
-def _contacts(app: App, elements: ElementSet, stations: list[Station]) -> list[dict[str, Any]]:
+def _contacts(app: App, elements: ElementSet, stations: list[Station]) -> list[DailyContact]:
     start_s = elements.epoch.timestamp()
     end_s = start_s + CONTACT_DAYS * DAY_S
     timeline = Timeline.of([elements], lambda o: app.registry.propagator(o.default_propagator))
@@ -99,12 +143,6 @@ def _contacts(app: App, elements: ElementSet, stations: list[Station]) -> list[d
     rows = []
     for station in stations:
         own = minutes[passes.station == station.name]
-        rows.append(
-            {
-                "station": station.name,
-                "passes_per_day": round(len(own) / CONTACT_DAYS, 1),
-                "contact_minutes_per_day": round(float(own.sum()) / CONTACT_DAYS, 1),
-                "longest_pass_minutes": round(float(own.max(initial=0)), 1),
-            }
-        )
+        daily = len(own) / CONTACT_DAYS, float(own.sum()) / CONTACT_DAYS
+        rows.append(DailyContact(station.name, *daily, float(own.max(initial=0))))
     return rows

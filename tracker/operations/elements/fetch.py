@@ -4,27 +4,33 @@ import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Annotated
 
 from sqlalchemy import Connection
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
+from tracker.errors import DatabaseError, RequestError
+from tracker.feedback import warn
 from tracker.files.document import Document
-from tracker.operations.catalogue.transmitters import store_document
-from tracker.operations.elements.ingest import read_orbits, store_readings
+from tracker.operations.catalogue.transmitter_import import store_published
+from tracker.operations.elements.ingest import store_readings
 from tracker.operations.elements.sources import (
     LISTING,
     ConfiguredSource,
+    SourceProgress,
     SourceStatus,
     configured_sources,
     real_now,
 )
+from tracker.operations.orbit_files import read_orbits
+from tracker.operations.requests import Request, use_case
+from tracker.operations.selection import Names
+from tracker.records import INLINE
 from tracker.sources.feeds import NotUpdatedError, Provider, Query
 from tracker.sources.rate_limit import LONG_AGO, Attempt, RateLimit, failed, succeeded
-from tracker.store.engine.database import DatabaseError
 from tracker.store.events import record_event
 from tracker.store.sources import QueryState, forget_queries, query_states, set_query_state
 
@@ -33,9 +39,46 @@ log = logging.getLogger(__name__)
 _RESULTS = ("failed", "updated", "unchanged")
 
 
+class FetchRequest(Request):
+    """Some of the configured sources."""
+
+    source: Annotated[Names, About("Only this source. Default: all of them.", "SOURCE")] = ()
+    early: Annotated[bool, About("Ignore interval_hours, but not a provider's rules.")] = False
+
+
+@dataclass(frozen=True)
+class FetchRow:
+    """What came of running a source. `result` is updated, unchanged, not due or failed."""
+
+    name: str
+    kind: str
+    result: str
+    added: int
+    rejected: int
+    progress: Annotated[SourceProgress, INLINE]
+
+
+@use_case
+def fetch(app: App, request: FetchRequest, now: datetime) -> list[FetchRow]:
+    """Get new elements from the sources that are due. One that fails has its `error` in its row.
+
+    It is safe to call at any time: no provider is asked more often than it allows.
+    """
+    if not app.settings.core.sources:
+        if app.settings_path.exists():
+            warn(f"no source is set up: add a [[sources]] table to {app.settings_path}")
+        else:
+            warn("no source is set up: run tracker init")
+    rows = fetch_due(app, request.source, by_hand=True, early=request.early)
+    for row in rows:
+        if row.progress.error and row.result != "failed":
+            warn(f"{row.name} failed earlier: {row.progress.error}")
+    return rows
+
+
 def fetch_due(
     app: App, names: Sequence[str] = (), by_hand: bool = False, early: bool = False
-) -> list[dict[str, Any]]:
+) -> list[FetchRow]:
     """Each source's row, with its `result` and counts. Only bad settings or storage raise.
 
     `by_hand` repeats at once what never reached its provider. `early` ignores the intervals in the
@@ -44,7 +87,8 @@ def fetch_due(
     sources = configured_sources(app)
     known = [source.feed.name for source in sources]
     if unknown := [name for name in names if name not in known]:
-        raise TrackerError(f"no source is named {unknown[0]!r} (sources: {', '.join(known)})")
+        reason = f"no source is named {unknown[0]!r} (sources: {', '.join(known)})"
+        raise RequestError("source", reason)
     sources = [source for source in sources if not names or source.feed.name in names]
     with closing(SourceStatus(app)) as status:
         round_ = _Round(app, status, by_hand, early)
@@ -84,12 +128,11 @@ class _Round:
             if source.feed.provider:
                 self._catch_up(source, queries)
 
-    def row(self, source: ConfiguredSource) -> dict[str, Any]:
-        counts, row = self._counts[source.feed.name], self._status.row(source)
-        idle = "not due" if source.feed.provider else "unchanged"
+    def row(self, source: ConfiguredSource) -> FetchRow:
+        name, progress = source.feed.name, self._status.progress(source)
+        counts, idle = self._counts[name], "not due" if source.feed.provider else "unchanged"
         result = next((result for result in _RESULTS if counts[result]), idle)
-        tally = {"added": counts["added"], "rejected": counts["rejected"]}
-        return {"name": row["name"], "kind": row["kind"], "result": result} | tally | row
+        return FetchRow(name, source.kind, result, counts["added"], counts["rejected"], progress)
 
     def _list(self, source: ConfiguredSource) -> dict[str, Query]:
         states = self._status.states(source)
@@ -181,8 +224,8 @@ class _Round:
         readings = [] if transmitters else [(feed.name, read_orbits(app, document, source.explain))]
         with app.db.write() as connection:
             if transmitters:
-                counts = store_document(app, connection, document)
-                added, rejected = counts["added"] + counts["updated"], counts["rejected"]
+                imported = store_published(app, connection, document)
+                added, rejected = imported.added + imported.updated, imported.rejected
             else:
                 stored = store_readings(app, connection, readings, feed.group)
                 added, rejected = stored.added, stored.rejected
@@ -207,7 +250,7 @@ class _Round:
         is_news = (name, message) not in self._told
         self._told.add((name, message))
         if is_news and not self._by_hand:
-            log.warning("source %s failed: %s", name, message)
+            warn(f"source {name} failed: {message}")
         with self._app.db.write() as connection:
             if key is not None:
                 state = replace(_state(connection, source, key), version=version, error=message)

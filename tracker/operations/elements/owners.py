@@ -1,12 +1,12 @@
 """Gives orbits to the satellite that a user names, whatever their file calls it."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
 from sqlalchemy import Connection
 
 from tracker.errors import TrackerError
+from tracker.feedback import warn
 from tracker.files.identifiers import satellite_keys
 from tracker.files.reading import Reading
 from tracker.sky.orbits.kinds import Orbit
@@ -14,14 +14,12 @@ from tracker.store.identities import is_known
 from tracker.store.satellites import find_satellite
 from tracker.text import fold, summarise
 
-log = logging.getLogger(__name__)
-
 
 def assign_reading(connection: Connection, reading: Reading, text: str) -> Reading:
     objects = {orbit.identity: orbit.label for orbit in reading.records}
     if len(objects) > 1:
         raise TrackerError(
-            f"nothing was stored: --sat needs a file of one object, but {reading.name} has "
+            f"nothing was stored: `sat` needs a file of one object, but {reading.name} has "
             f"{summarise(list(objects.values()))}"
         )
     name, number, cospar_id = satellite_keys(text)
@@ -43,6 +41,6 @@ def given_to(connection: Connection, orbits: Sequence[Orbit], text: str) -> list
         ("COSPAR id", satellite.cospar_id, orbits[0].cospar_id),
     ):
         if ours and theirs and ours != theirs:
-            log.warning("%s is given an orbit with another %s, %s", satellite.label, what, theirs)
+            warn(f"{satellite.label} is given an orbit with another {what}, {theirs}")
     name = None if satellite.name else orbits[0].name
     return [replace(orbit, satellite_id=satellite.id, name=name) for orbit in orbits]

@@ -5,17 +5,18 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any
+from typing import Annotated
 
 from tracker.app import App
 from tracker.errors import TrackerError
+from tracker.records import INLINE
 from tracker.settings import check_table
 from tracker.sources.feeds import Feed, Provider, Query, Source
 from tracker.sources.rate_limit import RateLimit
 from tracker.sources.settings import SourceSettings, redact
 from tracker.store.fetch_log import FetchLog
 from tracker.store.sources import QueryState, query_states
-from tracker.text import format_time, printable
+from tracker.text import printable
 
 LISTING = ""  # The key under which a failure to list a feed's queries is kept.
 
@@ -62,6 +63,25 @@ def configured_sources(app: App) -> list[ConfiguredSource]:
     return list(sources.values())
 
 
+@dataclass(frozen=True)
+class SourceProgress:
+    """How a source is doing. A folder has no `next_try`, since it is always watched."""
+
+    last_success: datetime | None
+    next_try: datetime | None
+    error: str | None
+    note: str | None
+
+
+@dataclass(frozen=True)
+class SourceRow:
+    """A configured source, and how it is doing."""
+
+    name: str
+    kind: str
+    progress: Annotated[SourceProgress, INLINE]
+
+
 class SourceStatus:
     """What is on record about the sources. It goes by the system's clock, never the app's."""
 
@@ -79,7 +99,7 @@ class SourceStatus:
         with self._app.db.read() as connection:
             return query_states(connection, source.feed.name)
 
-    def row(self, source: ConfiguredSource) -> dict[str, Any]:
+    def progress(self, source: ConfiguredSource) -> SourceProgress:
         feed, now, stored = source.feed, real_now(), self.states(source)
         errors, notes, keys, next_try = [], [], [], None
         try:
@@ -101,24 +121,25 @@ class SourceStatus:
             errors += [state.error for state in states if state.error]
         successes = [state.succeeded_at for state in stored.values() if state.succeeded_at]
         more = f" (and {len(errors) - 1:,} more)" if len(errors) > 1 else ""
-        return {
-            "name": feed.name,
-            "kind": source.kind,
-            "last_success": format_time(max(successes)) if successes else None,
-            "next_try": next_try and format_time(next_try),
-            "error": errors[0] + more if errors else None,
-            "note": next(filter(None, notes), None),
-        }
+        return SourceProgress(
+            last_success=max(successes, default=None),
+            next_try=next_try,
+            error=errors[0] + more if errors else None,
+            note=next(filter(None, notes), None),
+        )
 
     def close(self) -> None:
         if "fetch_log" in vars(self):
             self.fetch_log.close()
 
 
-def source_rows(app: App) -> list[dict[str, Any]]:
-    """A row for each source. A folder has no `next_try`: it is always watched."""
+def source_rows(app: App) -> list[SourceRow]:
+    """Say how each configured source is doing."""
     with closing(SourceStatus(app)) as status:
-        return [status.row(source) for source in configured_sources(app)]
+        return [
+            SourceRow(source.feed.name, source.kind, status.progress(source))
+            for source in configured_sources(app)
+        ]
 
 
 def real_now() -> datetime:

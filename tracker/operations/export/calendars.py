@@ -7,15 +7,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import count
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
+from tracker.errors import TrackerError, blaming
 from tracker.operations.contacts.plan_inputs import contact_of
+from tracker.operations.contacts.reports import ContactsRequest, listed_contacts
+from tracker.operations.prediction.pass_stream import PassStream
+from tracker.operations.prediction.passes import PassSearch, search_for
+from tracker.operations.requests import Request, use_case
+from tracker.operations.scope import AlarmS
 from tracker.planning.matching import SAME_TIME_MS, successors
-from tracker.planning.problem import from_ms
+from tracker.planning.slots import from_ms
 from tracker.sky.earth.time import to_datetime
-from tracker.sky.passes.results import Passes
+from tracker.sky.passes.results import Passes, in_order_of_aos
 from tracker.sky.passes.revolutions import revolution_at
 from tracker.sky.site.station import Station
 from tracker.store import calendar_passes as store
@@ -33,16 +39,53 @@ class _Entry(NamedTuple):
     details: str
 
 
-def contacts_calendar(app: App, contacts: Sequence[Contact], alarm_s: float | None = None) -> bytes:
-    """Stored contacts. An alarm of 0 means none, and None means that of the settings."""
-    check_calendar_size(len(contacts))
-    entries = (_Entry(one, f"Contact {one.id}, {one.state}.") for one in contacts)
-    return _calendar(app, "Contacts", entries, alarm_s)
+class CalendarOptions(Request):
+    """What any calendar takes."""
+
+    alarm: AlarmS = None
+    max_entries: Annotated[
+        int | None, About("Refuse a calendar with more entries.", "N", 0, local=True)
+    ] = None
 
 
-def passes_calendar(app: App, passes: Passes, alarm_s: float | None = None) -> bytes:
-    """The window stands in for an AOS or LOS that is unknown."""
-    check_calendar_size(len(passes))
+class ContactCalendar(ContactsRequest, CalendarOptions):
+    """Stored contacts for a calendar."""
+
+    min_peak: Annotated[float | None, About("Drop lower passes.", "DEG", -90, 90)] = None
+
+
+class PassCalendar(PassSearch, CalendarOptions):
+    """Passes for a calendar."""
+
+
+@use_case
+def contacts_calendar(app: App, request: ContactCalendar, now: datetime) -> bytes:
+    """Give stored contacts as an iCalendar file."""
+    contacts = listed_contacts(app, request, now)
+    if request.min_peak is not None:
+        contacts = [
+            contact for contact in contacts if contact.max_elevation_deg >= request.min_peak
+        ]
+    with blaming(request.length_parameter):
+        _check_size(len(contacts), request.max_entries)
+    entries = (_Entry(contact, f"Contact {contact.id}, {contact.state}.") for contact in contacts)
+    return _calendar(app, "Contacts", entries, request.alarm)
+
+
+@use_case
+def passes_calendar(app: App, request: PassCalendar, now: datetime) -> bytes:
+    """Give passes as an iCalendar file. A pass keeps its UID when new elements move it."""
+    stream = search_for(app, replace(request, needs_ids=False), now)
+    with blaming(request.length_parameter):
+        _check_size(len(stream), request.max_entries)
+    return calendar_of_stream(app, stream, request.alarm)
+
+
+def calendar_of_stream(app: App, stream: PassStream, alarm_s: float | None) -> bytes:
+    """Write passes as iCalendar. The window stands in for an AOS or LOS that is unknown."""
+    _check_size(len(stream))
+    blocks = (block.passes for block in stream.blocks())
+    passes = in_order_of_aos([stream.search.no_passes(), *blocks])
     start, end = map(to_datetime, passes.window_s)
     wholes = [contact_of(one, start, end) for one in passes]
     shown = [
@@ -65,7 +108,9 @@ def passes_calendar(app: App, passes: Passes, alarm_s: float | None = None) -> b
     return _calendar(app, "Passes", entries, alarm_s)
 
 
-def check_calendar_size(events: int) -> None:
+def _check_size(events: int, limit: int | None = None) -> None:
+    if limit is not None and events > limit:
+        raise TrackerError(f"the number of entries is {events:,}, over the limit of {limit:,}")
     if events > MAX_EVENTS:
         raise TrackerError(f"{events:,} events are over a calendar's limit of {MAX_EVENTS:,}")
 
@@ -107,7 +152,7 @@ def _as_first_shown(
                 shown.append(one._replace(uid=_unused(one.uid, taken)))
                 continue
             old = known[pairs[place]]
-            moved = math.dist(old.slot[:2], one.slot[:2]) > SAME_TIME_MS
+            moved = math.dist(old.slot.span_ms, one.slot.span_ms) > SAME_TIME_MS
             shown.append(Shown(old.uid, old.revision + 1, one.slot) if moved else old)
         if stored:
             store.remember_shown(connection, list(set(shown).difference(known)))
@@ -129,7 +174,7 @@ def _calendar(app: App, title: str, entries: Iterable[_Entry], alarm_s: float | 
     calendar.add("x-wr-calname", title)
     calendar.add("x-published-ttl", "PT1H")
     for contact, details in entries:
-        start_ms, end_ms = (round(time_ms, -3) for time_ms in contact.slot[:2])
+        start_ms, end_ms = (round(time_ms, -3) for time_ms in contact.slot.span_ms)
         summary = Name(f"{contact.label} at {contact.station}, {contact.max_elevation_deg:.0f}°")
         event = Event()
         event.add("uid", contact.uid)

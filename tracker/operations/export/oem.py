@@ -1,14 +1,16 @@
 """Writes one satellite's states as a CCSDS OEM."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
 
 from tracker.app import App
 from tracker.astro.arrays import Floats
-from tracker.errors import TrackerError
-from tracker.operations.prediction.states import in_frame, valid_states
+from tracker.errors import RequestError, blaming
+from tracker.operations.prediction.states import EphemerisRequest, in_frame, valid_states
+from tracker.operations.requests import use_case
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.ephemeris import Frame
@@ -19,7 +21,18 @@ _NUDGE_S = 2e-5  # A segment's ends are taken from just inside it, on its own si
 _CLOSEST_S = 5e-4
 
 
-def oem_lines(app: App, timeline: Timeline, time_s: Floats, frame: Frame) -> Iterator[str]:
+@use_case
+def oem(app: App, request: EphemerisRequest, now: datetime) -> bytes:
+    """Give a satellite's positions and velocities as a CCSDS Orbit Ephemeris Message."""
+    timeline, time_s = request.sampled(app, now)
+    content = bytearray()
+    with blaming("start"):
+        for line in _lines(app, timeline, time_s, request.frame):
+            content += f"{line}\n".encode()
+    return bytes(content)
+
+
+def _lines(app: App, timeline: Timeline, time_s: Floats, frame: Frame) -> Iterator[str]:
     """A segment ends wherever the path is not smooth, so that no reader interpolates across."""
     valid_states(app, timeline, time_s)  # For its warnings, and its error if there is no state.
     edges_s = [time_s[0], *_breaks_s(timeline, time_s[0], time_s[-1]), time_s[-1]]
@@ -36,7 +49,8 @@ def oem_lines(app: App, timeline: Timeline, time_s: Floats, frame: Frame) -> Ite
         if len(table) > 1 and end_s > start_s:
             segments.append((int(timeline.leg_at(np.zeros(1, int), asked_s[:1])[0]), table))
     if not segments:
-        raise TrackerError("an OEM needs two or more states: widen the window or shorten --step")
+        reason = "an OEM needs two or more states: widen the window or shorten `step`"
+        raise RequestError("step", reason)
 
     yield "CCSDS_OEM_VERS = 2.0"
     yield f"CREATION_DATE = {_time(round(app.clock.now().timestamp()))}"

@@ -4,15 +4,23 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from datetime import datetime
+from typing import Annotated, NamedTuple
 
+from tracker.about import About
 from tracker.app import App
 from tracker.control.rotator import SPARE_S
 from tracker.control.sky_track import SkyTrack
 from tracker.control.station_controller import StationController
-from tracker.errors import TrackerError
-from tracker.hardware.outcome import ContactOutcome
-from tracker.operations.catalogue.transmitters import pick_transmitter
-from tracker.operations.equipment import Equipment
+from tracker.errors import TrackerError, blaming
+from tracker.feedback import warn
+from tracker.hardware.outcome import ContactOutcome, Outcome
+from tracker.operations.equipment import Equipment, equipment_of, is_rehearsal
+from tracker.operations.hardware.controllers import controller_for
+from tracker.operations.hardware.pointing import SkyObject, one_station
+from tracker.operations.requests import use_case
+from tracker.operations.transmitter_choice import pick_transmitter
+from tracker.sky.site.station import Station
 from tracker.store.engine.locks import open_locks, station_lock
 from tracker.store.stations import station_ids
 
@@ -20,8 +28,59 @@ _TICK_S = 0.25
 _READ_EVERY_S = 2.0
 
 
+class Snapshot(NamedTuple):
+    """How things stand during `follow`, for a display."""
+
+    station: Station
+    controller: StationController
+    target: SkyTrack
+    now_s: float
+
+
+class FollowRequest(SkyObject):
+    """One pass to work. `watch` is called a few times a second, from the caller's own thread."""
+
+    transmitter: Annotated[str | None, About("Instead of the chosen one.", "NAME")] = None
+    hours: Annotated[
+        float, About("Stop after following this long. Default: 24.", "H", 0.0001, 24)
+    ] = 24.0
+    live: Annotated[bool, About("Use the hardware even if the clock is not the real one.")] = False
+    watch: Callable[[Snapshot], None] | None = None
+
+
+@use_case
+def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
+    """Work the pass in progress, or wait for the next, and return when the rotator has parked.
+
+    If no hardware took part, every field of the result is None.
+    """
+    station = one_station(app, request.station)
+    equipment = equipment_of(app, station.name)
+    target = request.next_track(app, station, now, request.hours)
+    if not equipment:
+        warn(f"the settings enable no hardware at {station.name}, so this only shows the pass")
+    elif is_rehearsal(app.clock, request.live):
+        warn("this clock is not the real one, so the hardware is off. `live` turns it on")
+        equipment = Equipment()
+    controller = controller_for(app, equipment)
+
+    def aim() -> SkyTrack:
+        with blaming("transmitter"):
+            return _with_transmitter(app, target, equipment, request.transmitter)
+
+    def show(current: SkyTrack, now_s: float) -> None:
+        if request.watch:
+            request.watch(Snapshot(station, controller, current, now_s))
+
+    if not equipment:
+        _work(app, controller, equipment, aim, show)
+        return Outcome()
+    with _holding(app, station.name):
+        return _work(app, controller, equipment, aim, show).summary()
+
+
 @contextmanager
-def holding(app: App, station_name: str) -> Iterator[None]:
+def _holding(app: App, station_name: str) -> Iterator[None]:
     """Takes the lock that a daemon would, so that only one program drives the station."""
     with app.db.read() as connection:
         station_id = station_ids(connection)[station_name]
@@ -34,7 +93,7 @@ def holding(app: App, station_name: str) -> Iterator[None]:
         yield
 
 
-def with_transmitter(
+def _with_transmitter(
     app: App, target: SkyTrack, equipment: Equipment, name: str | None
 ) -> SkyTrack:
     if target.satellite_id is None:
@@ -44,7 +103,7 @@ def with_transmitter(
     return replace(target, transmitter=transmitter)
 
 
-def follow(
+def _work(
     app: App,
     controller: StationController,
     equipment: Equipment,

@@ -1,31 +1,32 @@
 """What a station is to follow next, and the track that its mount would take."""
 
-import logging
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from datetime import datetime
-from typing import Any
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Annotated
 
 import numpy as np
 
+from tracker.about import About
 from tracker.app import App
 from tracker.astro.arrays import Floats
 from tracker.control.sky_track import SkyTrack
-from tracker.errors import TrackerError
+from tracker.errors import RequestError, TrackerError, blaming
+from tracker.feedback import warn
 from tracker.hardware.mount import Mount
-from tracker.hardware.pointing import Track
+from tracker.hardware.pointing import plan_track
 from tracker.operations.equipment import equipment_of, warn_of_stray_hardware
 from tracker.operations.prediction.next_pass import next_pass
 from tracker.operations.prediction.states import valid_states
-from tracker.operations.selection import select_stations
+from tracker.operations.requests import use_case
+from tracker.operations.selection import OneSatellite, select_stations
+from tracker.operations.timelines import require_affordable
+from tracker.records import HIDDEN, Rounded
 from tracker.sky.earth.time import DAY_S, to_datetime
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.site.look import BODIES, Look, body_look, look_angles
 from tracker.sky.site.station import Station
-from tracker.text import fold, format_time
-
-log = logging.getLogger(__name__)
+from tracker.text import fold
 
 _BODY_SEARCH_DAYS = 2
 _BODY_STEP_S = 20.0
@@ -38,7 +39,7 @@ def one_station(app: App, name: str | None) -> Station:
     if len(stations) > 1:
         stations = [one for one in stations if equipment_of(app, one.name)]
     if len(stations) != 1:
-        raise TrackerError("there are several stations: say which with --station")
+        raise RequestError("station", "there are several stations: say which with `station`")
     return stations[0]
 
 
@@ -46,7 +47,7 @@ def mount_of(app: App, station: Station) -> Mount:
     """A rotator that is not enabled will do, so that its track can be looked at first."""
     tables = [one for one in app.settings.core.rotators if fold(one.station) == fold(station.name)]
     if not tables:
-        log.warning("%s has no [[rotators]] table, so this is for the default mount", station.name)
+        warn(f"{station.name} has no [[rotators]] table, so this is for the default mount")
         return Mount()
     return max(tables, key=lambda one: one.enabled).mount
 
@@ -107,18 +108,66 @@ def _seconds(start_s: float, end_s: float) -> Floats:
     return np.union1d([start_s, end_s], whole_s)
 
 
-def track_rows(track: Track, target: SkyTrack, decimals: int) -> Iterator[dict[str, Any]]:
-    """One for each whole second."""
-    columns = {
-        "azimuth_deg": track.azimuth_deg,
-        "elevation_deg": track.elevation_deg,
-        "error_deg": track.error_deg,
-        "target_azimuth_deg": target.look.azimuth_deg,
-        "target_elevation_deg": target.look.elevation_deg,
-    }
-    return (
-        {"satellite_id": target.satellite_id, "norad_id": target.norad_id}
-        | {"time": format_time(to_datetime(track.time_s[k]))}
-        | {name: round(float(column[k]), decimals) for name, column in columns.items()}
-        for k in np.flatnonzero(track.time_s % 1 == 0)
+class SkyObject(OneSatellite):
+    """A satellite, the Sun or the Moon, over one station."""
+
+    sat: Annotated[str, About("A satellite, or sun or moon.", "SAT")]
+    station: Annotated[str | None, About("Needed if there are several.", "NAME")] = None
+
+    def next_track(self, app: App, station: Station, start: datetime, hours: float) -> SkyTrack:
+        """Return at most `hours` of its pass in progress at `start`, or of its next."""
+        if fold(self.sat) not in BODIES:
+            require_affordable(app, self.selection, start, start + timedelta(days=1), "sat")
+        with blaming("sat"):
+            return next_target(app, self.sat, station, start, hours * 3600)
+
+
+class PointingRequest(SkyObject):
+    """One pass, for a station's rotator."""
+
+    start: Annotated[datetime | None, About("The pass in progress then, or the next.", "TIME")] = (
+        None
     )
+    hours: Annotated[
+        float, About("Of a long pass, show this much. Default: 2.", "H", 0.001, 24)
+    ] = 2.0
+
+
+@dataclass(slots=True)
+class PointingRow:
+    """Where a rotator would be sent at one second, and how far that is from its target."""
+
+    satellite_id: int | None
+    norad_id: int | None
+    time: datetime
+    azimuth_deg: Annotated[float, Rounded(6)]
+    elevation_deg: Annotated[float, Rounded(6)]
+    error_deg: Annotated[float, Rounded(6)]
+    target_azimuth_deg: Annotated[float, Rounded(6)]
+    target_elevation_deg: Annotated[float, Rounded(6)]
+    label: Annotated[str, HIDDEN]
+    station: Annotated[str, HIDDEN]
+
+
+@use_case
+def pointing(app: App, request: PointingRequest, now: datetime) -> list[PointingRow]:
+    """Show the rotator's track through a pass, a row a second, and its error. Nothing moves."""
+    station = one_station(app, request.station)
+    target = request.next_track(app, station, request.start or now, request.hours)
+    look = target.look
+    track = plan_track(mount_of(app, station), target.time_s, look.azimuth_deg, look.elevation_deg)
+    return [
+        PointingRow(
+            target.satellite_id,
+            target.norad_id,
+            to_datetime(track.time_s[k]),
+            float(track.azimuth_deg[k]),
+            float(track.elevation_deg[k]),
+            float(track.error_deg[k]),
+            float(look.azimuth_deg[k]),
+            float(look.elevation_deg[k]),
+            target.label,
+            station.name,
+        )
+        for k in np.flatnonzero(track.time_s % 1 == 0)
+    ]

@@ -1,13 +1,18 @@
 """Backing up, restoring and upgrading the database. None of them upgrades it in passing."""
 
 from contextlib import closing
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Annotated
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
+from tracker.errors import RequestError, TrackerError, blaming
+from tracker.operations.export.files import Written
+from tracker.operations.requests import Request, use_case
 from tracker.store.daemons import slot_lock
 from tracker.store.engine import backup, migrate
 from tracker.store.engine.database import Database
@@ -16,7 +21,59 @@ from tracker.store.engine.locks import open_locks
 _SLOTS_CHECKED = 64
 
 
-def back_up(app: App, target: Path | None = None, overwrite: bool = False) -> Path:
+class BackupRequest(Request):
+    """Where to put a backup."""
+
+    file: Annotated[
+        str | None, About("A file or a folder. Default: the home's backups/.", "FILE", local=True)
+    ] = None
+    force: Annotated[bool, About("Replace the file if it exists.")] = False
+
+
+class RestoreRequest(Request):
+    """A backup to restore."""
+
+    file: Annotated[Path, About("The backup.", "FILE", local=True)]
+
+
+@dataclass(frozen=True)
+class Restored:
+    """The backup that was restored, and the file that keeps what it replaced, if there was any."""
+
+    path: Path
+    kept: Path | None
+
+
+@dataclass(frozen=True)
+class Upgraded:
+    """The database's schema before, which is None for a new one, and after."""
+
+    before: str | None
+    after: str
+
+
+@use_case
+def back_up_database(app: App, request: BackupRequest, now: datetime) -> Written:
+    """Copy the database into an SQLite file. A daemon may be running."""
+    target = Path(request.file) if request.file else None
+    if target and request.file and request.file.endswith("/"):
+        target.mkdir(parents=True, exist_ok=True)
+    with blaming("file"):
+        return Written(_back_up(app, target, request.force))
+
+
+@use_case
+def restore_database(app: App, request: RestoreRequest, now: datetime) -> Restored:
+    """Replace everything in the database with a backup. What was there is kept in a file."""
+    if not request.file.is_file():
+        cause = "it is not a plain file" if request.file.exists() else "No such file or directory"
+        raise RequestError("file", f"cannot read {request.file}: {cause}")
+    app.close()  # A damaged file is moved away, and no connection may follow it there.
+    with blaming("file"):
+        return Restored(request.file, _restore(app, request.file))
+
+
+def _back_up(app: App, target: Path | None = None, overwrite: bool = False) -> Path:
     """`target` is a file or a folder, by default the home's backups/."""
     with closing(Database(app.db_url)) as database:
         if database.path and not database.path.exists():
@@ -26,13 +83,13 @@ def back_up(app: App, target: Path | None = None, overwrite: bool = False) -> Pa
         if _is_itself(database, target):
             raise TrackerError(f"{target} is the database itself")
         if target.exists() and not (overwrite and target.is_file()):
-            raise TrackerError(f"{target} exists: choose another name, or give --force")
+            raise TrackerError(f"{target} exists: choose another name, or give `force`")
         target.parent.mkdir(parents=True, exist_ok=True)
         backup.back_up(database, target)
     return target
 
 
-def restore(app: App, path: Path) -> Path | None:
+def _restore(app: App, path: Path) -> Path | None:
     """Gives the file in which what was replaced is kept, if there was anything."""
     with closing(Database(app.db_url)) as database:
         if _is_itself(database, path):
@@ -50,14 +107,15 @@ def restore(app: App, path: Path) -> Path | None:
     return kept
 
 
-def upgrade(app: App) -> tuple[str | None, str]:
-    """The schema before and after."""
+@use_case
+def upgrade_database(app: App, request: Request, now: datetime) -> Upgraded:
+    """Bring the database to this release's schema. An SQLite file is backed up first."""
     with closing(Database(app.db_url)) as database:
         before, newest = migrate.stored_revision(database), migrate.known_revisions()[-1]
         if before not in (None, newest):
             migrate.upgrade(database)
         migrate.make_ready(database)
-    return before, newest
+    return Upgraded(before, newest)
 
 
 def _require_no_daemon(database: Database) -> None:
@@ -76,7 +134,7 @@ def _set_aside(app: App, database: Database) -> Path | None:
         return kept
     if migrate.stored_revision(database) is None:
         return None
-    return back_up(app, _new_file(app.home / "backups", "before-restore"))
+    return _back_up(app, _new_file(app.home / "backups", "before-restore"))
 
 
 def _is_itself(database: Database, path: Path) -> bool:
@@ -85,5 +143,5 @@ def _is_itself(database: Database, path: Path) -> bool:
 
 def _new_file(folder: Path, prefix: str) -> Path:
     stem = f"{prefix}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
-    paths = (folder / f"{stem}{f'-{number}' * (number > 1)}.db" for number in count(1))
+    paths = (folder / (f"{stem}-{n}.db" if n > 1 else f"{stem}.db") for n in count(1))
     return next(path for path in paths if not path.exists())

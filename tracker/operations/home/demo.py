@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 from tracker.app import App
 from tracker.clock import Clock
 from tracker.files.document import Document
-from tracker.operations.catalogue.stations import add_station
-from tracker.operations.elements.ingest import ingest
+from tracker.operations.catalogue.stations import store_station
+from tracker.operations.elements.ingest import store_documents
 from tracker.sky.site.station import Station
 
 DEMO_TIME = datetime(2021, 2, 7, 14, tzinfo=UTC)
@@ -36,6 +36,6 @@ def demo_app(clock: Clock | None = None, settings: str = "") -> Iterator[App]:
         closing(App(Path(home), clock=clock or Clock(DEMO_TIME))) as app,
     ):
         app.settings_path.write_text(settings, encoding="utf-8")
-        ingest(app, [("demo", Document("demo", text)) for text in (_XI_IV, _EXAMPLES)])
-        add_station(app, Station("tokyo", 35.71, 139.76, 60, 5, timezone="Asia/Tokyo"))
+        store_documents(app, [("demo", Document("demo", text)) for text in (_XI_IV, _EXAMPLES)])
+        store_station(app, Station("tokyo", 35.71, 139.76, 60, 5, timezone="Asia/Tokyo"))
         yield app

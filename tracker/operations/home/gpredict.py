@@ -1,54 +1,85 @@
 """Brings over a Gpredict profile. A bad file is named and skipped, and the rest still comes."""
 
-import logging
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
+from typing import Annotated, Any
 
 from sqlalchemy import Connection
 
+from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError
+from tracker.errors import DatabaseError, RequestError, TrackerError
+from tracker.feedback import warn
 from tracker.files.document import Document, load_document
 from tracker.files.gpredict_hardware import radio_table, rotator_table
 from tracker.files.identifiers import parse_norad_id
 from tracker.files.key_file import key_file_sections
 from tracker.files.reading import Reading, read_document
-from tracker.operations.catalogue.stations import add_station, station_rows
-from tracker.operations.catalogue.transmitters import store_document
-from tracker.operations.elements.ingest import read_orbits, store_readings
+from tracker.operations.catalogue.stations import store_station
+from tracker.operations.catalogue.transmitter_import import store_published
+from tracker.operations.elements.ingest import store_readings
 from tracker.operations.home.hardware_tables import add_disabled_table
-from tracker.store.engine.database import DatabaseError
+from tracker.operations.orbit_files import read_orbits
+from tracker.operations.requests import Request, use_case
+from tracker.operations.scope import Encoding
+from tracker.sky.site.station import Station
 from tracker.store.groups import add_to_group, group_sizes
 from tracker.store.satellites import find_satellite
+from tracker.store.stations import list_stations
 from tracker.text import clean_name, fold, summarise
 
-log = logging.getLogger(__name__)
-
-_KINDS = ("stations", "element_sets", "groups", "transmitters", "rotators", "radios", "rejected")
 _PARTS = ("*.qth", "satdata/*.sat", "modules/*.mod", "trsp/*.trsp", "hwconf/*.rot", "hwconf/*.rig")
 
 
-def import_gpredict(app: App, folder: Path, encoding: str | None = None) -> dict[str, int]:
-    """Counts what is new. Doing it again adds nothing twice, and undoes no later change."""
+class GpredictImport(Request):
+    """A Gpredict profile."""
+
+    folder: Annotated[Path, About("Like ~/.config/Gpredict.", "DIR", local=True)]
+    encoding: Encoding = None
+
+
+@dataclass
+class ImportedProfile:
+    """How many things of each kind were new, and how many files or records were bad."""
+
+    stations: int = 0
+    element_sets: int = 0
+    groups: int = 0
+    transmitters: int = 0
+    rotators: int = 0
+    radios: int = 0
+    rejected: int = 0
+
+
+@use_case
+def import_gpredict(app: App, request: GpredictImport, now: datetime) -> ImportedProfile:
+    """Bring over a Gpredict profile. Doing it again adds nothing twice, and undoes no change.
+
+    Rotators and radios are added to tracker.toml, switched off.
+    """
+    folder = request.folder.expanduser()
     if not any(any(folder.glob(pattern)) for pattern in _PARTS):
-        raise TrackerError(f"{folder} is not a Gpredict profile, such as ~/.config/Gpredict")
-    _ = app.settings
-    work = _Import(app, folder, encoding)
+        reason = f"{folder} is not a Gpredict profile, such as ~/.config/Gpredict"
+        raise RequestError("folder", reason)
+    _ = app.settings  # Settings that do not load must stop it before anything is stored.
+    work = _Import(app, folder, request.encoding)
     work.each("*.qth", work.station)
     work.each("satdata/*.sat", work.satellite)
     with app.db.write() as connection:
-        work.counts["element_sets"] = store_readings(app, connection, work.readings).added
+        work.counts.element_sets = store_readings(app, connection, work.readings).added
         work.each("modules/*.mod", lambda document: work.module(connection, document))
         work.each("trsp/*.trsp", lambda document: work.transponders(connection, document))
-    work.each("hwconf/*.rot", work.device)
-    work.each("hwconf/*.rig", work.device)
+    work.each("hwconf/*.rot", work.rotator)
+    work.each("hwconf/*.rig", work.radio)
+    app.forget_settings()
     return work.counts
 
 
 class _Import:
     def __init__(self, app: App, folder: Path, encoding: str | None) -> None:
-        self.counts = dict.fromkeys(_KINDS, 0)
+        self.counts = ImportedProfile()
         self.readings: list[tuple[str, Reading]] = []
         self._app, self._folder, self._encoding = app, folder, encoding
         self._station_names: list[str] = []
@@ -60,22 +91,22 @@ class _Import:
             except DatabaseError:
                 raise
             except TrackerError as error:
-                log.warning("%s", error if str(path) in str(error) else f"{path}: {error}")
-                self.counts["rejected"] += 1
+                warn(str(error) if str(path) in str(error) else f"{path}: {error}")
+                self.counts.rejected += 1
 
     def station(self, document: Document) -> None:
         reading = read_document(document, self._app.registry.readers, "stations")
         reading.require_clean()
         new = reading.records[0]
         self._station_names.append(new.name)
-        stored = {fold(row["name"]): row for row in station_rows(self._app)}
+        stored = {fold(station.name): station for station in self._stored_stations()}
         if (old := stored.get(fold(new.name))) is None:
-            add_station(self._app, new)
-            self.counts["stations"] += 1
-        elif any(old[key] != getattr(new, key) for key in ("lat_deg", "lon_deg", "alt_m")):
+            store_station(self._app, new)
+            self.counts.stations += 1
+        elif (old.lat_deg, old.lon_deg, old.alt_m) != (new.lat_deg, new.lon_deg, new.alt_m):
             raise TrackerError(
                 f"the station {new.name} is stored at another place, and stays there. "
-                "To move it, use tracker station import --update"
+                "To move it, update it with tracker station import"
             )
 
     def satellite(self, document: Document) -> None:
@@ -96,33 +127,39 @@ class _Import:
             except TrackerError:
                 unknown.append(str(number))
         if unknown:
-            log.warning(
-                "the group %s lacks %s, which have no elements: fetch some, and import again",
-                name,
-                summarise(unknown),
+            warn(
+                f"the group {name} lacks {summarise(unknown)}, which have no elements: fetch some,"
+                " and import again"
             )
         before = len(group_sizes(connection))
         add_to_group(connection, name, members)
-        self.counts["groups"] += len(group_sizes(connection)) - before
+        self.counts.groups += len(group_sizes(connection)) - before
 
     def transponders(self, connection: Connection, document: Document) -> None:
         if document.text.strip():
-            counts = store_document(self._app, connection, document)
-            self.counts["transmitters"] += counts["added"]
-            self.counts["rejected"] += counts["rejected"]
+            counts = store_published(self._app, connection, document)
+            self.counts.transmitters += counts.added
+            self.counts.rejected += counts.rejected
 
-    def device(self, document: Document) -> None:
-        path = Path(document.name)
-        if path.suffix == ".rot":
-            kind, table = "rotators", rotator_table(_values(document, "Rotator"))
-        else:
-            kind, table = "radios", radio_table(_values(document, "Radio"))
-        named = {"name": clean_name(path.stem), "station": self._default_station()}
-        self.counts[kind] += add_disabled_table(self._app, kind, named | table)
+    def rotator(self, document: Document) -> None:
+        table = rotator_table(_values(document, "Rotator"))
+        self.counts.rotators += self._add_device("rotators", document, table)
+
+    def radio(self, document: Document) -> None:
+        table = radio_table(_values(document, "Radio"))
+        self.counts.radios += self._add_device("radios", document, table)
+
+    def _add_device(self, kind: str, document: Document, table: Mapping[str, Any]) -> bool:
+        named = {"name": clean_name(Path(document.name).stem), "station": self._default_station()}
+        return add_disabled_table(self._app, kind, {**named, **table})
+
+    def _stored_stations(self) -> list[Station]:
+        with self._app.db.read() as connection:
+            return list_stations(connection)
 
     def _default_station(self) -> str:
         """Gpredict ties its hardware to no station."""
-        names = self._station_names or [row["name"] for row in station_rows(self._app)]
+        names = self._station_names or [station.name for station in self._stored_stations()]
         if not names:
             raise TrackerError("there is no station for it to belong to")
         path = self._folder / "gpredict.cfg"

@@ -1,11 +1,57 @@
 """Sets up a home."""
 
+from dataclasses import dataclass
+from datetime import datetime
 from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
 
+from tracker.about import About
 from tracker.app import App
+from tracker.errors import blaming
+from tracker.operations.catalogue.stations import StationRow, store_station
+from tracker.operations.place import Place
+from tracker.operations.requests import use_case
+from tracker.sky.site.station import Station
 
 
-def write_default_settings(app: App) -> bool:
+class InitRequest(Place):
+    """A first station, if any of it is given."""
+
+    name: Annotated[str, About("The first station's. Default: home.", "NAME")] = "home"
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        if self.place_given:
+            self.require_position()
+
+
+@dataclass(frozen=True)
+class NewHome:
+    """The settings file, whether it was written just now, and the station that was added."""
+
+    settings: Path
+    written: bool
+    station: StationRow | None
+
+
+@use_case
+def init(app: App, request: InitRequest, now: datetime) -> NewHome:
+    """Write a commented tracker.toml, unless there is one, and add a first station.
+
+    The station gets this computer's time zone, unless `timezone` gives another.
+    """
+    station = None
+    if request.place_given:
+        with blaming("name"):
+            blank = Station(request.name.strip(), 0, 0, timezone=_system_zone())
+        station = request.applied_to(app, blank)
+    written = _write_default_settings(app)
+    app.forget_settings()
+    return NewHome(app.settings_path, written, store_station(app, station) if station else None)
+
+
+def _write_default_settings(app: App) -> bool:
     """False if there is a settings file already, which is left alone."""
     (app.home / "plugins").mkdir(parents=True, exist_ok=True)
     try:
@@ -14,3 +60,14 @@ def write_default_settings(app: App) -> bool:
     except FileExistsError:
         return False
     return True
+
+
+def _system_zone() -> str:
+    from zoneinfo import ZoneInfo
+
+    from tzlocal import get_localzone_name
+
+    try:
+        return ZoneInfo(get_localzone_name() or "UTC").key.replace("Etc/UTC", "UTC")
+    except (LookupError, ValueError, OSError):
+        return "UTC"

@@ -2,16 +2,20 @@
 
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import Annotated
 
 from tracker.app import App
 from tracker.clock import is_synchronised
 from tracker.errors import TrackerError
-from tracker.operations.elements.sources import source_rows
-from tracker.operations.monitoring.events import stale_rows
+from tracker.operations.elements.sources import SourceRow, source_rows
+from tracker.operations.monitoring.stale import StaleElements, stale_elements
 from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
-from tracker.store.daemons import HEARTBEAT_S, DaemonRecord, list_daemons
+from tracker.operations.prediction.pass_rows import PassRow, StoredId
+from tracker.operations.requests import Request, use_case
+from tracker.records import INLINE, Rounded, Row
+from tracker.store.daemons import HEARTBEAT_S, DaemonRecord, SubscriberReport, list_daemons
 from tracker.store.deliveries import owed_counts
 from tracker.store.passes import next_pass
 from tracker.store.satellites import tracked_satellites
@@ -22,66 +26,109 @@ _SILENT_S = 3 * HEARTBEAT_S
 _LOW_DISK_BYTES = 20_000_000
 
 
-def status(app: App) -> dict[str, Any]:
-    """What `tracker status` prints. It is `healthy` when there are no `problems`."""
-    records, now = list_daemons(app.db), datetime.now(UTC)
-    alive = [record for record in records if record.alive and not record.report["stopped"]]
-    problems = [problem for record in alive for problem in _problems(record, now)]
+@dataclass(frozen=True)
+class DaemonRow:
+    """A daemon that is alive. The one that is `leading` fetches and plans."""
+
+    host: str
+    pid: int
+    started: datetime
+    stations: list[str]
+    leading: bool
+    heartbeat: datetime
+    heartbeat_age_s: Annotated[float, Rounded(1)]
+
+
+@dataclass(frozen=True)
+class SubscriberRow:
+    """How one daemon's deliveries to a notifier or a plugin stand."""
+
+    report: Annotated[SubscriberReport, INLINE]
+    daemon: str
+
+
+@dataclass(frozen=True)
+class Status:
+    """The station is `healthy` when there are no `problems`. `warnings` do not count."""
+
+    healthy: bool
+    problems: list[str]
+    warnings: list[str]
+    daemons: list[DaemonRow]
+    sources: list[SourceRow]
+    tracked: int
+    stale_elements: list[StaleElements]
+    receivers: list[SubscriberRow]
+    services: list[Row]
+    clock_synchronised: bool | None
+    next_pass: PassRow | None
+
+
+@use_case
+def status(app: App, request: Request, now: datetime) -> Status:
+    """Say whether the next pass will work, and how the daemons, sources and notifiers are doing."""
+    # Heartbeats go by the system's clock, whatever time the station is set to.
+    records, real_now = list_daemons(app.db), datetime.now(UTC)
+    alive = [record for record in records if record.alive and not record.report.stopped]
+    problems = [problem for record in alive for problem in _problems(record, real_now)]
     if not alive:
         problems.append(_no_daemon(records))
     if app.db.path and (free := shutil.disk_usage(app.db.path).free) < _LOW_DISK_BYTES:
         problems.append(f"the database's disk is full: {free / 1e6:.1f} MB are left")
 
-    refusals = filter(None, (record.report["refused_settings"] for record in alive))
+    refusals = filter(None, (record.report.refused_settings for record in alive))
     warnings = [f"the last reload was refused: {refusal}" for refusal in refusals]
-    sources: list[dict[str, Any]] = []
+    sources: list[SourceRow] = []
     notifiers: list[Subscriber] = []
-    settings_load = True
+    with_settings = app
     try:
         sources, notifiers = source_rows(app), notifier_subscribers(app)
     except TrackerError as error:  # A daemon may well be running on the settings it had.
         warnings.append(f"the daemon could not start again: {error}")
-        settings_load = False
+        with_settings = App(app.home, None, app.clock, settings_text="")
 
     with app.db.read() as connection:
-        stale = stale_rows(app if settings_load else App(app.home, None, app.clock, ""), connection)
-        coming = next_pass(connection, app.clock.now())
+        stale = stale_elements(with_settings, connection, now)
+        coming = next_pass(connection, now)
         stations, tracked = list(station_ids(connection)), len(tracked_satellites(connection))
-        warnings += [message for one in notifiers for message in one.unknown_names(connection)]
+        for notifier in notifiers:
+            warnings += notifier.unknown_names(connection)
         owed = owed_counts(connection)
     warnings += _between_daemons(alive, owed)
-    served = {name for record in alive for name in record.report["stations"]}
+    served = {name for record in alive for name in record.report.stations}
     if alive and (unserved := [name for name in stations if name not in served]):
         warnings.append(f"no daemon serves {summarise(unserved)}")
     synchronised = is_synchronised()
     warnings += _warnings(stations, tracked, sources, stale, synchronised)
-    return {
-        "healthy": not problems,
-        "problems": problems,
-        "warnings": warnings,
-        "daemons": [_daemon_row(record, now) for record in alive],
-        "sources": sources,
-        "tracked": tracked,
-        "stale_elements": stale,
-        "receivers": [
-            row | {"daemon": record.label} for record in alive for row in record.report["receivers"]
+    return Status(
+        healthy=not problems,
+        problems=problems,
+        warnings=warnings,
+        daemons=[_daemon_row(record, real_now) for record in alive],
+        sources=sources,
+        tracked=tracked,
+        stale_elements=stale,
+        receivers=[
+            SubscriberRow(report, record.label)
+            for record in alive
+            for report in record.report.receivers
         ],
-        "services": [row for record in alive for row in record.report["services"]],
-        "clock_synchronised": synchronised,
-        "next_pass": coming and coming.as_row(),
-    }
+        services=[row for record in alive for row in record.report.services],
+        clock_synchronised=synchronised,
+        next_pass=PassRow(coming.details, StoredId(coming.id)) if coming else None,
+    )
 
 
-def _daemon_row(record: DaemonRecord, now: datetime) -> dict[str, Any]:
-    row = {key: record.report[key] for key in ("host", "pid", "started", "stations", "leading")}
-    age_s = round((now - record.heartbeat).total_seconds(), 1)
-    return row | {"heartbeat": format_time(record.heartbeat), "heartbeat_age_s": age_s}
+def _daemon_row(record: DaemonRecord, now: datetime) -> DaemonRow:
+    report, age_s = record.report, (now - record.heartbeat).total_seconds()
+    role = report.stations, report.leading
+    return DaemonRow(report.host, report.pid, report.started, *role, record.heartbeat, age_s)
 
 
 def _no_daemon(records: Sequence[DaemonRecord]) -> str:
     if not records:
         return "no daemon is running: start one with tracker daemon"
-    end = "stopped at" if records[0].report["stopped"] else "died soon after"
+    end = "stopped at" if records[0].report.stopped else "died soon after"
     return f"no daemon is running: the last one {end} {format_time(records[0].heartbeat)}"
 
 
@@ -89,54 +136,54 @@ def _problems(record: DaemonRecord, now: datetime) -> Iterator[str]:
     report = record.report
     if (silent_s := (now - record.heartbeat).total_seconds()) > _SILENT_S:
         yield f"the daemon ({record.label}) has had no heartbeat for {silent_s:.0f} s: see its log"
-    if report["error"]:
-        yield f"events are held up: {report['error']}"
-    for name, error in report["failed_jobs"].items():
+    if report.error:
+        yield f"events are held up: {report.error}"
+    for name, error in report.failed_jobs.items():
         yield f"{name} fails: {error}"
-    for name, error in report["skipped_plugins"].items():
+    for name, error in report.skipped_plugins.items():
         yield f"plugin {name} is skipped: {error}"
-    for row in report["receivers"]:
-        if row["failed"]:
-            yield f"{row['name']} fails ({row['failed']:,} to retry): {row['error']}"
-    for row in report["services"]:
+    for subscriber in report.receivers:
+        if subscriber.failed:
+            yield f"{subscriber.name} fails ({subscriber.failed:,} to retry): {subscriber.error}"
+    for row in report.services:
         if row["problem"]:
             yield f"service {row['name']}: {row['problem']}"
 
 
 def _between_daemons(alive: Sequence[DaemonRecord], owed: Mapping[str, int]) -> Iterator[str]:
-    shared = [record.report.get("shared_settings", {}) for record in alive]
+    shared = [record.report.shared_settings for record in alive]
     names = dict.fromkeys(name for one in shared for name in one)
     if unlike := [name for name in names if len({one.get(name) for one in shared}) > 1]:
         yield f"the daemons differ in {', '.join(unlike)}: those of the one that leads apply"
-    present = {row["name"] for record in alive for row in record.report["receivers"]}
+    present = {row.name for record in alive for row in record.report.receivers}
     for name in sorted(owed.keys() - present) if alive else ():
         yield f"no running daemon has {name}, which is still owed events ({owed[name]:,})"
     any_notifier = any(map(_has_notifier, alive))
     for record in alive:
-        if any_notifier and record.report["leading"] and not _has_notifier(record):
+        if any_notifier and record.report.leading and not _has_notifier(record):
             yield f"{record.label} leads but has no notifier, so none is told if a source fails"
 
 
 def _has_notifier(record: DaemonRecord) -> bool:
-    return any(row["name"].startswith("notifier ") for row in record.report["receivers"])
+    return any(row.kind == "notifier" for row in record.report.receivers)
 
 
 def _warnings(
     stations: Sequence[str],
     tracked: int,
-    sources: Sequence[Mapping[str, Any]],
-    stale: Sequence[Mapping[str, Any]],
+    sources: Sequence[SourceRow],
+    stale: Sequence[StaleElements],
     synchronised: bool | None,
 ) -> Iterator[str]:
     if not stations:
-        yield "there is no station: run tracker station add NAME --lat D --lon D"
+        yield "there is no station: run tracker station add"
     if not tracked:
         yield "no satellite is tracked, so no pass is announced: run tracker sat track SAT"
     for row in sources:
-        if row["error"]:
-            yield f"source {row['name']}: {row['error']}"
+        if row.progress.error:
+            yield f"source {row.name}: {row.progress.error}"
     if stale:
-        labels = [str(row["name"] or row["norad_id"]) for row in stale]
+        labels = [str(satellite.name or satellite.norad_id) for satellite in stale]
         yield f"{summarise(labels)}: elements are stale, or none is usable"
     if synchronised is False:
         yield "the system's clock is not synchronised, so every time may be off: set up NTP"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from pluggy import HookImpl
 from pydantic import Field, field_validator
@@ -42,12 +42,21 @@ class NotifierSettings(SettingsTable):
 
 @dataclass(frozen=True)
 class Subscriber:
-    """`own_timeout_s` is how long it may take before it gives up by itself."""
+    """A plugin or a notifier that is sent events.
 
-    name: str
+    `own_timeout_s` is how long it may take before it gives up by itself.
+    """
+
+    kind: Literal["notifier", "plugin"]
+    short_name: str
     send: Callable[[Event], object]
     filters: NotifierSettings | None = None
     own_timeout_s: float = 0.0
+
+    @property
+    def name(self) -> str:
+        """The name under which the database knows what it is owed, like notifier webhook."""
+        return f"{self.kind} {self.short_name}"
 
     def wanted(self, connection: Connection, events: Sequence[Event]) -> list[Event]:
         """A filter applies only to events that have what it looks at."""
@@ -102,7 +111,7 @@ def _find_satellites(
 
 def plugin_subscribers(app: App) -> list[Subscriber]:
     return [
-        Subscriber(f"plugin {hook.plugin_name}", partial(_call, app, hook))
+        Subscriber("plugin", hook.plugin_name, partial(_call, app, hook))
         for hook in app.registry.implementations("on_event")
     ]
 
@@ -121,12 +130,13 @@ def notifier_subscribers(app: App) -> list[Subscriber]:
     for where, common, notifier, own in _checked_tables(app):
         if not (name := common.name):
             unnamed[common.kind] += 1
-            name = common.kind + f"-{unnamed[common.kind]}" * (unnamed[common.kind] > 1)
+            number = unnamed[common.kind]
+            name = f"{common.kind}-{number}" if number > 1 else common.kind
         if name in subscribers:
             raise TrackerError(f"{app.settings_path}: {where}.name: {name!r} is taken")
         timeout_s = getattr(own, "timeout_s", None) or 0.0
         subscribers[name] = Subscriber(
-            f"notifier {name}", partial(notifier.send, own), common, timeout_s
+            "notifier", name, partial(notifier.send, own), common, timeout_s
         )
     return list(subscribers.values())
 

@@ -3,24 +3,28 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Annotated
 
 import numpy as np
 
+from tracker.about import About
 from tracker.app import App
 from tracker.astro.arrays import Floats, dot, norm
+from tracker.errors import BadCombinationError, blaming
 from tracker.operations.prediction.search import predict_passes
-from tracker.operations.prediction.states import valid_states
-from tracker.operations.selection import Selection, select_timeline
+from tracker.operations.prediction.states import sample_times_s, valid_states
+from tracker.operations.requests import use_case
+from tracker.operations.scope import Stations, Window
+from tracker.operations.selection import Names, OneSatellite, select_stations
+from tracker.operations.timelines import select_timeline
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.results import Passes
 from tracker.sky.site.station import Station
-from tracker.store.stations import find_stations, list_stations
-from tracker.text import format_time
+from tracker.store.stations import list_stations
 
-DIFFERENCES = ("radial_km", "along_track_km", "cross_track_km", "distance_km")
+_DEFAULT_STEPS = 8
 _NEAR_S = 1800.0
 
 
@@ -34,42 +38,84 @@ class _Moment:
     aos_shift_s: float | None = None
 
 
-def comparison_rows(
-    app: App,
-    name: str,
-    propagators: Sequence[str],
-    station_names: Sequence[str],
-    time_s: Floats,
-) -> list[dict[str, Any]]:
-    """Each propagator less the first: at the given times, and at each AOS."""
-    start, end = to_datetime(time_s[0]), to_datetime(time_s[-1])
+class CompareRequest(OneSatellite, Stations, Window):
+    """Two or more propagators for one satellite."""
+
+    propagators: Annotated[Names, About("The first is the reference.", "NAME,NAME...")]
+    step: Annotated[
+        float | None,
+        About("Seconds between rows. Default: an eighth of the window.", "S", 0.001, 1e9),
+    ] = None
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        if len(self.names) < 2:
+            reason = "`propagators` needs two or more names, like sgp4,j2"
+            raise BadCombinationError("propagators", reason)
+        self.require_length(now)
+
+    @property
+    def names(self) -> list[str]:
+        """The propagators' names, each once, however they were separated."""
+        return list(dict.fromkeys(" ".join(self.propagators).replace(",", " ").split()))
+
+
+@dataclass(frozen=True)
+class ComparisonRow:
+    """One propagator less the reference. The distances are None where either has no position."""
+
+    satellite_id: int | None
+    norad_id: int | None
+    propagator: str
+    reference: str
+    event: str
+    time: datetime
+    station: str | None
+    aos_shift_s: float | None
+    radial_km: float | None
+    along_track_km: float | None
+    cross_track_km: float | None
+    distance_km: float | None
+
+
+@use_case
+def compare(app: App, request: CompareRequest, now: datetime) -> list[ComparisonRow]:
+    """Show how propagators differ from the first one, in position and at each AOS."""
+    (start, end), names = request.window(now), request.names
+    step_s = request.step or (end - start).total_seconds() / _DEFAULT_STEPS
+    time_s = sample_times_s(start, end, step_s, len(names))
     with app.db.read() as connection:
         stations = list_stations(connection)
-        stations = find_stations(connection, station_names) if station_names else stations
+    if request.station:
+        stations = select_stations(app, request.station)
+    with blaming("propagators"):
+        for name in names:
+            app.registry.propagator(name)
     reference, *others = (
-        select_timeline(app, Selection([name]), start, end, one) for one in propagators
+        select_timeline(app, request.selection, start, end, name) for name in names
     )
-    true_passes = _passes(app, reference, stations, time_s, start, end)
+    orbit, true_passes = reference.orbits[0], _passes(app, reference, stations, time_s, start, end)
 
     rows = []
-    for propagator, timeline in zip(propagators[1:], others, strict=True):
+    for propagator, timeline in zip(names[1:], others, strict=True):
         passes = _passes(app, timeline, stations, time_s, start, end)
         moments = [_Moment(moment_s, "step") for moment_s in time_s.tolist()]
         moments += sorted(_matched(true_passes, passes), key=lambda moment: moment.time_s)
-        differences = _differences_km(reference, timeline, np.array([m.time_s for m in moments]))
+        moments_s = np.array([moment.time_s for moment in moments])
+        differences_km = _differences_km(reference, timeline, moments_s).round(4) + 0.0
         rows += [
-            {
-                "satellite_id": reference.orbits[0].satellite_id,
-                "norad_id": reference.orbits[0].norad_id,
-                "propagator": propagator,
-                "reference": propagators[0],
-                "event": moment.event,
-                "time": format_time(to_datetime(moment.time_s)),
-                "station": moment.station,
-                "aos_shift_s": moment.aos_shift_s,
-            }
-            | {k: None if np.isnan(km) else km for k, km in zip(DIFFERENCES, row, strict=True)}
-            for moment, row in zip(moments, (differences.round(4) + 0.0).tolist(), strict=True)
+            ComparisonRow(
+                orbit.satellite_id,
+                orbit.norad_id,
+                propagator,
+                names[0],
+                moment.event,
+                to_datetime(moment.time_s),
+                moment.station,
+                moment.aos_shift_s,
+                *(None if np.isnan(km) else km for km in apart_km),
+            )
+            for moment, apart_km in zip(moments, differences_km.tolist(), strict=True)
         ]
     return rows
 

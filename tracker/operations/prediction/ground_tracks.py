@@ -2,12 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from tracker.app import App
 from tracker.astro.arrays import Floats
+from tracker.errors import blaming
+from tracker.operations.prediction.states import sample_times_s
+from tracker.operations.requests import use_case
+from tracker.operations.scope import DEFAULT_STEP_S, StepS, Window
+from tracker.operations.selection import Selection
+from tracker.operations.timelines import select_timeline
 from tracker.sky.earth.celestial import sun_teme_km
 from tracker.sky.earth.frames import teme_to_itrf
 from tracker.sky.earth.geodesy import geodetic
@@ -15,7 +23,6 @@ from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.timeline import Timeline
-from tracker.text import format_time
 
 
 class GroundTrack(NamedTuple):
@@ -35,26 +42,65 @@ def ground_tracks(timeline: Timeline, time_s: Floats) -> Iterator[GroundTrack]:
         yield GroundTrack(timeline.orbits[leg], *places)
 
 
-def ground_track_rows(timeline: Timeline, time_s: Floats) -> list[dict[str, Any]]:
-    """Times at which a satellite has no position are left out."""
-    times = [format_time(to_datetime(moment_s)) for moment_s in time_s.tolist()]
-    rows = []
-    for orbit, *columns in ground_tracks(timeline, time_s):
-        places = np.column_stack(columns).round(3).tolist()
-        points = [
-            {"time": time, "lat_deg": lat_deg, "lon_deg": lon_deg, "alt_km": alt_km}
-            for time, (lat_deg, lon_deg, alt_km) in zip(times, places, strict=True)
-            if not math.isnan(alt_km)
-        ]
-        identity = {key: getattr(orbit, key) for key in ("satellite_id", "norad_id", "name")}
-        rows.append(identity | {"points": points})
-    return rows
+class MapRequest(Selection, Window):
+    """Satellites at even steps."""
+
+    step: StepS = None
 
 
-def subsolar_point(time: datetime) -> dict[str, float]:
-    time_s = np.array([time.timestamp()])
-    lat_deg, lon_deg, _ = _below(time_s, sun_teme_km(time_s))[:, 0].round(3).tolist()
-    return {"lat_deg": lat_deg, "lon_deg": lon_deg}
+@dataclass(slots=True)
+class GroundPoint:
+    """A geodetic latitude and longitude."""
+
+    lat_deg: float
+    lon_deg: float
+
+
+@dataclass(slots=True)
+class TrackPoint:
+    """The point under a satellite at a time, and its height above that."""
+
+    time: datetime
+    lat_deg: float
+    lon_deg: float
+    alt_km: float
+
+
+@dataclass(slots=True)
+class GroundTrackRow:
+    """A satellite's ground track, without the times at which it has no position."""
+
+    satellite_id: int | None
+    norad_id: int | None
+    name: str | None
+    points: list[TrackPoint]
+
+
+@dataclass(slots=True)
+class Map:
+    """`sun` is the point under the Sun at `time`, when the tracks start."""
+
+    time: datetime
+    sun: GroundPoint
+    tracks: list[GroundTrackRow]
+
+
+@use_case
+def world_map(app: App, request: MapRequest, now: datetime) -> Map:
+    """Give ground tracks, and the point under the Sun at their start."""
+    start, end = request.window(now)
+    with app.db.read() as connection:
+        satellites = request.resolve(connection)
+    time_s = sample_times_s(start, end, request.step or DEFAULT_STEP_S, len(satellites))
+    with blaming("start"):
+        start_s = np.array([start.timestamp()])
+        lat_deg, lon_deg, _ = _below(start_s, sun_teme_km(start_s))[:, 0].round(3).tolist()
+    times, rows = [to_datetime(moment_s) for moment_s in time_s.tolist()], []
+    for orbit, *columns in ground_tracks(select_timeline(app, request, start, end), time_s):
+        places = zip(times, np.column_stack(columns).round(3).tolist(), strict=True)
+        points = [TrackPoint(time, *place) for time, place in places if not math.isnan(place[0])]
+        rows.append(GroundTrackRow(orbit.satellite_id, orbit.norad_id, orbit.name, points))
+    return Map(start, GroundPoint(lat_deg, lon_deg), rows)
 
 
 def _below(time_s: Floats, r_teme_km: Floats) -> Floats:

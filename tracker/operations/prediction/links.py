@@ -1,6 +1,6 @@
 """Path loss and Doppler shift, for the transmitter that a station would work."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,9 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.hardware.link_budget import path_loss_db
 from tracker.hardware.tuning import Tuner, transmitter_for
-from tracker.operations.catalogue.transmitters import pick_transmitter
 from tracker.operations.equipment import equipment_of
+from tracker.operations.prediction.pass_rows import Link
+from tracker.operations.transmitter_choice import pick_transmitter
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.passes.results import Passes
@@ -18,14 +19,6 @@ from tracker.sky.site.look import doppler_hz, look_angles
 from tracker.sky.site.station import Station
 from tracker.store.transmitters import transmitters_by_satellite
 
-LINK_FIELDS = (
-    "transmitter",
-    "frequency_hz",
-    "doppler_max_hz",
-    "doppler_min_hz",
-    "path_loss_min_db",
-    "path_loss_max_db",
-)
 _SAMPLES = 129  # A pass. Its peak is sampled besides.
 _PASSES_AT_ONCE = 1000
 
@@ -44,14 +37,8 @@ def downlink_hz(app: App, orbit: Orbit, stations: Sequence[Station], name: str |
     return transmitter.downlink_hz
 
 
-def with_path_loss(rows: Iterable[dict[str, Any]], frequency_hz: float) -> Iterator[dict[str, Any]]:
-    for row in rows:
-        loss_db = round(float(path_loss_db(frequency_hz, row["range_km"])), 2)
-        yield row | {"frequency_hz": round(frequency_hz), "path_loss_db": loss_db}
-
-
-def link_rows(app: App, passes: Passes, frequency_hz: float | None) -> Iterator[dict[str, Any]]:
-    """One for each pass: at `frequency_hz`, or else at the downlink of its transmitter, if any."""
+def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[Link]:
+    """Yield each pass's link: at `frequency_hz`, or else at the downlink of its transmitter."""
     transmitters = {}
     if not frequency_hz:
         with app.db.read() as connection:
@@ -59,20 +46,17 @@ def link_rows(app: App, passes: Passes, frequency_hz: float | None) -> Iterator[
     tuners = {station.name: tuners_at(app, station) for station in passes.stations}
     for first in range(0, len(passes), _PASSES_AT_ONCE):
         some = passes[first : first + _PASSES_AT_ONCE]
-        for one, (ranges_km, rates_km_s) in zip(some, _extremes(some), strict=True):
-            transmitter = transmitter_for(
-                transmitters.get(one.satellite_id or 0, ()), tuners[one.station]
-            )
-            hz = frequency_hz or (transmitter.downlink_hz if transmitter else None)
-            values: Sequence[object] = [None] * len(LINK_FIELDS)
-            if hz:
-                values = [
-                    transmitter.published.name if transmitter else None,
-                    round(hz),
-                    *doppler_hz(hz, rates_km_s).round().astype(int).tolist(),
-                    *path_loss_db(hz, ranges_km).round(2).tolist(),
-                ]
-            yield dict(zip(LINK_FIELDS, values, strict=True))
+        for pass_, (ranges_km, rates_km_s) in zip(some, _extremes(some), strict=True):
+            own = transmitters.get(pass_.satellite_id or 0, ())
+            worked = transmitter_for(own, tuners[pass_.station])
+            hz = frequency_hz or (worked.downlink_hz if worked else None)
+            if not hz:
+                yield Link()
+                continue
+            highest_hz, lowest_hz = doppler_hz(hz, rates_km_s).round().astype(int).tolist()
+            least_db, most_db = path_loss_db(hz, ranges_km).round(2).tolist()
+            name = worked.published.name if worked else None
+            yield Link(name, round(hz), highest_hz, lowest_hz, least_db, most_db)
 
 
 def _extremes(passes: Passes) -> Any:

@@ -8,7 +8,7 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.operations.prediction.search import warn_if_stale
 from tracker.operations.prediction.timing_errors import add_timing_errors
-from tracker.operations.selection import stored_timeline
+from tracker.operations.timelines import stored_timeline
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.results import Passes
 from tracker.sky.passes.search import search_passes

@@ -1,9 +1,8 @@
 """Finds the ids under which the daemon has stored some passes."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -56,19 +55,6 @@ class StoredIds:
             for k, was in match_passes([*map(span_of, stored[pair])], new).items():
                 ids[rows[k]] = stored[pair][was].id
         return ids
-
-
-def pass_rows(app: App, passes: Passes) -> Iterator[dict[str, Any]]:
-    """As the command line prints them. If the daemon has stored any, each has an `id` or None."""
-    ids = StoredIds.among(app, passes.timeline).of(passes)
-    return rows_with_ids(passes, ids if ids.any() else None)
-
-
-def rows_with_ids(passes: Passes, ids: Ints | None) -> Iterator[dict[str, Any]]:
-    if ids is None:
-        return (one.as_row() for one in passes)
-    pairs = zip(passes, ids.tolist(), strict=True)
-    return (one.as_row() | {"id": key or None} for one, key in pairs)
 
 
 def _place(station: Station) -> object:

@@ -1,26 +1,22 @@
 """Any number of passes in order of AOS, a block at a time, so that memory does not grow."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+import weakref
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from datetime import datetime
+from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tracker.app import App
 from tracker.astro.arrays import Ints
 from tracker.operations.prediction.external_sort import ExternalSort
-from tracker.operations.prediction.pass_ids import StoredIds
-from tracker.operations.prediction.search import Progress, checked_search, run_search
-from tracker.sky.orbits.timeline import Timeline
-from tracker.sky.passes.filters import PassFilter
-from tracker.sky.passes.results import Passes, aos_key_s, columns_of
+from tracker.operations.prediction.pass_rows import Link, PassRow, StoredId
+from tracker.records import header_of
+from tracker.sky.passes.results import Passes, aos_key_s, arrays_of
 from tracker.sky.passes.search import Search
-from tracker.sky.site.station import Station
 
-MAX_PAIR_DAYS = 250_000_000  # Some 100 GB on the disk while they are sorted.
+MAX_STREAMED_PAIR_DAYS = 250_000_000  # They take some 100 GB of disk while they are sorted.
 
 
 class Block(NamedTuple):
@@ -30,57 +26,48 @@ class Block(NamedTuple):
     ids: Ints
 
 
-class PassStream:
-    """All the passes have been found by the time it is read, so it can say what they hold."""
+class PassStream(Iterable[PassRow]):
+    """The passes of a finished search. They wait in a temporary file, in `folder` if given.
 
-    def __init__(self, search: Search, folder: Path | None) -> None:
-        self.search = search
-        self.has_ids = self.has_timing_errors = False
+    `links`, if it is set, gives the link of each pass of a block.
+    """
+
+    def __init__(self, search: Search, has_ids: bool, folder: Path | None) -> None:
+        self.search, self.has_ids = search, has_ids
+        self.has_timing_errors = False
+        self.links: Callable[[Passes], Iterator[Link]] | None = None
         self._none = search.no_passes()
-        self._names = list(columns_of(self._none))
-        columns = [(name, column.dtype) for name, column in columns_of(self._none).items()]
+        self._names = list(arrays_of(self._none))
+        columns = [(name, column.dtype) for name, column in arrays_of(self._none).items()]
         self._dtype = np.dtype([*columns, ("id", int), ("key", float)])
         self._sort = ExternalSort(self._dtype, folder)
+        weakref.finalize(self, self._sort.close)
 
     def add(self, passes: Passes, ids: Ints) -> None:
+        """Take in more passes, with their stored ids."""
         records = np.empty(len(passes), self._dtype)
-        for name, column in (columns_of(passes) | {"id": ids, "key": aos_key_s(passes)}).items():
+        for name, column in (arrays_of(passes) | {"id": ids, "key": aos_key_s(passes)}).items():
             records[name] = column
         self._sort.add(records)
-        self.has_ids |= bool(ids.any())
         self.has_timing_errors |= not np.isnan(passes.timing_error_s).all()
 
-    def __len__(self) -> int:
-        return self._sort.count
+    @property
+    def header(self) -> list[str]:
+        """The columns of its rows, which do not depend on whether there are any."""
+        optional = {"stored": self.has_ids, "link": self.links}
+        return header_of(PassRow, [name for name, is_there in optional.items() if is_there])
 
-    def __iter__(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[Block]:
+        """Yield the passes as arrays, some 200,000 at a time."""
         for records in self._sort.blocks():
             columns: dict[str, Any] = {name: records[name] for name in self._names}
             yield Block(replace(self._none, **columns), records["id"])
 
-    def close(self) -> None:
-        self._sort.close()
+    def __len__(self) -> int:
+        return self._sort.count
 
-
-@contextmanager
-def list_passes(
-    app: App,
-    timeline: Timeline,
-    stations: Sequence[Station],
-    start: datetime,
-    end: datetime,
-    *,
-    horizon_deg: float | None = None,
-    keep: PassFilter | None = None,
-    with_ids: bool = False,
-    folder: Path | None = None,
-    progress: Progress | None = None,
-) -> Iterator[PassStream]:
-    """`folder` is for the temporary file."""
-    search = checked_search(timeline, stations, start, end, horizon_deg, MAX_PAIR_DAYS)
-    stored = StoredIds.among(app, search.timeline) if with_ids else StoredIds(app)
-    with closing(PassStream(search, folder)) as stream:
-        with closing(run_search(app, timeline, search, keep, progress)) as chunks:
-            for chunk, passes in chunks:
-                stream.add(search.adopt(chunk, passes), stored.of(passes))
-        yield stream
+    def __iter__(self) -> Iterator[PassRow]:
+        for passes, ids in self.blocks():
+            stored = (StoredId(key or None) if self.has_ids else None for key in ids.tolist())
+            links = self.links(passes) if self.links else repeat(None)
+            yield from map(PassRow, passes, stored, links)

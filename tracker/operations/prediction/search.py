@@ -1,18 +1,16 @@
 """Passes from a timeline, with the warnings that a user should see."""
 
-import logging
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
-from dataclasses import replace
 from datetime import datetime
-from typing import TypeAlias
 
 import numpy as np
 
 from tracker.app import App
 from tracker.determination.timing_errors import with_timing_errors
 from tracker.errors import TrackerError
+from tracker.feedback import report_progress, warn
 from tracker.operations.prediction.timing_errors import timing_models_of
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.orbits.ephemeris import Ephemeris
@@ -24,16 +22,12 @@ from tracker.sky.passes.search import Search
 from tracker.sky.passes.search.chunks import Chunk
 from tracker.sky.site.station import Station
 from tracker.text import summarise
+from tracker.workers import Workers
 from tracker.workers.dispatch import run_tasks
 from tracker.workers.task import Task
 
-log = logging.getLogger(__name__)
-
 MAX_WINDOW_DAYS = 3660
 MAX_PAIR_DAYS = 5_000_000  # Satellites times stations times days: some 4 GB of passes.
-
-Progress: TypeAlias = Callable[[float], None]
-"""Called now and then with the fraction of the work that is done."""
 
 
 def predict_passes(
@@ -42,13 +36,10 @@ def predict_passes(
     stations: Sequence[Station],
     start: datetime,
     end: datetime,
-    horizon_deg: float | None = None,
-    keep: PassFilter | None = None,
-    progress: Progress | None = None,
 ) -> Passes:
-    """All in memory at once. `list_passes` is for more than that can hold."""
-    search = checked_search(timeline, stations, start, end, horizon_deg, MAX_PAIR_DAYS)
-    found = [search.adopt(*pair) for pair in run_search(app, timeline, search, keep, progress)]
+    """All in memory at once. `PassStream` is for more than that can hold."""
+    search = checked_search(timeline, stations, start, end, MAX_PAIR_DAYS)
+    found = [search.adopt(*pair) for pair in run_search(app, timeline, search)]
     return in_order_of_aos([search.no_passes(), *found])
 
 
@@ -57,11 +48,8 @@ def checked_search(
     stations: Sequence[Station],
     start: datetime,
     end: datetime,
-    horizon_deg: float | None,
     max_pair_days: int,
 ) -> Search:
-    if horizon_deg is not None:
-        stations = [replace(station, horizon_deg=horizon_deg) for station in stations]
     search = Search.of(timeline, stations, start.timestamp(), end.timestamp())
     if search.days > MAX_WINDOW_DAYS:
         raise TrackerError(f"the window is over the limit of {MAX_WINDOW_DAYS:,} days")
@@ -78,22 +66,18 @@ def run_search(
     timeline: Timeline,
     search: Search,
     keep: PassFilter | None = None,
-    progress: Progress | None = None,
+    workers: Workers | None = None,
 ) -> Generator[tuple[Chunk, Passes], None, None]:
     """Each share with its passes. `timeline` may hold more history than the search's own."""
     warn_if_stale(app, search.timeline, search.start_s, search.end_s)
     chunks, models = search.chunks(), timing_models_of(app, timeline, search.timeline.orbits)
     problems: list[tuple[Orbit, str]] = []
-    with closing(
-        run_tasks(
-            app.workers, app.plugin_spec, (Task(search.part(chunk), keep) for chunk in chunks)
-        )
-    ) as answers:
+    tasks = (Task(search.part(chunk), keep) for chunk in chunks)
+    with closing(run_tasks(workers or app.workers, app.plugin_spec, tasks)) as answers:
         for done, (chunk, passes) in enumerate(zip(chunks, answers, strict=True), 1):
             problems += passes.problems
             yield chunk, with_timing_errors(passes, models[chunk.legs])
-            if progress:
-                progress(done / len(chunks))
+            report_progress(done / len(chunks))
     warn_of_problems(problems)
 
 
@@ -102,7 +86,7 @@ def warn_of_problems(problems: Iterable[tuple[Orbit, str]]) -> None:
     for orbit, problem in one_a_satellite(problems):
         labels[problem].append(orbit.label)
     for problem, affected in labels.items():
-        log.warning("%s: %s", summarise(affected), problem)
+        warn(f"{summarise(affected)}: {problem}")
 
 
 def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) -> None:
@@ -117,8 +101,7 @@ def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) ->
     if len(stale):
         stale = stale[np.argsort(-age_days[stale], kind="stable")]
         labels = {timeline.satellite[leg]: timeline.orbits[leg].label for leg in stale.tolist()}
-        log.warning(
-            "%s: stale elements, used up to %.0f days from their epoch, so times may be off",
-            summarise(list(labels.values())),
-            age_days[stale[0]],
+        warn(
+            f"{summarise(list(labels.values()))}: stale elements, used up to "
+            f"{age_days[stale[0]]:.0f} days from their epoch, so times may be off"
         )

@@ -1,6 +1,5 @@
 """Keeps the coming days' passes in the database."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
@@ -13,23 +12,22 @@ from typing import TypeVar
 import numpy as np
 
 from tracker.app import App
-from tracker.errors import TrackerError
+from tracker.errors import DatabaseError, TrackerError
+from tracker.feedback import warn
 from tracker.operations.prediction.search import warn_of_problems
 from tracker.operations.prediction.timing_errors import add_timing_errors
-from tracker.operations.selection import stored_timeline
+from tracker.operations.timelines import stored_timeline
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.results import Passes
 from tracker.sky.passes.search import Search
 from tracker.sky.site.station import Station
 from tracker.store import predictions
-from tracker.store.engine.database import DatabaseError, in_batches
+from tracker.store.engine.database import in_batches
 from tracker.store.passes import Pair, stations_by_id
 from tracker.store.predictions import LOOK_BACK, Prediction
 from tracker.store.satellites import Satellite, tracked_satellites
 from tracker.workers.dispatch import run_tasks
 from tracker.workers.task import Task
-
-log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -96,7 +94,7 @@ class _Refresh:
                 yield from self.outdated(satellites[::2])
                 yield from self.outdated(satellites[1::2])
             else:
-                log.warning("%s", error)
+                warn(str(error))
             return
 
         legs = defaultdict(list)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from tracker.planning.obstacles import Obstacles, free_stretches
-from tracker.planning.problem import DAY_MS, Problem, Slot
+from tracker.planning.problem import Problem
+from tracker.planning.slots import DAY_MS, Slot
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -7,8 +7,9 @@ from collections.abc import Hashable, Sequence
 from itertools import pairwise
 
 from tracker.planning.obstacles import free_stretches
-from tracker.planning.problem import Problem, Slot
+from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import daily_counts
+from tracker.planning.slots import Slot
 from tracker.planning.solver.candidates import Candidate, Choice, divisions, lanes_of
 
 

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tracker.planning.problem import Problem, Slot
+from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import Shortfall, find_shortfalls
+from tracker.planning.slots import Slot
 from tracker.planning.solver.candidates import Candidate, Choice, list_candidates
 from tracker.planning.solver.greedy import chain, fill, meet_minimums
 from tracker.planning.solver.objectives import (

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tracker.planning.problem import Problem, Slot
+from tracker.planning.problem import Problem
+from tracker.planning.slots import Slot
 from tracker.planning.solver.candidates import (
     Candidate,
     Choice,

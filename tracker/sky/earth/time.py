@@ -29,7 +29,14 @@ def to_datetime(time_s: float) -> datetime:
 
 
 def parse_time(text: str) -> datetime:
-    """ISO 8601, by month or by day of the year. A time with no zone is UTC."""
+    """Read an ISO 8601 time, by month or by day of the year, and return it in UTC.
+
+    A time with no zone is taken as UTC. Raises TrackerError outside the years 1957 to 2199.
+    """
+    return _parse_iso(text)
+
+
+def _parse_iso(text: str, other_forms: str = "") -> datetime:
     iso, leap_s = _LEAP_SECOND.subn("59", text.strip().upper().removesuffix("UTC").strip())
     try:
         if ordinal := _DAY_OF_YEAR.match(iso):
@@ -38,7 +45,10 @@ def parse_time(text: str) -> datetime:
                 iso = f"{day:%Y-%m-%d}{iso[ordinal.end() :]}"
         time = datetime.fromisoformat(iso)
     except (ValueError, OverflowError):
-        raise TrackerError(f"{text!r} is not an ISO 8601 time like 2026-04-28T13:05:00") from None
+        example = "2026-04-28T13:05:00"
+        raise TrackerError(
+            f"{text!r} is not an ISO 8601 time like {example}{other_forms}"
+        ) from None
     if not FIRST_YEAR <= time.year <= LAST_YEAR:
         raise TrackerError(f"{text!r} is outside the years {FIRST_YEAR} to {LAST_YEAR}")
     time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
@@ -51,7 +61,7 @@ def parse_moment(text: str, now: datetime) -> datetime:
         return now
     relative = _RELATIVE.fullmatch(text.strip().lower())
     if not relative:
-        return parse_time(text)
+        return _parse_iso(text, ", nor now, nor an offset like +6h")
     total_s = sum(float(n) * _UNITS_S[unit] for n, unit in re.findall(_AMOUNT, relative[2]))
     return shifted(now, total_s if relative[1] == "+" else -total_s)
 

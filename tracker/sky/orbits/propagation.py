@@ -1,7 +1,7 @@
 """What a propagator is. The rest of the program knows nothing more about one."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -31,11 +31,22 @@ Motion: TypeAlias = Callable[[Ints, Floats], States]
 
 @dataclass(frozen=True)
 class Propagator:
-    """`load(orbits)` does the set-up for many orbits once, and returns their `Motion`."""
+    """A way to turn orbits into states, which users choose by its `name`.
+
+    - `load(orbits)` does the set-up for many orbits once, and returns their `Motion`.
+    - `kinds` are the kinds of orbit that it takes: elements, state or ephemeris.
+    - `integrates` says that it steps from each orbit's epoch, so that its cost grows with the time
+      from there. A server limits such work.
+    - `follows_sgp4` says that its states are those of SGP4, so that timing errors which were learnt
+      from a satellite's element sets hold for its passes.
+    """
 
     name: str
     load: Callable[[Sequence[Any]], Motion]
     kinds: tuple[str, ...] = ("elements",)
+    _: KW_ONLY
+    integrates: bool = False
+    follows_sgp4: bool = False
 
 
 @dataclass(frozen=True)

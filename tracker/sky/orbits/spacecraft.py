@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Literal
 
+from tracker.about import About
 from tracker.errors import TrackerError
 from tracker.sky.earth.time import DAY_S, to_seconds
 
@@ -13,11 +14,21 @@ from tracker.sky.earth.time import DAY_S, to_seconds
 class Spacecraft:
     """None stands for a value that is not known."""
 
-    mass_kg: float | None = None
-    drag_area_m2: float | None = None
-    drag_coefficient: float | None = None
-    radiation_area_m2: float | None = None
-    radiation_coefficient: float | None = None
+    mass_kg: Annotated[
+        float | None, About("Its mass, for the numerical propagator.", "KG", liftable=True)
+    ] = None
+    drag_area_m2: Annotated[
+        float | None, About("The area that meets the air.", "M2", liftable=True)
+    ] = None
+    drag_coefficient: Annotated[
+        float | None, About("The drag coefficient of that area. Default: 2.2.", "N", liftable=True)
+    ] = None
+    radiation_area_m2: Annotated[
+        float | None, About("The area that faces the Sun.", "M2", liftable=True)
+    ] = None
+    radiation_coefficient: Annotated[
+        float | None, About("The reflectivity of that area. Default: 1.3.", "N", liftable=True)
+    ] = None
 
     def __post_init__(self) -> None:
         for what, value, low, high in (

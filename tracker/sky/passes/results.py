@@ -1,31 +1,22 @@
 """The result of a pass search."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
-from typing import Any, overload
+from typing import Annotated, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tracker.astro.arrays import Bools, Floats, Ints
+from tracker.records import HIDDEN, Rounded, to_row
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.site.station import Station
-from tracker.text import format_time
 
-_AZIMUTH_DECIMALS = 4
-DECIMALS = {
-    "duration_s": 3,
-    "max_elevation_deg": 5,
-    "aos_azimuth_deg": _AZIMUTH_DECIMALS,
-    "tca_azimuth_deg": _AZIMUTH_DECIMALS,
-    "los_azimuth_deg": _AZIMUTH_DECIMALS,
-    "timing_error_s": 2,
-}
-"""What each number is rounded to when it is printed or written."""
+_AZIMUTH = Rounded(4, is_azimuth=True)
 
 _ROWS_AT_ONCE = 4096
 
@@ -45,36 +36,19 @@ class Pass:
     aos: datetime | None
     tca: datetime
     los: datetime | None
-    duration_s: float | None
-    max_elevation_deg: float
-    aos_azimuth_deg: float | None
-    tca_azimuth_deg: float
-    los_azimuth_deg: float | None
+    duration_s: Annotated[float | None, Rounded(3)]
+    max_elevation_deg: Annotated[float, Rounded(5)]
+    aos_azimuth_deg: Annotated[float | None, _AZIMUTH]
+    tca_azimuth_deg: Annotated[float, _AZIMUTH]
+    los_azimuth_deg: Annotated[float | None, _AZIMUTH]
     element_epoch: datetime
     propagator: str
-    orbit_id: int | None
-    timing_error_s: float | None = None
+    orbit_id: Annotated[int | None, HIDDEN]
+    timing_error_s: Annotated[float | None, Rounded(2)] = None
 
     def as_row(self) -> dict[str, Any]:
-        """The pass as the command line prints it."""
-        return {
-            "satellite_id": self.satellite_id,
-            "norad_id": self.norad_id,
-            "name": self.name,
-            "station": self.station,
-            "aos": self.aos and format_time(self.aos),
-            "tca": format_time(self.tca),
-            "los": self.los and format_time(self.los),
-            "duration_s": self.duration_s and round(self.duration_s, DECIMALS["duration_s"]),
-            "max_elevation_deg": round(self.max_elevation_deg, DECIMALS["max_elevation_deg"]),
-            "aos_azimuth_deg": _azimuth(self.aos_azimuth_deg),
-            "tca_azimuth_deg": _azimuth(self.tca_azimuth_deg),
-            "los_azimuth_deg": _azimuth(self.los_azimuth_deg),
-            "element_epoch": format_time(self.element_epoch),
-            "propagator": self.propagator,
-            "timing_error_s": self.timing_error_s
-            and round(self.timing_error_s, DECIMALS["timing_error_s"]),
-        }
+        """Return the pass as the command line prints it in JSON: rounded, with times as text."""
+        return to_row(self)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -146,37 +120,40 @@ class Passes:
     def __getitem__(self, rows: int | slice | Ints | Bools) -> "Pass | Passes":
         if isinstance(rows, int | np.integer):
             return next(iter(self[np.array([rows])]))
-        return replace(self, **{name: column[rows] for name, column in columns_of(self).items()})
+        return replace(self, **{name: column[rows] for name, column in arrays_of(self).items()})
 
     def __iter__(self) -> Iterator[Pass]:
         for first in range(0, len(self), _ROWS_AT_ONCE):
-            block = (c[first : first + _ROWS_AT_ONCE].tolist() for c in columns_of(self).values())
-            for leg, station, aos_s, tca_s, los_s, peak_deg, *azimuths_deg, error_s in zip(
-                *block, strict=True
-            ):
-                orbit = self.timeline.orbits[leg]
-                rises, sets = not math.isnan(aos_s), not math.isnan(los_s)
-                yield Pass(
-                    orbit.satellite_id,
-                    orbit.norad_id,
-                    orbit.name,
-                    self.stations[station].name,
-                    to_datetime(aos_s) if rises else None,
-                    to_datetime(tca_s),
-                    to_datetime(los_s) if sets else None,
-                    los_s - aos_s if rises and sets else None,
-                    peak_deg,
-                    azimuths_deg[0] if rises else None,
-                    azimuths_deg[1],
-                    azimuths_deg[2] if sets else None,
-                    orbit.epoch,
-                    self.timeline.propagators[leg].name,
-                    orbit.orbit_id,
-                    None if math.isnan(error_s) else error_s,
-                )
+            block = self[first : first + _ROWS_AT_ONCE] if len(self) > _ROWS_AT_ONCE else self
+            yield from map(Pass, *(_values(block, field.name) for field in fields(Pass)))
 
 
-def columns_of(passes: Passes) -> dict[str, Any]:
+OF_LEG: dict[str, Callable[[Timeline, int], Any]] = {
+    "satellite_id": lambda timeline, leg: timeline.orbits[leg].satellite_id,
+    "norad_id": lambda timeline, leg: timeline.orbits[leg].norad_id,
+    "name": lambda timeline, leg: timeline.orbits[leg].name,
+    "element_epoch": lambda timeline, leg: timeline.orbits[leg].epoch,
+    "propagator": lambda timeline, leg: timeline.propagators[leg].name,
+    "orbit_id": lambda timeline, leg: timeline.orbits[leg].orbit_id,
+}
+"""The fields of `Pass` that come from its leg. Every other is a column or property of `Passes`."""
+
+TIME_FIELDS = ("aos", "tca", "los")
+
+
+def _values(passes: Passes, name: str) -> list[Any]:
+    """Return one field of `Pass` for each of the passes."""
+    if name in OF_LEG:
+        return [OF_LEG[name](passes.timeline, leg) for leg in passes.leg.tolist()]
+    if name == "station":
+        return [passes.stations[index].name for index in passes.station_index.tolist()]
+    if name in TIME_FIELDS:
+        times_s = getattr(passes, f"{name}_s").tolist()
+        return [None if math.isnan(time_s) else to_datetime(time_s) for time_s in times_s]
+    return [None if math.isnan(value) else value for value in getattr(passes, name).tolist()]
+
+
+def arrays_of(passes: Passes) -> dict[str, Any]:
     return {name: value for name, value in vars(passes).items() if isinstance(value, np.ndarray)}
 
 
@@ -185,7 +162,7 @@ def in_order_of_aos(parts: Sequence[Passes]) -> Passes:
     order = stable_order(np.concatenate([aos_key_s(part) for part in parts]))
     columns: dict[str, Any] = {
         name: np.concatenate([getattr(part, name) for part in parts])[order]
-        for name in columns_of(parts[0])
+        for name in arrays_of(parts[0])
     }
     problems = one_a_satellite(problem for part in parts for problem in part.problems)
     return replace(parts[0], problems=problems, **columns)
@@ -208,10 +185,6 @@ def stable_order(keys: Floats) -> Ints:
 
 def one_a_satellite(problems: Iterable[tuple[Orbit, str]]) -> tuple[tuple[Orbit, str], ...]:
     return tuple({orbit.identity: (orbit, why) for orbit, why in problems}.values())
-
-
-def _azimuth(angle_deg: float | None) -> float | None:
-    return angle_deg and round(angle_deg, _AZIMUTH_DECIMALS) % 360
 
 
 def to_datetime64(time_s: Floats) -> NDArray[np.datetime64]:

@@ -3,6 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, tzinfo
 from functools import cached_property
+from typing import Annotated
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -10,10 +11,12 @@ import numpy as np
 from tracker.astro.arrays import Floats
 from tracker.astro.constants import EARTH_FLATTENING, EARTH_RADIUS_KM
 from tracker.errors import TrackerError
+from tracker.records import WrittenAs, plain
 from tracker.sky.site.mask import Mask
 from tracker.sky.site.refraction import apparent_elevation_deg, geometric_elevation_deg
 
 MAX_NAME_LENGTH = 200
+_AS_POINTS = WrittenAs(list[tuple[float, float]], lambda mask: plain(mask.points))
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Station:
     alt_m: float = 0.0
     horizon_deg: float = 0.0
     _: KW_ONLY
-    mask: Mask | None = None
+    mask: Annotated[Mask | None, _AS_POINTS] = None
     refraction: bool = False
     timezone: str = "UTC"
     turnaround_s: float = 60.0

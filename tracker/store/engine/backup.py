@@ -8,7 +8,8 @@ from typing import Any
 
 from sqlalchemy import JSON, Connection, MetaData, Table, event, func, select, text
 
-from tracker.store.engine.database import Database, DatabaseError
+from tracker.errors import DatabaseError
+from tracker.store.engine.database import Database
 from tracker.store.engine.migrate import copy_sqlite, stored_revision, upgrade
 
 _ROWS_AT_ONCE = 2000

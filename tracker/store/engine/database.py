@@ -17,7 +17,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError
 
-from tracker.errors import TrackerError
+from tracker.errors import DatabaseError
 from tracker.extras import install_command
 from tracker.store.tables.daemon import changes
 
@@ -48,10 +48,6 @@ _SEQUELS = "tracker_sequels"
 _JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
 T = TypeVar("T")
-
-
-class DatabaseError(TrackerError):
-    """The database cannot be used just now. What the transaction did is undone."""
 
 
 class Database:

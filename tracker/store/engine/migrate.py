@@ -1,6 +1,5 @@
 """Brings a database to this release's schema, or refuses it untouched."""
 
-import logging
 import sqlite3
 import time
 from contextlib import closing
@@ -9,10 +8,10 @@ from pathlib import Path
 
 from sqlalchemy import Column, Connection, MetaData, String, Table, inspect, select
 
-from tracker.store.engine.database import Database, DatabaseError
+from tracker.errors import DatabaseError
+from tracker.feedback import warn
+from tracker.store.engine.database import Database
 from tracker.store.tables import all_tables
-
-log = logging.getLogger(__name__)
 
 _MIGRATIONS = Path(str(files("tracker_migrations")))
 _VERSION = Table("alembic_version", MetaData(), Column("version_num", String(32), primary_key=True))
@@ -76,7 +75,7 @@ def upgrade(database: Database, target: str = "head", keep_old: bool = True) -> 
             if keep_old and database.path and revision not in (None, known_revisions()[-1]):
                 backup = database.path.with_name(f"{database.path.name}.{revision}.bak")
                 copy_sqlite(database.path, backup)
-                log.warning("upgrading the database; the old one is kept as %s", backup)
+                warn(f"upgrading the database; the old one is kept as {backup}")
             config.attributes["connection"] = connection
             command.upgrade(config, target)
             if database.path and connection.exec_driver_sql("PRAGMA foreign_key_check").first():

@@ -1,8 +1,10 @@
-"""tracker completion"""
+"""The command `tracker completion`."""
 
 import click
 
 from tracker.cli.commands.completion.shells import SHELLS, VARIABLE
+
+PLACE = "Start", 3
 
 
 @click.command("completion")

@@ -1,4 +1,4 @@
-"""tracker orbit: a module for each topic."""
+"""The command `tracker orbit`, with a module for each topic."""
 
 import click
 
@@ -13,6 +13,8 @@ from tracker.cli.commands.orbit import (
     relative,
     three_bodies,
 )
+
+PLACE = "Design", 1
 
 _SECTIONS = {
     "Conics": conics.COMMANDS,

@@ -12,11 +12,12 @@ import numpy as np
 from tracker import astro
 from tracker.astro.arrays import Floats, Numbers
 from tracker.cli.commands.orbit.unit_checks import check_gravity_units
-from tracker.cli.options.common import Integer, Number, format_option, stack
-from tracker.cli.render.figures import PICTURE
+from tracker.cli.options.common import format_option, stack
+from tracker.cli.options.types import Integer, Number, Parsed
 from tracker.cli.render.nested import print_nested
 from tracker.cli.render.output import Row, print_rows
 from tracker.errors import TrackerError
+from tracker.operations.export.plots.figures import picture_path
 
 DAY_S = 86400.0
 ANY, POSITIVE, NOT_NEGATIVE = Number(), Number(0, min_open=True), Number(0)
@@ -67,7 +68,9 @@ def one_of(**given: object) -> str:
     return names[0]
 
 
-plot_option = click.option("--plot", type=PICTURE, help="Also draw it, as .png or .svg.")
+plot_option = click.option(
+    "--plot", type=Parsed("file", picture_path), help="Also draw it, as .png or .svg."
+)
 state_options = stack(vector("--r", "The position, km."), vector("--v", "The velocity, km/s."))
 
 

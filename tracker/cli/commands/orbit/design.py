@@ -25,7 +25,7 @@ from tracker.cli.commands.orbit.common import (
 )
 from tracker.cli.commands.orbit.placing import designed
 from tracker.cli.commands.orbit.unit_checks import warn_if_remote
-from tracker.cli.options import common as options
+from tracker.cli.options.types import Number, degrees
 from tracker.cli.render.output import Row
 
 COMMANDS: list[click.Command] = []
@@ -132,7 +132,7 @@ def quasi_zenith(inclination: float, e: float, body: astro.Body) -> Designed:
 @required("--periapsis-altitude", "KM", "The lowest altitude.")
 @number("--apoapsis-altitude", "KM", "The highest altitude. Default: the same.")
 @required("--inclination", "DEG", "The tilt of the plane.", HALF_TURN)
-@number("--argp", "DEG", "The argument of periapsis.", options.Number(-360, 360), 0)
+@number("--argp", "DEG", "The argument of periapsis.", Number(-360, 360), 0)
 @designed
 def custom(
     periapsis_altitude: float,
@@ -157,7 +157,7 @@ def custom(
 
 
 @calculation("launch", COMMANDS)
-@required("--lat", "DEG", "The launch site's latitude.", options.degrees("latitude", "NS"))
+@required("--lat", "DEG", "The launch site's latitude.", degrees("latitude", "NS"))
 @number("--inclination", "DEG", "Of the orbit.", HALF_TURN)
 @number("--azimuth", "DEG", "Or the inertial azimuth.", ANY)
 @number("--altitude", "KM", "Of the orbit.", NOT_NEGATIVE, 200)
@@ -188,7 +188,7 @@ def launch(
 
 @calculation("coverage", COMMANDS)
 @required("--altitude", "KM", "The satellite's.")
-@number("--horizon", "DEG", "The lowest useful elevation.", options.Number(0, 90), 0)
+@number("--horizon", "DEG", "The lowest useful elevation.", Number(0, 90), 0)
 @central_body()
 @plot_option
 def coverage(altitude: float, horizon: float, body: astro.Body, plot: Path | None) -> Row:

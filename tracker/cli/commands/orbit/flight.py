@@ -25,7 +25,7 @@ from tracker.cli.commands.orbit.common import (
 )
 from tracker.cli.commands.orbit.shapes import orbit_options
 from tracker.cli.commands.orbit.unit_checks import check_state_units
-from tracker.cli.options import common as options
+from tracker.cli.options.types import Integer, Number
 from tracker.cli.render.output import Row
 
 COMMANDS: list[click.Command] = []
@@ -33,9 +33,9 @@ COMMANDS: list[click.Command] = []
 
 @calculation("anomaly", COMMANDS)
 @required("--e", "N", "The eccentricity.", NOT_NEGATIVE)
-@number("--mean-anomaly", "DEG", "The mean anomaly.", options.Number(-1e9, 1e9))
-@number("--eccentric-anomaly", "DEG", "Or the eccentric one.", options.Number(-1e9, 1e9))
-@number("--true-anomaly", "DEG", "Or the true one.", options.Number(-1e9, 1e9))
+@number("--mean-anomaly", "DEG", "The mean anomaly.", Number(-1e9, 1e9))
+@number("--eccentric-anomaly", "DEG", "Or the eccentric one.", Number(-1e9, 1e9))
+@number("--true-anomaly", "DEG", "Or the true one.", Number(-1e9, 1e9))
 def anomaly(
     e: float,
     mean_anomaly: float | None,
@@ -74,7 +74,7 @@ def anomaly(
 @number("--from-radius", "KM", "Or the radius there, on the way out.")
 @number("--to-anomaly", "DEG", "The true anomaly at the end.", ANY)
 @number("--to-radius", "KM", "Or the radius there, on the way out.")
-@number("--revolutions", "N", "Full revolutions as well.", options.Integer(0, 10**9), 0)
+@number("--revolutions", "N", "Full revolutions as well.", Integer(0, 10**9), 0)
 def flight_time(
     orbit: astro.ClassicalElements, body: astro.Body, revolutions: int, **ends: float | None
 ) -> Row:
@@ -107,9 +107,9 @@ def flight_time(
 
 @calculation("propagate", COMMANDS)
 @state_options
-@number("--time", "S", "How long, forwards or back.", options.Number(-1e12, 1e12))
-@number("--angle", "DEG", "Or the change in true anomaly.", options.Number(-1e9, 1e9))
-@number("--series", "N", "Use f and g series of this order.", options.Integer(1, MAX_SERIES_ORDER))
+@number("--time", "S", "How long, forwards or back.", Number(-1e12, 1e12))
+@number("--angle", "DEG", "Or the change in true anomaly.", Number(-1e9, 1e9))
+@number("--series", "N", "Use f and g series of this order.", Integer(1, MAX_SERIES_ORDER))
 @central_body()
 @plot_option
 def propagate(

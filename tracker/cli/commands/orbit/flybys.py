@@ -23,7 +23,7 @@ from tracker.cli.commands.orbit.common import (
     vector,
 )
 from tracker.cli.commands.orbit.unit_checks import warn_if_fast
-from tracker.cli.options.common import Integer
+from tracker.cli.options.types import Integer
 from tracker.cli.render.output import Row
 
 COMMANDS: list[click.Command] = []

@@ -21,7 +21,7 @@ from tracker.cli.commands.orbit.common import (
     required,
 )
 from tracker.cli.commands.orbit.unit_checks import warn_if_fast, warn_if_underground
-from tracker.cli.options.common import Number
+from tracker.cli.options.types import Number
 from tracker.cli.render.output import Row
 
 COMMANDS: list[click.Command] = []

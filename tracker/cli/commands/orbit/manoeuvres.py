@@ -22,6 +22,7 @@ from tracker.cli.commands.orbit.common import (
 )
 from tracker.cli.commands.orbit.unit_checks import check_delta_v_units, require_aloft, warn_if_fast
 from tracker.cli.options import common as options
+from tracker.cli.options.types import Number
 from tracker.cli.render.output import Row
 
 COMMANDS: list[click.Command] = []
@@ -176,9 +177,7 @@ def spiral(
 
 @calculation("phasing", COMMANDS)
 @required("--radius", "KM", "Of the circular orbit.")
-@required(
-    "--angle", "DEG", "How far to move ahead, or back if negative.", options.Number(-360, 360)
-)
+@required("--angle", "DEG", "How far to move ahead, or back if negative.", Number(-360, 360))
 @number("--revolutions", "N", "In the waiting orbit.", REVOLUTIONS, 1)
 @central_body()
 @plot_option

@@ -25,14 +25,14 @@ from tracker.cli.commands.orbit.common import (
 )
 from tracker.cli.commands.orbit.shapes import ALL_ANGLES, elements_row, orbit_options
 from tracker.cli.commands.orbit.unit_checks import require_aloft
-from tracker.cli.options import common as options
+from tracker.cli.options.types import Number
 from tracker.cli.render.output import Row
 
 COMMANDS: list[click.Command] = []
 
 _MAX_REVOLUTIONS = 200
 _MAX_BODIES = 50
-_THRUST = options.Number(-1000, 1000)
+_THRUST = Number(-1000, 1000)
 
 
 @calculation("j2", COMMANDS)

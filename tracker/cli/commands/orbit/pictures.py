@@ -8,7 +8,7 @@ import numpy as np
 
 from tracker import astro
 from tracker.astro.arrays import Floats, Numbers, floats, stack
-from tracker.cli.render.figures import figure
+from tracker.operations.export.plots.figures import figure
 
 Named = Mapping[str, Numbers]
 Discs = Sequence[tuple[astro.Body, Numbers]]

@@ -15,9 +15,11 @@ from tracker.app import App
 from tracker.astro.arrays import floats, norm
 from tracker.cli.commands.orbit import pictures
 from tracker.cli.commands.orbit.common import DAY_S, central_body, number, plot_option, turn_deg
-from tracker.cli.options.common import TIME, Number, Parsed, degrees, stack
+from tracker.cli.options.common import stack
+from tracker.cli.options.types import TIME, Number, Parsed, degrees
 from tracker.cli.render.output import Row, note
 from tracker.errors import TrackerError
+from tracker.records import to_row
 from tracker.sky.earth.frames import sidereal_angle_rad
 from tracker.text import format_time
 
@@ -28,6 +30,7 @@ def _hours(text: str) -> float:
     return int(match[1]) + int(match[2]) / 60
 
 
+_STORED = ("a_km", "e", "i_deg", "argp_deg", "raan_deg", "mean_anomaly_deg")
 _OPTIONS = stack(
     number("--raan", "DEG", "The ascending node's right ascension. Default: 0.", Number(-360, 360)),
     click.option("--ltan", type=Parsed("HH:MM", _hours), help="Or its mean local time."),
@@ -123,10 +126,11 @@ def designed(function: Callable[..., tuple[astro.Design, Row]]) -> Any:
                 plot, title, np.degrees(lon_rad + node_rad), np.degrees(lat_rad)
             )
         if store is not None:
-            from tracker.operations.elements.designs import store_design
+            from tracker.cli.options.requests import run as run_use_case
+            from tracker.operations.elements.designs import add_design
 
-            angles_deg = float(row["raan_deg"]), float(row["mean_anomaly_deg"])
-            row |= store_design(app, store, design, epoch, *angles_deg)
+            elements = {name: float(row[name]) for name in _STORED}
+            row |= to_row(run_use_case(add_design, {"name": store, "epoch": epoch, **elements}))
             hint = "" if row["contacts"] else " For its contact minutes, add a station first."
             note(f"Stored {row['name']}. Its passes: tracker passes id:{row['satellite_id']}{hint}")
         return row

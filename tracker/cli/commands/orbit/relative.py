@@ -26,6 +26,7 @@ from tracker.cli.commands.orbit.unit_checks import (
     warn_if_underground,
 )
 from tracker.cli.options import common as options
+from tracker.cli.options.types import Integer
 from tracker.cli.render.output import Row
 
 log = logging.getLogger(__name__)
@@ -46,7 +47,7 @@ _chase = options.stack(
 @vector("--r1", "The start, km.")
 @vector("--r2", "The end, km.")
 @required("--time", "S", "The time of flight.")
-@number("--revolutions", "N", "Full revolutions on the way.", options.Integer(0, 10_000), 0)
+@number("--revolutions", "N", "Full revolutions on the way.", Integer(0, 10_000), 0)
 @click.option("--long-period", is_flag=True, help="With revolutions, the larger of the two orbits.")
 @click.option("--retrograde", is_flag=True, help="Clockwise about z.")
 @central_body()

@@ -23,12 +23,13 @@ from tracker.cli.commands.orbit.common import (
     state_options,
 )
 from tracker.cli.options import common as options
+from tracker.cli.options.types import Integer, Number
 from tracker.cli.render.output import Row
 
 COMMANDS: list[click.Command] = []
 
 _MAX_REVOLUTIONS = 100
-_point_option = number("--point", "N", "Around L1 or L2.", options.Integer(1, 2), 2)
+_point_option = number("--point", "N", "Around L1 or L2.", Integer(1, 2), 2)
 
 
 def _system_options(function: Callable[..., Any]) -> Any:
@@ -97,7 +98,7 @@ def lagrange(system: astro.ThreeBodySystem, plot: Path | None) -> list[Row]:
 
 
 @calculation("zero-velocity", COMMANDS)
-@required("--jacobi", "N", "The Jacobi constant, as a pure number.", options.Number(-1e6, 1e6))
+@required("--jacobi", "N", "The Jacobi constant, as a pure number.", Number(-1e6, 1e6))
 @_system_options
 def zero_velocity(jacobi: float, system: astro.ThreeBodySystem, plot: Path | None) -> list[Row]:
     """Where a craft with a given Jacobi constant can go.

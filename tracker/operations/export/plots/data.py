@@ -7,11 +7,12 @@ import numpy as np
 
 from tracker.app import App
 from tracker.astro.arrays import Bools, Floats
-from tracker.errors import TrackerError
+from tracker.errors import TrackerError, blaming
 from tracker.operations.prediction.ground_tracks import GroundTrack, ground_tracks
 from tracker.operations.prediction.next_pass import next_pass
 from tracker.operations.prediction.search import warn_if_stale
-from tracker.operations.selection import Selection, select_stations, select_timeline
+from tracker.operations.selection import Selection, select_stations
+from tracker.operations.timelines import select_timeline
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.kinds import Orbit
@@ -41,7 +42,8 @@ class PassCurve:
 def pass_curve(app: App, name: str, station_name: str | None, start: datetime) -> PassCurve:
     """The pass in progress at `start`, or the next, at the named station or at any."""
     stations = select_stations(app, [station_name] if station_name else [])
-    passes, timeline, _ = next_pass(app, name, stations, start)
+    with blaming("sat"):
+        passes, timeline, _ = next_pass(app, name, stations, start)
     first, station = passes[0], passes.stations[passes.station_index[0]]
     ends = first.aos or start, first.los or max(first.tca, start + timedelta(days=1))
     time_s = np.linspace(ends[0].timestamp(), ends[1].timestamp(), _PASS_POINTS)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
-from tracker.store.engine.database import DatabaseError
+from tracker.errors import DatabaseError
 from tracker.store.engine.locks.base import Locks
 
 _FEW_LOCKS = 100
@@ -85,7 +85,7 @@ def _moved_high(descriptor: int, held: int) -> int:
     except (OSError, ValueError):
         raise DatabaseError(
             f"each station needs an open file, and the limit of {hard:,} is too low: raise "
-            "ulimit -Hn, choose stations with --station, or use PostgreSQL"
+            "ulimit -Hn, choose stations with `station`, or use PostgreSQL"
         ) from None
     finally:
         os.close(descriptor)

@@ -11,7 +11,8 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from tracker.store.engine.database import WRITER_LOCK, Database, DatabaseError
+from tracker.errors import DatabaseError
+from tracker.store.engine.database import WRITER_LOCK, Database
 from tracker.store.engine.locks.base import Locks
 
 LEASE_S = 15.0

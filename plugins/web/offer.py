@@ -1,0 +1,78 @@
+"""Makes a route of an operation."""
+
+import re
+from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from tracker.kit.operations import Operations, RequestError
+
+from .endpoint import Call, Endpoint
+from .errors import HttpError
+from .paging import page_of, reply
+from .parameters import Page, Parameters
+from .state import state_of
+
+Handler = Callable[[Request], Awaitable[Response]]
+
+
+def offer(
+    router: APIRouter,
+    method: str,
+    path: str,
+    operation: str,
+    *,
+    name: str | None = None,
+    is_quick: bool = False,
+    prepare: Callable[[Operations, Call], None] | None = None,
+    limits: Mapping[str, Mapping[str, float]] | None = None,
+) -> None:
+    """Add a route that passes its query, or else its JSON body, to the operation of this name.
+
+    A list comes in pages. An operation takes turns with other heavy ones unless it `is_quick`.
+    `prepare` runs first, in a thread: it may refuse a call that is too large, or add to it.
+    """
+    is_paged = method == "GET" and Operations.describe(operation).result.get("type") == "array"
+    endpoint = Endpoint(operation, Page if is_paged else Parameters, limits)
+
+    async def handle(request: Request) -> Response:
+        state = state_of(request)
+        call = (
+            endpoint.read_query(request) if method == "GET" else await endpoint.read_body(request)
+        )
+        if endpoint.has_window:
+            call.values.setdefault("start", call.now)
+        if prepare:
+            await run_in_threadpool(prepare, state.operations, call)
+        work = partial(getattr(state.operations, operation), **call.values)
+        try:
+            answer = await (run_in_threadpool(work) if is_quick else state.compute(work))
+        except RequestError as error:
+            if error.parameter in request.path_params:
+                raise HttpError(error.parameter, error.reason, 404) from None
+            raise
+        if not is_paged:
+            return reply(answer)
+        return page_of(request, call.own, answer, call.pinned if endpoint.has_window else {})
+
+    described(router, method, path, endpoint, name or operation)(handle)
+
+
+def described(
+    router: APIRouter, method: str, path: str, endpoint: Endpoint, name: str
+) -> Callable[[Handler], Any]:
+    """Return a decorator that adds a handler as a route, with the endpoint's own description."""
+    extra = endpoint.openapi(in_body=method != "GET", in_path=re.findall(r"{(\w+)", path))
+    content = {"application/json": {"schema": endpoint.description.result}}
+    return router.api_route(
+        path,
+        methods=[method],
+        name=name,
+        description=endpoint.description.summary,
+        response_class=Response,
+        responses={200: {"content": content}},
+        openapi_extra=extra,
+    )

@@ -1,0 +1,67 @@
+"""Refuses a call that is too large, before it waits for a turn."""
+
+from datetime import timedelta
+from typing import Any
+
+from tracker.kit.operations import Operations
+
+from .endpoint import Call
+from .limits import MAX_MAPPED, MAX_SAMPLES, MAX_SEARCH, require
+
+_MAP_HOURS = 1.5
+
+
+def satellite_ids(operations: Operations, call: Call) -> list[int]:
+    """Return the ids of the satellites that a call selects."""
+    selection = {name: call.values[name] for name in ("sat", "group", "all") if name in call.values}
+    ids: list[int] = operations.satellite_ids(**selection)
+    return ids
+
+
+def require_small_search(operations: Operations, call: Call, limit: int = MAX_SEARCH) -> None:
+    """Refuse a search of too many satellites, stations and days."""
+    start, end = call.window()
+    pairs = len(satellite_ids(operations, call)) * _station_count(operations, call)
+    advice = "take fewer satellites or stations, or a shorter window"
+    _require_search(call.length_parameter, pairs, (end - start) / timedelta(days=1), advice, limit)
+
+
+def require_small_trial_plan(operations: Operations, call: Call) -> None:
+    """Refuse `why` in a large home, since with no stored plan it makes a day's trial plan."""
+    pulse = operations.pulse()
+    pairs = (pulse["tracked"] or pulse["satellites"]) * pulse["stations"]
+    advice = "that is for a trial plan, so ask for verdicts instead"
+    _require_search("at", pairs, 1, advice, MAX_SEARCH)
+
+
+def require_few_looks(operations: Operations, call: Call) -> None:
+    """Refuse a `look` of too many rows."""
+    _require_samples(call, _station_count(operations, call), 24 if "step" in call.values else 0)
+
+
+def prepare_map(operations: Operations, call: Call) -> None:
+    """Give a map its default length of about one orbit, and refuse one with too many points."""
+    if "end" not in call.values:
+        call.values.setdefault("hours", _MAP_HOURS)
+    count = len(satellite_ids(operations, call))
+    require("sat", "the number of satellites", count, MAX_MAPPED)
+    _require_samples(call, count, _MAP_HOURS)
+
+
+def _station_count(operations: Operations, call: Call) -> int:
+    if call.values.keys() & {"lat", "locator"}:
+        return 1
+    names: Any = call.values.get("station", [])
+    return (len(names) if isinstance(names, list) else 1) or int(operations.pulse()["stations"])
+
+
+def _require_search(parameter: str, pairs: int, days: float, advice: str, limit: int) -> None:
+    # A short window costs much as a long one does, since passes are followed past its ends.
+    work = pairs * max(days, 0.5)
+    require(parameter, "satellites times stations times days", work, limit, advice)
+
+
+def _require_samples(call: Call, rows_each: int, default_hours: float) -> None:
+    start, end = call.window(default_hours)
+    rows = ((end - start).total_seconds() / call.values.get("step", 60) + 1) * rows_each
+    require("step", "the number of rows", rows, MAX_SAMPLES)

@@ -1,1 +1,0 @@
-from tests.daemons import site  # noqa: F401

@@ -1,0 +1,49 @@
+"""Warnings and progress, which reach whoever asked for the work from however deep they arise."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_log = logging.getLogger("tracker.operations")
+_warnings: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+_watcher: ContextVar[Callable[[float], None] | None] = ContextVar("watcher", default=None)
+
+
+def warn(message: str) -> None:
+    """Warn the user, without stopping the work.
+
+    The message comes back with the result of the operation that this thread is running, if any.
+    It is also logged at once, to `tracker.operations`, which is how the command line shows it.
+    """
+    collected = _warnings.get()
+    if collected is not None and message not in collected:
+        collected.append(message)
+    _log.warning("%s", message)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Yield a list that gathers this thread's warnings, each once."""
+    collected: list[str] = []
+    token = _warnings.set(collected)
+    try:
+        yield collected
+    finally:
+        _warnings.reset(token)
+
+
+def report_progress(fraction: float) -> None:
+    """Say how much of a long job is done, from 0 to 1."""
+    if watcher := _watcher.get():
+        watcher(fraction)
+
+
+@contextmanager
+def watching_progress(watcher: Callable[[float], None]) -> Iterator[None]:
+    """Call `watcher` with each fraction that this thread reports."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)

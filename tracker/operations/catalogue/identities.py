@@ -1,0 +1,83 @@
+"""Merges two satellites that are one, and removes a satellite."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+
+from tracker.about import About
+from tracker.app import App
+from tracker.errors import RequestError, blaming
+from tracker.operations.catalogue.satellites import SatelliteRow, satellite_rows
+from tracker.operations.contacts.changes import Changes, store_changes
+from tracker.operations.requests import Request, use_case
+from tracker.operations.selection import OneSatellite
+from tracker.records import INLINE
+from tracker.store import merge as merge_store
+from tracker.store import satellites as satellite_store
+from tracker.store.contacts import list_contacts
+from tracker.store.orbits import orbit_history
+from tracker.store.satellites import Satellite, find_satellite
+
+
+class MergeRequest(Request):
+    """Two identities of one satellite."""
+
+    temporary: Annotated[str, About("The one whose satellite_id and settings stay.", "TEMPORARY")]
+    final: Annotated[str, About("The one whose number and name stay.", "FINAL")]
+    force: Annotated[bool, About("Even if they are from different launches.")] = False
+
+
+class RemovalRequest(OneSatellite):
+    """A satellite to delete."""
+
+    dry_run: Annotated[bool, About("Only say what would be deleted.")] = False
+
+
+@dataclass(frozen=True)
+class Removal:
+    """A satellite, and how many orbits and coming contacts go with it."""
+
+    satellite: Annotated[SatelliteRow, INLINE]
+    orbits: int
+    contacts: int
+
+
+@use_case
+def merge_satellites(app: App, request: MergeRequest, now: datetime) -> SatelliteRow:
+    """Join a temporary identity to the final one. The result has the orbits and groups of both."""
+    with app.db.write() as connection:
+        with blaming("temporary"):
+            temporary = find_satellite(connection, request.temporary)
+        with blaming("final"):
+            final = find_satellite(connection, request.final)
+        if temporary == final:
+            raise RequestError("final", f"both names mean {final.label}")
+        if not request.force and _plainly_different(temporary, final):
+            raise RequestError(
+                "force",
+                f"{temporary.label} and {final.label} are from different launches, and a merge "
+                "cannot be undone. If they really are one, give `force`",
+            )
+        merge_store.merge_satellites(connection, temporary, final)
+        return satellite_rows(connection, [find_satellite(connection, f"id:{temporary.id}")])[0]
+
+
+@use_case
+def remove_satellite(app: App, request: RemovalRequest, now: datetime) -> Removal:
+    """Delete a satellite, with its orbits and contacts."""
+    with app.db.read() if request.dry_run else app.db.write() as connection:
+        satellite = request.satellite(connection)
+        coming = [c for c in list_contacts(connection, now) if c.satellite_id == satellite.id]
+        (row,) = satellite_rows(connection, [satellite])
+        removal = Removal(row, len(orbit_history(connection, satellite)), len(coming))
+        if not request.dry_run:
+            store_changes(app, connection, Changes(removed=coming), "satellite_removed")
+            satellite_store.remove_satellite(connection, satellite.id)
+    return removal
+
+
+def _plainly_different(*pair: Satellite) -> bool:
+    """A temporary number, from 70000 to 99999 or past 269999, often has a made-up launch."""
+    numbers = [one.norad_id or 0 for one in pair]
+    catalogued = all(0 < number < 70_000 or 100_000 <= number < 270_000 for number in numbers)
+    return catalogued and len({one.cospar_id[:8] for one in pair if one.cospar_id}) == 2

@@ -1,0 +1,143 @@
+"""Changes what a user has set for satellites."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from datetime import datetime
+from typing import Annotated
+
+from sqlalchemy import Connection
+
+from tracker.about import About
+from tracker.app import App
+from tracker.errors import BadCombinationError, TrackerError, blaming
+from tracker.feedback import warn
+from tracker.operations.catalogue.satellites import (
+    SatelliteDetails,
+    SatelliteRow,
+    details_of,
+    satellite_rows,
+)
+from tracker.operations.requests import Change, Request, use_case
+from tracker.operations.selection import OneSatellite, Selection
+from tracker.planning.rules import SatelliteRules
+from tracker.sky.orbits.spacecraft import Spacecraft
+from tracker.store.orbits import orbit_history
+from tracker.store.rules import satellite_rules
+from tracker.store.satellites import Satellite, update_satellites
+from tracker.store.spacecraft import update_spacecraft
+from tracker.store.stations import find_stations, station_ids
+
+
+class SpacecraftSettings(Request, Spacecraft):
+    """A satellite's mass and areas."""
+
+    def __post_init__(self) -> None:
+        for name, value in self.given_of(Spacecraft).items():
+            with blaming(name):
+                Spacecraft(**{name: value})
+
+    def store_spacecraft(self, connection: Connection, satellite_ids: Sequence[int]) -> None:
+        """Store those of the values that the user gave, for each of these satellites."""
+        if changes := self.given_of(Spacecraft):
+            update_spacecraft(connection, satellite_ids, changes)
+
+
+class OrbitSettings(Request):
+    """Whether a satellite is tracked, and what it is predicted from."""
+
+    tracked: Annotated[bool, About("Whether commands and the daemon work on it by default.")] = (
+        False
+    )
+    propagator: Annotated[
+        str | None, About("Use this one instead of the default.", "NAME", liftable=True)
+    ] = None
+    source: Annotated[
+        str | None, About("Use only orbits from this source.", "NAME", liftable=True)
+    ] = None
+
+
+class SatelliteSettings(OrbitSettings, SatelliteRules, SpacecraftSettings, Change):
+    """Every setting of a satellite, under the name of its field in `satellite`."""
+
+
+class SatelliteChange(OneSatellite, SatelliteSettings):
+    """Settings for one satellite."""
+
+
+class SatellitesChange(Selection, SatelliteSettings):
+    """Settings for any number of satellites."""
+
+    def check(self, now: datetime) -> None:
+        super().check(now)
+        if not self.given_of(SatelliteSettings):
+            raise BadCombinationError("tracked", "give a setting to change")
+        self.require_explicit()
+
+
+@use_case
+def set_satellite(app: App, request: SatelliteChange, now: datetime) -> SatelliteDetails:
+    """Change one satellite's settings. What is left out stays as it is, and null lifts a rule."""
+    (changed,) = _change(app, request.selection, request)
+    with app.db.read() as connection:
+        return details_of(connection, changed)
+
+
+@use_case
+def set_satellites(app: App, request: SatellitesChange, now: datetime) -> list[SatelliteRow]:
+    """Give several satellites the same settings, as `set_satellite` does for one."""
+    changed = _change(app, request, request)
+    with app.db.read() as connection:
+        return satellite_rows(connection, changed)
+
+
+def _change(app: App, selection: Selection, settings: SatelliteSettings) -> list[Satellite]:
+    """Store all the settings or none, and return the satellites as they then are."""
+    if settings.propagator:
+        with blaming("propagator"):
+            app.registry.propagator(settings.propagator)
+    columns = settings.given_of(OrbitSettings) | settings.given_of(SatelliteRules)
+    with app.db.write() as connection:
+        chosen = selection.resolve(connection)
+        ids = [satellite.id for satellite in chosen]
+        if "stations" in columns:
+            columns["station_ids"] = _station_ids(connection, columns.pop("stations"))
+        settings.store_spacecraft(connection, ids)
+        if columns:
+            update_satellites(connection, ids, **columns)
+        if limits := sorted(columns.keys() & {"min_contacts_per_day", "max_contacts_per_day"}):
+            with blaming(limits[-1]):
+                _check_daily_limits(connection, chosen)
+        if settings.source:
+            for satellite in chosen:
+                _warn_if_absent(connection, satellite, settings.source)
+    own = {field.name: columns[field.name] for field in fields(Satellite) if field.name in columns}
+    return [replace(satellite, **own) for satellite in chosen]
+
+
+def _station_ids(connection: Connection, names: Sequence[str] | None) -> list[int] | None:
+    if not names:
+        return None
+    ids = station_ids(connection)
+    with blaming("stations"):
+        return [ids[station.name] for station in find_stations(connection, names)]
+
+
+def _check_daily_limits(connection: Connection, chosen: Sequence[Satellite]) -> None:
+    stored = satellite_rules(connection, [satellite.id for satellite in chosen])
+    for satellite in chosen:
+        rules = stored[satellite.id]
+        least, most = rules.min_contacts_per_day, rules.max_contacts_per_day
+        if least and most is not None and least > most:
+            raise TrackerError(
+                f"{satellite.label} cannot have at least {least} and at most {most} contacts a day"
+            )
+
+
+def _warn_if_absent(connection: Connection, satellite: Satellite, source: str) -> None:
+    """It may be pinned ahead of the first fetch, so this is no error."""
+    known = {name for record in orbit_history(connection, satellite) for name in record.sources}
+    if source not in known:
+        warn(
+            f"{satellite.label} has no orbit from {source!r} yet, and so no passes; its sources "
+            f"are: {', '.join(sorted(known))}"
+        )

@@ -1,0 +1,107 @@
+"""The use case `plan`."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Literal
+
+from tracker.about import About
+from tracker.app import App
+from tracker.errors import BadCombinationError, blaming
+from tracker.operations.contacts.planning import PlanOrder, commit_plan, propose_plan
+from tracker.operations.contacts.summaries import (
+    SatelliteSummary,
+    ShortfallRow,
+    StationSummary,
+    satellite_summaries,
+    shortfall_rows,
+    station_summaries,
+)
+from tracker.operations.equipment import warn_of_stray_hardware
+from tracker.operations.requests import use_case
+from tracker.operations.scope import Scope
+from tracker.operations.selection import select_stations
+from tracker.operations.timelines import require_affordable
+from tracker.records import HIDDEN, Rounded
+from tracker.store.contacts import Contact
+from tracker.store.outcomes import ContactRow, with_outcomes
+
+
+class PlanRequest(Scope):
+    """What to plan, and whether to store it. What is left out comes from the settings."""
+
+    partial: Annotated[bool | None, About("Trim passes to fit more in, or do not.")] = None
+    min_length: Annotated[
+        float | None,
+        About("The least that `partial` leaves of a pass. Default: 120.", "S", 1, 86_400),
+    ] = None
+    time_limit: Annotated[
+        float | None, About("Then take the best plan so far. Default: 30.", "S", 0, 86_400)
+    ] = None
+    commit: Annotated[bool, About("Store the plan.")] = False
+
+
+@dataclass(frozen=True)
+class ChangeCounts:
+    """How many stored contacts a plan adds, changes and removes."""
+
+    added: int
+    changed: int
+    removed: int
+
+
+@dataclass(frozen=True)
+class PlanRow:
+    """A schedule. No schedule is worth more than `bound`, so an optimal one's `objective` is it."""
+
+    status: Literal["optimal", "feasible"]
+    objective: Annotated[float, Rounded(3)]
+    bound: Annotated[float, Rounded(3)]
+    start: datetime
+    end: datetime
+    changes: ChangeCounts
+    contacts: list[Contact]
+    shortfalls: list[ShortfallRow]
+    satellites: list[SatelliteSummary]
+    stations: list[StationSummary]
+    committed: bool
+    with_outcomes: Annotated[list[ContactRow], HIDDEN]  # A running contact already has one.
+    is_too_large_for_solver: Annotated[bool, HIDDEN]
+
+
+@use_case
+def plan(app: App, request: PlanRequest, now: datetime) -> PlanRow:
+    """Find the schedule with the greatest sum of priority times seconds that the rules allow.
+
+    Booked, running and imminent contacts stay. Nothing is stored without `commit`.
+    """
+    partial = app.settings.core.plan.partial if request.partial is None else request.partial
+    if request.min_length and not partial:
+        raise BadCombinationError("min_length", "`min_length` needs `partial`")
+    warn_of_stray_hardware(app)
+    start, end = request.window(now)
+    require_affordable(app, request, start, end, "start")
+    select_stations(app, request.station)
+    order = PlanOrder(
+        start, end, now, request, request.station, partial, request.min_length, request.time_limit
+    )
+    with blaming(request.length_parameter):
+        proposal = commit_plan(app, order) if request.commit else propose_plan(app, order)
+    best, inputs, changes = proposal.plan, proposal.inputs, proposal.changes
+    contacts = proposal.contacts
+    with app.db.read() as connection:
+        rows = with_outcomes(connection, contacts)
+    return PlanRow(
+        "optimal" if best.optimal else "feasible",
+        best.objective,
+        best.bound,
+        start,
+        end,
+        ChangeCounts(len(changes.added), len(changes.changed), len(changes.removed)),
+        contacts,
+        shortfall_rows(inputs, proposal.satellites, best.shortfalls),
+        satellite_summaries(inputs, proposal.satellites, contacts),
+        station_summaries(inputs, contacts),
+        request.commit,
+        rows,
+        best.too_large,
+    )

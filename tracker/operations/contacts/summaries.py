@@ -1,0 +1,121 @@
+"""What a set of contacts adds up to, and where it falls short."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+
+from tracker.operations.contacts.plan_inputs import PlanInputs
+from tracker.planning.obstacles import free_stretches
+from tracker.planning.shortfalls import Shortfall
+from tracker.planning.slots import from_ms, to_ms
+from tracker.records import Rounded
+from tracker.store.contacts import Contact
+from tracker.store.satellites import Satellite
+
+
+@dataclass(frozen=True)
+class SatelliteSummary:
+    """One satellite's contacts in a window, whose ends count as the ends of gaps."""
+
+    satellite_id: int
+    norad_id: int | None
+    name: str | None
+    contacts: int
+    contact_minutes: Annotated[float, Rounded(2)]
+    longest_gap_s: float
+    data_mb: Annotated[float | None, Rounded(3)]
+
+
+@dataclass(frozen=True)
+class StationSummary:
+    """One station's contacts in a window."""
+
+    station: str
+    contacts: int
+    contact_minutes: Annotated[float, Rounded(2)]
+    load_percent: Annotated[float, Rounded(2)]
+
+
+@dataclass(frozen=True)
+class ShortfallRow:
+    """A minimum that is not met. The amounts are contacts, or seconds for the rule max_gap_s."""
+
+    satellite_id: int
+    norad_id: int | None
+    name: str | None
+    rule: str
+    start: datetime
+    end: datetime
+    wanted: float
+    got: float
+    short_by: float
+    inside_window: bool
+
+
+def satellite_summaries(
+    inputs: PlanInputs, satellites: Sequence[Satellite], contacts: Sequence[Contact]
+) -> list[SatelliteSummary]:
+    """Add up the contacts of each of these satellites."""
+    by_satellite, start_ms, end_ms = defaultdict(list), to_ms(inputs.start), to_ms(inputs.end)
+    for contact in contacts:
+        by_satellite[contact.satellite_id].append(contact)
+    rows = []
+    for satellite in satellites:
+        own, rate_bit_s = (
+            by_satellite[satellite.id],
+            inputs.satellites[satellite.id].data_rate_bit_s,
+        )
+        gaps = free_stretches(start_ms, end_ms, sorted(contact.slot.span_ms for contact in own))
+        gaps_s = [(until_ms - since_ms) / 1000 for since_ms, until_ms in gaps]
+        # Two stations that hear one broadcast get the same data.
+        heard_s = (end_ms - start_ms) / 1000 - sum(gaps_s)
+        rows.append(
+            SatelliteSummary(
+                satellite.id,
+                satellite.norad_id,
+                satellite.name,
+                contacts=len(own),
+                contact_minutes=_seconds_inside(inputs, own) / 60,
+                longest_gap_s=max(gaps_s, default=0.0),
+                data_mb=rate_bit_s and heard_s * rate_bit_s / 8e6,
+            )
+        )
+    return rows
+
+
+def station_summaries(inputs: PlanInputs, contacts: Sequence[Contact]) -> list[StationSummary]:
+    """Add up the contacts of each station of the inputs."""
+    by_station, window_s = defaultdict(list), (inputs.end - inputs.start).total_seconds()
+    for contact in contacts:
+        by_station[contact.station].append(contact)
+    rows = []
+    for name in inputs.stations:
+        busy_s = _seconds_inside(inputs, by_station[name])
+        load_percent = 100 * busy_s / window_s if window_s else 0.0
+        rows.append(StationSummary(name, len(by_station[name]), busy_s / 60, load_percent))
+    return rows
+
+
+def shortfall_rows(
+    inputs: PlanInputs, satellites: Sequence[Satellite], shortfalls: Sequence[Shortfall]
+) -> list[ShortfallRow]:
+    """Put the planner's shortfalls in the user's names and units."""
+    by_id, rows = {satellite.id: satellite for satellite in satellites}, []
+    for shortfall in shortfalls:
+        satellite, rule = by_id[shortfall.satellite], shortfall.rule
+        start, end = from_ms(shortfall.start_ms), from_ms(shortfall.end_ms)
+        amounts: list[float] = [shortfall.wanted, shortfall.got, shortfall.short_by]
+        if rule == "max_gap":
+            rule, amounts = "max_gap_s", [amount_ms / 1000 for amount_ms in amounts]
+        wanted, got, short_by = amounts
+        is_inside = inputs.start <= start and end <= inputs.end
+        identity = satellite.id, satellite.norad_id, satellite.name
+        rows.append(ShortfallRow(*identity, rule, start, end, wanted, got, short_by, is_inside))
+    return rows
+
+
+def _seconds_inside(inputs: PlanInputs, contacts: Sequence[Contact]) -> float:
+    spans = (min(c.end, inputs.end) - max(c.start, inputs.start) for c in contacts)
+    return sum(span.total_seconds() for span in spans)

@@ -1,0 +1,94 @@
+"""Reads Doppler curves, and finds the stations that recorded them."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from tracker.about import About
+from tracker.app import App
+from tracker.determination.doppler import Curves
+from tracker.determination.doppler_fit import MIN_SAMPLES
+from tracker.errors import TrackerError
+from tracker.feedback import warn
+from tracker.files.curves import MAX_SAMPLES, Sample, read_curves
+from tracker.files.document import Document
+from tracker.files.numbers import parse_integer
+from tracker.operations.export.plots.figures import picture_path
+from tracker.operations.requests import File, Request
+from tracker.operations.scope import Encoding
+from tracker.operations.selection import select_stations
+from tracker.sky.site.station import Station
+from tracker.text import fold
+
+
+class CurveFiles(Request):
+    """Files of measurements."""
+
+    files: Annotated[tuple[File, ...], About("The files to read.", "FILE", local=True)]
+    station: Annotated[str | None, About("Where all the curves were recorded.", "NAME")] = None
+    plot: Annotated[
+        Path | None,
+        About("Draw the residuals, as .png or .svg.", "FILE", parse=picture_path, local=True),
+    ] = None
+    encoding: Encoding = None
+
+    def documents(self) -> Iterator[Document]:
+        """Read the files, one at a time."""
+        return (file.load(encoding=self.encoding) for file in self.files)
+
+
+_WIDEST_DOPPLER = 1e-4  # From highest to lowest, as a share of the carrier, with room to spare.
+
+
+def load_curves(app: App, documents: Iterable[Document], station_name: str | None = None) -> Curves:
+    """`station_name` stands in for the stations that the files name, or leave out."""
+    counts: Counter[Sample] = Counter()
+    for document in documents:
+        reading = read_curves(document)
+        for message in reading.messages():
+            warn(message)
+        if not reading.records:
+            raise TrackerError(f"{document.name} holds no usable sample")
+        counts |= Counter(reading.records)  # A file given twice does not count twice.
+        if counts.total() > MAX_SAMPLES:
+            raise TrackerError(f"the curves are over the limit of {MAX_SAMPLES:,} samples")
+    samples = list(counts.elements())
+    if len(samples) < MIN_SAMPLES:
+        raise TrackerError(f"{len(samples)} samples are too few: it takes {MIN_SAMPLES}")
+
+    stations = select_stations(app, [station_name] if station_name else [])
+    sites = {sample.station for sample in samples}
+    places = {site: _place(stations, None if station_name else site) for site in sites}
+    used = sorted(set(places.values()))
+    station, time_s, frequency_hz = np.array(
+        sorted((used.index(places[site]), *measured) for *measured, site in samples)
+    ).T
+    low_hz, high_hz = np.quantile(frequency_hz, [0.1, 0.9])
+    if high_hz - low_hz > _WIDEST_DOPPLER * low_hz:
+        raise TrackerError(
+            f"the curves run from {low_hz / 1e6:.3f} to {high_hz / 1e6:.3f} MHz, which is more "
+            "than Doppler shift: give those of one transmitter"
+        )
+    return Curves([stations[k] for k in used], station.astype(int), time_s, frequency_hz)
+
+
+def _place(stations: Sequence[Station], site: str | None) -> int:
+    if site is None:
+        if len(stations) > 1:
+            raise TrackerError("some samples name no station: say which with `station`")
+        return 0
+    names = [fold(station.name) for station in stations]
+    if fold(site) in names:
+        return names.index(fold(site))
+    with suppress(TrackerError):  # A spreadsheet turns site 0042 into 42 or 42.0.
+        number = str(parse_integer(site, "the site")).lstrip("0")
+        if len(alike := [k for k, name in enumerate(names) if name.lstrip("0") == number]) == 1:
+            return alike[0]
+    raise TrackerError(
+        f"the curves come from site {site[:40]!r}, but no station has that name: "
+        "add it with tracker station add, or give `station`"
+    )

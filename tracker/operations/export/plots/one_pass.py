@@ -1,0 +1,68 @@
+"""Draws one pass."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tracker.operations.export.plots.axes import BLUE, GREY, time_axis
+from tracker.operations.export.plots.data import PassCurve
+from tracker.sky.earth.time import to_datetime
+from tracker.sky.site.look import doppler_hz
+from tracker.text import local, printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _title(curve: PassCurve) -> str:
+    one, peak = curve.summary, local(curve.summary.tca, curve.station.zone)
+    return printable(
+        f"{one.name or one.norad_id} over {one.station}\n"
+        f"peak {one.max_elevation_deg:.1f}° on {peak:%Y-%m-%d at %H:%M:%S %Z}",
+        keep="\n",
+    )
+
+
+def draw_sky(drawing: "Figure", curve: PassCurve) -> None:
+    """North is up and east is right, as on a map."""
+    axes: Any = drawing.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+    station, one = curve.station, curve.summary
+    rim_deg = min(station.horizon_deg, 0)
+    axes.set_rlim(90, rim_deg)
+    axes.set_rgrids([30, 60], ["30°", "60°"], color=GREY)
+    axes.set_thetagrids(range(0, 360, 45), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
+
+    around_deg = np.linspace(0, 360, 3601)
+    mask_deg = station.mask.elevation_deg(around_deg) if station.mask else np.full(3601, rim_deg)
+    skyline_deg = np.maximum(mask_deg, station.horizon_deg)
+    axes.fill_between(np.radians(around_deg), rim_deg, skyline_deg, color=GREY, alpha=0.25, lw=0)
+
+    azimuth_rad, elevation_deg = np.radians(curve.look.azimuth_deg), curve.look.elevation_deg
+    for shown, style, label in [(curve.sunlit, "-", "sunlit"), (~curve.sunlit, ":", "in shadow")]:
+        if shown.any():
+            part_deg = np.where(shown, elevation_deg, np.nan)
+            axes.plot(azimuth_rad, part_deg, style, color=BLUE, lw=2, label=label)
+    peak = int(np.searchsorted(curve.time_s, one.tca.timestamp()))
+    for what, time, k, marker in [
+        ("AOS", one.aos, 0, "^"),
+        ("peak", one.tca, peak, "o"),
+        ("LOS", one.los, -1, "v"),
+    ]:
+        if time:
+            label = f"{what} {local(time, station.zone):%H:%M:%S}"
+            axes.plot(
+                azimuth_rad[k], elevation_deg[k], marker, color="black", clip_on=False, label=label
+            )
+    drawing.legend(loc="outside lower center", ncols=5, frameon=False, columnspacing=1, fontsize=8)
+    drawing.suptitle(_title(curve))
+
+
+def draw_doppler(drawing: "Figure", curve: PassCurve, frequency_hz: float) -> None:
+    shift, elevation = drawing.subplots(2, sharex=True, height_ratios=[2, 1])
+    times = [to_datetime(time_s) for time_s in curve.time_s]
+    shift.plot(times, doppler_hz(frequency_hz, curve.look.range_rate_km_s) / 1000, color=BLUE)
+    shift.set_ylabel(f"Shift of {frequency_hz / 1e6:.10g} MHz (kHz)")
+    elevation.plot(times, curve.look.elevation_deg, color=GREY)
+    elevation.set_ylabel("Elevation (°)")
+    time_axis(elevation, times[0], times[-1], curve.station.zone)
+    drawing.suptitle(_title(curve))

@@ -1,0 +1,67 @@
+"""The use case `plugins`."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+
+import click
+
+from tracker.app import App
+from tracker.control.devices import Driver
+from tracker.events import Notifier
+from tracker.feedback import warn
+from tracker.files.reading import Reader
+from tracker.operations.requests import Request, use_case
+from tracker.services import Service
+from tracker.sky.orbits.propagation import Force, Propagator
+from tracker.sources.feeds import Source
+
+_KINDS = {
+    "reader": Reader,
+    "propagator": Propagator,
+    "force": Force,
+    "source": Source,
+    "notifier": Notifier,
+    "driver": Driver,
+    "service": Service,
+    "command": click.Command,
+}
+
+
+class PluginsRequest(Request):
+    """`taken_commands` are the names that the command line keeps for its own commands."""
+
+    taken_commands: Collection[str] = ()
+
+
+@dataclass(frozen=True)
+class PluginRow:
+    """A plugin. One with an `error` was skipped, and provides nothing."""
+
+    name: str
+    origin: str
+    provides: list[str]
+    error: str | None
+
+
+@use_case
+def plugins(app: App, request: PluginsRequest, now: datetime) -> list[PluginRow]:
+    """List the plugins, where each is from, and what it provides."""
+    registry, provides = app.registry, defaultdict(list)
+    for word, kind in _KINDS.items():
+        for name, item in registry.provided(f"register_{word}s", kind):
+            if kind is click.Command and item.name in request.taken_commands:
+                warn(f"plugin {name}: the name {item.name!r} is taken, so it is skipped")
+            else:
+                provides[name].append(f"{word} {item.name}")
+    for name, (table, _) in registry.provided("register_settings", tuple):
+        provides[name].append(f"setting {table}")
+    # These two are named without being called, since only a daemon or a server can call them.
+    for hook in ("on_event", "register_routes"):
+        for implementation in registry.implementations(hook):
+            provides[implementation.plugin_name].append(f"hook {hook}")
+    return [
+        PluginRow(name, plugin.origin, [] if plugin.error else provides[name], plugin.error)
+        for name, plugin in registry.plugins.items()
+    ]

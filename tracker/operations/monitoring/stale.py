@@ -1,0 +1,46 @@
+"""Finds the tracked satellites whose elements need renewing."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.operations.prediction.timing_errors import timing_errors_at
+from tracker.records import Rounded
+from tracker.sky.earth.time import DAY_S
+from tracker.store.orbits import covered_by_ephemeris, newest_epochs
+from tracker.store.satellites import tracked_satellites
+
+
+@dataclass(frozen=True)
+class StaleElements:
+    """A satellite whose newest usable orbit is too old or too far off, or is missing."""
+
+    satellite_id: int
+    norad_id: int | None
+    name: str | None
+    epoch: datetime | None
+    age_days: Annotated[float | None, Rounded(2)]
+    timing_error_s: float | None
+
+
+def stale_elements(app: App, connection: Connection, now: datetime) -> list[StaleElements]:
+    """Judge each tracked satellite by its timing error if that is set and known, or else by age."""
+    covered = covered_by_ephemeris(connection, now)
+    tracked = [sat for sat in tracked_satellites(connection) if sat.id not in covered]
+    epochs = newest_epochs(connection, [satellite.id for satellite in tracked])
+    limits, rows = app.settings.core.elements, []
+    errors_s = timing_errors_at(connection, tracked, now) if limits.stale_error_s else {}
+    for satellite in tracked:
+        epoch, error_s = epochs[satellite.id], errors_s.get(satellite.id)
+        age_days = (now - epoch).total_seconds() / DAY_S if epoch else None
+        if limits.stale_error_s and error_s is not None:
+            is_stale = error_s > limits.stale_error_s
+        else:
+            is_stale = age_days is None or age_days > limits.stale_days
+        if is_stale:
+            identity = satellite.id, satellite.norad_id, satellite.name
+            rows.append(StaleElements(*identity, epoch, age_days, error_s))
+    return rows

@@ -1,0 +1,39 @@
+"""Reads the orbits in a document, and warns of each bad record."""
+
+from collections.abc import Callable, Sequence
+
+from tracker.app import App
+from tracker.errors import TrackerError
+from tracker.feedback import warn
+from tracker.files.document import Document
+from tracker.files.reading import Reading, opening, read_document
+from tracker.operations.requests import File
+from tracker.sky.orbits.kinds import Orbit
+
+
+def read_orbits(app: App, document: Document, redact: Callable[[str], str] = str) -> Reading:
+    """Names the bad records, and fails if there is no good one."""
+    return require_orbits(read_any_orbits(app, document, redact), document)
+
+
+def read_any_orbits(app: App, document: Document, redact: Callable[[str], str] = str) -> Reading:
+    reading = read_document(document, app.registry.readers, "orbits")
+    for message in reading.messages():
+        warn(redact(message))
+    return reading
+
+
+def require_orbits(reading: Reading, document: Document) -> Reading:
+    if not reading.records:
+        raise TrackerError(
+            f"{document.name} holds no usable element set, state or ephemeris; {opening(document)}"
+        )
+    return reading
+
+
+def orbits_in(
+    app: App, files: Sequence[File], ignore_checksum: bool = False, encoding: str | None = None
+) -> list[Orbit]:
+    """Return all the orbits in these files, without storing them."""
+    documents = (file.load(ignore_checksum, encoding) for file in files)
+    return [orbit for document in documents for orbit in read_orbits(app, document).records]

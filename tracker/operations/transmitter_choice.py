@@ -1,0 +1,56 @@
+"""Which of a satellite's transmitters a user means, or a station would work."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection
+
+from tracker.errors import TrackerError
+from tracker.hardware.transmitter import StoredTransmitter
+from tracker.hardware.tuning import Tuner, transmitter_for
+from tracker.store.satellites import Satellite, find_satellite
+from tracker.store.transmitters import transmitters_of
+from tracker.text import fold
+
+_CANDIDATES_SHOWN = 10
+
+
+def pick_transmitter(
+    connection: Connection, satellite_id: int, tuners: Sequence[Tuner], name: str | None = None
+) -> StoredTransmitter | None:
+    """The one named, or the one that these radios would work. With no radios, any band will do."""
+    transmitters = transmitters_of(connection, satellite_id)
+    if name:
+        return find_transmitter(
+            find_satellite(connection, f"id:{satellite_id}"), transmitters, name
+        )
+    return transmitter_for(transmitters, tuners or [Tuner("both")])
+
+
+def find_transmitter(
+    satellite: Satellite, transmitters: Sequence[StoredTransmitter], text: str
+) -> StoredTransmitter:
+    """By id, exact name or part of a name, in that order."""
+    if not transmitters:
+        raise TrackerError(f"{satellite.label} has no transmitter: run tracker transmitter add")
+    wanted = fold(text)
+    for found in (
+        [one for one in transmitters if str(one.id) == wanted],
+        [one for one in transmitters if fold(one.published.name) == wanted],
+        [
+            one
+            for one in transmitters
+            if not wanted.isdecimal() and wanted in fold(one.published.name)
+        ],
+    ):
+        if len(found) > 1:
+            lines = [f"{one.id}: {one.published.name}" for one in found[:_CANDIDATES_SHOWN]]
+            if len(found) > _CANDIDATES_SHOWN:
+                lines.append("...")
+            raise TrackerError(
+                "\n  ".join([f"{text!r} could be any of these; use its id:", *lines])
+            )
+        if found:
+            return found[0]
+    raise TrackerError(
+        f"{satellite.label} has no transmitter {text!r}: see tracker transmitter list"
+    )
