@@ -7,6 +7,7 @@ import sys
 
 
 def run() -> None:
+    """Run the `tracker` command as a process."""
     # Start-up makes many objects and little garbage, and no matrix here is worth a thread.
     gc.set_threshold(100_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

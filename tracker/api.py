@@ -27,7 +27,10 @@ def _installed() -> Registry:
 
 
 def installed_propagator(name: str) -> Propagator:
-    """A propagator from an installed package, with its default settings."""
+    """Return the propagator of this name from an installed package, with its default settings.
+
+    Raises TrackerError, with the names that there are, if it is unknown.
+    """
     return _installed().propagator(name)
 
 
@@ -49,19 +52,28 @@ def read_elements(
     ignore_checksum: bool = False,
     encoding: str | None = None,
 ) -> list[Orbit]:
-    """The orbits in a file of any known format. A bad record warns, or raises if `strict`."""
+    """Read the orbits in a file of any known format, which is told from its content.
+
+    A bad record is passed over with a Python warning, or raises TrackerError if `strict`.
+    `ignore_checksum` accepts TLE lines whose checksum is wrong. `encoding` is for a file in a
+    legacy code page.
+    """
     return _read(path, "orbits", strict, ignore_checksum=ignore_checksum, encoding=encoding)
 
 
 def read_stations(
     path: str | os.PathLike[str], *, strict: bool = False, encoding: str | None = None
 ) -> list[Station]:
-    """The stations in a file of any known format. A bad record warns, or raises if `strict`."""
+    """Read the stations in a GeoJSON, CSV, .qth or SatNOGS file.
+
+    A bad record is passed over with a Python warning, or raises TrackerError if `strict`.
+    `encoding` is for a file in a legacy code page.
+    """
     return _read(path, "stations", strict, encoding=encoding)
 
 
 def read_mask(path: str | os.PathLike[str]) -> Mask:
-    """The skyline in a file of any known format."""
+    """Read a station's skyline from a file of any known format. A bad one raises TrackerError."""
     return single_mask(load_document(path), _installed().readers)
 
 
@@ -73,9 +85,15 @@ def find_passes(
     *,
     propagator: str | Propagator | None = None,
 ) -> Passes:
-    """Every pass of which some part lies between two aware times, in order of AOS.
+    """Find every pass of which some part lies between two aware times, in order of AOS.
 
-    Orbits of the same satellite take turns, each from its epoch to the next one's.
+    Each satellite is searched over each station. Several orbits of one satellite take turns, each
+    from its epoch to the next one's. `propagator` is a name or a `Propagator`; by default each
+    orbit gets the one for its kind.
+
+    The result is a `Passes`, which has NumPy columns and yields `Pass` objects. A satellite that
+    cannot be propagated, such as one that has decayed, raises nothing: it is named in the result's
+    `problems`.
     """
     registry = _installed()
 

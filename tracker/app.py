@@ -21,7 +21,10 @@ _WRITTEN_EMPTY = ("elements", "daemon", "plan")  # By tracker init.
 
 
 class App:
-    """Each part is imported and set up when first used, so a command pays only for its needs."""
+    """One home: its settings, clock, database and plugins.
+
+    Each part is imported and set up when it is first used, so a command pays only for its needs.
+    """
 
     def __init__(
         self,
@@ -44,12 +47,14 @@ class App:
 
     @cached_property
     def registry(self) -> "Registry":
+        """The plugins, loaded from installed packages and from the home's plugins folder."""
         from tracker.registry import Registry
 
         return Registry(self.home / "plugins", self._plugin_settings)
 
     @property
     def stale_days(self) -> float:
+        """The age at which elements count as stale."""
         return STALE_DAYS if self._sets_nothing else self.settings.core.elements.stale_days
 
     def _plugin_settings(self) -> Mapping[str, Any]:
@@ -57,7 +62,10 @@ class App:
 
     @cached_property
     def _sets_nothing(self) -> bool:
-        """True of a new home. Its predictions skip pydantic, which is a fifth of their time."""
+        """Whether the settings are all defaults, so that a prediction can skip pydantic.
+
+        Importing that would take a fifth of its time.
+        """
         if "settings" in vars(self) or self._settings_text is not None:
             return False
         try:
@@ -73,6 +81,7 @@ class App:
 
     @cached_property
     def settings(self) -> "Settings":
+        """The checked contents of tracker.toml. Raises TrackerError if any of it is wrong."""
         from tracker.settings import load_settings
 
         tables = dict(table for _, table in self.registry.provided("register_settings", tuple))
@@ -120,7 +129,7 @@ class App:
         return PluginSpec.of(self.registry, self.settings_path, self.settings.plugins_as_written)
 
     def reloaded(self) -> "App":
-        """One that shares the clock and the database, and reads settings and plugins afresh."""
+        """Return an app with the same clock and database, and fresh settings and plugins."""
         fresh = App(self.home, self.db_url, self.clock)
         fresh.db = self.db
         return fresh

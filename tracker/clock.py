@@ -15,23 +15,24 @@ class Clock:
         self._origin, self._origin_s = self.started, time.monotonic()
 
     def now(self) -> datetime:
+        """Return the present time by this clock, in UTC."""
         if self.is_real:
             return datetime.now(UTC)
         return self._origin + timedelta(seconds=(time.monotonic() - self._origin_s) * self.speed)
 
     def for_task(self, started: datetime) -> "Clock":
-        """The same clock, for work that was asked for at another moment."""
+        """Return a copy of this clock whose `started` is when some work was asked for."""
         clock = copy.copy(self)
         clock.started = started
         return clock
 
     def real_s_until(self, moment: datetime) -> float:
-        """How long to sleep for it. Negative once it has passed."""
+        """Return the real seconds until this clock shows a moment, negative if that is past."""
         return (moment - self.now()).total_seconds() / self.speed
 
 
 def is_synchronised() -> bool | None:
-    """Whether the kernel says that NTP or the like keeps its clock. None if it will not say."""
+    """Ask the kernel whether NTP or the like keeps its clock. None means that it will not say."""
     import ctypes
 
     time_error = 5

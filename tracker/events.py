@@ -21,9 +21,10 @@ KINDS = (
 
 @dataclass(frozen=True)
 class Event:
-    """`time` is when the thing happens, not when it is delivered.
+    """Something that happened, such as `pass.aos`, with its details in `data`.
 
-    An event may be delivered more than once, always under the same `id`. A trial event's is 0.
+    `time` is when it happened, not when it is delivered. An event may be delivered more than once,
+    always under the same `id`. A trial event's `id` is 0.
     """
 
     id: int
@@ -53,7 +54,10 @@ class Notifier:
 
 
 def kind_mistake(pattern: str) -> str | None:
-    """What is surely wrong with a kind or pattern. One like wind.high may be a plugin's."""
+    """Say what is wrong with a kind of event or a pattern, or return None if it may be right.
+
+    One that is not ours, like wind.high, may be a plugin's.
+    """
     if any(fnmatchcase(kind, pattern) for kind in KINDS):
         return None
     family = [kind for kind in KINDS if kind.partition(".")[0] == pattern.partition(".")[0]]
@@ -65,13 +69,13 @@ def kind_mistake(pattern: str) -> str | None:
 
 
 def describe_failure(error: BaseException) -> str:
-    """One short line about what a plugin or a job raised."""
+    """Describe in one short line what a plugin or a job raised."""
     text = str(error) if isinstance(error, TrackerError) else f"{type(error).__name__}: {error}"
     return printable(text.strip().partition("\n")[0].removesuffix(":")[:500])
 
 
 def summarise_event(data: Mapping[str, Any]) -> str:
-    """A few words on what an event is about."""
+    """Say in a few words what an event is about."""
     satellite = data.get("name") or data.get("norad_id")
     if satellite and data.get("station"):
         peak_deg = data.get("max_elevation_deg")

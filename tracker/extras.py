@@ -13,13 +13,16 @@ _OURS = "groundstation-tracker"
 
 
 def require_extra(feature: str, module: str, extra: str) -> None:
-    """Fails before any work is done, and without the cost of importing the module."""
+    """Raise TrackerError, with the install command, if a feature's optional module is missing.
+
+    It does not import the module, so it is cheap enough to call before any work is done.
+    """
     if not find_spec(module):
         raise TrackerError(f"{feature} needs the {extra} extra: run {install_command(extra)}")
 
 
 def install_command(extra: str, package: str = _OURS) -> str:
-    """The shell command that adds an installed package's extra to the environment running now.
+    """Return the shell command that adds a package's extra to the environment running now.
 
     It names what the extra needs and not the package, which may have come from a wheel, a folder
     or a git URL that is gone, and whose name on PyPI may be a stranger's.

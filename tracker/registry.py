@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Plugin:
+    """A plugin that was found. One with an `error` has been skipped."""
+
     name: str
     origin: str
     error: str | None = None
@@ -69,7 +71,7 @@ class Registry:
         return self._provided(self.implementations(hook), hook, kind, given)
 
     def named(self, hook: str, kind: type[Any]) -> dict[str, Any]:
-        """The same items by their own names, of which the first claim wins."""
+        """Return what plugins provide for a hook, by name. Of two with one name, the first wins."""
         items: dict[str, Any] = {}
         for plugin, item in self.provided(hook, kind):
             if items.setdefault(item.name, item) is not item:
@@ -84,13 +86,16 @@ class Registry:
 
     @cached_property
     def propagators(self) -> dict[str, Propagator]:
+        """The propagators, by name."""
         return self.named("register_propagators", Propagator)
 
     @cached_property
     def forces(self) -> list[Force]:
+        """The forces that plugins add to numerical propagation."""
         return list(self.named("register_forces", Force).values())
 
     def propagator(self, name: str) -> Propagator:
+        """Return the propagator of this name, or fail with the names that there are."""
         if name not in self.propagators:
             raise TrackerError(
                 f"no propagator is named {name!r}: use {', '.join(self.propagators)}"
@@ -151,7 +156,7 @@ class Registry:
 
 
 def _items(hook: str, kind: type[Any], result: object) -> list[Any]:
-    """Settings come as a dict, whose items are tuples, and everything else as a list."""
+    """Check a hook's result and list its items. Settings come as a dict, and the rest as lists."""
     if kind is tuple:
         if not isinstance(result, Mapping) and result != ():
             raise TypeError(f"{hook} must return a dict")

@@ -11,15 +11,15 @@ from tracker.sky.site.station import Station
 
 
 class ServiceContext(Protocol):
-    """A running service's hold on the daemon. Any thread may use it."""
+    """What a running service can ask of the daemon. Any thread may use it."""
 
     @property
     def app(self) -> App:
-        """For `tracker.kit.operations`. Only `home`, `clock` and `settings.plugins` are public."""
+        """The app, for `Operations`. Only its `home`, `clock` and `settings.plugins` are public."""
 
     @property
     def clock(self) -> Clock:
-        """`clock.now()` is the time, which runs `clock.speed` times as fast as the real one."""
+        """The station's clock, which runs `speed` times as fast as the real one."""
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -27,18 +27,18 @@ class ServiceContext(Protocol):
 
     @property
     def stations(self) -> list[Station]:
-        """Those that this daemon serves just now."""
+        """The stations that this daemon serves just now."""
 
     @property
     def revision(self) -> int:
-        """Differs, within a second, after any process has changed the database."""
+        """A number that changes, within a second, when any process changes the database."""
 
     @property
     def stopping(self) -> bool:
         """True once the service should make things safe and return."""
 
     def wait(self, real_s: float | None = None) -> bool:
-        """Sleep that long, or for ever, but only until `stopping`, which it returns."""
+        """Sleep that long, or for ever, but wake when it is time to stop. Return `stopping`."""
 
     def emit(
         self,
@@ -55,7 +55,7 @@ class ServiceContext(Protocol):
 
 @dataclass(frozen=True)
 class Service:
-    """`run` is called in a thread of its own, and returns when `context.stopping`.
+    """A loop that the daemon runs in a thread: `run(context)` returns once `context.stopping`.
 
     If it raises, that shows in `tracker status`, and it is called again after a pause.
 

@@ -10,7 +10,7 @@ _LONGEST_NAME = 200
 
 
 def printable(text: str, keep: str = "", stand_in: str = "?") -> str:
-    """Without the characters that could command a terminal or reorder a line."""
+    """Replace the characters that could command a terminal or reorder a line, but for `keep`."""
     if text.isprintable():
         return text
     return "".join(
@@ -20,39 +20,40 @@ def printable(text: str, keep: str = "", stand_in: str = "?") -> str:
 
 
 def clean_name(value: object) -> str | None:
-    """Printable, with single spaces. None if nothing is left."""
+    """Make a name printable and short, with single spaces. Return None if nothing is left."""
     text = "" if value is None else printable(str(value)[: 4 * _LONGEST_NAME], stand_in=" ")
     return " ".join(text.split())[:_LONGEST_NAME] or None
 
 
 def fold(name: str) -> str:
-    """The form in which names are compared."""
+    """Return the form in which names are compared, which ignores case and spacing."""
     return " ".join(name.encode(errors="replace").decode().split()).casefold()
 
 
 def summarise(labels: Sequence[str]) -> str:
-    """A few of them by name, for a message."""
+    """Name the first three of some things, and count the rest."""
     more = len(labels) - 3
     return ", ".join(labels[:3]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def format_time(time: datetime) -> str:
-    """UTC to the nearest millisecond, like 2026-04-28T01:02:03.456Z."""
+    """Write an aware time as UTC to the nearest millisecond, like 2026-04-28T01:02:03.456Z."""
     rounded = time.astimezone(UTC) + timedelta(microseconds=500)
     return rounded.isoformat(timespec="milliseconds")[:-6] + "Z"
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:
+    """Write a number with its noun, like 1 pass or 2 passes."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def local(time: datetime, zone: tzinfo) -> datetime:
-    """Rounded to the second."""
+    """Return a time in a zone, rounded to the second."""
     return (time + timedelta(seconds=0.5)).astimezone(zone).replace(microsecond=0)
 
 
 def span(seconds: float) -> str:
-    """The two largest units, like 9m 05s or 2d 03h."""
+    """Write a length of time in its two largest units, like 9m 05s or 2d 03h."""
     minutes, second = divmod(round(seconds), 60)
     hours, minute = divmod(minutes, 60)
     days, hour = divmod(hours, 24)

@@ -9,6 +9,7 @@ from .rotctl import Rotctl
 
 @hookimpl
 def register_drivers() -> list[Driver]:
+    """Add the driver `hamlib`, for both rotators and radios."""
     return [
         Driver(
             "hamlib",

@@ -26,7 +26,7 @@ _MEANINGS = {
 
 
 class ReportedError(RefusedError):
-    """An RPRT other than 0. Gqrx and SDR++ give 1 for everything."""
+    """The device answered with an RPRT other than 0. Gqrx and SDR++ give 1 for everything."""
 
     def __init__(self, what: str, code: int, hint: str = "") -> None:
         meaning = f", {_MEANINGS[code]}" if code in _MEANINGS else ""
@@ -35,7 +35,10 @@ class ReportedError(RefusedError):
 
 
 class Link:
-    """Replies carry no tag, so after a late or odd one only a new connection is to be trusted."""
+    """A connection to rotctld or rigctld.
+
+    Replies carry no tag, so after a late or odd one only a new connection can be trusted.
+    """
 
     def __init__(self, host: str, port: int, timeout_s: float) -> None:
         try:
@@ -48,11 +51,13 @@ class Link:
         self._unread = b""
 
     def set(self, command: str, what: str) -> None:
+        """Send a command that answers only with a report. `what` describes it in an error."""
         (reply,) = self.get(command, what)
         if reply != "RPRT 0":
             raise unexpected(reply)
 
     def get(self, command: str, what: str, lines: int = 1) -> list[str]:
+        """Send a command, and return the lines of its answer. `what` describes it in an error."""
         deadline_s = time.monotonic() + self._timeout_s
         if select.select([self._socket], [], [], 0)[0]:
             self._receive(deadline_s)
@@ -68,6 +73,7 @@ class Link:
         return [first, *(self._line(deadline_s) for _ in range(lines - 1))]
 
     def close(self) -> None:
+        """Close the connection."""
         self._socket.close()
 
     def _line(self, deadline_s: float) -> str:
@@ -92,4 +98,5 @@ class Link:
 
 
 def unexpected(reply: str) -> TrackerError:
+    """Return the error for a reply that does not fit its command."""
     return TrackerError(f"unexpected reply {reply.strip()[:40]!r}")

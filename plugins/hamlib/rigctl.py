@@ -6,6 +6,8 @@ _NO_PTT = (1, -1, -4, -11)  # Gqrx and SDR++ give 1.
 
 
 class Rigctl:
+    """A `Radio` behind rigctld."""
+
     def __init__(
         self, host: str, port: int, timeout_s: float, vfo: str | None, split_vfo: str
     ) -> None:
@@ -20,6 +22,7 @@ class Rigctl:
             raise
 
     def transmitting(self) -> bool | None:
+        """Read the PTT, or return None if this radio has none to read."""
         if not self._has_ptt:
             return None
         try:
@@ -35,16 +38,19 @@ class Rigctl:
         return reply != "0"
 
     def start_split(self) -> None:
+        """Make the radio send on the split VFO."""
         self._set(f"S{self._vfo} 1 {self._split_vfo}", "work split")
 
     def tune(self, frequency_hz: int, split: bool) -> None:
+        """Set the frequency of the current VFO, or of the split one."""
         self._set(f"{'I' if split else 'F'}{self._vfo} {frequency_hz:d}", "tune")
 
     def set_mode(self, mode: str, split: bool) -> None:
-        """A passband of 0 is the radio's own for that mode."""
+        """Set a VFO's mode, with the radio's own passband for that mode."""
         self._set(f"{'X' if split else 'M'}{self._vfo} {mode} 0", f"take {mode}")
 
     def close(self) -> None:
+        """Close the connection."""
         self._link.close()
 
     def _set(self, command: str, what: str) -> None:

@@ -8,10 +8,13 @@ _WIDEST_DEG = 1000
 
 
 class Rotctl:
+    """A `Rotator` behind rotctld."""
+
     def __init__(self, host: str, port: int, timeout_s: float) -> None:
         self._link = Link(host, port, timeout_s)
 
     def point(self, azimuth_deg: float, elevation_deg: float) -> None:
+        """Start moving to these angles."""
         try:
             self._link.set(f"P {azimuth_deg:f} {elevation_deg:f}", "move")
         except ReportedError as error:
@@ -21,6 +24,7 @@ class Rotctl:
             raise ReportedError("move", error.code, hint) from None
 
     def position(self) -> tuple[float, float] | None:
+        """Read the azimuth and the elevation, or return None if this rotator cannot tell."""
         try:
             lines = self._link.get("p", "give its position", lines=2)
         except ReportedError as error:
@@ -36,7 +40,9 @@ class Rotctl:
         return azimuth_deg, elevation_deg
 
     def stop(self) -> None:
+        """Stop moving."""
         self._link.set("S", "stop")
 
     def close(self) -> None:
+        """Close the connection."""
         self._link.close()

@@ -22,7 +22,7 @@ def initial_states_gcrf(orbits: Sequence[Orbit]) -> tuple[Floats, Floats, Floats
     if sets:
         rows = np.array(list(sets))
         states = Sgp4Motion(list(sets.values()))(np.arange(len(rows)), epoch_s[rows])
-        r_km[rows], v_km_s[rows] = teme_to_gcrf(epoch_s[rows], *states[:2])
+        r_km[rows], v_km_s[rows] = teme_to_gcrf(epoch_s[rows], states.r_teme_km, states.v_teme_km_s)
         r_km[rows[~states.valid]] = np.nan
     return epoch_s, r_km, v_km_s
 

@@ -22,6 +22,10 @@ class _Point(NamedTuple):
     azimuth_deg: float
     elevation_deg: float
 
+    @property
+    def angles_deg(self) -> tuple[float, float]:
+        return self.azimuth_deg, self.elevation_deg
+
 
 def _read(document: Document) -> Iterator[Mask | Rejected]:
     if len(document.lines) > _MAX_LINES:
@@ -95,17 +99,19 @@ def _skyline(points: list[_Point]) -> Mask | Rejected:
             k for k, (a, b) in enumerate(pairwise(ordered), 1) if b.azimuth_deg < a.azimuth_deg
         ]
         if not falls:
-            return Mask(tuple(point[1:] for point in ordered))
+            return Mask(tuple(point.angles_deg for point in ordered))
         wrap_deg = ordered[falls[0] - 1].azimuth_deg - ordered[falls[0]].azimuth_deg
         if (
             len(falls) == 1
             and wrap_deg >= 180
             and ordered[-1].azimuth_deg <= ordered[0].azimuth_deg
         ):
-            return Mask(tuple(point[1:] for point in ordered[falls[0] :] + ordered[: falls[0]]))
+            return Mask(
+                tuple(point.angles_deg for point in ordered[falls[0] :] + ordered[: falls[0]])
+            )
 
     turn = next(b for a, b in pairwise(points) if b.azimuth_deg < a.azimuth_deg)
-    if any(point[1:] == points[0][1:] for point in points[2:]):
+    if any(point.angles_deg == points[0].angles_deg for point in points[2:]):
         cause = "these are closed outlines of obstacles, not a skyline"
     else:
         cause = "this is not a skyline"

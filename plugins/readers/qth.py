@@ -21,7 +21,9 @@ def _is_gpredict(document: Document) -> bool:
 
 def _read_gpredict(document: Document) -> Iterator[Station]:
     """Gpredict names a station by its file."""
-    values = next(one.values for one in key_file_sections(document) if one.name.upper() == "QTH")
+    values = next(
+        section.values for section in key_file_sections(document) if section.name.upper() == "QTH"
+    )
     file_name = PurePath(document.name).stem
     yield Station(
         clean_name(values.get("DESCRIPTION", file_name) if file_name == "stdin" else file_name)

@@ -121,5 +121,5 @@ def _with_exponent(field: str) -> float:
     """-11606-4 is -0.11606e-4."""
     if field == " 00000+0":  # As nearly every second derivative is.
         return 0.0
-    sign, digits = "-" * field.startswith("-"), field[-7:-2].replace(" ", "0")
+    sign, digits = "-" if field.startswith("-") else "", field[-7:-2].replace(" ", "0")
     return float(f"{sign}.{digits}e{field[-2:].replace(' ', '0')}")

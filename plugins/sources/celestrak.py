@@ -95,7 +95,7 @@ def _build(settings: CelestrakSettings) -> Feed:
     urls = [f"{base}?{urlencode([term, ('FORMAT', 'csv')])}" for term in terms]
     what = "numbers" if settings.numbers else terms[0][1].lower()
     return Feed(
-        f"celestrak-{'supplemental-' * bool(settings.supplemental)}{what}",
+        f"celestrak-supplemental-{what}" if settings.supplemental else f"celestrak-{what}",
         lambda: [query(url, settings) for url in urls],
         provider(settings.base_url),
         timedelta(hours=settings.interval_hours),

@@ -24,7 +24,7 @@ def _build(settings: SatnogsSettings) -> Feed:
 
     base = settings.base_url.rstrip("/").removesuffix("/api")
     filters = [f"&norad_cat_id={number}" for number in sorted(set(settings.numbers or ()))]
-    paths = [f"/api/tle/?format=json{one}" for one in filters or [""]]
+    paths = [f"/api/tle/?format=json{query}" for query in filters or [""]]
     return Feed(
         "satnogs",
         lambda: [Query(path, partial(fetch, path)) for path in paths],

@@ -10,6 +10,7 @@ from .settings import WebSettings
 
 
 def listen(settings: WebSettings) -> socket.socket:
+    """Open the server's socket, or raise a TrackerError that says why that failed."""
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
         return socket.create_server(
@@ -26,6 +27,7 @@ def listen(settings: WebSettings) -> socket.socket:
 
 
 def base_url(settings: WebSettings, listener: socket.socket | None = None) -> str:
+    """Return the address under which people reach the server, with no slash at its end."""
     host = socket.gethostname() if settings.host in ("0.0.0.0", "::") else settings.host
     port = listener.getsockname()[1] if listener else settings.port
     return settings.public_url or f"http://{f'[{host}]' if ':' in host else host}:{port}"

@@ -32,6 +32,7 @@ _REPLY_HEADERS = [
 
 
 def is_loopback(name: str) -> bool:
+    """Whether a host's name or address means this machine alone."""
     return name == "localhost" or (_is_address(name) and ip_address(name).is_loopback)
 
 
@@ -44,7 +45,10 @@ def _is_address(name: str) -> bool:
 
 
 class AuthMiddleware:
-    """ASGI middleware. It leaves `can_read` and `can_change` in the request's state."""
+    """Checks each request's host, origin, size and token before any route runs.
+
+    It leaves `can_read` and `can_change` in the request's state.
+    """
 
     def __init__(self, app: ASGIApp, settings: WebSettings, tokens: Tokens) -> None:
         self._app, self._tokens, self._public_url = app, tokens, settings.public_url
@@ -75,7 +79,10 @@ class AuthMiddleware:
         await handler(scope, receive, send_with_headers)
 
     def _check_host(self, headers: Headers) -> None:
-        """A foreign page can point its own name at this machine, but cannot own an address."""
+        """Refuse a Host that is not one of this server's names.
+
+        A foreign page can point its own name at this machine, but it cannot own an address.
+        """
         host = _HOST.fullmatch(headers.get("host", "").lower())
         name = (host[1] or host[2]) if host else ""
         if not (name in self._names or (not self._on_loopback and _is_address(name))):

@@ -15,6 +15,7 @@ _NICENESS = 5
 
 
 def main() -> None:
+    """Serve on the socket and with the settings that the daemon sends on standard input."""
     operations, clock, settings, tokens, descriptor = pickle.load(sys.stdin.buffer)
     with closing(operations):
         server = make_server(operations, clock, settings, tokens)

@@ -14,11 +14,15 @@ from tracker.kit.operations import ConflictError, DatabaseError, RequestError
 
 
 class Problem(BaseModel):
+    """The body of every refusal. `parameter` names the one at fault, if any is."""
+
     error: str
     parameter: str | None
 
 
 class HttpError(Exception):
+    """A refusal with its HTTP status."""
+
     def __init__(
         self,
         parameter: str | None,
@@ -30,6 +34,7 @@ class HttpError(Exception):
         self.parameter, self.status, self.headers = parameter, status, headers
 
     def reply(self) -> Response:
+        """Return the refusal as a response."""
         body = json.dumps({"error": str(self), "parameter": self.parameter})
         return Response(body, self.status, self.headers, "application/json")
 

@@ -19,6 +19,7 @@ def limited(app: App) -> Operations:
 
 
 def require(parameter: str, what: str, amount: float, limit: int, advice: str = "") -> None:
+    """Refuse an amount that is over its limit, and blame a parameter for it."""
     if amount > limit:
         reason = f"{what} is {amount:,.0f}, over the limit of {limit:,}"
         raise RequestError(parameter, f"{reason}: {advice}" if advice else reason)

@@ -13,6 +13,7 @@ CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 
 def exposition(operations: Operations) -> bytes:
+    """Return the station's status in Prometheus's text format."""
     registry = CollectorRegistry()
     registry.register(_Gauges(operations))
     return generate_latest(registry)

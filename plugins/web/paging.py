@@ -55,7 +55,7 @@ def page_reply(
 
 
 def link_to_next(request: Request, page: Page, pinned: Mapping[str, str]) -> dict[str, str]:
-    """`pinned` replaces parameters in the link, so that "now" does not move between pages."""
+    """Return the header that links to the next page. `pinned` replaces parameters there."""
     changed = {**pinned, "offset": str(page.rows.stop)}
     kept = [pair for pair in request.query_params.multi_items() if pair[0] not in changed]
     return {"Link": f'<{request.scope["path"]}?{urlencode([*kept, *changed.items()])}>; rel="next"'}

@@ -20,7 +20,7 @@ _MOST_PASSES = 50_000  # Some 25 MB.
 
 @dataclass(frozen=True)
 class CachedPasses:
-    """Each pass as JSON, beside the columns that a request picks by."""
+    """The passes of one search, each as JSON, beside the columns that a request picks by."""
 
     encoded: NDArray[np.object_]
     satellite_id: Ints
@@ -33,6 +33,8 @@ class CachedPasses:
 
     @classmethod
     def of(cls, rows: Sequence[Mapping[str, Any]]) -> "CachedPasses":
+        """Encode the rows of a search."""
+
         def column(name: str, kind: type) -> NDArray[Any]:
             return np.array([row[name] for row in rows], kind)
 
@@ -74,6 +76,7 @@ class CachedPasses:
         min_duration_s: float | None,
         search: str | None,
     ) -> Ints:
+        """Return the places of the passes that touch a window and pass these filters."""
         keep = (self.los_s >= start.timestamp()) & (self.aos_s <= end.timestamp())
         if min_peak_deg is not None:
             keep &= self.peak_deg >= min_peak_deg
@@ -86,12 +89,12 @@ class CachedPasses:
 
 
 def is_found(search: str, name: str | None, norad_id: int | None) -> bool:
-    """Part of the name, or the start of the number."""
+    """Whether a search is part of a satellite's name, or the start of its number."""
     return search.casefold() in (name or "").casefold() or str(norad_id or "").startswith(search)
 
 
 class PassCache:
-    """Those last used. Any change to the database drops them all, so none is ever out of date."""
+    """The searches last used. Any change to the database drops them all, so none is out of date."""
 
     def __init__(self) -> None:
         self._revision = 0
@@ -99,6 +102,7 @@ class PassCache:
         self._sizes: dict[Hashable, int] = {}
 
     def ready(self, revision: int, key: Hashable) -> CachedPasses | None:
+        """Return a search if it is finished and still current, or else None."""
         if revision != self._revision or key not in self._sizes:
             return None
         self._kept[key] = self._kept.pop(key)
@@ -107,7 +111,7 @@ class PassCache:
     async def get(
         self, revision: int, key: Hashable, find: Callable[[], Awaitable[CachedPasses]]
     ) -> CachedPasses:
-        """All who ask while one is being found wait for that one. A failure is not kept."""
+        """Return a search, running it once for all who ask meanwhile. A failure is not kept."""
         if revision != self._revision:
             self._revision, self._kept, self._sizes = revision, {}, {}
         kept, sizes = self._kept, self._sizes

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def register_settings() -> dict[str, Any]:
+    """Add the table `[web]`."""
     from .settings import WebSettings
 
     return {"web": WebSettings}
@@ -22,6 +23,7 @@ def register_settings() -> dict[str, Any]:
 
 @hookimpl
 def register_services(settings: Mapping[str, Any]) -> list["Service"]:
+    """Have the daemon run the server, if the settings have `[web]`."""
     from tracker.kit.daemon import Service
 
     from .service import supervise
@@ -32,6 +34,7 @@ def register_services(settings: Mapping[str, Any]) -> list["Service"]:
 
 @hookimpl
 def register_commands() -> list[click.Command]:
+    """Add `tracker serve`."""
     return [serve]
 
 

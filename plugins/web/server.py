@@ -94,6 +94,8 @@ def _plugin_route_id(plugin: str, route: APIRoute) -> str:
 
 
 class Server(uvicorn.Server):
+    """A uvicorn server that ends its streams when it stops."""
+
     def __init__(self, state: ServerState, auth: AuthMiddleware) -> None:
         self._state = state
         super().__init__(
@@ -110,6 +112,7 @@ class Server(uvicorn.Server):
         )
 
     def run(self, sockets: list[socket.socket] | None = None) -> None:
+        """Serve on these sockets until told to stop."""
         # Warnings such as stale elements would recur at every request. Replies carry them.
         operations = logging.getLogger("tracker.operations")
         level = operations.level
@@ -120,10 +123,11 @@ class Server(uvicorn.Server):
             operations.setLevel(level)
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        """Being told to stop is no failure, so the signal is not raised again afterwards."""
+        """Stop on a signal. That is no failure, so the signal is not raised again afterwards."""
         self.force_exit, self.should_exit = self.should_exit, True
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """End the open streams, and then the server."""
         self._state.closing = True
         await super().shutdown(sockets)
 
@@ -131,6 +135,7 @@ class Server(uvicorn.Server):
 def make_server(
     operations: Operations, clock: Clock, settings: WebSettings, tokens: Tokens
 ) -> Server:
+    """Make the server for one home, with every plugin's routes behind the same checks."""
     state = ServerState(operations, clock, tokens)
     api = make_api(state, plugin_routers(operations))
     return Server(state, AuthMiddleware(api, settings, tokens))

@@ -24,6 +24,7 @@ _GRACE_S = 3.0
 
 
 def supervise(context: ServiceContext) -> None:
+    """Run the server as a child process until the daemon stops, and raise if it dies."""
     settings = context.settings["web"]
     tokens = load_tokens(context.app.home, settings)
     with (
@@ -57,6 +58,6 @@ def supervise(context: ServiceContext) -> None:
 
 
 def _relay(stream: IO[bytes]) -> None:
-    """Through the daemon's log, so that the lines take its format."""
+    """Copy the child's output into the daemon's log, so that the lines take its format."""
     for line in stream:
         log.warning("%s", line.decode(errors="replace").rstrip())

@@ -8,6 +8,8 @@ from tracker.kit.settings import SettingsTable
 
 
 class WebSettings(SettingsTable):
+    """The table `[web]`. With it, the daemon also serves the dashboard and the HTTP API."""
+
     host: str = Field(default="127.0.0.1", min_length=1)
     port: int = Field(default=8750, ge=0, le=65535)
     public_url: str | None = None
@@ -16,7 +18,7 @@ class WebSettings(SettingsTable):
     @field_validator("public_url")
     @classmethod
     def _origin_only(cls, url: str) -> str:
-        """In the spelling of a browser's Origin header."""
+        """Refuse a URL with a path, and spell it as a browser's Origin header does."""
         parts = urlsplit(url.lower())
         default_port = {"http": 80, "https": 443}.get(parts.scheme)
         extras = parts.path.strip("/") or parts.query or parts.fragment or parts.username

@@ -27,11 +27,12 @@ class Clock(Protocol):
 
     speed: float
 
-    def now(self) -> datetime: ...
+    def now(self) -> datetime:
+        """Return the present time by the station's clock."""
 
 
 class ServerState:
-    """Only the event loop's thread may call its methods."""
+    """What one server's routes share. Only the event loop's thread may call its methods."""
 
     def __init__(self, operations: Operations, clock: Clock, tokens: Tokens) -> None:
         self.operations, self.clock, self.tokens = operations, clock, tokens
@@ -46,7 +47,7 @@ class ServerState:
         self._reading = asyncio.Lock()
 
     async def compute(self, work: Callable[..., T], /, **options: Any) -> T:
-        """Heavy work takes turns, so that it leaves room for quick requests and for the daemon."""
+        """Run heavy work in a thread, two at a time, to leave room for quick requests."""
         if self._waiting >= _MOST_WAITING:
             raise HttpError(None, "the server is busy: try again", 429, {"Retry-After": "5"})
         self._waiting += 1
@@ -57,7 +58,7 @@ class ServerState:
             self._waiting -= 1
 
     async def revision(self) -> int:
-        """From a read that starts after the call, so no change is missed. Callers share reads."""
+        """Read the database's revision afresh, so no change is missed. Callers share reads."""
         self._next_revision = self._next_revision or asyncio.ensure_future(self._read_revision())
         return await asyncio.shield(self._next_revision)
 
@@ -67,7 +68,7 @@ class ServerState:
             return await run_in_threadpool(self.operations.revision)
 
     async def pulse(self, fresh: bool = False) -> dict[str, Any]:
-        """One look at the database serves all who listen."""
+        """Return a recent pulse, so that one look at the database serves all who listen."""
         if fresh or not self._pulse or (self._pulse.done() and time.monotonic() > self._pulse_s):
             self._pulse = asyncio.ensure_future(run_in_threadpool(self.operations.pulse))
             self._pulse_s = time.monotonic() + _PULSE_S
@@ -75,5 +76,6 @@ class ServerState:
 
 
 def state_of(request: Request) -> ServerState:
+    """Return the state of the server that got this request."""
     state: ServerState = request.app.state.shared
     return state

@@ -19,20 +19,23 @@ _FIT = re.compile(r"[A-Za-z0-9._~+/=-]{16,256}")
 
 @dataclass(frozen=True)
 class Tokens:
+    """The operator's token, which allows everything."""
+
     operator: str = field(repr=False)
 
     @property
     def calendar(self) -> str:
-        """It travels in a URL and is given to calendar services, so it must reveal nothing."""
+        """The token that only reads the calendar. It travels in a URL, so it reveals nothing."""
         return hmac.new(self.operator.encode(), b"calendar", "sha256").hexdigest()[:32]
 
 
 def matches(given: str, expected: str) -> bool:
+    """Compare two tokens in a time that does not depend on where they differ."""
     return hmac.compare_digest(given.encode(errors="replace"), expected.encode())
 
 
 def load_tokens(home: Path, settings: WebSettings) -> Tokens:
-    """From the environment, or else from a file, which is made if it is missing."""
+    """Read the token from the environment, or else from a file, which is made if it is missing."""
     token, origin = os.environ.get(_VARIABLE), _VARIABLE
     if not token:
         path = home / Path(settings.token_file).expanduser()
@@ -45,7 +48,10 @@ def load_tokens(home: Path, settings: WebSettings) -> Tokens:
 
 
 def _create(path: Path) -> None:
-    """For its owner's eyes only. The link makes it appear whole, and lets the first of two win."""
+    """Write a new token that only its owner can read.
+
+    The link makes the file appear whole, and lets the first of two servers win.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     with NamedTemporaryFile("w", dir=path.parent, encoding="ascii") as draft:
         draft.write(secrets.token_urlsafe(24) + "\n")

@@ -145,9 +145,8 @@ def synchronous_radius_km(*, body: Body = EARTH) -> Floats:
 
 
 def _dwelling(revolutions: int, i_rad: Numbers, e: Numbers, body: Body) -> Design:
-    return _design(
-        *repeat_track(revolutions, 1, i_rad=i_rad, e=e, body=body)[:3], _APOAPSIS_NORTH_RAD
-    )
+    orbit = repeat_track(revolutions, 1, i_rad=i_rad, e=e, body=body)
+    return _design(orbit.a_km, orbit.e, orbit.i_rad, _APOAPSIS_NORTH_RAD)
 
 
 def molniya(*, e: Numbers = 0.74, body: Body = EARTH) -> Design:

@@ -61,8 +61,8 @@ def lagrange_series(
         return term
 
     # Both obey y'' = -y / r^3, where r^2 is a quadratic form in them: so term follows from term.
-    one, zero = floats(np.ones_like(radial)), floats(np.zeros_like(radial))
-    f, g, square, pull = [one, zero], [zero, one], [one], [one]
+    ones, zero = floats(np.ones_like(radial)), floats(np.zeros_like(radial))
+    f, g, square, pull = [ones, zero], [zero, ones], [ones], [ones]
     for k in range(order - 1):
         if k:
             square.append(

@@ -53,10 +53,10 @@ def _solve(
     edge = 1 - 1e-12
     quickest = bisect(slope, 0, edge)
     least = _time(quickest, lam, revolutions)
+    turns = "revolutions" if revolutions > 1 else "revolution"
     checks.require(
         time >= least,
-        f"with {revolutions} full revolution{'s' * (revolutions > 1)} the flight takes at least "
-        "{:,.1f} s, not {:g} s",
+        f"with {revolutions} full {turns} the flight takes at least {{:,.1f}} s, not {{:g}} s",
         least * unit_s,
         time * unit_s,
     )

@@ -67,7 +67,7 @@ class _Tracker(click.Group):
             raise click.NoSuchCommand(name, possibilities=known, ctx=ctx) from None
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
-        """Bare names, since their summaries would take importing every command."""
+        """Offer bare names, since their summaries would take importing every command."""
         if incomplete.startswith("-"):
             return super().shell_complete(ctx, incomplete)
         names = self.list_commands(ctx)
@@ -118,7 +118,7 @@ def _summary(command: click.Command) -> str:
 
 
 def _application(ctx: click.Context) -> App:
-    """Made on first need, since a plugin's command is looked up before the group's callback."""
+    """Return the app, and make it on first need: a plugin's command is looked up very early."""
     if ctx.obj is None:
         options = ctx.params
         clock = Clock(options.get("now"), options.get("speed") or 1.0)

@@ -54,7 +54,8 @@ def _sgp4(name: str, time_s: Floats) -> States:
 
 def _state(name: str) -> StateVector:
     time_s = np.array([_EPOCH.timestamp()])
-    r_km, v_km_s = (tuple(x[0].tolist()) for x in teme_to_gcrf(time_s, *_sgp4(name, time_s)[:2]))
+    r_teme_km, v_teme_km_s, _ = _sgp4(name, time_s)
+    r_km, v_km_s = (tuple(x[0].tolist()) for x in teme_to_gcrf(time_s, r_teme_km, v_teme_km_s))
     craft = Spacecraft(mass_kg=4.0, drag_area_m2=0.03, radiation_area_m2=0.03)
     return StateVector(
         name=name, epoch=_EPOCH, spacecraft=craft, r_gcrf_km=r_km, v_gcrf_km_s=v_km_s

@@ -48,7 +48,7 @@ class Trial:
         """A motion whose answers are well formed and ours to keep, or else it raises a fault."""
         with blamed("load", orbits):
             # Under new ids, so that a cache of earlier answers cannot hide a difference.
-            motion = self.propagator.load([replace(one, orbit_id=next(_ids)) for one in orbits])
+            motion = self.propagator.load([replace(orbit, orbit_id=next(_ids)) for orbit in orbits])
 
         def ask(index: Ints, time_s: Floats) -> States:
             with blamed("the motion", orbits):

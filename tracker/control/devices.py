@@ -15,31 +15,41 @@ class RefusedError(TrackerError):
 
 
 class Rotator(Protocol):
+    """An open connection to a rotator."""
+
     def point(self, azimuth_deg: float, elevation_deg: float) -> None:
-        """Set off, and return without waiting. The angles are finite and inside the ranges."""
+        """Start moving to these angles, without waiting. They are finite and inside the ranges."""
 
     def position(self) -> tuple[float, float] | None:
-        """Azimuth and elevation, or None if this model cannot tell."""
+        """Return the azimuth and the elevation, or None if this model cannot tell."""
 
-    def stop(self) -> None: ...
+    def stop(self) -> None:
+        """Stop moving."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Close the connection."""
 
 
 class Radio(Protocol):
-    """It has no way to transmit. `split` means the second VFO, on which the radio would send."""
+    """An open connection to a radio. It has no way to transmit.
+
+    `split` means the second VFO, on which the radio would send.
+    """
 
     def transmitting(self) -> bool | None:
-        """Whether it is keyed just now, or None if this model cannot tell."""
+        """Return whether the radio is keyed just now, or None if this model cannot tell."""
 
-    def start_split(self) -> None: ...
+    def start_split(self) -> None:
+        """Make the radio send on its second VFO."""
 
-    def tune(self, frequency_hz: int, split: bool) -> None: ...
+    def tune(self, frequency_hz: int, split: bool) -> None:
+        """Set the frequency of the first VFO or, with `split`, of the second."""
 
     def set_mode(self, mode: str, split: bool) -> None:
-        """FM, WFM, AM, USB, LSB or CW."""
+        """Set a VFO's mode to FM, WFM, AM, USB, LSB or CW."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Close the connection."""
 
 
 @dataclass(frozen=True)

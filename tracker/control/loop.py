@@ -23,7 +23,7 @@ Device = TypeVar("Device", Rotator, Radio)
 
 
 class Control(ABC, Generic[Device]):
-    """It has a thread to itself, so a silent device holds up no other.
+    """Keeps one device on its target, in a thread of its own so that it holds up no other.
 
     Another thread sets `target` and reads the rest. `problem` says what is wrong with the device.
     """
@@ -40,9 +40,11 @@ class Control(ABC, Generic[Device]):
 
     @property
     def connected(self) -> bool:
+        """Whether the connection to the device is open."""
         return self._device is not None
 
     def run(self, stop: threading.Event) -> None:
+        """Repeat the cycle until `stop` is set, and then make the device safe."""
         pause_s = 0.0
         try:
             while not stop.wait(pause_s):
@@ -56,6 +58,7 @@ class Control(ABC, Generic[Device]):
             self._disconnect()
 
     def cycle(self) -> None:
+        """Do one round of work. A failure becomes `problem`, and is not raised."""
         try:
             self._step(self.target)
         except Exception as error:
@@ -70,11 +73,11 @@ class Control(ABC, Generic[Device]):
 
     @abstractmethod
     def fault(self) -> str | None:
-        """Why it is not doing its part for the target just now, if it is not."""
+        """Say why the device is not doing its part just now, or return None if it is."""
 
     @abstractmethod
     def state(self) -> dict[str, Any]:
-        """For display."""
+        """Return what a display shows of the device."""
 
     @abstractmethod
     def _step(self, target: SkyTrack | None) -> None: ...

@@ -22,7 +22,7 @@ _UNSET = Dial(None, None)
 
 
 class RadioControl(Control[Radio]):
-    """Between targets it hangs up, since some programs take only one client."""
+    """Tunes one radio. Between targets it hangs up, since some programs take only one client."""
 
     kind = "radio"
 
@@ -36,17 +36,22 @@ class RadioControl(Control[Radio]):
         self._repeated_s = self._delay_s = 0.0
 
     def has_work(self, target: SkyTrack | None) -> bool:
+        """Whether this radio can hear, or send to, the target's transmitter."""
         transmitter = target.transmitter if target else None
         return transmitter is not None and (
             self._tuner.receives(transmitter) or self._tuner.sends(transmitter)
         )
 
     def fault(self) -> str | None:
+        """Say why the radio is not tuned, or return None if it is."""
         if self.problem or self.dial != _UNSET:
             return self.problem
-        return f"{self.label}: {'transmitting, so ' * self.transmitting}not yet tuned"
+        if self.transmitting:
+            return f"{self.label}: transmitting, so not yet tuned"
+        return f"{self.label}: not yet tuned"
 
     def state(self) -> dict[str, Any]:
+        """Return the frequencies that were last set."""
         return self.dial._asdict()
 
     def _step(self, target: SkyTrack | None) -> None:
@@ -72,7 +77,10 @@ class RadioControl(Control[Radio]):
         return None
 
     def _may_change(self, radio: Radio) -> bool:
-        """While keyed, many radios put either link's frequency on the VFO that is sending."""
+        """Whether the radio may be tuned now, which by default is not while it is keyed.
+
+        Many radios would then put either link's frequency on the VFO that is sending.
+        """
         self.transmitting = not self._table.tune_while_transmitting and bool(radio.transmitting())
         if self.transmitting:
             self._repeated_s = -math.inf  # Both links are sent again as soon as it stops.
@@ -105,4 +113,4 @@ class RadioControl(Control[Radio]):
         self.transmitting = False
 
     def _make_safe(self) -> None:
-        """It was never keyed."""
+        """Do nothing: tracker never keys a radio."""

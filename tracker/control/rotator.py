@@ -27,7 +27,7 @@ Angles = tuple[float, float]
 
 
 class RotatorControl(Control[Rotator]):
-    """Between targets it only reads the position, so the rotator can be turned by hand."""
+    """Points one rotator. Between targets it only reads, so the rotator can be turned by hand."""
 
     kind = "rotator"
 
@@ -41,9 +41,12 @@ class RotatorControl(Control[Rotator]):
         self._commanded_deg: Angles | None = None
         self._polled_s = self._rests_until_s = -np.inf
         speeds = [table.azimuth_speed_deg_s, table.elevation_speed_deg_s][: 1 + self._mount.tilts]
-        self._watches = [StallWatch(table.stall_s, one, table.tolerance_deg / 2) for one in speeds]
+        self._watches = [
+            StallWatch(table.stall_s, speed, table.tolerance_deg / 2) for speed in speeds
+        ]
 
     def fault(self) -> str | None:
+        """Say why the rotator is not on its target, or return None if it is."""
         if self.problem:
             return self.problem
         if self._commanded_deg is None:
@@ -53,6 +56,7 @@ class RotatorControl(Control[Rotator]):
         return None
 
     def state(self) -> dict[str, Any]:
+        """Return the position that was last read, and its error."""
         azimuth_deg, elevation_deg = self.position_deg or (None, None)
         error_deg = self.error_deg
         return {
@@ -79,7 +83,9 @@ class RotatorControl(Control[Rotator]):
         if target is None:
             return self._table.rest_deg if self.must_park and self._table.park else None
         if self._planned is None or self._planned[0] is not target.look:
-            self._planned = target.look, plan_track(self._mount, target.time_s, *target.look[:2])
+            look = target.look
+            track = plan_track(self._mount, target.time_s, look.azimuth_deg, look.elevation_deg)
+            self._planned = look, track
         now_s, speed = self._now_s(), self._clock.speed
         if not target.start_s - (self._mount.worst_slew_s + SPARE_S) * speed <= now_s:
             return None
@@ -92,7 +98,10 @@ class RotatorControl(Control[Rotator]):
         self._polled_s, now_s = time.monotonic(), self._now_s()
         if position_deg and target and target.start_s <= now_s <= target.end_s:
             azimuth_deg, elevation_deg = np.array(position_deg)
-            error_deg = self._mount.error_deg(azimuth_deg, elevation_deg, *target.at(now_s)[:2])
+            wanted = target.at(now_s)
+            error_deg = self._mount.error_deg(
+                azimuth_deg, elevation_deg, wanted.azimuth_deg, wanted.elevation_deg
+            )
             self.error_deg = error_deg.item()
         else:
             self.error_deg = None
@@ -119,7 +128,7 @@ class RotatorControl(Control[Rotator]):
         self._commanded_deg = goal_deg
 
     def _has_arrived(self, goal_deg: Angles, before_deg: Angles | None) -> bool:
-        """Near its goal and at rest. Of one that cannot tell, that is never known."""
+        """Whether it is near its goal and at rest. One that cannot tell never is."""
         if not (self.position_deg and before_deg):
             return False
         apart_deg = np.abs(np.subtract([goal_deg, before_deg], self.position_deg))

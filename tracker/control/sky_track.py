@@ -11,7 +11,7 @@ from tracker.sky.site.look import Look
 
 @dataclass(frozen=True, eq=False)
 class SkyTrack:
-    """Something's way across the sky, from the start of the work on it to the end."""
+    """The path of a satellite, the Sun or the Moon across a station's sky, while it is worked."""
 
     label: str
     time_s: Floats
@@ -22,14 +22,16 @@ class SkyTrack:
 
     @property
     def start_s(self) -> float:
+        """When the work starts, in POSIX seconds."""
         return float(self.time_s[0])
 
     @property
     def end_s(self) -> float:
+        """When the work ends, in POSIX seconds."""
         return float(self.time_s[-1])
 
     def at(self, time_s: float) -> Look:
-        """One value each. Its first place holds before the start, and its last after the end."""
+        """Interpolate the track at one time. Its ends hold before the start and after the end."""
         after = int(np.searchsorted(self.time_s, time_s))
         near = slice(max(after - 1, 0), after + 1)
         azimuth_deg, *others = (column[near] for column in self.look)

@@ -4,7 +4,7 @@ _MOVED_DEG = 2.0  # More than a position sensor's jitter.
 
 
 class StallWatch:
-    """For one axis. Times are real seconds. Once `stalled`, it stays so until the axis moves."""
+    """Watches one axis, in real seconds. Once it is `stalled`, it stays so until the axis moves."""
 
     def __init__(self, patience_s: float, speed_deg_s: float, near_deg: float) -> None:
         self.stalled = False
@@ -14,7 +14,7 @@ class StallWatch:
         self._since_s: float | None = None
 
     def overdue(self, time_s: float, position_deg: float, goal_deg: float | None) -> bool:
-        """True while it has been still for too long, short of its goal."""
+        """Take a reading, and say whether the axis has been still too long, short of its goal."""
         moved = self._anchor_deg is None or abs(position_deg - self._anchor_deg) >= _MOVED_DEG
         if moved or (goal_deg is not None and self._near(position_deg, goal_deg)):
             self.stalled, self._anchor_deg, self._since_s = False, position_deg, None

@@ -12,7 +12,7 @@ from tracker.hardware.outcome import ContactOutcome
 
 
 class StationController:
-    """Its threads run inside `with`. Leaving that stops the rotator."""
+    """A station's devices. Their threads run inside `with`, and leaving that stops the rotator."""
 
     def __init__(self, rotator: RotatorControl | None, radios: Sequence[RadioControl]) -> None:
         self.rotator, self.radios = rotator, radios
@@ -20,8 +20,8 @@ class StationController:
         self.target: SkyTrack | None = None
         self._stop = threading.Event()
         self._threads = [
-            threading.Thread(target=one.run, args=[self._stop], name=one.label, daemon=True)
-            for one in self.controls
+            threading.Thread(target=control.run, args=[self._stop], name=control.label, daemon=True)
+            for control in self.controls
         ]
 
     def __enter__(self) -> Self:
@@ -35,13 +35,13 @@ class StationController:
             thread.join()
 
     def follow(self, target: SkyTrack | None) -> None:
-        """With None the rotator parks, if it has moved."""
+        """Set every device's target. With None the rotator parks, if it has moved."""
         self.target = target
         for control in self.controls:
             control.target = target
 
     def account(self, outcome: ContactOutcome, until_s: float) -> None:
-        """Enters how each device with a part to play has done since the last count."""
+        """Add to a contact's outcome how each device has done since the last count."""
         faults = [radio.fault() for radio in self.radios if radio.has_work(self.target)]
         if self.target and self.target.transmitter and faults:
             outcome.transmitter = self.target.transmitter.published.name

@@ -1,4 +1,4 @@
-"""Works one station's contacts, one after another, and keeps their accounts."""
+"""Works one station's contacts, one after another, and records what came of each."""
 
 import logging
 import time
@@ -48,7 +48,10 @@ class _Contact:
 
 
 class ContactRunner:
-    """The crew runs on by itself, so a database that is slow or away does not spoil a pass."""
+    """Tells a station's controller what to follow, and counts how each contact goes.
+
+    The controller runs on by itself, so a database that is slow or away does not spoil a pass.
+    """
 
     def __init__(
         self,
@@ -68,6 +71,7 @@ class ContactRunner:
         self._read_s = self._saved_s = self._lead_s = 0.0
 
     def tick(self) -> None:
+        """Count the time since the last tick, save outcomes, and pick up changes to the plan."""
         self._count()
         try:
             if self._over or time.monotonic() - self._saved_s > _SAVE_EVERY_S:
@@ -81,6 +85,7 @@ class ContactRunner:
             log.debug("%s", error)  # The daemon reports that itself.
 
     def save(self) -> None:
+        """Store the outcomes of running and finished contacts, and announce the finished ones."""
         self._saved_s = time.monotonic()
         begun = [job for job in self._jobs if job.outcome.worked_s or job.outcome.lost_s]
         if not (begun or self._over):
@@ -140,7 +145,7 @@ class ContactRunner:
     def _take_up(
         self, connection: Connection, contact: Contact, job: _Contact | None, now_s: float
     ) -> _Contact:
-        """Whatever of it has passed uncounted, nobody was there for."""
+        """Start or resume a contact. Time already gone counts as lost."""
         stored = outcomes_of(connection, [contact.id or 0]).get(contact.id or 0)
         if stored and self._controller.rotator:
             self._controller.rotator.must_park = True

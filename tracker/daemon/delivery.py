@@ -1,4 +1,4 @@
-"""Brings events to one receiver, in a thread of its own, until the receiver has taken them."""
+"""Delivers events to one subscriber, in a thread of its own, until it has taken them."""
 
 import copy
 import heapq
@@ -32,7 +32,7 @@ class _Retry:
 
 
 class DeliveryWorker:
-    """Events go in order of time. One that fails waits aside, and holds up no later one."""
+    """Sends events in order of time. One that fails waits to be retried, and holds up no other."""
 
     def __init__(self, subscriber: Subscriber, clock: Clock) -> None:
         self.subscriber = subscriber
@@ -50,6 +50,7 @@ class DeliveryWorker:
         self._start_thread()
 
     def add(self, events: Iterable[Event]) -> None:
+        """Queue events, unless they are queued or delivered already."""
         with self._changed:
             for event in events:
                 taken = self._outcomes.get(event.id, "") is None
@@ -59,26 +60,32 @@ class DeliveryWorker:
                     self._changed.notify_all()
 
     def replace(self, events: list[Event]) -> None:
-        """These are all that the database says it is owed."""
+        """Make these the whole queue, since they are all that the database says is owed."""
         with self._changed:
             still = {event.id: event for event in events}
-            self._owed = {key: one for key, one in self._owed.items() if still.get(key) == one}
-            self._retries = {key: one for key, one in self._retries.items() if key in self._owed}
+            self._owed = {
+                key: event for key, event in self._owed.items() if still.get(key) == event
+            }
+            self._retries = {
+                key: retry for key, retry in self._retries.items() if key in self._owed
+            }
             self._untried = sorted(entry for entry in self._untried if entry[1] in self._owed)
             self.add(events)
 
     def retry_now(self) -> None:
+        """Retry every failed event at once."""
         with self._changed:
             for retry in self._retries.values():
                 retry.due_s = 0.0
             self._changed.notify_all()
 
     def outcomes(self) -> dict[int, str | None]:
-        """What is yet to be stored: by event id, an error or None."""
+        """Return the results that are not yet stored: by event id, an error or None."""
         with self._changed:
             return dict(self._outcomes)
 
     def settled(self, stored: dict[int, str | None]) -> None:
+        """Forget these results, which have now been stored."""
         with self._changed:
             self._outcomes = dict(self._outcomes.items() - stored.items())
 
@@ -90,7 +97,10 @@ class DeliveryWorker:
             return SubscriberReport(subscriber.name, len(self._retries), error, subscriber.kind)
 
     def check(self, timeout_s: float) -> None:
-        """A call that hangs cannot be ended, so it is left behind, and a new thread carries on."""
+        """Give up on a call that has taken too long.
+
+        Such a call cannot be ended, so it is left behind, and a new thread carries on.
+        """
         timeout_s += self.subscriber.own_timeout_s
         with self._changed:
             if self._call and time.monotonic() - self._call[1] > timeout_s:
@@ -99,12 +109,13 @@ class DeliveryWorker:
                 self._start_thread()
 
     def stop(self) -> None:
-        """It still delivers what is due and has not been tried."""
+        """Ask the thread to end, once it has sent what is due and has not been tried."""
         with self._changed:
             self._stopping = True
             self._changed.notify_all()
 
     def join(self, deadline_s: float) -> None:
+        """Wait for the thread to end, but not past a time on the monotonic clock."""
         self._threads[-1].join(max(0, deadline_s - time.monotonic()))
 
     def _start_thread(self) -> None:
@@ -142,7 +153,7 @@ class DeliveryWorker:
                 self._changed.wait(wait_s)
 
     def _choose(self) -> tuple[Event | None, float | None]:
-        """An event to send now, or how long to wait for one."""
+        """Return an event to send now, or else how long to wait for one."""
         waits_s = []
         # A call can succeed for an event that was withdrawn and queued again meanwhile.
         while self._untried and self._untried[0][1] not in self._owed:
@@ -166,9 +177,9 @@ class DeliveryWorker:
         return None, min(waits_s, default=None)
 
     def _goes_before(self, event: Event) -> Event | None:
-        """An earlier one about the same pass or contact, which gets one more try.
+        """Return an earlier, failed event about the same pass or contact, for one more try.
 
-        So a receiver that is back hears of the AOS before the LOS.
+        That way a subscriber that is back hears of the AOS before the LOS.
         """
         subject = _subject(event)
         if self._retried_for == event.id or not subject:

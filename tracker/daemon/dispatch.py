@@ -1,4 +1,4 @@
-"""Stores events as they fall due, and then hands them to the receivers' couriers."""
+"""Stores events as they fall due, and then hands them to the subscribers' delivery workers."""
 
 import logging
 import time
@@ -31,7 +31,10 @@ _MAX_UNSTORED = 10_000
 
 
 class Dispatcher:
-    """One thread at a time may use it, apart from adding to `emitted`."""
+    """Turns what falls due into stored events, and queues each for those who want it.
+
+    One thread at a time may use it, but any may add to `emitted`.
+    """
 
     def __init__(
         self,
@@ -39,7 +42,7 @@ class Dispatcher:
         timers: Sequence[Timer],
         assert_held: Callable[[Connection], None] = lambda _: None,
     ) -> None:
-        """`vouch` raises if this daemon's share is no longer its own."""
+        """Take `assert_held`, which raises if this daemon has lost its stations meanwhile."""
         self.delivery_workers: dict[str, DeliveryWorker] = {}
         self.emitted: deque[NewEvent] = deque(maxlen=_MAX_UNSTORED)
         self._clock, self._timers, self._assert_held = app.clock, timers, assert_held
@@ -49,7 +52,7 @@ class Dispatcher:
         self._busy = False  # While events come thick and fast, looking first would double the work.
 
     def set_subscribers(self, subscribers: Sequence[Subscriber]) -> None:
-        """Follow it with `reload_queues`."""
+        """Give each subscriber a worker, and stop the others. Call `reload_queues` next."""
         old, self.delivery_workers = self.delivery_workers, {}
         for subscriber in subscribers:
             worker = old.pop(subscriber.name, None) or DeliveryWorker(subscriber, self._clock)
@@ -61,9 +64,10 @@ class Dispatcher:
             worker.stop()
 
     def inherit(self, app: App, share: Share) -> None:
-        """What a predecessor had in hand for receivers that we lack also goes to ours.
+        """Take over the events that the previous daemon had not yet delivered.
 
-        As a write, it also waits for the predecessor's last one. Follow it with `reload_queues`.
+        Those for subscribers that we lack also go to ours. As a write, this waits for the previous
+        daemon's last one. Call `reload_queues` next.
         """
         with app.db.write(quiet=True) as connection:
             since = self._clock.now() - _IN_HAND
@@ -72,6 +76,7 @@ class Dispatcher:
                 deliveries.also_owe(connection, name, worker.subscriber.wanted(connection, left))
 
     def reload_queues(self, app: App, share: Share) -> None:
+        """Fill each worker's queue with what the database says its subscriber is owed."""
         with app.db.read() as connection:
             leaders = () if share.leading else leaders_subscribers(connection)
             for name, worker in self.delivery_workers.items():
@@ -80,7 +85,7 @@ class Dispatcher:
                 worker.replace(deliveries.owed_events(connection, theirs, name))
 
     def step(self, app: App, share: Share, changed: bool) -> None:
-        """`changed` says that the database may hold something new."""
+        """Record and queue what is due. `changed` says that the database may hold something new."""
         now = self._clock.now()
         if self._last_look and not 0 <= -self._clock.real_s_until(self._last_look) <= _AWAY_S:
             log.warning("the daemon was held up, or the clock jumped, at %s", f"{now:%F %T}")
@@ -92,11 +97,11 @@ class Dispatcher:
         self.note_awake()
 
     def note_awake(self) -> None:
-        """Time spent up to here, as in waiting for another writer, was not downtime."""
+        """Note that the time up to now, such as a wait for another writer, was not downtime."""
         self._last_look = self._clock.now()
 
     def settle(self, app: App) -> None:
-        """Stores what the receivers have answered."""
+        """Store which events the subscribers have taken, and which failed."""
         outcomes = {name: worker.outcomes() for name, worker in self.delivery_workers.items()}
         if any(outcomes.values()):
             with app.db.write(quiet=True) as connection:
@@ -106,6 +111,7 @@ class Dispatcher:
                 self.delivery_workers[name].settled(theirs)
 
     def stop(self, deadline_s: float) -> None:
+        """Let the workers send what is due, and wait for them until a monotonic time."""
         for worker in self.delivery_workers.values():
             worker.stop()
         for worker in self.delivery_workers.values():
@@ -148,7 +154,7 @@ class Dispatcher:
                 _log(event)
 
     def _record_due(self, app: App, connection: Connection, share: Share) -> int:
-        """Returns how many were missed."""
+        """Record the timers' events that are due, and return how many of them were missed."""
         now, new = self._clock.now(), []
         over = max(self._awake_since, now - timedelta(seconds=_TOO_LATE_S * self._clock.speed))
         for timer in self._timers:

@@ -20,6 +20,7 @@ _TICK_S = 0.25
 
 
 def hardware_services(app: App) -> list[Service]:
+    """Return a service for each station with enabled hardware, and one that checks their names."""
     core = app.settings.core
     tables = [table for table in (*core.rotators, *core.radios) if table.enabled]
     names = list({fold(table.station): table.station for table in tables}.values())
@@ -49,7 +50,7 @@ def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
 def _report(
     context: ServiceContext, station: str, controller: StationController, failed: set[str]
 ) -> None:
-    """One event when a device fails, however its trouble changes, and one when that is over."""
+    """Report the devices' state. Emit one event when a device fails, and one when it recovers."""
     problems = []
     states = [{"following": controller.target.label}] if controller.target else []
     for control in controller.controls:
@@ -70,7 +71,7 @@ def _report(
 
 
 def _check_names(context: ServiceContext) -> None:
-    """A misspelt station has no daemon, so nothing else would notice."""
+    """Report tables that name no stored station. No daemon serves those, so none would notice."""
     revision = None
     while not context.wait(0 if revision is None else 1):
         if revision != context.revision:

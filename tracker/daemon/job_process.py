@@ -26,7 +26,7 @@ _RETIRE_AFTER_S = 10  # Of CPU time in one job, which will have left it holding 
 
 
 class JobProcess:
-    """It starts on demand, and ends with the daemon, however the daemon ends."""
+    """The process for heavy jobs. It starts on demand, and ends however the daemon ends."""
 
     def __init__(self, helpers: Workers) -> None:
         self._helpers = replace(helpers, fall_back=True)  # No pass may be missed for want of them.
@@ -37,6 +37,7 @@ class JobProcess:
         self._closed = False
 
     def run(self, function: Callable[[App], Any], app: App, asked: datetime) -> Any:
+        """Call `function(app)` in the process, once it is free, and return its result."""
         with self._turn:
             if self._closed:
                 raise TrackerError("the daemon is stopping")
@@ -56,6 +57,7 @@ class JobProcess:
         return result
 
     def close(self) -> None:
+        """Kill the process, even in the middle of a job, and refuse further jobs."""
         self._closed = True
         if process := self._process:
             process.kill()

@@ -20,6 +20,8 @@ _LONGEST_RETRY_S = 60.0
 
 
 class JobRunner:
+    """Schedules the jobs, and retries one that fails. `errors` holds each failing job's reason."""
+
     def __init__(
         self,
         jobs: Sequence[Job],
@@ -40,12 +42,13 @@ class JobRunner:
             scheduler.add(job.name, partial(self._run, job), max(every_s, _SHORTEST_PAUSE_S))
 
     def wake(self, everything: bool = False) -> None:
-        """Those that follow changes in the database, or all."""
+        """Run now the jobs that follow changes in the database, or all of them."""
         for job in self._jobs:
             if everything or job.on_change:
                 self._scheduler.wake(job.name)
 
     def close(self) -> None:
+        """Stop any heavy job that is running."""
         self._closed = True
         self._process.close()
 

@@ -34,7 +34,10 @@ _LAST_DELIVERIES_S = 3.0
 
 
 class Daemon:
-    """`start`, `reload` and `stop` are the main thread's. All else happens in the tick."""
+    """The running daemon.
+
+    The main thread calls `start`, `reload` and `stop`. Everything else happens in the tick.
+    """
 
     def __init__(
         self,
@@ -72,9 +75,11 @@ class Daemon:
 
     @property
     def app(self) -> App:
+        """The app with the settings in force, which a reload replaces."""
         return self._setup.app
 
     def start(self, standby: bool = False) -> None:
+        """Take the stations and start work. With `standby`, wait for those that another holds."""
         if not standby:
             self.ownership.claim()
         self._tick()
@@ -86,6 +91,7 @@ class Daemon:
         log.info("ready, as process %d", os.getpid())
 
     def reload(self) -> None:
+        """Read the settings and the plugins again. If they are wrong, the old ones stay."""
         self._systemd.reloading()
         self._log.forget()
         try:
@@ -104,7 +110,10 @@ class Daemon:
         self._systemd.tell("READY=1")
 
     def stop(self) -> bool:
-        """False if a job is stuck in a thread, which Python would wait for at exit."""
+        """Make the hardware safe, send the last events and let go of the stations.
+
+        It returns False if a job is stuck in a thread, which Python would wait for at exit.
+        """
         self._systemd.tell("STOPPING=1")
         self._stopping, deadline_s = True, time.monotonic() + _STOP_S
         self._services.stop()  # First, since hardware must be made safe.
@@ -128,6 +137,7 @@ class Daemon:
         return not stuck
 
     def emit(self, event: NewEvent) -> None:
+        """Queue a service's event, to be stored at the next tick."""
         self._dispatcher.emitted.append(event)
         self.scheduler.wake("events")
 
@@ -150,7 +160,7 @@ class Daemon:
         self._systemd.still_alive()  # A restart would not bring a database back.
 
     def _follow_plugins(self) -> None:
-        """This much goes on while the database is away."""
+        """Keep subscribers and services as the settings ask. This needs no database."""
         setup = self._setup
         if setup is not self._applied:
             self._dispatcher.set_subscribers(setup.subscribers)

@@ -22,7 +22,7 @@ _USUAL_PORT = 8750
 
 @contextmanager
 def live_demo(speed: float, port: int | None) -> Iterator[tuple[App, str]]:
-    """An app for a daemon to run, and the link that signs in to its dashboard."""
+    """Yield an app for a daemon to run, and the link that signs in to its dashboard."""
     port, token = _free_port(port), secrets.token_urlsafe(24)
     settings = f"[plan]\nrolling = true\nhours = 72\n\n[web]\nport = {port}\n"
     with demo_app(Clock(START, speed), settings) as app:
@@ -39,7 +39,7 @@ def live_demo(speed: float, port: int | None) -> Iterator[tuple[App, str]]:
 
 
 def _free_port(wanted: int | None) -> int:
-    """Unless one is asked for, the demo makes way for a real station on the usual port."""
+    """Return the port asked for. By default, make way for a real station on the usual one."""
     for port in (_USUAL_PORT, 0) if wanted is None else (wanted,):
         try:
             with socket.create_server(("127.0.0.1", port)) as probe:

@@ -15,7 +15,7 @@ _MAX_REMEMBERED = 1000
 
 
 class DaemonLog(logging.Handler):
-    """A warning or error that keeps coming is written once in ten minutes."""
+    """Writes the daemon's log. A warning that keeps coming is written once in ten minutes."""
 
     def __init__(self, clock: Clock) -> None:
         super().__init__()
@@ -24,15 +24,17 @@ class DaemonLog(logging.Handler):
         self._written_s: dict[str, float] = {}
 
     def configure(self, format_: str, level: str) -> None:
+        """Set the format, plain or json, and the least level to write."""
         self._as_json = format_ == "json"
         logging.getLogger().setLevel(level.upper())
         self.forget()
 
     def forget(self) -> None:
-        """After a recovery or a reload, the same trouble is news again."""
+        """Forget what has been written, so that the same trouble is news after a recovery."""
         self._written_s = {}
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Write one record to standard error."""
         message = record.getMessage()
         if record.levelno >= logging.WARNING:
             if self._is_repeat(message):
@@ -67,6 +69,7 @@ class DaemonLog(logging.Handler):
 
 
 def traceback_of(record: logging.LogRecord) -> str:
+    """Return a log record's traceback as text, which is empty if it has none."""
     if record.exc_info:
         return logging.Formatter().formatException(record.exc_info)
     return record.exc_text or ""
@@ -74,7 +77,7 @@ def traceback_of(record: logging.LogRecord) -> str:
 
 @contextmanager
 def daemon_log(clock: Clock) -> Iterator[DaemonLog]:
-    """Takes the place of the command line's own handler."""
+    """Send all logging to a `DaemonLog`, in place of the command line's own handler."""
     root = logging.getLogger()
     handlers, level = root.handlers, root.level
     root.handlers = [handler := DaemonLog(clock)]

@@ -25,7 +25,7 @@ _TRIES_AT_START = 5  # PostgreSQL takes a moment to notice that a holder has die
 
 
 class Ownership:
-    """With no `names`, it wants every station, those added later too.
+    """The locks of one daemon. With no `names`, it wants every station, those added later too.
 
     While the database is away it keeps its stations, so that a pass is still worked.
     """
@@ -44,7 +44,7 @@ class Ownership:
                 self._only = {ids[station.name] for station in find_stations(connection, names)}
 
     def claim(self) -> None:
-        """Takes every station wanted, or says who has one."""
+        """Take every station that is wanted, or fail with the name of the daemon that has one."""
         for _ in range(_TRIES_AT_START):
             self._take()
             taken = [
@@ -69,7 +69,7 @@ class Ownership:
         )
 
     def renew(self, changed: bool) -> bool:
-        """Takes whatever is wanted and free. True if the share has changed, or was lost a while.
+        """Take whatever is wanted and free. Return True if the share changed, or was lost a while.
 
         The stations are read again only if the database has `changed`.
         """
@@ -89,19 +89,23 @@ class Ownership:
 
     @property
     def is_confirmed(self) -> bool:
-        """False after a freeze or a cut in the link, until `renew` has found out what is left."""
+        """Whether the locks are surely held. After a freeze or a cut link, `renew` finds out."""
         return self._locks.is_confirmed and self._locks.term == self._term
 
     def assert_held(self, connection: Connection) -> None:
-        """Fails a write that goes by the share, if another daemon may have that by now."""
+        """Fail a write that relies on the locks, if another daemon may have them by now."""
         self._locks.assert_held(connection)
 
     @property
     def summary(self) -> str:
+        """What this daemon does, in words for the log."""
         names = summarise([station.name for station in self.stations]) or "no station"
-        return f"serving {names}" + "; fetching and planning" * self.share.leading
+        return (
+            f"serving {names}; fetching and planning" if self.share.leading else f"serving {names}"
+        )
 
     def close(self) -> None:
+        """Let go of every lock."""
         with suppress(TrackerError):
             self._locks.close()
 

@@ -30,7 +30,7 @@ def run_daemon(
     log_format: str | None = None,
     workers: Workers = ALONE,
 ) -> None:
-    """Until SIGTERM or SIGINT."""
+    """Run the daemon in this process until SIGTERM or SIGINT. SIGHUP reloads it."""
     signals: SimpleQueue[int] = SimpleQueue()  # The one queue that a signal handler may use.
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda received, _: signals.put(received))
@@ -63,7 +63,7 @@ def run_daemon(
 
 
 def _share_one_heap() -> None:
-    """glibc gives each thread a heap, and over months each would grow to its largest job."""
+    """Make threads share one heap. glibc gives each its own, and over months each would grow."""
     arena_max = -8
     with suppress(AttributeError, OSError):
         ctypes.CDLL(None).mallopt(arena_max, 1)

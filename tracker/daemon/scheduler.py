@@ -21,7 +21,7 @@ class _Task:
 
 
 class Scheduler:
-    """All its times are real. A task may return the seconds until it wants to run again."""
+    """Runs tasks at real intervals. A task may return the seconds until it wants to run again."""
 
     def __init__(self) -> None:
         self._tasks: dict[str, _Task] = {}
@@ -36,37 +36,39 @@ class Scheduler:
         )
 
     def add(self, name: str, run: Callable[[], float | None], every_s: float) -> None:
+        """Add a task, which first runs as soon as the scheduler starts."""
         self._tasks[name] = _Task(run, every_s)
         self._scheduler.add_job(
             self._run, "interval", [name], id=name, seconds=every_s, next_run_time=datetime.now(UTC)
         )
 
     def start(self) -> None:
+        """Start running the tasks, in background threads."""
         self._scheduler.start()
 
     def wake(self, name: str, after_s: float = 0.0) -> None:
-        """Brings its next run forward. If it is running, it runs once more."""
+        """Bring a task's next run forward. If it is running, it runs once more."""
         with self._guard:
             if not self._stopped and (job := self._scheduler.get_job(name)):
                 when = datetime.now(UTC) + timedelta(seconds=after_s)
                 job.modify(next_run_time=min(when, job.next_run_time))
 
     def follow_the_clock(self) -> None:
-        """APScheduler would sleep through a step of the system's clock, or a suspend."""
+        """Wake every task after a step of the clock or a suspend, which APScheduler misses."""
         before_s, self._offset_s = self._offset_s, time.time() - time.monotonic()
         if abs(self._offset_s - before_s) > 1:
             for name in self._tasks:
                 self.wake(name)
 
     def stop(self) -> None:
-        """No task starts after this."""
+        """Start no more tasks."""
         with self._guard:
             self._stopped = True
             if self._scheduler.running:
                 self._scheduler.shutdown(wait=False)
 
     def wait(self, deadline_s: float) -> list[str]:
-        """After `stop`. Gives the tasks that are still running at that monotonic time."""
+        """After `stop`, wait until a monotonic time, and name the tasks that are still running."""
         return [
             name
             for name, task in self._tasks.items()

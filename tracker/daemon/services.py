@@ -36,13 +36,15 @@ class Host(Protocol):
     revision: int | None
 
     @property
-    def app(self) -> App: ...
+    def app(self) -> App:
+        """The app with the settings in force."""
 
-    def emit(self, event: NewEvent) -> None: ...
+    def emit(self, event: NewEvent) -> None:
+        """Queue an event to be stored."""
 
 
 class RunningService:
-    """It is the `ServiceContext` that the service gets."""
+    """A service in its thread. It is also the `ServiceContext` that the service gets."""
 
     def __init__(self, service: Service, daemon: Host) -> None:
         self.service = service
@@ -54,29 +56,36 @@ class RunningService:
 
     @property
     def app(self) -> App:
+        """The app with the settings in force."""
         return self._daemon.app
 
     @property
     def clock(self) -> Clock:
+        """The station's clock."""
         return self.app.clock
 
     @property
     def settings(self) -> Mapping[str, Any]:
+        """The plugins' checked tables."""
         return self.app.settings.plugins
 
     @property
     def stations(self) -> list[Station]:
+        """The stations that this daemon serves just now."""
         return list(self._daemon.ownership.stations)
 
     @property
     def revision(self) -> int:
+        """A number that changes when any process changes the database."""
         return self._daemon.revision or 0
 
     @property
     def stopping(self) -> bool:
+        """Whether the service has been told to return."""
         return self.stop.is_set()
 
     def wait(self, real_s: float | None = None) -> bool:
+        """Sleep that long, but wake when it is time to stop. Return `stopping`."""
         return self.stop.wait(real_s)
 
     def emit(
@@ -86,6 +95,7 @@ class RunningService:
         time: datetime | None = None,
         key: str | None = None,
     ) -> None:
+        """Queue an event, or raise if it could not be stored."""
         # What cannot be stored must fail here, and not among everyone else's events.
         to_seconds(time := time or self.clock.now())
         if not f"{kind}{key}".isprintable() or len(f"{kind}{key}") > 500:
@@ -94,10 +104,12 @@ class RunningService:
         self._daemon.emit(NewEvent(str(kind), time, data, key and str(key)))
 
     def report(self, problem: str | None = None, **details: Any) -> None:
+        """Replace what `tracker status` shows of this service."""
         text = json.dumps({"problem": problem, **details}, default=str)
         self.health, self._crash = json.loads(text, parse_constant=lambda _: None), None
 
     def as_row(self) -> dict[str, Any]:
+        """Return its last report, with a recent crash or a slow stop as its problem."""
         row = self.health | {"name": self.service.name}
         if self.stopping:
             return row | {"problem": row["problem"] or "it was told to stop, and has not yet"}
@@ -123,16 +135,25 @@ class RunningService:
 
 
 class Services:
+    """The services that are running, by name."""
+
     def __init__(self, daemon: Host) -> None:
         self._daemon = daemon
         self._running: dict[str, RunningService] = {}
 
     def follow(self, offered: Sequence[Service], stations: Sequence[Station]) -> None:
-        """Starts and stops them to match. It never waits: a successor starts at a later call."""
-        matters = any(one.station for one in offered)  # A network has thousands of stations.
+        """Start and stop services to match those offered for these stations.
+
+        It never waits: the successor of one that is stopping starts at a later call.
+        """
+        matters = any(
+            service.station for service in offered
+        )  # A network has thousands of stations.
         served = {fold(station.name) for station in stations} if matters else set()
         wanted = {
-            one.name: one for one in offered if not one.station or fold(one.station) in served
+            service.name: service
+            for service in offered
+            if not service.station or fold(service.station) in served
         }
         for name, running in list(self._running.items()):
             if name not in wanted or wanted[name].settings != running.service.settings:
@@ -140,7 +161,7 @@ class Services:
             if running.stopping and not running.thread.is_alive():
                 del self._running[name]
         # One that is stopping may still hold a port or a rotator, under whatever name.
-        leaving = [one.service for one in self._running.values() if one.stopping]
+        leaving = [running.service for running in self._running.values() if running.stopping]
         for name, service in wanted.items():
             if name not in self._running and all(o.station != service.station for o in leaving):
                 log.info("starting the service %s", name)
@@ -148,6 +169,7 @@ class Services:
                 self._running[name].thread.start()
 
     def report(self) -> list[dict[str, Any]]:
+        """Return each service's row for the heartbeat."""
         return [running.as_row() for running in self._running.values()]
 
     def rotators(self) -> list[RotatorReport]:
@@ -161,10 +183,12 @@ class Services:
         return found
 
     def stop(self) -> None:
+        """Tell every service to return."""
         for running in list(self._running.values()):
             running.stop.set()
 
     def join(self, deadline_s: float) -> None:
+        """Wait for the services until a monotonic time, and warn of any that has not returned."""
         for name, running in list(self._running.items()):
             running.thread.join(max(0, deadline_s - time.monotonic()))
             if running.thread.is_alive():

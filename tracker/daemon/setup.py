@@ -25,12 +25,15 @@ from tracker.store.tables.daemon import daemons, events, passes, predictions
 
 @dataclass(frozen=True)
 class Setup:
+    """An app with its subscribers and services. A reload makes a new one, or changes nothing."""
+
     app: App
     subscribers: Sequence[Subscriber]
     services: Sequence[Service]
 
     @classmethod
     def of(cls, app: App, jobs: Sequence[Job], rehearsal: bool) -> "Setup":
+        """Check everything that the daemon will use. A rehearsal has no notifiers or hardware."""
         _ = app.settings, app.registry.propagators
         for job in jobs:
             if job.check:
@@ -46,10 +49,10 @@ class Setup:
 
     @cached_property
     def shared_settings(self) -> dict[str, str]:
-        """Digests of what only the leading daemon applies, so that a take-over would change it."""
+        """Digests of the settings that only the leader applies, which all daemons should share."""
         core = self.app.settings.core
         parts = {
-            "[[sources]]": sorted(one.feed.name for one in configured_sources(self.app)),
+            "[[sources]]": sorted(source.feed.name for source in configured_sources(self.app)),
             "daemon.days_ahead": core.daemon.days_ahead,
             "daemon.keep_days": core.daemon.keep_days,
             "daemon.keep_elements_days": core.daemon.keep_elements_days,
@@ -61,12 +64,15 @@ class Setup:
 
     @property
     def skipped_plugins(self) -> dict[str, str]:
-        return {name: one.error for name, one in self.app.registry.plugins.items() if one.error}
+        """The error of each plugin that was skipped, by its name."""
+        return {
+            name: plugin.error for name, plugin in self.app.registry.plugins.items() if plugin.error
+        }
 
 
 @contextmanager
 def rehearsal_copy(app: App) -> Iterator[App]:
-    """The same home on a temporary copy of the database, in which nothing has happened yet."""
+    """Yield the same home on a temporary copy of the database, with no passes or events in it."""
     with TemporaryDirectory(prefix="tracker-rehearsal-") as folder:
         path = Path(folder) / "tracker.db"
         with closing(App(app.home, str(path), app.clock)) as copy:

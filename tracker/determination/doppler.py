@@ -53,10 +53,12 @@ class Curves:
         """
         orbits = len(states.valid) // len(self)
         station = np.tile(self.station, orbits)
-        r_km, v_km_s = teme_to_itrf(np.tile(self.time_s, orbits), *states[:2])
-        offset_km = r_km - np.array([one.r_itrf_km for one in self.stations])[station]
+        r_km, v_km_s = teme_to_itrf(
+            np.tile(self.time_s, orbits), states.r_teme_km, states.v_teme_km_s
+        )
+        offset_km = r_km - np.array([station.r_itrf_km for station in self.stations])[station]
         towards = offset_km / norm(offset_km)[:, None]
-        up = np.array([one.sez_from_itrf[2] for one in self.stations])[station]
+        up = np.array([station.sez_from_itrf[2] for station in self.stations])[station]
         ratio = np.where(states.valid, 1 + doppler_hz(1.0, dot(towards, v_km_s)), np.nan)
         hidden = dot(towards, up) < np.sin(np.radians(_HIDDEN_BELOW_DEG))
         return ratio.reshape(orbits, -1), hidden.reshape(orbits, -1)

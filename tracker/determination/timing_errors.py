@@ -54,7 +54,8 @@ def learn_timing_models(
     epochs_s: Sequence[float], set_at: Callable[[int], ElementSet], first: int, before: TimingModel
 ) -> Iterator[TimingModel]:
     """Of one satellite's sets from index `first` on. `before` is that of the set before it."""
-    means_s, weights = list(before[:2]), list(before[2:])
+    near_s, far_s, near_weight, far_weight = before
+    means_s, weights = [near_s, far_s], [near_weight, far_weight]
     for index in range(first, len(epochs_s)):
         gap_days = (epochs_s[index] - epochs_s[max(index - 1, 0)]) / DAY_S
         weight = min(gap_days, _MAX_WEIGHT_DAYS)

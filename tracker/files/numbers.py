@@ -58,7 +58,10 @@ def parse_hertz(text: str, unit: str = "") -> int:
     """Like 437.8e6, 437.8MHz or -1.5k. `unit` is the prefix, such as "m", of a bare number."""
     match = re.fullmatch(r"(.*?)([kmg]?)(hz)?", text.strip().lower(), re.S)
     assert match
-    hz = parse_number(match[1], "the frequency") * _UNITS_HZ[match[2] or unit * (not match[3])]
+    number, prefix, says_hz = match.groups()
+    if not (prefix or says_hz):
+        prefix = unit
+    hz = parse_number(number, "the frequency") * _UNITS_HZ[prefix]
     if abs(hz) > MAX_FREQUENCY_HZ:
         raise TrackerError(f"{text!r} is over the limit of {MAX_FREQUENCY_HZ / 1e9:,.0f} GHz")
     return round(hz)

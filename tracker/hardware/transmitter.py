@@ -77,16 +77,22 @@ class StoredTransmitter:
     @property
     def downlink_hz(self) -> float | None:
         """What the satellite sends."""
-        one = self.published
-        middle_hz = _middle_hz(one.downlink_low_hz, one.downlink_high_hz, one.downlink_drift_ppb)
+        transmitter = self.published
+        middle_hz = _middle_hz(
+            transmitter.downlink_low_hz,
+            transmitter.downlink_high_hz,
+            transmitter.downlink_drift_ppb,
+        )
         return middle_hz and middle_hz + self.passband_offset_hz + self.downlink_offset_hz
 
     @property
     def uplink_hz(self) -> float | None:
         """What the satellite must hear."""
-        one = self.published
-        middle_hz = _middle_hz(one.uplink_low_hz, one.uplink_high_hz, one.uplink_drift_ppb)
-        along_hz = -self.passband_offset_hz if one.inverting else self.passband_offset_hz
+        transmitter = self.published
+        middle_hz = _middle_hz(
+            transmitter.uplink_low_hz, transmitter.uplink_high_hz, transmitter.uplink_drift_ppb
+        )
+        along_hz = -self.passband_offset_hz if transmitter.inverting else self.passband_offset_hz
         return middle_hz and middle_hz + along_hz + self.uplink_offset_hz
 
 

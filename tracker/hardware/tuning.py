@@ -65,20 +65,26 @@ def transmitter_for(
     transmitters: Sequence[StoredTransmitter], tuners: Sequence[Tuner]
 ) -> StoredTransmitter | None:
     """The first that a radio can hear, or else send to. Once any is chosen, only those count."""
-    wanted = [one for one in transmitters if one.chosen]
-    wanted = wanted or [one for one in transmitters if one.published.active]
-    heard = (one for one in wanted if any(tuner.receives(one) for tuner in tuners))
-    reached = (one for one in wanted if any(tuner.sends(one) for tuner in tuners))
+    wanted = [transmitter for transmitter in transmitters if transmitter.chosen]
+    wanted = wanted or [transmitter for transmitter in transmitters if transmitter.published.active]
+    heard = (
+        transmitter
+        for transmitter in wanted
+        if any(tuner.receives(transmitter) for tuner in tuners)
+    )
+    reached = (
+        transmitter for transmitter in wanted if any(tuner.sends(transmitter) for tuner in tuners)
+    )
     return next(heard, None) or next(reached, None)
 
 
 def radio_modes(transmitter: StoredTransmitter) -> tuple[str | None, str | None]:
     """For the downlink and the uplink: FM, WFM, AM, USB, LSB, CW, or None if it is not known."""
-    one = transmitter.published
-    down = _radio_mode(one.mode)
-    if one.uplink_mode:
-        return down, _radio_mode(one.uplink_mode)
-    return down, _OTHER_SIDEBAND.get(down or "", down) if one.inverting else down
+    published = transmitter.published
+    down = _radio_mode(published.mode)
+    if published.uplink_mode:
+        return down, _radio_mode(published.uplink_mode)
+    return down, _OTHER_SIDEBAND.get(down or "", down) if published.inverting else down
 
 
 def _radio_mode(listed: str | None) -> str | None:

@@ -17,7 +17,7 @@ from tracker.text import fold
 
 @dataclass(frozen=True)
 class Equipment:
-    """What the settings enable at one station."""
+    """The rotator and radios that the settings enable at one station. It is false if empty."""
 
     rotator: RotatorSettings | None = None
     radios: Sequence[RadioSettings] = ()
@@ -27,13 +27,15 @@ class Equipment:
 
     @property
     def tuners(self) -> list[Tuner]:
+        """What each radio can tune to."""
         return [radio.tuner for radio in self.radios]
 
 
 @dataclass(frozen=True)
 class PlanningLimits:
-    """`slew_s` is the worst slew at each station that has a rotator, by the station's name.
+    """What the hardware means for a plan.
 
+    `slew_s` is the worst slew at each station that has a rotator, by the station's name.
     `ruled_out` pairs a satellite's id with the name of a station that has no band for it.
     """
 
@@ -42,16 +44,21 @@ class PlanningLimits:
 
 
 def equipment_of(app: App, station_name: str) -> Equipment:
+    """Return the enabled hardware of a station."""
     core, wanted = app.settings.core, fold(station_name)
-    rotators = (one for one in core.rotators if one.enabled and fold(one.station) == wanted)
-    radios = [one for one in core.radios if one.enabled and fold(one.station) == wanted]
+    rotators = (
+        rotator for rotator in core.rotators if rotator.enabled and fold(rotator.station) == wanted
+    )
+    radios = [radio for radio in core.radios if radio.enabled and fold(radio.station) == wanted]
     return Equipment(next(rotators, None), radios)
 
 
 def stray_hardware(app: App) -> str | None:
-    """What to say if enabled tables name stations that are not stored."""
+    """Return a message if enabled tables name stations that are not stored, or else None."""
     core = app.settings.core
-    if not (names := {one.station: None for one in (*core.rotators, *core.radios) if one.enabled}):
+    if not (
+        names := {table.station: None for table in (*core.rotators, *core.radios) if table.enabled}
+    ):
         return None
     with app.db.read() as connection:
         stored = set(map(fold, station_ids(connection)))
@@ -60,20 +67,25 @@ def stray_hardware(app: App) -> str | None:
 
 
 def warn_of_stray_hardware(app: App) -> None:
+    """Warn if enabled tables name stations that are not stored."""
     if problem := stray_hardware(app):
         warn(f"{app.settings_path}: {problem}, so that hardware is not used")
 
 
 def planning_limits(app: App, connection: Connection) -> PlanningLimits:
-    """Bands rule out only where every radio has some, and only satellites with transmitters."""
+    """Work out each station's worst slew, and which satellites it cannot hear.
+
+    A station rules out a satellite only if all its radios have bands, and the satellite has
+    transmitters.
+    """
     equipment = {name: equipment_of(app, name) for name in station_ids(connection)}
     slew_s = {
-        name: one.rotator.mount.worst_slew_s for name, one in equipment.items() if one.rotator
+        name: own.rotator.mount.worst_slew_s for name, own in equipment.items() if own.rotator
     }
     banded = {
-        name: one.tuners
-        for name, one in equipment.items()
-        if one.radios and all(radio.bands_mhz for radio in one.radios)
+        name: own.tuners
+        for name, own in equipment.items()
+        if own.radios and all(radio.bands_mhz for radio in own.radios)
     }
     transmitters = transmitters_by_satellite(connection) if banded else {}
     ruled_out = {

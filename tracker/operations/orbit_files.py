@@ -12,11 +12,12 @@ from tracker.sky.orbits.kinds import Orbit
 
 
 def read_orbits(app: App, document: Document, redact: Callable[[str], str] = str) -> Reading:
-    """Names the bad records, and fails if there is no good one."""
+    """Read a document's orbits. Warn of each bad record, and fail if none is good."""
     return require_orbits(read_any_orbits(app, document, redact), document)
 
 
 def read_any_orbits(app: App, document: Document, redact: Callable[[str], str] = str) -> Reading:
+    """Read a document's orbits, of which there may be none, and warn of each bad record."""
     reading = read_document(document, app.registry.readers, "orbits")
     for message in reading.messages():
         warn(redact(message))
@@ -24,6 +25,7 @@ def read_any_orbits(app: App, document: Document, redact: Callable[[str], str] =
 
 
 def require_orbits(reading: Reading, document: Document) -> Reading:
+    """Return the reading, or fail with how the document opens if it has no good record."""
     if not reading.records:
         raise TrackerError(
             f"{document.name} holds no usable element set, state or ephemeris; {opening(document)}"

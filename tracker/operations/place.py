@@ -59,6 +59,7 @@ class Place(Request):
     refraction: Annotated[bool | None, About("Use apparent elevation.")] = None
 
     def check(self, now: datetime) -> None:
+        """Refuse a locator together with a latitude or a longitude."""
         super().check(now)
         if self.locator and (self.lat, self.lon) != (None, None):
             raise BadCombinationError("locator", "give `locator` or `lat` and `lon`, not both")

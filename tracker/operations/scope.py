@@ -33,6 +33,7 @@ class Window(Request):
     hours: Annotated[float | None, About("Or its length. Default: 24.", "H", 0)] = None
 
     def check(self, now: datetime) -> None:
+        """Refuse both an end and a length, and an end before the start."""
         super().check(now)
         self.refuse_both("end", "hours")
         start, end = self.window(now)

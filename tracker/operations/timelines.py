@@ -32,7 +32,11 @@ def stored_timeline(
     end: datetime,
     propagator: str | None = None,
 ) -> Timeline:
-    """It reaches far enough past the window for a pass search. It may be empty."""
+    """Return the stored orbits that these satellites need for a window, with their propagators.
+
+    It reaches far enough past the window for a pass search. A satellite that has no usable orbit is
+    warned of and left out, so the timeline may be empty.
+    """
     beyond = timedelta(seconds=BEYOND_WINDOW_S)
     if propagator:
         app.registry.propagator(propagator)
@@ -142,7 +146,7 @@ def limit_integration(
 def timeline_of_files(
     app: App, orbits: Sequence[Orbit], names: Sequence[str], propagator: str | None
 ) -> Timeline:
-    """For orbits that are not stored. `names` picks satellites as it would among stored ones."""
+    """Make a timeline of orbits that are not stored. `names` picks satellites among them."""
     if names:
         with blaming("sat"):
             wanted = {_identity_of(orbits, name) for name in names}

@@ -17,7 +17,10 @@ _CANDIDATES_SHOWN = 10
 def pick_transmitter(
     connection: Connection, satellite_id: int, tuners: Sequence[Tuner], name: str | None = None
 ) -> StoredTransmitter | None:
-    """The one named, or the one that these radios would work. With no radios, any band will do."""
+    """Return the transmitter named, or the one that these radios would work, if any.
+
+    With no radios, any band will do.
+    """
     transmitters = transmitters_of(connection, satellite_id)
     if name:
         return find_transmitter(
@@ -29,21 +32,24 @@ def pick_transmitter(
 def find_transmitter(
     satellite: Satellite, transmitters: Sequence[StoredTransmitter], text: str
 ) -> StoredTransmitter:
-    """By id, exact name or part of a name, in that order."""
+    """Find a transmitter by its id, its exact name or part of its name, in that order."""
     if not transmitters:
         raise TrackerError(f"{satellite.label} has no transmitter: run tracker transmitter add")
     wanted = fold(text)
     for found in (
-        [one for one in transmitters if str(one.id) == wanted],
-        [one for one in transmitters if fold(one.published.name) == wanted],
+        [transmitter for transmitter in transmitters if str(transmitter.id) == wanted],
+        [transmitter for transmitter in transmitters if fold(transmitter.published.name) == wanted],
         [
-            one
-            for one in transmitters
-            if not wanted.isdecimal() and wanted in fold(one.published.name)
+            transmitter
+            for transmitter in transmitters
+            if not wanted.isdecimal() and wanted in fold(transmitter.published.name)
         ],
     ):
         if len(found) > 1:
-            lines = [f"{one.id}: {one.published.name}" for one in found[:_CANDIDATES_SHOWN]]
+            lines = [
+                f"{transmitter.id}: {transmitter.published.name}"
+                for transmitter in found[:_CANDIDATES_SHOWN]
+            ]
             if len(found) > _CANDIDATES_SHOWN:
                 lines.append("...")
             raise TrackerError(

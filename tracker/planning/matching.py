@@ -20,9 +20,9 @@ def _likely_pairs(old: Sequence[Slot], new: Sequence[Slot]) -> Iterator[tuple[in
     """Minus the overlap, then the places in `old` and `new`."""
     lanes = defaultdict(list)
     for place, slot in sorted(enumerate(new), key=lambda item: item[1]):
-        lanes[slot[2:]].append((slot.end_ms, slot.start_ms, place))
+        lanes[slot.pair].append((slot.end_ms, slot.start_ms, place))
     for old_place, slot in enumerate(old):
-        lane = lanes[slot[2:]]
+        lane = lanes[slot.pair]
         for k in range(bisect_left(lane, (slot.start_ms - FURTHEST_MOVE_MS,)), len(lane)):
             end_ms, start_ms, new_place = lane[k]
             if start_ms > slot.end_ms + FURTHEST_MOVE_MS:

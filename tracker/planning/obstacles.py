@@ -30,41 +30,44 @@ class Obstacles:
         self._problem = problem
         found: dict[Hashable, list[Obstacle]] = defaultdict(list)
         for name, station in problem.stations.items():
-            found[name] += [Obstacle(*one[:3], note=one.note) for one in station.closed]
-        for one in problem.cancelled:
-            found[one.satellite, one.station].append(Obstacle(*one[:2], "cancelled"))
-        for one in contacts:
-            if one.station in problem.stations:
-                pause_ms = problem.stations[one.station].pause_ms
-                found[one.station].append(
-                    Obstacle(one.start_ms - pause_ms, one.end_ms + pause_ms, "station_busy", one)
+            found[name] += [
+                Obstacle(start_ms, end_ms, cause, note=note)
+                for start_ms, end_ms, cause, note in station.closed
+            ]
+        for slot in problem.cancelled:
+            found[slot.satellite, slot.station].append(Obstacle(*slot.span_ms, "cancelled"))
+        for slot in contacts:
+            if slot.station in problem.stations:
+                pause_ms = problem.stations[slot.station].pause_ms
+                found[slot.station].append(
+                    Obstacle(slot.start_ms - pause_ms, slot.end_ms + pause_ms, "station_busy", slot)
                 )
-            rules = problem.satellites.get(one.satellite)
+            rules = problem.satellites.get(slot.satellite)
             if rules and not rules.broadcasting:
-                found[one.satellite].append(Obstacle(*one[:2], "satellite_busy", one))
+                found[slot.satellite].append(Obstacle(*slot.span_ms, "satellite_busy", slot))
         self._lanes = {key: _Lane(obstacles) for key, obstacles in found.items() if obstacles}
 
-    def facing(self, one: Opportunity) -> list[Obstacle]:
+    def facing(self, offer: Opportunity) -> list[Obstacle]:
         """In order of start. A rule against the whole pass spans the whole pass."""
         found = [
-            Obstacle(one.start_ms, one.end_ms, cause, note=reason)
-            for cause, reason in self._problem.satellites[one.satellite].objections(one)
+            Obstacle(offer.start_ms, offer.end_ms, cause, note=reason)
+            for cause, reason in self._problem.satellites[offer.satellite].objections(offer)
         ]
-        for key in (one.station, one.satellite, (one.satellite, one.station)):
+        for key in (offer.station, offer.satellite, (offer.satellite, offer.station)):
             if lane := self._lanes.get(key):
-                found += lane.overlapping(one.start_ms, one.end_ms)
+                found += lane.overlapping(offer.start_ms, offer.end_ms)
         return sorted(found, key=lambda obstacle: obstacle.start_ms)
 
 
 class _Lane:
     def __init__(self, obstacles: list[Obstacle]) -> None:
-        self._obstacles = sorted(obstacles, key=lambda one: one.start_ms)
-        self._starts_ms = [one.start_ms for one in self._obstacles]
-        self._reach_ms = list(accumulate((one.end_ms for one in self._obstacles), max))
+        self._obstacles = sorted(obstacles, key=lambda obstacle: obstacle.start_ms)
+        self._starts_ms = [obstacle.start_ms for obstacle in self._obstacles]
+        self._reach_ms = list(accumulate((obstacle.end_ms for obstacle in self._obstacles), max))
 
     def overlapping(self, start_ms: int, end_ms: int) -> list[Obstacle]:
         near = slice(bisect_right(self._reach_ms, start_ms), bisect_left(self._starts_ms, end_ms))
-        return [one for one in self._obstacles[near] if one.end_ms > start_ms]
+        return [obstacle for obstacle in self._obstacles[near] if obstacle.end_ms > start_ms]
 
 
 def free_stretches(

@@ -56,9 +56,9 @@ class Problem:
     def value(self, contacts: Sequence[Slot]) -> float:
         """Priority times seconds, of what lies in the window and belongs to the problem."""
         total = sum(
-            self.satellites[one.satellite].priority
-            * max(0, min(one.end_ms, self.end_ms) - max(one.start_ms, self.start_ms))
-            for one in contacts
-            if one.satellite in self.satellites and one.station in self.stations
+            self.satellites[slot.satellite].priority
+            * max(0, min(slot.end_ms, self.end_ms) - max(slot.start_ms, self.start_ms))
+            for slot in contacts
+            if slot.satellite in self.satellites and slot.station in self.stations
         )
         return total / 1000

@@ -27,14 +27,14 @@ class Shortfall:
 
 def daily_counts(contacts: Iterable[Slot]) -> Counter[tuple[int, int]]:
     """By satellite and UTC day. A contact counts on the day of its start."""
-    return Counter((one.satellite, one.start_ms // DAY_MS) for one in contacts)
+    return Counter((slot.satellite, slot.start_ms // DAY_MS) for slot in contacts)
 
 
 def gaps(problem: Problem, own: Sequence[Slot]) -> Iterator[tuple[int, int]]:
     """One satellite's, up to the window's end. The first runs from the contact before, if any."""
-    before_ms = [one.end_ms for one in own if one.end_ms <= problem.start_ms]
+    before_ms = [slot.end_ms for slot in own if slot.end_ms <= problem.start_ms]
     origin_ms = max(before_ms, default=problem.start_ms)
-    found = free_stretches(origin_ms, problem.end_ms, sorted(one[:2] for one in own))
+    found = free_stretches(origin_ms, problem.end_ms, sorted(slot.span_ms for slot in own))
     return (gap for gap in found if gap[1] > problem.start_ms)
 
 
@@ -46,8 +46,8 @@ def find_shortfalls(
     if not wanting:
         return []
     own = defaultdict(list)
-    for one in (*problem.fixed, *contacts):
-        own[one.satellite].append(one)
+    for slot in (*problem.fixed, *contacts):
+        own[slot.satellite].append(slot)
     found = []
     for key in wanting:
         rules, counts = problem.satellites[key], daily_counts(own[key])

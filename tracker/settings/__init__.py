@@ -20,11 +20,15 @@ log = logging.getLogger(__name__)
 
 
 class ElementSettings(SettingsTable):
+    """The table `[elements]`: when elements count as stale."""
+
     stale_days: float = Field(default=STALE_DAYS, gt=0)
     stale_error_s: float | None = Field(default=None, gt=0)
 
 
 class DaemonSettings(SettingsTable):
+    """The table `[daemon]`: how far it looks ahead, what it keeps, and its log."""
+
     days_ahead: int = Field(default=7, ge=1, le=60)
     upcoming_lead_s: float = Field(default=300.0, ge=0, le=86_400)
     receiver_timeout_s: float = Field(default=60.0, gt=0, le=86_400)
@@ -35,6 +39,8 @@ class DaemonSettings(SettingsTable):
 
 
 class CoreSettings(SettingsTable):
+    """All the tables that belong to no plugin."""
+
     elements: ElementSettings = Field(default_factory=ElementSettings)
     daemon: DaemonSettings = Field(default_factory=DaemonSettings)
     plan: PlanSettings = Field(default_factory=PlanSettings)
@@ -47,6 +53,8 @@ class CoreSettings(SettingsTable):
 
 @dataclass(frozen=True)
 class Settings:
+    """The core's checked tables, the plugins' tables both checked and as written, and the text."""
+
     core: CoreSettings
     plugins: Mapping[str, Any]
     plugins_as_written: Mapping[str, Any] = field(repr=False)
@@ -56,7 +64,9 @@ class Settings:
 def load_settings(
     path: Path, plugin_tables: Mapping[str, Any], lenient: bool = False, text: str | None = None
 ) -> Settings:
-    """If `lenient`, an unclaimed table only warns: it may be a skipped plugin's.
+    """Read and check tracker.toml. If `lenient`, an unknown table only warns.
+
+    That suits a home with a skipped plugin, whose table it may be.
 
     `text` stands in for what the file holds.
     """
@@ -83,7 +93,10 @@ def load_settings(
 
 
 def check_table(path: Path, name: str, kind: Any, value: object) -> Any:
-    """Validators find the home, against which relative paths resolve, in their context."""
+    """Check a table against a type, or raise a TrackerError that names the key at fault.
+
+    Validators find the home, against which relative paths resolve, in their context.
+    """
     try:
         return TypeAdapter(kind).validate_python(value, context={"home": path.parent})
     except ValidationError as error:

@@ -53,6 +53,8 @@ class DeviceSettings(SettingsTable):
 
 
 class RotatorSettings(DeviceSettings):
+    """One `[[rotators]]` table."""
+
     port: int = Field(default=4533, ge=1, le=65535)
     cycle_s: float = Field(default=0.5, ge=0.02, le=10)
     azimuth_deg: _Azimuths = Field(default=[0, 360])
@@ -69,6 +71,7 @@ class RotatorSettings(DeviceSettings):
 
     @property
     def mount(self) -> Mount:
+        """The rotator's ranges, speeds and offsets."""
         return Mount(
             (self.azimuth_deg[0], self.azimuth_deg[1]),
             (self.elevation_deg[0], self.elevation_deg[1]),
@@ -80,7 +83,7 @@ class RotatorSettings(DeviceSettings):
 
     @property
     def rest_deg(self) -> tuple[float, float]:
-        """Where it parks: by default as near to 0, 0 as its ranges allow."""
+        """The position at which it parks: by default as near to 0, 0 as its ranges allow."""
         azimuth_deg, elevation_deg = self.park_deg or (
             min(max(0.0, low), high) for low, high in (self.azimuth_deg, self.elevation_deg)
         )
@@ -96,6 +99,8 @@ class RotatorSettings(DeviceSettings):
 
 
 class RadioSettings(DeviceSettings):
+    """One `[[radios]]` table."""
+
     port: int = Field(default=4532, ge=1, le=65535)
     cycle_s: float = Field(default=0.1, ge=0.02, le=10)
     tunes: Literal["downlink", "uplink", "both"] = "downlink"
@@ -110,6 +115,7 @@ class RadioSettings(DeviceSettings):
 
     @property
     def tuner(self) -> Tuner:
+        """The radio's links, bands and converters."""
         bands_hz = tuple((low * 1e6, high * 1e6) for low, high in self.bands_mhz)
         return Tuner(self.tunes, bands_hz, self.downlink_lo_hz, self.uplink_lo_hz, self.step_hz)
 
@@ -121,7 +127,7 @@ class RadioSettings(DeviceSettings):
 
 
 def _one_each(rotators: list[RotatorSettings]) -> list[RotatorSettings]:
-    """Two tables for one mast would fight over it."""
+    """Refuse two enabled rotators at one station, since they would fight over the mast."""
     enabled = [rotator for rotator in rotators if rotator.enabled]
     for number, rotator in enumerate(enabled):
         for other in enabled[:number]:

@@ -6,6 +6,8 @@ from tracker.settings.base import SettingsTable
 
 
 class PlanSettings(SettingsTable):
+    """The table `[plan]`: the rolling plan, and the defaults of `tracker plan`."""
+
     rolling: bool = False
     hours: float = Field(default=48.0, ge=2, le=24 * 60)
     partial: bool = False

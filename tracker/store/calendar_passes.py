@@ -29,7 +29,7 @@ def shown_passes(connection: Connection) -> list[Shown]:
 
 
 def remember_shown(connection: Connection, shown: Sequence[Shown]) -> None:
-    for batch in in_batches([one.uid for one in shown]):
+    for batch in in_batches([entry.uid for entry in shown]):
         connection.execute(delete(calendar_passes).where(calendar_passes.c.uid.in_(batch)))
     ids = station_ids(connection)
     rows = [

@@ -79,7 +79,7 @@ def list_contacts(
     if not cancelled:
         where.append(contacts.c.state != "cancelled")
     found = _select(connection, *where)
-    return [one for one in found if not station_names or one.station in station_names]
+    return [contact for contact in found if not station_names or contact.station in station_names]
 
 
 def get_contact(connection: Connection, contact_id: int) -> Contact | None:
@@ -128,14 +128,14 @@ def insert_contacts(connection: Connection, new: Sequence[Contact]) -> list[Cont
     if not new:
         return []
     ids = station_ids(connection)
-    named = [replace(one, uid=str(uuid4())) for one in new]
+    named = [replace(contact, uid=str(uuid4())) for contact in new]
     rows = [
-        {name: getattr(one, name) for name in (*_CHANGING, "satellite_id", "uid", "revision")}
-        | {"station_id": ids[one.station]}
-        for one in named
+        {name: getattr(contact, name) for name in (*_CHANGING, "satellite_id", "uid", "revision")}
+        | {"station_id": ids[contact.station]}
+        for contact in named
     ]
     keys = insert_rows(connection, contacts, rows)
-    return [replace(one, id=key) for one, key in zip(named, keys, strict=True)]
+    return [replace(contact, id=key) for contact, key in zip(named, keys, strict=True)]
 
 
 def update_contact(connection: Connection, contact: Contact) -> Contact:
@@ -147,5 +147,5 @@ def update_contact(connection: Connection, contact: Contact) -> Contact:
 
 
 def delete_contacts(connection: Connection, gone: Sequence[Contact]) -> None:
-    for batch in in_batches([one.id for one in gone]):
+    for batch in in_batches([contact.id for contact in gone]):
         connection.execute(delete(contacts).where(contacts.c.id.in_(batch)))

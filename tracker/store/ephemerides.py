@@ -56,8 +56,8 @@ def segments_in_force(
             {k for from_s, to_s, k in shown if from_s <= end_s and to_s >= start_s}
         ):
             orbit_id, number = rows[index].orbit_id, rows[index].number
-            one = select(segments).filter_by(orbit_id=orbit_id, number=number)
-            found[orbit_id].append(_segment(connection.execute(one).one()))
+            own = select(segments).filter_by(orbit_id=orbit_id, number=number)
+            found[orbit_id].append(_segment(connection.execute(own).one()))
     return {orbit_id: tuple(own) for orbit_id, own in found.items()}
 
 

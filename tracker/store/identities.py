@@ -72,7 +72,9 @@ def is_known(connection: Connection, text: str, exactly: bool = False) -> bool:
     if cospar_id:
         conditions.append(satellites.c.cospar_id == cospar_id)
     by_key = name.startswith("id:")  # Only a stored satellite can have one.
-    return by_key or any(connection.scalar(select(exists().where(one))) for one in conditions)
+    return by_key or any(
+        connection.scalar(select(exists().where(condition))) for condition in conditions
+    )
 
 
 class _Index:

@@ -19,8 +19,10 @@ _NUMBER_LINGERS = timedelta(days=180)
 def merge_satellites(connection: Connection, temporary: Satellite, final: Satellite) -> None:
     """`temporary` keeps its id and the settings made on it, and takes all else from `final`."""
     old, new = (
-        connection.execute(select(satellites).where(satellites.c.id == one.id)).one()._asdict()
-        for one in (temporary, final)
+        connection.execute(select(satellites).where(satellites.c.id == satellite.id))
+        .one()
+        ._asdict()
+        for satellite in (temporary, final)
     )
     if old["name"] and is_placeholder(new["name"] or "") and not is_placeholder(old["name"]):
         new["name"] = new["named_at"] = None

@@ -53,11 +53,11 @@ class StoredPass:
         return self.details.as_row() | {"id": self.id}
 
 
-def span_of(one: Pass | Row[Any]) -> Span:
+def span_of(pass_: Pass | Row[Any]) -> Span:
     return Span(
-        one.aos.timestamp() if one.aos else -math.inf,
-        one.tca.timestamp(),
-        one.los.timestamp() if one.los else math.inf,
+        pass_.aos.timestamp() if pass_.aos else -math.inf,
+        pass_.tca.timestamp(),
+        pass_.los.timestamp() if pass_.los else math.inf,
     )
 
 
@@ -109,7 +109,7 @@ def next_pass(connection: Connection, now: datetime) -> StoredPass | None:
         query = _NAMED.where(passes.c.stage == stage.value, passes.c.next_at > now)
         query = query.where(satellites.c.tracked).order_by(passes.c.next_at).limit(1)
         found += map(_stored, connection.execute(query))
-    return min(found, key=lambda one: one.next_at, default=None)
+    return min(found, key=lambda stored: stored.next_at, default=None)
 
 
 def advance_passes(connection: Connection, stages: Mapping[int, int]) -> None:

@@ -53,12 +53,14 @@ def store_predictions(
     for pair, prediction in made.items():
         old = stored.get(pair, [])
         matches = match_passes([*map(span_of, old)], [*map(span_of, prediction.passes)])
-        for number, one in enumerate(prediction.passes):
-            row = {name: getattr(one, name) for name in PASS_FIELDS}
+        for number, pass_ in enumerate(prediction.passes):
+            row = {name: getattr(pass_, name) for name in PASS_FIELDS}
             if number in matches:
                 moved.append(_moved(row, old[matches[number]], since))
-            elif not one.los or one.los >= since:
-                added.append(row | {"station_id": pair[1], "stage": 0, "next_at": one.aos or since})
+            elif not pass_.los or pass_.los >= since:
+                added.append(
+                    row | {"station_id": pair[1], "stage": 0, "next_at": pass_.aos or since}
+                )
         kept = set(matches.values())
         gone += [
             was.id for k, was in enumerate(old) if k not in kept and (was.los or since) >= since
@@ -71,8 +73,8 @@ def store_predictions(
     key = tuple_(predictions.c.satellite_id, predictions.c.station_id)
     connection.execute(delete(predictions).where(key.in_(list(made))))
     rows = [
-        {"satellite_id": pair[0], "station_id": pair[1], "inputs": one.inputs}
-        for pair, one in made.items()
+        {"satellite_id": pair[0], "station_id": pair[1], "inputs": prediction.inputs}
+        for pair, prediction in made.items()
     ]
     insert_many(connection, predictions, rows)
 

@@ -31,7 +31,10 @@ def station_ids(connection: Connection) -> dict[str, int]:
 def find_stations(connection: Connection, names: Sequence[str]) -> list[Station]:
     """Those named, or all if none is."""
     if 0 < len(names) <= _MOST_LOOKED_UP:  # A network is slow to read, and names are mostly exact.
-        exact = {one.name: one for one in list_stations(connection, stations.c.name.in_(names))}
+        exact = {
+            station.name: station
+            for station in list_stations(connection, stations.c.name.in_(names))
+        }
         if exact.keys() == set(names):
             return [exact[name] for name in dict.fromkeys(names)]
     stored = {fold(station.name): station for station in list_stations(connection)}
@@ -40,7 +43,9 @@ def find_stations(connection: Connection, names: Sequence[str]) -> list[Station]
     for name in names:
         if fold(name) not in stored:
             known = [station.name for station in stored.values()]
-            shown = ", ".join(known[:_NAMES_SHOWN]) + ", ..." * (len(known) > _NAMES_SHOWN)
+            shown = ", ".join(known[:_NAMES_SHOWN])
+            if len(known) > _NAMES_SHOWN:
+                shown += ", ..."
             raise TrackerError(f"no station is named {name!r} (stations: {shown})")
     return [stored[key] for key in dict.fromkeys(map(fold, names)) or stored]
 

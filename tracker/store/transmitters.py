@@ -59,10 +59,13 @@ def store_transmitters(
     """Counts those added, updated and unchanged. With no key, its number and name stand for one."""
     rows = connection.execute(select(transmitters).where(transmitters.c.key.is_not(None)))
     stored = {row.key: asdict(_transmitter(row)) for row in rows}
-    incoming = {one.key or f"{one.norad_id} {one.name}": one for one in published}
+    incoming = {
+        transmitter.key or f"{transmitter.norad_id} {transmitter.name}": transmitter
+        for transmitter in published
+    }
     new, updated = [], 0
-    for key, one in incoming.items():
-        row = asdict(one) | {"key": key}
+    for key, transmitter in incoming.items():
+        row = asdict(transmitter) | {"key": key}
         if key not in stored:
             new.append(row | {"origin": origin})
         elif stored[key] != row:

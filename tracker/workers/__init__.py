@@ -1,4 +1,4 @@
-"""Who does the shares of a pass search: this process, local ones, or a Dask cluster."""
+"""Who does the chunks of a pass search: this process, local ones, or a Dask cluster."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ MAX_WORKERS = 256
 
 @dataclass(frozen=True)
 class Workers:
-    """With `fall_back`, work that they fail to do is done in this process."""
+    """A choice of workers. With `fall_back`, this process does what they fail to do."""
 
     count: int = 1
     cluster: str | None = None

@@ -18,6 +18,8 @@ _POLL_S = 1.0
 
 
 class ClusterPool:
+    """A `Pool` of the workers of a Dask scheduler."""
+
     def __init__(self, address: str) -> None:
         self._address = address
         # What it logs is tracebacks of failures that are also raised, or that it recovers from.
@@ -30,10 +32,12 @@ class ClusterPool:
         self._count_threads()
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Send a call to the cluster, and return its future."""
         with self._explained():
             return self._client.submit(function, *arguments, pure=False)
 
     def result(self, future: Any) -> Any:
+        """Wait for a future's result, and fail if the cluster has no worker for a minute."""
         staffed_s = time.monotonic()
         with self._explained():
             while True:
@@ -48,11 +52,12 @@ class ClusterPool:
                     )
 
     def close(self) -> None:
+        """Disconnect from the scheduler."""
         with suppress(OSError):
             self._client.close(timeout=CONNECT_S)
 
     def _count_threads(self) -> int:
-        """Workers come and go, and `size` follows them."""
+        """Count the cluster's threads and set `size` by them, since workers come and go."""
         with self._explained():
             threads: int = sum(self._client.nthreads().values())
         self.size = max(threads, 1)

@@ -16,17 +16,24 @@ _TASKS_A_WORKER = 3  # Enough that none idles behind a slow task. Each answer wa
 
 
 class Pool(Protocol):
+    """Workers that run `size` calls at once. When they fail, they raise WorkersError."""
+
     size: int
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any: ...
-    def result(self, future: Any) -> Any: ...
-    def close(self) -> None: ...
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Start a call, and return its future."""
+
+    def result(self, future: Any) -> Any:
+        """Wait for a future's result."""
+
+    def close(self) -> None:
+        """Let the workers go."""
 
 
 def run_tasks(
     workers: Workers, spec: Callable[[], PluginSpec], tasks: Iterable[Task]
 ) -> Generator[Passes, None, None]:
-    """Workers are called on only when there is enough to do, and are let go at the end."""
+    """Yield each task's passes in order. Workers are started only if there is enough to do."""
     tasks = iter(tasks)
     unanswered = deque(islice(tasks, 2))
     if (workers.cluster and unanswered) or (workers.count > 1 and len(unanswered) > 1):
@@ -53,7 +60,7 @@ def _open_pool(workers: Workers) -> Pool:
 def _answers(
     pool: Pool, spec: PluginSpec, unanswered: deque[Task], tasks: Iterator[Task]
 ) -> Iterator[Passes]:
-    """If it fails, `unanswered` and `tasks` hold just what is left to do."""
+    """Yield a pool's answers. If it fails, `unanswered` and `tasks` hold what is left to do."""
     futures: deque[Any] = deque()
     warned = set()
     while True:

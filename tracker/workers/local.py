@@ -21,6 +21,8 @@ _NO_LEAK_WARNING = "ignore::UserWarning:multiprocessing.resource_tracker"
 
 
 class LocalPool:
+    """A `Pool` of processes, which end when this one does."""
+
     def __init__(self, size: int) -> None:
         self.size = size
         if _NO_LEAK_WARNING not in sys.warnoptions:  # Which processes started from here inherit.
@@ -29,18 +31,21 @@ class LocalPool:
         self._executor = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start)
 
     def submit(self, function: Callable[..., T], *arguments: Any) -> Future[T]:
+        """Send a call to a process, and return its future."""
         try:
             return self._executor.submit(function, *arguments)
         except BrokenProcessPool:
             raise WorkersError(_LOST) from None
 
     def result(self, future: Future[T]) -> T:
+        """Wait for a future's result."""
         try:
             return future.result()
         except BrokenProcessPool:
             raise WorkersError(_LOST) from None
 
     def close(self) -> None:
+        """Cancel what has not started, and wait for the processes to end."""
         self._executor.shutdown(cancel_futures=True)
 
 

@@ -20,7 +20,10 @@ _kept = threading.local()  # A propagator need not be safe to share between thre
 
 @dataclass(frozen=True)
 class PluginSpec:
-    """Of the settings it holds only the propagators' and the forces' tables, so no password."""
+    """What a worker needs in order to load the same propagators.
+
+    Of the settings it holds only the propagators' and the forces' tables, so no password travels.
+    """
 
     version: str
     settings_path: Path
@@ -32,8 +35,13 @@ class PluginSpec:
     def of(
         cls, registry: Registry, settings_path: Path, written: Mapping[str, Any]
     ) -> "PluginSpec":
+        """Describe a registry's propagators. `written` holds the plugins' tables as in the file."""
         hooks = [*map(registry.implementations, ("register_propagators", "register_forces"))]
-        owners = {one.plugin_name for implementations in hooks for one in implementations}
+        owners = {
+            implementation.plugin_name
+            for implementations in hooks
+            for implementation in implementations
+        }
         tables = {
             name: written[name]
             for plugin, (name, _) in registry.provided("register_settings", tuple)
@@ -42,7 +50,7 @@ class PluginSpec:
         return cls(_version(), settings_path, tables, _force_names(registry))
 
     def propagators(self, wanted: Iterable[Propagator]) -> Mapping[str, Propagator]:
-        """This process's own, by name. Where they could give other numbers, it refuses."""
+        """Load the propagators in a worker, or refuse if they could give other numbers there."""
         worker = f"the worker on {socket.gethostname()}"
         if _version() != self.version:
             raise WorkersError(f"{worker} has tracker {_version()}, not {self.version}")
@@ -50,7 +58,7 @@ class PluginSpec:
             with _loading:
                 _kept.registry, _kept.job = self._registry(), self.job
         registry: Registry = _kept.registry
-        lacking = {one.name for one in wanted} - registry.propagators.keys()
+        lacking = {propagator.name for propagator in wanted} - registry.propagators.keys()
         if odd := sorted(lacking | (self.forces ^ _force_names(registry))):
             raise WorkersError(
                 f"{worker} differs in the propagator or force {odd[0]!r}: install the same "

@@ -1,4 +1,4 @@
-"""The one function that does a share, and what it takes to run it in another process."""
+"""The one function that searches a chunk, and what it takes to run it in another process."""
 
 import logging
 import threading
@@ -19,15 +19,18 @@ from tracker.workers.plugin_spec import PluginSpec
 
 @dataclass(frozen=True)
 class Task:
+    """One chunk of a search, and the filter for its passes."""
+
     chunk: Search
     keep: PassFilter | None = None
 
     def run(self) -> Passes:
+        """Search the chunk in this process."""
         passes = search_chunk(self.chunk)
         return self.keep.apply(passes) if self.keep else passes
 
     def for_sending(self) -> "Task":
-        """A propagator is code, so only its name travels."""
+        """Return a copy that can be pickled. A propagator is code, so only its name travels."""
         return self._with_propagators(cache(lambda name: Propagator(name, _left_behind)))
 
     def _with_propagators(self, named: Callable[[str], Propagator]) -> "Task":
@@ -37,13 +40,14 @@ class Task:
 
 
 class Answer(NamedTuple):
-    """A task's passes, less what its sender has already, and the warnings that they raised."""
+    """What a worker sends back: a task's passes as bare arrays, with problems and warnings."""
 
     columns: dict[str, NDArray[Any]]
     problems: list[tuple[int, str]]
     warnings: list[str]
 
     def passes(self, task: Task) -> Passes:
+        """Put the passes together again, with the orbits and stations that the task has."""
         chunk = task.chunk
         problems = [(chunk.timeline.orbits[leg], why) for leg, why in self.problems]
         window_s = chunk.start_s, chunk.end_s
@@ -51,6 +55,7 @@ class Answer(NamedTuple):
 
 
 def run_sent(spec: PluginSpec, task: Task) -> Answer:
+    """Run a task in a worker, with that worker's own copies of the propagators."""
     named = spec.propagators(task.chunk.timeline.propagators)
     with _warnings_of_this_thread() as warnings:
         passes = task._with_propagators(named.__getitem__).run()
@@ -65,7 +70,7 @@ def _left_behind(orbits: object) -> NoReturn:
 
 @contextmanager
 def _warnings_of_this_thread() -> Iterator[list[str]]:
-    """A Dask worker runs several tasks at once."""
+    """Gather the warnings that this thread logs. A Dask worker runs several tasks at once."""
     messages: list[str] = []
     thread = threading.get_ident()
 

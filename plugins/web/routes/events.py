@@ -33,6 +33,8 @@ _DEEPEST_PAGE = 50_000
 
 
 class StreamQuery(Parameters):
+    """Where the stream of events starts, and whether it goes on."""
+
     after: int | None = Field(None, ge=0, description="An event's id. By default, the latest.")
     follow: bool = Field(True, description="If false, end once the log is caught up with.")
 
@@ -70,7 +72,7 @@ async def event_stream(
     query: Annotated[StreamQuery, Query()],
     last_event_id: Annotated[int | None, Header(ge=0)] = None,
 ) -> Response:
-    """Server-sent events: each event as a message, and a `tick` every second."""
+    """Stream server-sent events: each event as a message, and a `tick` every second."""
     state = state_of(request)
     if state.listeners >= _MOST_LISTENERS:
         raise HttpError(None, "too many streams are open", 429, {"Retry-After": "5"})

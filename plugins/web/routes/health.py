@@ -32,7 +32,7 @@ class Session(BaseModel):
 
 @router.get("/api/v1/session", response_model=Session)
 def session(request: Request) -> Response:
-    """What this caller may do. A reader also gets the clock and the calendar's link."""
+    """Say what this caller may do. A reader also gets the clock and the calendar's link."""
     state = state_of(request)
     rights = {name: getattr(request.state, name) for name in ("can_read", "can_change")}
     if not rights["can_read"]:
@@ -47,7 +47,7 @@ def session(request: Request) -> Response:
 @router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", response_model=dict[str, bool])
 def healthz(request: Request) -> Response:
-    """200 while the server can use its database, and otherwise 503. It needs no token."""
+    """Answer 200 while the server can use its database, and otherwise 503. It needs no token."""
     try:
         state_of(request).operations.revision()
     except DatabaseError:
@@ -57,5 +57,5 @@ def healthz(request: Request) -> Response:
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 def metrics(request: Request) -> Response:
-    """The status in Prometheus's text format."""
+    """Give the status in Prometheus's text format."""
     return Response(exposition(state_of(request).operations), media_type=CONTENT_TYPE)

@@ -9,6 +9,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    """Join several decorators into one, which applies them as if written in this order."""
+
     def apply(function: F) -> F:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -18,6 +20,7 @@ def stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 def format_option(*extra: str) -> Callable[[F], F]:
+    """Return the option --format, with any `extra` formats beside table, json and csv."""
     choices = click.Choice(["table", "json", "csv", *extra], case_sensitive=False)
     return click.option(
         "--format", "format_", type=choices, default="table", help="How to print. Default: table."

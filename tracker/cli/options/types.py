@@ -21,6 +21,7 @@ class Parsed(click.ParamType[Any]):
         self.name, self._parse = name, parse
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        """Read the text, and turn a refusal into a usage error."""
         try:
             return self._parse(value) if isinstance(value, str) else value
         except TrackerError as error:
@@ -28,7 +29,7 @@ class Parsed(click.ParamType[Any]):
 
 
 class Number(click.ParamType[float]):
-    """A finite number in a range. The range is for the error to tell: most would clutter help."""
+    """A finite number in a range. Only an error tells the range, since most would clutter help."""
 
     name = "number"
     _plain: click.ParamType[Any] = click.FLOAT
@@ -47,6 +48,7 @@ class Number(click.ParamType[float]):
         self._limits = [limit for limit in limits if limit[0] is not None]
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        """Read the number, and refuse one that is out of range."""
         number = self._plain.convert(value, param, ctx)
         if isinstance(number, float) and not math.isfinite(number):
             self.fail(f"{value} is not a finite number", param, ctx)
@@ -57,11 +59,14 @@ class Number(click.ParamType[float]):
 
 
 class Integer(Number):
+    """A whole number in a range."""
+
     name = "n"
     _plain = click.INT
 
 
 def degrees(what: str, hemispheres: str = "") -> Parsed:
+    """Return the type of an angle, which may have minutes, seconds and one of `hemispheres`."""
     return Parsed("deg", lambda text: parse_degrees(text, what, hemispheres))
 
 

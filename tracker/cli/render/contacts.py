@@ -18,11 +18,16 @@ class AboutSatellite(Protocol):
     """Any record that says which satellite it is about."""
 
     @property
-    def satellite_id(self) -> int: ...
+    def satellite_id(self) -> int:
+        """Its id in this home."""
+
     @property
-    def norad_id(self) -> int | None: ...
+    def norad_id(self) -> int | None:
+        """Its catalogue number, if it has one."""
+
     @property
-    def name(self) -> str | None: ...
+    def name(self) -> str | None:
+        """Its name, if it has one."""
 
 
 def label(record: AboutSatellite) -> str:

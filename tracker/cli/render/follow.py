@@ -54,7 +54,7 @@ def live_display() -> Iterator[Callable[[Snapshot], None]]:
 def _rows(
     station: Station, controller: StationController, target: SkyTrack, now_s: float
 ) -> Iterator[tuple[str, str, bool]]:
-    """A heading, a text, and whether that is bad news."""
+    """Yield each line of the display: a heading, a text, and whether that is bad news."""
     azimuth_deg, elevation_deg, range_km, range_rate_km_s = (x.item() for x in target.at(now_s))
     if now_s < target.start_s:
         phase = f"starts in {span(target.start_s - now_s)}"

@@ -6,7 +6,7 @@ from tracker.cli.render.output import Row, print_object, print_rows
 
 
 def print_nested(row: Row, format_: str) -> None:
-    """As a table, each list of rows follows as a table of its own."""
+    """Print one object. As a table, each list of rows in it follows as a table of its own."""
     tables = {
         key: value
         for key, value in row.items()

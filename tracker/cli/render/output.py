@@ -22,7 +22,7 @@ _ROWS_MEASURED = 5000
 
 
 def note(message: str) -> None:
-    """A word to the user that is not data."""
+    """Tell the user something that is not data, on standard error."""
     click.echo(printable(message, keep="\n"), err=True)
 
 
@@ -40,6 +40,7 @@ class StderrHandler(logging.Handler):
     """Prints warnings as they arise."""
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Print one warning, with parameters spelt as flags."""
         note(f"{record.levelname.capitalize()}: {with_flags(record.getMessage())}")
 
 
@@ -69,6 +70,7 @@ def print_rows(
 
 
 def print_object(row: Row, format_: str) -> None:
+    """Print one row. As a table, it has a line for each field."""
     if format_ == "json":
         click.echo(json.dumps(row, indent=2, allow_nan=False))
     elif format_ == "csv":
@@ -80,7 +82,7 @@ def print_object(row: Row, format_: str) -> None:
 
 
 def print_bytes(content: bytes) -> None:
-    """Untouched by the locale and by the system's line ends."""
+    """Print bytes untouched by the locale and by the system's line ends."""
     click.echo(content, nl=False)
 
 
@@ -99,7 +101,7 @@ def _cell(value: object) -> str:
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[Any]], right: Iterable[str] = ()
 ) -> None:
-    """Numbers, and the columns named in `right`, align right. No cell is ever cut or wrapped."""
+    """Print a table, and cut or wrap no cell. Numbers and the columns in `right` align right."""
     rows = iter(rows)
     first = list(islice(rows, _ROWS_MEASURED))
     columns = [[row[k] for row in first] for k in range(len(headings))]
@@ -129,7 +131,7 @@ def print_table(
 
 
 def _column_format(column: Sequence[Any]) -> Callable[[Any], str]:
-    """The floats of a column get the same number of decimals, so that their points line up."""
+    """Choose a format that gives a column's floats the same decimals, so that they line up."""
     texts = [f"{value:.12g}" for value in column if isinstance(value, float)]
     if not texts or any("e" in text for text in texts):
         return _cell

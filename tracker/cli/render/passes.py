@@ -17,6 +17,7 @@ _TO_THE_RIGHT = ("Error", "Starts", "Length", "Peak", "MHz", "Doppler (Hz)", "Pa
 
 
 def compass(azimuth_deg: float | None) -> str:
+    """Name the nearest of the sixteen points of the compass."""
     return "-" if azimuth_deg is None else _POINTS[round(azimuth_deg / 22.5) % 16]
 
 

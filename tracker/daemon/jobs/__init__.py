@@ -18,7 +18,7 @@ from tracker.app import App
 
 @dataclass(frozen=True)
 class Job:
-    """`run(app)` is called at the start, after a reload, and every `every_s` of the app's clock.
+    """Work that recurs: `run(app)` is called at the start, at a reload and every `every_s`.
 
     No job runs twice at once. What it raises is logged and shown by `tracker status`, and it is
     tried again soon. It may return the clock's time at which it wants its next run.
@@ -61,11 +61,14 @@ class Moment:
 
 @dataclass(frozen=True)
 class Timer:
-    """`moments(app, connection, station_ids, until)` gives those due by `until` at those stations.
+    """A source of events that fall due at stored times.
 
-    It only reads, and is asked often, so it must be quick. It must include what fell due while no
-    daemon ran. It may repeat moments that are recorded already, as far back as a day. To leave them
-    out instead, note them in `recorded(connection, moments)`, which shares their transaction.
+    `moments(app, connection, station_ids, until)` gives those due by `until` at those stations. It
+    only reads, and is asked often, so it must be quick. It must include what fell due while no
+    daemon ran.
+
+    It may repeat moments that are recorded already, as far back as a day. To leave them out
+    instead, note them in `recorded(connection, moments)`, which shares their transaction.
     """
 
     moments: Callable[[App, Connection, Sequence[int], datetime], Iterable[Moment]]
@@ -73,7 +76,10 @@ class Timer:
 
 
 def discover() -> tuple[list[Job], list[Timer]]:
-    modules = [import_module(f"{__name__}.{one.name}") for one in pkgutil.iter_modules(__path__)]
+    """Import every module of this package, and return their jobs and their timers."""
+    modules = [
+        import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__)
+    ]
     return (
         [job for module in modules for job in getattr(module, "JOBS", ())],
         [timer for module in modules for timer in getattr(module, "TIMERS", ())],

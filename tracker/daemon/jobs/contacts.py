@@ -15,6 +15,7 @@ from tracker.store.stations import list_stations
 
 
 def keep_plan(app: App) -> None:
+    """Renew the rolling plan or, if there is none, move stored contacts to the latest elements."""
     settings, now = app.settings.core.plan, app.clock.now()
     with app.db.read() as connection:
         has_stations = bool(list_stations(connection))

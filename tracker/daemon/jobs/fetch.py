@@ -7,6 +7,7 @@ from tracker.operations.elements.sources import configured_sources
 
 
 def fetch(app: App) -> None:
+    """Run the sources that are due."""
     if app.settings.core.sources:
         fetch_due(app)
 

@@ -18,6 +18,7 @@ _PASSES_AT_ONCE = 1000
 
 
 def predict(app: App) -> None:
+    """Bring the stored passes up to date."""
     if pairs := refresh_passes(app):
         log.info("predicted passes (pairs of satellite and station: %d)", pairs)
 
@@ -27,23 +28,25 @@ def _moments(
 ) -> Iterator[Moment]:
     lead = timedelta(seconds=app.settings.core.daemon.upcoming_lead_s)
     for stored in passes_due(connection, station_ids, until, lead, _PASSES_AT_ONCE):
-        one, row = stored.details, stored.as_row()
-        rises = one.aos or stored.next_at
+        pass_, row = stored.details, stored.as_row()
+        rises = pass_.aos or stored.next_at
         # With no end in sight, its peak is not known either.
-        times = [rises - lead, rises, *([max(one.tca, rises), one.los] if one.los else [])]
+        times = [rises - lead, rises, *([max(pass_.tca, rises), pass_.los] if pass_.los else [])]
         for stage, time in list(enumerate(times))[stored.stage :]:
             if time > until:
                 break
-            if stage == Stage.UPCOMING and not one.aos:
+            if stage == Stage.UPCOMING and not pass_.aos:
                 continue
-            expires = rises if stage == Stage.UPCOMING else one.los or until
+            expires = rises if stage == Stage.UPCOMING else pass_.los or until
             closes = f"pass.aos:{stored.id}" if stage == Stage.LOS else None
             kind = PASS_KINDS[stage]
             yield Moment(f"{kind}:{stored.id}", kind, time, row, expires, closes)
 
 
 def _recorded(connection: Connection, moments: Sequence[Moment]) -> None:
-    advance_passes(connection, {one.data["id"]: PASS_KINDS.index(one.kind) + 1 for one in moments})
+    advance_passes(
+        connection, {moment.data["id"]: PASS_KINDS.index(moment.kind) + 1 for moment in moments}
+    )
 
 
 JOBS = [Job("prediction", predict, every_s=3600, on_change=True, heavy=True)]

@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 def announce_stale(app: App) -> None:
-    """Once for each set, until that event has been pruned."""
+    """Record `elements.stale` once for each stale set, and again only after it is pruned."""
     now = app.clock.now()
     with app.db.read() as connection:
         rows = map(to_row, stale_elements(app, connection, now))
@@ -29,11 +29,12 @@ def announce_stale(app: App) -> None:
 
 
 def learn_timing_models(app: App) -> None:
-    """What a process left undone that was killed just after it had stored many sets."""
+    """Learn the timing models that a process left undone when it was killed in an ingest."""
     learn_marked(app.db)
 
 
 def prune(app: App) -> None:
+    """Delete the passes, events and orbits that are older than the settings keep."""
     settings, now = app.settings.core.daemon, app.clock.now()
     before = now - timedelta(days=settings.keep_days)
     passes, events = pruning.prune_passes(app.db, before), pruning.prune_events(app.db, before)

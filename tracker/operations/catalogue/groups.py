@@ -19,6 +19,7 @@ class GroupAddition(Selection):
     name: Annotated[str, About("The group, which is created if it is new.", "GROUP")]
 
     def check(self, now: datetime) -> None:
+        """Refuse a request that names no satellite."""
         super().check(now)
         self.require_explicit()
 

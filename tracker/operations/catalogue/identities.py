@@ -77,7 +77,13 @@ def remove_satellite(app: App, request: RemovalRequest, now: datetime) -> Remova
 
 
 def _plainly_different(*pair: Satellite) -> bool:
-    """A temporary number, from 70000 to 99999 or past 269999, often has a made-up launch."""
-    numbers = [one.norad_id or 0 for one in pair]
+    """Whether two satellites are both catalogued, and come from different launches.
+
+    A temporary number, from 70000 to 99999 or past 269999, often has a made-up launch.
+    """
+    numbers = [satellite.norad_id or 0 for satellite in pair]
     catalogued = all(0 < number < 70_000 or 100_000 <= number < 270_000 for number in numbers)
-    return catalogued and len({one.cospar_id[:8] for one in pair if one.cospar_id}) == 2
+    return (
+        catalogued
+        and len({satellite.cospar_id[:8] for satellite in pair if satellite.cospar_id}) == 2
+    )

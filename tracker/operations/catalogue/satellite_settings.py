@@ -68,6 +68,7 @@ class SatellitesChange(Selection, SatelliteSettings):
     """Settings for any number of satellites."""
 
     def check(self, now: datetime) -> None:
+        """Refuse a request that has no setting, or that names no satellite."""
         super().check(now)
         if not self.given_of(SatelliteSettings):
             raise BadCombinationError("tracked", "give a setting to change")
@@ -134,7 +135,7 @@ def _check_daily_limits(connection: Connection, chosen: Sequence[Satellite]) -> 
 
 
 def _warn_if_absent(connection: Connection, satellite: Satellite, source: str) -> None:
-    """It may be pinned ahead of the first fetch, so this is no error."""
+    """Warn if a satellite has no orbit from a source. It may be pinned before the first fetch."""
     known = {name for record in orbit_history(connection, satellite) for name in record.sources}
     if source not in known:
         warn(

@@ -106,6 +106,7 @@ class OrbitsRequest(OneSatellite):
     enable: Annotated[tuple[int, ...], About("Use it again.", "ID", 1, 2**31 - 1)] = ()
 
     def check(self, now: datetime) -> None:
+        """Refuse to both disable and enable one orbit."""
         super().check(now)
         if set(self.disable) & set(self.enable):
             raise BadCombinationError("enable", "an orbit cannot be both disabled and enabled")

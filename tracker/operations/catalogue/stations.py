@@ -53,6 +53,7 @@ class NewStation(StationSettings):
     name: Annotated[str, About("Its name.", "NAME")]
 
     def check(self, now: datetime) -> None:
+        """Refuse a station that has no position."""
         super().check(now)
         self.require_position()
 
@@ -64,6 +65,7 @@ class StationChange(StationSettings, Change):
     name: Annotated[str | None, About("Rename it.", "NAME")] = None
 
     def check(self, now: datetime) -> None:
+        """Refuse a request that changes nothing."""
         super().check(now)
         if self.given == {"station"}:
             raise BadCombinationError("station", "give a setting to change")

@@ -40,7 +40,7 @@ def import_transmitters(app: App, request: TransmitterImport, now: datetime) -> 
 
 
 def store_published(app: App, connection: Connection, document: Document) -> Imported:
-    """Names the bad records, and fails if there is no good one."""
+    """Store a document's transmitters. Warn of each bad record, and fail if none is good."""
     reading = read_document(document, app.registry.readers, "transmitters")
     for message in reading.messages():
         warn(message)

@@ -24,7 +24,7 @@ Band = tuple[int, int | None]
 
 
 def _band(text: str) -> Band:
-    """One frequency, or two that may share a unit: 435.8-435.9MHz."""
+    """Read one frequency, or the two ends of a passband, which may share a unit: 435.8-435.9MHz."""
     low, *high = re.split(r"(?<=[^eE])-", text, maxsplit=1)
     unit = re.search(r"([kmg]?)(hz)?$", text.strip().lower())
     low_hz = parse_frequency_hz(low, unit[1] if unit else "")
@@ -55,6 +55,7 @@ class TransmitterChoice(OneSatellite):
     automatic: Annotated[bool, About("Go back to the first active one in band.")] = False
 
     def check(self, now: datetime) -> None:
+        """Refuse a request that both names transmitters and is automatic, or does neither."""
         super().check(now)
         if bool(self.transmitter) == self.automatic:
             raise BadCombinationError("automatic", "give either a `transmitter` or `automatic`")
@@ -90,6 +91,7 @@ class TransmitterChange(OneTransmitter, Offsets):
     """Corrections for one transmitter."""
 
     def check(self, now: datetime) -> None:
+        """Refuse a request that has no offset."""
         super().check(now)
         if not self.given_of(Offsets):
             raise BadCombinationError("downlink_offset_hz", "give an offset to change")

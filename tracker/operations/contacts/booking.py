@@ -90,14 +90,18 @@ def _book(
     if whole.start < now < whole.end:
         whole = replace(whole, start=now)
     # One that has come and gone keeps its record, and its events are not sent again.
-    old = next((one for one in own if not one.start <= one.end <= now < whole.end), None)
+    old = next(
+        (contact for contact in own if not contact.start <= contact.end <= now < whole.end), None
+    )
     if old:
         start = min(old.start, whole.start) if old.state == "planned" else whole.start
         whole = replace(whole, start=start, id=old.id, uid=old.uid, revision=old.revision)
     others = {c.slot: c for c in inputs.contacts if c.state != "cancelled" and c not in own}
     problem = replace(inputs.problem(), cancelled=())
     offer = chosen.offer._replace(start_ms=whole.slot.start_ms)
-    displaced = {one.id: one for one in own if one is not old and one.start > now}
+    displaced = {
+        contact.id: contact for contact in own if contact is not old and contact.start > now
+    }
     if whole.end <= now:
         remarks.append("booked all the same: this pass is already over")
     for obstacle in Obstacles(problem, others).facing(offer):
@@ -119,20 +123,26 @@ def _cancel(inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], now: dat
         return Changes(added=[replace(chosen.whole, state="cancelled")])
     return Changes(
         changed=[
-            replace(one, state="cancelled", end=now if one.start < now < one.end else one.end)
-            for one in own
-            if one.state != "cancelled"
+            replace(
+                contact,
+                state="cancelled",
+                end=now if contact.start < now < contact.end else contact.end,
+            )
+            for contact in own
+            if contact.state != "cancelled"
         ]
     )
 
 
 def _release(inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], now: datetime) -> Changes:
     changes = Changes(
-        changed=[replace(one, state="planned") for one in own if one.state == "booked"],
-        removed=[one for one in own if one.state == "cancelled" and one.start > now],
+        changed=[replace(contact, state="planned") for contact in own if contact.state == "booked"],
+        removed=[
+            contact for contact in own if contact.state == "cancelled" and contact.start > now
+        ],
     )
     if not changes:
-        started = any(one.state == "cancelled" for one in own)
+        started = any(contact.state == "cancelled" for contact in own)
         cause = "has begun: book it instead" if started else "is neither booked nor cancelled"
         raise TrackerError(f"that pass {cause}")
     return changes

@@ -18,11 +18,13 @@ _TRIES = 10
 
 
 class OvertakenError(Exception):
-    """What a change was worked out from is no longer so."""
+    """Another writer changed the contacts while a change to them was being worked out."""
 
 
 @dataclass(frozen=True)
 class Changes:
+    """Contacts to add, to change and to remove. It is false if there are none."""
+
     added: Sequence[Contact] = field(default_factory=list)
     changed: Sequence[Contact] = field(default_factory=list)
     removed: Sequence[Contact] = field(default_factory=list)
@@ -31,30 +33,34 @@ class Changes:
         return bool(self.added or self.changed or self.removed)
 
     def applied_to(self, contacts: Sequence[Contact]) -> list[Contact]:
-        replaced = {one.id for one in (*self.changed, *self.removed)}
-        kept = [one for one in contacts if one.id not in replaced]
+        """Return some contacts as they would be after these changes, in order of start."""
+        replaced = {contact.id for contact in (*self.changed, *self.removed)}
+        kept = [contact for contact in contacts if contact.id not in replaced]
         return sorted([*kept, *self.changed, *self.added], key=lambda c: (c.start, c.id or 0))
 
 
 def store_changes(
     app: App, connection: Connection, changes: Changes, cause: str, **more: Any
 ) -> Changes:
-    """The same changes, with ids and revisions as stored."""
+    """Store changes with their event, and return them with the ids and revisions they got."""
     if not changes:
         return changes
     store.delete_contacts(connection, changes.removed)
     stored = Changes(
         store.insert_contacts(connection, changes.added),
-        [store.update_contact(connection, one) for one in changes.changed],
+        [store.update_contact(connection, contact) for contact in changes.changed],
         changes.removed,
     )
-    ids = {name: [one.id for one in contacts] for name, contacts in vars(stored).items()}
+    ids = {name: [contact.id for contact in contacts] for name, contacts in vars(stored).items()}
     record_event(connection, "plan.changed", app.clock.now(), {"cause": cause} | ids | more)
     return stored
 
 
 def until_not_overtaken(attempt: Callable[[], T]) -> T:
-    """Planning takes too long to hold up other writers, so it starts over if one got in first."""
+    """Repeat an attempt until no other writer has got in first, or give up after ten tries.
+
+    Planning takes too long to hold the database's lock meanwhile.
+    """
     for _ in range(_TRIES):
         try:
             return attempt()

@@ -23,6 +23,8 @@ _ROUNDING = timedelta(milliseconds=1)
 
 
 class ChosenPass(NamedTuple):
+    """One pass, both as a contact over all of it and as the planner sees it."""
+
     whole: Contact
     offer: Opportunity
 
@@ -83,12 +85,12 @@ def _satellite_id(connection: Connection, name: str) -> int:
 
 
 def contacts_on(whole: Contact, contacts: Iterable[Contact]) -> list[Contact]:
-    """Those on a pass, with cancelled ones last."""
+    """Return those of the contacts that lie on a pass, with cancelled ones last."""
     own = [
-        one
-        for one in contacts
-        if (one.satellite_id, one.station) == (whole.satellite_id, whole.station)
-        and one.start < whole.end
-        and one.end > whole.start
+        contact
+        for contact in contacts
+        if (contact.satellite_id, contact.station) == (whole.satellite_id, whole.station)
+        and contact.start < whole.end
+        and contact.end > whole.start
     ]
-    return sorted(own, key=lambda one: one.state == "cancelled")
+    return sorted(own, key=lambda contact: contact.state == "cancelled")

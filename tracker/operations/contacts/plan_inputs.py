@@ -27,7 +27,11 @@ _DAY = timedelta(days=1)
 
 @dataclass(frozen=True)
 class PlanInputs:
-    """`contacts` are everyone's, cancelled ones too, from well before the window to a day after."""
+    """The rules and the stored contacts that bear on a window.
+
+    `contacts` are those of every satellite, cancelled ones too, from well before the window to a
+    day after it.
+    """
 
     start: datetime
     end: datetime
@@ -38,7 +42,7 @@ class PlanInputs:
     def problem(
         self, passes: Sequence[Opportunity] = (), loose: Collection[Contact] = ()
     ) -> Problem:
-        """Every contact is fixed, except the `loose` ones."""
+        """Make the planner's problem, in which every stored contact but the `loose` is fixed."""
         free = set(loose)
         return Problem(
             to_ms(self.start),
@@ -48,7 +52,7 @@ class PlanInputs:
             self.stations,
             fixed=[c.slot for c in self.contacts if c.state != "cancelled" and c not in free],
             cancelled=[c.pass_slot for c in self.contacts if c.state == "cancelled"],
-            held=[one.slot for one in loose],
+            held=[contact.slot for contact in loose],
         )
 
 
@@ -60,6 +64,7 @@ def read_plan_inputs(
     start: datetime,
     end: datetime,
 ) -> PlanInputs:
+    """Read the rules of these satellites and stations, and the contacts around a window."""
     limits, wrong_band = planning_limits(app, connection), defaultdict(set)
     for key, name in limits.ruled_out:
         wrong_band[key].add(name)
@@ -72,9 +77,9 @@ def read_plan_inputs(
 
     def rules_of(station: Station) -> StationRules:
         closed = [
-            Closure(to_ms(one.start), to_ms(one.end), "outage", one.reason)
-            for one in outages
-            if one.station == station.name
+            Closure(to_ms(outage.start), to_ms(outage.end), "outage", outage.reason)
+            for outage in outages
+            if outage.station == station.name
         ]
         if text := hours.get(station.name):
             closed += unstaffed(text, station.zone, start - _DAY, end + _DAY)
@@ -86,43 +91,47 @@ def read_plan_inputs(
 
 
 def contacts_of(passes: Passes, start: datetime, end: datetime) -> list[Contact]:
-    """Each whole pass, widened by its timing error as far as its station asks."""
+    """Make a contact of each whole pass, widened by its timing error as far as its station asks."""
     most_s = {station.name: station.widen_s for station in passes.stations}
     return [
-        contact_of(one, start, end, min(math.ceil(one.timing_error_s or 0), most_s[one.station]))
-        for one in passes
+        contact_of(
+            pass_, start, end, min(math.ceil(pass_.timing_error_s or 0), most_s[pass_.station])
+        )
+        for pass_ in passes
     ]
 
 
-def contact_of(one: Pass, start: datetime, end: datetime, margin_s: float = 0) -> Contact:
-    """The whole pass, to the millisecond. The window stands in for an end that is unknown."""
-    aos, los = one.aos and whole_ms(one.aos), one.los and whole_ms(one.los)
+def contact_of(pass_: Pass, start: datetime, end: datetime, margin_s: float = 0) -> Contact:
+    """Make a contact of a whole pass. The window stands in for an AOS or LOS that is unknown."""
+    aos, los = pass_.aos and whole_ms(pass_.aos), pass_.los and whole_ms(pass_.los)
     margin = timedelta(milliseconds=round(margin_s * 1000))
     return Contact(
-        one.satellite_id or 0,
-        one.norad_id,
-        one.name,
-        one.station,
+        pass_.satellite_id or 0,
+        pass_.norad_id,
+        pass_.name,
+        pass_.station,
         aos - margin if aos else whole_ms(start),
         los + margin if los else whole_ms(end),
         aos,
         los,
-        one.max_elevation_deg,
+        pass_.max_elevation_deg,
     )
 
 
-def is_same_pass(one: Contact, other: Contact) -> bool:
-    """An end that either does not know cannot tell them apart."""
-    pairs = (one.aos, other.aos), (one.los, other.los)
+def is_same_pass(contact: Contact, other: Contact) -> bool:
+    """Whether two contacts' passes have the same AOS and LOS, as far as both know them."""
+    pairs = (contact.aos, other.aos), (contact.los, other.los)
     return all(not a or not b or abs(to_ms(a) - to_ms(b)) <= SAME_TIME_MS for a, b in pairs)
 
 
 def whole_passes(inputs: PlanInputs, passes: Passes) -> list[Contact]:
-    """As contacts, with the very times of stored contacts on the same passes."""
+    """Make a contact of each whole pass. One that has a stored contact takes its exact times."""
     found = contacts_of(passes, inputs.start, inputs.end)
     if not (stored := inputs.contacts):
         return found
-    pairs = successors([one.pass_slot for one in stored], [one.slot for one in found])
+    pairs = successors(
+        [contact.pass_slot for contact in stored], [contact.slot for contact in found]
+    )
     for old, place in ((stored[key], place) for key, place in pairs.items()):
         if old.aos and old.los and is_same_pass(old, new := found[place]) and new.aos and new.los:
             start, end = new.start + (old.aos - new.aos), new.end + (old.los - new.los)
@@ -131,7 +140,7 @@ def whole_passes(inputs: PlanInputs, passes: Passes) -> list[Contact]:
 
 
 def opportunities(inputs: PlanInputs, passes: Passes, slots: Sequence[Slot]) -> list[Opportunity]:
-    """`slots` are the parts of the passes that are on offer."""
+    """Describe passes for the planner. `slots` are the parts of them that are on offer."""
     needs_sun = np.array([inputs.satellites[s.satellite].sunlit_only for s in slots], bool)
     sunlit = ~needs_sun
     if needs_sun.any():

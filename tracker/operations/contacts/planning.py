@@ -46,7 +46,7 @@ _LONG_PASS_MS = 3_600_000
 
 
 class PlanLimitError(TrackerError):
-    """More was asked than one plan takes on."""
+    """The request has more satellites, stations and days than one plan can take."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class PlanOrder:
 
 @dataclass(frozen=True)
 class Proposal:
-    """`changes` turn the situation's contacts into the plan."""
+    """A plan that has been worked out. `changes` turn the stored contacts into it."""
 
     inputs: PlanInputs
     satellites: Sequence[Satellite]
@@ -75,25 +75,27 @@ class Proposal:
 
     @property
     def contacts(self) -> list[Contact]:
-        """Those that the plan is about."""
+        """The contacts of the plan's satellites and stations that lie in its window."""
         inputs = self.inputs
         return [
-            one
-            for one in self.changes.applied_to(inputs.contacts)
-            if one.state != "cancelled"
-            and one.start < inputs.end
-            and one.end > inputs.start
-            and one.satellite_id in inputs.satellites
-            and one.station in inputs.stations
+            contact
+            for contact in self.changes.applied_to(inputs.contacts)
+            if contact.state != "cancelled"
+            and contact.start < inputs.end
+            and contact.end > inputs.start
+            and contact.satellite_id in inputs.satellites
+            and contact.station in inputs.stations
         ]
 
 
 def propose_plan(app: App, order: PlanOrder) -> Proposal:
-    """Stores nothing."""
+    """Work out the best plan, and store nothing."""
     return _propose(app, order, moves_due(app, app.clock.now())[1])
 
 
 def commit_plan(app: App, order: PlanOrder) -> Proposal:
+    """Work out the best plan and store it, starting over if the contacts change meanwhile."""
+
     def attempt() -> Proposal:
         retime_contacts(app)
         proposal = _propose(app, order, Changes())
@@ -101,11 +103,11 @@ def commit_plan(app: App, order: PlanOrder) -> Proposal:
             return proposal
         short = shortfall_rows(proposal.inputs, proposal.satellites, proposal.plan.shortfalls)
         with app.db.write() as connection:
-            before = {one.id: one for one in proposal.inputs.contacts}
-            touched = [before[one.id] for one in (*changes.changed, *changes.removed)]
+            before = {contact.id: contact for contact in proposal.inputs.contacts}
+            touched = [before[contact.id] for contact in (*changes.changed, *changes.removed)]
             now = app.clock.now()
             if _read(app, connection, order)[2] != proposal.inputs or any(
-                one.start <= now for one in touched
+                contact.start <= now for contact in touched
             ):
                 raise OvertakenError
             stored = store_changes(app, connection, changes, "plan", shortfalls=plain(short))
@@ -148,7 +150,7 @@ def _propose(app: App, order: PlanOrder, moves: Changes) -> Proposal:
     if len(timeline):
         passes = predict_passes(app, timeline, stations, order.start, order.end)
         wholes = whole_passes(inputs, passes)
-        offered = _offered(problem, [one.slot for one in wholes], order.rolling)
+        offered = _offered(problem, [contact.slot for contact in wholes], order.rolling)
         if order.start < order.asked_at < order.end:
             # What is over cannot be worked, and must not use up the day's contacts.
             now_ms = to_ms(order.asked_at)
@@ -166,23 +168,26 @@ def _propose(app: App, order: PlanOrder, moves: Changes) -> Proposal:
 
 
 def _loose_contacts(app: App, order: PlanOrder, inputs: PlanInputs) -> list[Contact]:
-    """Those that the plan may change. One that names no satellite also clears untracked ones."""
+    """Return the stored contacts that the plan may change.
+
+    A plan that names no satellite also clears those of satellites that are no longer tracked.
+    """
     settings = app.settings.core.plan
     soon = app.clock.now() + timedelta(seconds=max(settings.imminent_s, settings.upcoming_lead_s))
     return [
-        one
-        for one in inputs.contacts
-        if one.state == "planned"
-        and one.start > soon
-        and one.slot.start_ms >= to_ms(order.start)
-        and one.slot.end_ms <= to_ms(order.end)
-        and one.station in inputs.stations
-        and (not order.selection.is_explicit or one.satellite_id in inputs.satellites)
+        contact
+        for contact in inputs.contacts
+        if contact.state == "planned"
+        and contact.start > soon
+        and contact.slot.start_ms >= to_ms(order.start)
+        and contact.slot.end_ms <= to_ms(order.end)
+        and contact.station in inputs.stations
+        and (not order.selection.is_explicit or contact.satellite_id in inputs.satellites)
     ]
 
 
 def _offered(problem: Problem, wholes: Sequence[Slot], rolling: bool) -> list[Slot]:
-    """Passes cut by the window, or to nothing.
+    """Cut each pass to the window. One that is not on offer is cut to nothing.
 
     A rolling window's edges are accidents of the hour: the far one cuts no short pass, and the
     near one gives no second chance to a pass that has lost.
@@ -207,13 +212,15 @@ def _offered(problem: Problem, wholes: Sequence[Slot], rolling: bool) -> list[Sl
 
 
 def _changes(loose: Sequence[Contact], wanted: Sequence[Contact]) -> Changes:
-    """A contact that stays on its pass keeps its id."""
-    pairs = successors([one.slot for one in loose], [one.slot for one in wanted])
+    """Work out what turns old contacts into new. One that stays on its pass keeps its id."""
+    pairs = successors([contact.slot for contact in loose], [contact.slot for contact in wanted])
     changed = [
         replace(new, id=old.id, uid=old.uid, revision=old.revision)
         for old, new in ((loose[key], wanted[place]) for key, place in pairs.items())
         if old.slot != new.slot
     ]
     kept = set(pairs.values())
-    added = [one for place, one in enumerate(wanted) if place not in kept]
-    return Changes(added, changed, [one for place, one in enumerate(loose) if place not in pairs])
+    added = [contact for place, contact in enumerate(wanted) if place not in kept]
+    return Changes(
+        added, changed, [contact for place, contact in enumerate(loose) if place not in pairs]
+    )

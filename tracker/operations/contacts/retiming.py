@@ -37,7 +37,10 @@ _retimed_at: WeakKeyDictionary[Database, int] = WeakKeyDictionary()
 
 
 def retime_contacts(app: App) -> Changes:
-    """Stores the moves that are due. It writes nothing if there are none."""
+    """Move the coming contacts to where the latest elements put their passes.
+
+    It writes nothing if none has moved.
+    """
 
     def attempt() -> Changes:
         now = app.clock.now()
@@ -64,45 +67,48 @@ def retime_if_changed(app: App) -> None:
 
 
 def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
-    """The contacts that were looked at, and how those that have not started must change."""
+    """Return the stored contacts, and the changes that those not yet started need."""
     with app.db.read() as connection:
         contacts = list_contacts(connection, now - _LONGEST_PAUSE, cancelled=True)
-        if not (coming := [one for one in contacts if one.start > now]):
+        if not (coming := [contact for contact in contacts if contact.start > now]):
             return contacts, Changes()
-        ids, names = {one.satellite_id for one in contacts}, {one.station for one in contacts}
-        stations = [one for one in list_stations(connection) if one.name in names]
-        satellites = [one for one in list_satellites(connection) if one.id in ids]
+        ids, names = (
+            {contact.satellite_id for contact in contacts},
+            {contact.station for contact in contacts},
+        )
+        stations = [station for station in list_stations(connection) if station.name in names]
+        satellites = [satellite for satellite in list_satellites(connection) if satellite.id in ids]
         problem = read_plan_inputs(app, connection, ids, stations, *_reach(coming)).problem()
     passes: dict[int | None, Contact] = {}
     predicted: set[int | None] = set()
     # A week at a time, so that one far booking does not stretch the search for all the others.
-    for _, week in groupby(coming, lambda one: (one.start - coming[0].start) // _WEEK):
+    for _, week in groupby(coming, lambda contact: (contact.start - coming[0].start) // _WEEK):
         found, with_orbits = _passes_of(app, list(week), satellites, stations)
         passes |= found
         predicted |= with_orbits
 
     moved, removed = [], []
-    for one in coming:
-        if new := passes.get(one.id):
-            if not is_same_pass(one, new):
+    for contact in coming:
+        if new := passes.get(contact.id):
+            if not is_same_pass(contact, new):
                 on_new = replace(
-                    one, aos=new.aos, los=new.los, max_elevation_deg=new.max_elevation_deg
+                    contact, aos=new.aos, los=new.los, max_elevation_deg=new.max_elevation_deg
                 )
                 at_ends = (
-                    bool(one.aos and new.aos and one.start <= one.aos),
-                    bool(one.los and new.los and one.end >= one.los),
+                    bool(contact.aos and new.aos and contact.start <= contact.aos),
+                    bool(contact.los and new.los and contact.end >= contact.los),
                 )
-                moved.append(on_new.during(moved_with(one.slot, new.slot, *at_ends)))
-        elif one.satellite_id in predicted and one.state == "planned":
-            removed.append(one)
-        elif one.satellite_id in predicted and one.state == "booked":
-            warn(f"{_describe(one)} is booked, but the elements no longer give that pass")
+                moved.append(on_new.during(moved_with(contact.slot, new.slot, *at_ends)))
+        elif contact.satellite_id in predicted and contact.state == "planned":
+            removed.append(contact)
+        elif contact.satellite_id in predicted and contact.state == "booked":
+            warn(f"{_describe(contact)} is booked, but the elements no longer give that pass")
     changes = Changes(changed=moved, removed=removed)
     return contacts, _without_clashes(problem, contacts, changes, now) if moved else changes
 
 
 def _reach(contacts: Sequence[Contact]) -> tuple[datetime, datetime]:
-    return contacts[0].start - _MARGIN, max(one.end for one in contacts) + _MARGIN
+    return contacts[0].start - _MARGIN, max(contact.end for contact in contacts) + _MARGIN
 
 
 def _passes_of(
@@ -111,16 +117,16 @@ def _passes_of(
     satellites: Sequence[Satellite],
     stations: Sequence[Station],
 ) -> tuple[dict[int | None, Contact], set[int | None]]:
-    """The whole pass of each contact that has one, by its id; and the satellites with an orbit."""
-    (start, end), slots = _reach(contacts), [one.slot for one in contacts]
-    lanes = {slot[2:] for slot in slots}
+    """Find the whole pass of each contact, by its id. Also say which satellites have an orbit."""
+    (start, end), slots = _reach(contacts), [contact.slot for contact in contacts]
+    lanes = {slot.pair for slot in slots}
     ids, names = {key for key, _ in lanes}, {name for _, name in lanes}
     with app.db.read() as connection:
-        own = [one for one in satellites if one.id in ids]
+        own = [satellite for satellite in satellites if satellite.id in ids]
         timeline = stored_timeline(app, connection, own, start, end)
     if not len(timeline):
         return {}, set()
-    stations = [one for one in stations if one.name in names]
+    stations = [station for station in stations if station.name in names]
     found = search_passes(timeline, stations, start.timestamp(), end.timestamp())
     # Most passes are of a satellite that has no contact at that station.
     owners = (found.timeline.orbits[leg].satellite_id for leg in found.leg.tolist())
@@ -128,7 +134,7 @@ def _passes_of(
         np.array([lane in lanes for lane in zip(owners, found.station, strict=True)], bool)
     ]
     wholes = contacts_of(add_timing_errors(app, timeline, found), start, end)
-    pairs = successors(slots, [one.slot for one in wholes], shared=True)
+    pairs = successors(slots, [contact.slot for contact in wholes], shared=True)
     by_id = {contacts[old].id: wholes[new] for old, new in pairs.items()}
     return by_id, {orbit.satellite_id for orbit in timeline.orbits}
 
@@ -136,26 +142,26 @@ def _passes_of(
 def _without_clashes(
     problem: Problem, contacts: Sequence[Contact], changes: Changes, now: datetime
 ) -> Changes:
-    """Where contacts have moved too close, the one with the weaker claim gives up the overlap."""
+    """Trim contacts that have moved too close. The one with the weaker claim gives way."""
     ranked = sorted(
-        (one for one in changes.applied_to(contacts) if one.state != "cancelled"),
-        key=lambda one: (
-            one.start > now,
-            one.state != "booked",
-            -problem.satellites[one.satellite_id].priority,
+        (contact for contact in changes.applied_to(contacts) if contact.state != "cancelled"),
+        key=lambda contact: (
+            contact.start > now,
+            contact.state != "booked",
+            -problem.satellites[contact.satellite_id].priority,
         ),
     )
-    left = untangled(problem, [one.slot for one in ranked])
-    changed, removed = {one.id: one for one in changes.changed}, list(changes.removed)
-    for place, one in enumerate(ranked):
-        if left.get(place) == one.slot or (one.start <= now and one.id not in changed):
+    left = untangled(problem, [contact.slot for contact in ranked])
+    changed, removed = {contact.id: contact for contact in changes.changed}, list(changes.removed)
+    for place, contact in enumerate(ranked):
+        if left.get(place) == contact.slot or (contact.start <= now and contact.id not in changed):
             continue
         if place in left:
-            changed[one.id] = one.during(left[place])
+            changed[contact.id] = contact.during(left[place])
         else:
-            warn(f"{_describe(one)} is dropped: another contact now takes all its time")
-            changed.pop(one.id, None)
-            removed.append(one)
+            warn(f"{_describe(contact)} is dropped: another contact now takes all its time")
+            changed.pop(contact.id, None)
+            removed.append(contact)
     return Changes(changed=list(changed.values()), removed=removed)
 
 

@@ -45,7 +45,7 @@ _WIDEST_DOPPLER = 1e-4  # From highest to lowest, as a share of the carrier, wit
 
 
 def load_curves(app: App, documents: Iterable[Document], station_name: str | None = None) -> Curves:
-    """`station_name` stands in for the stations that the files name, or leave out."""
+    """Read Doppler curves. `station_name` overrides the stations that the files name, if any."""
     counts: Counter[Sample] = Counter()
     for document in documents:
         reading = read_curves(document)

@@ -73,6 +73,7 @@ class FitRequest(CurveFiles):
     )
 
     def check(self, now: datetime) -> None:
+        """Refuse to write over an input."""
         super().check(now)
         inputs = [Path(file.name).resolve() for file in (*self.files, self.elements) if file]
         if self.output and self.output.resolve() in inputs:

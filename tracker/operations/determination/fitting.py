@@ -74,7 +74,7 @@ class OrbitFigures:
 
 
 def starting_set(app: App, orbits: Sequence[Orbit], name: str | None, curves: Curves) -> ElementSet:
-    """The satellite's set nearest the curves, from `orbits` or, if there are none, the database."""
+    """Return the set nearest in time to the curves, from `orbits` or else from the database."""
     if orbits:
         orbits = _of_one_satellite(app, orbits, name)
     elif name:
@@ -99,6 +99,7 @@ def starting_set(app: App, orbits: Sequence[Orbit], name: str | None, curves: Cu
 def fit_to_curves(
     curves: Curves, start: ElementSet, free: Sequence[str]
 ) -> tuple[ElementSet, CurveFigures, DopplerFit]:
+    """Adjust a set until it explains Doppler curves, and warn if it does so poorly."""
     fit = fit_curves(curves, start, free)
     kept_hz = fit.residuals_hz[~fit.outlier]
     if fit.outlier.mean() > _MOST_SUSPECT:
@@ -138,7 +139,10 @@ def fit_to_orbit(
     hours: float,
     propagator: str | None,
 ) -> tuple[ElementSet, OrbitFigures]:
-    """`name` picks one of several satellites in `orbits`, or else says whose orbit this is."""
+    """Fit an element set to the path of a state vector, or to an ephemeris.
+
+    `name` picks one of several satellites in `orbits`, or else says whose orbit this is.
+    """
     several = len({orbit.identity for orbit in orbits}) > 1
     orbits = _of_one_satellite(app, orbits, name if several else None)
     if all(isinstance(orbit, ElementSet) for orbit in orbits):

@@ -26,7 +26,10 @@ _REISSUED_WITHIN = timedelta(minutes=1)
 
 
 def load_history(app: App, request: OneSatellite, now: datetime) -> tuple[Satellite, History]:
-    """Its enabled sets up to now. Our own fits know little of drag, so they are a last resort."""
+    """Read a satellite's enabled element sets up to now.
+
+    Our own fits know little of drag, so they are used only if there is nothing else.
+    """
     with app.db.read() as connection:
         satellite = request.satellite(connection)
         records = orbit_history(connection, satellite)

@@ -41,7 +41,7 @@ _LAUNCH = re.compile(r"(\d{4})-?(\d{3})")
 
 @dataclass(frozen=True)
 class Ranking:
-    """`rivals` counts those at the head of `matches` that cannot be told apart."""
+    """Candidates, the best first. The first `rivals` of them cannot be told apart."""
 
     curves: Curves
     timeline: Timeline
@@ -49,13 +49,16 @@ class Ranking:
     rivals: int
 
     def orbit(self, match: Match) -> Orbit:
+        """Return the orbit of a candidate."""
         return self.timeline.orbits[int(np.searchsorted(self.timeline.satellite, match.satellite))]
 
     def label(self, match: Match) -> str:
+        """Name a candidate for a message or a plot."""
         orbit = self.orbit(match)
         return f"{orbit.name} ({orbit.norad_id})" if orbit.name and orbit.norad_id else orbit.label
 
     def residuals_hz(self, match: Match) -> Floats:
+        """Return what a candidate's orbit leaves unexplained of each sample."""
         ratio, _ = observe_candidates(self.curves, self.timeline, np.array([match.satellite]))
         return self.curves.residuals_hz(ratio[0])
 
@@ -79,6 +82,7 @@ class IdentifyRequest(CurveFiles):
     group: Annotated[Names, About("Only the satellites of this group.", "NAME")] = ()
 
     def check(self, now: datetime) -> None:
+        """Refuse a group together with a file of candidates."""
         super().check(now)
         if self.candidates and self.group:
             reason = "groups are in the database, which `candidates` does not use"
@@ -125,10 +129,10 @@ def identify(app: App, request: IdentifyRequest, now: datetime) -> list[MatchRow
 def _candidates(
     app: App, curves: Curves, orbits: Sequence[Orbit], selection: Selection, launch: str | None
 ) -> Timeline:
-    """From `orbits` if there are any, or else from the database."""
+    """Choose the candidates from `orbits` if there are any, or else from the database."""
 
     def launched(found: Sequence[Any]) -> Sequence[Any]:
-        kept = [one for one in found if (one.cospar_id or "").startswith(launch or "")]
+        kept = [each for each in found if (each.cospar_id or "").startswith(launch or "")]
         if not kept:
             raise RequestError("launch", f"no candidate is from the launch {launch}")
         return kept
@@ -144,6 +148,7 @@ def _candidates(
 
 
 def rank(app: App, curves: Curves, timeline: Timeline) -> Ranking:
+    """Rank a timeline's satellites by how well they explain the curves, and warn of any doubt."""
     count = len(np.unique(timeline.satellite))
     if count * len(curves) > MAX_WORK:
         raise TrackerError(

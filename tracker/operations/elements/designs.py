@@ -35,13 +35,15 @@ CONTACT_DAYS = 7
 def element_set(
     design: astro.Design, name: str, epoch: datetime, raan_deg: float, mean_anomaly_deg: float
 ) -> ElementSet:
-    """The set with which SGP4 does what the design promises.
+    """Make the element set with which SGP4 does what a design promises.
 
     SGP4 also has J4 and the square of J2. So the mean motion is trimmed until the ground track
     keeps its pace, and a sun-synchronous inclination until the node does.
     """
     a_km, e, i_rad, argp_rad = map(float, design)
-    node_rad_s, _, kozai_rad_s = map(float, astro.j2_rates_rad_s(*design[:3]))
+    node_rad_s, _, kozai_rad_s = map(
+        float, astro.j2_rates_rad_s(design.a_km, design.e, design.i_rad)
+    )
     per_day = float(astro.revolutions_per_day(a_km, e, i_rad))
     follows_sun = math.isclose(node_rad_s, math.tau / astro.EARTH.year_s, rel_tol=1e-9)
     for _ in range(5):  # Each round gains two digits or more.
@@ -76,6 +78,7 @@ class NewDesign(Request):
     epoch: Annotated[datetime | None, About("When it starts.", "TIME", implied="now")] = None
 
     def check(self, now: datetime) -> None:
+        """Refuse an orbit that dips below the surface."""
         super().check(now)
         if self.a_km * (1 - self.e) < astro.EARTH.radius_km - 1e-6:
             raise BadCombinationError(

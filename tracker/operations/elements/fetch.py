@@ -79,7 +79,7 @@ def fetch(app: App, request: FetchRequest, now: datetime) -> list[FetchRow]:
 def fetch_due(
     app: App, names: Sequence[str] = (), by_hand: bool = False, early: bool = False
 ) -> list[FetchRow]:
-    """Each source's row, with its `result` and counts. Only bad settings or storage raise.
+    """Run the sources that are due, and say what came of each. Only bad settings or storage raise.
 
     `by_hand` repeats at once what never reached its provider. `early` ignores the intervals in the
     settings. Neither bends a provider's rules.
@@ -202,7 +202,10 @@ class _Round:
                 self._fail(source, message)
 
     def _catch_up(self, source: ConfiguredSource, queries: dict[str, Query]) -> None:
-        """Stores kept replies that it lacks: after a crash or a restore, or as a query's twin."""
+        """Store the cached replies that the database lacks.
+
+        That happens after a crash or a restore, or when two sources share a query.
+        """
         fetch_log = self._status.fetch_log
         states, cached_replies = self._status.states(source), fetch_log.cached_replies()
         for key in (key for key in queries if key in cached_replies):
@@ -244,7 +247,10 @@ class _Round:
     def _fail(
         self, source: ConfiguredSource, message: str, key: str | None = None, version: str = ""
     ) -> None:
-        """With a `key`, the failure is kept as that query's state. The ledger keeps the others."""
+        """Count and announce a failure.
+
+        With a `key`, it is also kept as that query's state. The fetch log keeps the others.
+        """
         name = source.feed.name
         self._counts[name]["failed"] += 1
         is_news = (name, message) not in self._told

@@ -81,7 +81,7 @@ def store_documents(
     group: str | None = None,
     satellite: str | None = None,
 ) -> Ingested:
-    """Each document, or the error of decoding it, comes with its source's name.
+    """Store the orbits of documents. Each comes with its source's name, or is its own error.
 
     One with nothing usable is named and passed over. The rest are stored together, or none is.
     """
@@ -115,6 +115,7 @@ def store_readings(
     readings: Iterable[tuple[str, Reading]],
     group: str | None = None,
 ) -> Ingested:
+    """Store orbits that have been read, each lot under its source's name and with its event."""
     total = Ingested()
     for source, reading in readings:
         stored = store_orbits(connection, reading.records, source, app.clock.now())

@@ -16,6 +16,7 @@ from tracker.text import fold, summarise
 
 
 def assign_reading(connection: Connection, reading: Reading, text: str) -> Reading:
+    """Give a file's orbits, which must be of one object, to the satellite that `text` names."""
     objects = {orbit.identity: orbit.label for orbit in reading.records}
     if len(objects) > 1:
         raise TrackerError(
@@ -28,13 +29,14 @@ def assign_reading(connection: Connection, reading: Reading, text: str) -> Readi
     if is_known(connection, text) or not may_be_new:
         return replace(reading, records=given_to(connection, reading.records, text))
     records = [
-        replace(one, norad_id=number or one.norad_id, cospar_id=cospar_id or one.cospar_id)
-        for one in reading.records
+        replace(orbit, norad_id=number or orbit.norad_id, cospar_id=cospar_id or orbit.cospar_id)
+        for orbit in reading.records
     ]
     return replace(reading, records=records)
 
 
 def given_to(connection: Connection, orbits: Sequence[Orbit], text: str) -> list[Orbit]:
+    """Mark orbits as a stored satellite's, and warn if they carry another number or COSPAR id."""
     satellite = find_satellite(connection, text)
     for what, ours, theirs in (
         ("number", satellite.norad_id, orbits[0].norad_id),

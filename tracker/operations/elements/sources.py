@@ -23,11 +23,16 @@ LISTING = ""  # The key under which a failure to list a feed's queries is kept.
 
 @dataclass(frozen=True)
 class ConfiguredSource:
+    """One `[[sources]]` table, and the feed that its plugin made of it."""
+
     kind: str
     feed: Feed
 
     def queries(self) -> dict[str, Query]:
-        """By digests, since a key can hold a secret, or a file name that is not text."""
+        """Return the feed's queries, by a digest of their keys.
+
+        A key itself can hold a secret, or a file name that is not text.
+        """
         scope = self.feed.provider.name if self.feed.provider else ""
         return {
             hashlib.sha256(ascii((scope, query.key)).encode()).hexdigest()[:32]: query
@@ -35,13 +40,14 @@ class ConfiguredSource:
         }
 
     def explain(self, problem: Exception | str) -> str:
+        """Describe a failure for the user, with the feed's secrets taken out."""
         is_bug = not isinstance(problem, TrackerError | OSError | str)
         message = f"{type(problem).__name__}: {problem}" if is_bug else str(problem)
         return printable(redact(message, self.feed.secrets))[:1000]
 
 
 def configured_sources(app: App) -> list[ConfiguredSource]:
-    """Fails, naming the key, if any entry of [[sources]] is wrong."""
+    """Check every `[[sources]]` table and make its feed. A wrong one raises TrackerError."""
     tables, path = app.settings.core.sources, app.settings_path
     kinds: dict[str, Source] = app.registry.named("register_sources", Source) if tables else {}
     sources: dict[str, ConfiguredSource] = {}
@@ -83,23 +89,27 @@ class SourceRow:
 
 
 class SourceStatus:
-    """What is on record about the sources. It goes by the system's clock, never the app's."""
+    """Reads what is on record about the sources. It goes by the system's clock, not the app's."""
 
     def __init__(self, app: App) -> None:
         self._app = app
 
     @cached_property
     def fetch_log(self) -> FetchLog:
+        """The log of requests to providers, which is opened on first use."""
         return FetchLog(self._app.db, self._app.home / "fetches.db")
 
     def rate_limit(self, provider: Provider) -> RateLimit:
+        """Return a provider's rules as they stand now, given what has been asked of it."""
         return RateLimit(provider, self.fetch_log.attempts(provider.name), real_now())
 
     def states(self, source: ConfiguredSource) -> dict[str, QueryState]:
+        """Return what is stored about each of a source's queries."""
         with self._app.db.read() as connection:
             return query_states(connection, source.feed.name)
 
     def progress(self, source: ConfiguredSource) -> SourceProgress:
+        """Say when a source last worked, when it is next due, and what is wrong with it."""
         feed, now, stored = source.feed, real_now(), self.states(source)
         errors, notes, keys, next_try = [], [], [], None
         try:
@@ -129,6 +139,7 @@ class SourceStatus:
         )
 
     def close(self) -> None:
+        """Close the fetch log, if it was opened."""
         if "fetch_log" in vars(self):
             self.fetch_log.close()
 
@@ -143,4 +154,5 @@ def source_rows(app: App) -> list[SourceRow]:
 
 
 def real_now() -> datetime:
+    """Return the system's time. Providers' limits go by it, whatever the station's clock says."""
     return datetime.now(UTC)

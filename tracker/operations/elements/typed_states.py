@@ -68,6 +68,7 @@ class TypedOrbit(OneSatellite):
     cospar_id: Annotated[str | None, About("For a new satellite.", "ID", parse=_cospar_id)] = None
 
     def check(self, now: datetime) -> None:
+        """Refuse anything but a whole state or a usable set of elements."""
         super().check(now)
         if self.r and self.v and not self.given & _ELEMENTS:
             return
@@ -136,7 +137,7 @@ def _state_of(typed: TypedOrbit) -> tuple[Floats, Floats]:
 
 
 def typed_state(epoch: datetime, frame: TypedFrame, r_km: Floats, v_km_s: Floats) -> StateVector:
-    """From vectors shaped (1, 3)."""
+    """Make a state vector in the GCRF from a position and a velocity, each shaped (1, 3)."""
     check_reach(r_km, v_km_s)
     original = f"{frame} r {r_km[0].tolist()} km v {v_km_s[0].tolist()} km/s"
     time_s = np.array([epoch.timestamp()])

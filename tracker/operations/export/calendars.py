@@ -87,21 +87,22 @@ def calendar_of_stream(app: App, stream: PassStream, alarm_s: float | None) -> b
     blocks = (block.passes for block in stream.blocks())
     passes = in_order_of_aos([stream.search.no_passes(), *blocks])
     start, end = map(to_datetime, passes.window_s)
-    wholes = [contact_of(one, start, end) for one in passes]
+    wholes = [contact_of(pass_, start, end) for pass_ in passes]
     shown = [
-        Shown(uid, 0, one.slot) for uid, one in zip(_natural_uids(passes), wholes, strict=True)
+        Shown(uid, 0, contact.slot)
+        for uid, contact in zip(_natural_uids(passes), wholes, strict=True)
     ]
-    if wholes and all(one.satellite_id for one in wholes):
+    if wholes and all(contact.satellite_id for contact in wholes):
         shown = _as_first_shown(app, shown, passes.stations, min(start, app.clock.now()))
     else:
         taken: set[str] = set()
-        shown = [one._replace(uid=_unused(one.uid, taken)) for one in shown]
+        shown = [entry._replace(uid=_unused(entry.uid, taken)) for entry in shown]
     entries = []
-    for one, whole, (uid, revision, _) in zip(passes, wholes, shown, strict=True):
+    for pass_, whole, (uid, revision, _) in zip(passes, wholes, shown, strict=True):
         azimuths = {
-            "AOS": one.aos_azimuth_deg,
-            "peak": one.tca_azimuth_deg,
-            "LOS": one.los_azimuth_deg,
+            "AOS": pass_.aos_azimuth_deg,
+            "peak": pass_.tca_azimuth_deg,
+            "LOS": pass_.los_azimuth_deg,
         }
         path = ", ".join(f"{a:.0f}° at {when}" for when, a in azimuths.items() if a is not None)
         entries.append(_Entry(replace(whole, uid=uid, revision=revision), f"Azimuth {path}."))
@@ -116,7 +117,7 @@ def _check_size(events: int, limit: int | None = None) -> None:
 
 
 def _natural_uids(passes: Passes) -> Iterable[str]:
-    """From the satellite, the station and the number of the revolution."""
+    """Make each pass's UID from its satellite, its station and the number of its revolution."""
     columns = (passes.leg, passes.station_index, passes.tca_s, passes.aos_s, passes.los_s)
     for leg, index, tca_s, *ends_s in zip(*(column.tolist() for column in columns), strict=True):
         orbit, station = passes.timeline.orbits[leg], passes.stations[index]
@@ -128,7 +129,7 @@ def _natural_uids(passes: Passes) -> Iterable[str]:
 
 
 def _unused(uid: str, taken: set[str]) -> str:
-    """One revolution may give several passes."""
+    """Return the UID, with a suffix if it is taken: one revolution may give several passes."""
     free = next(u for n in count() if (u := f"{uid}.{n}" if n else uid) not in taken)
     taken.add(free)
     return free
@@ -137,23 +138,31 @@ def _unused(uid: str, taken: set[str]) -> str:
 def _as_first_shown(
     app: App, fresh: Sequence[Shown], stations: Sequence[Station], since: datetime
 ) -> list[Shown]:
-    """Sources disagree on the revolution, and names change, so a stored pass's UID is kept."""
+    """Give each pass the UID under which a calendar first showed it.
+
+    Sources disagree on the revolution, and names change, so a fresh UID could differ.
+    """
     with app.db.write(quiet=True) as connection:
-        places = {(one.name, one.lat_deg, one.lon_deg) for one in list_stations(connection)}
+        places = {
+            (station.name, station.lat_deg, station.lon_deg)
+            for station in list_stations(connection)
+        }
         known = []
-        stored = all((one.name, one.lat_deg, one.lon_deg) in places for one in stations)
+        stored = all(
+            (station.name, station.lat_deg, station.lon_deg) in places for station in stations
+        )
         if stored:
             store.forget_shown(connection, since - _REMEMBERED)
             known = store.shown_passes(connection)
-        pairs = successors([one.slot for one in fresh], [one.slot for one in known])
-        taken, shown = {one.uid for one in known}, []
-        for place, one in enumerate(fresh):
+        pairs = successors([shown.slot for shown in fresh], [shown.slot for shown in known])
+        taken, shown = {shown.uid for shown in known}, []
+        for place, entry in enumerate(fresh):
             if place not in pairs:
-                shown.append(one._replace(uid=_unused(one.uid, taken)))
+                shown.append(entry._replace(uid=_unused(entry.uid, taken)))
                 continue
             old = known[pairs[place]]
-            moved = math.dist(old.slot.span_ms, one.slot.span_ms) > SAME_TIME_MS
-            shown.append(Shown(old.uid, old.revision + 1, one.slot) if moved else old)
+            moved = math.dist(old.slot.span_ms, entry.slot.span_ms) > SAME_TIME_MS
+            shown.append(Shown(old.uid, old.revision + 1, entry.slot) if moved else old)
         if stored:
             store.remember_shown(connection, list(set(shown).difference(known)))
     return shown

@@ -18,7 +18,7 @@ class Written:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft that takes the path's place once it is whole, so a failure spoils no older file."""
+    """Yield the path of a draft, which replaces `path` only once it has been written whole."""
     if path.exists() and not path.is_file():
         raise TrackerError(f"{path} is not a plain file")
     target = path.resolve()

@@ -33,7 +33,7 @@ def oem(app: App, request: EphemerisRequest, now: datetime) -> bytes:
 
 
 def _lines(app: App, timeline: Timeline, time_s: Floats, frame: Frame) -> Iterator[str]:
-    """A segment ends wherever the path is not smooth, so that no reader interpolates across."""
+    """Yield an OEM. A segment ends where the path jumps, so that no reader interpolates across."""
     valid_states(app, timeline, time_s)  # For its warnings, and its error if there is no state.
     edges_s = [time_s[0], *_breaks_s(timeline, time_s[0], time_s[-1]), time_s[-1]]
     segments = []
@@ -60,7 +60,7 @@ def _lines(app: App, timeline: Timeline, time_s: Floats, frame: Frame) -> Iterat
 
 
 def _breaks_s(timeline: Timeline, start_s: float, end_s: float) -> list[float]:
-    """Changes of orbit, and the starts and ends of burns."""
+    """Return the times at which the orbit changes, or a burn starts or ends."""
     found = list(timeline.start_s)
     for orbit, from_s, to_s in zip(timeline.orbits, timeline.start_s, timeline.end_s, strict=True):
         for burn in orbit.manoeuvres if isinstance(orbit, StateVector) else ():
@@ -99,5 +99,5 @@ def _time(time_s: float) -> str:
 
 
 def _ascii(text: str) -> str:
-    """All that the standard allows."""
+    """Replace what is not printable ASCII, which is all that the standard allows."""
     return "".join(c if " " <= c <= "~" else "?" for c in text)

@@ -29,6 +29,7 @@ class PassExport(PassesRequest):
     alarm: AlarmS = None
 
     def check(self, now: datetime) -> None:
+        """Refuse a file whose format is unknown, or is not the one asked for."""
         super().check(now)
         if not self.file_format:
             endings = ", .".join(get_args(FileFormat))

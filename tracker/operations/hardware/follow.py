@@ -81,7 +81,7 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
 
 @contextmanager
 def _holding(app: App, station_name: str) -> Iterator[None]:
-    """Takes the lock that a daemon would, so that only one program drives the station."""
+    """Hold the lock that a daemon would, so that only one program drives the station."""
     with app.db.read() as connection:
         station_id = station_ids(connection)[station_name]
     with closing(open_locks(app.db)) as locks:
@@ -110,8 +110,11 @@ def _work(
     aim: Callable[[], SkyTrack],
     show: Callable[[SkyTrack, float], None],
 ) -> ContactOutcome:
-    """Until the pass is over and the rotator is parked. `aim` is asked again now and then, so
-    that an offset set from another terminal takes effect. Any exception stops the rotator."""
+    """Drive the hardware until the pass is over and the rotator is parked.
+
+    `aim` is asked again now and then, so that an offset set from another terminal takes effect. Any
+    exception stops the rotator.
+    """
     target, read_s = aim(), time.monotonic()
     with controller:
         controller.follow(target)

@@ -33,29 +33,36 @@ _BODY_STEP_S = 20.0
 
 
 def one_station(app: App, name: str | None) -> Station:
-    """With no name: the only station, or else the only one that has hardware."""
+    """Return the station of this name, or else the only station, or the only one with hardware."""
     warn_of_stray_hardware(app)
     stations = select_stations(app, [name] if name else [])
     if len(stations) > 1:
-        stations = [one for one in stations if equipment_of(app, one.name)]
+        stations = [station for station in stations if equipment_of(app, station.name)]
     if len(stations) != 1:
         raise RequestError("station", "there are several stations: say which with `station`")
     return stations[0]
 
 
 def mount_of(app: App, station: Station) -> Mount:
-    """A rotator that is not enabled will do, so that its track can be looked at first."""
-    tables = [one for one in app.settings.core.rotators if fold(one.station) == fold(station.name)]
+    """Return a station's mount, or the default one if it has no rotator.
+
+    A rotator that is not enabled will do, so that its track can be looked at first.
+    """
+    tables = [
+        rotator
+        for rotator in app.settings.core.rotators
+        if fold(rotator.station) == fold(station.name)
+    ]
     if not tables:
         warn(f"{station.name} has no [[rotators]] table, so this is for the default mount")
         return Mount()
-    return max(tables, key=lambda one: one.enabled).mount
+    return max(tables, key=lambda rotator: rotator.enabled).mount
 
 
 def next_target(
     app: App, name: str, station: Station, start: datetime, longest_s: float
 ) -> SkyTrack:
-    """The pass in progress or the next. `name` may be sun or moon.
+    """Return the track of the pass in progress, or of the next. `name` may be sun or moon.
 
     It reaches at most `longest_s` back from `start`, and as far on from there or from its rise.
     """
@@ -72,15 +79,19 @@ def next_target(
 def satellite_target(
     app: App, timeline: Timeline, station: Station, start_s: float, end_s: float
 ) -> SkyTrack:
+    """Return a satellite's track across a station's sky, with a point for every second."""
     time_s, states = valid_states(app, timeline, _seconds(start_s, end_s))
     orbit, look = timeline.orbits[0], look_angles(station, time_s, states)
     return SkyTrack(orbit.label, time_s, look, orbit.satellite_id, orbit.norad_id)
 
 
 def waiting_at_skyline(target: SkyTrack, station: Station) -> SkyTrack:
-    """For a widened contact. A satellite that is early or late still rises and sets in the same
-    places, with the same Doppler shift, so those hold while it is out of view."""
-    azimuth_deg, elevation_deg = target.look[:2]
+    """Hold a widened contact's track at the skyline while the satellite is out of view.
+
+    A satellite that is early or late still rises and sets in the same places, with the same Doppler
+    shift.
+    """
+    azimuth_deg, elevation_deg = target.look.azimuth_deg, target.look.elevation_deg
     skyline_deg = station.mask.elevation_deg(azimuth_deg) if station.mask else -90
     in_view = np.flatnonzero(elevation_deg >= np.maximum(station.horizon_deg, skyline_deg))
     if not len(in_view):
@@ -103,7 +114,7 @@ def _body_target(body: str, station: Station, start_s: float, longest_s: float) 
 
 
 def _seconds(start_s: float, end_s: float) -> Floats:
-    """Both ends, and every whole second from one to the other."""
+    """Return both ends of a span, and every whole second between them."""
     whole_s = np.arange(math.ceil(start_s), math.floor(end_s) + 1.0)
     return np.union1d([start_s, end_s], whole_s)
 

@@ -74,7 +74,7 @@ def restore_database(app: App, request: RestoreRequest, now: datetime) -> Restor
 
 
 def _back_up(app: App, target: Path | None = None, overwrite: bool = False) -> Path:
-    """`target` is a file or a folder, by default the home's backups/."""
+    """Write a backup to `target`, which is a file or a folder, by default the home's backups/."""
     with closing(Database(app.db_url)) as database:
         if database.path and not database.path.exists():
             raise TrackerError(f"there is no database at {database.path} yet")
@@ -90,7 +90,7 @@ def _back_up(app: App, target: Path | None = None, overwrite: bool = False) -> P
 
 
 def _restore(app: App, path: Path) -> Path | None:
-    """Gives the file in which what was replaced is kept, if there was anything."""
+    """Restore a backup, and return the file that keeps what it replaced, if there was anything."""
     with closing(Database(app.db_url)) as database:
         if _is_itself(database, path):
             raise TrackerError(f"{path} is the database itself")
@@ -119,7 +119,7 @@ def upgrade_database(app: App, request: Request, now: datetime) -> Upgraded:
 
 
 def _require_no_daemon(database: Database) -> None:
-    """By the locks alone, since the table of daemons may be damaged."""
+    """Refuse if a daemon is running. Only the locks are asked, since tables may be damaged."""
     with closing(open_locks(database)) as locks:
         if any(locks.is_taken(slot_lock(slot)) for slot in range(_SLOTS_CHECKED)):
             raise TrackerError(f"a daemon is using {database.label}: stop it first")

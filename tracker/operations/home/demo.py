@@ -30,7 +30,7 @@ Example: Molniya,2021-02-07T12:00:00,2.006,0.72,63.4,200,270,60,0
 
 @contextmanager
 def demo_app(clock: Clock | None = None, settings: str = "") -> Iterator[App]:
-    """A temporary home, with its clock on the day of XI-IV's elements."""
+    """Yield a temporary home with the demo's data, and its clock on the day of XI-IV's elements."""
     with (
         TemporaryDirectory(prefix="tracker-demo-") as home,
         closing(App(Path(home), clock=clock or Clock(DEMO_TIME))) as app,

@@ -158,18 +158,18 @@ class _Import:
             return list_stations(connection)
 
     def _default_station(self) -> str:
-        """Gpredict ties its hardware to no station."""
+        """Choose a station for imported hardware, since Gpredict ties it to none."""
         names = self._station_names or [station.name for station in self._stored_stations()]
         if not names:
             raise TrackerError("there is no station for it to belong to")
         path = self._folder / "gpredict.cfg"
         sections = key_file_sections(load_document(path)) if path.is_file() else []
-        wanted = {fold(Path(one.values.get("DEFAULT_QTH", "")).stem) for one in sections}
+        wanted = {fold(Path(section.values.get("DEFAULT_QTH", "")).stem) for section in sections}
         return next((name for name in names if fold(name) in wanted), names[0])
 
 
 def _values(document: Document, section: str) -> dict[str, str]:
-    for one in key_file_sections(document):
-        if fold(one.name) == fold(section):
-            return one.values
+    for found in key_file_sections(document):
+        if fold(found.name) == fold(section):
+            return found.values
     raise TrackerError(f"it has no [{section}] section")

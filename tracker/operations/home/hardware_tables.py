@@ -21,14 +21,14 @@ _ADVICE = {
 
 
 def add_disabled_table(app: App, kind: str, table: Mapping[str, Any]) -> bool:
-    """False if one of that name is there already. The rest of the file stays as it is.
+    """Append a switched-off table to tracker.toml. Return False if its name is there already.
 
     A profile lists every device that was ever tried, at addresses that may now be another's, so
     none may move until its owner has looked.
     """
     path = app.settings_path
     text = load_document(path).text if path.exists() else ""
-    if any(one.get("name") == table["name"] for one in tomllib.loads(text).get(kind, ())):
+    if any(other.get("name") == table["name"] for other in tomllib.loads(text).get(kind, ())):
         return False
     table = {"enabled": False, **table}
     check_table(Path(kind) / str(table["name"]), kind, _MODELS[kind], table)
@@ -44,7 +44,10 @@ def add_disabled_table(app: App, kind: str, table: Mapping[str, Any]) -> bool:
 
 
 def _replace_file(path: Path, text: str) -> None:
-    """A full disk leaves the old file whole. It may hold secrets, so its permissions carry over."""
+    """Replace a file whole or not at all, so that a full disk spoils nothing.
+
+    It may hold secrets, so its permissions carry over.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{path.name}.new")
     try:

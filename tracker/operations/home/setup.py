@@ -21,6 +21,7 @@ class InitRequest(Place):
     name: Annotated[str, About("The first station's. Default: home.", "NAME")] = "home"
 
     def check(self, now: datetime) -> None:
+        """Refuse a first station that has no position."""
         super().check(now)
         if self.place_given:
             self.require_position()
@@ -52,7 +53,7 @@ def init(app: App, request: InitRequest, now: datetime) -> NewHome:
 
 
 def _write_default_settings(app: App) -> bool:
-    """False if there is a settings file already, which is left alone."""
+    """Write the commented settings file. Return False if there is one, which is left alone."""
     (app.home / "plugins").mkdir(parents=True, exist_ok=True)
     try:
         with app.settings_path.open("x", encoding="utf-8") as file:

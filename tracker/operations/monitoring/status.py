@@ -152,8 +152,8 @@ def _problems(record: DaemonRecord, now: datetime) -> Iterator[str]:
 
 def _between_daemons(alive: Sequence[DaemonRecord], owed: Mapping[str, int]) -> Iterator[str]:
     shared = [record.report.shared_settings for record in alive]
-    names = dict.fromkeys(name for one in shared for name in one)
-    if unlike := [name for name in names if len({one.get(name) for one in shared}) > 1]:
+    names = dict.fromkeys(name for digests in shared for name in digests)
+    if unlike := [name for name in names if len({digests.get(name) for digests in shared}) > 1]:
         yield f"the daemons differ in {', '.join(unlike)}: those of the one that leads apply"
     present = {row.name for record in alive for row in record.report.receivers}
     for name in sorted(owed.keys() - present) if alive else ():

@@ -59,7 +59,10 @@ class Subscriber:
         return f"{self.kind} {self.short_name}"
 
     def wanted(self, connection: Connection, events: Sequence[Event]) -> list[Event]:
-        """A filter applies only to events that have what it looks at."""
+        """Return those of the events that pass its filters.
+
+        A filter applies only to events that have what it looks at, such as a station.
+        """
         if not (filters := self.filters) or not events:
             return list(events)
         satellite_ids = _find_satellites(connection, filters)[0]
@@ -85,7 +88,7 @@ class Subscriber:
         return list(filter(wants, events))
 
     def unknown_names(self, connection: Connection) -> list[str]:
-        """A message for each name in its filters that matches nothing."""
+        """Return a message for each name in its filters that matches nothing."""
         if not self.filters:
             return []
         messages = _find_satellites(connection, self.filters)[1]
@@ -110,6 +113,7 @@ def _find_satellites(
 
 
 def plugin_subscribers(app: App) -> list[Subscriber]:
+    """Return a subscriber for each plugin that implements `on_event`."""
     return [
         Subscriber("plugin", hook.plugin_name, partial(_call, app, hook))
         for hook in app.registry.implementations("on_event")
@@ -124,7 +128,11 @@ def _call(app: App, hook: HookImpl, event: Event) -> None:
 
 
 def notifier_subscribers(app: App) -> list[Subscriber]:
-    """What a notifier is owed goes by its name. With none, that is its kind: webhook, webhook-2."""
+    """Check every `[[notifiers]]` table, and return a subscriber for each.
+
+    The events that it is owed are stored under its name. A table with no name is called after its
+    kind: webhook, webhook-2 and so on.
+    """
     subscribers: dict[str, Subscriber] = {}
     unnamed: Counter[str] = Counter()
     for where, common, notifier, own in _checked_tables(app):

@@ -30,7 +30,10 @@ _NEAR_S = 1800.0
 
 @dataclass(frozen=True)
 class _Moment:
-    """`event` is `step`, `aos`, or for a pass that only one of the two has, `missed` or `extra`."""
+    """A time at which two propagators are compared.
+
+    `event` is `step`, `aos`, or for a pass that only one of the two has, `missed` or `extra`.
+    """
 
     time_s: float
     event: str
@@ -48,6 +51,7 @@ class CompareRequest(OneSatellite, Stations, Window):
     ] = None
 
     def check(self, now: datetime) -> None:
+        """Refuse fewer than two propagators, or a window of no length."""
         super().check(now)
         if len(self.names) < 2:
             reason = "`propagators` needs two or more names, like sgp4,j2"
@@ -134,18 +138,18 @@ def _passes(
 
 
 def _differences_km(reference: Timeline, other: Timeline, time_s: Floats) -> Floats:
-    """Along the reference's own axes. NaN where either has no position."""
+    """Return the offset along the reference's own axes, with NaN where either has no position."""
     satellite = np.zeros(len(time_s), int)
     r_km, v_km_s, _ = states_along(reference, satellite, time_s)
     apart_km = states_along(other, satellite, time_s).r_teme_km - r_km
     with np.errstate(invalid="ignore"):  # A straight fall has no plane.
-        radial, cross = (one / norm(one)[:, None] for one in (r_km, np.cross(r_km, v_km_s)))
+        radial, cross = (axis / norm(axis)[:, None] for axis in (r_km, np.cross(r_km, v_km_s)))
     axes = radial, np.cross(cross, radial), cross
     return np.column_stack([*(dot(apart_km, axis) for axis in axes), norm(apart_km)])
 
 
 def _matched(true: Passes, other: Passes) -> Iterator[_Moment]:
-    """Two passes are one if each is the other's nearest, and they are not far apart."""
+    """Pair the passes of two propagators: each must be the other's nearest, and not far from it."""
     for index, station in enumerate(true.stations):
         ours, theirs = (p[(p.station_index == index) & ~np.isnan(p.aos_s)] for p in (true, other))
         unmatched = set(range(len(theirs)))

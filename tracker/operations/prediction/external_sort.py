@@ -27,7 +27,7 @@ class _Run(NamedTuple):
 
 
 class ExternalSort:
-    """Records come out by their field `key`. Of equals, the one added first comes first."""
+    """Sorts records by their field `key`. Of equal ones, the first added comes out first."""
 
     def __init__(self, dtype: np.dtype[Any], folder: Path | None = None) -> None:
         self.count = 0
@@ -38,6 +38,7 @@ class ExternalSort:
         self._runs: list[_Run] = []
 
     def add(self, records: NDArray[Any]) -> None:
+        """Take in some records, in any order."""
         records = records.take(stable_order(records["key"]))
         try:
             self._file.write(records.view(np.uint8).data)
@@ -49,7 +50,7 @@ class ExternalSort:
         self.count += len(records)
 
     def blocks(self) -> Iterator[NDArray[Any]]:
-        """Each has about `BLOCK_ROWS`, and all the records of any one key."""
+        """Yield all the records in order, about `BLOCK_ROWS` at a time. No key is split."""
         marks = np.sort(np.concatenate([[], *(run.marks for run in self._runs)]))
         step = max(1, BLOCK_ROWS // _STRIDE)
         for low, high in pairwise([-np.inf, *np.unique(marks[step::step]), np.inf]):
@@ -60,6 +61,7 @@ class ExternalSort:
                 yield block.take(stable_order(block["key"]))
 
     def close(self) -> None:
+        """Delete the temporary file."""
         self._file.close()
 
     def _between(self, run: _Run, low: float, high: float) -> memoryview:

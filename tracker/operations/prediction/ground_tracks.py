@@ -26,7 +26,7 @@ from tracker.sky.orbits.timeline import Timeline
 
 
 class GroundTrack(NamedTuple):
-    """Geodetic, and NaN where the satellite has no position."""
+    """The geodetic points under a satellite, with NaN where it has no position."""
 
     orbit: Orbit
     lat_deg: Floats
@@ -35,6 +35,7 @@ class GroundTrack(NamedTuple):
 
 
 def ground_tracks(timeline: Timeline, time_s: Floats) -> Iterator[GroundTrack]:
+    """Yield the ground track of each satellite in a timeline, at these times."""
     for number, leg in zip(*np.unique(timeline.satellite, return_index=True), strict=True):
         states = states_along(timeline, np.full(len(time_s), number), time_s)
         places = np.full((3, len(time_s)), np.nan)

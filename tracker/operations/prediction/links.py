@@ -24,11 +24,12 @@ _PASSES_AT_ONCE = 1000
 
 
 def tuners_at(app: App, station: Station) -> list[Tuner]:
+    """Return what a station's radios can tune to. One with no radio can hear any downlink."""
     return equipment_of(app, station.name).tuners or [Tuner()]
 
 
 def downlink_hz(app: App, orbit: Orbit, stations: Sequence[Station], name: str | None) -> float:
-    """Of the transmitter named, or of the one that these stations would work."""
+    """Return the downlink of the transmitter named, or of the one these stations would work."""
     tuners = [tuner for station in stations for tuner in tuners_at(app, station)]
     with app.db.read() as connection:
         transmitter = pick_transmitter(connection, orbit.satellite_id or 0, tuners, name)
@@ -60,7 +61,7 @@ def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[L
 
 
 def _extremes(passes: Passes) -> Any:
-    """For each pass, the least and the greatest range, and then the same of the range rate."""
+    """Return each pass's least and greatest range, and then its least and greatest range rate."""
     start_s, end_s = passes.window_s
     from_s = np.where(np.isnan(passes.aos_s), start_s, passes.aos_s)
     to_s = np.where(np.isnan(passes.los_s), end_s, passes.los_s)

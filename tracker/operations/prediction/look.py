@@ -31,6 +31,7 @@ class LookRequest(OneSatellite, Stations, Window, LinkChoice):
     propagator: PropagatorName = None
 
     def check(self, now: datetime) -> None:
+        """Refuse a frequency together with a transmitter."""
         super().check(now)
         self.refuse_both("frequency", "transmitter")
 

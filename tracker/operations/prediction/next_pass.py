@@ -20,11 +20,11 @@ DAYS_SOUGHT = 14
 
 
 class NoPassError(TrackerError):
-    """There is none in the days that were searched."""
+    """The satellite has no pass in the days that were searched."""
 
 
 class NextPass(NamedTuple):
-    """`passes` holds just the one. `until` ends the window in which it was found."""
+    """One pass, its satellite's orbits, and the end of the window in which it was found."""
 
     passes: Passes
     timeline: Timeline
@@ -32,7 +32,7 @@ class NextPass(NamedTuple):
 
 
 def next_pass(app: App, name: str, stations: Sequence[Station], at: datetime) -> NextPass:
-    """The first over any of the stations."""
+    """Find a satellite's pass in progress, or its first to come, over any of the stations."""
     with app.db.read() as connection:
         satellite = find_satellite(connection, name)
         timeline = stored_timeline(app, connection, [satellite], at, at + timedelta(DAYS_SOUGHT))
@@ -46,6 +46,6 @@ def next_pass(app: App, name: str, stations: Sequence[Station], at: datetime) ->
             return NextPass(add_timing_errors(app, timeline, passes[:1]), timeline, until)
     cause = f": {passes.problems[0][1]}" if passes.problems else ""
     raise NoPassError(
-        f"{satellite.label} has no pass over {summarise([one.name for one in stations])} "
+        f"{satellite.label} has no pass over {summarise([station.name for station in stations])} "
         f"in the {DAYS_SOUGHT} days from {format_time(at)}{cause}"
     )

@@ -19,11 +19,14 @@ from tracker.store.predictions import LOOK_BACK
 
 @dataclass(frozen=True)
 class StoredIds:
+    """Matches freshly found passes with stored ones. With no `station_ids`, none is stored."""
+
     app: App
     station_ids: Mapping[object, int] = field(default_factory=dict)
 
     @classmethod
     def among(cls, app: App, timeline: Timeline) -> "StoredIds":
+        """Prepare to look up the passes of a timeline's satellites."""
         if not any(orbit.satellite_id for orbit in timeline.orbits):
             return cls(app)
         with app.db.read() as connection:
@@ -31,7 +34,7 @@ class StoredIds:
         return cls(app, {_place(station): key for key, station in stations.items()})
 
     def of(self, passes: Passes) -> Ints:
-        """0 for a pass that is not stored. Each pair's passes must be in order of time."""
+        """Return each pass's stored id, or 0. Each pair's passes must be in order of time."""
         ids = np.zeros(len(passes), int)
         if not (self.station_ids and len(passes)):
             return ids

@@ -20,7 +20,7 @@ MAX_STREAMED_PAIR_DAYS = 250_000_000  # They take some 100 GB of disk while they
 
 
 class Block(NamedTuple):
-    """`ids` are those under which the daemon has stored the passes, or 0."""
+    """Some passes, each with the id under which the daemon has stored it, or 0."""
 
     passes: Passes
     ids: Ints

@@ -54,6 +54,7 @@ class PassSearch(Scope, Place, WorkerChoice):
     needs_ids: bool = True  # A table shows no ids, and is quicker without looking them up.
 
     def check(self, now: datetime) -> None:
+        """Refuse half a place, a place beside stations, and groups beside files."""
         super().check(now)
         self.require_length(now)
         if self.is_about_a_place:
@@ -80,6 +81,7 @@ class PassesRequest(PassSearch, LinkChoice):
     """A search, and whether each pass is to have its link."""
 
     def check(self, now: datetime) -> None:
+        """Refuse a link for orbits from files, unless it has a frequency."""
         super().check(now)
         if self.elements and self.link and not self.frequency:
             reason = "transmitters are in the database: give `frequency` with `elements`"

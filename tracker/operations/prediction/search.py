@@ -37,7 +37,7 @@ def predict_passes(
     start: datetime,
     end: datetime,
 ) -> Passes:
-    """All in memory at once. `PassStream` is for more than that can hold."""
+    """Find passes and hold them all in memory. `PassStream` is for more than that can hold."""
     search = checked_search(timeline, stations, start, end, MAX_PAIR_DAYS)
     found = [search.adopt(*pair) for pair in run_search(app, timeline, search)]
     return in_order_of_aos([search.no_passes(), *found])
@@ -50,6 +50,7 @@ def checked_search(
     end: datetime,
     max_pair_days: int,
 ) -> Search:
+    """Set up a search, or refuse one that is too long or too large."""
     search = Search.of(timeline, stations, start.timestamp(), end.timestamp())
     if search.days > MAX_WINDOW_DAYS:
         raise TrackerError(f"the window is over the limit of {MAX_WINDOW_DAYS:,} days")
@@ -68,7 +69,10 @@ def run_search(
     keep: PassFilter | None = None,
     workers: Workers | None = None,
 ) -> Generator[tuple[Chunk, Passes], None, None]:
-    """Each share with its passes. `timeline` may hold more history than the search's own."""
+    """Yield each chunk of a search with its passes, and warn of stale or failing orbits.
+
+    `timeline` may hold more history than the search's own, from which timing errors are learnt.
+    """
     warn_if_stale(app, search.timeline, search.start_s, search.end_s)
     chunks, models = search.chunks(), timing_models_of(app, timeline, search.timeline.orbits)
     problems: list[tuple[Orbit, str]] = []
@@ -82,6 +86,7 @@ def run_search(
 
 
 def warn_of_problems(problems: Iterable[tuple[Orbit, str]]) -> None:
+    """Warn once for each reason that orbits could not be propagated."""
     labels = defaultdict(list)
     for orbit, problem in one_a_satellite(problems):
         labels[problem].append(orbit.label)
@@ -90,7 +95,7 @@ def warn_of_problems(problems: Iterable[tuple[Orbit, str]]) -> None:
 
 
 def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) -> None:
-    """One warning for all. An orbit's age is taken midway through its use."""
+    """Give one warning for all the stale orbits. An orbit's age is taken midway through its use."""
     limit_days = app.stale_days
     from_s, to_s = np.maximum(timeline.start_s, start_s), np.minimum(timeline.end_s, end_s)
     epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])

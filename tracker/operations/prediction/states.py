@@ -30,7 +30,7 @@ MAX_ROWS = 1_000_000
 
 
 def sample_times_s(start: datetime, end: datetime, step_s: float, rows_each: int = 1) -> Floats:
-    """Both ends are included, even if the last step is short."""
+    """Return times at even steps. Both ends are included, even if the last step is short."""
     span_s = (end - start).total_seconds()
     steps = int(np.ceil(span_s / step_s - 1e-9))
     if (steps + 1) * rows_each > MAX_ROWS:
@@ -41,7 +41,10 @@ def sample_times_s(start: datetime, end: datetime, step_s: float, rows_each: int
 
 
 def valid_states(app: App, timeline: Timeline, time_s: Floats) -> tuple[Floats, States]:
-    """The times at which the timeline's one satellite has a position, and its states there."""
+    """Propagate a timeline's one satellite, and return the times that worked with their states.
+
+    It warns if some times have no position, and fails if none has.
+    """
     warn_if_stale(app, timeline, time_s[0], time_s[-1])
     errors: list[str] = []
     states = states_along(timeline, np.zeros(len(time_s), int), time_s, errors)
@@ -57,6 +60,7 @@ def valid_states(app: App, timeline: Timeline, time_s: Floats) -> tuple[Floats, 
 
 
 def in_frame(time_s: Floats, states: States, frame: Frame) -> tuple[Floats, Floats]:
+    """Return positions and velocities in a frame."""
     if frame == "teme":
         return states.r_teme_km, states.v_teme_km_s
     convert = teme_to_gcrf if frame == "gcrf" else teme_to_itrf

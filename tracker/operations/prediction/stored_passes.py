@@ -35,7 +35,7 @@ _PAIRS_AT_ONCE = 50  # Storing more would keep events waiting for the database.
 
 
 def refresh_passes(app: App) -> int:
-    """Predicts again for each tracked satellite and station whose inputs have changed.
+    """Predict again for each tracked satellite and station whose inputs have changed.
 
     The window is one of the inputs, and moves on at midnight UTC. Returns how many pairs it did.
     """
@@ -51,14 +51,18 @@ def refresh_passes(app: App) -> int:
     if not stations:
         return 0
     refresh = _Refresh(app, stations, known, since)
-    todo, ahead = tee(one for some in in_batches(tracked) for one in refresh.outdated(some))
-    with closing(run_tasks(app.workers, app.plugin_spec, (one.task for one in ahead))) as answers:
+    todo, ahead = tee(
+        outdated for some in in_batches(tracked) for outdated in refresh.outdated(some)
+    )
+    with closing(
+        run_tasks(app.workers, app.plugin_spec, (outdated.task for outdated in ahead))
+    ) as answers:
         return sum(refresh.store(*pair) for pair in zip(todo, answers, strict=True))
 
 
 @dataclass(frozen=True)
 class _Outdated:
-    """Satellites by id, each with a digest of its inputs, at the stations of the task."""
+    """A search that is due, with a digest of each satellite's inputs, by its id."""
 
     inputs: Mapping[int, str]
     station_ids: Sequence[int]
@@ -132,7 +136,7 @@ class _Refresh:
         return timeline.orbits[leg].orbit_id, timeline.orbits[leg].spacecraft, name, settings
 
     def store(self, outdated: _Outdated, passes: Passes) -> int:
-        """Returns how many pairs that was."""
+        """Store a search's passes, and return how many pairs of satellite and station it had."""
         timeline, station_ids = passes.timeline, outdated.station_ids
         made = {
             (satellite_id, key): Prediction(theirs + self._station_inputs[key])
@@ -140,8 +144,8 @@ class _Refresh:
             for key in station_ids
         }
         id_of = {self._stations[key].name: key for key in station_ids}
-        for one in add_timing_errors(self._app, timeline, passes):
-            made[one.satellite_id or 0, id_of[one.station]].passes.append(one)
+        for pass_ in add_timing_errors(self._app, timeline, passes):
+            made[pass_.satellite_id or 0, id_of[pass_.station]].passes.append(pass_)
         warn_of_problems(passes.problems)
         orbit_ids = [orbit.orbit_id or 0 for orbit in timeline.orbits]
         with self._app.db.write() as connection:

@@ -23,7 +23,10 @@ from tracker.store.timing_errors import stored_timing_models
 
 
 def timing_models_of(app: App, timeline: Timeline, used: Sequence[Orbit]) -> Floats:
-    """Stored orbits have their drift beside them. Those of a file are their own history."""
+    """Return the timing model of each orbit that is used.
+
+    A stored orbit has its model beside it. One from a file learns from the file's other sets.
+    """
     if not used or used[0].orbit_id is None:
         return timeline_timing_models(timeline, used)
     with app.db.read() as connection:
@@ -31,13 +34,14 @@ def timing_models_of(app: App, timeline: Timeline, used: Sequence[Orbit]) -> Flo
 
 
 def add_timing_errors(app: App, timeline: Timeline, passes: Passes) -> Passes:
+    """Return the passes with their timing errors filled in."""
     return with_timing_errors(passes, timing_models_of(app, timeline, passes.timeline.orbits))
 
 
 def timing_errors_at(
     connection: Connection, satellites: Sequence[Satellite], time: datetime
 ) -> dict[int | None, float]:
-    """By satellite id, the bound on a pass at this time, for those that have one."""
+    """Return the timing error of a pass at this time, by satellite id, where it is known."""
     found = orbits_for_window(connection, satellites, time, time)
     age_days = np.array([(time - orbit.epoch).total_seconds() / DAY_S for orbit in found])
     bounds_s = timing_error_s(stored_timing_models(connection, found), age_days).tolist()

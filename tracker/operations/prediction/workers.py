@@ -31,6 +31,7 @@ class WorkerChoice(Request):
     ] = None
 
     def check(self, now: datetime) -> None:
+        """Refuse both local workers and a cluster."""
         super().check(now)
         self.refuse_both("workers", "cluster")
 

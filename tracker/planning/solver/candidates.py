@@ -64,20 +64,20 @@ def list_candidates(problem: Problem) -> list[Candidate]:
     for slot in problem.held:
         held[slot.satellite, slot.station].append(slot)
     candidates: list[Candidate] = []
-    for source, one in enumerate(problem.passes):
-        rules, least_ms = problem.satellites[one.satellite], one.end_ms - one.start_ms
+    for source, offer in enumerate(problem.passes):
+        rules, least_ms = problem.satellites[offer.satellite], offer.end_ms - offer.start_ms
         if not rules.priority and not rules.has_minimum:
             continue
         if problem.min_length_s is not None:
             least_ms = min(least_ms, max(1, round(problem.min_length_s * 1000)))
-        taken = (obstacle[:2] for obstacle in obstacles.facing(one))
-        for start_ms, end_ms in free_stretches(one.start_ms, one.end_ms, taken):
+        taken = ((obstacle.start_ms, obstacle.end_ms) for obstacle in obstacles.facing(offer))
+        for start_ms, end_ms in free_stretches(offer.start_ms, offer.end_ms, taken):
             if end_ms - start_ms >= least_ms:
                 candidate = Candidate(
                     start_ms,
                     end_ms,
-                    one.satellite,
-                    one.station,
+                    offer.satellite,
+                    offer.station,
                     least_ms,
                     latest_start_ms=end_ms - least_ms,
                     worth=rules.priority,
@@ -85,7 +85,7 @@ def list_candidates(problem: Problem) -> list[Candidate]:
                     stretch=(source, start_ms),
                 )
                 candidates += _variants(
-                    problem, candidate, held.get((one.satellite, one.station), [])
+                    problem, candidate, held.get((offer.satellite, offer.station), [])
                 )
     return sorted(candidates, key=lambda candidate: candidate.start_ms)
 
@@ -139,7 +139,9 @@ def divisions(problem: Problem, candidates: Sequence[Candidate]) -> list[list[La
         own = lanes_of(problem, candidate)
         both[0][own[0]].append(candidate)
         both[1][own[-1]].append(candidate)
-    return [[(members, pause_ms) for (_, pause_ms), members in one.items()] for one in both]
+    return [
+        [(members, pause_ms) for (_, pause_ms), members in division.items()] for division in both
+    ]
 
 
 def independent_groups(problem: Problem, candidates: Sequence[Candidate]) -> list[list[Candidate]]:

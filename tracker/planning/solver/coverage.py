@@ -37,22 +37,24 @@ def _spans(
     if start_ms >= end_ms:
         return
     edges = {start_ms, end_ms}
-    for one in candidates:
+    for candidate in candidates:
         edges |= {
-            one.start_ms,
-            one.latest_start_ms,
-            one.earliest_end_ms + gap_ms,
-            one.end_ms + gap_ms,
+            candidate.start_ms,
+            candidate.latest_start_ms,
+            candidate.earliest_end_ms + gap_ms,
+            candidate.end_ms + gap_ms,
         }
-        if not one.is_rigid:  # So that no cover can lie in the middle of a piece.
-            edges.update(range(one.earliest_end_ms + gap_ms, one.latest_start_ms, gap_ms))
+        if not candidate.is_rigid:  # So that no cover can lie in the middle of a piece.
+            edges.update(
+                range(candidate.earliest_end_ms + gap_ms, candidate.latest_start_ms, gap_ms)
+            )
     edges_ms = sorted(edge for edge in edges if start_ms <= edge <= end_ms)
-    waiting = sorted(candidates, key=lambda one: -one.start_ms)
+    waiting = sorted(candidates, key=lambda candidate: -candidate.start_ms)
     covering: list[Candidate] = []
     for from_ms, to_ms in pairwise(edges_ms):
         while waiting and waiting[-1].start_ms <= from_ms:
             covering.append(waiting.pop())
-        covering = [one for one in covering if one.end_ms + gap_ms > from_ms]
+        covering = [candidate for candidate in covering if candidate.end_ms + gap_ms > from_ms]
         yield from_ms, to_ms, covering
 
 
@@ -64,23 +66,23 @@ def _cover(
     bare = model.variable(1)
     covered: Terms = {bare: length_s}
     sides: tuple[Terms, Terms] = {}, {}
-    for one in candidates:
-        may_start_late = one.latest_start_ms > from_ms
-        may_end_early = one.earliest_end_ms + gap_ms < to_ms
+    for candidate in candidates:
+        may_start_late = candidate.latest_start_ms > from_ms
+        may_end_early = candidate.earliest_end_ms + gap_ms < to_ms
         if not may_start_late and not may_end_early:
-            covered[formulation.taken[one]] = length_s
+            covered[formulation.taken[candidate]] = length_s
             continue
         # How much may be cut from each end before the piece loses by it.
-        head = formulation.head[one], (from_ms - one.start_ms) / 1000
-        tail = formulation.tail[one], (one.end_ms + gap_ms - to_ms) / 1000
-        most_s = one.length_ms / 1000
+        head = formulation.head[candidate], (from_ms - candidate.start_ms) / 1000
+        tail = formulation.tail[candidate], (candidate.end_ms + gap_ms - to_ms) / 1000
+        most_s = candidate.length_ms / 1000
         for side, loses, (cut, free_s), other_loses, (other, other_free_s) in (
             (sides[0], may_start_late, head, may_end_early, tail),
             (sides[1], may_end_early, tail, may_start_late, head),
         ):
             if loses:
                 counted, part = model.binary(), model.variable(length_s)
-                model.at_most({counted: 1, formulation.taken[one]: -1}, 0)
+                model.at_most({counted: 1, formulation.taken[candidate]: -1}, 0)
                 model.at_most({part: 1, counted: -length_s}, 0)
                 model.at_most({part: 1, cut: 1, counted: most_s}, length_s + free_s + most_s)
                 if other_loses:

@@ -71,12 +71,12 @@ class Formulation:
         if len(rivals) > 1:
             self.model.at_most({self.taken[candidate]: 1 for candidate in rivals}, 1)
 
-    def _keep_apart(self, one: Candidate, other: Candidate, pause_ms: int) -> None:
+    def _keep_apart(self, candidate: Candidate, other: Candidate, pause_ms: int) -> None:
         """If both are taken, one goes first, and their cuts between them cover the overlap."""
-        if one.stretch == other.stretch or (one.is_rigid and other.is_rigid):
+        if candidate.stretch == other.stretch or (candidate.is_rigid and other.is_rigid):
             return
-        both: Terms = {self.taken[one]: 1, self.taken[other]: 1}
-        for first, second in ((one, other), (other, one)):
+        both: Terms = {self.taken[candidate]: 1, self.taken[other]: 1}
+        for first, second in ((candidate, other), (other, candidate)):
             if first.earliest_end_ms + pause_ms <= second.latest_start_ms:
                 order = self._orders[first, second] = self.model.binary()
                 cuts = (self.tail.get(first), self.head.get(second))
@@ -88,7 +88,9 @@ class Formulation:
 
     def _share_time(self, members: Sequence[Candidate], pause_ms: int) -> None:
         """No second is used twice. The pairs imply that, but only this gives a tight bound."""
-        edges_ms = sorted({t for one in members for t in (one.start_ms, one.end_ms + pause_ms)})
+        edges_ms = sorted(
+            {t for candidate in members for t in (candidate.start_ms, candidate.end_ms + pause_ms)}
+        )
         spans_s = [(end_ms - start_ms) / 1000 for start_ms, end_ms in pairwise(edges_ms)]
         users: list[Terms] = [{} for _ in spans_s]
         for candidate in members:
@@ -155,7 +157,7 @@ def _overlapping_pairs(
     members: Iterable[Candidate], pause_ms: int
 ) -> Iterator[tuple[Candidate, Candidate]]:
     active: list[Candidate] = []
-    for candidate in sorted(members, key=lambda one: one.start_ms):
-        active = [one for one in active if one.end_ms + pause_ms > candidate.start_ms]
-        yield from ((one, candidate) for one in active)
+    for candidate in sorted(members, key=lambda candidate: candidate.start_ms):
+        active = [earlier for earlier in active if earlier.end_ms + pause_ms > candidate.start_ms]
+        yield from ((earlier, candidate) for earlier in active)
         active.append(candidate)

@@ -64,7 +64,7 @@ class _Draft:
 
 
 def _best_first(candidates: Sequence[Candidate]) -> list[Candidate]:
-    return sorted(candidates, key=lambda one: (-one.worth, -one.length_ms))
+    return sorted(candidates, key=lambda candidate: (-candidate.worth, -candidate.length_ms))
 
 
 def fill(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> Choice:
@@ -105,7 +105,10 @@ def chain(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> t
     shows whether stations or satellites are scarce, and those get to choose.
     """
     bound, division = min(
-        ((sum(_best_run(*lane)[0] for lane in one), one) for one in divisions(problem, candidates)),
+        (
+            (sum(_best_run(*lane)[0] for lane in division), division)
+            for division in divisions(problem, candidates)
+        ),
         key=lambda pair: pair[0],
     )
     draft = _Draft(problem, start)
@@ -118,12 +121,12 @@ def chain(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> t
 
 def _best_run(members: Sequence[Candidate], pause_ms: int) -> tuple[float, list[Candidate]]:
     """The most that one lane's whole passes can be worth, and which those are."""
-    ordered = sorted(members, key=lambda one: one.end_ms)
-    free_ms = [one.end_ms + pause_ms for one in ordered]
-    before = [bisect_right(free_ms, one.start_ms) for one in ordered]
+    ordered = sorted(members, key=lambda candidate: candidate.end_ms)
+    free_ms = [candidate.end_ms + pause_ms for candidate in ordered]
+    before = [bisect_right(free_ms, candidate.start_ms) for candidate in ordered]
     best = [0.0]  # Of the first so many.
-    for one, count in zip(ordered, before, strict=True):
-        best.append(max(best[-1], best[count] + one.worth * one.length_ms / 1000))
+    for candidate, count in zip(ordered, before, strict=True):
+        best.append(max(best[-1], best[count] + candidate.worth * candidate.length_ms / 1000))
     run, count = [], len(ordered)
     while count:
         if best[count] > best[count - 1]:
@@ -136,19 +139,23 @@ def _best_run(members: Sequence[Candidate], pause_ms: int) -> tuple[float, list[
 
 def quick_bound(problem: Problem, candidates: Sequence[Candidate]) -> float:
     """As if each station, or each satellite, could always switch to the best that is in view."""
-    return min(sum(_switching(*lane) for lane in one) for one in divisions(problem, candidates))
+    return min(
+        sum(_switching(*lane) for lane in division) for division in divisions(problem, candidates)
+    )
 
 
 def _switching(members: Sequence[Candidate], pause_ms: int) -> float:
-    waiting = sorted(members, key=lambda one: -one.start_ms)
-    edges_ms = sorted({t for one in members for t in (one.start_ms, one.end_ms + pause_ms)})
+    waiting = sorted(members, key=lambda candidate: -candidate.start_ms)
+    edges_ms = sorted(
+        {t for candidate in members for t in (candidate.start_ms, candidate.end_ms + pause_ms)}
+    )
     in_view: list[tuple[float, int]] = []
     total = 0.0
     for from_ms, to_ms in pairwise(edges_ms):
         while waiting and waiting[-1].start_ms <= from_ms:
-            one = waiting.pop()
-            rate = one.worth * one.length_ms / (one.length_ms + pause_ms)
-            heapq.heappush(in_view, (-rate, one.end_ms + pause_ms))
+            candidate = waiting.pop()
+            rate = candidate.worth * candidate.length_ms / (candidate.length_ms + pause_ms)
+            heapq.heappush(in_view, (-rate, candidate.end_ms + pause_ms))
         while in_view and in_view[0][1] <= from_ms:
             heapq.heappop(in_view)
         if in_view:

@@ -25,7 +25,10 @@ class Result(NamedTuple):
 
 
 def worth_of(choice: Choice) -> float:
-    return sum(one.worth * (slot.end_ms - slot.start_ms) for one, slot in choice.items()) / 1000
+    return (
+        sum(candidate.worth * (slot.end_ms - slot.start_ms) for candidate, slot in choice.items())
+        / 1000
+    )
 
 
 def cost_of(problem: Problem, candidates: Sequence[Candidate], choice: Choice) -> tuple[float, ...]:
@@ -33,8 +36,8 @@ def cost_of(problem: Problem, candidates: Sequence[Candidate], choice: Choice) -
     found = find_shortfalls(
         problem, choice.values(), {candidate.satellite for candidate in candidates}
     )
-    missing = sum(one.short_by for one in found if one.rule != "max_gap")
-    over_ms = sum(one.short_by for one in found if one.rule == "max_gap")
+    missing = sum(shortfall.short_by for shortfall in found if shortfall.rule != "max_gap")
+    over_ms = sum(shortfall.short_by for shortfall in found if shortfall.rule == "max_gap")
     return missing, over_ms / 1000, -worth_of(choice)
 
 

@@ -68,7 +68,9 @@ def _for_minimums(
     problem: Problem, candidates: Sequence[Candidate], time_left_s: TimeLeft
 ) -> tuple[Choice, bool]:
     """Contacts for only the satellites that have minimums, and whether none meet them better."""
-    own = [one for one in candidates if problem.satellites[one.satellite].has_minimum]
+    own = [
+        candidate for candidate in candidates if problem.satellites[candidate.satellite].has_minimum
+    ]
     quick = meet_minimums(problem, own)
     if not any(short := cost_of(problem, own, quick)[:2]):
         return quick, True

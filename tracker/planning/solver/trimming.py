@@ -27,7 +27,7 @@ def trim(problem: Problem, whole: Choice, time_left_s: TimeLeft) -> Result:
     start: dict[Candidate, Slot] = {}
     for candidate in candidates:
         slot = by_source.get(candidate.source)
-        if slot and slot[:2] == (candidate.start_ms, candidate.end_ms):
+        if slot and slot.span_ms == (candidate.start_ms, candidate.end_ms):
             start[candidate] = by_source.pop(candidate.source)
 
     choice: dict[Candidate, Slot] = {}
@@ -86,14 +86,17 @@ def _sweep(
             break
         own = {candidate: choice.pop(candidate) for candidate in free if candidate in choice}
         satellites = {candidate.satellite for candidate in free}
-        from_ms, to_ms = free[0].start_ms - pause_ms, max(one.end_ms for one in free) + pause_ms
+        from_ms, to_ms = (
+            free[0].start_ms - pause_ms,
+            max(candidate.end_ms for candidate in free) + pause_ms,
+        )
         stretches = {candidate.stretch for candidate in free}
         near, far = {}, []
         for candidate, slot in choice.items():
             competes = candidate.station == free[0].station or candidate.satellite in satellites
             meanwhile = slot.start_ms < to_ms and slot.end_ms > from_ms
             if (competes and meanwhile) or candidate.stretch in stretches:
-                near[candidate.pinned_to(*slot[:2])] = slot
+                near[candidate.pinned_to(*slot.span_ms)] = slot
             elif candidate.satellite in counted:
                 far.append(slot)
         part = replace(problem, fixed=[*problem.fixed, *far])

@@ -61,7 +61,7 @@ def _interpolated(exact: Callable[[Any], Floats], time_s: Floats) -> Floats:
     cell, fraction = np.divmod(time_s / _GRID_S, 1)
     block, cell = np.divmod(cell.astype(int), _BLOCK_CELLS)
     blocks = np.unique(block)
-    values = np.concatenate([_knots(exact, one) for one in blocks.tolist() or [0]])
+    values = np.concatenate([_knots(exact, block) for block in blocks.tolist() or [0]])
     before = np.searchsorted(blocks, block) * (_BLOCK_CELLS + 1) + cell
     fraction = fraction.reshape(-1, *[1] * (values.ndim - 1))
     blended: Floats = values[before] * (1 - fraction) + values[before + 1] * fraction

@@ -22,15 +22,15 @@ def sidereal_angle_rad(time_s: Floats) -> Floats:
 def itrf_from_teme(time_s: Floats) -> Floats:
     """The rotation of `teme_to_itrf` as matrices, shaped (n, 3, 3)."""
     angle_rad = sidereal_angle_rad(time_s)
-    cos, sin, one = np.cos(angle_rad), np.sin(angle_rad), np.ones(len(time_s))
+    cos, sin, ones = np.cos(angle_rad), np.sin(angle_rad), np.ones(len(time_s))
     x_rad, y_rad = polar_motion_rad(time_s)
-    last = [-x_rad * cos - y_rad * sin, y_rad * cos - x_rad * sin, one]
+    last = [-x_rad * cos - y_rad * sin, y_rad * cos - x_rad * sin, ones]
     return np.array([[cos, sin, x_rad], [-sin, cos, -y_rad], last]).transpose(2, 0, 1)
 
 
 def itrf_to_teme(time_s: Floats, r_itrf_km: Floats, v_itrf_km_s: Floats) -> tuple[Floats, Floats]:
     matrix = itrf_from_teme(time_s)
-    r_km, v_km_s = (np.einsum("nji,nj->ni", matrix, one) for one in (r_itrf_km, v_itrf_km_s))
+    r_km, v_km_s = (np.einsum("nji,nj->ni", matrix, vector) for vector in (r_itrf_km, v_itrf_km_s))
     return r_km, v_km_s + np.cross([0, 0, EARTH_ROTATION_RAD_S], r_km)
 
 

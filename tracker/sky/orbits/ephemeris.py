@@ -64,7 +64,7 @@ class Ephemeris(Orbit):
             if not self.segments:
                 raise TrackerError("an ephemeris needs a segment")
             digest = hashlib.sha256()
-            for one in self.segments:
-                digest.update(f"{one.frame} {one.start_s:.6f} {one.end_s:.6f}".encode())
-                digest.update(one.table().tobytes())
+            for segment in self.segments:
+                digest.update(f"{segment.frame} {segment.start_s:.6f} {segment.end_s:.6f}".encode())
+                digest.update(segment.table().tobytes())
             object.__setattr__(self, "digest", digest.hexdigest())

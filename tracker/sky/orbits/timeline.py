@@ -42,7 +42,7 @@ class Timeline:
         satellite = np.array([numbers.setdefault(o.identity, len(numbers)) for o in given], int)
         epoch_s = np.array([orbit.epoch.timestamp() for orbit in given], float)
         order = np.lexsort((epoch_s, satellite))
-        if any(issubclass(one, Ephemeris) for one in classes):
+        if any(issubclass(kind, Ephemeris) for kind in classes):
             order, start_s, end_s = _turns_with_ephemerides(given, order, satellite, epoch_s)
         else:
             order, start_s, end_s = _turns(order, satellite, epoch_s)

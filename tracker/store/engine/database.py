@@ -142,7 +142,9 @@ class Database:
         """The first statement finds out if a pooled connection has died, which saves a ping."""
         connection = self.engine.connect()
         try:
-            return connection, [connection.exec_driver_sql(one) for one in statements][-1]
+            return connection, [connection.exec_driver_sql(statement) for statement in statements][
+                -1
+            ]
         except BaseException as error:
             connection.close()
             if not (retry and isinstance(error, DBAPIError) and error.connection_invalidated):
@@ -158,7 +160,8 @@ class Database:
             raise
         except DBAPIError as error:
             cause = str(error.orig).strip().partition("\n")[0]
-            cause += ". Is the disk full?" * (cause == "disk I/O error")
+            if cause == "disk I/O error":
+                cause += ". Is the disk full?"
             raise DatabaseError(f"cannot use the database {self.label}: {cause}") from error
 
     def _follow_file(self) -> None:

@@ -11,7 +11,8 @@ DEFAULT_FACTOR = 2.0
 def propagator(factor: float) -> Propagator:
     def load(sets: Sequence[ElementSet]) -> Motion:
         scaled = [
-            replace(one, bstar_per_earth_radius=factor * one.bstar_per_earth_radius) for one in sets
+            replace(elements, bstar_per_earth_radius=factor * elements.bstar_per_earth_radius)
+            for elements in sets
         ]
         return installed_propagator("sgp4").load(scaled)
 

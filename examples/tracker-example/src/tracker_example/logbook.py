@@ -31,8 +31,8 @@ def command(app: Any) -> None:
     if "logbook" not in app.settings.plugins:
         raise TrackerError('add a table [logbook] with path = "logbook.jsonl" to tracker.toml')
     minutes = defaultdict(list)
-    for one in read(app.settings.plugins["logbook"].path):
-        minutes[one["name"] or str(one["norad_id"])].append((one["duration_s"] or 0) / 60)
+    for entry in read(app.settings.plugins["logbook"].path):
+        minutes[entry["name"] or str(entry["norad_id"])].append((entry["duration_s"] or 0) / 60)
     click.echo(f"{'satellite':24} passes minutes")
     for name, each in sorted(minutes.items()):
         click.echo(f"{name:24} {len(each):6} {sum(each):7.0f}")

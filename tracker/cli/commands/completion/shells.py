@@ -157,4 +157,6 @@ def _quoted(text: str, quote: str) -> str:
         return re.sub(r"[^\w.,/+-]", r"\\\g<0>", text)
     text = re.sub("'" if quote == "'" else r'["$`\\!]', rf"{quote}\\\g<0>{quote}", text)
     # Readline takes a quote at either end for the user's own, and drops or omits one there.
-    return quote * text.startswith(quote) + text + quote * text.endswith(quote)
+    opening = quote if text.startswith(quote) else ""
+    closing = quote if text.endswith(quote) else ""
+    return opening + text + closing

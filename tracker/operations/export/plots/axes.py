@@ -7,6 +7,7 @@ BLUE, PALE_BLUE, GREY = "#1565c0", "#9dc3ee", "#666666"
 
 
 def time_axis(axes: Any, start: datetime, end: datetime, zone: tzinfo) -> None:
+    """Make the horizontal axis run from `start` to `end`, labelled in a time zone."""
     from matplotlib import dates
 
     tools: Any = dates  # Its classes have no annotations.

@@ -40,7 +40,7 @@ class PassCurve:
 
 
 def pass_curve(app: App, name: str, station_name: str | None, start: datetime) -> PassCurve:
-    """The pass in progress at `start`, or the next, at the named station or at any."""
+    """Sample the pass in progress at `start`, or the next, at the named station or at any."""
     stations = select_stations(app, [station_name] if station_name else [])
     with blaming("sat"):
         passes, timeline, _ = next_pass(app, name, stations, start)
@@ -63,6 +63,7 @@ def pass_curve(app: App, name: str, station_name: str | None, start: datetime) -
 def mapped_tracks(
     app: App, selection: Selection, start: datetime, end: datetime
 ) -> list[GroundTrack]:
+    """Return the ground tracks for a map, or refuse more than one can show."""
     start_s, end_s = start.timestamp(), end.timestamp()
     if end_s - start_s > _MAX_TRACK_DAYS * DAY_S:
         raise TrackerError(f"a map holds {_MAX_TRACK_DAYS} days: take a shorter window")

@@ -15,18 +15,18 @@ if TYPE_CHECKING:
 
 
 def _title(curve: PassCurve) -> str:
-    one, peak = curve.summary, local(curve.summary.tca, curve.station.zone)
+    pass_, peak = curve.summary, local(curve.summary.tca, curve.station.zone)
     return printable(
-        f"{one.name or one.norad_id} over {one.station}\n"
-        f"peak {one.max_elevation_deg:.1f}° on {peak:%Y-%m-%d at %H:%M:%S %Z}",
+        f"{pass_.name or pass_.norad_id} over {pass_.station}\n"
+        f"peak {pass_.max_elevation_deg:.1f}° on {peak:%Y-%m-%d at %H:%M:%S %Z}",
         keep="\n",
     )
 
 
 def draw_sky(drawing: "Figure", curve: PassCurve) -> None:
-    """North is up and east is right, as on a map."""
+    """Draw a pass on a polar chart of the sky. North is up and east is right, as on a map."""
     axes: Any = drawing.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
-    station, one = curve.station, curve.summary
+    station, pass_ = curve.station, curve.summary
     rim_deg = min(station.horizon_deg, 0)
     axes.set_rlim(90, rim_deg)
     axes.set_rgrids([30, 60], ["30°", "60°"], color=GREY)
@@ -42,11 +42,11 @@ def draw_sky(drawing: "Figure", curve: PassCurve) -> None:
         if shown.any():
             part_deg = np.where(shown, elevation_deg, np.nan)
             axes.plot(azimuth_rad, part_deg, style, color=BLUE, lw=2, label=label)
-    peak = int(np.searchsorted(curve.time_s, one.tca.timestamp()))
+    peak = int(np.searchsorted(curve.time_s, pass_.tca.timestamp()))
     for what, time, k, marker in [
-        ("AOS", one.aos, 0, "^"),
-        ("peak", one.tca, peak, "o"),
-        ("LOS", one.los, -1, "v"),
+        ("AOS", pass_.aos, 0, "^"),
+        ("peak", pass_.tca, peak, "o"),
+        ("LOS", pass_.los, -1, "v"),
     ]:
         if time:
             label = f"{what} {local(time, station.zone):%H:%M:%S}"
@@ -58,6 +58,7 @@ def draw_sky(drawing: "Figure", curve: PassCurve) -> None:
 
 
 def draw_doppler(drawing: "Figure", curve: PassCurve, frequency_hz: float) -> None:
+    """Draw a pass's Doppler shift above its elevation."""
     shift, elevation = drawing.subplots(2, sharex=True, height_ratios=[2, 1])
     times = [to_datetime(time_s) for time_s in curve.time_s]
     shift.plot(times, doppler_hz(frequency_hz, curve.look.range_rate_km_s) / 1000, color=BLUE)

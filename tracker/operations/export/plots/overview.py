@@ -28,6 +28,8 @@ _STATIONS_NAMED = 40
 
 @dataclass
 class TimelineRow:
+    """The passes and contacts of one satellite over one station."""
+
     station: str
     satellite: str
     passes: list[tuple[datetime, datetime]] = field(default_factory=list)
@@ -46,6 +48,7 @@ def draw_ground_tracks(
     start: datetime,
     end: datetime,
 ) -> None:
+    """Draw ground tracks and stations over the coastlines."""
     axes = drawing.add_subplot(xlim=(-180, 180), ylim=(-90, 90), aspect="equal")
     axes.set(xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))
     axes.set(xlabel="Longitude (°)", ylabel="Latitude (°)")
@@ -56,7 +59,10 @@ def draw_ground_tracks(
         lines += axes.plot(*_broken_at_the_date_line(lon_deg, lat_deg), lw=1.1)
         axes.plot(lon_deg[0], lat_deg[0], "o", color=lines[-1].get_color())
     few = len(stations) <= _STATIONS_NAMED
-    places_deg = [one.lon_deg for one in stations], [one.lat_deg for one in stations]
+    places_deg = (
+        [station.lon_deg for station in stations],
+        [station.lat_deg for station in stations],
+    )
     axes.plot(*places_deg, "k^", ms=5 if few else 1)
     for station in stations if few else ():
         place = station.lon_deg, station.lat_deg
@@ -69,7 +75,7 @@ def draw_ground_tracks(
 
 
 def require_drawable(pairs: int) -> None:
-    """Refuses a whole network before it is searched."""
+    """Refuse more pairs of satellite and station than a timeline can show, before any search."""
     if pairs > _MAX_PAIRS:
         raise _too_many_rows()
 
@@ -79,13 +85,13 @@ def _too_many_rows() -> TrackerError:
 
 
 def timeline_rows(passes: Passes, contacts: Sequence[Contact]) -> list[TimelineRow]:
-    """By station, then satellite. Contacts show only for satellites that have a pass."""
+    """Sort passes into rows, by station and then satellite. Only these rows get contacts."""
     rows: dict[tuple[str, int | None], TimelineRow] = {}
     start, end = map(to_datetime, passes.window_s)
-    for one in passes:
-        blank = TimelineRow(one.station, one.name or str(one.norad_id))
-        row = rows.setdefault((one.station, one.satellite_id), blank)
-        row.passes.append((one.aos or start, one.los or end))
+    for pass_ in passes:
+        blank = TimelineRow(pass_.station, pass_.name or str(pass_.norad_id))
+        row = rows.setdefault((pass_.station, pass_.satellite_id), blank)
+        row.passes.append((pass_.aos or start, pass_.los or end))
         if len(rows) > MAX_ROWS:
             raise _too_many_rows()
     if not rows:
@@ -103,6 +109,7 @@ def draw_timeline(
     start: datetime,
     end: datetime,
 ) -> None:
+    """Draw each row's passes as pale bars, and its contacts as dark ones."""
     axes: Any = drawing.add_subplot()
     for label, colour, spans in [
         ("pass", PALE_BLUE, [(k, *span) for k, row in enumerate(rows) for span in row.passes]),
@@ -111,7 +118,9 @@ def draw_timeline(
         if spans:
             axes.hlines(*zip(*spans, strict=True), color=colour, lw=12, label=label)
     several = len(stations) > 1
-    names = [printable(f"{row.station}: " * several + row.satellite) for row in rows]
+    names = [
+        printable(f"{row.station}: {row.satellite}" if several else row.satellite) for row in rows
+    ]
     axes.set_yticks(range(len(rows)), names, size=9)
     axes.set_ylim(len(rows) - 0.4, -0.6)
     zones = {station.zone for station in stations}

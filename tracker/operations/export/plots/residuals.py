@@ -15,7 +15,7 @@ _MOST_PASSES = 8
 
 
 def plot_residuals(path: Path, curves: Curves, residuals_hz: Sequence[tuple[str, Floats]]) -> None:
-    """A column for each pass."""
+    """Draw the curves above each labelled series of residuals, with a column for each pass."""
     passes = [curves.pass_number == number for number in np.unique(curves.pass_number)]
     passes.sort(key=lambda rows: curves.time_s[rows][0])
     if len(passes) > _MOST_PASSES:

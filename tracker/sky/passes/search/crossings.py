@@ -91,11 +91,11 @@ def _slopes_above_floor(sez_km: Floats, sin_floor: Floats) -> Slopes:
     start_km, start_rate_km, end_km, end_rate_km = np.tensordot(_END_VALUES_AND_RATES, sez_km, 1)
     start_climb, end_climb = _climb(start_km, start_rate_km), _climb(end_km, end_rate_km)
     turns = np.flatnonzero(start_climb * end_climb < 0)
-    turning_km, one = sez_km.take(turns, axis=-1), np.ones(len(turns))
+    turning_km, ones = sez_km.take(turns, axis=-1), np.ones(len(turns))
     turn_x = find_roots(
         lambda path_km, x: _climb(*position_and_rate(path_km, x)),
         (turning_km,),
-        (-one, one),
+        (-ones, ones),
         (start_climb[turns], end_climb[turns]),
     )
 

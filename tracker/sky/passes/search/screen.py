@@ -54,7 +54,9 @@ def screen(
 ) -> Spans:
     knots_s = np.linspace(start_s, end_s, int(np.ceil((end_s - start_s) / _STEP_S)) + 1)
     states = batch.states(np.repeat(legs, len(knots_s)), np.tile(knots_s, len(legs)))
-    r_km, v_km_s = (vector.reshape(len(legs), -1, 3) for vector in states[:2])
+    r_km, v_km_s = (
+        vector.reshape(len(legs), -1, 3) for vector in (states.r_teme_km, states.v_teme_km_s)
+    )
     with np.errstate(invalid="ignore", divide="ignore"):
         if len(network) <= _MAX_STATIONS:
             near = _near_a_station(_fit_circles(r_km, v_km_s, knots_s), network, knots_s)
