@@ -24,9 +24,13 @@ _TAIL_BYTES = 2000
 
 
 class CommandSettings(SettingsTable):
-    command: list[Annotated[str, Field(pattern=r"^[^\x00]*$")]] = Field(min_length=1)
-    directory: HomePath = Field(default=".", validate_default=True)
-    timeout_s: float = Field(default=60.0, gt=0, le=86_400)
+    command: list[Annotated[str, Field(pattern=r"^[^\x00]*$")]] = Field(
+        min_length=1, description="The program and its arguments. There is no shell."
+    )
+    directory: HomePath = Field(default=".", validate_default=True, description="Where it runs.")
+    timeout_s: float = Field(
+        default=60.0, gt=0, le=86_400, description="After this it is killed, with its children."
+    )
 
     @field_validator("command", mode="before")
     @classmethod

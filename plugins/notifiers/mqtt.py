@@ -22,16 +22,30 @@ _NOT_IN_A_LEVEL = re.compile(r"^\$|[/+#\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 class MqttSettings(SettingsTable):
-    host: str = Field(min_length=1)
-    port: int | None = Field(default=None, ge=1, le=65535)
-    topic: str = Field(default="tracker/{kind}", pattern=r"^[^+#\x00]+$")
-    qos: Literal[0, 1, 2] = 1
-    retain: bool = False
-    username: str | None = None
-    password: Secret | None = None
-    tls: bool = False
-    ca_file: HomePath | None = None
-    timeout_s: float = Field(default=10.0, gt=0, le=600)
+    host: str = Field(min_length=1, description="The broker.")
+    port: int | None = Field(
+        default=None, ge=1, le=65535, description="By default 1883, or 8883 with TLS."
+    )
+    topic: str = Field(
+        default="tracker/{kind}",
+        pattern=r"^[^+#\x00]+$",
+        description="Any field of the event's data can stand in braces too, like `{station}`. In "
+        "a value, `/`, `+` and `#` become `_`, and a missing value is `none`.",
+    )
+    qos: Literal[0, 1, 2] = Field(
+        default=1, description="With 0, the broker confirms nothing and an event can be lost."
+    )
+    retain: bool = Field(default=False, description="Have the broker keep each topic's last event.")
+    username: str | None = Field(default=None, description="For the broker's login.")
+    password: Secret | None = Field(default=None, description="For the broker's login.")
+    tls: bool = Field(default=False, description="Encrypt the connection.")
+    ca_file: HomePath | None = Field(
+        default=None,
+        description="The authority that signed the broker's certificate. By default, the system's.",
+    )
+    timeout_s: float = Field(
+        default=10.0, gt=0, le=600, description="The limit for connecting and publishing."
+    )
 
     @model_validator(mode="after")
     def _usable(self) -> Self:

@@ -15,10 +15,19 @@ from tracker.kit.sources import HttpUrl, Secret, Web, redact
 
 
 class WebhookSettings(SettingsTable):
-    url: HttpUrl
-    secret: Secret | None = None
-    token: Secret | None = None
-    timeout_s: float = Field(default=10.0, gt=0, le=600)
+    url: HttpUrl = Field(
+        description="It gets a POST. Any status but 2xx is a failure, a redirect included."
+    )
+    secret: Secret | None = Field(
+        default=None, description="The key to sign with. Without it, requests are unsigned."
+    )
+    token: Secret | None = Field(
+        default=None,
+        description="It replaces `{token}` in the URL, or else is sent as a bearer token.",
+    )
+    timeout_s: float = Field(
+        default=10.0, gt=0, le=600, description="The limit for the whole request."
+    )
 
     @model_validator(mode="after")
     def _has_its_token(self) -> Self:

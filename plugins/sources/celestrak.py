@@ -32,14 +32,36 @@ _Word = Annotated[str, Field(pattern=r"^[\w.+-]+$")]
 
 
 class CelestrakSettings(NetworkSettings):
-    group: _Word | None = None
-    numbers: list[CatalogueNumber] = Field(default=[], max_length=50)
-    launch: str | None = Field(default=None, pattern=r"^\d{4}-\d{3}$")
-    special: _Word | None = None
-    supplemental: _Word | None = None
-    interval_hours: float = Field(default=4.0, ge=2, le=LONGEST_INTERVAL_HOURS)
-    max_megabytes: float = Field(default=20.0, gt=0, le=200)
-    base_url: HttpUrl = "https://celestrak.org"
+    group: _Word | None = Field(
+        default=None, description='One of CelesTrak\'s groups, like "weather".'
+    )
+    numbers: list[CatalogueNumber] = Field(
+        default=[],
+        max_length=50,
+        description="Catalogue numbers, a request each. Temporary ones, from 98000 to 99999, are "
+        "refused.",
+    )
+    launch: str | None = Field(
+        default=None,
+        pattern=r"^\d{4}-\d{3}$",
+        description='Every object of a launch, like "2026-045".',
+    )
+    special: _Word | None = Field(default=None, description='A special list, like "DECAYING".')
+    supplemental: _Word | None = Field(
+        default=None,
+        description='Operators\' own data: a file if in lower case, like "starlink", or else a '
+        'source, like "ISS-E".',
+    )
+    interval_hours: float = Field(
+        default=4.0, ge=2, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
+    )
+    max_megabytes: float = Field(
+        default=20.0, gt=0, le=200, description="A reply that is longer than this is dropped."
+    )
+    base_url: HttpUrl = Field(
+        default="https://celestrak.org",
+        description="Another server than the provider's, such as a mirror.",
+    )
 
     @model_validator(mode="after")
     def _one_thing(self) -> Self:

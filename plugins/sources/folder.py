@@ -7,6 +7,8 @@ from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 
+from pydantic import Field
+
 from tracker.kit import TrackerError, load_document
 from tracker.kit.sources import (
     Feed,
@@ -24,8 +26,8 @@ _LITTER = ("thumbs.db", "desktop.ini")
 
 
 class FolderSettings(SourceSettings):
-    path: HomePath
-    pattern: str = "*"
+    path: HomePath = Field(description="The folder to watch.")
+    pattern: str = Field(default="*", description="Which of its files to read, in any case.")
 
 
 def _version(path: Path) -> str:

@@ -12,8 +12,12 @@ CatalogueNumber = Annotated[int, Field(ge=1, le=999_999_999)]
 
 
 class NetworkSettings(SourceSettings):
-    timeout_s: float = Field(default=120.0, gt=0, le=600)
-    max_megabytes: float = Field(default=50.0, gt=0, le=200)
+    timeout_s: float = Field(
+        default=120.0, gt=0, le=600, description="The limit for one request, from start to end."
+    )
+    max_megabytes: float = Field(
+        default=50.0, gt=0, le=200, description="A reply that is longer than this is dropped."
+    )
 
     def web(self) -> Web:
         return Web(self.timeout_s, self.max_megabytes)

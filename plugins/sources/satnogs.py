@@ -12,9 +12,19 @@ from .network import LONGEST_INTERVAL_HOURS, CatalogueNumber, NetworkSettings
 
 
 class SatnogsSettings(NetworkSettings):
-    numbers: list[CatalogueNumber] | None = Field(default=None, min_length=1, max_length=50)
-    interval_hours: float = Field(default=6.0, ge=1, le=LONGEST_INTERVAL_HOURS)
-    base_url: HttpUrl = "https://db.satnogs.org"
+    numbers: list[CatalogueNumber] | None = Field(
+        default=None,
+        min_length=1,
+        max_length=50,
+        description="Catalogue numbers, a request each. By default, all.",
+    )
+    interval_hours: float = Field(
+        default=6.0, ge=1, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
+    )
+    base_url: HttpUrl = Field(
+        default="https://db.satnogs.org",
+        description="Another server than the provider's, such as a mirror.",
+    )
 
 
 def _build(settings: SatnogsSettings) -> Feed:

@@ -13,8 +13,13 @@ _PATH = "/api/transmitters/?format=json"
 
 
 class TransmitterSettings(NetworkSettings):
-    interval_hours: float = Field(default=24.0, ge=1, le=LONGEST_INTERVAL_HOURS)
-    base_url: HttpUrl = "https://db.satnogs.org"
+    interval_hours: float = Field(
+        default=24.0, ge=1, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
+    )
+    base_url: HttpUrl = Field(
+        default="https://db.satnogs.org",
+        description="Another server than the provider's, such as a mirror.",
+    )
 
 
 def _build(settings: TransmitterSettings) -> Feed:

@@ -32,12 +32,29 @@ _ERROR_ITEM = re.compile(rb'"error"\s*:\s*"([^"]{0,200})')
 
 
 class SpaceTrackSettings(NetworkSettings):
-    numbers: list[CatalogueNumber] | None = Field(default=None, min_length=1, max_length=500)
-    identity: Secret = Secret(env="SPACETRACK_IDENTITY")
-    password: Secret = Secret(env="SPACETRACK_PASSWORD")
-    interval_hours: float = Field(default=6.0, ge=1, le=LONGEST_INTERVAL_HOURS)
-    max_megabytes: float = Field(default=100.0, gt=0, le=200)
-    base_url: HttpUrl = "https://www.space-track.org"
+    numbers: list[CatalogueNumber] | None = Field(
+        default=None,
+        min_length=1,
+        max_length=500,
+        description="Catalogue numbers, in one query. By default, every object with a set under "
+        "10 days old.",
+    )
+    identity: Secret = Field(
+        default=Secret(env="SPACETRACK_IDENTITY"), description="The account's name."
+    )
+    password: Secret = Field(
+        default=Secret(env="SPACETRACK_PASSWORD"), description="The account's password."
+    )
+    interval_hours: float = Field(
+        default=6.0, ge=1, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
+    )
+    max_megabytes: float = Field(
+        default=100.0, gt=0, le=200, description="A reply that is longer than this is dropped."
+    )
+    base_url: HttpUrl = Field(
+        default="https://www.space-track.org",
+        description="Another server than the provider's, such as a mirror.",
+    )
 
 
 def quiet_minute(due: datetime) -> datetime:

@@ -28,12 +28,19 @@ _CONDITIONS = {"If-None-Match": "etag", "If-Modified-Since": "last-modified"}
 
 
 class UrlSettings(NetworkSettings):
-    url: HttpUrl
-    token: Secret | None = None
-    username: str | None = None
-    password: Secret | None = None
-    interval_hours: float = Field(default=6.0, ge=0.1, le=LONGEST_INTERVAL_HOURS)
-    base_url: HttpUrl | None = None
+    url: HttpUrl = Field(description="A file in any format that `ingest` reads.")
+    token: Secret | None = Field(
+        default=None,
+        description="It replaces `{token}` in the URL, or else is sent as a bearer token.",
+    )
+    username: str | None = Field(default=None, description="For HTTP basic authentication.")
+    password: Secret | None = Field(default=None, description="For HTTP basic authentication.")
+    interval_hours: float = Field(
+        default=6.0, ge=0.1, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
+    )
+    base_url: HttpUrl | None = Field(
+        default=None, description="Another server than the URL's own, such as a mirror."
+    )
 
     @property
     def address(self) -> str:

@@ -10,10 +10,21 @@ from tracker.kit.settings import SettingsTable
 class WebSettings(SettingsTable):
     """The table `[web]`. With it, the daemon also serves the dashboard and the HTTP API."""
 
-    host: str = Field(default="127.0.0.1", min_length=1)
-    port: int = Field(default=8750, ge=0, le=65535)
-    public_url: str | None = None
-    token_file: str = Field(default="web-token", min_length=1)
+    host: str = Field(default="127.0.0.1", min_length=1, description="The address to listen on.")
+    port: int = Field(
+        default=8750, ge=0, le=65535, description="The port to listen on. 0 takes any free one."
+    )
+    public_url: str | None = Field(
+        default=None,
+        description="What browsers call it behind a proxy or under a DNS name, like "
+        "https://station.example.org. With it, reading always needs the token.",
+    )
+    token_file: str = Field(
+        default="web-token",
+        min_length=1,
+        description="If it is missing, it is made, for its owner only. `TRACKER_WEB_TOKEN` "
+        "overrides it.",
+    )
 
     @field_validator("public_url")
     @classmethod

@@ -34,8 +34,8 @@ def _span(trial: Trial) -> None:
 def _ground(trial: Trial) -> None:
     for path in trial.paths:
         radius_km = norm(path.states.r_teme_km)
-        if len(found := np.flatnonzero(radius_km < _POLAR_RADIUS_KM)):
-            row = found[0]
+        if len(failing := np.flatnonzero(radius_km < _POLAR_RADIUS_KM)):
+            row = failing[0]
             where = f"{radius_km[row]:.6g} km from the centre"
             raise path.fault(f"a position inside the Earth, {where}, is marked valid", row)
 
@@ -91,15 +91,15 @@ def _smooth(trial: Trial) -> None:
 
 def _same(path: Path, rows: Ints, states: States, change: str) -> None:
     r_km, v_km_s, valid = (array[rows] for array in path.states)
-    if len(found := np.flatnonzero(states.valid != valid)):
-        k = found[0]
+    if len(failing := np.flatnonzero(states.valid != valid)):
+        k = failing[0]
         raise path.fault(f"`valid` changes {change}", rows[k])
     for what, difference, limit, unit in (
         ("position", norm(states.r_teme_km - r_km), _SAME_KM, "km"),
         ("velocity", norm(states.v_teme_km_s - v_km_s), _SAME_KM_S, "km/s"),
     ):
-        if len(found := np.flatnonzero(difference > limit)):
-            k = found[0]
+        if len(failing := np.flatnonzero(difference > limit)):
+            k = failing[0]
             raise path.fault(f"the {what} changes by {difference[k]:.2g} {unit} {change}", rows[k])
 
 
@@ -152,8 +152,8 @@ def _passes(trial: Trial) -> None:
             outside = (time_s[:, None] < own.aos_s) | (time_s[:, None] > own.los_s)
             height_deg = look_angles(station, time_s, states).elevation_deg - station.horizon_deg
             wrong = np.where(outside.all(axis=1), height_deg > 3e-4, ~(height_deg > -3e-4))
-            if len(found := np.flatnonzero(wrong)):
-                k = found[0]
+            if len(failing := np.flatnonzero(wrong)):
+                k = failing[0]
                 verb = "misses" if height_deg[k] > 0 else "invents"
                 row = np.searchsorted(path.time_s, time_s[k])
                 raise path.fault(f"the search {verb} part of a pass", row)

@@ -22,20 +22,63 @@ log = logging.getLogger(__name__)
 class ElementSettings(SettingsTable):
     """The table `[elements]`: when elements count as stale."""
 
-    stale_days: float = Field(default=STALE_DAYS, gt=0)
-    stale_error_s: float | None = Field(default=None, gt=0)
+    stale_days: float = Field(
+        default=STALE_DAYS,
+        gt=0,
+        description="Warn when elements are used further than this from their epoch, measured "
+        "midway through their use.",
+    )
+    stale_error_s: float | None = Field(
+        default=None,
+        gt=0,
+        description="For `elements.stale` and `status`, count elements as stale once their timing"
+        " error is over this. Where that is unknown, `stale_days` still decides.",
+    )
 
 
 class DaemonSettings(SettingsTable):
     """The table `[daemon]`: how far it looks ahead, what it keeps, and its log."""
 
-    days_ahead: int = Field(default=7, ge=1, le=60)
-    upcoming_lead_s: float = Field(default=300.0, ge=0, le=86_400)
-    receiver_timeout_s: float = Field(default=60.0, gt=0, le=86_400)
-    keep_days: float = Field(default=30.0, ge=2, le=36_500)
-    keep_elements_days: float | None = Field(default=None, ge=2, le=36_500)
-    log_format: Literal["plain", "json"] = "plain"
-    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    days_ahead: int = Field(
+        default=7,
+        ge=1,
+        le=60,
+        description="Whole days of passes to keep stored, beyond today in UTC.",
+    )
+    upcoming_lead_s: float = Field(
+        default=300.0,
+        ge=0,
+        le=86_400,
+        description="How long before AOS the event `pass.upcoming` comes.",
+    )
+    receiver_timeout_s: float = Field(
+        default=60.0,
+        gt=0,
+        le=86_400,
+        description="A call to a notifier or a plugin counts as failed after this. A notifier's "
+        "own `timeout_s` is added.",
+    )
+    keep_days: float = Field(
+        default=30.0,
+        ge=2,
+        le=36_500,
+        description="Older passes and events are deleted, delivered or not.",
+    )
+    keep_elements_days: float | None = Field(
+        default=None,
+        ge=2,
+        le=36_500,
+        description="Delete orbits that their sources had replaced by this many days ago. An "
+        "ephemeris must also have ended by then. By default all are kept.",
+    )
+    log_format: Literal["plain", "json"] = Field(
+        default="plain",
+        description="With json, each line is an object with `time`, `level`, `logger` and "
+        "`message`, and `event` or `traceback` where there is one.",
+    )
+    log_level: Literal["debug", "info", "warning", "error"] = Field(
+        default="info", description="The least level that is written."
+    )
 
 
 class CoreSettings(SettingsTable):

@@ -36,13 +36,26 @@ class DeviceSettings(SettingsTable):
 
     model_config = ConfigDict(extra="allow")
 
-    station: str = Field(min_length=1)
-    name: str | None = Field(default=None, min_length=1)
-    enabled: bool = True
-    driver: str = "hamlib"
-    host: str = Field(default="127.0.0.1", min_length=1)
+    station: str = Field(min_length=1, description="The name of its station.")
+    name: str | None = Field(
+        default=None,
+        min_length=1,
+        description="What messages call it. By default that is its address.",
+    )
+    enabled: bool = Field(
+        default=True, description="If false, it is not connected to, and the planner ignores it."
+    )
+    driver: str = Field(
+        default="hamlib",
+        description="The driver. One from a plugin may take further keys in this table.",
+    )
+    host: str = Field(
+        default="127.0.0.1", min_length=1, description="Where rotctld or rigctld runs."
+    )
     port: int = Field(ge=1, le=65535)
-    timeout_s: float = Field(default=3.0, ge=0.05, le=30)
+    timeout_s: float = Field(
+        default=3.0, ge=0.05, le=30, description="How long to wait for an answer."
+    )
     cycle_s: float = Field(ge=0.02, le=10)
 
     @property
@@ -55,19 +68,57 @@ class DeviceSettings(SettingsTable):
 class RotatorSettings(DeviceSettings):
     """One `[[rotators]]` table."""
 
-    port: int = Field(default=4533, ge=1, le=65535)
-    cycle_s: float = Field(default=0.5, ge=0.02, le=10)
-    azimuth_deg: _Azimuths = Field(default=[0, 360])
-    elevation_deg: _Tilts = Field(default=[0, 90])
-    azimuth_speed_deg_s: float = Field(default=6.0, ge=0.05, le=360)
-    elevation_speed_deg_s: float = Field(default=2.7, ge=0.05, le=360)
-    azimuth_offset_deg: float = Field(default=0.0, ge=-360, le=360)
-    elevation_offset_deg: float = Field(default=0.0, ge=-90, le=90)
-    dead_band_deg: float = Field(default=1.0, ge=0, le=45)
-    tolerance_deg: float = Field(default=10.0, gt=0, le=180)
-    stall_s: float = Field(default=10.0, ge=0.1, le=3600)
-    park: bool = True
-    park_deg: Annotated[list[float], _PAIR] | None = None
+    port: int = Field(default=4533, ge=1, le=65535, description="The port of rotctld.")
+    cycle_s: float = Field(
+        default=0.5, ge=0.02, le=10, description="The time from one update to the next."
+    )
+    azimuth_deg: _Azimuths = Field(
+        default=[0, 360],
+        description="The range from stop to stop, as commanded, like [-180, 180] or [0, 450].",
+    )
+    elevation_deg: _Tilts = Field(
+        default=[0, 90],
+        description="The range of elevation. [0, 180] can flip, and equal ends mean azimuth only.",
+    )
+    azimuth_speed_deg_s: float = Field(
+        default=6.0,
+        ge=0.05,
+        le=360,
+        description="Time a full turn to find it. Too low is safer than too high.",
+    )
+    elevation_speed_deg_s: float = Field(
+        default=2.7, ge=0.05, le=360, description="The same, for elevation."
+    )
+    azimuth_offset_deg: float = Field(
+        default=0.0, ge=-360, le=360, description="Added to the true azimuth to give the command."
+    )
+    elevation_offset_deg: float = Field(
+        default=0.0, ge=-90, le=90, description="Added to the true elevation to give the command."
+    )
+    dead_band_deg: float = Field(
+        default=1.0,
+        ge=0,
+        le=45,
+        description="No command is sent until an axis has to move further than this.",
+    )
+    tolerance_deg: float = Field(
+        default=10.0,
+        gt=0,
+        le=180,
+        description="Time spent further off than this counts as lost. Use half your beam's width.",
+    )
+    stall_s: float = Field(
+        default=10.0,
+        ge=0.1,
+        le=3600,
+        description="How long an axis may stand still while it is over half the tolerance from "
+        "its goal.",
+    )
+    park: bool = Field(default=True, description="Whether to park after a contact.")
+    park_deg: Annotated[list[float], _PAIR] | None = Field(
+        default=None,
+        description="Where to park. By default it is as near to [0, 0] as the ranges allow.",
+    )
 
     @property
     def mount(self) -> Mount:
@@ -101,17 +152,46 @@ class RotatorSettings(DeviceSettings):
 class RadioSettings(DeviceSettings):
     """One `[[radios]]` table."""
 
-    port: int = Field(default=4532, ge=1, le=65535)
-    cycle_s: float = Field(default=0.1, ge=0.02, le=10)
-    tunes: Literal["downlink", "uplink", "both"] = "downlink"
-    bands_mhz: Annotated[list[_Band], BeforeValidator(_in_brackets)] = Field(default=[])
-    downlink_lo_hz: float = Field(default=0.0, ge=-1e12, le=1e12)
-    uplink_lo_hz: float = Field(default=0.0, ge=-1e12, le=1e12)
-    step_hz: int = Field(default=1, ge=1, le=1_000_000)
-    set_mode: bool = True
-    tune_while_transmitting: bool = False
-    vfo: _Vfo | None = None
-    split_vfo: _Vfo = "VFOB"
+    port: int = Field(default=4532, ge=1, le=65535, description="The port of rigctld.")
+    cycle_s: float = Field(
+        default=0.1, ge=0.02, le=10, description="The time from one update to the next."
+    )
+    tunes: Literal["downlink", "uplink", "both"] = Field(
+        default="downlink", description="Which links it is tuned for. With both, it works split."
+    )
+    bands_mhz: Annotated[list[_Band], BeforeValidator(_in_brackets)] = Field(
+        default=[],
+        description="What it can work, at the antenna, like [[430, 440]]. By default, anything.",
+    )
+    downlink_lo_hz: float = Field(
+        default=0.0,
+        ge=-1e12,
+        le=1e12,
+        description="A converter's oscillator: the dial is the sky's frequency less this.",
+    )
+    uplink_lo_hz: float = Field(
+        default=0.0, ge=-1e12, le=1e12, description="The same, for the uplink."
+    )
+    step_hz: int = Field(
+        default=1,
+        ge=1,
+        le=1_000_000,
+        description="The dial is rounded to this, and is sent when it changes.",
+    )
+    set_mode: bool = Field(
+        default=True,
+        description="Set FM, USB, LSB, CW or AM, where the transmitter's mode implies one.",
+    )
+    tune_while_transmitting: bool = Field(
+        default=False,
+        description="Set it for a full-duplex radio, or one that takes Doppler steps on the air.",
+    )
+    vfo: _Vfo | None = Field(
+        default=None, description="The VFO to tune. By default it is the current one."
+    )
+    split_vfo: _Vfo = Field(
+        default="VFOB", description="The VFO that gets the uplink when it works split."
+    )
 
     @property
     def tuner(self) -> Tuner:

@@ -8,12 +8,43 @@ from tracker.settings.base import SettingsTable
 class PlanSettings(SettingsTable):
     """The table `[plan]`: the rolling plan, and the defaults of `tracker plan`."""
 
-    rolling: bool = False
-    hours: float = Field(default=48.0, ge=2, le=24 * 60)
-    partial: bool = False
-    min_length_s: float = Field(default=120.0, ge=1, le=86_400)
-    time_limit_s: float = Field(default=30.0, ge=0, le=86_400)
-    min_gain: float = Field(default=0.05, ge=0, le=100)
-    imminent_s: float = Field(default=600.0, ge=0, le=86_400)
-    upcoming_lead_s: float = Field(default=120.0, ge=0, le=86_400)
-    alarm_s: float = Field(default=600.0, ge=0, le=604_800)
+    rolling: bool = Field(default=False, description="Have the daemon keep a rolling plan.")
+    hours: float = Field(
+        default=48.0, ge=2, le=24 * 60, description="How far ahead the rolling plan reaches."
+    )
+    partial: bool = Field(
+        default=False,
+        description="Trim passes to fit more in, in the daemon and by default in `tracker plan`.",
+    )
+    min_length_s: float = Field(
+        default=120.0, ge=1, le=86_400, description="The least that trimming leaves of a pass."
+    )
+    time_limit_s: float = Field(
+        default=30.0, ge=0, le=86_400, description="How long the solver may search."
+    )
+    min_gain: float = Field(
+        default=0.05,
+        ge=0,
+        le=100,
+        description="The rolling plan gives up contacts only for others that are worth this "
+        "fraction more.",
+    )
+    imminent_s: float = Field(
+        default=600.0,
+        ge=0,
+        le=86_400,
+        description="No plan changes a contact this near its start, or after its "
+        "`contact.upcoming`.",
+    )
+    upcoming_lead_s: float = Field(
+        default=120.0,
+        ge=0,
+        le=86_400,
+        description="How long before its start `contact.upcoming` comes: time to start a recorder.",
+    )
+    alarm_s: float = Field(
+        default=600.0,
+        ge=0,
+        le=604_800,
+        description="How long before an entry a calendar's alarm rings.",
+    )

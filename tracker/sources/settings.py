@@ -79,9 +79,19 @@ class Secret(SettingsTable):
 class SourceSettings(SettingsTable):
     """What every entry of [[sources]] takes."""
 
-    kind: str
-    name: str | None = Field(default=None, pattern=r"\S")
-    add_to_group: str | None = Field(default=None, pattern=r"\S")
+    kind: str = Field(description="One of the kinds below, or a plugin's.")
+    name: str | None = Field(
+        default=None,
+        pattern=r"\S",
+        description="Recorded with each set, so that a satellite can be pinned to it. By default "
+        "it is like celestrak-amateur.",
+    )
+    add_to_group: str | None = Field(
+        default=None,
+        pattern=r"\S",
+        description="Add its satellites to this group. By default a CelesTrak group makes one of "
+        "its own name.",
+    )
 
 
 def redact(message: str, secrets: Iterable[Credential | None]) -> str:

@@ -24,12 +24,25 @@ from tracker.text import fold
 class NotifierSettings(SettingsTable):
     """The keys that every `[[notifiers]]` table has. An empty list filters nothing out."""
 
-    kind: str
-    name: str | None = Field(default=None, min_length=1)
-    events: list[str] = Field(default_factory=list)
-    satellites: list[str | int] = Field(default_factory=list)
-    stations: list[str] = Field(default_factory=list)
-    min_peak_deg: float | None = Field(default=None, ge=-90, le=90)
+    kind: str = Field(description="One of the kinds below, or a plugin's.")
+    name: str | None = Field(
+        default=None,
+        min_length=1,
+        description="Shown by `tracker status`. Undelivered events are kept under it. By default "
+        "it is the kind: webhook, webhook-2 and so on.",
+    )
+    events: list[str] = Field(
+        default_factory=list, description='Only these kinds of event, or patterns like "contact.*".'
+    )
+    satellites: list[str | int] = Field(
+        default_factory=list, description="Only the events of these satellites, by number or name."
+    )
+    stations: list[str] = Field(
+        default_factory=list, description="Only the events of these stations."
+    )
+    min_peak_deg: float | None = Field(
+        default=None, ge=-90, le=90, description="Only passes that reach this elevation."
+    )
 
     @field_validator("events")
     @classmethod
