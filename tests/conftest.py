@@ -9,11 +9,14 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
-from tests.support import missing
+from tests.support.project import ROOT, missing
 from tracker.app import App
 from tracker.cli.main import main
 
-pytest_plugins = ["tests.daemons", "tests.databases", "tests.providers"]
+pytest_plugins = [
+    f"tests.support.{name}"
+    for name in ("daemons", "databases", "network", "providers", "sources", "team", "web")
+]
 
 settings.register_profile(
     "seeded",
@@ -24,7 +27,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-_DATA = Path(os.environ.get("TRACKER_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+_DATA = Path(os.environ.get("TRACKER_TEST_DATA", ROOT.parent / "shared" / "data"))
 _DATA = _DATA.resolve()
 
 

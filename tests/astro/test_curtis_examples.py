@@ -6,7 +6,7 @@ from numpy.linalg import norm
 from pytest import approx
 from scipy.optimize import brentq
 
-from tests.astro.support import MU, R, apsis_speeds_km_s, between, flown, orbit, printed, state
+from tests.support.textbook import MU, R, apsis_speeds_km_s, between, flown, orbit, printed, state
 from tracker import astro
 
 G = 6.67259e-20

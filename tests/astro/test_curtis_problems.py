@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from tests.astro.support import MU, R, apsis_speeds_km_s, between, flown, orbit, printed, state
+from tests.support.textbook import MU, R, apsis_speeds_km_s, between, flown, orbit, printed, state
 from tracker import astro
 
 SUN_MU = 1.32712e11

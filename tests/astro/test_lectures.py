@@ -9,8 +9,8 @@ from numpy.linalg import norm
 from pytest import approx
 from scipy.optimize import brentq
 
-from tests.astro.support import MU, R, apsis_speeds_km_s, between, flown, orbit, printed, state
-from tests.support import XI_IV
+from tests.support.inputs import XI_IV
+from tests.support.textbook import MU, R, apsis_speeds_km_s, between, flown, orbit, printed, state
 from tracker import astro, read_elements
 
 SUN = astro.Body("Sun", 1.327e11, 0)

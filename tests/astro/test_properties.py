@@ -8,7 +8,7 @@ from numpy import degrees, pi, radians
 from numpy.linalg import norm
 from pytest import approx
 
-from tests.astro.support import MU, flown, state
+from tests.support.textbook import MU, flown, state
 from tracker import TrackerError, astro
 
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.linalg import norm
 from pytest import approx
 
-from tests.astro.support import printed
+from tests.support.textbook import printed
 from tracker import astro
 
 EARTH_MOON, SUN_EARTH = astro.ThreeBodySystem(), astro.ThreeBodySystem(astro.EARTH)

@@ -6,8 +6,8 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from tests.shells import Shell
-from tests.support import omm_json
+from tests.support.inputs import omm_json
+from tests.support.shells import Shell
 from tracker.cli.commands.completion import values
 from tracker.cli.main import main
 

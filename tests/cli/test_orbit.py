@@ -11,17 +11,14 @@ import pytest
 from click.testing import CliRunner
 from pytest import approx
 
+from tests.support.orbit_examples import examples
+from tests.support.project import ROOT
 from tracker import astro
 from tracker.cli.commands.orbit import command
 from tracker.cli.main import main
 
-PAGE = Path(__file__).parents[2] / "docs/orbit-toolkit.md"
+PAGE = ROOT / "docs/orbit-toolkit.md"
 SLOW = {"delta-vega", "halo", "lyapunov", "dro", "n-body", "three-body"}
-
-
-def examples(name):
-    text = command.commands[name].help.replace("\\\n", " ")
-    return re.findall(r"^ *tracker (orbit .*)", text, re.M)
 
 
 @pytest.mark.parametrize("name", command.commands)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import XI_IV
+from tests.support.inputs import XI_IV
 
 
 @pytest.mark.parametrize("group", ["", "sat", "station", "contact", "plot", "orbit"])

@@ -11,8 +11,8 @@ from datetime import timedelta
 
 from sqlalchemy import Engine, event, func, select
 
-from tests.daemons import FORKS
-from tests.support import EPOCH, omm_json
+from tests.support.daemons import FORKS
+from tests.support.inputs import EPOCH, omm_json
 from tracker.app import App
 from tracker.clock import Clock
 from tracker.files.document import Document

@@ -7,9 +7,9 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from tests.daemons import RECORDER, Process, shifted, wait_for
-from tests.relay import Relay
-from tests.support import omm_json
+from tests.support.daemons import RECORDER, Process, shifted, wait_for
+from tests.support.inputs import omm_json
+from tests.support.relay import Relay
 from tracker.errors import DatabaseError
 from tracker.sky.earth.time import parse_time
 from tracker.store.engine.database import Database

@@ -6,9 +6,9 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select
 
-from tests.daemons import wait_for
-from tests.plugins.test_state_files import oem, oem_segment, opm, sp3
-from tests.support import EPOCH, XI_IV_OMM, omm_json
+from tests.support.daemons import wait_for
+from tests.support.inputs import EPOCH, XI_IV_OMM, omm_json
+from tests.support.state_files import oem, oem_segment, opm, sp3
 from tracker.clock import Clock
 from tracker.daemon.delivery import DeliveryWorker
 from tracker.daemon.dispatch import Dispatcher

@@ -12,8 +12,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.daemons import shifted
-from tests.support import missing, omm_json
+from tests.support.daemons import shifted
+from tests.support.inputs import omm_json
+from tests.support.project import ROOT, missing
 from tracker import Station
 from tracker.events import PASS_KINDS
 from tracker.sky.earth.time import parse_time
@@ -235,7 +236,7 @@ def test_it_reports_to_systemd(site, monkeypatch):
 def test_systemd_accepts_the_unit(tmp_path):
     if not shutil.which("systemd-analyze"):
         pytest.skip("this system has no systemd")
-    unit = (Path(__file__).parents[2] / "config/tracker.service").read_text()
+    unit = (ROOT / "config/tracker.service").read_text()
     (tmp_path / "t.service").write_text(unit.replace("/opt/tracker/bin/tracker", "/bin/true"))
     command = ["systemd-analyze", "verify", tmp_path / "t.service"]
     result = subprocess.run(command, capture_output=True, text=True)

@@ -4,7 +4,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from tests.support import EPOCH, XI_IV, element_set
+from tests.support.inputs import EPOCH, XI_IV, element_set
 from tracker import read_elements
 from tracker.determination.history import History
 from tracker.determination.lifetime import forecast, known_at

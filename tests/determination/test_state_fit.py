@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sgp4.api import Satrec
 
-from tests.support import EPOCH, XI_IV, element_set
+from tests.support.inputs import EPOCH, XI_IV, element_set
 from tracker import TrackerError, read_elements
 from tracker.determination.model import sgp4_states
 from tracker.determination.state_fit import fit_states

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import tracker
-from tests.support import XI_IV
+from tests.support.inputs import XI_IV
 from tracker.app import App
 from tracker.cli.commands import BUILT_IN, module_of
 from tracker.clock import Clock

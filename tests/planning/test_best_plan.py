@@ -6,7 +6,7 @@ from itertools import count
 
 import pytest
 
-from tests.planning import checker
+from tests.support import plan_checker as checker
 from tracker.planning.problem import Closure, Problem, StationRules
 from tracker.planning.rules import SatelliteRules
 from tracker.planning.slots import Opportunity, Slot

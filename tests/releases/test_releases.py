@@ -10,8 +10,8 @@ import pytest
 from sqlalchemy import MetaData, select
 
 from tests.releases.stored import migration_digests, releases, unpack
-from tests.support import omm_json
-from tests.test_settings_docs import all_settings
+from tests.support.inputs import omm_json
+from tests.support.settings import all_settings
 from tracker.daemon.jobs import discover
 from tracker.daemon.setup import Setup
 from tracker.sky.earth.time import parse_time

@@ -16,12 +16,12 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 from tests.conftest import Cli
-from tests.daemons import Process, shifted
-from tests.dummies import Dummy
-from tests.plugins.test_state_files import oem, oem_segment, opm, sp3
-from tests.providers import Providers
 from tests.releases.stored import FOLDER, migration_digests, releases
-from tests.support import EPOCH, XI_IV, XI_IV_OMM, omm_json
+from tests.support.daemons import Process, shifted
+from tests.support.dummies import Dummy
+from tests.support.inputs import EPOCH, XI_IV, XI_IV_OMM, omm_json
+from tests.support.providers import Providers
+from tests.support.state_files import oem, oem_segment, opm, sp3
 from tracker.store import timing_errors as drifts
 from tracker.text import format_time
 

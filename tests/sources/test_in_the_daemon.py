@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-from tests.providers import Providers
+from tests.support.providers import Providers
 
 
 def test_a_daemon_fetches_notifies_and_keeps_a_restore_out(database, cli, configure, home):

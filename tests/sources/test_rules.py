@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import pytest
 
-from tests.databases import free_port
-from tests.providers import IDENTITY, PASSWORD
+from tests.support.databases import free_port
+from tests.support.providers import IDENTITY, PASSWORD
 from tracker.operations.elements import fetch, sources
 from tracker.operations.elements.fetch import fetch_due
 from tracker.operations.elements.sources import source_rows

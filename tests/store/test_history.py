@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from sqlalchemy import select, text
 
-from tests.support import EPOCH, element_set
+from tests.support.inputs import EPOCH, element_set
 from tracker.store import orbits
 from tracker.store import timing_errors as drifts
 from tracker.store.engine.bulk import insert_many

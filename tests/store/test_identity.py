@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support import XI_IV, omm_json
+from tests.support.inputs import XI_IV, omm_json
 
 pytestmark = pytest.mark.usefixtures("database")
 

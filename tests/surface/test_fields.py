@@ -5,13 +5,13 @@ import shlex
 
 import pytest
 
-from tests.cli.test_orbit import examples
-from tests.determination.test_doppler import TRUTH, record, strf
-from tests.dummies import Dummy
-from tests.plugins.test_state_files import opm
 from tests.releases.stored import releases, unpack
 from tests.releases.write import NOW, TRANSPONDER
-from tests.support import XI_IV
+from tests.support.curves import TRUTH, record, strf
+from tests.support.dummies import Dummy
+from tests.support.inputs import XI_IV
+from tests.support.orbit_examples import examples
+from tests.support.state_files import opm
 from tests.surface.pinning import check, commands, value_paths
 from tracker.files.element_text import as_tle
 

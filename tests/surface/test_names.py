@@ -6,9 +6,9 @@ import re
 import click
 from pydantic import TypeAdapter
 
+from tests.support.settings import settings_tables
 from tests.surface.pinning import check, commands, schema_lines
 from tests.surface.python_names import python_lines
-from tests.test_settings_docs import settings_tables
 from tracker import hookspecs
 from tracker.cli.main import main
 from tracker.events import KINDS

@@ -3,7 +3,7 @@
 import psutil
 from sqlalchemy import delete, select
 
-from tests.daemons import wait_for
+from tests.support.daemons import wait_for
 from tracker.store.tables.daemon import passes, predictions
 
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support import EPOCH, element_set
+from tests.support.inputs import EPOCH, element_set
 from tracker import Station, find_passes, read_elements
 from tracker.kit import Propagator
 from tracker.operations.prediction import external_sort as spool
