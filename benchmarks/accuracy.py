@@ -4,8 +4,8 @@ import argparse
 from datetime import timedelta
 
 from benchmarks.common import DATA
-from tests import samples
-from tests.reference import Comparison, sgp4_positions
+from tests.support import samples
+from tests.support.reference import Comparison, sgp4_positions
 from tracker import find_passes
 
 

@@ -21,7 +21,7 @@ import sgp4_predict as peer
 
 from benchmarks.common import DATA, cpu_seconds, describe_machine, peak_mb, watch_process
 from benchmarks.passes import peer_passes
-from tests.clusters import Cluster
+from tests.support.clusters import Cluster
 from tracker import read_elements, read_stations
 
 ELEMENTS = DATA / "celestrak" / "satnogs.tle"

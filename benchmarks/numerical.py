@@ -9,7 +9,7 @@ import brahe
 import numpy as np
 
 from benchmarks.common import DATA, cpu_seconds, describe_machine
-from tests.truth import DAYS, miss_m, numerical, precise, sentinel_day, weather
+from tests.support.truth import DAYS, miss_m, numerical, precise, sentinel_day, weather
 from tracker import Ephemeris, Segment, read_elements
 from tracker.kit import installed_propagator
 from tracker.sky.earth.celestial import _hourly, _knots

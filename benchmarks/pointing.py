@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from benchmarks.common import DATA, cpu_seconds, describe_machine
-from tests.pointing import angle_deg, driven, keeps_to, paths
+from tests.support.pointing import angle_deg, driven, keeps_to, paths
 from tracker import Station, find_passes, read_elements
 from tracker.hardware.mount import Mount
 from tracker.hardware.pointing import plan_track

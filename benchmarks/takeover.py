@@ -8,8 +8,8 @@ from statistics import median
 
 from benchmarks.common import CATALOGUE, describe_machine
 from benchmarks.running import DELFT, running
-from tests.databases import Postgres
-from tests.relay import Relay
+from tests.support.databases import Postgres
+from tests.support.relay import Relay
 from tracker import read_elements
 from tracker.operations.catalogue.stations import store_station
 from tracker.store.daemons import list_daemons

@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.common import describe_machine
-from tests.dummies import Dummy
-from tests.live_station import LiveStation
-from tests.pointing import angle_deg
+from tests.support.dummies import Dummy
+from tests.support.live_station import LiveStation
+from tests.support.pointing import angle_deg
 
 _PEAK_IN_S = 105  # Time for the daemon to start, and for the dummy to slew there from 0, 0.
 _AROUND_S = 30

@@ -41,6 +41,7 @@ class Rounded:
     is_azimuth: bool = False
 
     def __call__(self, value: float) -> float:
+        """Round a value."""
         rounded = round(value, self.decimals)
         return rounded % 360 if self.is_azimuth else rounded
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def register_notifiers() -> "list[Notifier]":
+    """Offer the built-in kinds of notifier."""
     from . import command, mqtt, webhook
 
     return [module.NOTIFIER for module in (command, webhook, mqtt)]

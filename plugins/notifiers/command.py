@@ -24,6 +24,8 @@ _TAIL_BYTES = 2000
 
 
 class CommandSettings(SettingsTable):
+    """The keys of a notifier whose kind is command."""
+
     command: list[Annotated[str, Field(pattern=r"^[^\x00]*$")]] = Field(
         min_length=1, description="The program and its arguments. There is no shell."
     )
@@ -86,9 +88,8 @@ def _send(settings: CommandSettings, event: Event) -> None:
 def _last_line(file: IO[bytes]) -> str:
     file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
     line = file.read(_TAIL_BYTES).decode(errors="replace").strip().rpartition("\n")[2]
-    return redact(line, [Secret(env=name) for name in os.environ if _LOOKS_SECRET.search(name)])[
-        :200
-    ]
+    secrets = [Secret(env=name) for name in os.environ if _LOOKS_SECRET.search(name)]
+    return redact(line, secrets)[:200]
 
 
 NOTIFIER = Notifier("command", CommandSettings, _send)

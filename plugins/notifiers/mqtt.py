@@ -22,6 +22,8 @@ _NOT_IN_A_LEVEL = re.compile(r"^\$|[/+#\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 class MqttSettings(SettingsTable):
+    """The keys of a notifier whose kind is mqtt."""
+
     host: str = Field(min_length=1, description="The broker.")
     port: int | None = Field(
         default=None, ge=1, le=65535, description="By default 1883, or 8883 with TLS."
@@ -59,7 +61,7 @@ class MqttSettings(SettingsTable):
 
 
 def _topic(pattern: str, event: Event) -> str:
-    """A value fills one level, whatever is in it."""
+    """Fill in the topic's placeholders. A value fills one level, whatever is in it."""
 
     def level(place: re.Match[str]) -> str:
         value = event.kind if place[1] == "kind" else event.data.get(place[1])

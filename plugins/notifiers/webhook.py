@@ -1,4 +1,4 @@
-"""Posts each event as JSON, signed so that the receiver can tell who sent it, and when."""
+"""Posts each event as JSON, signed so that the server can tell who sent it, and when."""
 
 import hmac
 import json
@@ -15,6 +15,8 @@ from tracker.kit.sources import HttpUrl, Secret, Web, redact
 
 
 class WebhookSettings(SettingsTable):
+    """The keys of a notifier whose kind is webhook."""
+
     url: HttpUrl = Field(
         description="It gets a POST. Any status but 2xx is a failure, a redirect included."
     )

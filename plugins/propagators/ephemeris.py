@@ -14,10 +14,13 @@ _ROUNDING_S = 2e-6
 
 
 class EphemerisMotion:
+    """The `Motion` of some ephemerides."""
+
     def __init__(self, ephemerides: Sequence[Ephemeris]) -> None:
         self._ephemerides = ephemerides
 
     def __call__(self, index: Ints, time_s: Floats) -> States:
+        """Return the state of ephemeris `index[k]` at `time_s[k]`."""
         states = States.invalid(len(time_s))
         for orbit, start, stop in runs(index):
             todo = np.arange(start, stop)
@@ -32,7 +35,7 @@ class EphemerisMotion:
 
 
 def _states(segment: Segment, time_s: Floats) -> States:
-    # In TAI, since the satellite flies on through a leap second.
+    # Times are in TAI here, since the satellite flies on through a leap second.
     r_km, v_km_s = interpolate(
         utc_to_tai_s(segment.time_s), segment.r_km, segment.v_km_s, utc_to_tai_s(time_s)
     )
@@ -44,4 +47,5 @@ def _states(segment: Segment, time_s: Floats) -> States:
 
 @hookimpl
 def register_propagators() -> list[Propagator]:
+    """Offer the propagator named ephemeris."""
     return [Propagator("ephemeris", EphemerisMotion, ("ephemeris",))]

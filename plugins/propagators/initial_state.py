@@ -10,7 +10,7 @@ from .sgp4 import Sgp4Motion
 
 
 def initial_states_gcrf(orbits: Sequence[Orbit]) -> tuple[Floats, Floats, Floats]:
-    """Epochs, positions and velocities. An element set gives SGP4's state at its epoch."""
+    """Return the epochs, positions and velocities. An element set gives SGP4's at its epoch."""
     epoch_s = np.array([orbit.epoch.timestamp() for orbit in orbits])
     r_km, v_km_s = np.full((2, len(orbits), 3), np.nan)
     sets = {}
@@ -28,7 +28,10 @@ def initial_states_gcrf(orbits: Sequence[Orbit]) -> tuple[Floats, Floats, Floats
 
 
 def not_decayed(orbits: Sequence[Orbit]) -> Callable[[Ints, Floats], Bools]:
-    """For models with no drag, which would fly on after an element set's own drag has ended it."""
+    """Return a check of whether each orbit is still up, by its element set's own drag.
+
+    A model with no drag would otherwise fly on for ever.
+    """
     sets = [orbit for orbit in orbits if isinstance(orbit, ElementSet)]
     is_set = np.array([isinstance(orbit, ElementSet) for orbit in orbits])
     place, lifespans = np.cumsum(is_set) - 1, Sgp4Motion(sets).lifespans

@@ -11,7 +11,10 @@ _COARSE_RAD, _NODES_IF_COARSE = 0.5, 6
 def interpolate(
     node_s: Floats, r_km: Floats, v_km_s: Floats | None, time_s: Floats
 ) -> tuple[Floats, Floats]:
-    """Positions and velocities: Hermite's if velocities are given, or else Lagrange's."""
+    """Return positions and velocities at `time_s`, from states at the times `node_s`.
+
+    The polynomials are Hermite's if velocities are given, and otherwise Lagrange's.
+    """
     step = np.clip(np.searchsorted(node_s, time_s, "right") - 1, 0, len(node_s) - 2)
     steps, row = np.unique(step, return_inverse=True)
     nodes, count = _stencils(node_s, steps, _node_count(node_s, r_km, v_km_s))
@@ -38,7 +41,7 @@ def interpolate(
 
 
 def _node_count(node_s: Floats, r_km: Floats, v_km_s: Floats | None) -> int:
-    """Few nodes keep the harm of an unmarked burn near it. A coarse table needs more."""
+    """Choose how many nodes to use. Few keep an unmarked burn local, and coarse ones need more."""
     if v_km_s is None:
         return _NODES_WITHOUT
     mean_step_s = (node_s[-1] - node_s[0]) / (len(node_s) - 1)
@@ -47,7 +50,7 @@ def _node_count(node_s: Floats, r_km: Floats, v_km_s: Floats | None) -> int:
 
 
 def _stencils(node_s: Floats, steps: Ints, size: int) -> tuple[Ints, Ints]:
-    """For each step, its ends and then nodes from either side in turn, and how many were found.
+    """Choose each step's nodes: its ends, then either side in turn. Also count those found.
 
     Nodes much closer together than the step is long are skipped. NASA tabulates a burn every two
     seconds among steps of four minutes, and a polynomial through both would swing by kilometres.

@@ -11,6 +11,8 @@ from .initial_state import not_decayed
 
 
 class J2Motion:
+    """The `Motion` of some element sets under J2's secular rates."""
+
     def __init__(self, sets: Sequence[ElementSet]) -> None:
         self._epoch_s = np.array([s.epoch.timestamp() for s in sets])
         self._not_decayed = not_decayed(sets)
@@ -26,6 +28,7 @@ class J2Motion:
             self._rates_rad_s = np.array(astro.j2_rates_rad_s(self._a_km, self._e, self._i_rad))
 
     def __call__(self, index: Ints, time_s: Floats) -> States:
+        """Return the state of set `index[k]` at `time_s[k]`."""
         a_km, e, rates_rad_s = self._a_km[index], self._e[index], self._rates_rad_s[:, index]
         age_s = time_s - self._epoch_s[index]
         raan_rad, argp_rad, mean_rad = self._angles_rad[:, index] + rates_rad_s * age_s
@@ -46,7 +49,7 @@ class J2Motion:
 
 
 def _brouwer_mean_motion_rad_s(kozai_rad_s: Floats, e: Floats, i_rad: Floats) -> Floats:
-    """The mean motion that obeys Kepler's third law, from the one in a TLE.
+    """Convert a TLE's mean motion (Kozai's) to the one that obeys Kepler's third law.
 
     Kozai's is the whole rate of the mean anomaly. It includes J2's share, which would
     otherwise be counted twice.
@@ -60,4 +63,5 @@ def _brouwer_mean_motion_rad_s(kozai_rad_s: Floats, e: Floats, i_rad: Floats) ->
 
 @hookimpl
 def register_propagators() -> list[Propagator]:
+    """Offer the propagator named j2."""
     return [Propagator("j2", J2Motion)]

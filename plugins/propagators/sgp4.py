@@ -15,6 +15,8 @@ _SGP4_EPOCH_S = -631238400.0  # 1949-12-31, from which sgp4init counts days.
 
 
 class Sgp4Motion:
+    """The `Motion` of some element sets under SGP4."""
+
     def __init__(self, sets: Sequence[ElementSet]) -> None:
         def column(name: str) -> Floats:
             return np.array(list(map(attrgetter(name), sets)), float)
@@ -38,6 +40,7 @@ class Sgp4Motion:
         self.lifespans = Lifespans(self._records, epoch_s, bstar, e, rate_rad_min / 60)
 
     def __call__(self, index: Ints, time_s: Floats) -> States:
+        """Return the state of set `index[k]` at `time_s[k]`."""
         alive = self.lifespans.alive(index, time_s)
         whole, fraction = julian_date(time_s)
         error = np.empty(len(time_s), np.uint8)
@@ -56,4 +59,5 @@ class Sgp4Motion:
 
 @hookimpl
 def register_propagators() -> list[Propagator]:
+    """Offer the propagator named sgp4."""
     return [Propagator("sgp4", Sgp4Motion, follows_sgp4=True)]

@@ -25,12 +25,13 @@ _RUNAWAY = 2.0  # Times the apogee at epoch. Negative drag inflates an orbit wit
 
 
 def julian_date(time_s: Floats) -> tuple[Floats, Floats]:
+    """Split POSIX seconds into the whole and fractional Julian date that sgp4 takes."""
     days = np.floor(time_s / _DAY_S)
     return days + 2440587.5, (time_s - days * _DAY_S) / _DAY_S
 
 
 def surely_sound_s(bstar: Floats, e: Floats, rate_rad_s: Floats) -> Floats:
-    """An age before which SGP4 cannot fail. It spares most sets the search.
+    """Return an age before which SGP4 cannot fail. It spares most sets the search.
 
     SGP4's air thins with the fourth power of the height above 78 km. This is a quarter of the
     life that a circular orbit at the perigee's height would have in it.
@@ -62,6 +63,7 @@ class Lifespans:
         self._failed_s = np.full_like(self._sound_s, np.inf)
 
     def alive(self, index: Ints, time_s: Floats) -> Bools:
+        """Return whether SGP4 is sound all the way from each set's epoch to its time."""
         age_s = time_s - self._epoch_s[index]
         alive: Bools = np.abs(age_s) < self._sound_s.min(axis=0)[index]
         if not len(rows := np.flatnonzero(~alive)):
@@ -98,7 +100,7 @@ class Lifespans:
         self._sound_s[side, orbit] = most_s + _DAY_S
 
     def _onset_s(self, orbit: int, side: int, seen_s: float) -> float:
-        """The dips lengthen from one revolution to the next: walk back to the first."""
+        """Walk back from a failure to the first one. Each revolution's lasts longer."""
         floor_s = max(seen_s - _UNSEEN_S, self._trusted_s[orbit])
         reach_s = 1.2 * 2 * np.pi / self._rate_rad_s[orbit]
         age_s = seen_s
@@ -112,7 +114,7 @@ class Lifespans:
         return age_s if onset_s is None else onset_s
 
     def _ladder_s(self, orbit: int, from_s: float, to_s: float) -> Floats:
-        """Ages around a span, so close that SGP4 cannot fail and recover between two of them."""
+        """Return ages over a span, so close that SGP4 cannot fail and recover between two."""
         ages_s = [self._trusted_s[orbit].item()]
         longest_s = 2 * _DAY_S if self._rate_rad_s[orbit] < _DEEP_SPACE_RAD_S else np.inf
         while ages_s[-1] < to_s:
@@ -127,7 +129,7 @@ class Lifespans:
         return None
 
     def _probe(self, orbit: int, side: int, age_s: Floats) -> tuple[Bools, Floats]:
-        """Whether SGP4 fails at each age, and the radius of the osculating perigee."""
+        """Return whether SGP4 fails at each age, and the radius of the osculating perigee."""
         time_s = self._epoch_s[orbit] + (age_s if side else -age_s)
         error, r_km, v_km_s = self._records[orbit].sgp4_array(*julian_date(time_s))
         r2, v2, rv = (

@@ -12,12 +12,15 @@ from .initial_state import initial_states_gcrf, not_decayed
 
 
 class TwoBodyMotion:
+    """The `Motion` of some orbits about a point mass, until they meet the ground."""
+
     def __init__(self, orbits: Sequence[Orbit]) -> None:
         self._epoch_s, self._r_km, self._v_km_s = initial_states_gcrf(orbits)
         self._launch_s, self._impact_s = _flight_s(self._r_km, self._v_km_s)
         self._not_decayed = not_decayed(orbits)
 
     def __call__(self, index: Ints, time_s: Floats) -> States:
+        """Return the state of orbit `index[k]` at `time_s[k]`."""
         age_s = time_s - self._epoch_s[index]
         r_km, v_km_s = propagate_conic(self._r_km[index], self._v_km_s[index], age_s)
         aloft = (age_s > self._launch_s[index]) & (age_s < self._impact_s[index])
@@ -25,7 +28,7 @@ class TwoBodyMotion:
 
 
 def _flight_s(r_km: Floats, v_km_s: Floats) -> tuple[Floats, Floats]:
-    """The ages at which each conic last left the ground and next meets it: mostly infinite."""
+    """Return the ages at which each conic left the ground and meets it. Most are infinite."""
     p_km, e, *_, anomaly_rad = elements_from_state(r_km, v_km_s)
     launch_s, impact_s = np.full(len(e), -np.inf), np.full(len(e), np.inf)
     for k in np.flatnonzero(p_km / (1 + e) < EARTH_RADIUS_KM):
@@ -42,4 +45,5 @@ def _flight_s(r_km: Floats, v_km_s: Floats) -> tuple[Floats, Floats]:
 
 @hookimpl
 def register_propagators() -> list[Propagator]:
+    """Offer the propagator named two-body."""
     return [Propagator("two-body", TwoBodyMotion, ("elements", "state"))]

@@ -29,13 +29,13 @@ class Item(NamedTuple):
 
 
 def has_xml_element(document: Document, tags: str) -> bool:
-    """`tags` is a pattern, like opm|oem."""
+    """Return whether an XML document has one of these elements, given like opm|oem."""
     element = re.compile(rf"<(\w+:)?({tags})[\s>]", re.IGNORECASE)
     return document.head.lstrip().startswith("<") and bool(element.search(document.head))
 
 
 def kvn_records(document: Document) -> Iterator[Record]:
-    """A message ends at the next header or, where headers are left out, when a key repeats."""
+    """Yield each message. It ends at the next header or, with no headers, when a key repeats."""
     fields: dict[str, str] = {}
     first = last = 0
     for line, key, value, _ in kvn_items(document):
@@ -50,6 +50,7 @@ def kvn_records(document: Document) -> Iterator[Record]:
 
 
 def kvn_items(document: Document) -> Iterator[Item]:
+    """Yield each line of KVN that is neither empty nor a comment."""
     for number, line in enumerate(document.lines, start=1):
         if not (text := line.strip()) or text[:7].upper() == "COMMENT":
             continue
@@ -64,12 +65,12 @@ def kvn_items(document: Document) -> Iterator[Item]:
 
 
 def xml_items(document: Document) -> Iterator[Item | Rejected]:
-    """What `kvn_items` would give for the same messages."""
+    """Yield the items that `kvn_items` would give for the same messages."""
     return _parsed(document, _Items)
 
 
 def xml_records(document: Document, tag: str) -> Iterator[Record | Rejected]:
-    """The leaves under each element named `tag`. Those before any damage are kept."""
+    """Yield the leaves under each element named `tag`. Those before any damage are kept."""
     return _parsed(document, partial(_Collector, tag))
 
 

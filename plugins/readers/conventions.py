@@ -33,12 +33,15 @@ _TO_GCRF = {"TEME": teme_to_gcrf, "TOD": tod_to_gcrf, "EME2000": eme2000_to_gcrf
 
 
 class BadLineError(TrackerError):
+    """An error that knows on which line of the file it lies."""
+
     def __init__(self, line: int, reason: object) -> None:
         super().__init__(str(reason))
         self.line = line
 
 
 def frame_named(name: str, what: str = "REF_FRAME") -> str:
+    """Return our name for a frame. Raises TrackerError for one that is not supported."""
     if _ITRF.fullmatch(name.upper()):
         return "ITRF"
     if name.upper() not in _FRAMES:
@@ -49,35 +52,38 @@ def frame_named(name: str, what: str = "REF_FRAME") -> str:
 
 
 def time_system_named(name: str, what: str = "TIME_SYSTEM") -> str:
+    """Return our name for a time system. Raises TrackerError for one that is not supported."""
     if name.upper() not in ("UTC", *_AHEAD_OF_TAI_S):
         raise TrackerError(f"{what} is {name[:40]}, but only UTC, TAI, TT and GPS are supported")
     return name.upper()
 
 
 def to_utc_s(clock_s: Floats, system: str) -> Floats:
-    """POSIX times, from the readings of a clock that keeps another time system."""
+    """Convert the readings of a clock that keeps this time system to POSIX seconds."""
     return clock_s if system == "UTC" else tai_to_utc_s(clock_s - _AHEAD_OF_TAI_S[system])
 
 
 def in_leap_second(clock_s: Floats, system: str) -> Bools:
-    """Such a reading has no POSIX time."""
+    """Return whether each reading falls in a leap second, and so has no POSIX time."""
     return to_utc_s(clock_s + 1, system) - to_utc_s(clock_s, system) < 0.5
 
 
 def to_gcrf(frame: str, time_s: Floats, r_km: Floats, v_km_s: Floats) -> tuple[Floats, Floats]:
+    """Convert positions and velocities from the named frame to the GCRF."""
     if frame == "ITRF":
         return teme_to_gcrf(time_s, *itrf_to_teme(time_s, r_km, v_km_s))
     return (r_km, v_km_s) if frame == "GCRF" else _TO_GCRF[frame](time_s, r_km, v_km_s)
 
 
 def required(fields: Mapping[str, Item], key: str) -> Item:
+    """Return a key's item. Raises TrackerError if it is missing or empty."""
     if key not in fields or not fields[key].value:
         raise TrackerError(f"{key} is missing")
     return fields[key]
 
 
 def quantity(item: Item, unit: str) -> float:
-    """CCSDS fixes each key's unit, so another one is a sign of a wrong file."""
+    """Read an item's number. CCSDS fixes each key's unit, so any other unit is refused."""
     try:
         if item.unit and unit and re.sub(r"[*^ ]", "", item.unit.lower()) != unit.replace("*", ""):
             raise TrackerError(f"{item.key} is in {item.unit[:20]}, but must be in {unit}")
@@ -99,6 +105,7 @@ class Metadata:
 
     @classmethod
     def of(cls, fields: Mapping[str, Item]) -> "Metadata":
+        """Read the metadata from a message's or a segment's keys."""
         centre = required(fields, "CENTER_NAME").value
         if centre.upper() != "EARTH":
             raise TrackerError(f"CENTER_NAME is {centre[:40]}, but only EARTH is supported")
@@ -117,9 +124,11 @@ class Metadata:
         )
 
     def identity(self) -> dict[str, Any]:
+        """Return the arguments that tell an `Orbit` whose it is."""
         return {"name": self.name, "cospar_id": self.cospar_id, "norad_id": self.norad_id}
 
     def time_s(self, item: Item) -> float:
+        """Read a time in the message's time system, as POSIX seconds."""
         try:
             clock_s = full_time(item.value, item.key).timestamp()
         except TrackerError as error:
@@ -127,6 +136,7 @@ class Metadata:
         return float(to_utc_s(np.array([clock_s]), self.time_system)[0])
 
     def to_gcrf(self, time_s: Floats, r_km: Floats, v_km_s: Floats) -> tuple[Floats, Floats]:
+        """Convert the message's states to the GCRF, heeding any REF_FRAME_EPOCH."""
         if self.frame_epoch and self.frame != "ITRF":
             time_s = np.full(len(time_s), self.time_s(self.frame_epoch))
         return to_gcrf(self.frame, time_s, r_km, v_km_s)
@@ -134,6 +144,7 @@ class Metadata:
     def to_kept_frame(
         self, time_s: Floats, r_km: Floats, v_km_s: Floats
     ) -> tuple[Literal["teme", "gcrf", "itrf"], Floats, Floats]:
+        """Return the frame in which a segment is stored, and its states in that frame."""
         if self.frame == "ITRF":
             return "itrf", r_km, v_km_s
         if self.frame == "TEME" and not self.frame_epoch:

@@ -8,6 +8,7 @@ from . import messages, omm, sp3, tle
 
 @hookimpl
 def register_readers() -> list[Reader]:
+    """Offer the readers of orbits, in the order in which they are tried."""
     # TLE comes last: it can lie in any text, and Space-Track's OMMs quote it.
     return [
         Reader("json", "orbits", looks_like_json, omm.read_json),

@@ -82,7 +82,7 @@ def _rows(document: Document) -> Iterator[tuple[int, str, str] | Rejected]:
 
 
 def _split(text: str) -> list[str]:
-    """A comma separates the two numbers only if nothing else does."""
+    """Split a line into its two numbers. A comma separates them only if nothing else does."""
     cells = [cell.strip('"') for cell in re.split(r"[;|\s]+", text)]
     if len(cells) > 1 and not any(cell.startswith(",") or cell.endswith(",") for cell in cells):
         return cells
@@ -90,7 +90,7 @@ def _split(text: str) -> list[str]:
 
 
 def _skyline(points: list[_Point]) -> Mask | Rejected:
-    """The points may start at any azimuth and run either way, but only once around."""
+    """Make a mask of points that start at any azimuth and run either way, but once around."""
     points = [
         p._replace(azimuth_deg=p.azimuth_deg % 360) if p.azimuth_deg < 0 else p for p in points
     ]
@@ -124,4 +124,5 @@ def _skyline(points: list[_Point]) -> Mask | Rejected:
 
 @hookimpl
 def register_readers() -> list[Reader]:
+    """Offer the reader of masks."""
     return [Reader("mask", "mask", lambda document: True, _read)]

@@ -18,6 +18,7 @@ _LONGEST_ORIGINAL = 20_000
 
 
 def is_opm_or_oem(document: Document) -> bool:
+    """Return whether a document holds an OPM or an OEM, in KVN or XML."""
     return _is_xml(document) or bool(_KVN.search(document.head))
 
 
@@ -26,6 +27,7 @@ def _is_xml(document: Document) -> bool:
 
 
 def read_messages(document: Document) -> Iterator[Orbit | Rejected]:
+    """Yield the orbits of each message, and a `Rejected` for each bad message or row."""
     message: list[Item] = []
     for item in xml_items(document) if _is_xml(document) else kvn_items(document):
         if isinstance(item, Rejected):

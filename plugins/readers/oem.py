@@ -43,7 +43,10 @@ class _Block:
 
 
 def read_oem(items: Sequence[Item], original: str) -> Iterator[Ephemeris | Rejected]:
-    """A bad row is named and leaves a gap. Bad metadata fails the message."""
+    """Yield an ephemeris for each object of an OEM.
+
+    A bad row is rejected and leaves a gap. Bad metadata fails the whole message.
+    """
     blocks = [(Metadata.of(block.fields), block) for block in _blocks(items)]
     by_object = defaultdict(list)
     for meta, block in blocks:
@@ -84,7 +87,7 @@ def _blocks(items: Sequence[Item]) -> list[_Block]:
 
 
 def _numbers(row: Item | dict[str, Item]) -> list[float]:
-    """The clock's reading, then the state. Second 60 of UTC has no POSIX time, and reads NaN."""
+    """Return a row's time and state. Second 60 of UTC has no POSIX time, and reads as NaN."""
     if isinstance(row, dict):
         time = required(row, "EPOCH").value
         state = [quantity(required(row, key), unit) for key, unit in STATE_UNITS.items()]
@@ -141,7 +144,7 @@ def _segments(meta: Metadata, block: _Block) -> Iterator[Segment | Rejected]:
 
 
 def _breaks(time_s: Floats, r_km: Floats, v_km_s: Floats) -> Bools:
-    """The steps not to be bridged: holes, and a time given twice, which marks an impulse."""
+    """Flag the steps not to be bridged: holes, and a time given twice, which marks an impulse."""
     step_s = np.diff(time_s)
     if not len(step_s):
         return step_s > 0

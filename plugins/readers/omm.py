@@ -40,30 +40,37 @@ _REQUIRED_VALUES = {
 
 
 def is_xml(document: Document) -> bool:
+    """Return whether a document holds OMMs in XML."""
     return has_xml_element(document, "omm")
 
 
 def is_kvn(document: Document) -> bool:
+    """Return whether a document holds OMMs in KVN."""
     return bool(_KVN.search(document.head))
 
 
 def is_csv(document: Document) -> bool:
+    """Return whether a document holds OMMs as a CSV table."""
     return _table(document) is not None
 
 
 def read_json(document: Document) -> Iterator[ElementSet | Rejected]:
+    """Yield the element sets of a JSON document, and a `Rejected` for each bad one."""
     return _element_sets(json_records(document), document)
 
 
 def read_xml(document: Document) -> Iterator[ElementSet | Rejected]:
+    """Yield the element sets of an XML document, and a `Rejected` for each bad one."""
     return _element_sets(xml_records(document, "omm"), document)
 
 
 def read_kvn(document: Document) -> Iterator[ElementSet | Rejected]:
+    """Yield the element sets of a KVN document, and a `Rejected` for each bad one."""
     return _element_sets(kvn_records(document), document)
 
 
 def read_csv(document: Document) -> Iterator[ElementSet | Rejected]:
+    """Yield the element sets of a CSV document, and a `Rejected` for each bad one."""
     table = _table(document)
     assert table
     header = document.lines[table.header_line - 1]
@@ -111,6 +118,8 @@ def _from_satnogs(fields: Mapping[str, Any], original: str, ignore_checksum: boo
 
 
 def from_omm(fields: Mapping[str, Any], original: str) -> ElementSet:
+    """Build an element set from an OMM's keys. Raises TrackerError unless it is for SGP4."""
+
     def number(key: str, default: float | None = None) -> float:
         # No element reaches a thousand, so a comma is always the decimal mark.
         value = fields.get(key, default)
@@ -159,6 +168,7 @@ def _norad_id(fields: Mapping[str, Any]) -> int | None:
 
 
 def full_time(value: object, what: str = "EPOCH") -> datetime:
+    """Read a time that must have its date and its seconds, as an epoch does."""
     if value is None:
         raise TrackerError(f"{what} is missing")
     text = restore_iso(str(value)[:60].strip().lstrip("'"))

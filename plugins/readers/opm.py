@@ -37,6 +37,7 @@ _LOCAL_FRAMES: dict[str, Literal["rtn", "tnw"]] = {
 
 
 def read_opm(items: Sequence[Item], original: str) -> StateVector:
+    """Build the state vector of one OPM. Raises TrackerError if any part of it is bad."""
     fields: dict[str, Item] = {}
     burns: list[dict[str, Item]] = []
     for item in items:

@@ -20,7 +20,7 @@ def _is_gpredict(document: Document) -> bool:
 
 
 def _read_gpredict(document: Document) -> Iterator[Station]:
-    """Gpredict names a station by its file."""
+    """Read Gpredict's .qth file. The station takes the file's name, as it does in Gpredict."""
     values = next(
         section.values for section in key_file_sections(document) if section.name.upper() == "QTH"
     )
@@ -48,7 +48,7 @@ def _is_predict(document: Document) -> bool:
 
 
 def _read_predict(document: Document) -> Iterator[Station]:
-    """A callsign, the latitude, the longitude counted westwards, and metres."""
+    """Read PREDICT's four lines: callsign, latitude, longitude counted westwards, and metres."""
     callsign, latitude, longitude, altitude = _predict_lines(document)
     lon_deg = parse_degrees(longitude, "longitude", "EW")
     if not {"E", "W"} & {longitude[0].upper(), longitude[-1].upper()}:

@@ -23,10 +23,12 @@ _FEWEST_POSITIONS = 8
 
 
 def is_sp3(document: Document) -> bool:
+    """Return whether a document starts with the two first lines of an SP3 file."""
     return bool(_FIRST_LINE.search(document.head))
 
 
 def read_sp3(document: Document) -> Iterator[Ephemeris | Rejected]:
+    """Yield an ephemeris for each vehicle, and a `Rejected` for each bad line."""
     lines = [line.strip() for line in document.lines]
     body = next((k for k, line in enumerate(lines) if line.startswith("*")), len(lines))
     header = [line for line in lines[:body] if line]
@@ -85,7 +87,7 @@ def _clock_s(line: str) -> float | None:
 
 
 def _segments(table: Floats) -> Iterator[Segment]:
-    """One missing record is bridged, and more end a segment."""
+    """Cut a table into segments. One missing record is bridged, and more end a segment."""
     if len(table) < 2:
         return
     step_s = np.diff(table[:, 0])
@@ -100,7 +102,7 @@ def _segments(table: Floats) -> Iterator[Segment]:
 
 
 def _is_rate_of(time_s: Floats, r_km: Floats, v_km_s: Floats) -> bool:
-    """False if velocities are missing, or in another unit, as some producers write them."""
+    """Return whether the velocities fit the positions. Some producers use another unit."""
     if np.isnan(v_km_s).any():
         return False
     moved_km = np.linalg.norm(np.diff(r_km, axis=0), axis=1).sum()

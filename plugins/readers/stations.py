@@ -80,7 +80,7 @@ def _station(fields: Mapping[str, Any], decimal_mark: str | None = None) -> Stat
 
 
 def _flatten(record: object) -> dict[str, Any]:
-    """The fields of a plain record, or of a GeoJSON feature."""
+    """Return the fields of a plain record, or of a GeoJSON feature."""
     if not isinstance(record, dict):
         raise TrackerError("this is not a JSON object")
     if record.get("type") != "Feature":
@@ -144,6 +144,7 @@ def _read_csv(document: Document) -> Iterator[Station | Rejected]:
 
 @hookimpl
 def register_readers() -> list[Reader]:
+    """Offer the readers of stations."""
     return [
         Reader("station-json", "stations", looks_like_json, _read_json),
         Reader("station-csv", "stations", lambda document: bool(_table(document)), _read_csv),

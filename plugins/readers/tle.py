@@ -21,10 +21,12 @@ _LONGEST_LINE = 200
 
 
 def is_tle(document: Document) -> bool:
+    """Return whether any line of a document starts like a line of a TLE."""
     return bool(_ANY_LINE.search(document.text))
 
 
 def read_tle(document: Document) -> Iterator[ElementSet | Rejected]:
+    """Yield each element set in a text, and a `Rejected` for each bad or lone line."""
     stripped = [line[:_LONGEST_LINE].strip().lstrip("> \t").strip('"') for line in document.lines]
     lines = [*filter(itemgetter(1), enumerate(stripped, start=1)), (0, "")]
     above: tuple[int, str] | None = None
@@ -52,7 +54,7 @@ def read_tle(document: Document) -> Iterator[ElementSet | Rejected]:
 
 
 def name_in(line: str) -> str | None:
-    """Without Space-Track's leading 0, or the sizes and magnitudes that observers append."""
+    """Return a title's name, without Space-Track's leading 0 or an observer's magnitudes."""
     name = line[:_LONGEST_LINE].strip().removeprefix("0 ")
     return clean_name(_MAGNITUDES.sub("", name) if "." in name else name)
 

@@ -43,6 +43,7 @@ _XP_TYPE = "4"
 def parse_lines(
     line_1: str, line_2: str, name: str | None, original: str, ignore_checksum: bool
 ) -> ElementSet:
+    """Build an element set from a TLE's two lines. Raises TrackerError for a bad field."""
     number, classification, designator, year, day, dot, ddot, bstar, theory, set_number, _ = (
         _fields(1, line_1, ignore_checksum)
     )
@@ -84,7 +85,7 @@ def parse_lines(
 
 
 def _fields(which: int, line: str, ignore_checksum: bool) -> tuple[str, ...]:
-    """The fields of a line, of which the last is its checksum."""
+    """Return the fields of a line, of which the last is its checksum."""
     in_columns = _COLUMNS[which - 1].fullmatch(line)
     match = in_columns or _WORDS[which - 1].fullmatch(" ".join(line.split()))
     if not match and len(line) < 68:
@@ -118,8 +119,8 @@ def _midnight(two_digit_year: str, day: str) -> datetime:
 
 
 def _with_exponent(field: str) -> float:
-    """-11606-4 is -0.11606e-4."""
-    if field == " 00000+0":  # As nearly every second derivative is.
+    """Read a TLE's short form of a number: -11606-4 is -0.11606e-4."""
+    if field == " 00000+0":  # Nearly every second derivative is this.
         return 0.0
     sign, digits = "-" if field.startswith("-") else "", field[-7:-2].replace(" ", "0")
     return float(f"{sign}.{digits}e{field[-2:].replace(' ', '0')}")

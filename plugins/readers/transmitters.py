@@ -29,7 +29,10 @@ _GPREDICT_EDGES = ("DOWN_LOW", "DOWN_HIGH", "UP_LOW", "UP_HIGH")
 
 
 def _edges_hz(fields: Mapping[str, Any], keys: tuple[str, ...]) -> list[int | None]:
-    """Both formats write 0 for none, and some lists give an inverted passband high end first."""
+    """Return the low and high edge of each link.
+
+    Both formats write 0 for none, and some lists give an inverted passband high end first.
+    """
     edges: list[int | None] = []
     for link in (keys[:2], keys[2:]):
         given = sorted({parse_integer(fields.get(key) or 0, key) for key in link} - {0})
@@ -111,6 +114,7 @@ def _read_gpredict(document: Document) -> Iterator[Transmitter | Rejected]:
 
 @hookimpl
 def register_readers() -> list[Reader]:
+    """Offer the readers of transmitters."""
     return [
         Reader("satnogs-transmitters", "transmitters", _is_satnogs, _read_satnogs),
         Reader("gpredict-trsp", "transmitters", _is_gpredict, _read_gpredict),

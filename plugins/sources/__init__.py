@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def register_sources() -> "list[Source]":
+    """Offer the built-in kinds of source."""
     from . import celestrak, folder, satnogs, satnogs_transmitters, spacetrack, url
 
     modules = (celestrak, spacetrack, satnogs, satnogs_transmitters, url, folder)

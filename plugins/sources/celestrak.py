@@ -32,6 +32,8 @@ _Word = Annotated[str, Field(pattern=r"^[\w.+-]+$")]
 
 
 class CelestrakSettings(NetworkSettings):
+    """The keys of a source whose kind is celestrak."""
+
     group: _Word | None = Field(
         default=None, description='One of CelesTrak\'s groups, like "weather".'
     )
@@ -74,6 +76,7 @@ class CelestrakSettings(NetworkSettings):
 
 
 def provider(url: str) -> Provider:
+    """Return CelesTrak's rate limits, for the server of this URL."""
     # Its firewall bans at 50 errors in two hours or 100 MB a day, counting neighbours behind a NAT.
     return Provider(
         server_of(url), timedelta(hours=2), max_failures=10, max_bytes_per_day=60 * 10**6
@@ -81,6 +84,8 @@ def provider(url: str) -> Provider:
 
 
 def query(url: str, settings: NetworkSettings) -> Query:
+    """Return the query for a CelesTrak URL, which understands that server's error texts."""
+
     def fetch(_: Mapping[str, str]) -> Reply:
         with settings.web() as web:
             response = web.request("GET", url)

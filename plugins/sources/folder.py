@@ -26,6 +26,8 @@ _LITTER = ("thumbs.db", "desktop.ini")
 
 
 class FolderSettings(SourceSettings):
+    """The keys of a source whose kind is folder."""
+
     path: HomePath = Field(description="The folder to watch.")
     pattern: str = Field(default="*", description="Which of its files to read, in any case.")
 

@@ -12,6 +12,8 @@ CatalogueNumber = Annotated[int, Field(ge=1, le=999_999_999)]
 
 
 class NetworkSettings(SourceSettings):
+    """The keys that every source on the network takes."""
+
     timeout_s: float = Field(
         default=120.0, gt=0, le=600, description="The limit for one request, from start to end."
     )
@@ -20,4 +22,5 @@ class NetworkSettings(SourceSettings):
     )
 
     def web(self) -> Web:
+        """Open an HTTP session with these limits."""
         return Web(self.timeout_s, self.max_megabytes)

@@ -12,6 +12,8 @@ from .network import LONGEST_INTERVAL_HOURS, CatalogueNumber, NetworkSettings
 
 
 class SatnogsSettings(NetworkSettings):
+    """The keys of a source whose kind is satnogs."""
+
     numbers: list[CatalogueNumber] | None = Field(
         default=None,
         min_length=1,

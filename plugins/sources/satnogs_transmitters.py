@@ -13,6 +13,8 @@ _PATH = "/api/transmitters/?format=json"
 
 
 class TransmitterSettings(NetworkSettings):
+    """The keys of a source whose kind is satnogs-transmitters."""
+
     interval_hours: float = Field(
         default=24.0, ge=1, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
     )

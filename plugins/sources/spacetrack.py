@@ -32,6 +32,8 @@ _ERROR_ITEM = re.compile(rb'"error"\s*:\s*"([^"]{0,200})')
 
 
 class SpaceTrackSettings(NetworkSettings):
+    """The keys of a source whose kind is spacetrack."""
+
     numbers: list[CatalogueNumber] | None = Field(
         default=None,
         min_length=1,
@@ -58,7 +60,10 @@ class SpaceTrackSettings(NetworkSettings):
 
 
 def quiet_minute(due: datetime) -> datetime:
-    """At or after `due`, and away from :00 and :30. Every process picks the same random minute."""
+    """Return a time at or after `due` that is away from :00 and :30, when the server is busy.
+
+    The minute is random, but every process picks the same one.
+    """
     if _BUSY_MINUTES <= due.minute % 30 < 30 - _BUSY_MINUTES:
         return due
     busy_ends = due + timedelta(minutes=(_BUSY_MINUTES - due.minute) % 30)
@@ -74,7 +79,7 @@ def _log_in(web: Web, base: str, settings: SpaceTrackSettings) -> None:
 
 
 def _check(response: Response) -> None:
-    """A broken rate limit comes as a 500, or as an item among the rows of a 200."""
+    """Raise for an error. A broken rate limit comes as a 500, or among the rows of a 200."""
     if b"violated your query rate limit" in response.body:
         raise RefusedError(f"{response.server} says this account is over its rate limit", 3 * _HOUR)
     if item := _ERROR_ITEM.search(response.body):

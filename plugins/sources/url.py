@@ -28,6 +28,8 @@ _CONDITIONS = {"If-None-Match": "etag", "If-Modified-Since": "last-modified"}
 
 
 class UrlSettings(NetworkSettings):
+    """The keys of a source whose kind is url."""
+
     url: HttpUrl = Field(description="A file in any format that `ingest` reads.")
     token: Secret | None = Field(
         default=None,
@@ -44,7 +46,7 @@ class UrlSettings(NetworkSettings):
 
     @property
     def address(self) -> str:
-        """With `base_url` in place of the scheme and the server."""
+        """The URL to fetch, with any `base_url` in place of its scheme and server."""
         if not self.base_url:
             return self.url
         return (

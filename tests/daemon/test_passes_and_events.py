@@ -18,7 +18,7 @@ from tracker.kit.operations import Operations
 from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
 from tracker.operations.prediction.stored_passes import refresh_passes
 from tracker.sky.earth.time import parse_time
-from tracker.store.deliveries import Share
+from tracker.store.deliveries import Remit
 from tracker.store.tables.daemon import passes as passes_table
 
 GEOSTATIONARY = {"NORAD_CAT_ID": 9, "MEAN_MOTION": 1.0027, "INCLINATION": 0, "MEAN_ANOMALY": 327}
@@ -33,13 +33,13 @@ class Bench:
     def __init__(self, app):
         self.app, app.clock = app, HandClock(EPOCH)
         self._dispatcher = Dispatcher(app, passes.TIMERS)
-        self._dispatcher.step(app, Share(), changed=True)
+        self._dispatcher.step(app, Remit(), changed=True)
 
     def jump(self, time, seconds=0):
         time = parse_time(time) if isinstance(time, str) else time
         self.app.clock.started = time + timedelta(seconds=seconds)
         refresh_passes(self.app)
-        self._dispatcher.step(self.app, Share((1,), leading=True), changed=True)
+        self._dispatcher.step(self.app, Remit((1,), leading=True), changed=True)
 
     def stored(self):
         with self.app.db.read() as connection:

@@ -17,7 +17,7 @@ _TURN = 2 * np.pi
 
 
 def _unit_conic(e: Numbers) -> tuple[Floats, Floats, Floats]:
-    """q, e and 1/a at the size that makes the universal anomaly the eccentric one."""
+    """Return q, e and 1/a at the size that makes the universal anomaly the eccentric one."""
     e = floats(e)
     checks.require(~(e < 0), "the eccentricity must be zero or more, not {:g}", e)
     return np.where(e == 1, 0.5, np.abs(1 - e)), e, np.sign(1 - e)
@@ -32,6 +32,7 @@ def eccentric_anomaly_from_mean_rad(mean_anomaly_rad: Numbers, e: Numbers) -> Fl
 
 
 def mean_anomaly_from_eccentric_rad(eccentric_anomaly_rad: Numbers, e: Numbers) -> Floats:
+    """Evaluate Kepler's equation, on any conic."""
     q, e, alpha = _unit_conic(checks.finite(e, "the eccentricity"))
     x = checks.finite(eccentric_anomaly_rad, "the eccentric anomaly")
     checks.require((e <= 1) | (np.abs(x) < 200), "a hyperbolic anomaly of {:g} is too far out", x)
@@ -39,7 +40,7 @@ def mean_anomaly_from_eccentric_rad(eccentric_anomaly_rad: Numbers, e: Numbers) 
 
 
 def true_anomaly_from_eccentric_rad(eccentric_anomaly_rad: Numbers, e: Numbers) -> Floats:
-    """From -pi to pi."""
+    """Return the true anomaly, from -pi to pi, at an eccentric anomaly."""
     q, e, _ = _unit_conic(e)
     half = floats(eccentric_anomaly_rad) / 2
     tangent = np.tan(half)
@@ -50,7 +51,7 @@ def true_anomaly_from_eccentric_rad(eccentric_anomaly_rad: Numbers, e: Numbers) 
 
 
 def eccentric_anomaly_from_true_rad(true_anomaly_rad: Numbers, e: Numbers) -> Floats:
-    """On an ellipse, from -pi to pi."""
+    """Return the eccentric anomaly at a true anomaly. On an ellipse it is from -pi to pi."""
     q, e, _ = _unit_conic(e)
     true_rad = floats(true_anomaly_rad)
     checks.require_on_conic(e, true_rad)
@@ -61,12 +62,12 @@ def eccentric_anomaly_from_true_rad(true_anomaly_rad: Numbers, e: Numbers) -> Fl
 
 
 def true_anomaly_from_mean_rad(mean_anomaly_rad: Numbers, e: Numbers) -> Floats:
-    """From -pi to pi."""
+    """Return the true anomaly, from -pi to pi, at a mean anomaly."""
     return true_anomaly_from_eccentric_rad(eccentric_anomaly_from_mean_rad(mean_anomaly_rad, e), e)
 
 
 def mean_anomaly_from_true_rad(true_anomaly_rad: Numbers, e: Numbers) -> Floats:
-    """On an ellipse, from -pi to pi."""
+    """Return the mean anomaly at a true anomaly. On an ellipse it is from -pi to pi."""
     return kepler_time(*_unit_conic(e), eccentric_anomaly_from_true_rad(true_anomaly_rad, e))
 
 
@@ -79,7 +80,7 @@ def _mean_rate_rad_s(p_km: Numbers, e: Numbers, mu_km3_s2: Numbers) -> Floats:
 def time_since_periapsis_s(
     p_km: Numbers, e: Numbers, true_anomaly_rad: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> Floats:
-    """Negative on the way in."""
+    """Return the time from periapsis to a true anomaly. It is negative on the way in."""
     true_rad = checks.finite(true_anomaly_rad, "the true anomaly")
     return mean_anomaly_from_true_rad(true_rad, e) / _mean_rate_rad_s(p_km, e, mu_km3_s2)
 
@@ -87,6 +88,7 @@ def time_since_periapsis_s(
 def true_anomaly_at_time_rad(
     p_km: Numbers, e: Numbers, since_periapsis_s: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> Floats:
+    """Return the true anomaly at a time since periapsis."""
     time_s = checks.finite(since_periapsis_s, "the time")
     return true_anomaly_from_mean_rad(time_s * _mean_rate_rad_s(p_km, e, mu_km3_s2), e)
 
@@ -100,7 +102,7 @@ def time_of_flight_s(
     mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
     revolutions: Numbers = 0,
 ) -> Floats:
-    """Forwards from one true anomaly to the next time at another, plus whole revolutions."""
+    """Return the time from one true anomaly forwards to another, plus whole revolutions."""
     revolutions = checks.counted(revolutions, "the number of revolutions", 0)
     from_anomaly_rad, to_anomaly_rad = (
         checks.finite(end, "the true anomaly") for end in (from_anomaly_rad, to_anomaly_rad)

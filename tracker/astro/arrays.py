@@ -12,19 +12,23 @@ Numbers: TypeAlias = ArrayLike  # What callers may pass: a number, a list or an 
 
 
 def dot(a: Floats, b: Floats) -> Floats:
+    """Return the dot products of vectors along the last axis."""
     product: Floats = np.einsum("...i,...i->...", a, b)
     return product
 
 
 def norm(a: Floats) -> Floats:
+    """Return the lengths of vectors along the last axis."""
     return np.sqrt(dot(a, a))
 
 
 def unit(a: Floats) -> Floats:
+    """Return the vectors scaled to a length of 1."""
     return a / norm(a)[..., None]
 
 
 def floats(values: Numbers) -> Floats:
+    """Return a number, a list or an array as an array of floats."""
     return np.asarray(values, float)
 
 
@@ -34,6 +38,6 @@ def stack(*columns: Numbers) -> Floats:
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:
-    """Repeat row i `counts[i]` times: each copy's row, and its number within that row."""
+    """Repeat row i `counts[i]` times. Return each copy's row, and its number within that row."""
     row = np.repeat(np.arange(len(counts)), counts)
     return row, np.arange(len(row)) - (np.cumsum(counts) - counts)[row]

@@ -1,4 +1,4 @@
-"""The Sun, the planets, the Moon and Pluto. docs/orbit-toolkit.md names the sources."""
+"""The Sun, the planets, the Moon and Pluto. docs/reference/astro.md names the sources."""
 
 import math
 from collections.abc import Mapping
@@ -13,7 +13,9 @@ _DAY_S = 86400.0
 
 @dataclass(frozen=True)
 class Body:
-    """The radius is the equator's. The pole is the one about which the body turns eastwards.
+    """A planet, a moon or the Sun, with the constants that the formulas need.
+
+    The radius is the equator's. The pole is the one about which the body turns eastwards.
 
     It circles `parent` at `distance_km`. The Sun goes once round its sky in `year_s`.
     """

@@ -19,6 +19,8 @@ _APOAPSIS_NORTH_RAD = 1.5 * math.pi
 
 
 class Design(NamedTuple):
+    """The mean elements that a design fixes. The node and the anomaly are left free."""
+
     a_km: Floats
     e: Floats
     i_rad: Floats
@@ -26,7 +28,7 @@ class Design(NamedTuple):
 
 
 def _fitting(a_km: Floats, e: Floats, body: Body, what: str = "the orbit") -> Floats:
-    """The semi-major axis of an orbit that clears the body and stays with it."""
+    """Return the semi-major axis, if the orbit clears the body and stays with it."""
     depth_km = body.radius_km - a_km * (1 - e)
     checks.require(depth_km <= 0, what + " would dip {:,.0f} km below the surface", depth_km)
     if body.parent:
@@ -45,7 +47,7 @@ def _design(a_km: Numbers, e: Numbers, i_rad: Numbers, argp_rad: Numbers = 0.0) 
 
 
 def _polar_limit_km(e: Floats, body: Body) -> Floats:
-    """The largest sun-synchronous orbit. Below it, cos i = -(a / limit)^3.5."""
+    """Return the largest sun-synchronous orbit. Below it, cos i = -(a / limit)^3.5."""
     checks.require(
         body.j2 > 0 and body.year_s > 0 and body.radius_km > 0,
         "a sun-synchronous orbit needs a body with a known bulge (J2) and year",
@@ -59,7 +61,7 @@ def _polar_limit_km(e: Floats, body: Body) -> Floats:
 
 
 def sun_synchronous(a_km: Numbers, *, e: Numbers = 0.0, body: Body = EARTH) -> Design:
-    """The orbit of this size whose plane keeps pace with the mean Sun."""
+    """Design the orbit of this size whose plane keeps pace with the mean Sun."""
     a_km, e = checks.positive(a_km, "the semi-major axis"), checks.elliptic(e)
     limit_km = _polar_limit_km(e, body)
     checks.require(
@@ -75,6 +77,7 @@ def sun_synchronous(a_km: Numbers, *, e: Numbers = 0.0, body: Body = EARTH) -> D
 def sun_synchronous_at_inclination(
     i_rad: Numbers, *, e: Numbers = 0.0, body: Body = EARTH
 ) -> Design:
+    """Design the sun-synchronous orbit that has this inclination."""
     i_rad, e = checks.angle(i_rad, "the inclination"), checks.elliptic(e)
     checks.require(
         np.cos(i_rad) < 0,
@@ -86,7 +89,7 @@ def sun_synchronous_at_inclination(
 
 
 def revolutions_per_day(a_km: Numbers, e: Numbers, i_rad: Numbers, *, body: Body = EARTH) -> Floats:
-    """Node to node, in one turn of the body under the orbit's plane."""
+    """Count the revolutions, node to node, in one turn of the body under the orbit's plane."""
     checks.require(body.rotation_rad_s > 0, "this needs a body with a known rotation")
     node, apse, mean = j2_rates_rad_s(
         checks.positive(a_km, "the semi-major axis"),
@@ -105,7 +108,7 @@ def repeat_track(
     e: Numbers = 0.0,
     body: Body = EARTH,
 ) -> Design:
-    """The ground track closes after so many revolutions and days.
+    """Design an orbit whose ground track closes after so many revolutions and days.
 
     Without an inclination, the orbit is also sun-synchronous.
     """
@@ -138,7 +141,10 @@ def repeat_track(
 
 
 def synchronous_radius_km(*, body: Body = EARTH) -> Floats:
-    """Where Kepler's period is the body's sidereal day. `repeat_track(1, 1, ...)` adds J2."""
+    """Return the radius at which Kepler's period is the body's sidereal day.
+
+    `repeat_track(1, 1, ...)` gives the same with J2.
+    """
     checks.require(body.rotation_rad_s > 0, "this needs a body with a known rotation")
     radius_km = semi_major_axis_km(2 * np.pi / body.rotation_rad_s, mu_km3_s2=body.mu_km3_s2)
     return _fitting(radius_km, floats(0), body, "a synchronous orbit")
@@ -150,17 +156,17 @@ def _dwelling(revolutions: int, i_rad: Numbers, e: Numbers, body: Body) -> Desig
 
 
 def molniya(*, e: Numbers = 0.74, body: Body = EARTH) -> Design:
-    """Two revolutions a day, with the apoapsis held in the north."""
+    """Design an orbit of two revolutions a day, with the apoapsis held in the north."""
     return _dwelling(2, CRITICAL_INCLINATION_RAD, e, body)
 
 
 def tundra(*, e: Numbers = 0.27, body: Body = EARTH) -> Design:
-    """One revolution a day, with the apoapsis held in the north."""
+    """Design an orbit of one revolution a day, with the apoapsis held in the north."""
     return _dwelling(1, CRITICAL_INCLINATION_RAD, e, body)
 
 
 def quasi_zenith(
     *, i_rad: Numbers = _QZSS_INCLINATION_RAD, e: Numbers = 0.075, body: Body = EARTH
 ) -> Design:
-    """A synchronous figure of eight, whose smaller, slower loop is in the north."""
+    """Design a synchronous figure of eight, whose smaller, slower loop is in the north."""
     return _dwelling(1, i_rad, e, body)

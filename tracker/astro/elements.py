@@ -12,7 +12,10 @@ _DEGENERATE = 1e-11
 
 
 class ClassicalElements(NamedTuple):
-    """The size is the semi-latus rectum, which unlike the semi-major axis is always finite."""
+    """The six classical elements of any conic.
+
+    The size is the semi-latus rectum, which unlike the semi-major axis is always finite.
+    """
 
     p_km: Floats
     e: Floats
@@ -23,13 +26,13 @@ class ClassicalElements(NamedTuple):
 
     @property
     def a_km(self) -> Floats:
-        """Negative for a hyperbola, and infinite for a parabola."""
+        """The semi-major axis. It is negative for a hyperbola, and infinite for a parabola."""
         with np.errstate(divide="ignore"):
             return floats(self.p_km) / ((1 - floats(self.e)) * (1 + floats(self.e)))
 
 
 def _plane(i_rad: Floats, raan_rad: Floats) -> tuple[Floats, Floats]:
-    """Unit vectors to the ascending node and to a quarter turn past it."""
+    """Return unit vectors to the ascending node and to a quarter turn past it."""
     cos_node, sin_node, cos_i = np.cos(raan_rad), np.sin(raan_rad), np.cos(i_rad)
     return (
         np.stack([cos_node, sin_node, np.zeros_like(cos_node)], axis=-1),
@@ -38,7 +41,10 @@ def _plane(i_rad: Floats, raan_rad: Floats) -> tuple[Floats, Floats]:
 
 
 def perifocal_axes(i_rad: Numbers, raan_rad: Numbers, argp_rad: Numbers) -> Floats:
-    """The rows are P (to periapsis), Q and W (along the momentum): `axes @ r` is perifocal."""
+    """Return the rotation to the perifocal frame, so that `axes @ r` is perifocal.
+
+    Its rows are P (to periapsis), Q and W (along the angular momentum).
+    """
     i_rad, raan_rad, argp_rad = np.broadcast_arrays(i_rad, raan_rad, argp_rad)
     node, ahead = _plane(in_radians(i_rad, "the inclination"), raan_rad)
     cos, sin = np.cos(argp_rad)[..., None], np.sin(argp_rad)[..., None]
@@ -48,7 +54,7 @@ def perifocal_axes(i_rad: Numbers, raan_rad: Numbers, argp_rad: Numbers) -> Floa
 def perifocal_state(
     p_km: Numbers, e: Numbers, true_anomaly_rad: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> tuple[Floats, Floats]:
-    """Position and velocity along P, Q and W."""
+    """Return the position and velocity along P, Q and W."""
     zero = floats(0)
     elements = ClassicalElements(
         floats(p_km), floats(e), zero, zero, zero, floats(true_anomaly_rad)
@@ -59,7 +65,7 @@ def perifocal_state(
 def state_from_elements(
     elements: ClassicalElements, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> tuple[Floats, Floats]:
-    """Position and velocity, in the frame that the angles refer to."""
+    """Return the position and velocity, in the frame that the angles refer to."""
     p_km, e, i_rad, raan_rad, argp_rad, anomaly_rad = np.broadcast_arrays(*elements)
     require(~(p_km < 0), "a semi-latus rectum of {:g} km is impossible", p_km)
     require_on_conic(e, anomaly_rad)
@@ -79,7 +85,7 @@ def state_from_elements(
 def eccentricity_vector(
     r_km: Numbers, v_km_s: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> Floats:
-    """It points to periapsis. Times mu, it is Laplace's vector."""
+    """Return the vector of length e that points to periapsis. Times mu, it is Laplace's."""
     r_km, v_km_s = floats(r_km), floats(v_km_s)
     return floats(np.cross(v_km_s, np.cross(r_km, v_km_s)) / mu_km3_s2 - unit(r_km))
 
@@ -87,7 +93,11 @@ def eccentricity_vector(
 def elements_from_state(
     r_km: Numbers, v_km_s: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> ClassicalElements:
-    """An equatorial orbit has its node on the x axis; a circular one, periapsis at the node."""
+    """Return the classical elements of a position and a velocity.
+
+    An equatorial orbit has its node on the x axis, and a circular one has its periapsis at the
+    node.
+    """
     r_km, v_km_s = floats(r_km), floats(v_km_s)
     momentum = np.cross(r_km, v_km_s)
     x, y, z = np.moveaxis(momentum, -1, 0)

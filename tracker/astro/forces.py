@@ -23,7 +23,7 @@ _M_PER_KM = 1000.0
 
 
 def j2_acceleration_km_s2(r_km: Numbers, *, body: Body = EARTH) -> Floats:
-    """In a frame whose z axis is the body's pole."""
+    """Return the acceleration by a body's oblateness, in a frame whose z axis is its pole."""
     r_km = checks.position(r_km)
     radius_km = norm(r_km)[..., None]
     scale = 1.5 * body.j2 * body.mu_km3_s2 * body.radius_km**2 / radius_km**5
@@ -33,7 +33,7 @@ def j2_acceleration_km_s2(r_km: Numbers, *, body: Body = EARTH) -> Floats:
 def third_body_acceleration_km_s2(
     r_km: Numbers, third_r_km: Numbers, third_mu_km3_s2: Numbers
 ) -> Floats:
-    """A third body's pull on the satellite, less its pull on the central body."""
+    """Return a third body's pull on the satellite, less its pull on the central body."""
     third_r_km = checks.position(third_r_km, "the third body")
     offset_km = checks.position(third_r_km - checks.vectors(r_km, "the position"), "the satellite")
     direct, indirect = (d / norm(d)[..., None] ** 3 for d in (offset_km, third_r_km))
@@ -41,7 +41,10 @@ def third_body_acceleration_km_s2(
 
 
 def air_density_kg_m3(altitude_km: Numbers) -> Floats:
-    """The Earth's, for a middling Sun. Above 400 km the solar cycle moves it tenfold."""
+    """Return the density of the Earth's air, for average solar activity.
+
+    Above 400 km, the solar cycle changes it tenfold.
+    """
     altitude_km = checks.finite(altitude_km, "the altitude")
     above_km = np.maximum(altitude_km - _AIR_KM[-1], 0)
     density: Floats = np.exp(
@@ -58,7 +61,10 @@ def _drag_per_km(density_kg_m3: Numbers, ballistic_m2_kg: Numbers) -> Floats:
 def drag_acceleration_km_s2(
     v_through_air_km_s: Numbers, density_kg_m3: Numbers, ballistic_m2_kg: Numbers
 ) -> Floats:
-    """The ballistic coefficient is the drag coefficient times the area, over the mass."""
+    """Return the acceleration by drag, given the velocity through the air.
+
+    The ballistic coefficient is the drag coefficient times the area, over the mass.
+    """
     v_km_s = checks.vectors(v_through_air_km_s, "the velocity")
     return -(_drag_per_km(density_kg_m3, ballistic_m2_kg) * norm(v_km_s) / 2)[..., None] * v_km_s
 
@@ -70,7 +76,7 @@ def decay_rate_km_s(
     *,
     mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
 ) -> Floats:
-    """The rate of a circular orbit's radius in still air, which is negative."""
+    """Return the rate of a circular orbit's radius in still air, which is negative."""
     momentum_km2_s = np.sqrt(checks.gravity(mu_km3_s2) * checks.positive(a_km, "the radius"))
     return -_drag_per_km(density_kg_m3, ballistic_m2_kg) * momentum_km2_s
 
@@ -83,7 +89,7 @@ def decay_time_s(
     body: Body = EARTH,
     density_kg_m3: Callable[[Floats], Floats] | None = None,
 ) -> Floats:
-    """How long a circular orbit takes to sink, given the density as a function of altitude."""
+    """Return how long a circular orbit takes to sink, given the density by altitude."""
     checks.require(
         density_kg_m3 is not None or body.name == EARTH.name,
         "only the Earth's air is built in: give density_kg_m3",

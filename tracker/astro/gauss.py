@@ -18,6 +18,8 @@ Acceleration = Callable[[float, Floats, Floats], Numbers]
 
 
 class ElementRates(NamedTuple):
+    """How fast each classical element changes."""
+
     a_km_s: Floats
     e_per_s: Floats
     i_rad_s: Floats
@@ -27,7 +29,10 @@ class ElementRates(NamedTuple):
 
 
 def rsw_axes(r_km: Numbers, v_km_s: Numbers) -> Floats:
-    """The rows are R, S and W, so `axes @ vector` is in RSW and `vector @ axes` is back."""
+    """Return the rotation whose rows are R, S and W.
+
+    `axes @ vector` is in RSW, and `vector @ axes` takes it back.
+    """
     r_km, v_km_s = np.broadcast_arrays(*checks.orbiting(r_km, v_km_s))
     radial, normal = unit(r_km), unit(np.cross(r_km, v_km_s))
     return np.stack([radial, np.cross(normal, radial), normal], axis=-2)
@@ -39,7 +44,7 @@ def gauss_rates(
     *,
     mu_km3_s2: float = EARTH_MU_KM3_S2,
 ) -> ElementRates:
-    """The rates of an ellipse's classical elements at one instant."""
+    """Return the rates of an ellipse's classical elements at one instant."""
     p_km, e, i_rad, _, argp_rad, true_rad = (checks.finite(x, "an element") for x in elements)
     p_km, e = checks.positive(p_km, "the semi-latus rectum"), checks.elliptic(e)
     radial, along, normal = np.moveaxis(
@@ -88,7 +93,9 @@ def integrate_gauss(
     mu_km3_s2: float = EARTH_MU_KM3_S2,
     surface_radius_km: float = 0.0,
 ) -> ClassicalElements:
-    """One orbit's osculating elements at `elapsed_s`, under an inertial `acceleration(t, r, v)`.
+    """Return one orbit's osculating elements at `elapsed_s`.
+
+    `acceleration_km_s2(t, r, v)` is the perturbation, in the inertial frame.
 
     The equations are taken in equinoctial elements, which a circular or equatorial orbit does
     not upset, and in the frame of the first orbit's plane, so that a retrograde one does not.

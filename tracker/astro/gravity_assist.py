@@ -22,6 +22,8 @@ from tracker.astro.solvers import bisect
 
 @dataclass(frozen=True, eq=False)
 class DeltaVega:
+    """The burns, speeds and times of a delta-V gravity assist."""
+
     delta_v_km_s: Floats
     direct_delta_v_km_s: Floats  # The one burn of a Hohmann departure, to compare.
     launch_burn_km_s: Floats
@@ -43,7 +45,7 @@ class _Loop(NamedTuple):
 
 
 def _loop(perihelion: Floats, years: int, side: int, flyby_speed: Floats) -> _Loop:
-    """The loop with this perihelion that meets the planet. `flyby_speed` is the circular one."""
+    """Find the loop with this perihelion that meets the planet. `flyby_speed` is circular."""
 
     def returning(aphelion: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         p, e = conic_from_apsides(perihelion, aphelion)
@@ -77,7 +79,7 @@ def delta_vega(
     body: Body = EARTH,
     after_perihelion: bool = False,
 ) -> DeltaVega:
-    """The smallest aphelion burn after which a flyby sends the craft out to `target_radius_km`."""
+    """Find the smallest aphelion burn after which a flyby reaches `target_radius_km`."""
     checks.require(years in range(2, 11), "the loop must last 2 to 10 whole years")
     sun_mu = parent_of(body).mu_km3_s2
     length_km, unit_s, speed_km_s = canonical_units(body.distance_km, mu_km3_s2=sun_mu)

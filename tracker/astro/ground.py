@@ -12,7 +12,7 @@ from tracker.astro.conics import circular_speed_km_s, period_s
 
 @dataclass(frozen=True, eq=False)
 class Launch:
-    """The northbound launch. The southbound azimuths are pi minus these."""
+    """A northbound launch. The southbound azimuths are pi minus these."""
 
     inertial_azimuth_rad: Floats
     azimuth_rad: Floats  # To steer over the turning ground.
@@ -22,6 +22,8 @@ class Launch:
 
 @dataclass(frozen=True, eq=False)
 class Coverage:
+    """The footprint of a satellite, as angles, distances and area."""
+
     central_angle_rad: Floats  # From the point below the satellite to the footprint's edge.
     nadir_angle_rad: Floats  # The same, as the satellite sees it.
     footprint_radius_km: Floats
@@ -32,6 +34,7 @@ class Coverage:
 
 
 def launch_inclination_rad(lat_rad: Numbers, inertial_azimuth_rad: Numbers) -> Floats:
+    """Return the inclination that a launch from this latitude, on this azimuth, reaches."""
     lat_rad = checks.angle(lat_rad, "the latitude", -90, 90)
     azimuth_rad = checks.finite(inertial_azimuth_rad, "the azimuth")
     i_rad: Floats = np.arccos(np.cos(lat_rad) * np.sin(azimuth_rad))
@@ -41,7 +44,7 @@ def launch_inclination_rad(lat_rad: Numbers, inertial_azimuth_rad: Numbers) -> F
 def launch(
     lat_rad: Numbers, i_rad: Numbers, *, altitude_km: Numbers = 200.0, body: Body = EARTH
 ) -> Launch:
-    """Straight into a circular orbit, with no turn on the way."""
+    """Work out a launch straight into a circular orbit, with no turn on the way."""
     lat_rad = checks.angle(lat_rad, "the latitude", -90, 90)
     i_rad = checks.angle(i_rad, "the inclination")
     latitude_deg = np.abs(np.degrees(lat_rad))
@@ -68,7 +71,7 @@ def launch(
 
 
 def coverage(altitude_km: Numbers, *, horizon_rad: Numbers = 0.0, body: Body = EARTH) -> Coverage:
-    """The ground from which a satellite stands above an elevation."""
+    """Work out the ground from which a satellite stands above the elevation `horizon_rad`."""
     surface_km = checks.positive(body.radius_km, "the body's radius")
     radius_km = surface_km + checks.positive(altitude_km, "the altitude")
     horizon_rad = checks.angle(horizon_rad, "the elevation", 0, 90)

@@ -13,6 +13,8 @@ from tracker.astro.arrays import Floats, Numbers, floats, norm, stack
 
 @dataclass(frozen=True, eq=False)
 class Rendezvous:
+    """The two burns of a rendezvous, and the sum of their sizes."""
+
     delta_v_km_s: Floats
     first_burn_rsw_km_s: Floats
     second_burn_rsw_km_s: Floats
@@ -25,6 +27,7 @@ def _rate_rad_s(mean_motion_rad_s: Numbers) -> Floats:
 def propagate_hill(
     r_rsw_km: Numbers, v_rsw_km_s: Numbers, elapsed_s: Numbers, mean_motion_rad_s: Numbers
 ) -> tuple[Floats, Floats]:
+    """Return the relative position and velocity after `elapsed_s`."""
     n = _rate_rad_s(mean_motion_rad_s)
     x, y, z = np.moveaxis(checks.vectors(r_rsw_km, "the position"), -1, 0)
     u, v, w = (part / n for part in np.moveaxis(checks.vectors(v_rsw_km_s, "the velocity"), -1, 0))
@@ -45,7 +48,7 @@ def propagate_hill(
 def rendezvous(
     r_rsw_km: Numbers, v_rsw_km_s: Numbers, time_s: Numbers, mean_motion_rad_s: Numbers
 ) -> Rendezvous:
-    """One burn to reach the target in `time_s`, and one to stop there."""
+    """Find one burn that reaches the target in `time_s`, and one that stops there."""
     n, time_s = _rate_rad_s(mean_motion_rad_s), checks.positive(time_s, "the time")
     r_km, v_km_s = (
         checks.vectors(r_rsw_km, "the position"),

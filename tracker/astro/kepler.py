@@ -26,6 +26,7 @@ class LagrangeCoefficients(NamedTuple):
     g_dot: Floats
 
     def apply(self, r_km: Numbers, v_km_s: Numbers) -> tuple[Floats, Floats]:
+        """Return the later position and velocity, given the first."""
         f, g_s, f_dot_per_s, g_dot = (floats(value)[..., None] for value in self)
         r_km, v_km_s = floats(r_km), floats(v_km_s)
         return f * r_km + g_s * v_km_s, f_dot_per_s * r_km + g_dot * v_km_s
@@ -40,7 +41,7 @@ def _series(coefficients: list[float], z: Floats) -> Floats:
 
 
 def stumpff(z: Numbers) -> tuple[Floats, Floats]:
-    """Stumpff's C(z) and S(z). Near zero the closed forms cancel, so a series takes over."""
+    """Return Stumpff's C(z) and S(z). Near zero the closed forms cancel, so a series is used."""
     z = floats(z)
     near = np.clip(z, -_SERIES_REACH, _SERIES_REACH)
     c, s = _series(_C_SERIES, near), _series(_S_SERIES, near)
@@ -54,7 +55,7 @@ def stumpff(z: Numbers) -> tuple[Floats, Floats]:
 
 
 def kepler_time(q: Floats, e: Floats, alpha: Floats, x: Floats) -> Floats:
-    """Kepler's equation: sqrt(mu) times the time from periapsis to the universal anomaly x.
+    """Return sqrt(mu) times the time from periapsis to the universal anomaly x.
 
     q is the periapsis radius and alpha is 1/a. No term cancels, however near a parabola.
     """
@@ -62,7 +63,7 @@ def kepler_time(q: Floats, e: Floats, alpha: Floats, x: Floats) -> Floats:
 
 
 def solve_kepler(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
-    """The x whose `kepler_time` is tau, which must be within half a revolution of periapsis."""
+    """Find the x whose `kepler_time` is tau, within half a revolution of periapsis."""
     arrays = np.broadcast_arrays(q, e, alpha, tau)
     columns = [array.reshape(-1) for array in arrays]
     x = np.empty(arrays[0].size)
@@ -73,7 +74,7 @@ def solve_kepler(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
 
 
 def _solve_block(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
-    """Halley's method triples the digits, so from the first guess it takes two rounds.
+    """Solve by Halley's method, which triples the digits and so takes two rounds.
 
     A row that has settled is held, so that a slower neighbour cannot change its last digit.
     """
@@ -94,7 +95,7 @@ def _solve_block(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
 
 
 def _first_guess(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
-    """Mikkola's cubic (1987) in the sine of a third of the anomaly, here scaled by sqrt|a|.
+    """Guess x by Mikkola's cubic (1987) in the sine of a third of the anomaly, times sqrt|a|.
 
     It is within 0.2% on every conic, and exact on a parabola.
     """
@@ -117,7 +118,7 @@ def _first_guess(q: Floats, e: Floats, alpha: Floats, tau: Floats) -> Floats:
 def lagrange_by_time(
     r_km: Numbers, v_km_s: Numbers, elapsed_s: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> LagrangeCoefficients:
-    """Exact on every conic, for times of either sign."""
+    """Return Lagrange's f and g after a time of either sign. They are exact on every conic."""
     r_km, v_km_s, root_mu = floats(r_km), floats(v_km_s), np.sqrt(mu_km3_s2)
     radius_km, sigma = norm(r_km), dot(r_km, v_km_s) / root_mu
     alpha = 2 / radius_km - dot(v_km_s, v_km_s) / mu_km3_s2

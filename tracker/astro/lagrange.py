@@ -13,7 +13,7 @@ MAX_SERIES_ORDER = 40
 def lagrange_by_angle(
     r_km: Numbers, v_km_s: Numbers, swept_rad: Numbers, *, mu_km3_s2: float = EARTH_MU_KM3_S2
 ) -> LagrangeCoefficients:
-    """After the true anomaly has changed by `swept_rad`."""
+    """Return Lagrange's f and g after the true anomaly has changed by `swept_rad`."""
     r_km, v_km_s = checks.orbiting(r_km, v_km_s)
     swept_rad, mu = checks.finite(swept_rad, "the angle"), checks.gravity(mu_km3_s2)
     radius_km, h_km2_s = norm(r_km), norm(np.cross(r_km, v_km_s))
@@ -44,7 +44,7 @@ def lagrange_series(
     mu_km3_s2: float = EARTH_MU_KM3_S2,
     order: int = 4,
 ) -> LagrangeCoefficients:
-    """Taylor series up to the power `order` of the time. They hold for a short arc only."""
+    """Return f and g as Taylor series in time, up to `order`. They hold for a short arc only."""
     r_km, v_km_s = checks.position(r_km), checks.vectors(v_km_s, "the velocity")
     checks.require(1 <= order <= MAX_SERIES_ORDER, f"the order must be 1 to {MAX_SERIES_ORDER}")
     radius_km = norm(r_km)

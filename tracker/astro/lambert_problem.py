@@ -16,7 +16,7 @@ _LOG_REACH = 25.0  # Of 1 + x. Past it the conic cannot be told from a straight 
 
 
 def _sector(sine: Floats, cosine: Floats, side: Floats) -> Floats:
-    """(angle - sin angle) / (2 sine^3) from the half angle's sine and cosine, on any conic."""
+    """Return (angle - sin angle) / (2 sine^3) from the half angle's sine and cosine."""
     half = np.where(side > 0, np.arctan2(sine, cosine), np.arcsinh(sine))
     ratio = np.where(sine == 0, 1, half / np.where(sine == 0, 1, sine))
     return floats(4 * ratio**3 * stumpff(4 * side * half * half)[1])
@@ -27,7 +27,7 @@ def _y(x: Floats, lam: Floats) -> Floats:
 
 
 def _time(x: Floats, lam: Floats, revolutions: int) -> Floats:
-    """Lagrange's time of flight, in units of sqrt(s^3 / 2 mu)."""
+    """Return Lagrange's time of flight, in units of sqrt(s^3 / 2 mu)."""
     square = (1 - x) * (1 + x)
     sine, side = np.sqrt(np.abs(square)), np.sign(square)
     time = _sector(sine, x, side) - lam**3 * _sector(np.abs(lam) * sine, _y(x, lam), side)
@@ -76,7 +76,7 @@ def lambert(
     retrograde: bool = False,
     long_period: bool = False,
 ) -> tuple[Floats, Floats]:
-    """The velocities at both ends.
+    """Find the conic from `r1_km` to `r2_km` in `time_s`, and return both end velocities.
 
     Prograde is anticlockwise about z; in a plane through the z axis it is the short way. With full
     revolutions there are two conics, and `long_period` picks the larger.

@@ -14,7 +14,10 @@ from tracker.astro.solvers import bisect
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
-    """The burns are sizes, in order along the last axis, as are their shares of a plane change."""
+    """A transfer between two circular orbits.
+
+    The sizes of its burns are in order along the last axis, as are their parts of a plane change.
+    """
 
     delta_v_km_s: Floats
     time_s: Floats
@@ -33,14 +36,14 @@ class Phasing:
 
 
 def impulse_delta_v_km_s(before_km_s: Numbers, after_km_s: Numbers, turn_rad: Numbers) -> Floats:
-    """One burn that changes the speed and turns the velocity, in the plane or out of it."""
+    """Return the size of one burn that changes the speed and turns the velocity."""
     before, after = (checks.not_negative(speed, "the speed") for speed in (before_km_s, after_km_s))
     across = 2 * np.sqrt(before * after) * np.sin(checks.finite(turn_rad, "the angle") / 2)
     return floats(np.hypot(after - before, across))[()]
 
 
 def plane_change_delta_v_km_s(speed_km_s: Numbers, turn_rad: Numbers) -> Floats:
-    """`speed_km_s` is the horizontal part of the velocity at the burn."""
+    """Return the burn that turns the plane. `speed_km_s` is the horizontal speed there."""
     return impulse_delta_v_km_s(speed_km_s, speed_km_s, turn_rad)
 
 
@@ -65,7 +68,10 @@ def hohmann(
     mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
     plane_change_rad: Numbers = 0.0,
 ) -> Transfer:
-    """Half an ellipse. A plane change is shared between the two burns in the cheapest way."""
+    """Work out a transfer by half an ellipse.
+
+    A plane change is split between the two burns in the cheapest way.
+    """
     r1_km, r2_km = (checks.positive(r, "the radius") for r in (from_radius_km, to_radius_km))
     turn_rad = checks.angle(plane_change_rad, "the plane change")
     speeds = [
@@ -113,7 +119,10 @@ def bi_elliptic(
     mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
     plane_change_rad: Numbers = 0.0,
 ) -> Transfer:
-    """Two half ellipses that meet at `via_radius_km`, where any plane change is made."""
+    """Work out a transfer by two half ellipses that meet at `via_radius_km`.
+
+    Any plane change is made there.
+    """
     r1_km, r2_km, via_km = (
         checks.positive(r, "the radius") for r in (from_radius_km, to_radius_km, via_radius_km)
     )
@@ -134,7 +143,7 @@ def spiral_delta_v_km_s(
     mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
     plane_change_rad: Numbers = 0.0,
 ) -> Floats:
-    """Low thrust between circular orbits, by Edelbaum's formula."""
+    """Return the delta-v of low thrust between circular orbits, by Edelbaum's formula."""
     turn_rad = checks.angle(plane_change_rad, "a spiral's plane change", 0, 114.59)
     before, after = (
         circular_speed_km_s(r, mu_km3_s2=mu_km3_s2) for r in (from_radius_km, to_radius_km)
@@ -149,7 +158,7 @@ def phasing(
     revolutions: Numbers = 1,
     body: Body = EARTH,
 ) -> Phasing:
-    """Move ahead along a circular orbit, or back if the angle is negative."""
+    """Work out a move ahead along a circular orbit, or back if the angle is negative."""
     radius_km = checks.positive(radius_km, "the radius")
     revolutions = checks.counted(revolutions, "the number of revolutions")
     ratio = 1 - checks.finite(ahead_rad, "the angle") / (2 * np.pi * revolutions)
@@ -167,11 +176,15 @@ def phasing(
 
 
 def exhaust_speed_km_s(isp_s: Numbers) -> Floats:
+    """Return the effective exhaust speed of a specific impulse."""
     return STANDARD_GRAVITY_KM_S2 * checks.positive(isp_s, "the specific impulse")
 
 
 def rocket_delta_v_km_s(mass_kg: Numbers, propellant_kg: Numbers, isp_s: Numbers) -> Floats:
-    """Tsiolkovsky's equation. The mass is that before the burn, propellant included."""
+    """Return the delta-v of a burn, by Tsiolkovsky's equation.
+
+    The mass is that before the burn, propellant included.
+    """
     mass_kg = checks.positive(mass_kg, "the mass")
     propellant_kg = checks.not_negative(propellant_kg, "the propellant")
     checks.require(
@@ -184,6 +197,9 @@ def rocket_delta_v_km_s(mass_kg: Numbers, propellant_kg: Numbers, isp_s: Numbers
 
 
 def propellant_kg(mass_kg: Numbers, delta_v_km_s: Numbers, isp_s: Numbers) -> Floats:
-    """The mass is that before the burn, propellant included."""
+    """Return the propellant that a delta-v takes.
+
+    The mass is that before the burn, propellant included.
+    """
     ratio = checks.not_negative(delta_v_km_s, "the delta-v") / exhaust_speed_km_s(isp_s)
     return -checks.positive(mass_kg, "the mass") * np.expm1(-ratio)

@@ -18,7 +18,7 @@ def _checked(mu_km3_s2: Numbers, r_km: Numbers) -> tuple[Floats, Floats]:
 
 
 def _separations(r_km: Floats) -> tuple[Floats, Floats]:
-    """From each body to each other one. Its distance from itself counts as infinite."""
+    """Return the vector and distance from each body to each other. Its own is infinite."""
     offset_km = r_km[..., None, :, :] - r_km[..., :, None, :]
     return offset_km, np.where(np.eye(r_km.shape[-2]), np.inf, norm(offset_km))
 
@@ -29,14 +29,17 @@ def _accelerations_km_s2(mu_km3_s2: Floats, r_km: Floats) -> Floats:
 
 
 def n_body_accelerations_km_s2(r_km: Numbers, mu_km3_s2: Numbers) -> Floats:
-    """For positions shaped (..., n, 3) and n gravitational parameters. A spacecraft's mu is 0."""
+    """Return each body's acceleration, for positions shaped (..., n, 3).
+
+    `mu_km3_s2` has the n gravitational parameters. A spacecraft's is 0.
+    """
     return _accelerations_km_s2(*_checked(mu_km3_s2, r_km))
 
 
 def integrate_n_bodies(
     r_km: Numbers, v_km_s: Numbers, elapsed_s: Numbers, mu_km3_s2: Numbers
 ) -> tuple[Floats, Floats]:
-    """Positions and velocities at `elapsed_s`, each shaped (times, n, 3)."""
+    """Return the positions and velocities at `elapsed_s`, each shaped (times, n, 3)."""
     (mu, r_km), v_km_s = _checked(mu_km3_s2, r_km), checks.vectors(v_km_s, "a velocity")
     checks.require(v_km_s.shape == r_km.shape == (len(mu), 3), "each body needs one velocity")
     nearest_km = _separations(r_km)[1].min()

@@ -17,6 +17,8 @@ from tracker.errors import TrackerError
 
 @dataclass(frozen=True, eq=False)
 class Hyperbola:
+    """The shape and speeds of a departure, an arrival or a flyby."""
+
     excess_speed_km_s: Floats
     a_km: Floats
     e: Floats
@@ -29,6 +31,8 @@ class Hyperbola:
 
 @dataclass(frozen=True, eq=False)
 class PlanetTransfer:
+    """A flight between two planets, with the hyperbola at each end."""
+
     delta_v_km_s: Floats
     time_s: Floats
     phase_rad: Floats  # By which the target leads at departure.
@@ -39,6 +43,8 @@ class PlanetTransfer:
 
 @dataclass(frozen=True, eq=False)
 class LunarTransfer:
+    """A flight to a moon, from the injection to the closest approach."""
+
     injection_burn_km_s: Floats  # From a circular orbit.
     phase_rad: Floats  # By which the moon leads at injection.
     time_to_sphere_s: Floats
@@ -54,6 +60,7 @@ class LunarTransfer:
 def sphere_of_influence_km(
     distance_km: Numbers, mu_km3_s2: Numbers, parent_mu_km3_s2: Numbers
 ) -> Floats:
+    """Return the radius of Laplace's sphere of influence of a body that circles a parent."""
     ratio = checks.gravity(mu_km3_s2) / checks.gravity(parent_mu_km3_s2)
     checks.require(ratio < 1, "a sphere of influence belongs to the lighter of two bodies")
     return checks.positive(distance_km, "the distance") * ratio**0.4
@@ -65,7 +72,7 @@ def hyperbola(
     *,
     mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
 ) -> Hyperbola:
-    """A departure, an arrival or a flyby."""
+    """Work out the hyperbola that has this excess speed and this periapsis."""
     excess_km_s = checks.positive(excess_speed_km_s, "the excess speed")[()]
     circular_km_s = circular_speed_km_s(periapsis_radius_km, mu_km3_s2=mu_km3_s2)
     e = 1 + (excess_km_s / circular_km_s) ** 2
@@ -85,7 +92,7 @@ def hyperbola(
 def periapsis_from_aim_km(
     excess_speed_km_s: Numbers, aiming_radius_km: Numbers, *, mu_km3_s2: Numbers = EARTH_MU_KM3_S2
 ) -> Floats:
-    """The closest approach of a craft whose straight path would miss by the aiming radius."""
+    """Return the closest approach of a craft whose straight path would miss by this much."""
     size_km = (
         checks.gravity(mu_km3_s2) / checks.positive(excess_speed_km_s, "the excess speed") ** 2
     )
@@ -101,7 +108,7 @@ def swing_by_velocity_km_s(
     mu_km3_s2: Numbers = EARTH_MU_KM3_S2,
     normal: Numbers = (0.0, 0.0, 1.0),
 ) -> Floats:
-    """The velocity after a flyby that bends the path anticlockwise about `normal`.
+    """Return the velocity after a flyby that bends the path anticlockwise about `normal`.
 
     Only the part of `normal` that is square to the approach counts.
     """
@@ -116,16 +123,19 @@ def swing_by_velocity_km_s(
 
 
 def parent_of(body: Body) -> Body:
+    """Return the body that this one circles. Raises TrackerError if there is none."""
     if body.parent is None:
         raise TrackerError(f"{body.name} orbits no other body here")
     return body.parent
 
 
 def reach_km(body: Body) -> Floats:
+    """Return the radius of a body's sphere of influence."""
     return sphere_of_influence_km(body.distance_km, body.mu_km3_s2, parent_of(body).mu_km3_s2)
 
 
 def parking_radius_km(body: Body, altitude_km: Numbers) -> Floats:
+    """Return the radius at an altitude, which must lie within the sphere of influence."""
     radius_km = body.radius_km + checks.not_negative(altitude_km, "the altitude")
     checks.require(
         radius_km < reach_km(body),
@@ -147,7 +157,7 @@ def planet_transfer(
     from_altitude_km: Numbers = 200.0,
     to_altitude_km: Numbers = 500.0,
 ) -> PlanetTransfer:
-    """A Hohmann transfer from a circular orbit about one planet to one about another."""
+    """Work out a Hohmann transfer between circular parking orbits about two planets."""
     sun = parent_of(origin)
     if parent_of(target) != sun or origin.distance_km == target.distance_km:
         raise TrackerError(
@@ -183,7 +193,7 @@ def lunar_transfer(
     *,
     moon: Body = MOON,
 ) -> LunarTransfer:
-    """From an injection to a moon's sphere of influence, on the way out, and on to periapsis.
+    """Follow a flight from its injection into a moon's sphere of influence, to periapsis.
 
     The sphere is met `arrival_rad` from the line to the planet, towards the moon's leading side.
     """

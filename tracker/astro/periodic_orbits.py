@@ -32,6 +32,8 @@ _MAX_STEPS = 80
 
 @dataclass(frozen=True, eq=False)
 class PeriodicOrbit:
+    """A closed orbit, given by a starting state in the rotating frame and its period."""
+
     r_rotating_km: Floats
     v_rotating_km_s: Floats
     period_s: float
@@ -54,7 +56,7 @@ class _Family:
         self._surface = max(system.secondary.radius_km / system.distance_km, 1e-3 * self.size)
 
     def _rates(self, time: float, state: Floats) -> Floats:
-        """Of the state and of its transition matrix."""
+        """Return the rates of the state and of its transition matrix."""
         x, y, z = state[:3].tolist()
         x1, x2 = x + self.ratio, x + self.ratio - 1
         square1, square2 = x1 * x1 + y * y + z * z, x2 * x2 + y * y + z * z
@@ -74,7 +76,7 @@ class _Family:
         return math.dist(state[:3].tolist(), (1 - self.ratio, 0, 0)) - self._surface
 
     def correct(self, guess: Floats, free: list[int], tolerance: float = 1e-6) -> _Member:
-        """Newton's method. With more unknowns than conditions it takes the shortest step."""
+        """Close an orbit by Newton's method. With unknowns to spare, it takes the least step."""
         values = guess.copy()
         scale = np.repeat([self.size, 1e6], [6, 36])  # The state alone sets the step.
         for _ in range(10):
@@ -96,7 +98,7 @@ class _Family:
     def follow(
         self, first: _Member, heading: Floats, free: list[int], past: Callable[[_Member], float]
     ) -> Floats | None:
-        """A guess at the member where `past` changes sign, or None if the family ends first."""
+        """Return a guess at the member where `past` changes sign, or None if the family ends."""
         member, length = first, 0.02
         for _ in range(_MAX_STEPS):
             guess = member.values + length * heading / norm(heading / self._scale)
@@ -140,7 +142,7 @@ class _Family:
         return PeriodicOrbit(r_km, v_km_s, period_s, jacobi, (growth + 1 / growth) / 2)
 
     def small_lyapunov(self, point: int, amplitude: float) -> tuple[_Member, Floats, float]:
-        """A small orbit, the way in which it grows, and the Lagrange point's x."""
+        """Return a small orbit, the direction in which it grows, and the Lagrange point's x."""
         checks.require(point in (1, 2), "the Lagrange point must be 1 or 2")
         centre = lagrange_points_km(system=self.system)[point - 1] / self.system.distance_km
         pull = float(self._masses @ norm(centre - self._centres) ** -3)
@@ -153,7 +155,10 @@ class _Family:
 def lyapunov_orbit(
     point: int, amplitude_km: float, *, system: ThreeBodySystem = EARTH_MOON
 ) -> PeriodicOrbit:
-    """A flat orbit about L1 or L2, which starts `amplitude_km` from it, away from the secondary."""
+    """Find a flat orbit about L1 or L2.
+
+    It starts `amplitude_km` from that point, on the side away from the secondary.
+    """
     family = _Family(system)
     amplitude = float(checks.positive(amplitude_km, "the amplitude")) / system.distance_km
     checks.require(amplitude < 1, "the amplitude must be less than the distance between the bodies")
@@ -174,7 +179,9 @@ def halo_orbit(
     period_s: float | None = None,
     southern: bool = False,
 ) -> PeriodicOrbit:
-    """A halo about L1 or L2, by its greatest height over the plane, where it starts, or its period.
+    """Find a halo orbit about L1 or L2, by its period or its greatest height over the plane.
+
+    It starts at that height.
 
     Of several that fit, it is the nearest to the plane. The near-rectilinear ones about L2 share
     their heights with ordinary halos, so ask for those by period.
@@ -209,7 +216,10 @@ def halo_orbit(
 def distant_retrograde_orbit(
     radius_km: float, *, system: ThreeBodySystem = EARTH_MOON
 ) -> PeriodicOrbit:
-    """A flat orbit that circles the secondary backwards, from `radius_km` on the primary's side."""
+    """Find a flat orbit that circles the secondary backwards.
+
+    It starts `radius_km` from the secondary, on the primary's side.
+    """
     family = _Family(system)
     radius = float(checks.positive(radius_km, "the radius")) / system.distance_km
     checks.require(

@@ -16,7 +16,7 @@ _MAX_EVALUATIONS = 300_000
 def bisect(
     rising: Callable[[Floats], Floats], low: Numbers, high: Numbers, halvings: int = 60
 ) -> Floats:
-    """Where a function passes zero, given that it is negative at `low` and positive at `high`.
+    """Find where a function passes zero, given that it is negative at `low`, positive at `high`.
 
     Every element has its own bracket, and `low` may be the greater end. Neither end is evaluated.
     """
@@ -37,7 +37,9 @@ def integrate(
     impact: Callable[[float], str] = str,
     tolerance: float = 1e-12,
 ) -> Floats:
-    """The states at `times`, counted from the start. `scale` is each component's usual size.
+    """Integrate `rates`, and return the states at `times`, which count from the start.
+
+    `scale` is each component's usual size.
 
     Where `clearance` falls to zero the flight ends, with `impact(time)` as the error.
     """

@@ -28,22 +28,27 @@ class ThreeBodySystem:
 
     @property
     def primary(self) -> Body:
+        """The heavier body, which is the secondary's parent."""
         return parent_of(self.secondary)
 
     @property
     def mass_ratio(self) -> float:
+        """The secondary's fraction of the total mass."""
         return self.secondary.mu_km3_s2 / (self.primary.mu_km3_s2 + self.secondary.mu_km3_s2)
 
     @property
     def distance_km(self) -> float:
+        """The distance between the bodies, which is the system's unit of length."""
         return self.secondary.distance_km
 
     @property
     def speed_km_s(self) -> float:
+        """The speed of one body about the other, which is the system's unit of speed."""
         return math.sqrt((self.primary.mu_km3_s2 + self.secondary.mu_km3_s2) / self.distance_km)
 
     @property
     def rate_rad_s(self) -> float:
+        """The rate at which the frame turns."""
         return self.speed_km_s / self.distance_km
 
     @property
@@ -57,7 +62,7 @@ _AT_REST = (0.0, 0.0, 0.0)
 
 
 def rotating_rates(state: Floats, mass_ratio: float) -> list[float]:
-    """The equations of motion, in the system's own units."""
+    """Return the rates of a state by the equations of motion, in the system's own units."""
     x, y, z, vx, vy, vz = state.tolist()
     x1, x2 = x + mass_ratio, x + mass_ratio - 1
     pull1 = (1 - mass_ratio) / math.hypot(x1, y, z) ** 3
@@ -67,7 +72,10 @@ def rotating_rates(state: Floats, mass_ratio: float) -> list[float]:
 
 
 def lagrange_points_km(*, system: ThreeBodySystem = EARTH_MOON) -> Floats:
-    """L1 to L5, shaped (5, 3). L1 is between the bodies, L2 beyond the lighter, and L4 leads it."""
+    """Return L1 to L5, shaped (5, 3).
+
+    L1 is between the bodies, L2 is beyond the lighter one, and L4 leads it.
+    """
     ratio = system.mass_ratio
 
     def outwards(x: Floats) -> Floats:
@@ -83,7 +91,9 @@ def lagrange_points_km(*, system: ThreeBodySystem = EARTH_MOON) -> Floats:
 def jacobi_constant(
     r_rotating_km: Numbers, v_rotating_km_s: Numbers, *, system: ThreeBodySystem = EARTH_MOON
 ) -> Floats:
-    """The usual pure number, about 3 near the Lagrange points, which falls as the speed rises.
+    """Return Jacobi's constant, a pure number that is about 3 near the Lagrange points.
+
+    It falls as the speed rises.
 
     Some books give the energy in the turning frame instead: that is this times -speed_km_s^2 / 2.
     """
@@ -97,6 +107,7 @@ def jacobi_constant(
 def speed_at_jacobi_km_s(
     r_rotating_km: Numbers, jacobi: Numbers, *, system: ThreeBodySystem = EARTH_MOON
 ) -> Floats:
+    """Return the speed in the rotating frame that gives this Jacobi constant at a position."""
     square = jacobi_constant(r_rotating_km, _AT_REST, system=system) - checks.finite(
         jacobi, "the Jacobi constant"
     )
@@ -105,7 +116,7 @@ def speed_at_jacobi_km_s(
 
 
 def zero_velocity_points_km(jacobi: float, *, system: ThreeBodySystem = EARTH_MOON) -> Floats:
-    """Points on the curves in the plane that a craft cannot cross, shaped (n, 3), in no order.
+    """Return points, in no order, on the curves in the plane that a craft cannot cross.
 
     They lie on rays from each body, so even a tiny oval is found.
     """
@@ -134,7 +145,10 @@ def integrate_three_bodies(
     *,
     system: ThreeBodySystem = EARTH_MOON,
 ) -> tuple[Floats, Floats]:
-    """One craft's positions and velocities at `elapsed_s`. Meeting a surface is an error."""
+    """Return one craft's positions and velocities at `elapsed_s`.
+
+    Raises TrackerError if it meets a body's surface.
+    """
     r_km = checks.vectors(r_rotating_km, "the position")
     v_km_s = checks.vectors(v_rotating_km_s, "the velocity")
     checks.require(r_km.ndim == v_km_s.ndim == 1, "one craft is integrated at a time")

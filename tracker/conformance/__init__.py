@@ -17,7 +17,9 @@ def check_propagator(
     *,
     skip: Collection[str] = (),
 ) -> None:
-    """Raises AssertionError, with a line for each check that fails, unless `skip` names it.
+    """Check that a propagator behaves as tracker needs, for use in a plugin's tests.
+
+    Raises AssertionError, with a line for each check that fails, unless `skip` names it.
 
     `orbits` replaces the samples, which are of every kind that the propagator takes.
     """

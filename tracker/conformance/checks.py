@@ -16,7 +16,7 @@ from tracker.sky.site.station import Station
 
 _POLAR_RADIUS_KM = 6356.75
 _SAME_KM, _SAME_KM_S = 1e-6, 1e-9
-_ROUGH_SHARE = 0.02  # Leaves room for a few burns or jumps.
+_ROUGH_SHARE = 0.02  # This leaves room for a few burns or jumps.
 _STATIONS = [Station("north", 45, -120), Station("south", -20, 150, horizon_deg=5)]
 _SOME_ROWS = np.arange(0, len(AGES_S), 97)
 
@@ -45,7 +45,7 @@ def _angle_deg(a: Floats, b: Floats) -> Floats:
 
 
 def _epoch(trial: Trial) -> None:
-    """Loose enough for any model, and tight enough for a wrong unit, frame or time scale."""
+    """Check the state at the epoch. Any model passes, but a wrong unit, frame or time does not."""
     rows = np.flatnonzero(AGES_S == 0) + np.arange(2)
     for path in trial.paths:
         name = {"elements": "sgp4", "state": "two-body", "ephemeris": "ephemeris"}[path.orbit.kind]
@@ -66,7 +66,7 @@ def _epoch(trial: Trial) -> None:
 
 
 def _mostly(path: Path, excess: Floats, problem: Callable[[float], str]) -> None:
-    """`excess` is an error in units of what is allowed, for all rows but some at each end."""
+    """Raise a fault if many rows are over the limit. `excess` is each error over its limit."""
     if (excess > 1).sum() > _ROUGH_SHARE * np.isfinite(excess).sum():
         row = np.nanargmax(excess)
         raise path.fault(problem(excess[row]), row + (len(AGES_S) - len(excess)) // 2)
@@ -104,7 +104,7 @@ def _same(path: Path, rows: Ints, states: States, change: str) -> None:
 
 
 def _batch(trial: Trial) -> None:
-    """A worker process gets pickled copies of some of the orbits."""
+    """Check that pickled orbits, loaded together as a worker does, give the same states."""
     paths = [*reversed(trial.paths), trial.paths[-1]]
     motion = trial.load(pickle.loads(pickle.dumps([path.orbit for path in paths])))
     everyone = np.arange(len(paths))
@@ -139,7 +139,7 @@ def _arrays(trial: Trial) -> None:
 
 
 def _passes(trial: Trial) -> None:
-    """The search must agree with the samples, and with more 0.01 s from each AOS and LOS."""
+    """Check the search against the samples, and against states 0.01 s from each AOS and LOS."""
     for path in trial.paths:
         first_s, last_s = path.time_s[[0, -1]]
         window = to_datetime(first_s), to_datetime(last_s)

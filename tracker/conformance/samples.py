@@ -26,6 +26,7 @@ _SHAPES = {  # Revolutions a day, eccentricity, inclination in degrees, BSTAR.
 
 
 def sample_orbits(kinds: Collection[str]) -> list[Orbit]:
+    """Return the sample orbits of each of these kinds."""
     makers = {"elements": _element_set, "state": _state, "ephemeris": _ephemeris}
     if not kinds or not set(kinds) <= makers.keys():
         raise TrackerError(f"kinds must be a tuple of some of {tuple(makers)}, not {kinds!r}")

@@ -31,11 +31,14 @@ class Path:
     states: States
 
     def fault(self, problem: str, row: int | np.integer | None = None) -> FaultError:
+        """Return the error for a problem with this orbit, at the age of `row` if given."""
         when = "" if row is None else f", {AGES_S[row]:+.1f} s from its epoch"
         return FaultError(f"{problem} ({_describe([self.orbit])}{when})")
 
 
 class Trial:
+    """A propagator under test, with the path that it gives each orbit alone."""
+
     def __init__(self, propagator: Propagator, orbits: Sequence[Orbit]) -> None:
         self.propagator = propagator
         self.paths = []
@@ -45,7 +48,7 @@ class Trial:
             self.paths.append(Path(orbit, time_s, states))
 
     def load(self, orbits: Sequence[Orbit]) -> Motion:
-        """A motion whose answers are well formed and ours to keep, or else it raises a fault."""
+        """Load orbits, and return a motion whose answers are checked for form and then copied."""
         with blamed("load", orbits):
             # Under new ids, so that a cache of earlier answers cannot hide a difference.
             motion = self.propagator.load([replace(orbit, orbit_id=next(_ids)) for orbit in orbits])
@@ -60,6 +63,7 @@ class Trial:
 
 @contextmanager
 def blamed(what: str, orbits: Sequence[Orbit]) -> Iterator[None]:
+    """Turn any exception inside the block into a fault of `what`, with these orbits."""
     try:
         yield
     except Exception as error:

@@ -16,7 +16,7 @@ from tracker.events import Event, summarise_event
 from tracker.operations.monitoring.subscribers import Subscriber
 from tracker.store import deliveries
 from tracker.store.daemons import leaders_subscribers
-from tracker.store.deliveries import Share
+from tracker.store.deliveries import Remit
 from tracker.store.events import NewEvent, record_events, recorded_keys
 
 log = logging.getLogger(__name__)
@@ -63,7 +63,7 @@ class Dispatcher:
             worker.replace([])
             worker.stop()
 
-    def inherit(self, app: App, share: Share) -> None:
+    def inherit(self, app: App, remit: Remit) -> None:
         """Take over the events that the previous daemon had not yet delivered.
 
         Those for subscribers that we lack also go to ours. As a write, this waits for the previous
@@ -71,20 +71,20 @@ class Dispatcher:
         """
         with app.db.write(quiet=True) as connection:
             since = self._clock.now() - _IN_HAND
-            left = deliveries.strand_events(connection, share, list(self.delivery_workers), since)
+            left = deliveries.strand_events(connection, remit, list(self.delivery_workers), since)
             for name, worker in self.delivery_workers.items():
                 deliveries.also_owe(connection, name, worker.subscriber.wanted(connection, left))
 
-    def reload_queues(self, app: App, share: Share) -> None:
+    def reload_queues(self, app: App, remit: Remit) -> None:
         """Fill each worker's queue with what the database says its subscriber is owed."""
         with app.db.read() as connection:
-            leaders = () if share.leading else leaders_subscribers(connection)
+            leaders = () if remit.leading else leaders_subscribers(connection)
             for name, worker in self.delivery_workers.items():
                 # Those with no station are the leader's to deliver, but only if it can.
-                theirs = share if name in leaders else replace(share, leading=True)
+                theirs = remit if name in leaders else replace(remit, leading=True)
                 worker.replace(deliveries.owed_events(connection, theirs, name))
 
-    def step(self, app: App, share: Share, changed: bool) -> None:
+    def step(self, app: App, remit: Remit, changed: bool) -> None:
         """Record and queue what is due. `changed` says that the database may hold something new."""
         now = self._clock.now()
         if self._last_look and not 0 <= -self._clock.real_s_until(self._last_look) <= _AWAY_S:
@@ -92,8 +92,8 @@ class Dispatcher:
             self._awake_since, changed = now, True
         if changed:
             self._quiet_until = None
-        if self.emitted or self._busy or self._has_work(app, share, now):
-            self._record_and_queue(app, share)
+        if self.emitted or self._busy or self._has_work(app, remit, now):
+            self._record_and_queue(app, remit)
         self.note_awake()
 
     def note_awake(self) -> None:
@@ -117,26 +117,26 @@ class Dispatcher:
         for worker in self.delivery_workers.values():
             worker.join(max(deadline_s, time.monotonic()))
 
-    def _has_work(self, app: App, share: Share, now: datetime) -> bool:
+    def _has_work(self, app: App, remit: Remit, now: datetime) -> bool:
         if self._quiet_until is None or self._quiet_until <= now + _AHEAD:
             until = now + _AHEAD + _LOOK_AHEAD
             with app.db.read() as connection:
-                if deliveries.new_events(connection, share, limit=1):
+                if deliveries.new_events(connection, remit, limit=1):
                     return True
                 coming = [
-                    m for t in self._timers for m in self._ask(t, app, connection, share, until)
+                    m for t in self._timers for m in self._ask(t, app, connection, remit, until)
                 ]
                 known = recorded_keys(connection, [moment.key for moment in coming])
             self._quiet_until = min((m.time for m in coming if m.key not in known), default=until)
         return self._quiet_until <= now + _AHEAD
 
-    def _record_and_queue(self, app: App, share: Share) -> None:
+    def _record_and_queue(self, app: App, remit: Remit) -> None:
         emitted = list(self.emitted.copy())
         with app.db.write(quiet=True) as connection:
             self._assert_held(connection)
             record_events(connection, emitted)
-            missed = self._record_due(app, connection, share)
-            new = deliveries.new_events(connection, share, _EVENTS_AT_ONCE)
+            missed = self._record_due(app, connection, remit)
+            new = deliveries.new_events(connection, remit, _EVENTS_AT_ONCE)
             wanted = {
                 name: c.subscriber.wanted(connection, new)
                 for name, c in self.delivery_workers.items()
@@ -153,12 +153,12 @@ class Dispatcher:
             for event in new:
                 _log(event)
 
-    def _record_due(self, app: App, connection: Connection, share: Share) -> int:
+    def _record_due(self, app: App, connection: Connection, remit: Remit) -> int:
         """Record the timers' events that are due, and return how many of them were missed."""
         now, new = self._clock.now(), []
         over = max(self._awake_since, now - timedelta(seconds=_TOO_LATE_S * self._clock.speed))
         for timer in self._timers:
-            moments = self._ask(timer, app, connection, share, now + _AHEAD)
+            moments = self._ask(timer, app, connection, remit, now + _AHEAD)
             keys = [key for moment in moments for key in (moment.key, moment.closes) if key]
             was_missed = recorded_keys(connection, keys)
             for moment in moments:
@@ -172,9 +172,9 @@ class Dispatcher:
         return sum(event.missed for event in new)
 
     def _ask(
-        self, timer: Timer, app: App, connection: Connection, share: Share, until: datetime
+        self, timer: Timer, app: App, connection: Connection, remit: Remit, until: datetime
     ) -> list[Moment]:
-        moments = timer.moments(app, connection, share.station_ids, until)
+        moments = timer.moments(app, connection, remit.station_ids, until)
         return sorted((m for m in moments if m.time <= until), key=lambda moment: moment.time)
 
 

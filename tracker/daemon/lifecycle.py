@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 _TICK_S = 0.5
 _FAST_TICK_S = 0.1
 _RENEW_S = 2.0
-_REQUEUE_S = 3600.0  # So that couriers let go of events that have been pruned.
+_REQUEUE_S = 3600.0  # Delivery workers then let go of events that have been pruned.
 _STOP_S = 10.0
 _LAST_DELIVERIES_S = 3.0
 
@@ -63,7 +63,7 @@ class Daemon:
             [job for job in self._jobs if not (rehearsal and job.outside)],
             self.scheduler,
             lambda: self.app,
-            lambda: self.ownership.share.leading and self.ownership.is_confirmed,
+            lambda: self.ownership.remit.leading and self.ownership.is_confirmed,
             workers,
         )
         self._started = datetime.now(UTC)
@@ -125,7 +125,7 @@ class Daemon:
         if self._applied and "events" not in stuck:
             try:
                 if self._dispatcher.emitted:
-                    self._dispatcher.step(self.app, self.ownership.share, changed=False)
+                    self._dispatcher.step(self.app, self.ownership.remit, changed=False)
                 self._dispatcher.stop(time.monotonic() + _LAST_DELIVERIES_S)
                 self._dispatcher.settle(self.app)
                 self._beat(stopped=True)
@@ -177,21 +177,21 @@ class Daemon:
         changed = revision != self.revision
         if changed or now_s >= self._renew_s or not self.ownership.is_confirmed:
             self._renew_s = now_s + _RENEW_S
-            was_leading = self.ownership.share.leading and self.ownership.is_confirmed
+            was_leading = self.ownership.remit.leading and self.ownership.is_confirmed
             if self.ownership.renew(changed):
                 changed, self._requeue_s, self._inherits = True, 0.0, True
                 self._systemd.tell(f"STATUS={self.ownership.summary}")
-                self._runner.wake(everything=self.ownership.share.leading and not was_leading)
+                self._runner.wake(everything=self.ownership.remit.leading and not was_leading)
         if changed and not self._error:
             self._runner.wake()
         self.revision = revision
         if now_s >= self._requeue_s:
             if self._inherits:
-                self._dispatcher.inherit(app, self.ownership.share)
-            self._dispatcher.reload_queues(app, self.ownership.share)
+                self._dispatcher.inherit(app, self.ownership.remit)
+            self._dispatcher.reload_queues(app, self.ownership.remit)
             self._requeue_s, self._inherits = now_s + _REQUEUE_S, False
         try:
-            self._dispatcher.step(app, self.ownership.share, changed)
+            self._dispatcher.step(app, self.ownership.remit, changed)
             self._dispatcher.settle(app)
         except Exception as error:
             self._beat(error=describe_failure(error))
@@ -205,7 +205,7 @@ class Daemon:
             pid=os.getpid(),
             started=self._started,
             stations=[station.name for station in self.ownership.stations],
-            leading=self.ownership.share.leading,
+            leading=self.ownership.remit.leading,
             stopped=stopped,
             error=error,
             failed_jobs=dict(self._runner.errors),

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from tracker.errors import TrackerError
 from tracker.sky.site.station import Station
 from tracker.store.daemons import list_daemons, slot_lock
-from tracker.store.deliveries import Share
+from tracker.store.deliveries import Remit
 from tracker.store.engine.database import Database
 from tracker.store.engine.locks import open_locks, station_lock
 from tracker.store.passes import stations_by_id
@@ -32,7 +32,7 @@ class Ownership:
 
     def __init__(self, database: Database, names: Sequence[str] = ()) -> None:
         self.slot = 0
-        self.share = Share()
+        self.remit = Remit()
         self.stations: list[Station] = []
         self._database, self._locks = database, open_locks(database)
         self._wanted: dict[int, Station] = {}
@@ -69,7 +69,7 @@ class Ownership:
         )
 
     def renew(self, changed: bool) -> bool:
-        """Take whatever is wanted and free. Return True if the share changed, or was lost a while.
+        """Take whatever is wanted and free. Return True if the remit changed, or was lost a while.
 
         The stations are read again only if the database has `changed`.
         """
@@ -80,9 +80,9 @@ class Ownership:
         served = {
             key: station for key, station in self._wanted.items() if station_lock(key) in held
         }
-        before, self.share = self.share, Share(tuple(served), _LEAD in held)
+        before, self.remit = self.remit, Remit(tuple(served), _LEAD in held)
         self.stations = list(served.values())
-        is_news, self._term = (self.share, term) != (before, self._term), term
+        is_news, self._term = (self.remit, term) != (before, self._term), term
         if is_news:
             log.info("%s", self.summary)
         return is_news
@@ -101,7 +101,7 @@ class Ownership:
         """What this daemon does, in words for the log."""
         names = summarise([station.name for station in self.stations]) or "no station"
         return (
-            f"serving {names}; fetching and planning" if self.share.leading else f"serving {names}"
+            f"serving {names}; fetching and planning" if self.remit.leading else f"serving {names}"
         )
 
     def close(self) -> None:

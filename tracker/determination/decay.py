@@ -1,4 +1,4 @@
-"""Drag averaged over each revolution, which takes an orbit through years in steps of days."""
+"""Orbit decay by drag averaged over each revolution, which covers years in steps of days."""
 
 import cmath
 import math
@@ -28,11 +28,14 @@ _ANOMALY_RAD = np.arange(_POINTS) * math.tau / _POINTS
 # Each point is taken at another moment of the step, so the mean covers longitude and weather too.
 _MOMENT = (np.arange(_POINTS) * 29 % _POINTS + 0.5) / _POINTS
 _FIRST_STEP_S, _LONGEST_STEP_S = 600.0, 20 * DAY_S
-_STEP_SHARE = 0.015  # Of the perigee's height above re-entry, lost in one step.
+_STEP_SHARE = 0.015  # One step may lose this fraction of the perigee's height above re-entry.
 
 
 class MeanOrbit(NamedTuple):
-    """`e` is the eccentricity vector, with its real axis towards the ascending node."""
+    """Mean elements at one time.
+
+    `e` is the eccentricity vector, with its real axis towards the ascending node.
+    """
 
     time_s: float
     a_km: float
@@ -42,6 +45,7 @@ class MeanOrbit(NamedTuple):
 
     @classmethod
     def of(cls, elements: ElementSet) -> "MeanOrbit":
+        """Return the mean orbit of an element set, at its epoch."""
         record = sgp4_record(elements)
         e = record.ecco * complex(math.cos(record.argpo), math.sin(record.argpo))
         a_km = record.a * record.radiusearthkm
@@ -49,10 +53,11 @@ class MeanOrbit(NamedTuple):
 
     @property
     def perigee_km(self) -> float:
+        """The height of the perigee above the equator's radius."""
         return self.a_km * (1 - abs(self.e)) - EARTH_RADIUS_KM
 
     def after(self, step_s: float, a_km_s: float = 0.0, e_per_s: complex = 0j) -> "MeanOrbit":
-        """Moved on by J2, and by these rates of drag."""
+        """Return the orbit `step_s` later, moved on by J2 and by these rates of drag."""
         node_rad_s, apse_rad_s, _ = map(float, j2_rates_rad_s(self.a_km, abs(self.e), self.i_rad))
         half_turn = cmath.exp(0.5j * apse_rad_s * step_s)
         return MeanOrbit(
@@ -67,12 +72,16 @@ class MeanOrbit(NamedTuple):
 def drag_rates(
     orbit: MeanOrbit, span_s: float, ballistic_m2_kg: float, weather: SpaceWeather
 ) -> tuple[float, complex]:
-    """Of `a_km` and `e`, a second, in a span around the orbit's time. Ballistic is Cd A / m."""
+    """Return how fast drag changes `a_km` and `e`, per second.
+
+    The rates are means over `span_s` around the orbit's time. The ballistic coefficient is Cd A /
+    m.
+    """
     e = orbit.e + 1j * _FROZEN_KM * math.sin(orbit.i_rad) / orbit.a_km
     p_km = orbit.a_km * (1 - abs(e) ** 2)
     shape = map(np.array, (p_km, abs(e), orbit.i_rad, orbit.raan_rad, np.angle(e), _ANOMALY_RAD))
     r_km, v_km_s = state_from_elements(ClassicalElements(*shape))
-    share = dot(r_km, r_km) / dot(r_km, r_km).sum()  # Of the time, by Kepler's second law.
+    share = dot(r_km, r_km) / dot(r_km, r_km).sum()  # Kepler's second law divides the time.
     # J2 moves the mean radius by kilometres, which the air notices.
     bulge = 0.75 * EARTH_J2 * (EARTH_RADIUS_KM / p_km) ** 2 * (3 * math.cos(orbit.i_rad) ** 2 - 1)
     time_s = orbit.time_s + (_MOMENT - 0.5) * span_s
@@ -96,7 +105,10 @@ def drag_rates(
 def reentry_s(
     orbit: MeanOrbit, ballistic_m2_kg: float, weather: SpaceWeather, until_s: float
 ) -> float | None:
-    """When the perigee reaches `REENTRY_KM`, by the midpoint rule. None if not by `until_s`."""
+    """Return when the perigee sinks to `REENTRY_KM`, or None if that is after `until_s`.
+
+    The rates of drag are integrated by the midpoint rule.
+    """
     step_s = _FIRST_STEP_S
     rates = drag_rates(orbit, 0, ballistic_m2_kg, weather)
     while orbit.perigee_km > REENTRY_KM:

@@ -37,19 +37,23 @@ class Curves:
 
     @cached_property
     def pass_number(self) -> Ints:
+        """The pass of each sample, counted from 0. Another station or a long gap starts one."""
         starts = (np.diff(self.station) != 0) | (np.diff(self.time_s) > _PASS_GAP_S)
         return np.append(0, np.cumsum(starts))
 
     @cached_property
     def weight(self) -> Floats:
-        """A pass's samples share its clock error and oscillator drift, so many say little more."""
+        """The weight of each sample, such that no pass counts for more than ten.
+
+        The samples of one pass share its clock error and oscillator drift, so more add little.
+        """
         counts = np.bincount(self.pass_number)[self.pass_number]
         return np.minimum(1.0, _INDEPENDENT_SAMPLES_A_PASS / counts)
 
     def observe(self, states: States) -> tuple[Floats, Bools]:
-        """Received over emitted frequency, and whether the satellite is out of sight.
+        """Return the ratio of received to emitted frequency, and where the satellite is hidden.
 
-        `states` holds one or more orbits in turn, at every sample. Each gets a row.
+        `states` holds one or more orbits in turn, each at every sample. Each orbit gets a row.
         """
         orbits = len(states.valid) // len(self)
         station = np.tile(self.station, orbits)
@@ -64,16 +68,21 @@ class Curves:
         return ratio.reshape(orbits, -1), hidden.reshape(orbits, -1)
 
     def carrier_hz(self, ratio: Floats) -> Floats:
-        """For each row of ratios, the emitted frequency of least squares."""
+        """Return the emitted frequency that fits best by least squares, for each row of ratios."""
         carrier_hz: Floats = (ratio * self.frequency_hz).sum(-1) / (ratio**2).sum(-1)
         return carrier_hz
 
     def residuals_hz(self, ratio: Floats) -> Floats:
+        """Return measured minus predicted frequencies, with the best carrier for each row."""
         return self.frequency_hz - self.carrier_hz(ratio)[..., None] * ratio
 
 
 class Match(NamedTuple):
-    """`satellite` is the timeline's number for it. `hidden` is a share of the samples."""
+    """How well one candidate explains the curves.
+
+    `satellite` is its number in the timeline. `hidden` is the fraction of the samples at which it
+    was below the horizon.
+    """
 
     satellite: int
     rms_hz: float
@@ -82,17 +91,21 @@ class Match(NamedTuple):
 
 
 def rms(values: Floats) -> float:
+    """Return the root mean square."""
     return float(np.sqrt(np.mean(values**2)))
 
 
 def observe_candidates(curves: Curves, timeline: Timeline, some: Ints) -> tuple[Floats, Bools]:
-    """`Curves.observe` for some of a timeline's satellites, whose numbers must rise."""
+    """Do `Curves.observe` for some satellites of a timeline, given in ascending order."""
     time_s = np.tile(curves.time_s, len(some))
     return curves.observe(states_along(timeline, np.repeat(some, len(curves)), time_s))
 
 
 def rank_candidates(curves: Curves, timeline: Timeline) -> list[Match]:
-    """Best first. One that has no position at some sample is left out."""
+    """Rank the satellites by residual, best first.
+
+    One that has no position at some sample is left out.
+    """
     satellites = np.unique(timeline.satellite)
     matches: list[Match] = []
     at_once = max(1, _STATES_AT_ONCE // len(curves))
@@ -106,7 +119,10 @@ def rank_candidates(curves: Curves, timeline: Timeline) -> list[Match]:
 
 
 def rivals(curves: Curves, ranked: Sequence[Match]) -> int:
-    """How many at the head of a ranking cannot be told apart. 1 if the best stands alone."""
+    """Count the candidates at the head of a ranking that cannot be told apart.
+
+    The count is 1 if the best stands alone.
+    """
     freedom = max(curves.weight.sum() - 1, 1)
     ratio = max(_TELLING_RATIO, np.sqrt(1 + _TELLING_CHI_SQUARED / freedom))
     return sum(bool(match.rms_hz <= ranked[0].rms_hz * ratio) for match in ranked)

@@ -43,10 +43,11 @@ MAX_STATIONS = 50
 
 @dataclass(frozen=True, eq=False)
 class DopplerFit:
-    """`corrections` has the change and the standard uncertainty of each freed parameter.
+    """An element set that was corrected to Doppler curves, with the evidence for it.
 
-    Receivers differ by parts in a million, which would bend the orbit, so each station has its own
-    carrier. `residuals_hz` are from those; `before_hz` and `after_hz` are from one carrier for all.
+    `corrections` has the change and the standard uncertainty of each freed parameter. Receivers
+    differ by parts in a million, which would bend the orbit, so each station has its own carrier.
+    `residuals_hz` are from those carriers. `before_hz` and `after_hz` are from one carrier for all.
     """
 
     elements: ElementSet
@@ -71,7 +72,11 @@ class _Solution:
 
 
 def fit_curves(curves: Curves, start: ElementSet, free: Collection[str] = ()) -> DopplerFit:
-    """The result's epoch is that of the last sample. `free` overrides the choice of parameters."""
+    """Correct `start` to the curves, and give the result the epoch of the last sample.
+
+    `free` names the parameters to correct. Without it, those that the curves determine are chosen.
+    Raises TrackerError if the curves determine too little.
+    """
     if len(curves.stations) > MAX_STATIONS:
         raise TrackerError(f"the curves are over the limit of {MAX_STATIONS} stations")
     if len(curves) < (needed := MIN_SAMPLES + len(free) + len(curves.stations)):
@@ -106,7 +111,7 @@ def fit_curves(curves: Curves, start: ElementSet, free: Collection[str] = ()) ->
 
 
 def _free_what_is_determined(problem: "_Problem") -> _Solution:
-    """The phase, then one parameter at a time, the most significant first."""
+    """Free the phase, and then one parameter at a time, the most significant first."""
     several_orbits = np.ptp(problem.curves.time_s) > DAY_S / problem.start.mean_motion_rev_day / 2
     first = [_PHASE, _MEAN_MOTION] if several_orbits else [_PHASE]
     best = problem.solve(first, problem.search(first))
@@ -166,7 +171,7 @@ class _Problem:
         return float(np.quantile(values, 0.5, weights=self.curves.weight, method="inverted_cdf"))
 
     def search(self, free: Sequence[int]) -> Floats:
-        """A start for the solver, which cannot find a pass that is minutes from where it looks."""
+        """Scan for a start, since the solver cannot find a pass that is minutes away."""
 
         def centred(x: Floats) -> tuple[float, Floats]:
             residuals_hz = self.residuals_hz(x)
@@ -181,7 +186,7 @@ class _Problem:
         return best
 
     def solve(self, free: Sequence[int], start: Floats) -> _Solution:
-        """By Cauchy's loss, whose scale follows the residuals down, so that outliers fade."""
+        """Fit with Cauchy's loss, whose scale follows the residuals down so that outliers fade."""
         from scipy.optimize import least_squares
 
         directions = np.eye(len(start))[[*free, *range(len(_NAMES), len(start))]]

@@ -21,15 +21,20 @@ _STORM = 4.0  # A storm can multiply the decay about this many times.
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """`sets` are one satellite's, by rising epoch. Heights are above the equator's radius."""
+    """One satellite's element sets, by rising epoch, with a value of each series for each.
+
+    Heights are above the equator's radius.
+    """
 
     sets: Sequence[ElementSet]
 
     def column(self, name: str) -> Floats:
+        """Return one field of every set."""
         return np.array([getattr(elements, name) for elements in self.sets], float)
 
     @cached_property
     def epoch_s(self) -> Floats:
+        """The epochs, as POSIX seconds."""
         return np.array([elements.epoch.timestamp() for elements in self.sets])
 
     @cached_property
@@ -39,19 +44,22 @@ class History:
 
     @property
     def altitude_km(self) -> Floats:
+        """The mean height."""
         return self.a_km - EARTH_RADIUS_KM
 
     @property
     def perigee_km(self) -> Floats:
+        """The height of the perigee."""
         return self.altitude_km - self.a_km * self.column("eccentricity")
 
     @property
     def apogee_km(self) -> Floats:
+        """The height of the apogee."""
         return self.altitude_km + self.a_km * self.column("eccentricity")
 
     @cached_property
     def decay_km_day(self) -> Floats:
-        """The median rate at which it sinks, around each set. NaN if there is only one."""
+        """The median rate at which the orbit sinks around each set, or NaN for a lone set."""
         if len(self.sets) < 2:
             return np.full(len(self.sets), np.nan)
         rate = -_around(np.diff(self.a_km) / self._gap_days, 2)
@@ -59,16 +67,17 @@ class History:
 
     @cached_property
     def rise_km(self) -> Floats:
-        """For each set, what a manoeuvre since the one before did to the height; mostly 0."""
+        """The change of height by a manoeuvre since the set before, which is mostly 0."""
         return self._jumps(self.a_km, _LEAST_RISE_KM)
 
     @cached_property
     def turn_deg(self) -> Floats:
-        """The same for the inclination."""
+        """The change of inclination by a manoeuvre since the set before, which is mostly 0."""
         return self._jumps(self.column("inclination_deg"), _LEAST_TURN_DEG)
 
     @property
     def manoeuvred(self) -> Bools:
+        """Whether the satellite manoeuvred between each set and the one before."""
         return np.logical_or(self.rise_km, self.turn_deg)
 
     @property
@@ -76,7 +85,7 @@ class History:
         return np.diff(self.epoch_s) / DAY_S
 
     def _jumps(self, values: Floats, least: float) -> Floats:
-        """Steps that neither the trend nor the noise around them explains, and that last."""
+        """Return the lasting steps that neither the trend nor the noise around them explains."""
         if len(values) < 5:
             return np.zeros(len(values))
         steps, gap_days = np.diff(values), self._gap_days
@@ -101,7 +110,7 @@ class History:
 
 
 def _around(values: Floats, reach: int) -> Floats:
-    """The running median."""
+    """Return the running median, over `reach` values on each side."""
     padded = np.pad(values, reach, constant_values=np.nan)
     windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1)
     medians: Floats = np.nanmedian(windows, axis=1)

@@ -18,19 +18,20 @@ ACTIVE_DAYS = 180
 _YEAR_S = 365.25 * DAY_S
 _FIT_DAYS, _LEAST_FIT_DAYS, _MOST_FIT_DAYS = 30, 2, 365
 _LEAST_FALL_KM = 0.5
-_AIRLESS_KM, _THIN_AIR_KM, _MOONSTRUCK_KM = 1200.0, 650.0, 5000.0
-_LEAST_BALLISTIC_M2_KG = 5e-4  # A ball of lead half a metre across.
-_DRAG_DOUBT, _BSTAR_DOUBT = 0.15, math.log(2)  # As logarithms.
-_SOLAR_DOUBT = 0.18  # From 1957 to 2023, 9 in 10 quarters had a flux this near that of the last.
+_AIRLESS_KM, _THIN_AIR_KM, _HIGHEST_APOGEE_KM = 1200.0, 650.0, 5000.0
+_LEAST_BALLISTIC_M2_KG = 5e-4  # That is a ball of lead half a metre across.
+_DRAG_SPREAD, _BSTAR_SPREAD = 0.15, math.log(2)  # These uncertainties are logarithms.
+_SOLAR_SPREAD = 0.18  # From 1957 to 2023, 9 in 10 quarters had a flux this near that of the last.
 _CYCLE_MEAN_SFU, _SOLAR_MEMORY_S = 120.0, 3 * _YEAR_S
 _MEAN_DAYS = 81
 
 
 @dataclass(frozen=True)
 class Lifetime:
-    """The times are those of a satellite left alone, and None beyond `HORIZON_YEARS`.
+    """A forecast of re-entry, for a satellite that manoeuvres no more.
 
-    `fit_days` is 0 where the history was too short, and the last set's BSTAR stood in for it.
+    The times are None beyond `HORIZON_YEARS`. `fit_days` is 0 where the history was too short, and
+    the last set's BSTAR stood in for it.
     """
 
     status: Literal["decaying", "manoeuvres", "decades"]
@@ -43,6 +44,11 @@ class Lifetime:
 
 
 def forecast(history: History, weather: SpaceWeather) -> Lifetime:
+    """Forecast the re-entry, with an earliest and a latest date, from the decay so far.
+
+    Raises TrackerError for an orbit so eccentric that the Sun and the Moon decide, and for a
+    history that is too short and has no BSTAR.
+    """
     now_s, orbit = float(history.epoch_s[-1]), MeanOrbit.of(history.sets[-1])
     burns = np.flatnonzero(history.manoeuvred)
     burn_s = float(history.epoch_s[burns[-1]]) if len(burns) else None
@@ -50,15 +56,15 @@ def forecast(history: History, weather: SpaceWeather) -> Lifetime:
     result = Lifetime("manoeuvres" if active else "decades", manoeuvre_s=burn_s)
     if orbit.perigee_km > _AIRLESS_KM:
         return result
-    if history.apogee_km[-1] > _MOONSTRUCK_KM:
+    if history.apogee_km[-1] > _HIGHEST_APOGEE_KM:
         raise TrackerError(
-            f"with an apogee over {_MOONSTRUCK_KM:,.0f} km, the Sun and the Moon decide when it "
-            "comes down, and they are not modelled here"
+            f"with an apogee over {_HIGHEST_APOGEE_KM:,.0f} km, the Sun and the Moon decide when "
+            "it comes down, and they are not modelled here"
         )
 
     weather = _continued(weather)
     coasting = History(history.sets[burns[-1] + 1 :]) if len(burns) else history
-    ballistic_m2_kg, doubt, fit_days = _from_decay(coasting, weather) or _from_bstar(
+    ballistic_m2_kg, uncertainty, fit_days = _from_decay(coasting, weather) or _from_bstar(
         history, weather
     )
     if not ballistic_m2_kg > _LEAST_BALLISTIC_M2_KG:
@@ -69,17 +75,17 @@ def forecast(history: History, weather: SpaceWeather) -> Lifetime:
                 "it is too early to tell: the last set's BSTAR shows no drag, and fitting the "
                 f"decay takes {_LEAST_FIT_DAYS} days of sets"
             )
-        return replace(result, status="manoeuvres", fit_days=fit_days)  # By steady thrust.
+        return replace(result, status="manoeuvres", fit_days=fit_days)  # It thrusts steadily.
 
     def reentry(sign: int) -> float | None:
-        factor = np.where(weather.day_s > now_s, math.exp(sign * _SOLAR_DOUBT), 1)
+        factor = np.where(weather.day_s > now_s, math.exp(sign * _SOLAR_SPREAD), 1)
         varied = replace(
             weather,
             f107_sfu=weather.f107_sfu * factor,
             mean_f107_sfu=weather.mean_f107_sfu * factor,
         )
         until_s = now_s + HORIZON_YEARS * _YEAR_S
-        return reentry_s(orbit, ballistic_m2_kg * math.exp(sign * doubt), varied, until_s)
+        return reentry_s(orbit, ballistic_m2_kg * math.exp(sign * uncertainty), varied, until_s)
 
     earliest_s = reentry(1)
     likely_s = earliest_s and reentry(0)
@@ -95,7 +101,7 @@ def forecast(history: History, weather: SpaceWeather) -> Lifetime:
 
 
 def _from_decay(history: History, weather: SpaceWeather) -> tuple[float, float, float] | None:
-    """The ballistic coefficient, its doubt, and the days of history that gave it."""
+    """Return the ballistic coefficient, its uncertainty, and the days of history used."""
     if len(history.sets) < 3:
         return None
     age_days = (history.epoch_s[-1] - history.epoch_s) / DAY_S
@@ -117,21 +123,24 @@ def _from_decay(history: History, weather: SpaceWeather) -> tuple[float, float, 
     from scipy.stats import theilslopes
 
     slope, _, low, high = map(float, theilslopes(a_km, unit_km))  # One wrong set cannot tilt it.
-    doubt = math.hypot(_DRAG_DOUBT, min((high - low) / max(high + low, 1e-12), 1))
-    return slope, doubt, float(age_days[used[0]])
+    uncertainty = math.hypot(_DRAG_SPREAD, min((high - low) / max(high + low, 1e-12), 1))
+    return slope, uncertainty, float(age_days[used[0]])
 
 
 def _from_bstar(history: History, weather: SpaceWeather) -> tuple[float, float, float]:
-    """The coefficient that gives the fall which SGP4 makes of the last set's BSTAR."""
+    """Return the ballistic coefficient that gives the same decay as the last set's BSTAR."""
     record, minutes = sgp4_record(history.sets[-1]), 10.0
     record.sgp4_tsince(minutes)
     a_km_s = (record.am - record.a) * record.radiusearthkm / (60 * minutes)
     orbit = MeanOrbit.of(history.sets[-1])
-    return a_km_s / drag_rates(orbit, DAY_S, 1.0, weather)[0], _BSTAR_DOUBT, 0.0
+    return a_km_s / drag_rates(orbit, DAY_S, 1.0, weather)[0], _BSTAR_SPREAD, 0.0
 
 
 def known_at(weather: SpaceWeather, time_s: float) -> SpaceWeather:
-    """Only the days that had ended by then. Their centred means must not see the future either."""
+    """Return the space weather as it was known at a time, to test a forecast made then.
+
+    The 81-day means are worked out again, since centred ones would see the future.
+    """
     count = int(np.searchsorted(weather.day_s, time_s - DAY_S, "right"))
     if not count:
         raise TrackerError("the space weather file starts after that time")
@@ -144,7 +153,7 @@ def known_at(weather: SpaceWeather, time_s: float) -> SpaceWeather:
 
 
 def _continued(weather: SpaceWeather) -> SpaceWeather:
-    """After the last day, the recent mean flux fades to that of a whole solar cycle."""
+    """Extend the weather past its last day, fading the recent flux to a solar cycle's mean."""
     recent = weather.day_s > weather.day_s[-1] - _MEAN_DAYS * DAY_S
     ahead_s = np.arange(DAY_S, 10 * _SOLAR_MEMORY_S, 10 * DAY_S)
     excess_sfu = weather.f107_sfu[recent].mean() - _CYCLE_MEAN_SFU
@@ -154,5 +163,5 @@ def _continued(weather: SpaceWeather) -> SpaceWeather:
 
 
 def steady_weather(time_s: float) -> SpaceWeather:
-    """Average activity, for want of a file."""
+    """Return average solar activity from this time on, for use when there is no file."""
     return replace(SpaceWeather.fixed(), day_s=np.array([time_s]))

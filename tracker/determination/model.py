@@ -1,6 +1,6 @@
-"""SGP4 for one element set at a time. Whatever learns from sets, or makes them, needs this model.
+"""SGP4 for one element set at a time, for the code that learns from sets or fits them.
 
-A satellite's own propagator would not do: a set means something only under SGP4.
+A satellite's own propagator would not do, because a set means something only under SGP4.
 """
 
 import math
@@ -17,6 +17,7 @@ _SGP4_EPOCH_JD = 2433281.5
 
 
 def sgp4_record(elements: ElementSet) -> Satrec:
+    """Return the sgp4 library's record for an element set."""
     record = Satrec()
     record.sgp4init(
         WGS72,
@@ -37,6 +38,7 @@ def sgp4_record(elements: ElementSet) -> Satrec:
 
 
 def sgp4_states(elements: ElementSet, time_s: Floats) -> States:
+    """Propagate one element set to these times."""
     days, seconds = np.divmod(time_s, DAY_S)
     error, r_km, v_km_s = sgp4_record(elements).sgp4_array(days + POSIX_EPOCH_JD, seconds / DAY_S)
     return States(r_km, v_km_s, (error == 0) & np.isfinite(r_km[:, 0]))

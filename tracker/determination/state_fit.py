@@ -25,20 +25,25 @@ _STEPS = np.array([1e-7, *[1e-6] * 5, 1e-6])
 
 
 class StateFit(NamedTuple):
+    """Fitted elements, with how far their positions are from the ones given."""
+
     elements: ElementSet
     rms_km: float
     max_km: float
 
 
 def tle_epoch(time_s: float) -> datetime:
-    """The last moment up to this one that a TLE can state exactly."""
+    """Return the last moment up to this one that a TLE's epoch can state exactly."""
     days, seconds = divmod(time_s, DAY_S)
     microseconds = round(seconds * 1e6) // _TLE_TICK_US * _TLE_TICK_US
     return to_datetime(days * DAY_S + microseconds / 1e6)
 
 
 def fit_states(time_s: Floats, states: States, bstar: float | None = None) -> StateFit:
-    """With the first time for its epoch. BSTAR is fitted if it is not given, and drag shows."""
+    """Fit SGP4 elements to the positions, with the first time as their epoch.
+
+    If `bstar` is not given, it is fitted too, but kept only where drag clearly shows.
+    """
     from scipy.optimize import least_squares
 
     epoch = tle_epoch(time_s[0])
@@ -91,7 +96,7 @@ def fit_states(time_s: Floats, states: States, bstar: float | None = None) -> St
 
 
 def _osculating(r_km: Floats, v_km_s: Floats) -> Floats:
-    """Equinoctial elements, which stay smooth through circular and equatorial orbits."""
+    """Return equinoctial elements, which stay smooth for circular and equatorial orbits."""
     p_km, e, i_rad, raan_rad, argp_rad, true_rad = map(float, elements_from_state(r_km, v_km_s))
     if not e < 1:
         raise TrackerError("this orbit leaves the Earth, which SGP4 elements cannot describe")
@@ -122,7 +127,7 @@ def _elements(epoch: datetime, x: Floats, bstar: float) -> ElementSet:
 
 
 def at_epoch(elements: ElementSet, epoch_s: float) -> ElementSet:
-    """The same orbit, described at another time."""
+    """Return elements that describe the same orbit at another epoch."""
     time_s = epoch_s + np.linspace(0, DAY_S / elements.mean_motion_rev_day, 24)
     states = sgp4_states(elements, time_s)
     if not states.valid.all():

@@ -31,7 +31,11 @@ _BOUND_OVER_MEAN = 5 * (10 ** (1 / 5) - 1)
 
 
 class TimingModel(NamedTuple):
-    """Mean misses in seconds, each divided by its `growth`, and the days of evidence for them."""
+    """How far a satellite's sets have missed, at about one day's age and at about four.
+
+    The misses are means in seconds, each divided by its `growth`. The weights are the days of
+    evidence for them.
+    """
 
     near_s: float = 0.0
     far_s: float = 0.0
@@ -40,12 +44,15 @@ class TimingModel(NamedTuple):
 
 
 def growth(age_days: float | Floats) -> float | Floats:
-    """Misjudged drag makes a miss grow with the square of time, from about a day before epoch."""
+    """Return the factor by which a miss has grown at this age of the elements.
+
+    Misjudged drag makes it grow with the square of time, from about a day before the epoch.
+    """
     return (age_days + 1) ** 2
 
 
 def references(epochs_s: Sequence[float], index: int) -> list[int | None]:
-    """The earlier sets with which one is compared: the near one and the far one."""
+    """Return the indices of the two earlier sets that a set is compared with: near and far."""
     found = (bisect_right(epochs_s, epochs_s[index] - lag) - 1 for lag in (NEAR_LAG_S, FAR_LAG_S))
     return [k if k >= 0 and epochs_s[index] - epochs_s[k] <= _MAX_LAG_S else None for k in found]
 
@@ -53,7 +60,10 @@ def references(epochs_s: Sequence[float], index: int) -> list[int | None]:
 def learn_timing_models(
     epochs_s: Sequence[float], set_at: Callable[[int], ElementSet], first: int, before: TimingModel
 ) -> Iterator[TimingModel]:
-    """Of one satellite's sets from index `first` on. `before` is that of the set before it."""
+    """Yield the model of each of one satellite's sets, from index `first` on.
+
+    `before` is the model of the set before that one.
+    """
     near_s, far_s, near_weight, far_weight = before
     means_s, weights = [near_s, far_s], [near_weight, far_weight]
     for index in range(first, len(epochs_s)):
@@ -72,7 +82,7 @@ def learn_timing_models(
 
 
 def miss_s(earlier: ElementSet, later: ElementSet) -> float:
-    """How far the earlier set runs ahead at the later one's epoch, in time over the ground."""
+    """Return how far the earlier set runs ahead at the later one's epoch, as seen from Earth."""
     minutes = (later.epoch - earlier.epoch).total_seconds() / 60
     failed, (px, py, pz), _ = sgp4_record(earlier).sgp4_tsince(minutes)
     also_failed, (x, y, z), (vx, vy, vz) = sgp4_record(later).sgp4_tsince(0.0)
@@ -89,7 +99,10 @@ def miss_s(earlier: ElementSet, later: ElementSet) -> float:
 
 
 def timing_error_s(models: Floats, age_days: Floats) -> Floats:
-    """The 90% bound at these ages, for rows of `TimingModel`. NaN where history is short."""
+    """Return the 90% bound at these ages, for rows of `TimingModel`.
+
+    It is NaN where the history is too short.
+    """
     near_s, far_s, near_weight, far_weight = models.T
     age_days = np.maximum(np.abs(age_days), 0.5)
     # A power law joins the typical ages of the two comparisons.
@@ -99,7 +112,7 @@ def timing_error_s(models: Floats, age_days: Floats) -> Floats:
 
 
 def timeline_timing_models(timeline: Timeline, wanted: Sequence[Orbit]) -> Floats:
-    """A row of `TimingModel` for some of a timeline's orbits, learnt from its own sets."""
+    """Return a row of `TimingModel` for each wanted orbit, learnt from the timeline's sets."""
     models = np.zeros((len(timeline), len(TimingModel._fields)))
     histories: dict[int, dict[int, ElementSet]] = defaultdict(dict)
     for leg in np.flatnonzero(np.bincount(timeline.satellite)[timeline.satellite] > 2).tolist():
@@ -116,7 +129,10 @@ def timeline_timing_models(timeline: Timeline, wanted: Sequence[Orbit]) -> Float
 
 
 def with_timing_errors(passes: Passes, models: Floats) -> Passes:
-    """`drifts` has a row for each leg. It says nothing of a propagator other than SGP4."""
+    """Return the passes with their timing errors, given a row of `models` for each leg.
+
+    The models describe SGP4, so the passes of any other propagator get none.
+    """
     if not models.any():
         return passes
     timeline = passes.timeline

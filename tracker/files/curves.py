@@ -16,7 +16,7 @@ from tracker.sky.earth.time import DAY_S, POSIX_EPOCH_MJD, parse_time
 MAX_SAMPLES = 100_000
 _MJD_RANGE = 36000, 124_000
 _FREQUENCY_RANGE_HZ = 1e6, 1e12
-_TELLS_ROUNDING = 5  # Samples.
+_TELLS_ROUNDING = 5  # Fewer samples than this could look rounded by chance.
 _COARSE_S = 1e-4 * DAY_S
 _TIMES = ("time", "time_utc", "utc", "timestamp", "mjd")
 _UNITS_HZ = {
@@ -27,21 +27,24 @@ _UNITS_HZ = {
 _STATIONS = ("station", "site", "site_id")
 _STRF_LINE = re.compile(r'^[ \t"]*(\d{5}[.,]\d+|\d[.,]\d+[eE]\+?0*4)[ \t",;]+\d', re.MULTILINE)
 _COMMA_SEPARATED = re.compile(r'[ "]*\d+\.\d+"?,')
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*|^```.*")  # But not a spreadsheet's #DIV/0!
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*|^```.*")  # A spreadsheet's #DIV/0! is none.
 
 
 class Sample(NamedTuple):
+    """One measurement of a received frequency."""
+
     time_s: float
     frequency_hz: float
     station: str | None
 
 
 def holds_curves(document: Document) -> bool:
+    """Return whether a document looks like a Doppler curve."""
     return bool(find_table(document, _is_header) or _STRF_LINE.search(document.head))
 
 
 def read_curves(document: Document) -> Reading:
-    """Its records are `Sample`s."""
+    """Read a Doppler curve. The reading's records are `Sample`s."""
     if not holds_curves(document):
         raise TrackerError(
             f"{document.name} holds no Doppler curve: it needs lines of MJD, Hz, flux and site, "
@@ -61,7 +64,7 @@ def read_curves(document: Document) -> Reading:
 
 
 def _refuse_if_rounded(name: str, samples: Sequence[Sample]) -> None:
-    """A spreadsheet saves the digits that it shows, and a fit to those would look plausible."""
+    """Refuse samples that a spreadsheet has rounded, since a fit to them would look plausible."""
     if len(samples) < _TELLS_ROUNDING:
         return
     if len({sample.frequency_hz for sample in samples}) == 1:

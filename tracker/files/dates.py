@@ -10,7 +10,11 @@ _MONTHS = {name.lower(): number for number, name in enumerate(month_abbr)}
 
 
 def restore_iso(text: str) -> str:
-    """ISO 8601 if the day and month are beyond doubt and the milliseconds survived; else as is."""
+    """Turn a date that a spreadsheet has rewritten back into ISO 8601.
+
+    The text is returned as it is unless the day and month are beyond doubt, and the milliseconds
+    have survived.
+    """
     if not (match := _REWRITTEN.fullmatch(text)):
         return text
     first, middle, last, hour, rest = match.groups()

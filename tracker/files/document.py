@@ -49,6 +49,7 @@ class Document:
 
     @cached_property
     def lines(self) -> list[str]:
+        """The text, split into lines."""
         return self.text.split("\n")
 
     @property
@@ -60,6 +61,12 @@ class Document:
 def load_document(
     path: str | os.PathLike[str], ignore_checksum: bool = False, encoding: str | None = None
 ) -> Document:
+    """Read a file, plain or gzipped, into clean text.
+
+    Without an `encoding`, it is taken from a byte-order mark, or else is UTF-8 or, with a note,
+    Windows-1252. `ignore_checksum` is passed on to the reader of TLEs. Raises TrackerError if the
+    file cannot be read or is over the limits.
+    """
     try:
         with Path(path).open("rb") as stream:
             if os.fstat(stream.fileno()).st_size > MAX_BYTES:
@@ -72,6 +79,7 @@ def load_document(
 def stream_document(
     stream: BinaryIO, name: str, ignore_checksum: bool = False, encoding: str | None = None
 ) -> Document:
+    """Do as `load_document` for an open binary stream, which messages call `name`."""
     data = stream.read(MAX_BYTES + 1)
     if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
         try:
@@ -117,7 +125,7 @@ def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[st
 
 
 def _as_windows_1252(data: bytes) -> str:
-    """In a file that is mostly UTF-8, only the stray bytes: one must not garble every name."""
+    """Decode as Windows-1252. In a file that is mostly UTF-8, only the stray bytes are."""
     sound = data.decode(errors="ignore")
     if len(sound) - len(sound.encode("ascii", "ignore")) < len(data) - len(sound.encode()):
         return data.decode("cp1252", errors="replace")

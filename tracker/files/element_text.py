@@ -12,7 +12,10 @@ _LAST_ALPHA5 = 339_999
 
 
 def as_tle(elements: ElementSet) -> str:
-    """With a name line if it has a name, and the number `UNNUMBERED` if it has none."""
+    """Write a set as a TLE, with a name line if it has a name.
+
+    A set with no catalogue number gets `UNNUMBERED`.
+    """
     from sgp4.alpha5 import to_alpha5
     from sgp4.io import fix_checksum
 
@@ -40,7 +43,7 @@ def as_tle(elements: ElementSet) -> str:
 
 
 def _with_exponent(value: float) -> str:
-    """-0.11606e-4 is -11606-4."""
+    """Write a number in a TLE's short form: -0.11606e-4 becomes -11606-4."""
     if abs(value) < 1e-10:
         return " 00000+0"
     digits, exponent = f"{value: .4e}".split("e")
@@ -48,7 +51,7 @@ def _with_exponent(value: float) -> str:
 
 
 def as_omm(elements: ElementSet, encoding: str, created: datetime) -> str:
-    """`encoding` is json, xml or kvn."""
+    """Write a set as an OMM. `encoding` is json, xml or kvn."""
     header: dict[str, object] = {
         "CREATION_DATE": f"{created.astimezone(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR": "TRACKER",

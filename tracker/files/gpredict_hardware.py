@@ -13,6 +13,8 @@ _RANGES_DEG: dict[int, tuple[float, float]] = {0: (0, 360), 1: (-180, 180)}
 
 
 def rotator_table(values: Mapping[str, str]) -> dict[str, Any]:
+    """Convert the keys of a .rot file to a `[[rotators]]` table."""
+
     def number(key: str, default: float) -> float:
         return parse_number(values.get(key.upper(), default), key)
 
@@ -32,6 +34,8 @@ def rotator_table(values: Mapping[str, str]) -> dict[str, Any]:
 
 
 def radio_table(values: Mapping[str, str]) -> dict[str, Any]:
+    """Convert the keys of a .rig file to a `[[radios]]` table."""
+
     def integer(key: str) -> int:
         return parse_integer(values.get(key.upper(), 0), key)
 

@@ -13,7 +13,7 @@ _CANDIDATES_SHOWN = 10
 
 
 def parse_norad_id(text: str) -> int:
-    """Up to nine digits, or Alpha-5, in which A0000 is 100000."""
+    """Read a catalogue number: up to nine digits, or Alpha-5, in which A0000 is 100000."""
     if text.isascii() and text.isdigit() and len(text) <= 9:
         return int(text)
     if len(text) == 5 and text[0] in _ALPHA5 and text.isascii() and text[1:].isdigit():
@@ -22,7 +22,7 @@ def parse_norad_id(text: str) -> int:
 
 
 def parse_cospar_id(text: str) -> str | None:
-    """1998-067A from that, 1998-067-A or a TLE's 98067A. Anything else is no id."""
+    """Read a COSPAR id written as 1998-067A, 1998-067-A or 98067A, or else return None."""
     text = text.strip().upper()
     if match := _DESIGNATOR.fullmatch(text):
         return f"{full_year(int(match[1]))}-{match[2]}{match[3]}"
@@ -31,11 +31,12 @@ def parse_cospar_id(text: str) -> str | None:
 
 
 def full_year(two_digits: int) -> int:
+    """Return the year, from 1957 to 2056, that a TLE's two digits stand for."""
     return two_digits + (1900 if two_digits >= 57 else 2000)
 
 
 def satellite_keys(text: str) -> tuple[str, int | None, str | None]:
-    """What a user typed for a satellite, as a folded name, a catalogue number and a COSPAR id."""
+    """Read what a user typed for a satellite as a folded name, a number and a COSPAR id."""
     if not (name := fold(text)):
         raise TrackerError("a satellite's name cannot be empty")
     try:
@@ -45,6 +46,7 @@ def satellite_keys(text: str) -> tuple[str, int | None, str | None]:
 
 
 def ambiguous(text: str, labels: Sequence[str]) -> TrackerError:
+    """Return the error for a name that could be any of several satellites."""
     lines = [f"{text!r} could be any of these; use its number:", *labels[:_CANDIDATES_SHOWN]]
     if len(labels) > _CANDIDATES_SHOWN:
         lines.append(f"and {len(labels) - _CANDIDATES_SHOWN:,} more")

@@ -13,11 +13,12 @@ _BETWEEN = re.compile(rf"(?:[\s,\[\]]++|{_ASIDE})*+")
 
 
 def looks_like_json(document: Document) -> bool:
+    """Return whether a document starts like a JSON object, or an array of them."""
     return bool(_START.match(document.head))
 
 
 def json_records(document: Document) -> Iterator[tuple[int, dict[str, Any], str] | Rejected]:
-    """Each object with its line and its text, from an array, a lone object or JSON Lines."""
+    """Yield each object with its line and its text, from an array, one object or JSON Lines."""
     text, decoder = document.text, json.JSONDecoder()
     start = end = depth = 0
     line = 1

@@ -13,7 +13,7 @@ _QUOTED = re.compile(r'^"([^"]*)"$')
 
 @dataclass(frozen=True)
 class Section:
-    """Keys are in upper case, and those with empty values are left out."""
+    """One section of a key file. Keys are in upper case, and those with no value are left out."""
 
     name: str
     line: int
@@ -21,7 +21,10 @@ class Section:
 
 
 def key_file_sections(document: Document) -> list[Section]:
-    """In order. A name may repeat and may hold brackets, which configparser does not allow for."""
+    """Return the sections of a key file, in order.
+
+    A section's name may repeat and may hold brackets, which configparser does not allow.
+    """
     sections: list[Section] = []
     for number, line in enumerate(map(str.strip, document.lines), start=1):
         if line.startswith("[") and line.endswith("]"):

@@ -17,7 +17,11 @@ LOWEST_HZ = 100_000  # Anything lower was meant as megahertz.
 
 
 def parse_number(value: object, what: str, decimal_mark: str | None = None) -> float:
-    """A finite number. Without a `decimal_mark`, "1,234" is ambiguous and refused."""
+    """Read a finite number, with either decimal mark and any separator of thousands.
+
+    `what` names the value in the TrackerError for a bad one. Without a `decimal_mark`, "1,234" is
+    ambiguous and is refused.
+    """
     if isinstance(value, bool) or not isinstance(value, int | float | str) or value == "":
         raise TrackerError(
             f"{what} is missing" if value in (None, "") else f"{what} is not a number"
@@ -46,7 +50,7 @@ def parse_number(value: object, what: str, decimal_mark: str | None = None) -> f
 
 
 def parse_integer(value: object, what: str) -> int:
-    """A whole number, in which a mark before three digits can only separate thousands."""
+    """Read a whole number, in which a mark before three digits can only separate thousands."""
     text = str(value).strip()
     number = parse_number(value, what, "," if "." in text and not text.endswith(".000") else ".")
     if number != int(number):
@@ -55,7 +59,10 @@ def parse_integer(value: object, what: str) -> int:
 
 
 def parse_hertz(text: str, unit: str = "") -> int:
-    """Like 437.8e6, 437.8MHz or -1.5k. `unit` is the prefix, such as "m", of a bare number."""
+    """Read a frequency or an offset, such as 437.8e6, 437.8MHz or -1.5k.
+
+    `unit` is the prefix, such as "m", that a bare number is taken to have.
+    """
     match = re.fullmatch(r"(.*?)([kmg]?)(hz)?", text.strip().lower(), re.S)
     assert match
     number, prefix, says_hz = match.groups()
@@ -68,14 +75,17 @@ def parse_hertz(text: str, unit: str = "") -> int:
 
 
 def parse_frequency_hz(text: str, unit: str = "") -> int:
-    """The same for a carrier, which unlike an offset is never small."""
+    """Read a carrier's frequency. One so low that its unit must be missing is refused."""
     if (hz := parse_hertz(text, unit)) < LOWEST_HZ:
         raise TrackerError(f"{text!r} is only {hz:,} Hz: give a unit, as in 437.8MHz")
     return hz
 
 
 def parse_degrees(value: object, what: str, hemispheres: str = "") -> float:
-    """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS", "EW" or empty."""
+    """Read an angle in decimal degrees, or in degrees, minutes and seconds.
+
+    `hemispheres` is "NS" or "EW" where such a letter may give the sign.
+    """
     if not isinstance(value, str):
         return parse_number(value, what)
     text, sign = value.strip().lstrip("'").replace("\N{EN DASH}", "-")[: _LONGEST + 1], 1

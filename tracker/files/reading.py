@@ -23,7 +23,10 @@ _NOUNS = {
 
 @dataclass(frozen=True)
 class Reader:
-    """`read` yields records of its `content`, and a `Rejected` for each bad one."""
+    """A file format. `recognises` says whether a document is in it.
+
+    `read` yields records of the reader's `content`, and a `Rejected` for each bad one.
+    """
 
     name: str
     content: Content
@@ -33,13 +36,15 @@ class Reader:
 
 @dataclass
 class Reading:
+    """What was read from one document: its good records, its bad ones, and notes on it."""
+
     name: str
     notes: Sequence[str] = ()
     records: list[Any] = field(default_factory=list)
     rejected: list[Rejected] = field(default_factory=list)
 
     def messages(self) -> list[str]:
-        """The notes, then each bad record with its file and line."""
+        """Return the notes, and then each bad record with its file and line."""
         messages = [
             f"{self.name}{f':{bad.line}' if bad.line else ''}: {bad.reason}"
             for bad in self.rejected[:_MESSAGES_SHOWN]
@@ -49,12 +54,16 @@ class Reading:
         return [*self.notes, *messages]
 
     def require_clean(self) -> None:
+        """Raise TrackerError if any record was bad."""
         if self.rejected:
             raise TrackerError("\n".join(self.messages()))
 
 
 def read_document(document: Document, readers: Sequence[Reader], content: Content) -> Reading:
-    """Fails if the document has no record at all, good or bad."""
+    """Read a document with the first reader of this content that recognises it.
+
+    Raises TrackerError if it has no record at all, good or bad.
+    """
     reading, failure = Reading(document.name, document.notes), ""
     for reader in (reader for reader in readers if reader.content == content):
         try:
@@ -75,13 +84,13 @@ def read_document(document: Document, readers: Sequence[Reader], content: Conten
 
 
 def opening(document: Document) -> str:
-    """For an error about a file that is not what it should be: often it is a server's excuse."""
+    """Quote a file's first line for an error. It is often a server's own error message."""
     first_line = document.head.lstrip().partition("\n")[0].strip()[:120]
     return f"its first line is: {first_line}" if first_line else "it is empty"
 
 
 def single_mask(document: Document, readers: Sequence[Reader]) -> Mask:
-    """Half a skyline would be a wrong one, so any bad line fails the file."""
+    """Read a mask. Any bad line fails the file, since half a skyline would be a wrong one."""
     reading = read_document(document, readers, "mask")
     reading.require_clean()
     mask: Mask = reading.records[0]

@@ -21,7 +21,10 @@ _MONTHLY_FIELDS, _DAILY_FIELDS, _AP_FIELD = (12,), (32, 33), 22
 
 
 def read_space_weather(document: Document) -> SpaceWeather:
-    """Observed and predicted days alike. Monthly predictions have no Ap, and get an average one."""
+    """Read CelesTrak's space weather file, observed and predicted days alike.
+
+    Monthly predictions have no Ap, and are given an average one.
+    """
     table = find_table(document, lambda columns: {"date", "ap_avg"} <= columns)
     try:
         days = np.array(list(_csv_days(table) if table else _text_days(document)))

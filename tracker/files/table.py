@@ -18,19 +18,21 @@ _TELLING_DECIMAL = re.compile(r"[+-]?\d*([.,])(\d{1,2}|\d{4,})([eE][+-]?\d+)?")
 
 
 def column_key(heading: str) -> str:
-    """ "Latitude (deg)" becomes latitude_deg."""
+    """Return the key for a heading: "Latitude (deg)" becomes latitude_deg."""
     return "_".join(_UNITS.get(word, word) for word in re.findall(r"[^\W_]+", heading.lower()))
 
 
 @dataclass(frozen=True)
 class Table:
+    """A CSV table within a document. `columns` are the keys of its headings."""
+
     document: Document
     header_line: int
     separator: str
     columns: list[str]
 
     def rows(self) -> Iterator[tuple[int, dict[str, str]] | Rejected]:
-        """Each row with its line. Empty rows, comments and repeated headers are passed over."""
+        """Yield each row with its line, skipping empty rows, comments and repeated headers."""
         width = max(k for k, column in enumerate(self.columns) if column) + 1
         for record in self._records():
             if isinstance(record, Rejected):
@@ -50,7 +52,7 @@ class Table:
                 yield line, dict(zip(self.columns, cells, strict=False))
 
     def _records(self) -> Iterator[tuple[int, list[str]] | Rejected]:
-        """A quoted cell may span a few lines, but a stray quote must not swallow the rest."""
+        """Yield each record's cells. A quoted cell may span a few lines, but no more."""
         lines, done = self.document.lines, self.header_line
         while done < len(lines):
             some = [line + "\n" for line in lines[done : done + _LINES_IN_A_ROW]]
@@ -78,7 +80,7 @@ class Table:
 
 
 def find_table(document: Document, is_header: Callable[[Set[str]], bool]) -> Table | None:
-    """The table under the first line whose column keys satisfy `is_header`."""
+    """Find the table under the first line whose column keys satisfy `is_header`."""
     for number, line in enumerate(document.head.split("\n")[:_HEADER_WITHIN_LINES], start=1):
         for separator in (separator for separator in _SEPARATORS if separator in line):
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
@@ -89,6 +91,6 @@ def find_table(document: Document, is_header: Callable[[Set[str]], bool]) -> Tab
 
 
 def _unwrap(cell: str) -> str:
-    """A cell written ="007" is how text is kept from being made a number."""
+    """Take the text out of ="007", which is how a spreadsheet is kept from making it a number."""
     cell = cell.strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

@@ -9,10 +9,11 @@ from tracker.astro.arrays import Floats
 
 @dataclass(frozen=True)
 class Mount:
-    """Ranges are of what is commanded, which is the true direction plus the offset.
+    """An antenna mount's ranges, speeds and offsets.
 
-    An elevation over 90 degrees looks back over the mast. An elevation range with equal ends is a
-    mount that turns in azimuth only.
+    The ranges limit what is commanded, which is the true direction plus the offset. An elevation
+    over 90 degrees looks back over the mast. An elevation range with equal ends describes a mount
+    that turns in azimuth only.
     """
 
     azimuth_deg: tuple[float, float] = (0.0, 360.0)
@@ -24,18 +25,19 @@ class Mount:
 
     @property
     def tilts(self) -> bool:
+        """Whether the mount has an elevation axis."""
         return self.elevation_deg[0] < self.elevation_deg[1]
 
     @property
     def worst_slew_s(self) -> float:
-        """From one end to the other. Both axes move at once."""
+        """The time to go from one end of its ranges to the other, with both axes moving."""
         return max(
             (self.azimuth_deg[1] - self.azimuth_deg[0]) / self.azimuth_speed_deg_s,
             (self.elevation_deg[1] - self.elevation_deg[0]) / self.elevation_speed_deg_s,
         )
 
     def allows(self, azimuth_deg: float, elevation_deg: float) -> bool:
-        """False for NaN too."""
+        """Return whether a position is within the ranges. NaN is not."""
         return (
             self.azimuth_deg[0] <= azimuth_deg <= self.azimuth_deg[1]
             and self.elevation_deg[0] <= elevation_deg <= self.elevation_deg[1]
@@ -48,7 +50,7 @@ class Mount:
         target_azimuth_deg: Floats,
         target_elevation_deg: Floats,
     ) -> Floats:
-        """The angle between a position of the mount and a true direction.
+        """Return the angle between a position of the mount and a true direction.
 
         A mount that cannot tilt is taken to have the target's elevation.
         """

@@ -12,7 +12,7 @@ _MOST_CAUSES = 8
 
 @dataclass(frozen=True)
 class Outcome:
-    """What came of a contact, as users see it. All is None if no hardware worked it."""
+    """What came of a contact, as users see it. Every field is None if no hardware worked it."""
 
     outcome: str | None = None
     max_error_deg: Annotated[float | None, Rounded(2)] = None
@@ -22,8 +22,11 @@ class Outcome:
 
 @dataclass
 class ContactOutcome:
-    """`worked_s` is the time in which any device did its part. `lost_s` is, by cause, when one
-    did not. `outcome` is done, partly done or missed once the contact is over."""
+    """The running account of one contact.
+
+    `worked_s` is the time in which at least one device did its part. `lost_s` is the time in which
+    a device did not, by cause. Once the contact is over, `outcome` is done, partly done or missed.
+    """
 
     counted_until_s: float
     worked_s: float = 0.0
@@ -35,7 +38,10 @@ class ContactOutcome:
     def count(
         self, until_s: float, faults: Sequence[str | None], error_deg: float | None = None
     ) -> None:
-        """Each device has been at work since the last count, or has this cause for not being."""
+        """Account for the time since the last count.
+
+        `faults` has an entry for each device: None if it was at work, or else the cause.
+        """
         span_s = until_s - self.counted_until_s
         if span_s <= 0:
             return
@@ -52,6 +58,7 @@ class ContactOutcome:
             self.max_error_deg = max(error_deg, self.max_error_deg or 0)
 
     def close(self) -> None:
+        """Settle the outcome, now that the contact is over."""
         lost_s = sum(self.lost_s.values())
         if self.worked_s and lost_s <= _FORGIVEN_S:
             self.outcome = "done"

@@ -20,13 +20,13 @@ _CELL_DEG = 0.5
 _MOST_STEPS = 1500
 _STEPS_AT_ONCE = 32
 _LOST_DEG = 15.0  # Beyond about this the signal is gone, and further off is hardly worse.
-_SMALL_WEIGHT = 1e-5  # Of the squared error, which decides only where the error is small.
-_FLIP_COST = _SMALL_WEIGHT * (_CELL_DEG / _LOST_DEG) ** 2  # So that upright wins a tie.
+_SMALL_WEIGHT = 1e-5  # It weighs the squared error, which decides where the error is small.
+_FLIP_COST = _SMALL_WEIGHT * (_CELL_DEG / _LOST_DEG) ** 2  # Upright wins a tie.
 
 
 @dataclass(frozen=True)
 class Track:
-    """What to command at each time, and how far that is from the target."""
+    """The positions to command at each time, and how far each is from the target."""
 
     time_s: Floats
     azimuth_deg: Floats
@@ -34,7 +34,7 @@ class Track:
     error_deg: Floats
 
     def at(self, time_s: float) -> tuple[float, float]:
-        """The first position holds before the track, and the last after it."""
+        """Return the azimuth and elevation at a time. Outside the track, its nearest end holds."""
         return (
             float(np.interp(time_s, self.time_s, self.azimuth_deg)),
             float(np.interp(time_s, self.time_s, self.elevation_deg)),
@@ -42,7 +42,10 @@ class Track:
 
 
 def plan_track(mount: Mount, time_s: Floats, azimuth_deg: Floats, elevation_deg: Floats) -> Track:
-    """For a target's true directions at rising times. It keeps to the mount's ranges and rates."""
+    """Plan how a mount follows a target, within the mount's ranges and speeds.
+
+    The target is given by its true directions, at rising times.
+    """
     if not len(time_s) or not np.isfinite([time_s, azimuth_deg, elevation_deg]).all():
         raise TrackerError("a track needs a position at each of its times")
     elapsed_s = time_s - time_s[0]
@@ -50,7 +53,7 @@ def plan_track(mount: Mount, time_s: Floats, azimuth_deg: Floats, elevation_deg:
     turn_deg = _exact_azimuth_deg(mount, elapsed_s, bearing_deg, elevation_deg)
     if turn_deg is None:
         rough_deg = _cheapest_azimuth_deg(mount, elapsed_s, bearing_deg, elevation_deg)
-        # Off the grid again, onto the target's own bearing or its reverse where that is near.
+        # The path leaves the grid for the target's bearing, or its reverse, where that is near.
         miss_deg = (bearing_deg - rough_deg + 90) % 180 - 90
         turn_deg = rough_deg + np.clip(miss_deg, -_CELL_DEG, _CELL_DEG)
     turn_deg = _drivable(elapsed_s, turn_deg, mount.azimuth_deg, mount.azimuth_speed_deg_s)
@@ -66,13 +69,17 @@ def plan_track(mount: Mount, time_s: Floats, azimuth_deg: Floats, elevation_deg:
 def _exact_azimuth_deg(
     mount: Mount, elapsed_s: Floats, bearing_deg: Floats, elevation_deg: Floats
 ) -> Floats | None:
-    """The bearing itself or its reverse, on the turn that is furthest from the stops."""
+    """Return the bearing, or its reverse, if the mount can follow it exactly.
+
+    Of the whole turns that fit, the one furthest from the stops is used.
+    """
     if (np.abs(np.diff(bearing_deg)) > mount.azimuth_speed_deg_s * np.diff(elapsed_s)).any():
         return None
     low_deg, high_deg = mount.azimuth_deg
     lowest_deg = max(float(elevation_deg.min()), 0)
     flips = mount.tilts and mount.elevation_deg[1] - mount.elevation_offset_deg >= 180 - lowest_deg
-    for path_deg in [bearing_deg, bearing_deg + 180][: 1 + flips]:
+    paths_deg = [bearing_deg, bearing_deg + 180] if flips else [bearing_deg]
+    for path_deg in paths_deg:
         off_centre_deg = (low_deg + high_deg - path_deg.min() - path_deg.max()) / 2
         placed_deg: Floats = path_deg + 360 * round(off_centre_deg / 360)
         if low_deg <= placed_deg.min() and placed_deg.max() <= high_deg:
@@ -87,7 +94,7 @@ def _cheapest_azimuth_deg(
 
     speed_deg_s, (low_deg, high_deg) = mount.azimuth_speed_deg_s, mount.azimuth_deg
     step_s = max(1.0, _CELL_DEG / speed_deg_s, elapsed_s[-1] / _MOST_STEPS)
-    reach = math.ceil(speed_deg_s * step_s / _CELL_DEG)  # Cells a step, at exactly full speed.
+    reach = math.ceil(speed_deg_s * step_s / _CELL_DEG)  # Full speed moves this many cells.
     grid_deg = np.arange(low_deg, high_deg + 1e-9, speed_deg_s * step_s / reach)
     reach = min(reach, len(grid_deg))
     steps_s = np.arange(math.ceil(elapsed_s[-1] / step_s) + 1) * step_s
@@ -113,8 +120,11 @@ def _cheapest_azimuth_deg(
 
 
 def _cost(mount: Mount, turn_deg: Floats, bearing_deg: Floats, elevation_deg: Floats) -> Floats:
-    """The eighth power all but minimises the largest error. It levels off where the signal is
-    lost, so that a quick unwinding beats half a pass spent against a stop."""
+    """Return the cost of each position, as the eighth power of its pointing error.
+
+    That power all but minimises the largest error. The cost levels off where the signal is lost, so
+    that a quick unwinding beats half a pass spent against a stop.
+    """
     tilt_deg = _best_elevation_deg(mount, turn_deg - bearing_deg, elevation_deg)
     azimuth_deg = bearing_deg - mount.azimuth_offset_deg
     squared = (mount.error_deg(turn_deg, tilt_deg, azimuth_deg, elevation_deg) / _LOST_DEG) ** 2
@@ -124,7 +134,7 @@ def _cost(mount: Mount, turn_deg: Floats, bearing_deg: Floats, elevation_deg: Fl
 
 
 def _best_elevation_deg(mount: Mount, off_bearing_deg: Floats, elevation_deg: Floats) -> Floats:
-    """The nearest that the elevation axis comes to the target, with the azimuth this far off."""
+    """Return the elevation that points nearest the target, with the azimuth this far off."""
     elevation = np.radians(elevation_deg)
     ahead = np.cos(elevation) * np.cos(np.radians(off_bearing_deg))
     tilt_deg = 90 - np.degrees(np.arctan2(ahead, np.sin(elevation)))
@@ -135,7 +145,7 @@ def _best_elevation_deg(mount: Mount, off_bearing_deg: Floats, elevation_deg: Fl
 def _drivable(
     elapsed_s: Floats, wanted_deg: Floats, range_deg: tuple[float, float], speed_deg_s: float
 ) -> Floats:
-    """The path within the range and the speed whose largest departure from `wanted_deg` is least.
+    """Return the path within the range and the speed that strays least from `wanted_deg`.
 
     That is midway between the highest such path below it and the lowest above it, so it sets off
     before a move that is too fast and arrives as much after.

@@ -12,10 +12,11 @@ MAX_DRIFT_PPB = 10**7
 
 @dataclass(frozen=True)
 class Transmitter:
-    """Frequencies are at the satellite. A `_high_hz` makes the link a passband.
+    """A satellite's beacon, transceiver or transponder, as its publisher describes it.
 
-    `key` is what its publisher knows it by, so that an update finds it again. It belongs to the
-    satellite numbered `norad_id`, or to `follows_norad_id` while no satellite has that number.
+    Frequencies are those at the satellite. A `_high_hz` makes that link a passband. `key` is the
+    publisher's id for it, by which an update finds it again. It belongs to the satellite numbered
+    `norad_id`, or to `follows_norad_id` while no satellite has that number.
     """
 
     name: str
@@ -52,7 +53,7 @@ class Transmitter:
 
     @property
     def width_hz(self) -> int:
-        """Of the passband, or 0 for a single frequency."""
+        """The width of the downlink's passband, or 0 for a single frequency."""
         if self.downlink_low_hz and self.downlink_high_hz:
             return self.downlink_high_hz - self.downlink_low_hz
         return 0
@@ -76,7 +77,7 @@ class StoredTransmitter:
 
     @property
     def downlink_hz(self) -> float | None:
-        """What the satellite sends."""
+        """The frequency that the satellite sends on, with the drift and the user's offsets."""
         transmitter = self.published
         middle_hz = _middle_hz(
             transmitter.downlink_low_hz,
@@ -87,7 +88,7 @@ class StoredTransmitter:
 
     @property
     def uplink_hz(self) -> float | None:
-        """What the satellite must hear."""
+        """The frequency that must reach the satellite, with the drift and the user's offsets."""
         transmitter = self.published
         middle_hz = _middle_hz(
             transmitter.uplink_low_hz, transmitter.uplink_high_hz, transmitter.uplink_drift_ppb

@@ -26,7 +26,11 @@ class Dial(NamedTuple):
 
 @dataclass(frozen=True)
 class Tuner:
-    """One radio. Bands are at the antenna, and none means any. The dial is the sky less the LO."""
+    """What one radio can be tuned to.
+
+    `bands_hz` are frequencies at the antenna, and no bands means any frequency. The dial shows the
+    frequency at the antenna less that of the converter's local oscillator (LO).
+    """
 
     tunes: Literal["downlink", "uplink", "both"] = "downlink"
     bands_hz: Sequence[tuple[float, float]] = ()
@@ -35,13 +39,18 @@ class Tuner:
     step_hz: int = 1
 
     def receives(self, transmitter: StoredTransmitter) -> bool:
+        """Return whether this radio can work the transmitter's downlink."""
         return self.tunes != "uplink" and self._covers(transmitter.downlink_hz, self.downlink_lo_hz)
 
     def sends(self, transmitter: StoredTransmitter) -> bool:
+        """Return whether this radio can work the transmitter's uplink."""
         return self.tunes != "downlink" and self._covers(transmitter.uplink_hz, self.uplink_lo_hz)
 
     def dial(self, transmitter: StoredTransmitter, range_rate_km_s: float) -> Dial:
-        """To first order. Range rate is positive while the satellite recedes."""
+        """Return what to set the radio to, corrected for Doppler to first order.
+
+        Range rate is positive while the satellite recedes.
+        """
         ratio = 1 - range_rate_km_s / SPEED_OF_LIGHT_KM_S
         down_hz, up_hz = transmitter.downlink_hz or 0, transmitter.uplink_hz or 0
         return Dial(
@@ -64,7 +73,10 @@ class Tuner:
 def transmitter_for(
     transmitters: Sequence[StoredTransmitter], tuners: Sequence[Tuner]
 ) -> StoredTransmitter | None:
-    """The first that a radio can hear, or else send to. Once any is chosen, only those count."""
+    """Return the first transmitter that a radio can hear, or else the first it can send to.
+
+    If the user has chosen any, only those count. Otherwise the active ones do.
+    """
     wanted = [transmitter for transmitter in transmitters if transmitter.chosen]
     wanted = wanted or [transmitter for transmitter in transmitters if transmitter.published.active]
     heard = (
@@ -79,7 +91,10 @@ def transmitter_for(
 
 
 def radio_modes(transmitter: StoredTransmitter) -> tuple[str | None, str | None]:
-    """For the downlink and the uplink: FM, WFM, AM, USB, LSB, CW, or None if it is not known."""
+    """Return the radio's modes for the downlink and the uplink.
+
+    Each is FM, WFM, AM, USB, LSB or CW, or None if it is not known.
+    """
     published = transmitter.published
     down = _radio_mode(published.mode)
     if published.uplink_mode:
@@ -88,5 +103,5 @@ def radio_modes(transmitter: StoredTransmitter) -> tuple[str | None, str | None]
 
 
 def _radio_mode(listed: str | None) -> str | None:
-    """By its first word, less any baud rate: AFSK1k2 and "FSK AX.25 G3RUH" are both FM."""
+    """Look up a listed mode by its leading letters: AFSK1k2 and "FSK AX.25" are both FM."""
     return _RADIO_MODES.get(re.split("[^A-Z]", normalize("NFKC", listed or "").upper())[0])

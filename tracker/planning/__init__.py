@@ -1,1 +1,1 @@
-"""Which contacts to take, and how the antenna follows one. Pure."""
+"""The planner, which decides which contacts to take. It is pure."""

@@ -17,7 +17,10 @@ _LONGEST_TEXT = 1000
 
 
 class Shift(NamedTuple):
-    """It runs into the next day if it does not close after it opens. Monday is 0."""
+    """Staffed hours on some days of the week, of which Monday is 0.
+
+    A shift that closes at or before its opening time runs into the next day.
+    """
 
     weekdays: frozenset[int]
     opens: time
@@ -25,7 +28,10 @@ class Shift(NamedTuple):
 
 
 def parse_shifts(text: str) -> list[Shift]:
-    """Like `Mon-Fri 8-12, 13-17; Sat 22:30-06:00`. Days hold until others are named."""
+    """Read staffed hours such as `Mon-Fri 8-12, 13-17; Sat 22:30-06:00`.
+
+    Hours with no days before them apply to the days last named.
+    """
     rest = " ".join(text.lower().replace("\N{EN DASH}", "-").split())
     if len(rest) > _LONGEST_TEXT:
         raise TrackerError(f"staffed hours are limited to {_LONGEST_TEXT:,} characters")
@@ -59,6 +65,7 @@ def _weekday(name: str) -> int:
 
 
 def unstaffed(text: str, zone: tzinfo, start: datetime, end: datetime) -> list[Closure]:
+    """Return the times from `start` to `end` that lie outside the staffed hours."""
     shifts = parse_shifts(text)
 
     def staffed() -> Iterator[tuple[int, int]]:

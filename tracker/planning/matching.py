@@ -17,7 +17,7 @@ SAME_TIME_MS = 20
 
 
 def _likely_pairs(old: Sequence[Slot], new: Sequence[Slot]) -> Iterator[tuple[int, int, int]]:
-    """Minus the overlap, then the places in `old` and `new`."""
+    """Yield each pair that may be the same: minus its overlap, and its two indices."""
     lanes = defaultdict(list)
     for place, slot in sorted(enumerate(new), key=lambda item: item[1]):
         lanes[slot.pair].append((slot.end_ms, slot.start_ms, place))
@@ -31,7 +31,10 @@ def _likely_pairs(old: Sequence[Slot], new: Sequence[Slot]) -> Iterator[tuple[in
 
 
 def successors(old: Sequence[Slot], new: Sequence[Slot], shared: bool = False) -> dict[int, int]:
-    """For places in `old`, the place in `new` that overlaps most. It serves many if `shared`."""
+    """Map each index of `old` to the index of the slot in `new` that overlaps it most.
+
+    With `shared`, several old slots may map to one new slot.
+    """
     found: dict[int, int] = {}
     used = set()
     for _, old_place, new_place in sorted(_likely_pairs(old, new)):
@@ -42,7 +45,11 @@ def successors(old: Sequence[Slot], new: Sequence[Slot], shared: bool = False) -
 
 
 def moved_with(contact: Slot, new_pass: Slot, from_aos: bool, to_los: bool) -> Slot:
-    """An end at AOS or LOS follows it. A cut end stays put, unless too little would be left."""
+    """Return a contact as it stands after its pass has moved to `new_pass`.
+
+    An end that was at AOS or LOS follows it. An end that was trimmed stays where it is, unless too
+    little of the contact would be left.
+    """
     start_ms = new_pass.start_ms if from_aos else contact.start_ms
     end_ms = new_pass.end_ms if to_los else contact.end_ms
     start_ms, end_ms = max(start_ms, new_pass.start_ms), min(end_ms, new_pass.end_ms)
@@ -54,7 +61,10 @@ def moved_with(contact: Slot, new_pass: Slot, from_aos: bool, to_los: bool) -> S
 
 
 def untangled(problem: Problem, contacts: Sequence[Slot]) -> dict[int, Slot]:
-    """By place, each contact less what those before it need. Some may have nothing left."""
+    """Trim the contacts so that none clashes, giving way to those earlier in the list.
+
+    The result is keyed by index, and lacks each contact of which nothing is left.
+    """
     uncapped = {
         key: replace(rules, max_contacts_per_day=None) for key, rules in problem.satellites.items()
     }

@@ -24,7 +24,7 @@ class Obstacle(NamedTuple):
 
 
 class Obstacles:
-    """Those of the rules, and those that some contacts make."""
+    """Every obstacle of a problem: those of its rules, and those that these contacts make."""
 
     def __init__(self, problem: Problem, contacts: Iterable[Slot]) -> None:
         self._problem = problem
@@ -48,7 +48,10 @@ class Obstacles:
         self._lanes = {key: _Lane(obstacles) for key, obstacles in found.items() if obstacles}
 
     def facing(self, offer: Opportunity) -> list[Obstacle]:
-        """In order of start. A rule against the whole pass spans the whole pass."""
+        """Return the obstacles of one pass, in order of start.
+
+        A rule against the whole pass is an obstacle that spans it.
+        """
         found = [
             Obstacle(offer.start_ms, offer.end_ms, cause, note=reason)
             for cause, reason in self._problem.satellites[offer.satellite].objections(offer)
@@ -73,7 +76,7 @@ class _Lane:
 def free_stretches(
     start_ms: int, end_ms: int, taken: Iterable[tuple[int, int]]
 ) -> Iterator[tuple[int, int]]:
-    """What is left of a span. `taken` must be in order of start."""
+    """Yield the parts of a span that are not `taken`, which must be in order of start."""
     for from_ms, to_ms in taken:
         if min(from_ms, end_ms) > start_ms:
             yield start_ms, min(from_ms, end_ms)

@@ -9,15 +9,17 @@ from tracker.planning.slots import DAY_MS, Opportunity, Slot
 
 
 class Closure(NamedTuple):
+    """A time in which a station takes no contact. Its `cause` is unstaffed or outage."""
+
     start_ms: int
     end_ms: int
-    cause: str  # unstaffed or outage.
+    cause: str
     note: str | None = None
 
 
 @dataclass(frozen=True)
 class StationRules:
-    """The rotator slews while the rest turns around, so the longer of the two is needed."""
+    """When a station is closed, and how long it needs between contacts."""
 
     turnaround_s: float = 60.0
     slew_s: float = 0.0
@@ -25,16 +27,20 @@ class StationRules:
 
     @property
     def pause_ms(self) -> int:
+        """The pause between contacts. The rotator slews during the turnaround."""
         return round(max(self.turnaround_s, self.slew_s) * 1000)
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Passes may be trimmed, down to `min_length_s`, only if that is given.
+    """Everything that the planner needs to make a plan for one window.
 
-    `fixed` contacts stay whatever the rules say. They may lie outside the window or belong to
-    other satellites and stations; they take up their time and count towards days and gaps.
-    `held` contacts are the plan so far: keeping one adds the fraction `min_gain` to its worth.
+    Passes may be trimmed only if `min_length_s` is given, and then down to that length.
+
+    `fixed` contacts stay whatever the rules say. They may lie outside the window, or belong to
+    other satellites and stations. They take up their time, and count towards daily limits and gaps.
+
+    `held` contacts are the plan so far. Keeping one adds the fraction `min_gain` to its worth.
     """
 
     start_ms: int
@@ -54,7 +60,7 @@ class Problem:
         return range(self.start_ms // DAY_MS, (self.end_ms - 1) // DAY_MS + 1)
 
     def value(self, contacts: Sequence[Slot]) -> float:
-        """Priority times seconds, of what lies in the window and belongs to the problem."""
+        """Sum priority times seconds over the parts of contacts that belong to the problem."""
         total = sum(
             self.satellites[slot.satellite].priority
             * max(0, min(slot.end_ms, self.end_ms) - max(slot.start_ms, self.start_ms))

@@ -65,17 +65,20 @@ class SatelliteRules:
 
     @property
     def counts_days(self) -> bool:
+        """Whether a daily minimum or maximum is set."""
         return bool(self.min_contacts_per_day) or self.max_contacts_per_day is not None
 
     @property
     def spans_passes(self) -> bool:
-        """Whether taking one of its passes bears on others, far from it."""
+        """Whether taking one of its passes affects the choice of others, far from it."""
         return self.counts_days or bool(self.max_gap_s)
 
     @property
     def has_minimum(self) -> bool:
+        """Whether a rule calls for contacts: a daily minimum or a longest gap."""
         return bool(self.min_contacts_per_day or self.max_gap_s)
 
     @property
     def max_gap_ms(self) -> int:
+        """The longest allowed gap, or 0 if there is no such rule."""
         return round((self.max_gap_s or 0) * 1000)

@@ -22,16 +22,20 @@ class Shortfall:
 
     @property
     def short_by(self) -> int:
+        """The number of contacts missing, or the milliseconds by which a gap is too long."""
         return abs(self.wanted - self.got)
 
 
 def daily_counts(contacts: Iterable[Slot]) -> Counter[tuple[int, int]]:
-    """By satellite and UTC day. A contact counts on the day of its start."""
+    """Count contacts by satellite and UTC day. A contact counts on the day that it starts."""
     return Counter((slot.satellite, slot.start_ms // DAY_MS) for slot in contacts)
 
 
 def gaps(problem: Problem, own: Sequence[Slot]) -> Iterator[tuple[int, int]]:
-    """One satellite's, up to the window's end. The first runs from the contact before, if any."""
+    """Yield the gaps between one satellite's contacts, up to the window's end.
+
+    The first gap starts at the last contact before the window, if there is one.
+    """
     before_ms = [slot.end_ms for slot in own if slot.end_ms <= problem.start_ms]
     origin_ms = max(before_ms, default=problem.start_ms)
     found = free_stretches(origin_ms, problem.end_ms, sorted(slot.span_ms for slot in own))
@@ -41,7 +45,7 @@ def gaps(problem: Problem, own: Sequence[Slot]) -> Iterator[tuple[int, int]]:
 def find_shortfalls(
     problem: Problem, contacts: Iterable[Slot], satellites: Collection[int]
 ) -> list[Shortfall]:
-    """With the problem's fixed contacts counted in."""
+    """Return the minimums that these contacts and the problem's fixed ones leave unmet."""
     wanting = [key for key in satellites if problem.satellites[key].has_minimum]
     if not wanting:
         return []

@@ -7,15 +7,17 @@ DAY_MS = 86_400_000
 
 
 def to_ms(time: datetime) -> int:
-    """A half rounds up, as it does in print."""
+    """Return a time as whole POSIX milliseconds. A half rounds up, as it does when printed."""
     return (round(time.timestamp() * 1e6) + 500) // 1000
 
 
 def from_ms(time_ms: int) -> datetime:
+    """Return POSIX milliseconds as a datetime in UTC."""
     return datetime.fromtimestamp(time_ms / 1000, UTC)
 
 
 def whole_ms(time: datetime) -> datetime:
+    """Round a time to the millisecond."""
     return from_ms(to_ms(time))
 
 
@@ -39,7 +41,7 @@ class Slot(NamedTuple):
 
 
 class Opportunity(NamedTuple):
-    """A pass, cut by the window."""
+    """A pass as the planner sees it, cut off at the ends of the window."""
 
     start_ms: int
     end_ms: int

@@ -10,7 +10,7 @@ from tracker.files.document import Document
 
 
 class NotSentError(TrackerError):
-    """The request never left this computer, so it used up no turn."""
+    """The request never left this computer, so it counts against no rate limit."""
 
 
 class NotUpdatedError(TrackerError):
@@ -26,12 +26,20 @@ class RefusedError(TrackerError):
 
 
 class Credential(Protocol):
-    def reveal(self) -> str: ...
+    """A secret that is read only when it is needed."""
+
+    def reveal(self) -> str:
+        """Return the secret's value."""
 
 
 @dataclass(frozen=True)
 class Provider:
-    """The rules of a server. Sources whose providers have the same `name` share them."""
+    """The rate limits of a server. Sources whose providers have the same `name` share them.
+
+    No query is repeated within `repeat_after`, and no two queries are sent within `gap`. All
+    queries pause after `max_failures` in two hours, or `max_bytes_per_day` in a day. `next_slot`
+    may move a time that is due to a later one.
+    """
 
     name: str
     repeat_after: timedelta
@@ -43,7 +51,7 @@ class Provider:
 
 @dataclass(frozen=True)
 class Reply:
-    """`memo` comes back to the query's next `fetch`, as for an ETag."""
+    """A fetched document. `memo` is given to the query's next `fetch`, as for an ETag."""
 
     document: Document
     memo: Mapping[str, str] = field(default_factory=dict)
@@ -51,7 +59,7 @@ class Reply:
 
 @dataclass(frozen=True)
 class Query:
-    """`key` is equal for queries that a provider would count as the same.
+    """One thing to fetch. `key` is equal for queries that a provider would count as the same.
 
     A feed with no provider is local: each query is read again whenever its `version` changes.
     """
@@ -76,7 +84,10 @@ class Feed:
 
 @dataclass(frozen=True)
 class Source:
-    """`name` is the `kind` in tracker.toml. `build` gets the entry, checked against `settings`."""
+    """A kind of source, whose `name` is the `kind` in tracker.toml.
+
+    Each entry of that kind is checked against `settings`, and `build` then makes its `Feed`.
+    """
 
     name: str
     settings: type[Any]

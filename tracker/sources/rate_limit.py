@@ -16,7 +16,11 @@ _LONGEST_REQUEST = timedelta(minutes=30)
 
 @dataclass(frozen=True)
 class Attempt:
-    """`outcome` is started, ok, unchanged, failed, refused or unsent. `failures` is a streak."""
+    """One request to a provider.
+
+    `outcome` is started, ok, unchanged, failed, refused or unsent. `failures` counts those in a
+    row, and the query may not be repeated before `held_until`.
+    """
 
     provider: str
     query: str
@@ -28,12 +32,15 @@ class Attempt:
     message: str | None = None
 
     def error(self, now: datetime) -> str | None:
+        """Return what went wrong with the request, if anything did."""
         if self.outcome == "started" and now - self.tried_at > _LONGEST_REQUEST:
             return "tracker was stopped before the reply came"
         return None if self.outcome == "unchanged" else self.message
 
 
 class RateLimit:
+    """A provider's rules, applied to the attempts so far."""
+
     def __init__(self, provider: Provider, attempts: Iterable[Attempt], now: datetime) -> None:
         self._provider, self._now = provider, now
         # A clock that was once years ahead must not silence a source for years.
@@ -43,9 +50,11 @@ class RateLimit:
         self._pause = max(self._pauses(), default=(LONG_AGO, ""))
 
     def last(self, query: str) -> Attempt | None:
+        """Return the latest attempt at a query, if there was one."""
         return next((a for a in reversed(self._attempts) if a.query == query), None)
 
     def next_try(self, query: str, interval: timedelta, by_hand: bool = False) -> datetime:
+        """Return the earliest time at which a query may be sent."""
         times = [self._pause[0]]
         for attempt in (a for a in self._attempts if a.query == query):
             if attempt.outcome != "unsent" or not by_hand:
@@ -56,12 +65,15 @@ class RateLimit:
         return slot(due) if slot and due > LONG_AGO else due
 
     def pause(self) -> str | None:
-        """Why no query at all may be sent now, if so."""
+        """Return why no query at all may be sent now, or None if one may."""
         until, reason = self._pause
         return reason if until > self._now else None
 
     def start(self, query: str) -> Attempt:
-        """It is a failure until known to be better, so a crash loop backs off like any other."""
+        """Return the record of a request that is about to be sent.
+
+        It counts as a failure until it is known to have worked, so that a crash loop backs off.
+        """
         failures = next((a.failures for a in reversed(self._sent) if a.query == query), 0) + 1
         shortest = self._provider.repeat_after
         wait = max(shortest, min(shortest * 2 ** min(failures - 1, 16), _DAY))
@@ -86,11 +98,13 @@ class RateLimit:
 
 
 def succeeded(attempt: Attempt, provider: Provider) -> Attempt:
+    """Return the attempt, marked as having worked."""
     until = attempt.tried_at + provider.repeat_after
     return replace(attempt, outcome="ok", failures=0, held_until=until)
 
 
 def failed(attempt: Attempt, provider: Provider, error: Exception, message: str) -> Attempt:
+    """Return the attempt, with the outcome and the wait that this kind of error calls for."""
     attempt = replace(attempt, outcome="failed", message=message)
     if isinstance(error, NotUpdatedError):
         return replace(succeeded(attempt, provider), outcome="unchanged")

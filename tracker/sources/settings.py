@@ -45,7 +45,10 @@ HttpUrl = Annotated[str, AfterValidator(_http_url)]
 
 
 class Secret(SettingsTable):
-    """Where a credential is. It is read at each use, so a command that needs none lacks none."""
+    """Where a credential is: in an environment variable, or in a file.
+
+    It is read at each use, so a command that does not need it works without it.
+    """
 
     env: str | None = Field(default=None, min_length=1)
     file: HomePath | None = None
@@ -58,6 +61,7 @@ class Secret(SettingsTable):
         return given
 
     def reveal(self) -> str:
+        """Read the credential. Raises NotSentError if it is missing, or is not one line."""
         if self.file:
             where = f"the file {self.file}"
             try:
@@ -95,7 +99,11 @@ class SourceSettings(SettingsTable):
 
 
 def redact(message: str, secrets: Iterable[Credential | None]) -> str:
-    """A server may echo a credential in any encoding, and a quotation may cut it short."""
+    """Hide the secrets in a message.
+
+    A server may echo one in any encoding, and a quotation may cut it short, so those are hidden
+    too.
+    """
     values = []
     for secret in filter(None, secrets):
         with suppress(NotSentError):

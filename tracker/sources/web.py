@@ -24,7 +24,7 @@ _MOST_REDIRECTS = 5
 
 
 def server_of(url: str) -> str:
-    """The host, with the port if the URL has an unusual one."""
+    """Return a URL's host, with the port if it is an unusual one."""
     parts = urlsplit(url)
     host = (parts.hostname or "").removeprefix("www.").rstrip(".")
     return host if parts.port in (None, 80, 443) else f"{host}:{parts.port}"
@@ -32,6 +32,8 @@ def server_of(url: str) -> str:
 
 @dataclass(frozen=True)
 class Response:
+    """A server's whole reply."""
+
     server: str
     status: int
     headers: Mapping[str, str]
@@ -43,7 +45,7 @@ class Response:
         return printable(" ".join(self.body[:2000].decode(errors="replace").split()))[:200]
 
     def check(self) -> None:
-        """Raises for any status but a success."""
+        """Raise for any status but a success: RefusedError if the server should be left alone."""
         message = f"{self.server} answered {self.status}: {self.excerpt}".removesuffix(": ")
         if self.status in (401, 403, 429) or self.status >= 500:
             raise RefusedError(message, self._retry_after())
@@ -51,7 +53,7 @@ class Response:
             raise TrackerError(message)
 
     def document(self) -> Document:
-        """The body of a success, unzipped and decoded as a file would be."""
+        """Check the status, and return the body, unzipped and decoded as a file would be."""
         self.check()
         document = stream_document(io.BytesIO(self.body), f"the reply from {self.server}")
         if "".join(document.head.split()) in ("", "[]"):
@@ -71,7 +73,7 @@ class Response:
 
 
 class Web:
-    """A session, which keeps its cookies. `timeout_s` covers each request from start to end."""
+    """An HTTP session, which keeps its cookies. `timeout_s` covers each whole request."""
 
     def __init__(self, timeout_s: float = 60, max_megabytes: float = 50) -> None:
         import httpx
@@ -88,7 +90,11 @@ class Web:
         self._client.close()
 
     def request(self, method: str, url: str, follow: bool = False, **options: Any) -> Response:
-        """`options` are httpx's, such as `params`, `headers`, `data` and `content`."""
+        """Send a request, and read the reply within the limits of time and size.
+
+        Redirects are followed only with `follow`. `options` are httpx's, such as `params`,
+        `headers`, `data` and `content`.
+        """
         import httpx
 
         server, deadline_s = server_of(url), time.monotonic() + self._timeout_s

@@ -15,12 +15,15 @@ from tracker.store.tables.stations import stations
 
 
 class Shown(NamedTuple):
+    """A pass as a calendar was last shown it."""
+
     uid: str
     revision: int
     slot: Slot
 
 
 def shown_passes(connection: Connection) -> list[Shown]:
+    """Return every pass that a calendar has been shown."""
     query = select(calendar_passes, stations.c.name).join(stations)
     return [
         Shown(r.uid, r.revision, Slot(to_ms(r.start), to_ms(r.end), r.satellite_id, r.name))
@@ -29,6 +32,7 @@ def shown_passes(connection: Connection) -> list[Shown]:
 
 
 def remember_shown(connection: Connection, shown: Sequence[Shown]) -> None:
+    """Store these entries, replacing any with the same UIDs."""
     for batch in in_batches([entry.uid for entry in shown]):
         connection.execute(delete(calendar_passes).where(calendar_passes.c.uid.in_(batch)))
     ids = station_ids(connection)
@@ -47,4 +51,5 @@ def remember_shown(connection: Connection, shown: Sequence[Shown]) -> None:
 
 
 def forget_shown(connection: Connection, before: datetime) -> None:
+    """Delete the entries that ended before this time."""
     connection.execute(delete(calendar_passes).where(calendar_passes.c.end < before))

@@ -49,19 +49,25 @@ class Contact:
 
     @property
     def label(self) -> str:
+        """The satellite's name, or else its number or id, for messages."""
         return self.name or str(self.norad_id or f"id:{self.satellite_id}")
 
     @property
     def slot(self) -> Slot:
+        """The contact as the planner sees it."""
         return Slot(to_ms(self.start), to_ms(self.end), self.satellite_id, self.station)
 
     @property
     def pass_slot(self) -> Slot:
-        """From AOS to LOS. Its own ends stand in for those that are unknown, or if it is wider."""
+        """The whole pass, from AOS to LOS.
+
+        The contact's own ends stand in where those are unknown, or where the contact is wider.
+        """
         ends = min(self.aos or self.start, self.start), max(self.los or self.end, self.end)
         return Slot(to_ms(ends[0]), to_ms(ends[1]), self.satellite_id, self.station)
 
     def during(self, slot: Slot) -> "Contact":
+        """Return a copy with the slot's start and end."""
         return replace(self, start=from_ms(slot.start_ms), end=from_ms(slot.end_ms))
 
 
@@ -72,7 +78,10 @@ def list_contacts(
     station_names: Collection[str] = (),
     cancelled: bool = False,
 ) -> list[Contact]:
-    """Those with any part in the window, in order of start. Names must be spelt as stored."""
+    """Return the contacts with any part in the window, in order of start.
+
+    Station names must be spelt as they are stored.
+    """
     where = [contacts.c.end > start]
     if end:
         where.append(contacts.c.start <= end)
@@ -83,17 +92,19 @@ def list_contacts(
 
 
 def get_contact(connection: Connection, contact_id: int) -> Contact | None:
+    """Return the contact with this id, if there is one."""
     return next(iter(_select(connection, contacts.c.id == contact_id)), None)
 
 
 def event_key(step: str, contact: Contact) -> str:
+    """Return the key that keeps a contact's event, such as its start, from coming twice."""
     return f"contact.{step}:{contact.uid}"
 
 
 def unfinished_contacts(
     connection: Connection, at_stations: Sequence[int], since: datetime, until: datetime
 ) -> list[Contact]:
-    """Those in a window whose end is still to be announced, if it is owed at all."""
+    """Return the contacts in a window that are still owed their `contact.end` event."""
 
     def is_recorded(step: str) -> ColumnElement[bool]:
         return exists().where(events.c.key == f"contact.{step}:" + contacts.c.uid)
@@ -124,7 +135,7 @@ def _select(connection: Connection, *where: ColumnElement[bool]) -> list[Contact
 
 
 def insert_contacts(connection: Connection, new: Sequence[Contact]) -> list[Contact]:
-    """The same contacts, with their ids."""
+    """Store new contacts, and return them with their ids and UIDs."""
     if not new:
         return []
     ids = station_ids(connection)
@@ -139,7 +150,7 @@ def insert_contacts(connection: Connection, new: Sequence[Contact]) -> list[Cont
 
 
 def update_contact(connection: Connection, contact: Contact) -> Contact:
-    """Stores its times and state as a new revision."""
+    """Store a contact's times and state as a new revision, and return that."""
     revised = replace(contact, revision=contact.revision + 1)
     values = {name: getattr(revised, name) for name in (*_CHANGING, "revision")}
     connection.execute(update(contacts).where(contacts.c.id == contact.id).values(values))
@@ -147,5 +158,6 @@ def update_contact(connection: Connection, contact: Contact) -> Contact:
 
 
 def delete_contacts(connection: Connection, gone: Sequence[Contact]) -> None:
+    """Delete these contacts, with their outcomes."""
     for batch in in_batches([contact.id for contact in gone]):
         connection.execute(delete(contacts).where(contacts.c.id.in_(batch)))

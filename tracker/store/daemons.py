@@ -74,6 +74,7 @@ class DaemonRecord:
 
 
 def slot_lock(slot: int) -> str:
+    """Name the lock that the daemon in this slot holds while it lives."""
     return f"daemon-{slot}"
 
 
@@ -98,7 +99,10 @@ def leaders_subscribers(connection: Connection) -> set[str]:
 
 
 def list_daemons(database: Database) -> list[DaemonRecord]:
-    """The dead too, until another takes their slot. The latest heartbeat comes first."""
+    """Return every daemon's record, the latest heartbeat first.
+
+    A dead daemon is listed until another takes its slot.
+    """
     with database.read() as connection:
         rows = connection.execute(select(daemons).order_by(daemons.c.heartbeat.desc())).all()
     with closing(open_locks(database)) as locks:

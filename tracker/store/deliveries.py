@@ -1,4 +1,4 @@
-"""Which receiver is still owed which event."""
+"""Which subscriber is still owed which event."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,49 +12,54 @@ from tracker.store.engine.database import in_batches
 from tracker.store.tables.daemon import deliveries, events
 
 _EVENT = events.c["id", "kind", "time", "data"]
-_STRANDED = "the daemon that took over has no such receiver"
+_STRANDED = "the daemon that took over has no such subscriber"
 
 
 @dataclass(frozen=True)
-class Share:
-    """A daemon delivers its stations' events, and if it leads, those that have no station."""
+class Remit:
+    """The events that one daemon delivers: its stations' and, if it leads, those of no station."""
 
     station_ids: tuple[int, ...] = ()
     leading: bool = False
 
     @property
     def condition(self) -> ColumnElement[bool]:
+        """The SQL condition that selects these events."""
         ours = events.c.station_id.in_(self.station_ids)
         return ours | events.c.station_id.is_(None) if self.leading else ours
 
 
-def new_events(connection: Connection, share: Share, limit: int) -> list[Event]:
-    """Those whose receivers have yet to be chosen."""
-    query = select(*_EVENT).where(events.c.state == "new", share.condition)
+def new_events(connection: Connection, remit: Remit, limit: int) -> list[Event]:
+    """Return the events whose subscribers have yet to be chosen, oldest first."""
+    query = select(*_EVENT).where(events.c.state == "new", remit.condition)
     return [Event(*row) for row in connection.execute(query.order_by(events.c.id).limit(limit))]
 
 
 def queue_events(
     connection: Connection, new: Sequence[Event], wanted: Mapping[str, Sequence[Event]]
 ) -> None:
-    """`wanted` says which of the new events each receiver is to get."""
+    """Mark the new events as queued, and owe each subscriber those that `wanted` gives it."""
     for ids in in_batches([event.id for event in new]):
         connection.execute(update(events).where(events.c.id.in_(ids)).values(state="queued"))
     rows = [{"event_id": e.id, "receiver": name} for name, some in wanted.items() for e in some]
     insert_many(connection, deliveries, rows)
 
 
-def owed_events(connection: Connection, share: Share, subscriber: str) -> list[Event]:
+def owed_events(connection: Connection, remit: Remit, subscriber: str) -> list[Event]:
+    """Return the events that a subscriber has yet to take."""
     query = select(*_EVENT).join(deliveries).where(deliveries.c.receiver == subscriber)
-    return [Event(*row) for row in connection.execute(query.where(share.condition))]
+    return [Event(*row) for row in connection.execute(query.where(remit.condition))]
 
 
 def strand_events(
-    connection: Connection, share: Share, subscribers: Sequence[str], since: datetime
+    connection: Connection, remit: Remit, subscribers: Sequence[str], since: datetime
 ) -> list[Event]:
-    """Those on their way to other receivers than these. They stay owed, and are given only once."""
+    """Return the events that were on their way to a subscriber that is not among these.
+
+    Their deliveries stay in the database, marked with an error, so each is returned only once.
+    """
     untried = deliveries.c.error.is_(None), deliveries.c.receiver.not_in(subscribers)
-    query = select(*_EVENT).where(share.condition, events.c.time >= since)
+    query = select(*_EVENT).where(remit.condition, events.c.time >= since)
     query = query.where(events.c.id.in_(select(deliveries.c.event_id).where(*untried)))
     found = [Event(*row) for row in connection.execute(query)]
     for ids in in_batches([event.id for event in found]):
@@ -64,6 +69,7 @@ def strand_events(
 
 
 def also_owe(connection: Connection, subscriber: str, more: Sequence[Event]) -> None:
+    """Owe a subscriber these events too, unless it is owed them already."""
     query = select(deliveries.c.event_id).where(deliveries.c.receiver == subscriber)
     owed = set(connection.scalars(query)) if more else set()
     rows = [
@@ -73,13 +79,13 @@ def also_owe(connection: Connection, subscriber: str, more: Sequence[Event]) -> 
 
 
 def owed_counts(connection: Connection) -> dict[str, int]:
-    """By receiver."""
+    """Count the events that are owed, by subscriber."""
     query = select(deliveries.c.receiver, func.count()).group_by(deliveries.c.receiver)
     return {row[0]: row[1] for row in connection.execute(query)}
 
 
 def settle(connection: Connection, subscriber: str, outcomes: Mapping[int, str | None]) -> None:
-    """By event id: the error, or None for one that the receiver took."""
+    """Record attempts at delivery. `outcomes` has each event's error, or None if it was taken."""
     theirs = deliveries.c.receiver == subscriber
     for error in set(outcomes.values()):
         change = delete(deliveries) if error is None else update(deliveries).values(error=error)

@@ -15,6 +15,7 @@ from tracker.store.tables.satellites import orbits, satellites
 
 
 def store_segments(connection: Connection, orbit_id: int, given: Sequence[Segment]) -> None:
+    """Store the segments of one ephemeris."""
     rows = [
         {
             "orbit_id": orbit_id,
@@ -37,9 +38,13 @@ def segments_in_force(
     start_s: float,
     end_s: float,
 ) -> dict[int, tuple[Segment, ...]]:
-    """By orbit, the segments that reach into a window and are not hidden there by newer ones."""
+    """Return, by orbit, the segments that reach into a window and no newer one hides."""
     query = (
-        select(orbits.c.satellite_id, orbits.c.epoch, *segments.c[:4])
+        select(
+            orbits.c.satellite_id,
+            orbits.c.epoch,
+            *segments.c["orbit_id", "number", "start_s", "end_s"],
+        )
         .select_from(segments.join(orbits).join(satellites))
         .where(segments.c.end_s >= start_s, segments.c.start_s <= end_s, usable)
     )

@@ -17,7 +17,7 @@ from tracker.store.tables.daemon import deliveries, events
 
 @dataclass(frozen=True)
 class NewEvent:
-    """One that is `missed` stays in the log and goes to no receiver."""
+    """An event to be recorded. One that is `missed` stays in the log and goes to no subscriber."""
 
     kind: str
     time: datetime
@@ -28,7 +28,7 @@ class NewEvent:
 
 @dataclass(frozen=True)
 class LoggedEvent:
-    """`owed` maps each receiver that has yet to take it to its last error, if it had one."""
+    """An event in the log. `owed` maps each subscriber yet to take it to its last error."""
 
     event: Event
     state: str
@@ -42,7 +42,9 @@ def record_event(
     data: Mapping[str, Any],
     key: str | None = None,
 ) -> bool:
-    """Call it inside the `write` that makes the change. A daemon delivers it, now or later.
+    """Add an event to the log, for a daemon to deliver now or later.
+
+    Call it inside the `write` that makes the change, so that both are committed together.
 
     `data` must suit JSON. Notifiers filter on its `station`, `satellite_id` and
     `max_elevation_deg`. An event whose `key` is in the log already is dropped, giving False.
@@ -51,7 +53,7 @@ def record_event(
 
 
 def record_events(connection: Connection, new: Sequence[NewEvent]) -> int:
-    """How many of them were new."""
+    """Add events to the log, and return how many of them were new."""
     taken = recorded_keys(connection, [event.key for event in new if event.key])
     stations = station_ids(connection) if new else {}
     rows = []
@@ -75,13 +77,14 @@ def record_events(connection: Connection, new: Sequence[NewEvent]) -> int:
 
 
 def recorded_keys(connection: Connection, keys: Sequence[str]) -> dict[str, bool]:
-    """Those that are in the log, each with whether its event was missed."""
+    """Return those of the keys that are in the log, each with whether its event was missed."""
     query = select(events.c.key, events.c.state)
     found = (connection.execute(query.where(events.c.key.in_(some))) for some in in_batches(keys))
     return {key: state == "missed" for batch in found for key, state in batch}
 
 
 def logged_kinds(connection: Connection) -> list[str]:
+    """Return every kind of event that the log holds."""
     return list(connection.scalars(select(events.c.kind).distinct()))
 
 
@@ -94,7 +97,7 @@ def list_events(
     end: datetime | None = None,
     limit: int | None = None,
 ) -> list[LoggedEvent]:
-    """The latest `limit` of those that match, oldest first."""
+    """Return the latest `limit` events that match, oldest first."""
     query = select(events).order_by(events.c.time.desc(), events.c.id.desc()).limit(limit)
     if kinds is not None:
         query = query.where(events.c.kind.in_(kinds))

@@ -46,11 +46,15 @@ _replies = Table(
 
 @dataclass(frozen=True)
 class CachedReply:
+    """When a query's last good reply came, and what its source noted about it."""
+
     received_at: datetime
     memo: Mapping[str, str]
 
 
 class FetchLog:
+    """The record of requests in the `shared` database, and in the home's own file at `path`."""
+
     def __init__(self, shared: Database, path: Path) -> None:
         self._shared, self._own = shared, Database(str(path))
         with self._own.read() as connection:
@@ -61,13 +65,14 @@ class FetchLog:
                     table.create(connection, checkfirst=True)
 
     def attempts(self, provider: str) -> list[Attempt]:
+        """Return the recent requests to a provider, from both records."""
         with self._shared.read() as shared, self._own.read() as own:
             return _attempts(provider, shared, own)
 
     def claim(
         self, provider: str, decide: Callable[[list[Attempt]], Attempt | None]
     ) -> Attempt | None:
-        """Records the attempt that `decide` allows, while no other process can decide."""
+        """Record the attempt that `decide` allows, while no other process can decide."""
         with self._own.write(quiet=True) as own, self._shared.write(quiet=True) as shared:
             if attempt := decide(_attempts(provider, shared, own)):
                 for connection in (own, shared):
@@ -75,7 +80,10 @@ class FetchLog:
             return attempt
 
     def settle(self, attempt: Attempt, reply: Reply | None = None) -> None:
-        """The reply is safe from here on, even if the database has gone or the process dies."""
+        """Record how an attempt ended, and keep its reply.
+
+        The reply is safe from here on, even if the database has gone or the process dies.
+        """
         with self._own.write(quiet=True) as own:
             _record(own, attempt)
             if reply:
@@ -93,20 +101,24 @@ class FetchLog:
             _record(shared, attempt)
 
     def cached_replies(self) -> dict[str, CachedReply]:
+        """Return what is known of each query's last good reply, without its text."""
         with self._own.read() as own:
             rows = own.execute(select(*_replies.c["query", "received_at", "memo"]))
             return {row.query: CachedReply(row.received_at, row.memo) for row in rows}
 
     def document(self, query: str) -> Document | None:
+        """Return the text of a query's last good reply, if it is kept."""
         with self._own.read() as own:
             row = own.execute(select(_replies).where(_replies.c.query == query)).first()
         return Document(row.name, zlib.decompress(row.text_zlib).decode()) if row else None
 
     def discard(self, query: str) -> None:
+        """Forget a query's reply."""
         with self._own.write(quiet=True) as own:
             own.execute(delete(_replies).where(_replies.c.query == query))
 
     def close(self) -> None:
+        """Close the home's own file."""
         self._own.close()
 
 
@@ -117,7 +129,7 @@ def _attempts(provider: str, shared: Connection, own: Connection) -> list[Attemp
 
 
 def _record(connection: Connection, attempt: Attempt) -> None:
-    """It replaces its own earlier state, and those of the query that no rule needs any more."""
+    """Store an attempt, in place of its own earlier state and of those that no rule needs."""
     column = fetch_attempts.c
     spent = (column.outcome == "unsent") | (column.tried_at == attempt.tried_at)
     if attempt.outcome not in ("started", "unsent"):

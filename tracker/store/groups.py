@@ -12,11 +12,13 @@ from tracker.text import fold
 
 
 def group_sizes(connection: Connection) -> dict[str, int]:
+    """Return the number of members of each group, in order of name."""
     name = group_members.c.group_name
     return dict(connection.execute(select(name, func.count()).group_by(name).order_by(name)).all())
 
 
 def groups_of(connection: Connection, satellite_id: int) -> list[str]:
+    """Return the names of the groups that a satellite is in."""
     query = select(group_members.c.group_name).where(group_members.c.satellite_id == satellite_id)
     return sorted(connection.scalars(query))
 
@@ -26,6 +28,7 @@ def _stored_group_name(connection: Connection, name: str) -> str | None:
 
 
 def group_satellites(connection: Connection, name: str) -> list[Satellite]:
+    """Return a group's members. Raises TrackerError if no group has this name, in any case."""
     if not (stored := _stored_group_name(connection, name)):
         known = ", ".join(group_sizes(connection)) or "none yet"
         raise TrackerError(f"no group is named {name!r} (groups: {known})")
@@ -34,6 +37,7 @@ def group_satellites(connection: Connection, name: str) -> list[Satellite]:
 
 
 def add_to_group(connection: Connection, name: str, ids: Iterable[int]) -> None:
+    """Add satellites to a group, which is created if need be."""
     if not name.strip():
         raise TrackerError("a group's name cannot be empty")
     name = _stored_group_name(connection, name) or name.strip()
@@ -44,6 +48,7 @@ def add_to_group(connection: Connection, name: str, ids: Iterable[int]) -> None:
 
 
 def remove_from_group(connection: Connection, name: str, ids: Sequence[int]) -> None:
+    """Take satellites out of a group."""
     in_group = group_members.c.group_name == _stored_group_name(connection, name)
     for batch in in_batches(ids):
         connection.execute(

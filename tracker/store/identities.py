@@ -26,7 +26,10 @@ _FIELDS = ("norad_id", "name", "named_at", "cospar_id")
 
 
 def satellite_ids(connection: Connection, incoming: Sequence[Orbit]) -> list[int]:
-    """The satellite of each orbit. Unknown ones are created, and names brought up to date."""
+    """Return the id of each orbit's satellite.
+
+    Unknown satellites are created, and the names of known ones are brought up to date.
+    """
     names = ("id", *_FIELDS)
     stored = connection.execute(select(*satellites.c[names])).all()
     known = {row[0]: dict(zip(names, row, strict=True)) for row in stored}
@@ -58,11 +61,15 @@ def satellite_ids(connection: Connection, incoming: Sequence[Orbit]) -> list[int
 
 
 def is_placeholder(name: str) -> bool:
+    """Return whether a name is only a stand-in, such as OBJECT B or TBA."""
     return bool(_PLACEHOLDER.fullmatch(name))
 
 
 def is_known(connection: Connection, text: str, exactly: bool = False) -> bool:
-    """Whether any satellite has this number, id or name or, unless `exactly`, part of a name."""
+    """Return whether a satellite has this number, id or name, or part of a name.
+
+    With `exactly`, part of a name is not enough.
+    """
     name, number, cospar_id = satellite_keys(text)
     named = satellite_names.c.folded_name
     whole = exactly or name.isdecimal()
@@ -109,7 +116,7 @@ class _Index:
         return named
 
     def _newly_numbered(self, orbit: Orbit) -> dict[str, Any] | None:
-        """The satellite that was known by this COSPAR id alone. It takes the orbit's number."""
+        """Find the satellite known by this COSPAR id alone, and give it the orbit's number."""
         sharing = self._by_cospar.get(orbit.cospar_id, []) if orbit.cospar_id else []
         if len(sharing) != 1 or sharing[0]["norad_id"]:
             return None
@@ -119,7 +126,10 @@ class _Index:
 
 
 def _learn(row: dict[str, Any], orbit: Orbit) -> None:
-    """The newest real name wins. An orbit under another number only fills blanks."""
+    """Update a satellite's name and COSPAR id from an orbit. The newest real name wins.
+
+    An orbit that came under another number only fills blanks.
+    """
     own = orbit.norad_id == row["norad_id"] and orbit.satellite_id is None
     newer = own and (row["named_at"] is None or orbit.epoch > row["named_at"])
     if orbit.cospar_id and (newer or not row["cospar_id"]):

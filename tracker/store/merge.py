@@ -17,7 +17,7 @@ _NUMBER_LINGERS = timedelta(days=180)
 
 
 def merge_satellites(connection: Connection, temporary: Satellite, final: Satellite) -> None:
-    """`temporary` keeps its id and the settings made on it, and takes all else from `final`."""
+    """Merge `final` into `temporary`, which keeps its id and its settings and takes all else."""
     old, new = (
         connection.execute(select(satellites).where(satellites.c.id == satellite.id))
         .one()
@@ -53,7 +53,7 @@ def merge_satellites(connection: Connection, temporary: Satellite, final: Satell
 
 
 def _move_rows(connection: Connection, from_id: int, to_id: int) -> None:
-    """In every table that refers to satellites. A row that both have is kept once."""
+    """Move a satellite's rows in every table to another. A row that both have is kept once."""
     for table in all_tables().sorted_tables:
         if "satellite_id" not in table.c:
             continue

@@ -1,4 +1,4 @@
-"""Stored names, for shell completion: a glance that creates nothing and waits for nobody."""
+"""Stored names for shell completion, read in a way that creates nothing and barely waits."""
 
 import sqlite3
 from contextlib import closing
@@ -12,7 +12,10 @@ _PATIENCE_S = 2  # The least that libpq allows for connecting.
 
 
 def stored_names(db_url: str, table: str, column: str) -> list[str]:
-    """Raises the driver's own error if the database is missing, locked or not set up."""
+    """Return the distinct values of a column.
+
+    Raises the driver's own error if the database is missing, locked or not set up.
+    """
     url = parse_url(db_url)
     query = f"SELECT DISTINCT {column} FROM {table} WHERE {column} IS NOT NULL"
     if url.drivername == "sqlite":

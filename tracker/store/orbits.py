@@ -40,7 +40,7 @@ _ORBIT_COLUMNS = orbits.c["id", "satellite_id", "kind", "epoch", "parameters"]
 
 @dataclass
 class Stored:
-    """`changed_ids` are the satellites that gained an orbit, or a new source for one."""
+    """What `store_orbits` did. The satellites in `changed_ids` gained an orbit or a source."""
 
     added: int = 0
     unchanged: int = 0
@@ -50,6 +50,8 @@ class Stored:
 
 @dataclass(frozen=True)
 class OrbitRecord:
+    """A stored orbit, with when it arrived and the sources that gave it."""
+
     orbit: Orbit
     enabled: bool
     stored_at: datetime
@@ -59,6 +61,7 @@ class OrbitRecord:
 def store_orbits(
     connection: Connection, incoming: Sequence[Orbit], source: str, now: datetime
 ) -> Stored:
+    """Store each orbit that is new, and credit `source` with those that are stored already."""
     last_known_id = connection.scalar(select(func.max(satellites.c.id))) or 0
     owners = satellite_ids(connection, incoming)
     result = Stored(satellite_ids=set(owners))
@@ -116,7 +119,11 @@ def orbits_for_window(
     end: datetime,
     kinds: Collection[str] = KINDS,
 ) -> list[Orbit]:
-    """The usable orbits that may be in force in a window, each satellite's in the order stored."""
+    """Return the usable orbits that may be in force in a window.
+
+    They are in the order of `wanted`, and each satellite's are in the order in which they were
+    stored.
+    """
     by_id = {satellite.id: satellite for satellite in wanted}
     other = orbits.alias()
     by_epoch = [kind for kind in kinds if kind != Ephemeris.kind]
@@ -165,7 +172,7 @@ def orbits_for_window(
 
 
 def usable_kinds(connection: Connection, ids: Sequence[int]) -> dict[int, set[str]]:
-    """By satellite, the kinds of its usable orbits."""
+    """Return the kinds of each satellite's usable orbits."""
     found: dict[int, set[str]] = {key: set() for key in ids}
     query = select(orbits.c.satellite_id, orbits.c.kind).join(satellites).where(_usable(orbits))
     for batch in in_batches(ids):
@@ -175,7 +182,7 @@ def usable_kinds(connection: Connection, ids: Sequence[int]) -> dict[int, set[st
 
 
 def orbit_history(connection: Connection, satellite: Satellite) -> list[OrbitRecord]:
-    """Every orbit of a satellite, oldest first. Ephemerides come without their segments."""
+    """Return every orbit of a satellite, oldest first. Ephemerides lack their segments."""
     own = orbits.c.satellite_id == satellite.id
     sources = defaultdict(list)
     for row in connection.execute(select(orbit_sources).join(orbits).where(own)):
@@ -194,7 +201,7 @@ def orbit_history(connection: Connection, satellite: Satellite) -> list[OrbitRec
 
 
 def newest_epochs(connection: Connection, ids: Sequence[int]) -> dict[int, datetime | None]:
-    """By satellite, the epoch of its newest usable orbit."""
+    """Return the epoch of each satellite's newest usable orbit."""
     epochs = select(orbits.c.epoch).where(orbits.c.satellite_id == satellites.c.id, _usable(orbits))
     newest = epochs.order_by(orbits.c.epoch.desc()).limit(1).scalar_subquery()
     query = select(satellites.c.id, newest)
@@ -203,7 +210,7 @@ def newest_epochs(connection: Connection, ids: Sequence[int]) -> dict[int, datet
 
 
 def covered_by_ephemeris(connection: Connection, time: datetime) -> set[int]:
-    """The satellites for which a usable ephemeris holds at a time, however old its epoch."""
+    """Return the satellites that a usable ephemeris covers at a time, however old it is."""
     spans, time_s = ephemeris_segments.c, time.timestamp()
     query = select(satellites.c.id).select_from(ephemeris_segments.join(orbits).join(satellites))
     covers = spans.end_s >= time_s, spans.start_s <= time_s
@@ -213,6 +220,7 @@ def covered_by_ephemeris(connection: Connection, time: datetime) -> set[int]:
 def enable_orbit(
     connection: Connection, satellite: Satellite, orbit_id: int, enabled: bool
 ) -> None:
+    """Put one of a satellite's orbits into use, or out of it."""
     change = update(orbits).where(orbits.c.id == orbit_id, orbits.c.satellite_id == satellite.id)
     if not connection.execute(change.values(enabled=enabled)).rowcount:
         raise TrackerError(f"{satellite.label} has no orbit with the id {orbit_id}")
@@ -220,7 +228,7 @@ def enable_orbit(
 
 
 def drop_repeats(connection: Connection, satellite_id: int) -> None:
-    """After a merge, keep once a set that both satellites had, with the sources of both."""
+    """Keep only once each set that two merged satellites both had, with all its sources."""
     query = select(orbits).where(orbits.c.satellite_id == satellite_id)
     rows = connection.execute(query.order_by(orbits.c.epoch, orbits.c.id)).all()
     for repeat, kept in pairwise(rows):
@@ -233,7 +241,7 @@ def drop_repeats(connection: Connection, satellite_id: int) -> None:
 
 
 def _usable(orbit: FromClause, satellite: FromClause = satellites) -> Any:
-    """Enabled, and from the source that the satellite is pinned to, if any."""
+    """Return the condition that an orbit is enabled, and from the satellite's pinned source."""
     from_source = (
         select(orbit_sources)
         .where(orbit_sources.c.orbit_id == orbit.c.id, orbit_sources.c.source == satellite.c.source)
@@ -244,7 +252,7 @@ def _usable(orbit: FromClause, satellite: FromClause = satellites) -> Any:
 
 
 def _near_in_epoch(connection: Connection, incoming: Sequence[Orbit], owners: list[int]) -> _Filed:
-    """The stored orbits that could be repeats, by satellite and second of epoch."""
+    """Return the stored orbits that could be repeats, by satellite and second of epoch."""
     found: _Filed = defaultdict(list)
     # Batches of like epochs span little time, so a long history is not read for nothing.
     by_epoch = sorted(zip((orbit.epoch for orbit in incoming), owners, strict=True))
@@ -259,7 +267,7 @@ def _near_in_epoch(connection: Connection, incoming: Sequence[Orbit], owners: li
 
 
 def _file(filed: _Filed, owner: int, orbit: Orbit) -> None:
-    """Under each whole second in which a repeat's epoch could lie."""
+    """File an orbit under each whole second in which a repeat's epoch could lie."""
     epoch_s, margin_s = orbit.epoch.timestamp(), _SAME_EPOCH.total_seconds()
     for second in {int(epoch_s - margin_s), int(epoch_s + margin_s)}:
         filed[owner, second].append(orbit)

@@ -26,6 +26,7 @@ class ContactRow:
 
 
 def outcomes_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int, ContactOutcome]:
+    """Return the accounts of those of these contacts that have one, by id."""
     found = {}
     for batch in in_batches(contact_ids):
         query = select(contact_outcomes).where(contact_outcomes.c.contact_id.in_(batch))
@@ -45,7 +46,10 @@ def with_outcomes(connection: Connection, listed: Sequence[Contact]) -> list[Con
 
 
 def unsettled_contacts(connection: Connection, station: str, until: datetime) -> list[Contact]:
-    """Those that start by then and have no outcome yet, in order. Cancelled ones only if begun."""
+    """Return the station's contacts that start by `until` and have no outcome, in order.
+
+    A cancelled contact is included only if work on it had begun.
+    """
     query = (
         select(contacts.c.id)
         .select_from(contacts.join(stations).outerjoin(contact_outcomes))
@@ -59,7 +63,7 @@ def unsettled_contacts(connection: Connection, station: str, until: datetime) ->
 
 
 def save_outcome(connection: Connection, contact_id: int, outcome: ContactOutcome) -> None:
-    """Nothing is saved for a contact that has been deleted meanwhile."""
+    """Store a contact's account, unless the contact has been deleted meanwhile."""
     connection.execute(delete(contact_outcomes).where(contact_outcomes.c.contact_id == contact_id))
     if connection.scalar(select(contacts.c.id).where(contacts.c.id == contact_id)):
         row = asdict(outcome) | {"contact_id": contact_id}

@@ -9,6 +9,7 @@ from tracker.store.tables.stations import stations
 
 
 def counts(connection: Connection) -> dict[str, int]:
+    """Count the stored satellites, the tracked ones and the stations."""
     query = select(func.count(), func.count().filter(satellites.c.tracked)).select_from(satellites)
     stored, tracked = connection.execute(query).one()
     places = connection.scalar(select(func.count()).select_from(stations)) or 0
@@ -16,11 +17,12 @@ def counts(connection: Connection) -> dict[str, int]:
 
 
 def last_event_id(connection: Connection) -> int:
+    """Return the id of the newest event, or 0 if there is none."""
     return connection.scalar(select(func.max(events.c.id))) or 0
 
 
 def events_after(connection: Connection, event_id: int, limit: int) -> list[Event]:
-    """In the order of their ids, which is that of their commits. Missed ones are left out."""
+    """Return the events after this id, in the order of their commits, without missed ones."""
     query = select(*events.c["id", "kind", "time", "data"]).order_by(events.c.id).limit(limit)
     query = query.where(events.c.id > event_id, events.c.state != "missed")
     return [Event(*row) for row in connection.execute(query)]

@@ -15,6 +15,7 @@ _elements_of = attrgetter(*_ELEMENTS)
 
 
 def to_parameters(orbit: Orbit) -> dict[str, Any]:
+    """Return the JSON that is stored for an orbit."""
     if isinstance(orbit, ElementSet):
         return dict(zip(_ELEMENTS, _elements_of(orbit), strict=True))
     if isinstance(orbit, Ephemeris):
@@ -37,7 +38,7 @@ def to_parameters(orbit: Orbit) -> dict[str, Any]:
 
 
 def from_parameters(kind: str, parameters: dict[str, Any]) -> tuple[type[Orbit], dict[str, Any]]:
-    """The kind's class, and the arguments for it."""
+    """Return the class of a stored orbit, and the arguments that build it."""
     if kind == ElementSet.kind:
         return ElementSet, parameters
     if kind == Ephemeris.kind:

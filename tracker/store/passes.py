@@ -44,16 +44,20 @@ class Stage(IntEnum):
 
 @dataclass(frozen=True)
 class StoredPass:
+    """A pass in the database. `stage` is its next event, which is about the time `next_at`."""
+
     id: int
     details: Pass
     stage: int
     next_at: datetime
 
     def as_row(self) -> dict[str, Any]:
+        """Return the pass as its events carry it: its printed fields, and its id."""
         return self.details.as_row() | {"id": self.id}
 
 
 def span_of(pass_: Pass | Row[Any]) -> Span:
+    """Return a pass's times as `match_passes` takes them."""
     return Span(
         pass_.aos.timestamp() if pass_.aos else -math.inf,
         pass_.tca.timestamp(),
@@ -62,13 +66,14 @@ def span_of(pass_: Pass | Row[Any]) -> Span:
 
 
 def stations_by_id(connection: Connection, only: Collection[int] = ()) -> dict[int, Station]:
-    """Those with these ids, or all."""
+    """Return the stations with the ids in `only`, or all if it is empty."""
     which = stations.c.id.in_(only) if only else true()
     ids = connection.scalars(select(stations.c.id).where(which).order_by(stations.c.id)).all()
     return dict(zip(ids, list_stations(connection, which), strict=True))
 
 
 def any_pass_is_stored(connection: Connection) -> bool:
+    """Return whether a daemon has stored any pass here."""
     return connection.scalar(select(passes.c.id).limit(1)) is not None
 
 
@@ -78,7 +83,7 @@ def passes_by_pair(
     station_ids: Sequence[int],
     since: datetime,
 ) -> Mapping[Pair, list[Row[Any]]]:
-    """The ids, times and stages of those that had not set by then."""
+    """Return the ids, times and stages of the passes that had not set by `since`."""
     columns = "id", "satellite_id", "station_id", "aos", "tca", "los", "aos_azimuth_deg"
     query = select(*passes.c[*columns, "stage", "next_at"])
     query = query.where(passes.c.los.is_(None) | (passes.c.los >= since))
@@ -93,7 +98,10 @@ def passes_by_pair(
 def passes_due(
     connection: Connection, served: Sequence[int], until: datetime, lead: timedelta, limit: int
 ) -> list[StoredPass]:
-    """Those with an event due. The latest come first, so that a backlog holds up no live pass."""
+    """Return the passes that have an event due.
+
+    The latest come first, so that a backlog holds up no live pass.
+    """
     stage, next_at = passes.c.stage, passes.c.next_at
     due = (stage == Stage.UPCOMING.value) & (next_at <= until + lead)
     due |= stage.in_([Stage.AOS.value, Stage.TCA.value, Stage.LOS.value]) & (next_at <= until)
@@ -103,7 +111,7 @@ def passes_due(
 
 
 def next_pass(connection: Connection, now: datetime) -> StoredPass | None:
-    """The first that has yet to rise."""
+    """Return the first stored pass of a tracked satellite that has yet to rise."""
     found: list[StoredPass] = []
     for stage in (Stage.UPCOMING, Stage.AOS):  # One at a time, each is a step along an index.
         query = _NAMED.where(passes.c.stage == stage.value, passes.c.next_at > now)
@@ -113,7 +121,7 @@ def next_pass(connection: Connection, now: datetime) -> StoredPass | None:
 
 
 def advance_passes(connection: Connection, stages: Mapping[int, int]) -> None:
-    """Sets each pass's stage, by its id."""
+    """Set the stage of each pass, given by its id."""
     next_at: dict[int, Any] = {
         Stage.AOS: passes.c.next_at,
         Stage.TCA: case((passes.c.los.is_not(None), passes.c.tca)),

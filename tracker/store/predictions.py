@@ -22,13 +22,14 @@ LOOK_BACK = timedelta(seconds=MAX_GAP_S)
 
 @dataclass
 class Prediction:
-    """`inputs` is a digest of all that the passes depend on."""
+    """The passes of one satellite over one station. `inputs` is a digest of what they came from."""
 
     inputs: str
     passes: list[Pass] = field(default_factory=list)
 
 
 def stored_inputs(connection: Connection) -> dict[Pair, str]:
+    """Return the digest of each stored prediction's inputs."""
     rows = connection.execute(select(*predictions.c["satellite_id", "station_id", "inputs"]))
     return {(satellite_id, station_id): inputs for satellite_id, station_id, inputs in rows}
 
@@ -39,6 +40,7 @@ def all_exist(
     station_ids: Sequence[int],
     orbit_ids: Sequence[int],
 ) -> bool:
+    """Return whether these satellites, stations and orbits are all still stored."""
     wanted = (satellites, satellite_ids), (stations, station_ids), (orbits, orbit_ids)
     return all(all_stored(connection, table, ids) for table, ids in wanted)
 
@@ -46,7 +48,7 @@ def all_exist(
 def store_predictions(
     connection: Connection, made: Mapping[Pair, Prediction], since: datetime
 ) -> None:
-    """Passes that were over at `since` are neither added nor taken away."""
+    """Store new predictions. Passes that were over at `since` are neither added nor deleted."""
     satellite_ids, station_ids = (list({pair[side] for pair in made}) for side in (0, 1))
     stored = passes_by_pair(connection, satellite_ids, station_ids, since - LOOK_BACK)
     added, moved, gone = [], [], []
@@ -80,12 +82,13 @@ def store_predictions(
 
 
 def untracked_with_passes(connection: Connection) -> list[int]:
+    """Return the satellites that have predictions but are no longer tracked."""
     query = select(predictions.c.satellite_id).join(satellites).where(~satellites.c.tracked)
     return list(connection.scalars(query.distinct()))
 
 
 def withdraw_predictions(connection: Connection, ids: Sequence[int], now: datetime) -> None:
-    """Of these satellites."""
+    """Delete these satellites' predictions, keeping the passes whose AOS was announced."""
     _withdraw(connection, passes.c.satellite_id.in_(ids), now)
     connection.execute(delete(predictions).where(predictions.c.satellite_id.in_(ids)))
 
@@ -99,7 +102,7 @@ def _moved(row: dict[str, Any], was: Row[Any], since: datetime) -> dict[str, Any
 
 
 def _withdraw(connection: Connection, which: Any, now: datetime) -> None:
-    """A pass whose AOS has been announced stays, since it is owed its LOS."""
+    """Delete passes, except those whose AOS was announced, since they are owed their LOS."""
     connection.execute(delete(passes).where(which, passes.c.stage <= Stage.AOS.value))
     endless = update(passes).where(which, passes.c.los.is_(None))
     connection.execute(endless.values(los=now, next_at=now, stage=Stage.LOS.value))

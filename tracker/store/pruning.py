@@ -12,17 +12,22 @@ from tracker.store.tables.satellites import orbit_sources, orbits
 
 
 def prune_passes(database: Database, before: datetime) -> int:
-    # One at a station that no daemon serves never gets past its first stage.
+    """Delete the passes that set before this time and are owed no LOS. Return how many."""
+    # A pass at a station that no daemon serves never gets past its first stage.
     owes_no_los = passes.c.stage.not_in([Stage.TCA.value, Stage.LOS.value])
     return _prune(database, passes, (passes.c.los < before) & owes_no_los)
 
 
 def prune_events(database: Database, before: datetime) -> int:
+    """Delete the events from before this time. Return how many."""
     return _prune(database, events, events.c.time < before)
 
 
 def prune_orbits(database: Database, before: datetime) -> int:
-    """Those that each of their sources had replaced by then. Later predictions stand."""
+    """Delete the orbits that all their sources had replaced by this time. Return how many.
+
+    No prediction for a later time changes by it.
+    """
     newer, theirs, ours = orbits.alias(), orbit_sources.alias(), orbit_sources.alias()
     replaced = (
         select(newer.c.id)

@@ -20,6 +20,8 @@ _RULES = [field.name for field in fields(SatelliteRules) if field.name in satell
 
 @dataclass(frozen=True)
 class Outage:
+    """A time in which a station can take no contact."""
+
     id: int
     station: str
     start: datetime
@@ -43,10 +45,12 @@ def satellite_rules(connection: Connection, ids: Collection[int]) -> dict[int, S
 
 
 def staffed_hours(connection: Connection) -> dict[str, str | None]:
+    """Return each station's staffed hours as they were typed, or None if it is always staffed."""
     return dict(connection.execute(select(*stations.c["name", "staffed_hours"])).all())
 
 
 def set_staffed_hours(connection: Connection, station_name: str, hours: str | None) -> None:
+    """Store a station's staffed hours. None makes it always staffed."""
     change = update(stations).where(stations.c.name == station_name)
     connection.execute(change.values(staffed_hours=hours))
 
@@ -65,6 +69,7 @@ def _outages(connection: Connection, condition: ColumnElement[bool]) -> list[Out
 def insert_outage(
     connection: Connection, station_name: str, start: datetime, end: datetime, reason: str | None
 ) -> int:
+    """Store an outage, and return its id."""
     row = {"start": start, "end": end, "reason": reason}
     owner = {"station_id": station_ids(connection)[station_name]}
     return insert_rows(connection, outages, [row | owner])[0]

@@ -20,6 +20,8 @@ from tracker.text import fold
 
 @dataclass(frozen=True)
 class Satellite:
+    """A stored satellite: its identity, and how it is predicted and ranked."""
+
     id: int
     norad_id: int | None
     name: str | None
@@ -31,6 +33,7 @@ class Satellite:
 
     @property
     def label(self) -> str:
+        """Its name and number, for messages."""
         number = str(self.norad_id or f"id:{self.id}")
         return f"{self.name} ({number})" if self.name else number
 
@@ -38,6 +41,7 @@ class Satellite:
 def list_satellites(
     connection: Connection, where: ColumnElement[bool] | None = None
 ) -> list[Satellite]:
+    """Return the satellites that meet a condition, in order of catalogue number."""
     query = select(*(satellites.c[field.name] for field in fields(Satellite)))
     query = query.where(true() if where is None else where)
     query = query.order_by(satellites.c.norad_id.nulls_last(), satellites.c.id)
@@ -45,16 +49,21 @@ def list_satellites(
 
 
 def tracked_satellites(connection: Connection) -> list[Satellite]:
+    """Return the satellites that are tracked."""
     return list_satellites(connection, satellites.c.tracked)
 
 
 def search_satellites(connection: Connection, part: str) -> list[Satellite]:
-    """Those that bear, or once bore, a name with this in it."""
+    """Return the satellites whose name, or a former name, contains this text."""
     return _named(connection, satellite_names.c.folded_name.contains(fold(part), autoescape=True))
 
 
 def find_satellite(connection: Connection, text: str) -> Satellite:
-    """By number, COSPAR id, exact name, former name or part of a name, in that order."""
+    """Find the one satellite that a user means by this text.
+
+    The text is tried as a number, a COSPAR id, a name, a former name and part of a name, in that
+    order. Raises TrackerError if it matches none, or several.
+    """
     for found in _matches(connection, *satellite_keys(text)):
         if len(found) > 1:
             raise ambiguous(text, [satellite.label for satellite in found])
@@ -97,14 +106,17 @@ def _named(connection: Connection, condition: ColumnElement[bool]) -> list[Satel
 
 
 def update_satellites(connection: Connection, ids: Sequence[int], **values: Any) -> None:
+    """Set these columns on each of the satellites."""
     for batch in in_batches(ids):
         connection.execute(update(satellites).where(satellites.c.id.in_(batch)).values(values))
 
 
 def remove_satellite(connection: Connection, satellite_id: int) -> None:
+    """Delete a satellite, with all that belongs to it."""
     connection.execute(delete(satellites).where(satellites.c.id == satellite_id))
 
 
 def other_numbers_of(connection: Connection, satellite_id: int) -> list[int]:
+    """Return the temporary catalogue numbers by which a satellite is also known."""
     query = select(other_numbers.c.norad_id).where(other_numbers.c.satellite_id == satellite_id)
     return sorted(connection.scalars(query))

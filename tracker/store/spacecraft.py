@@ -10,6 +10,7 @@ from tracker.store.tables.dynamics import spacecraft
 
 
 def spacecraft_by_satellite(connection: Connection) -> dict[int, Spacecraft]:
+    """Return what has been set for each satellite, by its id."""
     rows = (row._asdict() for row in connection.execute(select(spacecraft)))
     return {row.pop("satellite_id"): Spacecraft(**row) for row in rows}
 
@@ -17,7 +18,7 @@ def spacecraft_by_satellite(connection: Connection) -> dict[int, Spacecraft]:
 def update_spacecraft(
     connection: Connection, satellite_ids: Iterable[int], changes: Mapping[str, float | None]
 ) -> None:
-    """A value of None takes the setting away."""
+    """Change these satellites' mass or areas. A value of None takes the setting away."""
     before = spacecraft_by_satellite(connection)
     for key in satellite_ids:
         after = replace(before.get(key, Spacecraft()), **changes)

@@ -19,17 +19,22 @@ _MOST_LOOKED_UP = 100
 
 
 def list_stations(connection: Connection, *conditions: Any) -> list[Station]:
+    """Return the stations that meet the conditions, in the order in which they were added."""
     query = select(*stations.c[*_FIELDS]).where(*conditions).order_by(stations.c.id)
     rows = connection.execute(query).mappings()
     return [Station(**{**row, "mask": row["mask"] and Mask(row["mask"])}) for row in rows]
 
 
 def station_ids(connection: Connection) -> dict[str, int]:
+    """Return each station's id, by its name."""
     return dict(connection.execute(select(stations.c.name, stations.c.id)).all())
 
 
 def find_stations(connection: Connection, names: Sequence[str]) -> list[Station]:
-    """Those named, or all if none is."""
+    """Return the stations with these names, or all if none is named.
+
+    Raises TrackerError for an unknown name, and if there is no station at all.
+    """
     if 0 < len(names) <= _MOST_LOOKED_UP:  # A network is slow to read, and names are mostly exact.
         exact = {
             station.name: station
@@ -51,14 +56,17 @@ def find_stations(connection: Connection, names: Sequence[str]) -> list[Station]
 
 
 def insert_stations(connection: Connection, new: Sequence[Station]) -> None:
+    """Store new stations."""
     insert_rows(connection, stations, [_row(station) for station in new])
 
 
 def replace_station(connection: Connection, name: str, station: Station) -> None:
+    """Give the station of this name new values. It keeps its id."""
     connection.execute(update(stations).where(stations.c.name == name).values(_row(station)))
 
 
 def delete_station(connection: Connection, name: str) -> None:
+    """Delete a station, with its passes, contacts and outages."""
     connection.execute(delete(stations).where(stations.c.name == name))
 
 

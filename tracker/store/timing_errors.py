@@ -1,7 +1,7 @@
-"""Learns each set's drift as it is stored, so that a prediction need not read any history.
+"""Learns each set's timing model as it is stored, so that a prediction reads no history.
 
-For a catalogue that takes seconds, so its write leaves a mark on each satellite instead. Until a
-mark has been dealt with, readers learn for themselves, and get the same values.
+For a whole catalogue that takes seconds, so such a write only leaves a mark on each satellite.
+Until a mark has been dealt with, readers learn for themselves, and get the same values.
 """
 
 from collections import defaultdict
@@ -34,7 +34,7 @@ _MODEL_COLUMNS = [drifts.c[name] for name in TimingModel._fields]
 
 
 def stored_timing_models(connection: Connection, wanted: Sequence[Orbit]) -> Floats:
-    """A row of `TimingModel` for each orbit, of zeros if nothing is known."""
+    """Return a row of `TimingModel` for each orbit, of zeros if nothing is known."""
     known: dict[int | None, Sequence[float]] = {}
     for batch in in_batches(list({orbit.orbit_id for orbit in wanted})):
         query = select(drifts.c.orbit_id, *_MODEL_COLUMNS).where(drifts.c.orbit_id.in_(batch))
@@ -47,11 +47,12 @@ def stored_timing_models(connection: Connection, wanted: Sequence[Orbit]) -> Flo
 
 
 def relearn_satellite(connection: Connection, satellite_id: int) -> None:
+    """Learn the models of all of a satellite's sets again."""
     update_timing_models(connection, [(satellite_id, _EVER)])
 
 
 def update_timing_models(connection: Connection, changes: Sequence[Change]) -> None:
-    """Many changes are only marked here, and learnt from once the write is over."""
+    """Learn from changed histories. Many changes are only marked, and learnt after the write."""
     if len(changes) > _LEARNT_AT_ONCE:
         rows = [{"satellite_id": key, "since": since} for key, since in _earliest(changes).items()]
         insert_many(connection, unlearnt_drifts, rows)
@@ -62,7 +63,7 @@ def update_timing_models(connection: Connection, changes: Sequence[Change]) -> N
 
 
 def learn_marked(database: Database) -> None:
-    """It holds the write lock only to store what it has learnt from a few satellites."""
+    """Deal with all marks, holding the write lock only to store a few satellites at a time."""
     with database.read() as connection:
         marked = list(_earliest(_marks(connection).values()))
     for ids in in_batches(marked, _LEARNT_AT_ONCE):
@@ -78,7 +79,7 @@ def learn_marked(database: Database) -> None:
 
 
 def _marks(connection: Connection, ids: Sequence[int] | None = None) -> dict[int, Change]:
-    """By the mark's id, for these satellites or all. Nearly always there is none."""
+    """Return the marks of these satellites or of all, by id. Nearly always there is none."""
     query = select(unlearnt_drifts)
     if ids is None:
         rows = connection.execute(query).all()
@@ -91,7 +92,10 @@ def _marks(connection: Connection, ids: Sequence[int] | None = None) -> dict[int
 
 
 def _earliest(changes: Iterable[Change]) -> dict[int, datetime]:
-    """By satellite, in order of epoch: a batch of like epochs needs little of a long history."""
+    """Return each satellite's earliest change, in order of epoch.
+
+    A batch of like epochs then needs little of a long history.
+    """
     found: dict[int, datetime] = {}
     for key, since in sorted(changes, key=lambda change: change[1]):
         found.setdefault(key, since)
@@ -99,7 +103,7 @@ def _earliest(changes: Iterable[Change]) -> dict[int, datetime]:
 
 
 def _learn(connection: Connection, changes: Iterable[Change]) -> dict[int, TimingModel]:
-    """By orbit id. It only reads."""
+    """Work out the models that the changes affect, by orbit id. It writes nothing."""
     since, learnt = _earliest(changes), dict[int, TimingModel]()
     for batch in in_batches(list(since)):
         work, needed = [], set()
@@ -115,17 +119,21 @@ def _learn(connection: Connection, changes: Iterable[Change]) -> dict[int, Timin
 
         for rows, epochs_s, first in work:
             known = first and rows[first - 1].near_s is not None
-            before = TimingModel(*rows[first - 1][3:]) if known else TimingModel()
+            before = _model_of(rows[first - 1]) if known else TimingModel()
             own = {k: sets[row.id] for k, row in enumerate(rows) if row.id in sets}
             found = learn_timing_models(epochs_s, own.__getitem__, first, before)
-            learnt |= {row.id: drift for row, drift in zip(rows[first:], found, strict=True)}
+            learnt |= {row.id: model for row, model in zip(rows[first:], found, strict=True)}
     return learnt
+
+
+def _model_of(row: Row[Any]) -> TimingModel:
+    return TimingModel(*(getattr(row, name) for name in TimingModel._fields))
 
 
 def _store(connection: Connection, learnt: dict[int, TimingModel], mark_ids: Sequence[int]) -> None:
     for ids in in_batches(list(learnt)):
         connection.execute(delete(drifts).where(drifts.c.orbit_id.in_(ids)))
-    rows = [{"orbit_id": key, **drift._asdict()} for key, drift in learnt.items()]
+    rows = [{"orbit_id": key, **model._asdict()} for key, model in learnt.items()]
     insert_many(connection, drifts, rows)
     for ids in in_batches(mark_ids):
         connection.execute(delete(unlearnt_drifts).where(unlearnt_drifts.c.id.in_(ids)))
@@ -134,7 +142,7 @@ def _store(connection: Connection, learnt: dict[int, TimingModel], mark_ids: Seq
 def _histories(
     connection: Connection, ids: Sequence[int], since: datetime
 ) -> dict[int, list[Row[Any]]]:
-    """Of satellites with several sets: epochs and drifts, back to the oldest set still needed."""
+    """Return the epochs and models of each satellite with several sets, as far back as needed."""
     other = orbits.alias()
     epochs = select(other.c.epoch).where(other.c.satellite_id == satellites.c.id, _counts(other))
     reach = literal(since - timedelta(seconds=FAR_LAG_S), orbits.c.epoch.type)

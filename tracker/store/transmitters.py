@@ -21,7 +21,10 @@ _OWN = [field.name for field in fields(StoredTransmitter) if field.name != "publ
 def transmitters_by_satellite(
     connection: Connection, satellite_id: int | None = None
 ) -> dict[int, list[StoredTransmitter]]:
-    """Of one satellite or of all: those typed in first, then in the order they were stored."""
+    """Return the transmitters of one satellite, or of all, by the satellite's id.
+
+    Those that were typed in come first, and then the rest in the order in which they were stored.
+    """
     numbered = (
         query.where(number == transmitters.c[column]).scalar_subquery()
         for column in ("norad_id", "follows_norad_id")
@@ -44,10 +47,12 @@ def transmitters_by_satellite(
 
 
 def transmitters_of(connection: Connection, satellite_id: int) -> list[StoredTransmitter]:
+    """Return one satellite's transmitters."""
     return transmitters_by_satellite(connection, satellite_id).get(satellite_id, [])
 
 
 def add_transmitter(connection: Connection, satellite_id: int, transmitter: Transmitter) -> int:
+    """Store a transmitter that the user typed in, and return its id."""
     row = asdict(transmitter) | {"satellite_id": satellite_id, "origin": TYPED}
     added = connection.execute(insert(transmitters).values(row).returning(transmitters.c.id))
     return int(added.scalar_one())
@@ -56,7 +61,10 @@ def add_transmitter(connection: Connection, satellite_id: int, transmitter: Tran
 def store_transmitters(
     connection: Connection, published: Sequence[Transmitter], origin: str
 ) -> dict[str, int]:
-    """Counts those added, updated and unchanged. With no key, its number and name stand for one."""
+    """Store published transmitters, and count those added, updated and unchanged.
+
+    One with no key is recognised by its catalogue number and its name.
+    """
     rows = connection.execute(select(transmitters).where(transmitters.c.key.is_not(None)))
     stored = {row.key: asdict(_transmitter(row)) for row in rows}
     incoming = {
@@ -78,12 +86,16 @@ def store_transmitters(
 def update_transmitter(
     connection: Connection, satellite_id: int, transmitter_id: int, **own: Any
 ) -> None:
-    """It then stays with this satellite, whatever becomes of their numbers."""
+    """Change what the user has set on a transmitter.
+
+    From then on it stays with this satellite, whatever becomes of their catalogue numbers.
+    """
     change = update(transmitters).where(transmitters.c.id == transmitter_id)
     connection.execute(change.values(satellite_id=satellite_id, **own))
 
 
 def delete_transmitter(connection: Connection, transmitter_id: int) -> None:
+    """Delete a transmitter."""
     connection.execute(delete(transmitters).where(transmitters.c.id == transmitter_id))
 
 

@@ -1,4 +1,4 @@
-"""The `numerical` propagator. Its parts load when it is first used, since numba is slow to."""
+"""The `numerical` propagator. Its parts load on first use, since numba is slow to import."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -15,6 +15,7 @@ _TABLE = "propagators.numerical"
 
 @hookimpl
 def register_settings() -> dict[str, Any]:
+    """Declare the table [propagators.numerical]."""
     from .settings import NumericalSettings
 
     return {_TABLE: NumericalSettings}
@@ -22,6 +23,8 @@ def register_settings() -> dict[str, Any]:
 
 @hookimpl
 def register_propagators(settings: Mapping[str, Any], forces: Sequence[Force]) -> list[Propagator]:
+    """Offer the propagator named numerical, with the forces of all plugins."""
+
     @cache
     def integrator() -> "Integrator":
         from .motion import Integrator

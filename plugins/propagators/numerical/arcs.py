@@ -57,7 +57,7 @@ class Dynamics:
 
 
 class Arc(NamedTuple):
-    """`series` is (NODES, 6). `error` is in units of the tolerance."""
+    """One solved step. `series` is shaped (NODES, 6), and `error` is in units of the tolerance."""
 
     length_s: float
     series: Floats
@@ -67,7 +67,10 @@ class Arc(NamedTuple):
 
 
 def solve_arc(dynamics: Dynamics, age_s: float, state: Floats, length_s: float) -> Arc | None:
-    """It may end early, at the shadow's edge or the floor. None if it was too long to converge."""
+    """Integrate one arc, or return None if it is too long to converge.
+
+    The arc may end early, at the shadow's edge or at the height of re-entry.
+    """
     path = _Path(dynamics, age_s, state, length_s)
     if path.settled and (part := path.until_next_event()) < 1:
         path = _Path(dynamics, age_s, state, length_s * part)
@@ -111,7 +114,7 @@ class _Path:
         return v_km_s
 
     def refine(self) -> tuple[float, float]:
-        """A round with every force. Returns how far the path moved, and the error to allow."""
+        """Iterate once with every force. Return how far the path moved, and the error to allow."""
         dynamics, before_km = self._dynamics, self.r_km.copy()
         flight = Flight(
             dynamics.orbit,
@@ -139,7 +142,10 @@ class _Path:
         return float(np.abs(self.r_km - before_km).max()), allowed_km_s
 
     def until_next_event(self) -> float:
-        """As a fraction of the arc. Nodes crowd at its ends, so the penumbra is resolved there."""
+        """Return the fraction of the arc that lies before a shadow's edge or re-entry.
+
+        Nodes crowd at an arc's ends, so ending it there resolves the penumbra.
+        """
         fractions = [1.0, *_FRACTION[self._clearance_km() < 0][:1]]
         if self._dynamics.feels_shadow:
             edges = _crossings(sun_above_limb(self.r_km.T, self._sun_km)[:, 0])
@@ -151,7 +157,7 @@ class _Path:
         return float(self._age_s[0] + crossings[0] * self.length_s) if len(crossings) else None
 
     def _clearance_km(self) -> Floats:
-        """The height above the floor, or where that is ample, a little less."""
+        """Return the height above the floor. Where that is ample, it is a little too low."""
         above_km = np.sqrt((self.r_km**2).sum(axis=0)) - EARTH_RADIUS_KM
         if above_km.min() <= self._dynamics.floor_km:
             above_km = geodetic(np.einsum("nij,jn->ni", self._matrix, self.r_km))[2]
@@ -165,7 +171,7 @@ class _Path:
 
 
 def _crossings(values: Floats) -> Floats:
-    """The fractions of the arc at which values at its nodes change sign."""
+    """Return the fractions of the arc at which values at its nodes change sign."""
     k = np.flatnonzero((values[:-1] < 0) != (values[1:] < 0))
     share = values[k] / (values[k] - values[k + 1])
     return _FRACTION[k] + share * (_FRACTION[k + 1] - _FRACTION[k])

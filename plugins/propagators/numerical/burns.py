@@ -11,25 +11,28 @@ _SHORTEST_S = 1e-3  # A shorter burn is an impulse.
 
 
 class Burns:
-    """The state includes every burn before its epoch. Going backwards, those are undone."""
+    """The manoeuvres of one state vector.
+
+    The state includes every burn before its epoch, so going backwards undoes those.
+    """
 
     def __init__(self, given: Sequence[Manoeuvre], start_s: Floats, mass_kg: float | None) -> None:
         self._mass_kg = float(mass_kg or math.nan)
         self._burns = sorted(
             (
-                (start, start + burn.duration_s * (burn.duration_s >= _SHORTEST_S), burn)
+                (start, start + _duration_s(burn), burn)
                 for start, burn in zip(start_s.round(6).tolist(), given, strict=True)
             ),
             key=lambda timed: timed[0],
         )
 
     def next_edge_s(self, age_s: float, direction: int) -> float:
-        """The next start or end of a burn, which no arc may cross."""
+        """Return the age of the next start or end of a burn, which no arc may cross."""
         ahead = [direction * edge_s for *edges_s, _ in self._burns for edge_s in edges_s]
         return direction * min((s for s in ahead if s > direction * age_s), default=math.inf)
 
     def mass_kg(self, age_s: Floats) -> Floats:
-        """Along one arc. NaN if it is not known."""
+        """Return the mass at the nodes of one arc, or NaN if it is not known."""
         mass_kg, middle_s = np.full(len(age_s), self._mass_kg), (age_s[0] + age_s[-1]) / 2
         for start_s, end_s, burn in self._burns:
             if end_s > start_s:
@@ -40,7 +43,7 @@ class Burns:
         return mass_kg
 
     def thrust_km_s2(self, age_s: Floats, flight: Flight) -> Floats | float:
-        """Along one arc. The thrust is steady, so the acceleration grows as the mass falls."""
+        """Return the acceleration along one arc. It grows as steady thrust uses up the mass."""
         total_km_s2: Floats | float = 0.0
         for start_s, end_s, burn in self._burns:
             if start_s < (age_s[0] + age_s[-1]) / 2 < end_s:
@@ -53,7 +56,7 @@ class Burns:
         return total_km_s2
 
     def kicked(self, age_s: float, direction: int, r_km: Floats, v_km_s: Floats) -> Floats:
-        """The velocity on the far side of any impulses at this age."""
+        """Return the velocity on the far side of any impulses at this age."""
         for start_s, end_s, burn in self._burns[::direction]:
             if start_s == end_s == age_s and direction > 0:
                 v_km_s = v_km_s + _delta_v_gcrf_km_s(burn, r_km, v_km_s)
@@ -63,6 +66,10 @@ class Burns:
                 for _ in range(60):
                     v_km_s = after_km_s - _delta_v_gcrf_km_s(burn, r_km, v_km_s)
         return v_km_s
+
+
+def _duration_s(burn: Manoeuvre) -> float:
+    return burn.duration_s if burn.duration_s >= _SHORTEST_S else 0.0
 
 
 def _delta_v_gcrf_km_s(burn: Manoeuvre, r_km: Floats, v_km_s: Floats) -> Floats:

@@ -39,6 +39,7 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
 
 def compiled(function: F) -> F:
+    """Compile a function with numba on its first call, and cache it on disk if possible."""
     dispatcher: Any = numba.njit(**_OPTIONS)(function)
     with contextlib.suppress(OSError, RuntimeError):  # Then it is compiled in every process.
         dispatcher._cache = _cache(function)  # What `cache=True` sets.
@@ -46,7 +47,7 @@ def compiled(function: F) -> F:
 
 
 def _cache(function: Callable[..., Any]) -> _ForgivingCache:
-    """numba tries NUMBA_CACHE_DIR, the source's folder and the user's cache, in that order.
+    """Find a cache. numba tries NUMBA_CACHE_DIR, the source's folder and the user's cache.
 
     A hardened service can write to none of them, but has a temporary folder.
     """
@@ -62,7 +63,7 @@ def _cache(function: Callable[..., Any]) -> _ForgivingCache:
 
 
 def _private_folder() -> Path:
-    """What is cached gets run, so nobody else may be able to write there."""
+    """Return a temporary folder that nobody else can write to, since what is cached gets run."""
     if not hasattr(os, "getuid"):
         raise PermissionError("the temporary folder's owner cannot be checked")
     folder = Path(tempfile.gettempdir()) / f"tracker-numba-{os.getuid()}"

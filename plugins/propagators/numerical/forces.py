@@ -12,7 +12,7 @@ Density: TypeAlias = Callable[[Floats, Floats], Floats]
 """In kg/m³, at times and ITRF positions."""
 
 AIRLESS_KM = EARTH_RADIUS_KM + 2500
-_PRESSURE_N_M2 = 1361 / 299_792_458  # Of sunlight, at 1 au.
+_PRESSURE_N_M2 = 1361 / 299_792_458  # This is the pressure of sunlight at 1 au.
 _DRAG_COEFFICIENT, _RADIATION_COEFFICIENT = 2.2, 1.3
 _M2_KG_PER_BSTAR = 12.741621  # Twice the inverse of SGP4's reference density.
 
@@ -23,7 +23,7 @@ def _length(vectors: Floats) -> Floats:
 
 
 def _tide(mu_km3_s2: float, body_km: Floats, r_km: Floats) -> Floats:
-    """A body's pull on the satellite, less its pull on the Earth.
+    """Return a body's pull on the satellite, less its pull on the Earth.
 
     Unlike `astro`'s, it checks nothing: it is in the inner loop, where a trial arc may fly apart.
     """
@@ -32,15 +32,17 @@ def _tide(mu_km3_s2: float, body_km: Floats, r_km: Floats) -> Floats:
 
 
 def sun(flight: Flight) -> Floats:
+    """Return the Sun's tidal acceleration."""
     return _tide(SUN.mu_km3_s2, flight.sun_gcrf_km, flight.r_gcrf_km)
 
 
 def moon(flight: Flight) -> Floats:
+    """Return the Moon's tidal acceleration."""
     return _tide(MOON.mu_km3_s2, flight.moon_gcrf_km, flight.r_gcrf_km)
 
 
 def drag_m2_kg(orbit: Orbit) -> float | None:
-    """Coefficient times area over mass, at the epoch. Failing those, BSTAR implies a value."""
+    """Return the drag coefficient times area over mass, or else the value that BSTAR implies."""
     craft = orbit.spacecraft or Spacecraft()
     if craft.mass_kg and craft.drag_area_m2 is not None:
         return _or(craft.drag_coefficient, _DRAG_COEFFICIENT) * craft.drag_area_m2 / craft.mass_kg
@@ -50,6 +52,7 @@ def drag_m2_kg(orbit: Orbit) -> float | None:
 
 
 def radiation_m2_kg(orbit: Orbit) -> float | None:
+    """Return the radiation coefficient times area over mass, or None if those are not known."""
     craft = orbit.spacecraft or Spacecraft()
     if not craft.mass_kg or craft.radiation_area_m2 is None:
         return None
@@ -62,13 +65,13 @@ def _or(value: float | None, default: float) -> float:
 
 
 def _lightening(flight: Flight) -> Floats | float:
-    """The mass at the epoch over the mass now."""
+    """Return the mass at the epoch over the mass now."""
     mass_kg = flight.orbit.spacecraft and flight.orbit.spacecraft.mass_kg
     return mass_kg / flight.mass_kg[:, None] if mass_kg else 1.0
 
 
 def drag(density: Density, m2_kg: float, flight: Flight) -> Floats:
-    """Against air that turns with the Earth."""
+    """Return the acceleration by drag, against air that turns with the Earth."""
     r_km, matrix = flight.r_gcrf_km, flight.itrf_from_gcrf
     if _length(r_km).min() > AIRLESS_KM:
         return np.zeros_like(r_km)
@@ -81,7 +84,7 @@ def drag(density: Density, m2_kg: float, flight: Flight) -> Floats:
 
 
 def sun_above_limb(r_km: Floats, sun_km: Floats) -> Floats:
-    """How far the Sun's centre is above the Earth's edge, in radii of its disc. Shaped (n, 1)."""
+    """Return how far the Sun's centre is above the Earth's edge, in radii of its disc."""
     to_sun_km = sun_km - r_km
     radius_km, distance_km = _length(r_km), _length(to_sun_km)
     cos_apart = -(r_km * to_sun_km).sum(axis=1, keepdims=True) / (radius_km * distance_km)
@@ -91,7 +94,7 @@ def sun_above_limb(r_km: Floats, sun_km: Floats) -> Floats:
 
 
 def radiation_pressure(m2_kg: float, flight: Flight) -> Floats:
-    """On a sphere, dimmed by the part of the Sun's disc that the Earth's edge cuts off."""
+    """Return the push of sunlight on a sphere, less the part that the Earth's edge cuts off."""
     height = sun_above_limb(flight.r_gcrf_km, flight.sun_gcrf_km).clip(-1, 1)
     lit = 0.5 + (height * np.sqrt(1 - height**2) + np.arcsin(height)) / np.pi
     away_km = flight.r_gcrf_km - flight.sun_gcrf_km

@@ -17,7 +17,7 @@ _STATIC_KEYS, _VARYING_KEYS = ("gfc", "gfct"), ("dot", "trnd", "acos", "asin")
 
 @dataclass(frozen=True, eq=False)
 class GravityField:
-    """`terms` is laid out for `kernels.harmonics`."""
+    """A spherical-harmonic model of gravity. `terms` is laid out for `kernels.harmonics`."""
 
     mu_km3_s2: float
     radius_km: float
@@ -25,11 +25,12 @@ class GravityField:
 
     @property
     def j2_km5_s2(self) -> float:
+        """The strength of the J2 term, as 1.5 J2 GM R²."""
         c20 = self.terms[0, 2, 0] if self.terms.shape[1] > 2 else 0.0
         return float(-1.5 * math.sqrt(5) * c20 * self.mu_km3_s2 * self.radius_km**2)
 
     def acceleration(self, flight: Flight) -> Floats:
-        """All but the central term."""
+        """Return the acceleration by all terms but the central one."""
         r_km = np.einsum("nij,nj->in", flight.itrf_from_gcrf, flight.r_gcrf_km, order="C")
         radius_km = np.sqrt((r_km * r_km).sum(axis=0))
         a_itrf = np.empty_like(r_km)
@@ -40,7 +41,7 @@ class GravityField:
 
 
 def read_icgem(document: Document, degree: int | None, order: int | None) -> GravityField:
-    """By default to degree 70, or all of a smaller model. Terms that vary in time are left out."""
+    """Read a gravity model, by default to degree 70. Terms that vary in time are left out."""
     ends = (k for k, line in enumerate(document.lines) if "end_of_head" in line.lower())
     if (end := next(ends, None)) is None:
         raise TrackerError(f"{document.name} is not an ICGEM file: it has no end_of_head")
@@ -93,7 +94,7 @@ def _number(text: str) -> float:
 
 
 def _recursion(degree: int, order: int) -> Floats:
-    """The factors that build fully normalised Legendre functions, with room for C and S."""
+    """Return the factors that build normalised Legendre functions, with room for C and S."""
     terms = np.zeros((order + 1, degree + 1, 4))
     for m in range(order + 1):
         n = np.arange(m + 1.0, degree + 1)

@@ -7,12 +7,14 @@ from tracker.kit import Floats, Ints
 from .compiling import compiled
 
 _MOST_ROUNDS = 40
-_SETTLED = 2e-14  # Of the radius.
+_SETTLED = 2e-14  # It is a fraction of the radius.
 
 
 @compiled
 def harmonics(unit: Floats, ratio: Floats, terms: Floats, out: Floats) -> None:
-    """Gravity without its central term, in units of GM/r², as Pines has it: no pole is singular.
+    """Write gravity without its central term into `out`, in units of GM/r².
+
+    It uses Pines's formulation, in which no pole is singular.
 
     `unit` and `out` are (3, n). `ratio` is the model's radius over r. `terms[m, n]` holds C, S
     and the two factors of the recursion in degree, or at n = m the factor of that in order.
@@ -73,7 +75,10 @@ def harmonics(unit: Floats, ratio: Floats, terms: Floats, out: Floats) -> None:
 def main_gravity(
     r_km: Floats, pole: Floats, mu_km3_s2: float, j2_km5_s2: float, out: Floats
 ) -> None:
-    """A point mass and J2, for arrays shaped (3, n). `j2_km5_s2` is 1.5 J2 GM R²."""
+    """Write the acceleration by a point mass and J2 into `out`.
+
+    Arrays are shaped (3, n), and `j2_km5_s2` is 1.5 J2 GM R².
+    """
     for k in range(r_km.shape[1]):
         inverse2 = 1 / (r_km[0, k] ** 2 + r_km[1, k] ** 2 + r_km[2, k] ** 2)
         inverse3 = inverse2 * np.sqrt(inverse2)
@@ -94,7 +99,7 @@ def settle(
     r_km: Floats,
     a_km_s2: Floats,
 ) -> bool:
-    """Picard's iteration of r = coast + the main gravity at r, integrated twice.
+    """Solve r = coast + the main gravity at r, integrated twice, by Picard's iteration.
 
     It starts from `r_km`, leaves its result there and in `a_km_s2`, and says if it converged.
     """
@@ -118,7 +123,7 @@ def settle(
 
 @compiled
 def sum_series(series: Floats, which: Ints, x: Floats, out: Floats) -> None:
-    """The Chebyshev series `series[which[k]]`, shaped (terms, components), at each `x[k]`."""
+    """Add the Chebyshev series `series[which[k]]`, at `x[k]`, to each row k of `out`."""
     for k in range(len(x)):
         term, before = 1.0, x[k]
         for n in range(series.shape[1]):

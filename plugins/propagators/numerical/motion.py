@@ -35,10 +35,12 @@ from .trajectory import Trajectory
 
 REENTRY_KM = 80.0
 _KEPT_ORBITS = 64
-_DRAG_MATTERS_KM = 7400.0  # A perigee's radius.
+_DRAG_MATTERS_KM = 7400.0  # Drag matters to an orbit whose perigee has a smaller radius.
 
 
 class Integrator:
+    """The numerical propagator with one choice of settings and forces."""
+
     def __init__(self, settings: NumericalSettings, plugin_forces: Sequence[Force]) -> None:
         self._settings = settings
         self._plugin_forces = [f for f in plugin_forces if settings.plugin_forces.get(f.name, True)]
@@ -50,6 +52,7 @@ class Integrator:
         self._trajectories = lru_cache(_KEPT_ORBITS)(self._start)
 
     def load(self, orbits: Sequence[Orbit]) -> Motion:
+        """Return the `Motion` of these orbits. Each is integrated only as far as it is asked."""
         started: dict[int, tuple[Trajectory, Trajectory] | None] = {}
         epoch_tai_s = utc_to_tai_s(np.array([orbit.epoch.timestamp() for orbit in orbits]))
         limit_days = self._settings.max_days
@@ -77,7 +80,7 @@ class Integrator:
         return motion
 
     def _start(self, orbit: Orbit) -> tuple[Trajectory, Trajectory] | None:
-        """Backwards and forwards. None for an orbit that is not in flight at its epoch."""
+        """Return an orbit's backward and forward paths, or None if it is not in flight."""
         epoch_s, r_km, v_km_s = initial_states_gcrf([orbit])
         if np.isnan(r_km).any():
             return None

@@ -11,6 +11,8 @@ MAX_DEGREE = 360
 
 
 class NumericalSettings(SettingsTable):
+    """Which forces the numerical propagator includes, and how exactly it integrates."""
+
     gravity_degree: int | None = Field(
         default=None,
         ge=0,

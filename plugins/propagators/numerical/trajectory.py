@@ -16,7 +16,10 @@ _MOST_TRIES_A_DAY = 5000
 
 
 class Trajectory:
-    """One direction in time. Its arcs do not depend on what was asked, so neither do its states."""
+    """An orbit's path in one direction of time.
+
+    Its arcs do not depend on what was asked, so neither do its states.
+    """
 
     def __init__(self, dynamics: Dynamics, state: Floats, direction: int) -> None:
         self._dynamics, self._state, self._direction = dynamics, state, direction
@@ -28,7 +31,7 @@ class Trajectory:
         self._lock = Lock()
 
     def states(self, away_s: Floats) -> Floats:
-        """Rows of GCRF position and velocity, which are NaN after re-entry."""
+        """Return GCRF states at these seconds from the epoch. They are NaN after re-entry."""
         with self._lock:
             furthest_s = away_s.max()
             while self._edges_s[-1] <= furthest_s and self._reentry_s == math.inf:

@@ -17,7 +17,7 @@ from tracker.sky.orbits.ephemeris import Ephemeris
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.filters import PassFilter
-from tracker.sky.passes.results import Passes, in_order_of_aos, one_a_satellite
+from tracker.sky.passes.results import Passes, in_order_of_aos, one_per_satellite
 from tracker.sky.passes.search import Search
 from tracker.sky.passes.search.chunks import Chunk
 from tracker.sky.site.station import Station
@@ -88,7 +88,7 @@ def run_search(
 def warn_of_problems(problems: Iterable[tuple[Orbit, str]]) -> None:
     """Warn once for each reason that orbits could not be propagated."""
     labels = defaultdict(list)
-    for orbit, problem in one_a_satellite(problems):
+    for orbit, problem in one_per_satellite(problems):
         labels[problem].append(orbit.label)
     for problem, affected in labels.items():
         warn(f"{summarise(affected)}: {problem}")

@@ -12,7 +12,11 @@ from tracker.planning.slots import DAY_MS, Slot
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Candidate:
-    """A contact that may be made between two times. Of one `stretch`, one at most is taken."""
+    """A contact that could be made within one free stretch of a pass.
+
+    It must last `least_ms` and start by `latest_start_ms`. `worth` is that of each second, and
+    `source` is the index of its pass in the problem. At most one candidate of a `stretch` is taken.
+    """
 
     start_ms: int
     end_ms: int
@@ -20,31 +24,36 @@ class Candidate:
     station: str
     least_ms: int
     latest_start_ms: int
-    worth: float  # Of each second.
-    source: int  # Its place in the problem's passes.
+    worth: float
+    source: int
     stretch: tuple[int, int]
 
     @property
     def length_ms(self) -> int:
+        """Its length if it is not trimmed."""
         return self.end_ms - self.start_ms
 
     @property
     def earliest_end_ms(self) -> int:
+        """The earliest end that trimming can give it."""
         return self.start_ms + self.least_ms
 
     @property
     def is_rigid(self) -> bool:
+        """Whether it must be taken whole."""
         return self.least_ms == self.length_ms
 
     @property
     def day(self) -> tuple[int, int]:
-        """Whose contact it counts as, and on which UTC day."""
+        """Its satellite, and the UTC day on which it counts."""
         return self.satellite, self.start_ms // DAY_MS
 
     def at(self, start_ms: int, end_ms: int) -> Slot:
+        """Return the contact that it makes between these times."""
         return Slot(start_ms, end_ms, self.satellite, self.station)
 
     def pinned_to(self, start_ms: int, end_ms: int) -> "Candidate":
+        """Return a copy that can be taken only between exactly these times."""
         return replace(
             self,
             start_ms=start_ms,
@@ -55,11 +64,11 @@ class Candidate:
 
 
 Choice: TypeAlias = Mapping[Candidate, Slot]
-Lane: TypeAlias = tuple[list[Candidate], int]  # With the pause needed between two of them.
+Lane: TypeAlias = tuple[list[Candidate], int]  # The int is the pause needed between two of them.
 
 
 def list_candidates(problem: Problem) -> list[Candidate]:
-    """In order of start."""
+    """List every contact that the obstacles leave possible, in order of start."""
     obstacles, held = Obstacles(problem, problem.fixed), defaultdict(list)
     for slot in problem.held:
         held[slot.satellite, slot.station].append(slot)
@@ -91,7 +100,7 @@ def list_candidates(problem: Problem) -> list[Candidate]:
 
 
 def _variants(problem: Problem, candidate: Candidate, held: Sequence[Slot]) -> Iterator[Candidate]:
-    """One that keeps a held contact as it is, and one for each day on which it could start."""
+    """Yield a variant that keeps a held contact as it is, and one for each possible day."""
     for slot in held:
         start_ms, end_ms = (
             max(slot.start_ms, candidate.start_ms),
@@ -116,7 +125,10 @@ def _variants(problem: Problem, candidate: Candidate, held: Sequence[Slot]) -> I
 
 
 def lanes_of(problem: Problem, candidate: Candidate) -> list[tuple[Hashable, int]]:
-    """What it needs to itself (its station, maybe its satellite), and for how long afterwards."""
+    """Return the lanes that a candidate needs to itself, each with the pause after it.
+
+    A lane is its station, and also its satellite unless that is broadcasting.
+    """
     station = candidate.station, problem.stations[candidate.station].pause_ms
     if problem.satellites[candidate.satellite].broadcasting:
         return [station]
@@ -124,7 +136,7 @@ def lanes_of(problem: Problem, candidate: Candidate) -> list[tuple[Hashable, int
 
 
 def lanes(problem: Problem, candidates: Sequence[Candidate]) -> list[Lane]:
-    """The options of each station and of each satellite."""
+    """Group the candidates by station and by satellite."""
     found = defaultdict(list)
     for candidate in candidates:
         for lane in lanes_of(problem, candidate):
@@ -133,7 +145,7 @@ def lanes(problem: Problem, candidates: Sequence[Candidate]) -> list[Lane]:
 
 
 def divisions(problem: Problem, candidates: Sequence[Candidate]) -> list[list[Lane]]:
-    """Two ways to put each option in just one lane: its station's, or its satellite's if any."""
+    """Return two ways to put each candidate in just one lane: by station, and by satellite."""
     both: list[dict[tuple[Hashable, int], list[Candidate]]] = [defaultdict(list), defaultdict(list)]
     for candidate in candidates:
         own = lanes_of(problem, candidate)
@@ -145,7 +157,7 @@ def divisions(problem: Problem, candidates: Sequence[Candidate]) -> list[list[La
 
 
 def independent_groups(problem: Problem, candidates: Sequence[Candidate]) -> list[list[Candidate]]:
-    """Groups such that no choice in one bears on another. All are in order of start."""
+    """Split the candidates into groups that can be solved apart, each in order of start."""
     leader = {candidate: candidate for candidate in candidates}
 
     def find(candidate: Candidate) -> Candidate:

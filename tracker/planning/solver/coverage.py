@@ -1,4 +1,4 @@
-"""The longest-gap rule as part of a program.
+"""The rule of the longest gap, as constraints of the mixed-integer program.
 
 A contact covers its own time and the allowed gap after it. The time that nothing covers is then
 exactly the sum by which gaps are too long.
@@ -15,6 +15,7 @@ from tracker.planning.solver.highs import Terms
 
 
 def uncovered_seconds(formulation: Formulation) -> Terms:
+    """Add the rule's constraints, and return the terms that sum the seconds over the limit."""
     problem, own = formulation.problem, defaultdict(list)
     for candidate in formulation.candidates:
         if problem.satellites[candidate.satellite].max_gap_s:
@@ -33,7 +34,7 @@ def uncovered_seconds(formulation: Formulation) -> Terms:
 def _spans(
     candidates: Sequence[Candidate], start_ms: int, end_ms: int, gap_ms: int
 ) -> Iterator[tuple[int, int, list[Candidate]]]:
-    """Pieces of a time, each with the options that may cover it."""
+    """Cut a time into pieces, and yield each with the candidates that may cover it."""
     if start_ms >= end_ms:
         return
     edges = {start_ms, end_ms}
@@ -44,7 +45,7 @@ def _spans(
             candidate.earliest_end_ms + gap_ms,
             candidate.end_ms + gap_ms,
         }
-        if not candidate.is_rigid:  # So that no cover can lie in the middle of a piece.
+        if not candidate.is_rigid:  # No cover may lie in the middle of a piece.
             edges.update(
                 range(candidate.earliest_end_ms + gap_ms, candidate.latest_start_ms, gap_ms)
             )
@@ -61,7 +62,10 @@ def _spans(
 def _cover(
     formulation: Formulation, from_ms: int, to_ms: int, candidates: Sequence[Candidate], gap_ms: int
 ) -> Terms:
-    """A trimmed contact may cover only a piece's beginning or its end; one of each is counted."""
+    """Constrain how one piece is covered, and return the term for what stays uncovered.
+
+    A trimmed contact may cover only the piece's beginning or its end. One of each is counted.
+    """
     model, length_s = formulation.model, (to_ms - from_ms) / 1000
     bare = model.variable(1)
     covered: Terms = {bare: length_s}

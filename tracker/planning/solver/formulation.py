@@ -1,4 +1,4 @@
-"""The choice among options as a mixed-integer program, in seconds."""
+"""The choice among candidates as a mixed-integer program, in seconds."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -13,7 +13,10 @@ from tracker.planning.solver.highs import Model, Terms
 
 
 class Formulation:
-    """An option is `taken` or not. One that can be trimmed loses a `head` and a `tail`."""
+    """The variables and constraints of one problem.
+
+    Each candidate is `taken` or not. One that can be trimmed also loses a `head` and a `tail`.
+    """
 
     def __init__(self, problem: Problem, candidates: Sequence[Candidate]) -> None:
         self.problem, self.candidates, self.model = problem, candidates, Model()
@@ -24,7 +27,7 @@ class Formulation:
         self.value: Terms = {}
         stretches = defaultdict(list)
         for candidate in candidates:
-            self._add_option(candidate)
+            self._add_candidate(candidate)
             stretches[candidate.stretch].append(candidate)
         for variants in stretches.values():
             self._one_of(variants)
@@ -38,12 +41,15 @@ class Formulation:
         self.missing = self._count_days()
 
     def encode(self, choice: Choice) -> dict[int, float]:
+        """Return the values of the binary variables for a choice, to start the solver from."""
         values = {key: float(candidate in choice) for candidate, key in self.taken.items()}
         for (first, second), key in self._orders.items():
             values[key] = first in choice and second in choice and choice[first] < choice[second]
         return values
 
     def decode(self, values: Floats) -> Choice:
+        """Return the choice that a solution of the program stands for."""
+
         def cut_ms(key: int | None) -> int:
             return 0 if key is None else round(float(values[key]) * 1000)
 
@@ -56,7 +62,7 @@ class Formulation:
             if values[key] > 0.5
         }
 
-    def _add_option(self, candidate: Candidate) -> None:
+    def _add_candidate(self, candidate: Candidate) -> None:
         taken = self.taken[candidate]
         self.value[taken] = candidate.worth * candidate.length_ms / 1000
         if not candidate.is_rigid:
@@ -72,7 +78,7 @@ class Formulation:
             self.model.at_most({self.taken[candidate]: 1 for candidate in rivals}, 1)
 
     def _keep_apart(self, candidate: Candidate, other: Candidate, pause_ms: int) -> None:
-        """If both are taken, one goes first, and their cuts between them cover the overlap."""
+        """Require that, if both are taken, one goes first and their cuts cover the overlap."""
         if candidate.stretch == other.stretch or (candidate.is_rigid and other.is_rigid):
             return
         both: Terms = {self.taken[candidate]: 1, self.taken[other]: 1}
@@ -87,7 +93,7 @@ class Formulation:
         self.model.at_most(both, 1)
 
     def _share_time(self, members: Sequence[Candidate], pause_ms: int) -> None:
-        """No second is used twice. The pairs imply that, but only this gives a tight bound."""
+        """Require that no second is used twice. The pairs imply it, but this tightens the bound."""
         edges_ms = sorted(
             {t for candidate in members for t in (candidate.start_ms, candidate.end_ms + pause_ms)}
         )
@@ -116,7 +122,7 @@ class Formulation:
                 self.model.at_most(terms, span_s)
 
     def _count_days(self) -> Terms:
-        """Holds each day to its most, and returns the sum of contacts missing from its least."""
+        """Hold each day to its maximum, and return the terms that count contacts missing."""
         fixed = daily_counts(self.problem.fixed)
         by_day: dict[tuple[int, int], Terms] = defaultdict(dict)
         for candidate, taken in self.taken.items():
@@ -136,7 +142,7 @@ class Formulation:
 
 
 def _largest_overlaps(members: Iterable[Candidate], pause_ms: int) -> Iterator[list[Candidate]]:
-    """The largest sets that would share a moment, however they were trimmed."""
+    """Yield the largest sets of candidates that share a moment however they are trimmed."""
     edges = []
     for candidate in members:
         if candidate.latest_start_ms < (free_ms := candidate.earliest_end_ms + pause_ms):

@@ -26,7 +26,7 @@ class _Draft:
             self._take(candidate, slot)
 
     def room_for(self, candidate: Candidate) -> Slot | None:
-        """The most of it that could still be taken."""
+        """Return the longest part of a candidate that could still be taken, if any."""
         most = self._problem.satellites[candidate.satellite].max_contacts_per_day
         if candidate.stretch in self._used or (
             most is not None and self.counts[candidate.day] >= most
@@ -37,7 +37,7 @@ class _Draft:
             busy = self._busy[lane]
             first = max(0, bisect_left(busy, (candidate.start_ms,)) - 1)
             taken += busy[first : bisect_left(busy, (candidate.end_ms,))]
-        if candidate.is_rigid:  # The same as below, but quicker.
+        if candidate.is_rigid:  # This gives the same as the general case, but sooner.
             if any(end_ms > candidate.start_ms for _, end_ms in taken):
                 return None
             return candidate.at(candidate.start_ms, candidate.end_ms)
@@ -48,7 +48,10 @@ class _Draft:
             )
             if end_ms - start_ms >= candidate.least_ms and start_ms <= candidate.latest_start_ms
         ]
-        return candidate.at(*max(fits)[1:]) if fits else None
+        if not fits:
+            return None
+        _, start_ms, end_ms = max(fits)
+        return candidate.at(start_ms, end_ms)
 
     def add(self, candidate: Candidate) -> bool:
         if slot := self.room_for(candidate):
@@ -68,7 +71,7 @@ def _best_first(candidates: Sequence[Candidate]) -> list[Candidate]:
 
 
 def fill(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> Choice:
-    """Adds to a choice whatever still fits, highest priority first."""
+    """Add to a choice whatever still fits, highest priority first."""
     draft = _Draft(problem, start)
     for candidate in _best_first(candidates):
         draft.add(candidate)
@@ -76,7 +79,10 @@ def fill(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> Ch
 
 
 def meet_minimums(problem: Problem, candidates: Sequence[Candidate]) -> Choice:
-    """Just the contacts that longest gaps and daily minimums call for. Options go by start."""
+    """Choose only the contacts that longest gaps and daily minimums call for.
+
+    The candidates must be in order of start.
+    """
     draft, own = _Draft(problem, {}), defaultdict(list)
     for candidate in candidates:
         if problem.satellites[candidate.satellite].max_gap_s:
@@ -99,10 +105,11 @@ def meet_minimums(problem: Problem, candidates: Sequence[Candidate]) -> Choice:
 
 
 def chain(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> tuple[Choice, float]:
-    """For whole passes: each station, or else each satellite, takes its best run of what is left.
+    """Choose whole passes by letting each lane in turn take its best run of what is left.
 
-    The bound is what they would get if none were in another's way. The lower of the two bounds
-    shows whether stations or satellites are scarce, and those get to choose.
+    Returns the choice and an upper bound, which is what the lanes would get if none were in
+    another's way. The lanes are the stations or the satellites, whichever give the lower bound,
+    since those are the scarce ones.
     """
     bound, division = min(
         (
@@ -120,11 +127,11 @@ def chain(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> t
 
 
 def _best_run(members: Sequence[Candidate], pause_ms: int) -> tuple[float, list[Candidate]]:
-    """The most that one lane's whole passes can be worth, and which those are."""
+    """Return the most that one lane's whole passes can be worth, and which passes those are."""
     ordered = sorted(members, key=lambda candidate: candidate.end_ms)
     free_ms = [candidate.end_ms + pause_ms for candidate in ordered]
     before = [bisect_right(free_ms, candidate.start_ms) for candidate in ordered]
-    best = [0.0]  # Of the first so many.
+    best = [0.0]  # best[k] is the most that the first k candidates can be worth.
     for candidate, count in zip(ordered, before, strict=True):
         best.append(max(best[-1], best[count] + candidate.worth * candidate.length_ms / 1000))
     run, count = [], len(ordered)
@@ -138,7 +145,7 @@ def _best_run(members: Sequence[Candidate], pause_ms: int) -> tuple[float, list[
 
 
 def quick_bound(problem: Problem, candidates: Sequence[Candidate]) -> float:
-    """As if each station, or each satellite, could always switch to the best that is in view."""
+    """Return an upper bound: the value if each lane could always switch to the best in view."""
     return min(
         sum(_switching(*lane) for lane in division) for division in divisions(problem, candidates)
     )

@@ -11,11 +11,11 @@ from tracker.astro.arrays import Floats
 
 Terms: TypeAlias = dict[int, float]  # Coefficients by variable.
 
-# Its default would let a binary times an hour be out by milliseconds.
+# HiGHS's default would let a binary times an hour be out by milliseconds.
 _INTEGER_TOLERANCE = 1e-8
 _LARGE = 5000
 _MOST_TERMS = 1_500_000  # On more, HiGHS overruns its time limit and takes gigabytes.
-_VARIABLE_TERMS = 10  # What a variable costs it.
+_VARIABLE_TERMS = 10  # A variable costs it about as much as this many terms.
 
 
 class TooLargeError(Exception):
@@ -24,7 +24,7 @@ class TooLargeError(Exception):
 
 @dataclass(frozen=True)
 class Solution:
-    """`values` is None if the time ran out before any was found."""
+    """What the solver found. `values` is None if its time ran out before any solution."""
 
     values: Floats | None
     bound: float
@@ -32,7 +32,7 @@ class Solution:
 
 
 class Model:
-    """Every variable runs from 0 to a limit."""
+    """A mixed-integer program that is being built. Every variable runs from 0 to a limit."""
 
     def __init__(self) -> None:
         self._limits: list[float] = []
@@ -41,30 +41,37 @@ class Model:
         self._room: float = _MOST_TERMS
 
     def binary(self) -> int:
+        """Add a variable that is 0 or 1, and return its index."""
         return self.variable(1, whole=True)
 
     def variable(self, limit: float, whole: bool = False) -> int:
+        """Add a variable from 0 to `limit`, and return its index."""
         self._grow(_VARIABLE_TERMS)
         self._limits.append(limit)
         self._whole.append(whole)
         return len(self._limits) - 1
 
     def at_most(self, terms: Terms, limit: float) -> None:
+        """Require that the sum of the terms is at most `limit`."""
         self._grow(len(terms))
         self._rows.append((terms, -math.inf, limit))
 
     def at_least(self, terms: Terms, limit: float) -> None:
+        """Require that the sum of the terms is at least `limit`."""
         self._grow(len(terms))
         self._rows.append((terms, limit, math.inf))
 
     def accept_size(self) -> None:
-        """The few rows still to come raise no TooLargeError."""
+        """Stop checking the size, so that the few rows still to come raise no TooLargeError."""
         self._room = math.inf
 
     def maximise(
         self, terms: Terms, start: Mapping[int, float], gap: float, time_limit_s: float
     ) -> Solution:
-        """`start` gives some variables of a known solution, and the solver fills in the rest."""
+        """Maximise the sum of the terms, to within the relative `gap` or the time limit.
+
+        `start` gives some variables of a known solution, and the solver fills in the rest.
+        """
         import highspy
 
         highs = self._load(terms)
@@ -105,7 +112,7 @@ class Model:
         return len(self._limits) > _LARGE and all(self._whole)
 
     def _near_relaxation(self, terms: Terms, step_limit_s: float) -> tuple[Terms, float]:
-        """A start, if one is found, and the seconds that it took.
+        """Look for a start near the linear relaxation. Return it, and the seconds that it took.
 
         The relaxation is whole almost everywhere. Solving only around the rest nearly always gives
         the optimum, which leaves the solver just the proof, and halves its time.

@@ -1,4 +1,4 @@
-"""The aims, in order: fewest contacts missing, least time over the longest gaps, most value."""
+"""The objectives, in order: fewest contacts missing, least time over the gaps, most value."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
@@ -12,19 +12,22 @@ from tracker.planning.solver.formulation import Formulation
 from tracker.planning.solver.highs import TooLargeError
 
 OPTIMAL_WITHIN = 1e-4
-SMALL = 60  # So few options are solved to the last digit.
+SMALL = 60  # So few candidates are solved to the last digit.
 
 TimeLeft = Callable[[], float]
 
 
 class Result(NamedTuple):
+    """A choice, an upper bound on its value, and whether none meets the minimums better."""
+
     choice: Choice
     bound: float = math.inf
     minimums_proved: bool = False
-    too_large: bool = False  # For the solver, however much time it had.
+    too_large: bool = False  # The solver could not take it, however much time it had.
 
 
 def worth_of(choice: Choice) -> float:
+    """Return the value of a choice: the sum of worth times seconds."""
     return (
         sum(candidate.worth * (slot.end_ms - slot.start_ms) for candidate, slot in choice.items())
         / 1000
@@ -32,7 +35,10 @@ def worth_of(choice: Choice) -> float:
 
 
 def cost_of(problem: Problem, candidates: Sequence[Candidate], choice: Choice) -> tuple[float, ...]:
-    """Contacts missing, seconds over the longest gaps, and value forgone: less is better."""
+    """Return the contacts missing, the seconds over the longest gaps, and minus the value.
+
+    The lesser of two such tuples belongs to the better choice.
+    """
     found = find_shortfalls(
         problem, choice.values(), {candidate.satellite for candidate in candidates}
     )
@@ -48,7 +54,10 @@ def solve_exactly(
     time_left_s: TimeLeft,
     forced: Collection[Candidate] = (),
 ) -> Result:
-    """One aim after another, each holding on to what those before it reached."""
+    """Improve `choice` for one objective after another, never giving up an earlier one.
+
+    The `forced` candidates must all be taken.
+    """
     if not candidates:
         return Result({}, 0.0, True)
     if time_left_s() <= 0:

@@ -22,8 +22,9 @@ from tracker.planning.solver.trimming import trim
 
 @dataclass(frozen=True)
 class Plan:
-    """The new contacts, each with the place of its pass. The figures count fixed contacts too.
+    """The contacts that the planner adds, each with the index of its pass.
 
+    The figures count the fixed contacts too.
     No plan that meets the minimums as well as this one is worth more than `bound`.
     If the problem was `too_large` for the solver, the plan comes from quicker rules.
     """
@@ -37,7 +38,10 @@ class Plan:
 
 
 def best_plan(problem: Problem, time_left_s: TimeLeft = lambda: math.inf) -> Plan:
-    """The caller keeps the time, since nothing here reads a clock."""
+    """Find the best plan, or the best that can be found while `time_left_s()` is positive.
+
+    The caller keeps the time, since nothing here reads a clock.
+    """
     result = _whole_passes(replace(problem, min_length_s=None), time_left_s)
     if problem.min_length_s is not None:
         result = trim(problem, result.choice, time_left_s)._replace(too_large=result.too_large)
@@ -67,7 +71,7 @@ def _whole_passes(problem: Problem, time_left_s: TimeLeft) -> Result:
 def _for_minimums(
     problem: Problem, candidates: Sequence[Candidate], time_left_s: TimeLeft
 ) -> tuple[Choice, bool]:
-    """Contacts for only the satellites that have minimums, and whether none meet them better."""
+    """Choose contacts for only the satellites with minimums. Also say if none do better."""
     own = [
         candidate for candidate in candidates if problem.satellites[candidate.satellite].has_minimum
     ]

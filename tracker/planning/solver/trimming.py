@@ -1,4 +1,4 @@
-"""The best trimmed passes. That is far harder than whole ones, so it is taken in parts."""
+"""The best plan of trimmed passes. It is far harder than whole ones, so it is solved in parts."""
 
 import math
 from collections import defaultdict
@@ -17,11 +17,11 @@ from tracker.planning.solver.greedy import fill, quick_bound
 from tracker.planning.solver.objectives import SMALL, Result, TimeLeft, cost_of, solve_exactly
 
 _SLICE = 16
-_MOST_TRIMMED = 3000  # Past this many tangled options, the solver gets nowhere with all at once.
+_MOST_TRIMMED = 3000  # The solver gets nowhere with more competing candidates than this.
 
 
 def trim(problem: Problem, whole: Choice, time_left_s: TimeLeft) -> Result:
-    """Starts from the best whole passes, so it never does worse than they do."""
+    """Improve the best choice of whole passes by trimming. The result is never worse."""
     candidates = list_candidates(problem)
     by_source = {candidate.source: slot for candidate, slot in whole.items()}
     start: dict[Candidate, Slot] = {}
@@ -70,7 +70,7 @@ def _trim_group(
 def _sweep(
     problem: Problem, group: Sequence[Candidate], start: Choice, time_left_s: TimeLeft
 ) -> Choice:
-    """Solves a few neighbouring options at a time, while the rest of the choice stands."""
+    """Solve a few neighbouring candidates at a time, while the rest of the choice stands."""
     choice, by_station = dict(start), defaultdict(list)
     for candidate in group:
         by_station[candidate.station].append(candidate)

@@ -13,9 +13,11 @@ AVERAGE_F107_SFU, AVERAGE_AP = 150.0, 15.0
 
 @dataclass(frozen=True, eq=False)
 class SpaceWeather:
-    """Daily indices, each from its `day_s` to the next. Outside them the nearest day's hold.
+    """Daily indices of solar and geomagnetic activity.
 
-    F10.7 is as observed at the Earth, and its mean is over the 81 days around.
+    Each row holds from its `day_s` to the next. Before the first day and after the last, the
+    nearest day's values are used. F10.7 is as observed at the Earth, and its mean is taken over the
+    81 days centred on the day.
     """
 
     day_s: Floats
@@ -25,16 +27,17 @@ class SpaceWeather:
 
     @classmethod
     def fixed(cls, f107_sfu: float = AVERAGE_F107_SFU, ap: float = AVERAGE_AP) -> "SpaceWeather":
+        """Return space weather that has these indices on every day."""
         return cls(*np.array([[0.0], [f107_sfu], [f107_sfu], [ap]]))
 
     def at(self, time_s: Floats) -> tuple[Floats, Floats, Floats]:
-        """What NRLMSIS takes: the F10.7 of the day before, its mean, and the day's Ap."""
+        """Return the inputs of NRLMSIS: F10.7 of the day before, its mean, and the day's Ap."""
         today, yesterday = np.maximum(self.day_s.searchsorted([time_s, time_s - DAY_S], "right"), 1)
         return self.f107_sfu[yesterday - 1], self.mean_f107_sfu[today - 1], self.ap[today - 1]
 
 
 def nrlmsis_density_kg_m3(time_s: Floats, r_itrf_km: Floats, weather: SpaceWeather) -> Floats:
-    """By NRLMSISE-00, at n times and positions shaped (n, 3)."""
+    """Return the air's density by NRLMSISE-00, at n times and positions shaped (n, 3)."""
     import pymsis
 
     lat_deg, lon_deg, height_km = geodetic(r_itrf_km)

@@ -40,7 +40,7 @@ def _planets() -> Any:
 
 
 def _exactly(exact: Callable[[Any], Floats], day: int, second: Floats) -> Floats:
-    """`exact` takes Skyfield's times and puts them on its last axis. Here they come first."""
+    """Evaluate `exact` with Skyfield, and move the axis of time from last to first."""
     from skyfield.errors import EphemerisRangeError
 
     days, second = np.divmod(second, DAY_S)
@@ -98,22 +98,27 @@ def _rotated(matrix: Floats, r: Floats, v: Floats) -> tuple[Floats, Floats]:
 
 
 def gcrf_to_teme(time_s: Floats, r_gcrf_km: Floats, v_gcrf_km_s: Floats) -> tuple[Floats, Floats]:
+    """Rotate positions and velocities, shaped (n, 3), from the GCRF to TEME."""
     return _rotated(_interpolated(_teme_from_gcrf, time_s), r_gcrf_km, v_gcrf_km_s)
 
 
 def teme_to_gcrf(time_s: Floats, r_teme_km: Floats, v_teme_km_s: Floats) -> tuple[Floats, Floats]:
+    """Rotate positions and velocities, shaped (n, 3), from TEME to the GCRF."""
     matrix = _interpolated(_teme_from_gcrf, time_s)
     return _rotated(matrix.transpose(0, 2, 1), r_teme_km, v_teme_km_s)
 
 
 def tod_to_gcrf(time_s: Floats, r_tod_km: Floats, v_tod_km_s: Floats) -> tuple[Floats, Floats]:
-    """From the true equator and equinox of date."""
+    """Rotate positions and velocities from the true equator and equinox of date to the GCRF."""
     matrix = _interpolated(_tod_from_gcrf, time_s)
     return _rotated(matrix.transpose(0, 2, 1), r_tod_km, v_tod_km_s)
 
 
 def eme2000_to_gcrf(time_s: Floats, r_km: Floats, v_km_s: Floats) -> tuple[Floats, Floats]:
-    """The frames differ by a fixed 23 milliarcseconds: under a metre in a low orbit."""
+    """Rotate positions and velocities, shaped (n, 3), from EME2000 to the GCRF.
+
+    The frames differ by a fixed 23 milliarcseconds: under a metre in a low orbit.
+    """
     from skyfield.framelib import ICRS_to_J2000
 
     return r_km @ ICRS_to_J2000, v_km_s @ ICRS_to_J2000
@@ -121,14 +126,15 @@ def eme2000_to_gcrf(time_s: Floats, r_km: Floats, v_km_s: Floats) -> tuple[Float
 
 @lru_cache(maxsize=64)
 def _hourly(day: int) -> Floats:
-    """A row for each hour of a day: the rotation to TEME, then the Sun and the Moon."""
+    """Return a row for each hour of a day: the rotation to TEME, the Sun and the Moon."""
     return _exactly(_surroundings, day, 3600.0 * np.arange(25))
 
 
 def surroundings(time_s: Floats) -> tuple[Floats, Floats, Floats]:
-    """The rotation from the GCRF to the ITRF, and the Sun and the Moon in the GCRF, in km.
+    """Return the rotation from the GCRF to the ITRF, and the Sun and Moon in the GCRF, in km.
 
-    It is made for an integrator, which asks over and over for times within a few days.
+    It interpolates an hourly table, because an integrator asks over and over for times within the
+    same few days.
     """
     first, last = int(time_s.min() // DAY_S), int(time_s.max() // DAY_S)
     table = np.vstack([*(_hourly(day)[:-1] for day in range(first, last)), _hourly(last)])
@@ -139,5 +145,5 @@ def surroundings(time_s: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def sun_teme_km(time_s: Floats) -> Floats:
-    """The Sun's geometric position from the Earth's centre, shaped (n, 3)."""
+    """Return the Sun's geometric position from the Earth's centre, shaped (n, 3)."""
     return _interpolated(_sun_teme_km, time_s)

@@ -1,4 +1,4 @@
-"""TEME, where propagators work, to the Earth-fixed ITRF."""
+"""Rotations between TEME, where propagators work, and the Earth-fixed ITRF."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _J2000_S = 946728000.0
 
 
 def sidereal_angle_rad(time_s: Floats) -> Floats:
-    """Greenwich mean sidereal time of 1982, the angle by which TEME is defined."""
+    """Return Greenwich mean sidereal time (IAU 1982), the angle by which TEME is defined."""
     ut1_s = time_s - _J2000_S + ut1_minus_utc_s(time_s)
     centuries = ut1_s / (36525 * DAY_S)
     gain_s = centuries * (8640184.812866 + centuries * (0.093104 - 6.2e-6 * centuries))
@@ -20,7 +20,7 @@ def sidereal_angle_rad(time_s: Floats) -> Floats:
 
 
 def itrf_from_teme(time_s: Floats) -> Floats:
-    """The rotation of `teme_to_itrf` as matrices, shaped (n, 3, 3)."""
+    """Return the rotation from TEME to the ITRF as matrices, shaped (n, 3, 3)."""
     angle_rad = sidereal_angle_rad(time_s)
     cos, sin, ones = np.cos(angle_rad), np.sin(angle_rad), np.ones(len(time_s))
     x_rad, y_rad = polar_motion_rad(time_s)
@@ -29,13 +29,17 @@ def itrf_from_teme(time_s: Floats) -> Floats:
 
 
 def itrf_to_teme(time_s: Floats, r_itrf_km: Floats, v_itrf_km_s: Floats) -> tuple[Floats, Floats]:
+    """Convert Earth-fixed positions and velocities, shaped (n, 3), to TEME."""
     matrix = itrf_from_teme(time_s)
     r_km, v_km_s = (np.einsum("nji,nj->ni", matrix, vector) for vector in (r_itrf_km, v_itrf_km_s))
     return r_km, v_km_s + np.cross([0, 0, EARTH_ROTATION_RAD_S], r_km)
 
 
 def teme_to_itrf(time_s: Floats, r_teme_km: Floats, v_teme_km_s: Floats) -> tuple[Floats, Floats]:
-    """Positions and velocities, shaped (n, 3), as seen from the turning Earth."""
+    """Convert positions and velocities, shaped (n, 3), from TEME to the Earth-fixed ITRF.
+
+    The velocity that results is relative to the turning Earth. Polar motion is applied.
+    """
     angle_rad = sidereal_angle_rad(time_s)
     cos, sin = np.cos(angle_rad), np.sin(angle_rad)
     pole_x_rad, pole_y_rad = polar_motion_rad(time_s)

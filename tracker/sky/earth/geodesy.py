@@ -1,4 +1,4 @@
-"""Maidenhead locators."""
+"""Places on the WGS84 ellipsoid: geodetic coordinates and Maidenhead locators."""
 
 import re
 
@@ -12,7 +12,7 @@ _LOCATOR = re.compile(r"[A-R]{2}([0-9]{2}([A-X]{2}([0-9]{2}([A-X]{2})?)?)?)")
 
 
 def locator_centre_deg(locator: str) -> tuple[float, float]:
-    """The latitude and longitude of the middle of the square."""
+    """Return the latitude and longitude of the middle of a Maidenhead square."""
     text = locator.strip().upper()
     if not _LOCATOR.fullmatch(text):
         raise TrackerError(f"{locator!r} is not a Maidenhead locator like JO22 or JO22ea")
@@ -27,7 +27,10 @@ def locator_centre_deg(locator: str) -> tuple[float, float]:
 
 
 def geodetic(r_itrf_km: Floats) -> tuple[Floats, Floats, Floats]:
-    """Latitude and longitude in degrees and height in km, by one round of Bowring's formula."""
+    """Return the latitude and longitude in degrees, and the height in km, of ITRF positions.
+
+    The method is one iteration of Bowring's formula.
+    """
     x, y, z = r_itrf_km.T
     across_km, squash = np.hypot(x, y), 1 - EARTH_FLATTENING
     e2 = 1 - squash**2

@@ -14,7 +14,7 @@ _ARCSECOND_RAD = np.pi / 648000
 
 
 def _numbers(characters: NDArray[np.uint8]) -> Floats:
-    """A column of fixed-point numbers. Parsing them as text would slow every command's start."""
+    """Parse a column of fixed-point numbers as arrays, since text would slow every start."""
     place = characters[0].tobytes().index(b".") - np.arange(characters.shape[1])
     digits = np.where(characters >= ord("0"), characters - ord("0"), 0)
     size: Floats = np.einsum("nk,k->n", digits, 10.0 ** (place - (place > 0)))
@@ -43,11 +43,15 @@ def _table() -> tuple[Floats, Floats, Floats, Floats]:
 
 
 def ut1_minus_utc_s(time_s: Floats) -> Floats:
-    """Outside the table, which runs from 1973 to a year ahead, the nearest value holds."""
+    """Return UT1 - UTC.
+
+    The table runs from 1973 to a year ahead. Outside it, the nearest value is used.
+    """
     table_s, dut1_s, _, _ = _table()
     return np.interp(time_s, table_s, dut1_s)
 
 
 def polar_motion_rad(time_s: Floats) -> tuple[Floats, Floats]:
+    """Return the x and y offsets of the Earth's pole."""
     table_s, _, x_rad, y_rad = _table()
     return np.interp(time_s, table_s, x_rad), np.interp(time_s, table_s, y_rad)

@@ -19,12 +19,14 @@ _RELATIVE = re.compile(rf"(?:now)?([+-])((?:{_AMOUNT})+)")
 
 
 def to_seconds(time: datetime) -> float:
+    """Return a time as POSIX seconds. Raises TrackerError if it has no time zone."""
     if time.utcoffset() is None:
         raise TrackerError(f"the time {time} has no zone: give it one, such as datetime.UTC")
     return time.timestamp()
 
 
 def to_datetime(time_s: float) -> datetime:
+    """Return POSIX seconds as a datetime in UTC."""
     return _POSIX_EPOCH + timedelta(seconds=time_s)
 
 
@@ -56,7 +58,7 @@ def _parse_iso(text: str, other_forms: str = "") -> datetime:
 
 
 def parse_moment(text: str, now: datetime) -> datetime:
-    """ISO 8601, `now`, or relative to it like +6h."""
+    """Read a time that is ISO 8601, the word `now`, or an offset from now such as +6h."""
     if text.strip().lower() == "now":
         return now
     relative = _RELATIVE.fullmatch(text.strip().lower())
@@ -67,6 +69,7 @@ def parse_moment(text: str, now: datetime) -> datetime:
 
 
 def shifted(time: datetime, seconds: float) -> datetime:
+    """Add seconds to a time. Raises TrackerError if that leaves the years 1957 to 2199."""
     if not FIRST_YEAR <= time.year + seconds / 31_557_600 <= LAST_YEAR:
         raise TrackerError(f"that is outside the years {FIRST_YEAR} to {LAST_YEAR}")
     return time + timedelta(seconds=seconds)

@@ -12,18 +12,22 @@ from tracker.sky.earth.time import DAY_S, POSIX_EPOCH_MJD
 
 @cache
 def _leaps() -> tuple[Floats, Floats]:
-    """When TAI - UTC changed, and to what. Before 1972 its first value is taken to hold."""
+    """Return when TAI - UTC changed, and its values. The first also stands before 1972."""
     lines = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text().splitlines()
     rows = np.array([line.split() for line in lines if line.strip()[:1].isdigit()], float)
     return (rows[1:, 0] - POSIX_EPOCH_MJD) * DAY_S, rows[:, -1]
 
 
 def utc_to_tai_s(time_s: Floats) -> Floats:
+    """Convert POSIX seconds to TAI, by adding the leap seconds."""
     change_s, offset_s = _leaps()
     return time_s + offset_s[np.searchsorted(change_s, time_s, "right")]
 
 
 def tai_to_utc_s(tai_s: Floats) -> Floats:
-    """A leap second has no POSIX time, so it repeats the second after it."""
+    """Convert TAI to POSIX seconds.
+
+    A leap second has no POSIX time of its own, so it repeats the second after it.
+    """
     change_s, offset_s = _leaps()
     return tai_s - offset_s[np.searchsorted(change_s + offset_s[1:], tai_s, "right")]

@@ -11,7 +11,10 @@ from tracker.sky.orbits.timeline import Timeline
 
 
 class BatchPropagator:
-    """The states of a timeline's legs. `errors` says, by leg, what a propagator raised."""
+    """Propagates the legs of a timeline, each with its own propagator.
+
+    A leg whose propagator raises gets invalid states, and `errors` holds the message by leg.
+    """
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
@@ -25,7 +28,10 @@ class BatchPropagator:
             self._load(timeline.propagators[legs[0]], legs)
 
     def states(self, legs: Ints, time_s: Floats) -> States:
-        """The state of `legs[k]` at `time_s[k]`: finite if valid, else NaN. `legs` never falls."""
+        """Return the state of leg `legs[k]` at `time_s[k]`, or NaN where it is invalid.
+
+        `legs` must be in ascending order.
+        """
         motion_of_row = self._motion_of_leg[legs]
         if len(legs) and len(self._motions) == 1 and not motion_of_row.any():
             states = self._ask(0, legs, time_s)
@@ -86,9 +92,10 @@ class BatchPropagator:
 def states_along(
     timeline: Timeline, satellite: Ints, time_s: Floats, errors: list[str] | None = None
 ) -> States:
-    """The state of `satellite[k]` at `time_s[k]`, from the orbit in force.
+    """Return the state of `satellite[k]` at `time_s[k]`, from the orbit then in force.
 
-    `satellite` never falls. Whatever a propagator raises is added to `errors`.
+    `satellite` must be in ascending order. The message of any exception that a propagator raises is
+    added to `errors`.
     """
     used, legs = np.unique(timeline.leg_at(satellite, time_s), return_inverse=True)
     order = np.argsort(legs, kind="stable")

@@ -40,16 +40,17 @@ class Segment:
         check_reach(*vectors)
 
     def table(self) -> Floats:
-        """A row for each state: its time, position and any velocity."""
+        """Return a row for each state: its time, its position and any velocity."""
         velocity = [] if self.v_km_s is None else [self.v_km_s]
         return np.column_stack([self.time_s, self.r_km, *velocity]).astype("<f8")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Ephemeris(Orbit):
-    """`epoch` is its first moment. Where two of its segments overlap, the later one holds.
+    """An orbit that is given as tables of states, such as an OEM or an SP3 file.
 
-    The store loads only the segments that a window needs. `digest` stands for them all.
+    `epoch` is its first moment. Where two segments overlap, the later one is used. The store loads
+    only the segments that a window needs, so `digest` identifies the whole ephemeris.
     """
 
     kind: ClassVar[str] = "ephemeris"

@@ -22,7 +22,10 @@ _SURFACE_REV_DAY = math.sqrt(EARTH_MU_KM3_S2 / EARTH_RADIUS_KM**3) * DAY_S / mat
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Orbit:
-    """What every kind has: an epoch, and whose orbit it is. The last two ids are the database's."""
+    """The base of every kind of orbit: an epoch, and the satellite that the orbit belongs to.
+
+    `satellite_id` and `orbit_id` are set only on an orbit that came from the database.
+    """
 
     kind: ClassVar[str]
     default_propagator: ClassVar[str]
@@ -39,13 +42,14 @@ class Orbit:
 
     @property
     def identity(self) -> Hashable:
-        """Equal for orbits of the same satellite."""
+        """A key that is equal for all orbits of one satellite."""
         if self.satellite_id is not None:
             return "stored", self.satellite_id
         return self.norad_id or (self.cospar_id, self.name)
 
     @property
     def label(self) -> str:
+        """The satellite's name, or else its number or designator, for messages."""
         return self.name or str(self.norad_id or self.cospar_id or "unnamed")
 
     def __post_init__(self) -> None:
@@ -94,7 +98,10 @@ class ElementSet(Orbit):
                 raise TrackerError(f"impossible {what} {value}: it must be {low:g} to {high:.7g}")
 
     def is_same_set(self, other: "ElementSet") -> bool:
-        """Equal to a TLE's precision: an OMM of the same set carries more digits."""
+        """Return whether the two sets are equal to the precision of a TLE.
+
+        An OMM of the same set carries more digits, so they cannot be compared exactly.
+        """
         return (
             abs((self.epoch - other.epoch).total_seconds()) < 1e-3
             and abs(self.mean_motion_rev_day - other.mean_motion_rev_day) < 1.1e-8
@@ -135,7 +142,10 @@ class StateVector(Orbit):
 
 
 def check_reach(r_km: ArrayLike, v_km_s: ArrayLike = (0, 0, 0)) -> None:
-    """Refuses what no satellite of the Earth does, which mostly means a wrong unit."""
+    """Raise TrackerError for a position or speed that no satellite of the Earth has.
+
+    The usual cause is a wrong unit.
+    """
     radius_km, speed_km_s = (np.hypot.reduce(np.atleast_2d(x), axis=1) for x in (r_km, v_km_s))
     if not radius_km.min() >= _REACH_KM[0]:
         raise TrackerError(f"a position {radius_km.min():g} km from the centre is inside the Earth")

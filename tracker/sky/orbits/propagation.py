@@ -11,7 +11,10 @@ from tracker.sky.orbits.kinds import Orbit
 
 
 class States(NamedTuple):
-    """n states: (n, 3) positions and velocities, which mean nothing where `valid` is false."""
+    """Positions and velocities in TEME, shaped (n, 3), with a flag for each row.
+
+    A row whose `valid` is false means nothing, as after the satellite has decayed.
+    """
 
     r_teme_km: Floats
     v_teme_km_s: Floats
@@ -19,14 +22,16 @@ class States(NamedTuple):
 
     @classmethod
     def invalid(cls, count: int) -> "States":
+        """Return `count` states that are all invalid, to be filled in with `put`."""
         return cls(np.full((count, 3), np.nan), np.full((count, 3), np.nan), np.zeros(count, bool))
 
     def put(self, rows: Ints | Bools | slice, states: "States") -> None:
+        """Overwrite these rows with the given states."""
         self.r_teme_km[rows], self.v_teme_km_s[rows], self.valid[rows] = states
 
 
 Motion: TypeAlias = Callable[[Ints, Floats], States]
-"""`motion(index, time_s)`: the state of orbit `index[k]` at `time_s[k]`. `index` never falls."""
+"""`motion(index, time_s)` returns the state of orbit `index[k]` at `time_s[k]`. `index` ascends."""
 
 
 @dataclass(frozen=True)
@@ -65,14 +70,20 @@ class Flight:
 
 @dataclass(frozen=True)
 class Force:
-    """`acceleration(flight)` is in the GCRF, in km/s², shaped (n, 3)."""
+    """A force model that the numerical propagator adds to its own.
+
+    `acceleration(flight)` returns km/s² in the GCRF, shaped (n, 3).
+    """
 
     name: str
     acceleration: Callable[[Flight], Floats]
 
 
 def runs(index: Ints) -> Iterator[tuple[int, int, int]]:
-    """Each value in a sorted index, such as a `Motion`'s, with the start and stop of its rows."""
+    """Yield each value of a sorted index, with the start and the stop of its rows.
+
+    A `Motion` uses it to handle one orbit's times at once.
+    """
     starts = np.flatnonzero(np.append(len(index) > 0, index[1:] != index[:-1]))
     stops = np.append(starts[1:], len(index))
     return zip(index[starts].tolist(), starts.tolist(), stops.tolist(), strict=False)

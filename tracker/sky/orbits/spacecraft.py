@@ -12,7 +12,7 @@ from tracker.sky.earth.time import DAY_S, to_seconds
 
 @dataclass(frozen=True, kw_only=True)
 class Spacecraft:
-    """None stands for a value that is not known."""
+    """A satellite's mass and areas, for drag and radiation pressure. None means unknown."""
 
     mass_kg: Annotated[
         float | None, About("Its mass, for the numerical propagator.", "KG", liftable=True)
@@ -42,7 +42,7 @@ class Spacecraft:
                 raise TrackerError(f"impossible {what} {value}: it must be {low:g} to {high:g}")
 
     def over(self, other: "Spacecraft | None") -> "Spacecraft":
-        """These values, with the unknown ones taken from `other`."""
+        """Return these values, with each unknown one taken from `other`."""
         known = {name: value for name, value in vars(self).items() if value is not None}
         return replace(other or self, **known)
 

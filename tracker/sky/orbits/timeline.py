@@ -18,7 +18,11 @@ _ROUNDING_S = 1e-6  # A segment's first and last moments are its own, however th
 
 @dataclass(frozen=True)
 class Timeline:
-    """Legs in order of satellite, then time. A leg is one orbit's turn, from start to end."""
+    """Says which orbit and propagator stand for each satellite at each moment.
+
+    A leg is the stretch of time in which one orbit is in force. Legs are in order of satellite,
+    then of time.
+    """
 
     orbits: Sequence[Orbit]
     propagators: Sequence[Propagator]
@@ -28,11 +32,12 @@ class Timeline:
 
     @classmethod
     def of(cls, orbits: Iterable[Orbit], choose: Callable[[Orbit], Propagator]) -> "Timeline":
-        """An ephemeris holds where it reaches, and the one with the latest epoch if several do.
+        """Build the timeline of these orbits. `choose` gives the propagator of each.
 
-        Elsewhere each orbit holds from its epoch to the next; the oldest also holds before its own.
-        Of equal epochs, the last one given wins. An orbit of a kind that its propagator does not
-        take is passed over, if the satellite has another.
+        An ephemeris is in force wherever it has states. If several do, the latest epoch wins.
+        Elsewhere each orbit is in force from its epoch to the next orbit's, and the oldest also
+        before its own. Of equal epochs, the last one given wins. An orbit of a kind that its
+        propagator does not take is passed over, if the satellite has another.
         """
         given = list(orbits)
         classes = set(map(type, given))
@@ -43,9 +48,9 @@ class Timeline:
         epoch_s = np.array([orbit.epoch.timestamp() for orbit in given], float)
         order = np.lexsort((epoch_s, satellite))
         if any(issubclass(kind, Ephemeris) for kind in classes):
-            order, start_s, end_s = _turns_with_ephemerides(given, order, satellite, epoch_s)
+            order, start_s, end_s = _legs_with_ephemerides(given, order, satellite, epoch_s)
         else:
-            order, start_s, end_s = _turns(order, satellite, epoch_s)
+            order, start_s, end_s = _legs(order, satellite, epoch_s)
 
         chosen = [given[k] for k in order.tolist()]
         propagators = [choose(orbit) for orbit in chosen]
@@ -61,6 +66,7 @@ class Timeline:
         return len(self.orbits)
 
     def take(self, legs: Ints) -> "Timeline":
+        """Return a timeline of only these legs."""
         rows = legs.tolist()
         return Timeline(
             [self.orbits[leg] for leg in rows],
@@ -71,10 +77,11 @@ class Timeline:
         )
 
     def during(self, start_s: float, end_s: float) -> Bools:
+        """Return whether each leg overlaps the time from `start_s` to `end_s`."""
         return (self.start_s < end_s) & (self.end_s > start_s)
 
     def leg_at(self, satellite: Ints, time_s: Floats) -> Ints:
-        """The leg in force for each satellite and time. `satellite` never falls."""
+        """Return the leg in force for each satellite and time. `satellite` must ascend."""
         legs = np.empty(len(time_s), int)
         for number, start, stop in runs(satellite):
             first, last = np.searchsorted(self.satellite, [number, number + 1])
@@ -84,7 +91,10 @@ class Timeline:
 
 
 def _takeable(given: list[Orbit], choose: Callable[[Orbit], Propagator]) -> list[Orbit]:
-    """A satellite with no orbit that can be taken keeps them all, to be named in the error."""
+    """Drop the orbits that their propagator cannot take.
+
+    A satellite that would be left with none keeps them all, so that the error can name it.
+    """
     refused = {k for k, orbit in enumerate(given) if orbit.kind not in choose(orbit).kinds}
     if not refused:
         return given
@@ -92,8 +102,8 @@ def _takeable(given: list[Orbit], choose: Callable[[Orbit], Propagator]) -> list
     return [o for k, o in enumerate(given) if k not in refused or o.identity not in served]
 
 
-def _turns(order: Ints, satellite: Ints, epoch_s: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each leg's orbit, start and end. `order` lists orbits by satellite, then epoch."""
+def _legs(order: Ints, satellite: Ints, epoch_s: Floats) -> tuple[Ints, Floats, Floats]:
+    """Return each leg's orbit, start and end. `order` lists orbits by satellite, then epoch."""
     superseded = (np.diff(satellite[order], append=-1) == 0) & (
         np.diff(epoch_s[order], append=0) == 0
     )
@@ -104,13 +114,13 @@ def _turns(order: Ints, satellite: Ints, epoch_s: Floats) -> tuple[Ints, Floats,
     return order, start_s, end_s
 
 
-def _turns_with_ephemerides(
+def _legs_with_ephemerides(
     given: list[Orbit], order: Ints, satellite: Ints, epoch_s: Floats
 ) -> tuple[Ints, Floats, Floats]:
-    """The same, with a leg for each segment laid over the other orbits' turns."""
+    """Do as `_legs`, and lay a leg for each ephemeris segment over the other orbits' legs."""
     tabled = {k: orbit for k, orbit in enumerate(given) if isinstance(orbit, Ephemeris)}
     is_tabled = np.isin(order, list(tabled))
-    others, start_s, end_s = _turns(order[~is_tabled], satellite, epoch_s)
+    others, start_s, end_s = _legs(order[~is_tabled], satellite, epoch_s)
     ephemerides = order[is_tabled]
     owners = satellite[others]
 
@@ -135,7 +145,10 @@ def _turns_with_ephemerides(
 
 
 def uppermost(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float, int]]:
-    """What shows when each span covers those before it: start, end and index, in order of time."""
+    """Resolve overlapping spans, where a later one in the list hides an earlier one.
+
+    Returns the start, the end and the span's index of each visible part, in order of time.
+    """
     waiting = sorted(range(len(spans)), key=lambda index: spans[index][0], reverse=True)
     begun: list[int] = []  # A heap of negated indices, so that the last span is on top.
     shown: list[tuple[float, float, int]] = []

@@ -21,6 +21,7 @@ _HOURS = re.compile(r"(\d\d?)(?::([0-5]\d))?-(\d\d?)(?::([0-5]\d))?")
 
 
 def parse_hours(text: str) -> tuple[time, time]:
+    """Read a span of hours such as 8-17 or 21:30-06:00, and return its two ends."""
     match = _HOURS.fullmatch(text.replace(" ", ""))
     if not match or max(int(match[1]), int(match[3])) > 24:
         raise TrackerError(f"{text!r} is not a span of hours like 8-17 or 21:30-06:00")
@@ -31,7 +32,10 @@ def parse_hours(text: str) -> tuple[time, time]:
 
 @dataclass(frozen=True)
 class PassFilter:
-    """`local_hours`, `sunlit` and `visible` ask that some part of the pass qualifies."""
+    """Conditions that a pass must meet.
+
+    For `local_hours`, `sunlit` and `visible`, it is enough that some part of the pass does.
+    """
 
     min_peak_deg: float | None = None
     min_duration_s: float | None = None
@@ -40,7 +44,7 @@ class PassFilter:
     visible: bool = False
 
     def apply(self, passes: Passes) -> Passes:
-        """The window stands in for an AOS or LOS that is unknown."""
+        """Return the passes that qualify. The window's ends stand in for unknown AOS and LOS."""
         start_s, end_s = passes.window_s
         if self.min_peak_deg is not None:
             passes = passes[passes.max_elevation_deg >= self.min_peak_deg]
@@ -74,7 +78,10 @@ def _within_hours(passes: Passes, aos_s: Floats, los_s: Floats, hours: tuple[tim
 
 
 def sunlit_passes(passes: Passes, start_s: float, end_s: float, after_dusk: bool = False) -> Bools:
-    """Which passes have the satellite in sunlight at some time; if asked, under a dark sky."""
+    """Return whether the satellite is in sunlight at some moment of each pass.
+
+    With `after_dusk`, the station's sky must be dark at that same moment.
+    """
     aos_s, los_s = _ends_s(passes, start_s, end_s)
     satellite = passes.timeline.satellite[passes.leg]
     by_satellite = np.argsort(satellite, kind="stable")

@@ -9,7 +9,7 @@ MAX_GAP_S = 1800.0
 
 
 class Span(NamedTuple):
-    """An end that is unknown is infinite."""
+    """The times of one pass. An unknown AOS or LOS is infinite."""
 
     aos_s: float
     tca_s: float
@@ -17,7 +17,10 @@ class Span(NamedTuple):
 
 
 def match_passes(old: Sequence[Span], new: Sequence[Span]) -> dict[int, int]:
-    """From indices of `new`, which is in order of time, to those of `old`. Nearest peaks win."""
+    """Map the index of each pass in `new` to that of the same pass in `old`.
+
+    `new` must be in order of time. The pairs whose peaks are nearest are matched first.
+    """
     ends_s = [span.los_s for span in new]
     candidates = []
     for k, was in enumerate(old):

@@ -23,10 +23,12 @@ _ROWS_AT_ONCE = 4096
 
 @dataclass(frozen=True, slots=True)
 class Pass:
-    """An end over 24 hours outside the window is None, and so are its azimuth and the duration.
+    """One pass of a satellite over a station, from AOS through its peak (TCA) to LOS.
 
-    `element_epoch`, `orbit_id` and `propagator` are those in force at `tca`. Nine times in ten,
-    AOS and LOS are within `timing_error_s`, which is None if the satellite's history is too short.
+    An AOS or LOS more than 24 hours outside the window is None, and so are its azimuth and the
+    duration. `element_epoch`, `orbit_id` and `propagator` are those in force at `tca`. Nine times
+    in ten, the real AOS and LOS are within `timing_error_s` of these. That is None if the
+    satellite's history is too short to tell.
     """
 
     satellite_id: int | None
@@ -80,31 +82,37 @@ class Passes:
 
     @property
     def aos(self) -> NDArray[np.datetime64]:
+        """The times of rise, in UTC. An unknown one is NaT."""
         return to_datetime64(self.aos_s)
 
     @property
     def tca(self) -> NDArray[np.datetime64]:
+        """The times of highest elevation, in UTC."""
         return to_datetime64(self.tca_s)
 
     @property
     def los(self) -> NDArray[np.datetime64]:
+        """The times of set, in UTC. An unknown one is NaT."""
         return to_datetime64(self.los_s)
 
     @property
     def duration_s(self) -> Floats:
+        """The time from AOS to LOS, or NaN where either is unknown."""
         return self.los_s - self.aos_s
 
     @property
     def norad_id(self) -> Ints:
-        """0 for a satellite with no catalogue number."""
+        """Each pass's catalogue number, or 0 for a satellite that has none."""
         return np.array([orbit.norad_id or 0 for orbit in self.timeline.orbits], int)[self.leg]
 
     @property
     def name(self) -> NDArray[np.object_]:
+        """The name of each pass's satellite."""
         return np.array([orbit.name for orbit in self.timeline.orbits], object)[self.leg]
 
     @property
     def station(self) -> NDArray[np.object_]:
+        """The name of each pass's station."""
         return np.array([station.name for station in self.stations], object)[self.station_index]
 
     def __len__(self) -> int:
@@ -154,27 +162,28 @@ def _values(passes: Passes, name: str) -> list[Any]:
 
 
 def arrays_of(passes: Passes) -> dict[str, Any]:
+    """Return the NumPy columns of the passes, by name."""
     return {name: value for name, value in vars(passes).items() if isinstance(value, np.ndarray)}
 
 
 def in_order_of_aos(parts: Sequence[Passes]) -> Passes:
-    """All as one. They share a timeline and stations."""
+    """Join results that share a timeline and stations into one, sorted by AOS."""
     order = stable_order(np.concatenate([aos_key_s(part) for part in parts]))
     columns: dict[str, Any] = {
         name: np.concatenate([getattr(part, name) for part in parts])[order]
         for name in arrays_of(parts[0])
     }
-    problems = one_a_satellite(problem for part in parts for problem in part.problems)
+    problems = one_per_satellite(problem for part in parts for problem in part.problems)
     return replace(parts[0], problems=problems, **columns)
 
 
 def aos_key_s(passes: Passes) -> Floats:
-    """Those with no AOS come first."""
+    """Return the key by which passes are sorted. Those with no AOS come first."""
     return np.nan_to_num(passes.aos_s, nan=-1e300)
 
 
 def stable_order(keys: Floats) -> Ints:
-    """A quick sort with its ties mended beats a stable one."""
+    """Return the order of a stable sort. Quicksort with its ties mended is the faster way."""
     order = np.argsort(keys)
     same = np.diff(keys[order], prepend=np.nan) == 0
     places = np.flatnonzero(same | np.roll(same, -1))
@@ -183,10 +192,12 @@ def stable_order(keys: Floats) -> Ints:
     return order
 
 
-def one_a_satellite(problems: Iterable[tuple[Orbit, str]]) -> tuple[tuple[Orbit, str], ...]:
+def one_per_satellite(problems: Iterable[tuple[Orbit, str]]) -> tuple[tuple[Orbit, str], ...]:
+    """Keep only the last problem of each satellite."""
     return tuple({orbit.identity: (orbit, why) for orbit, why in problems}.values())
 
 
 def to_datetime64(time_s: Floats) -> NDArray[np.datetime64]:
+    """Convert POSIX seconds to NumPy times, to the microsecond. NaN becomes NaT."""
     whole_s = np.floor(time_s)
     return (whole_s * 1e6 + np.round((time_s - whole_s) * 1e6)).astype("datetime64[us]")

@@ -11,7 +11,11 @@ _NODE_WITHIN_TURNS = 0.01
 
 
 def revolution_at(orbit: Orbit, time_s: float, lat_deg: float) -> int:
-    """The count moves on when the satellite is furthest into the hemisphere opposite `lat_deg`."""
+    """Return the number of the revolution in which a pass at `time_s` falls.
+
+    The number goes up when the satellite is furthest into the hemisphere opposite the station's, so
+    that it never changes during a pass.
+    """
     if not isinstance(orbit, ElementSet) or not orbit.revolution_number:
         return int(time_s // _LOW_ORBIT_S)
     mean_rad = math.radians(orbit.mean_anomaly_deg)

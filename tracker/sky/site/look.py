@@ -15,7 +15,7 @@ BODIES = ("sun", "moon")
 
 
 class Look(NamedTuple):
-    """Range rate is positive while the satellite recedes. Invalid states give NaN."""
+    """Directions and distances from a station. Range rate is positive while it recedes."""
 
     azimuth_deg: Floats
     elevation_deg: Floats
@@ -24,6 +24,7 @@ class Look(NamedTuple):
 
 
 def look_angles(station: Station, time_s: Floats, states: States) -> Look:
+    """Return where each state is in the station's sky. An invalid state gives NaN."""
     r_itrf_km, v_itrf_km_s = teme_to_itrf(time_s, states.r_teme_km, states.v_teme_km_s)
     offset_km = r_itrf_km - station.r_itrf_km
     sez_km = station.sez_from_itrf @ offset_km.T
@@ -37,12 +38,15 @@ def look_angles(station: Station, time_s: Floats, states: States) -> Look:
 
 
 def doppler_hz(emitted_hz: float, range_rate_km_s: Floats) -> Floats:
-    """The received minus the emitted frequency, to first order."""
+    """Return the received minus the emitted frequency, to first order."""
     return -emitted_hz * range_rate_km_s / SPEED_OF_LIGHT_KM_S
 
 
 def body_look(station: Station, body: str, time_s: Floats) -> Look:
-    """Geometric, which is within 0.01 degrees of apparent. The range rate is left as NaN."""
+    """Return where the Sun or the Moon is in the station's sky.
+
+    The direction is geometric, which is within 0.01 degrees of apparent. The range rate is NaN.
+    """
     itrf_from_gcrf, *bodies_gcrf_km = surroundings(time_s)
     r_itrf_km = np.einsum("nij,nj->ni", itrf_from_gcrf, bodies_gcrf_km[BODIES.index(body)])
     offset_km = r_itrf_km - station.r_itrf_km

@@ -15,7 +15,7 @@ _BINS = 1024
 
 @dataclass(frozen=True)
 class Mask:
-    """Pairs of (azimuth_deg, elevation_deg) by rising azimuth, from 0 to 360.
+    """A skyline, as pairs of (azimuth_deg, elevation_deg) by rising azimuth from 0 to 360.
 
     The skyline is linear between them and wraps at north. A repeated azimuth is a vertical step.
     """
@@ -38,13 +38,15 @@ class Mask:
 
     @cached_property
     def lowest_deg(self) -> float:
+        """The lowest elevation of the skyline."""
         return min(elevation_deg for _, elevation_deg in self.points)
 
     def elevation_deg(self, azimuth_deg: Floats) -> Floats:
+        """Return the skyline's elevation at each azimuth."""
         return np.interp(azimuth_deg % 360, *self._wrapped)
 
     def bounds_deg(self, azimuth_deg: Floats, spread_deg: Floats) -> tuple[Floats, Floats]:
-        """A floor and a ceiling for the skyline within `spread_deg` of each azimuth."""
+        """Return a floor and a ceiling for the skyline within `spread_deg` of each azimuth."""
         low_deg, high_deg = self._bounds
         level = np.ceil(np.log2(np.clip(spread_deg * _BINS / 360, 1, _BINS / 2))).astype(int)
         column = (azimuth_deg * _BINS / 360).astype(int) % _BINS

@@ -14,10 +14,12 @@ def _lift_deg(apparent_deg: Floats) -> Floats:
 
 
 def geometric_elevation_deg(apparent_deg: Floats) -> Floats:
+    """Return the true elevation of what is seen at an apparent elevation."""
     return apparent_deg - _lift_deg(apparent_deg)
 
 
 def apparent_elevation_deg(geometric_deg: Floats) -> Floats:
+    """Return the elevation at which refraction shows what is at a true elevation."""
     apparent_deg = geometric_deg
     for _ in range(12):  # Each round cuts the error to under a third.
         apparent_deg = geometric_deg + _lift_deg(apparent_deg)

@@ -21,7 +21,12 @@ _AS_POINTS = WrittenAs(list[tuple[float, float]], lambda mask: plain(mask.points
 
 @dataclass(frozen=True)
 class Station:
-    """Latitude is north-positive, longitude east-positive, and altitude is above WGS84."""
+    """A ground station: its place, what it can see, and its needs between contacts.
+
+    Latitude is north-positive, longitude is east-positive, and altitude is above WGS84. A satellite
+    is in view above both `horizon_deg` and the `mask`. With `refraction`, elevations are apparent
+    ones. `turnaround_s` is the least time between two contacts.
+    """
 
     name: str
     lat_deg: float
@@ -61,11 +66,12 @@ class Station:
 
     @property
     def zone(self) -> tzinfo:
+        """The station's time zone."""
         return UTC if self.timezone.upper() == "UTC" else ZoneInfo(self.timezone)
 
     @cached_property
     def sez_from_itrf(self) -> Floats:
-        """Rows that point south, east and up."""
+        """The rotation from the ITRF to the station's frame: rows point south, east and up."""
         lat_rad, lon_rad = np.radians([self.lat_deg, self.lon_deg])
         outward = np.array([np.cos(lon_rad), np.sin(lon_rad), 0])
         pole = np.array([0, 0, 1])
@@ -79,6 +85,7 @@ class Station:
 
     @cached_property
     def r_itrf_km(self) -> Floats:
+        """The station's Earth-fixed position."""
         up = self.sez_from_itrf[2]
         e2 = EARTH_FLATTENING * (2 - EARTH_FLATTENING)
         normal_km = EARTH_RADIUS_KM / np.sqrt(1 - e2 * up[2] ** 2)
@@ -94,16 +101,18 @@ class Station:
         return lowest_deg
 
     def seen_elevation_deg(self, geometric_deg: Floats) -> Floats:
+        """Return elevations as the station sees them: refracted only if it asks for that."""
         return apparent_elevation_deg(geometric_deg) if self.refraction else geometric_deg
 
 
 def azimuth_deg(sez_km: Floats) -> Floats:
-    """From north through east. South, east and up are on the first axis."""
+    """Return the azimuth, from north through east, of SEZ vectors along the first axis."""
     angle_deg = 180.0 - np.degrees(np.arctan2(sez_km[1], sez_km[0]))
     return np.where(angle_deg == 360, 0.0, angle_deg)
 
 
 def elevation_deg(sez_km: Floats) -> Floats:
+    """Return the geometric elevation of SEZ vectors along the first axis."""
     south_km, east_km, up_km = sez_km
     angle_deg: Floats = np.degrees(np.arctan2(up_km, np.sqrt(south_km**2 + east_km**2)))
     return angle_deg

@@ -10,13 +10,14 @@ from tracker.sky.site.station import Station, elevation_deg
 
 
 def is_sunlit(time_s: Floats, r_teme_km: Floats) -> Bools:
-    """True where the Sun's centre clears a spherical Earth."""
+    """Return whether the Sun's centre clears a spherical Earth, as seen from each position."""
     to_sun_km = sun_teme_km(time_s) - r_teme_km
     sunward_km = dot(r_teme_km, to_sun_km) / norm(to_sun_km)
     return (sunward_km > 0) | (dot(r_teme_km, r_teme_km) - sunward_km**2 > EARTH_RADIUS_KM**2)
 
 
 def sun_elevation_deg(station: Station, time_s: Floats) -> Floats:
+    """Return the Sun's geometric elevation at the station."""
     sun_km = sun_teme_km(time_s)
     sun_itrf_km, _ = teme_to_itrf(time_s, sun_km, np.zeros_like(sun_km))
     return elevation_deg(station.sez_from_itrf @ (sun_itrf_km - station.r_itrf_km).T)

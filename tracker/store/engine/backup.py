@@ -18,7 +18,10 @@ _NOT_RESTORED = ("alembic_version", "changes", "daemons", "fetch_attempts")
 
 
 def back_up(database: Database, target: Path) -> None:
-    """One moment's state, at whatever schema it has. The file appears whole or not at all."""
+    """Write the database's state at one moment to an SQLite file, at the schema it has.
+
+    The file appears whole or not at all.
+    """
     revision = stored_revision(database)
     if revision is None:
         raise DatabaseError(f"{database.label} is empty, so there is nothing to back up")
@@ -38,7 +41,10 @@ def back_up(database: Database, target: Path) -> None:
 
 
 def open_backup(path: Path, folder: Path) -> Database:
-    """A checked copy in `folder`, at this release's schema. The backup itself is only read."""
+    """Check a backup, and open a copy of it in `folder` at this release's schema.
+
+    The backup itself is only read.
+    """
     if problem := damage(path):
         raise DatabaseError(f"{path} is not a sound backup: {problem}")
     copy_sqlite(path, folder / "backup.db")
@@ -52,17 +58,17 @@ def open_backup(path: Path, folder: Path) -> Database:
 
 
 def restore(backup: Database, database: Database) -> None:
-    """In one transaction, so a failure leaves the database as it was."""
+    """Replace the database's rows with the backup's. A failure leaves it as it was."""
     with backup.read() as source, database.write() as connection:
         _replace_rows(source, connection, leave=_NOT_RESTORED)
 
 
 def damage(path: Path) -> str | None:
-    """What SQLite finds wrong with a file."""
+    """Return what SQLite finds wrong with a file, or None if it is sound."""
     try:
         with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=rw", uri=True)) as file:
             verdict: str = file.execute("PRAGMA integrity_check(1)").fetchone()[0]
-    except sqlite3.OperationalError as error:  # Such as a lock, or no permission.
+    except sqlite3.OperationalError as error:  # The file may be locked, or forbidden.
         raise DatabaseError(f"cannot read {path}: {error}") from None
     except sqlite3.DatabaseError as error:
         return str(error)
@@ -76,7 +82,7 @@ def _replace_rows(source: Connection, target: Connection, leave: tuple[str, ...]
     for table in reversed(ours):
         target.execute(table.delete())
     for table in ours:
-        # Receivers know events by id, so no id that either side has used may come again.
+        # Subscribers know events by id, so no id that either side has used may come again.
         last_id = max(_last_id(source, theirs[table.name]), _last_id(target, table))
         query = select(theirs[table.name]).execution_options(yield_per=_ROWS_AT_ONCE)
         for rows in source.execute(query).mappings().partitions():
@@ -86,7 +92,7 @@ def _replace_rows(source: Connection, target: Connection, leave: tuple[str, ...]
 
 
 def _tables(connection: Connection) -> MetaData:
-    """As the database has them, which may be an older release's."""
+    """Return the tables as the database has them, which may be as an older release made them."""
 
     def keep_nulls(_inspector: object, _table: object, column: Any) -> None:
         if isinstance(column["type"], JSON):

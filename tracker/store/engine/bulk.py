@@ -9,6 +9,7 @@ from tracker.store.engine.database import in_batches
 
 
 def all_stored(connection: Connection, table: Table, ids: Iterable[int]) -> bool:
+    """Return whether the table has a row for each of these ids."""
     return all(
         connection.scalar(select(func.count()).where(table.c.id.in_(some))) == len(some)
         for some in in_batches(list(set(ids)))
@@ -16,7 +17,7 @@ def all_stored(connection: Connection, table: Table, ids: Iterable[int]) -> bool
 
 
 def for_each(connection: Connection, owners: CTE, query: Select[Any]) -> Executable:
-    """`query` for each row of `owners`, to which it refers, along an index.
+    """Return a statement that runs `query` along an index, once for each row of `owners`.
 
     Left to itself, PostgreSQL would rather read a whole table once, however long its history.
     """
@@ -27,7 +28,7 @@ def for_each(connection: Connection, owners: CTE, query: Select[Any]) -> Executa
 
 
 def insert_many(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Column by column, which for a whole catalogue is three times as fast as `execute`."""
+    """Insert rows. For a whole catalogue, this is three times as fast as `execute`."""
     if not rows:
         return
     columns = _bound_columns(connection.dialect, table, rows, with_defaults=True)
@@ -37,7 +38,7 @@ def insert_many(connection: Connection, table: Table, rows: Sequence[Mapping[str
 
 
 def update_many(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
-    """The same for rows that exist, each of which names its `id`."""
+    """Update rows, each of which names its `id`."""
     if not rows:
         return
     columns, mark = _bound_columns(connection.dialect, table, rows), _mark(connection.dialect)
@@ -74,7 +75,10 @@ def _bound_columns(
 def insert_rows(
     connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]
 ) -> list[int]:
-    """The new rows' ids, in order. Inside `write`, they are simply the highest ones."""
+    """Insert rows, and return their ids in order.
+
+    It must be called inside `Database.write`, where the new ids are simply the highest ones.
+    """
     insert_many(connection, table, rows)
     newest = select(table.c.id).order_by(table.c.id.desc()).limit(len(rows))
     return list(connection.scalars(newest).all())[::-1]

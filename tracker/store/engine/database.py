@@ -37,7 +37,7 @@ _SERVER_PATIENCE = (
     "SET tcp_keepalives_idle = 6; SET tcp_keepalives_interval = 3; "
     "SET tcp_keepalives_count = 3; SET tcp_user_timeout = 15000"
 )
-# One message, since the server may be far away. The limit is for a command that is suspended.
+# It is one message, since the server may be far away. The timeout ends a suspended command.
 _SERVER_WRITE = (
     "BEGIN ISOLATION LEVEL READ COMMITTED; "
     "SET LOCAL idle_in_transaction_session_timeout = '2min'; "
@@ -51,12 +51,15 @@ T = TypeVar("T")
 
 
 class Database:
-    """SQLite or PostgreSQL. Writers take turns, so what one has read stays true until it ends."""
+    """An SQLite or PostgreSQL database.
+
+    Writers take turns, so what a writer has read stays true until its transaction ends.
+    """
 
     def __init__(self, url_or_path: str) -> None:
         self.url = parse_url(url_or_path)
         self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
-        self.label = str(self.path or self.url.set(query={}))  # With any password hidden.
+        self.label = str(self.path or self.url.set(query={}))  # This hides any password.
         self._has_revision = False
         self._inode: int | None = None
         if self.path:
@@ -81,16 +84,18 @@ class Database:
             event.listen(self.engine, "connect", _prepare_postgresql)
 
     def read(self) -> AbstractContextManager[Connection]:
-        """One consistent view, which holds up no writer."""
+        """Open a transaction with one consistent view, which holds up no writer."""
         if self.path:
             return self.transaction("BEGIN")
         return self.transaction("BEGIN ISOLATION LEVEL REPEATABLE READ")
 
     @contextmanager
     def write(self, quiet: bool = False) -> Iterator[Connection]:
-        """If it changes any row, the `revision` moves on, which is how a daemon gets to know.
+        """Open a transaction that may write. It commits unless the block raises.
 
-        Bookkeeping that gives a daemon nothing to do is `quiet`, and leaves the revision alone.
+        If it changes any row, the `revision` goes up, which is how a daemon learns of the change.
+        Bookkeeping that gives a daemon nothing to do should be `quiet`, which leaves the revision
+        alone.
         """
         sequels: set[Callable[[Database], None]] = set()
         # In WAL mode, a reader that turns writer fails at once if another wrote meanwhile.
@@ -105,6 +110,7 @@ class Database:
                 sequel(self)
 
     def revision(self) -> int:
+        """Return a number that goes up with every write that is not quiet."""
         self._follow_file()
         with self.explained():
             connection, result = self._start(f"SELECT revision FROM {changes.name}")
@@ -112,7 +118,7 @@ class Database:
                 return result.scalar() or 0
 
     def _written(self, connection: Connection) -> object:
-        """A value that differs once the transaction has written."""
+        """Return a value that differs once the transaction has written."""
         function = "total_changes" if self.path else "txid_current_if_assigned"
         return connection.exec_driver_sql(f"SELECT {function}()").scalar()
 
@@ -125,13 +131,14 @@ class Database:
 
     @contextmanager
     def transaction(self, *opening: str) -> Iterator[Connection]:
-        """We send BEGIN ourselves, among the `opening` statements."""
+        """Open a transaction with the `opening` statements, of which one must be its BEGIN."""
         self._follow_file()
         with self.explained(), self.connect(*opening) as connection:
             yield connection
             connection.commit()
 
     def connect(self, *opening: str) -> Connection:
+        """Return a connection on which the `opening` statements have been run."""
         if not opening:
             return self.engine.connect()
         connection, result = self._start(*opening)
@@ -139,12 +146,11 @@ class Database:
         return connection
 
     def _start(self, *statements: str, retry: bool = True) -> tuple[Connection, CursorResult[Any]]:
-        """The first statement finds out if a pooled connection has died, which saves a ping."""
+        """Connect and run statements. If the pooled connection was dead, try once more."""
         connection = self.engine.connect()
         try:
-            return connection, [connection.exec_driver_sql(statement) for statement in statements][
-                -1
-            ]
+            results = [connection.exec_driver_sql(statement) for statement in statements]
+            return connection, results[-1]
         except BaseException as error:
             connection.close()
             if not (retry and isinstance(error, DBAPIError) and error.connection_invalidated):
@@ -153,7 +159,7 @@ class Database:
 
     @contextmanager
     def explained(self) -> Iterator[None]:
-        """Turns the driver's errors into ones that are fit for a user."""
+        """Turn the driver's errors into a DatabaseError that is fit for a user."""
         try:
             yield
         except IntegrityError:
@@ -165,7 +171,7 @@ class Database:
             raise DatabaseError(f"cannot use the database {self.label}: {cause}") from error
 
     def _follow_file(self) -> None:
-        """SQLite would go on writing to a file that has been deleted or replaced."""
+        """Reconnect if the file was replaced, since SQLite would go on writing to the old one."""
         if not self.path:
             return
         try:
@@ -179,22 +185,27 @@ class Database:
         self._inode = inode
 
     def close(self) -> None:
+        """Close all connections. The next use opens new ones."""
         self._inode = None
         self.engine.dispose()
 
 
 def after_commit(connection: Connection, sequel: Callable[[Database], None]) -> None:
-    """For slow work that other writers should not wait for. A crash or an outage skips it."""
+    """Have slow work done after this write, so that other writers do not wait for it.
+
+    A crash or an outage skips it.
+    """
     connection.get_execution_options()[_SEQUELS].add(sequel)
 
 
 def in_batches(values: Sequence[T], size: int = _VALUES_AT_ONCE) -> Iterator[Sequence[T]]:
-    """By default of a size for `IN` lists."""
+    """Yield the values in slices, by default of a size that suits an `IN` list."""
     for first in range(0, len(values), size):
         yield values[first : first + size]
 
 
 def parse_url(url_or_path: str) -> URL:
+    """Read a database's URL, or the path of an SQLite file."""
     try:
         url = (
             make_url(url_or_path)

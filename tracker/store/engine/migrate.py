@@ -18,17 +18,27 @@ _VERSION = Table("alembic_version", MetaData(), Column("version_num", String(32)
 
 
 def known_revisions() -> list[str]:
-    """Oldest first. They are read off the files' names, since Alembic is slow to import."""
+    """Return this release's schema revisions, oldest first.
+
+    They are read from the files' names, since Alembic is slow to import.
+    """
     return sorted(path.name[:4] for path in _MIGRATIONS.glob("versions/[0-9][0-9][0-9][0-9]_*.py"))
 
 
 def stored_revision(database: Database) -> str | None:
-    """None for an empty database. One that this release cannot use is refused."""
+    """Return the database's schema revision, or None if it is empty.
+
+    Raises DatabaseError for a database that this release cannot use.
+    """
     with database.read() as connection:
         return _checked_revision(connection, database)
 
 
 def make_ready(database: Database) -> None:
+    """Create an empty database's tables, or upgrade an older SQLite file.
+
+    An older PostgreSQL database is refused, since other stations may share it.
+    """
     revision = stored_revision(database)
     if revision == known_revisions()[-1]:
         _use_wal(database)
@@ -42,7 +52,7 @@ def make_ready(database: Database) -> None:
 
 
 def _create(database: Database) -> None:
-    """Straight from the tables, which a test holds equal to what the migrations build.
+    """Create the tables directly. A test holds them equal to what the migrations build.
 
     That spares a first command the half second that Alembic takes to import.
     """
@@ -55,7 +65,7 @@ def _create(database: Database) -> None:
 
 
 def upgrade(database: Database, target: str = "head", keep_old: bool = True) -> None:
-    """All or nothing. An SQLite file that holds data is first copied beside itself."""
+    """Run the migrations, all or none. An SQLite file with data is first copied beside itself."""
     from alembic import command
     from alembic.config import Config
 
@@ -85,7 +95,7 @@ def upgrade(database: Database, target: str = "head", keep_old: bool = True) -> 
 
 
 def copy_sqlite(source: Path, target: Path) -> None:
-    """A consistent copy, which appears whole or not at all."""
+    """Make a consistent copy of an SQLite file, which appears whole or not at all."""
     partial = target.with_name(f"{target.name}.partial")
     try:
         partial.unlink(missing_ok=True)

@@ -7,6 +7,7 @@ from sqlalchemy import MetaData
 
 
 def all_tables() -> MetaData:
+    """Return the metadata of every table, after importing all modules that declare one."""
     from tracker.store.tables.base import metadata
 
     for module in pkgutil.iter_modules(__path__):

@@ -36,16 +36,17 @@ def _in_utc(time: datetime) -> datetime:
 
 
 class UtcDateTime(TypeDecorator[datetime]):
-    """SQLite drops a time's offset without applying it, so times are converted here."""
+    """A time that is stored in UTC. SQLite would drop an offset without applying it."""
 
     impl = DateTime
     cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        """Convert a time to UTC without a zone, for storing."""
         return value and _in_utc(value).replace(tzinfo=None)
 
     def bind_processor(self, dialect: Dialect) -> Callable[[datetime | None], Any] | None:
-        """For SQLite, the same text that SQLAlchemy would write, in a quarter of the time."""
+        """For SQLite, write the same text as SQLAlchemy would, in a quarter of the time."""
         if dialect.name != "sqlite":
             return super().bind_processor(dialect)
 
@@ -55,10 +56,11 @@ class UtcDateTime(TypeDecorator[datetime]):
         return as_text
 
     def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        """Give a stored time its zone back."""
         return value and value.replace(tzinfo=UTC)
 
 
 def owner(name: str, table: str, primary_key: bool = False, index: bool = False) -> Column[int]:
-    """The id of a row that takes this one with it when it is deleted."""
+    """Return a column that refers to a row whose deletion also deletes this one."""
     key = ForeignKey(f"{table}.id", ondelete="CASCADE")
     return Column(name, Integer, key, nullable=False, primary_key=primary_key, index=index)

@@ -57,7 +57,7 @@ events = Table(
     sqlite_autoincrement=True,
 )
 
-# Those still owed: a row goes when its receiver has taken the event.
+# The deliveries that are still owed. A row goes when its subscriber has taken the event.
 deliveries = Table(
     "deliveries",
     metadata,

@@ -4,6 +4,7 @@ from sqlalchemy import Column, Double, Integer, Table
 
 from tracker.store.tables.base import UtcDateTime, metadata, owner
 
+# A row is the `TimingModel` of one element set.
 drifts = Table(
     "drifts",
     metadata,
@@ -14,7 +15,7 @@ drifts = Table(
     Column("far_weight_days", Double, nullable=False),
 )
 
-# The satellite's drifts are missing or out of date from this epoch on.
+# The satellite's models are missing or out of date from this epoch on.
 unlearnt_drifts = Table(
     "unlearnt_drifts",
     metadata,

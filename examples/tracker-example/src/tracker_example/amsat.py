@@ -9,10 +9,14 @@ _PATH = "/tle/current/nasabare.txt"
 
 
 class AmsatSettings(sources.SourceSettings):
+    """The keys of a [[sources]] entry whose kind is amsat."""
+
     base_url: sources.HttpUrl = "https://www.amsat.org"
 
 
 def build(settings: AmsatSettings) -> sources.Feed:
+    """Set up one entry of [[sources]]."""
+
     def fetch(memo: Mapping[str, str]) -> sources.Reply:
         with sources.Web() as web:
             response = web.request("GET", settings.base_url.rstrip("/") + _PATH, follow=True)

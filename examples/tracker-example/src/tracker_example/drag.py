@@ -9,6 +9,8 @@ DEFAULT_FACTOR = 2.0
 
 
 def propagator(factor: float) -> Propagator:
+    """Return the propagator that multiplies BSTAR by this factor."""
+
     def load(sets: Sequence[ElementSet]) -> Motion:
         scaled = [
             replace(elements, bstar_per_earth_radius=factor * elements.bstar_per_earth_radius)

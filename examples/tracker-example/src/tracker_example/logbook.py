@@ -12,14 +12,15 @@ from tracker.kit.daemon import Event
 
 
 def note(path: Path, event: Event) -> None:
-    """If this raises, as on a full disk, the daemon sends the event again later."""
+    """Add an event to the logbook. If this raises, the daemon sends the event again later."""
     with path.open("a", encoding="utf-8") as file:
         file.write(json.dumps(event.as_row()) + "\n")
 
 
 def read(path: Path) -> list[dict[str, Any]]:
-    """Each pass once, though a crash may repeat an event, and a rehearsal reuses ids."""
+    """Return each logged pass once, though a crash may repeat an event."""
     lines = path.read_text("utf-8").splitlines() if path.exists() else []
+    # A rehearsal reuses ids, so the time is part of the key.
     events = {(event["id"], event["time"]): event for event in map(json.loads, lines)}
     return [event["data"] for event in events.values()]
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def register_settings() -> dict[str, type]:
+    """Declare this plugin's tables in tracker.toml."""
     from .settings import DragSettings, LogbookSettings
 
     return {"propagators.sgp4-drag": DragSettings, "logbook": LogbookSettings}
@@ -24,6 +25,7 @@ def register_settings() -> dict[str, type]:
 
 @hookimpl
 def register_sources() -> "list[Source]":
+    """Offer the kind of source named amsat."""
     from .amsat import SOURCE
 
     return [SOURCE]
@@ -31,12 +33,14 @@ def register_sources() -> "list[Source]":
 
 @hookimpl
 def register_propagators(settings: Mapping[str, Any]) -> list[Propagator]:
+    """Offer the propagator named sgp4-drag."""
     table = settings.get("propagators.sgp4-drag")
     return [drag.propagator(table.factor if table else drag.DEFAULT_FACTOR)]
 
 
 @hookimpl
 def on_event(event: Event, settings: Mapping[str, Any]) -> None:
+    """Write each finished pass in the logbook."""
     # `tracker events test --plugins` sends an invented pass, marked as a trial.
     if event.kind == "pass.los" and "logbook" in settings and not event.data.get("trial"):
         logbook.note(settings["logbook"].path, event)
@@ -44,4 +48,5 @@ def on_event(event: Event, settings: Mapping[str, Any]) -> None:
 
 @hookimpl
 def register_commands() -> list[click.Command]:
+    """Add the command `tracker logbook`."""
     return [logbook.command]

@@ -9,8 +9,12 @@ from .drag import DEFAULT_FACTOR
 
 
 class DragSettings(SettingsTable):
+    """The table [propagators.sgp4-drag]."""
+
     factor: float = Field(default=DEFAULT_FACTOR, ge=0, le=100)
 
 
 class LogbookSettings(SettingsTable):
+    """The table [logbook]."""
+
     path: HomePath

@@ -74,7 +74,7 @@ complete --no-files --command %(prog_name)s --arguments '(%(complete_func)s)'
 
 
 class _Shell(shell_completion.ShellComplete):
-    """Our scripts give COMP_LINE, the text before the cursor. click's variables work too."""
+    """A shell whose script gives COMP_LINE, the text before the cursor, or click's variables."""
 
     def source(self) -> str:
         return self.source_template % self.source_vars()
@@ -86,7 +86,7 @@ class _Shell(shell_completion.ShellComplete):
         return words[1:-1], words[-1]
 
     def get_completions(self, args: list[str], incomplete: str) -> list[CompletionItem]:
-        """Whatever is wrong with the database or a plugin, the command itself will say."""
+        """Return nothing if the database or a plugin fails. The command itself will say why."""
         unseen = io.StringIO()
         with suppress(Exception), redirect_stdout(unseen), redirect_stderr(unseen):
             return super().get_completions(args, incomplete)
@@ -94,10 +94,12 @@ class _Shell(shell_completion.ShellComplete):
 
 
 class Bash(_Shell, shell_completion.BashComplete):
+    """Completion for bash."""
+
     source_template = _BASH
 
     def get_completions(self, args: list[str], incomplete: str) -> list[CompletionItem]:
-        """Bash puts a completion on the line as it is, in the place of COMP_TAIL."""
+        """Return completions ready for the line, since bash puts them there as they are."""
         items = super().get_completions(args, incomplete)
         is_only_listed = os.environ.get("COMP_TYPE") == str(ord("?"))
         if "COMP_TAIL" not in os.environ or is_only_listed or not items or items[0].type != "plain":
@@ -114,14 +116,18 @@ class Bash(_Shell, shell_completion.BashComplete):
 
 
 class Zsh(_Shell, shell_completion.ZshComplete):
+    """Completion for zsh."""
+
     source_template = _ZSH
 
 
 class Fish(_Shell, shell_completion.FishComplete):
+    """Completion for fish."""
+
     source_template = _FISH
 
     def get_completions(self, args: list[str], incomplete: str) -> list[CompletionItem]:
-        """Fish will only add to a word with a bracket or the like in it, not mend its case."""
+        """Keep the case that was typed. Fish only adds to a word with a bracket in it."""
         items, typed = super().get_completions(args, incomplete), _FLAG.sub("", incomplete)
         if re.search(r"[$*?(){}]", typed):
             for item in items:
@@ -133,12 +139,13 @@ SHELLS: dict[str, type[_Shell]] = {"bash": Bash, "zsh": Zsh, "fish": Fish}
 
 
 def register_shells() -> None:
+    """Have click use our scripts in place of its own."""
     for shell in SHELLS.values():
         shell_completion.add_completion_class(shell)
 
 
 def _words(line: str) -> list[str]:
-    """The last is the one being typed, and is empty after a space."""
+    """Split a line into words. The last is the one being typed, and is empty after a space."""
     *words, last = split_arg_string(line + "x")
     return [*words, last[:-1]]
 
@@ -152,7 +159,7 @@ def _open_quote(head: str) -> str:
 
 
 def _quoted(text: str, quote: str) -> str:
-    """For bash, after an open `quote` or none."""
+    """Quote text for bash, after an open `quote` or none."""
     if not quote:
         return re.sub(r"[^\w.,/+-]", r"\\\g<0>", text)
     text = re.sub("'" if quote == "'" else r'["$`\\!]', rf"{quote}\\\g<0>{quote}", text)

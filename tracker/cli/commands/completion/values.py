@@ -14,7 +14,10 @@ Completer = Callable[[click.Context, str], list[CompletionItem]]
 
 
 def attach_completers(command: click.Command) -> None:
-    """To its parameters and its subcommands'. Choices, and a plugin's own completer, come first."""
+    """Give completers to a command's parameters and to those of its subcommands.
+
+    A parameter with choices, or with a plugin's own completer, keeps that.
+    """
     for param in command.params:
         if completer := completer_of(param):
             param.shell_complete = partial(_complete, param, completer)  # type: ignore[method-assign]
@@ -23,6 +26,7 @@ def attach_completers(command: click.Command) -> None:
 
 
 def completer_of(param: click.Parameter) -> Completer | None:
+    """Return the completer for a parameter, if there is one."""
     is_option = isinstance(param, click.Option)
     shown = param.metavar or (param.type.name if is_option else param.name) or ""
     return _COMPLETERS.get(param.opts[0]) or _COMPLETERS.get(shown.upper().strip("[]."))
@@ -41,7 +45,7 @@ def _matching(names: Iterable[str], incomplete: str) -> list[CompletionItem]:
 
 
 def _app(ctx: click.Context) -> App:
-    """The shell hands over `--home $HOME/club` as it was typed."""
+    """Open the home, expanding `--home $HOME/club`, which the shell hands over as typed."""
     given = ctx.find_root().params
     home, db_url = (given[key] and os.path.expandvars(given[key]) for key in ("home", "db"))
     return App(Path(home) if home else None, db_url)
@@ -54,7 +58,7 @@ def _stored(table: str, column: str, ctx: click.Context, incomplete: str) -> lis
 
 
 def _propagators(ctx: click.Context, incomplete: str) -> list[CompletionItem]:
-    """The last of a list with commas."""
+    """Complete the last propagator of a list with commas."""
     before, comma, _ = incomplete.rpartition(",")
     return _matching((before + comma + name for name in _app(ctx).registry.propagators), incomplete)
 

@@ -32,21 +32,24 @@ Decorator = Callable[[Any], Any]
 def number(
     name: str, unit: str, help_: str, kind: Any = POSITIVE, default: float | None = None
 ) -> Decorator:
-    """An option that may be left out."""
+    """Declare an option for a number that may be left out."""
     shown = "" if default is None else f" Default: {default:g}."
     return click.option(name, type=kind, metavar=unit, default=default, help=help_ + shown)
 
 
 def required(name: str, unit: str, help_: str, kind: Any = POSITIVE) -> Decorator:
+    """Declare an option for a number that must be given."""
     return click.option(name, type=kind, metavar=unit, required=True, help=help_)
 
 
 def vector(name: str, help_: str, at_rest: bool = False) -> Decorator:
+    """Declare an option for three numbers. With `at_rest`, it is zero by default."""
     given: dict[str, Any] = {"default": (0.0, 0.0, 0.0)} if at_rest else {"required": True}
     return click.option(name, type=ANY, nargs=3, metavar="X Y Z", help=help_, **given)
 
 
 def body_option(name: str, target: str, help_: str, default: str | None) -> Decorator:
+    """Declare an option that names a body, which the command gets as `target`."""
     given: dict[str, Any] = {"default": default} if default else {"required": True}
     return click.option(
         name,
@@ -60,7 +63,7 @@ def body_option(name: str, target: str, help_: str, default: str | None) -> Deco
 
 
 def one_of(**given: object) -> str:
-    """The name of the only one of these options that was given."""
+    """Return the name of the one option that was given. Any other count is a usage error."""
     names = [name for name, value in given.items() if value is not None]
     if len(names) != 1:
         listed = ", ".join("--" + name.replace("_", "-") for name in given)
@@ -75,7 +78,7 @@ state_options = stack(vector("--r", "The position, km."), vector("--v", "The vel
 
 
 def central_body(spin: bool = False) -> Decorator:
-    """Gives a command `body`. With `spin`, its bulge, day and year can be set too."""
+    """Give a command a `body`. With `spin`, its bulge, day and year can be set too."""
     options = [
         click.option("--body", type=BODY, metavar="NAME", help="Default: earth. See: orbit bodies"),
         number("--mu", "KM3/S2", "Its GM. Without --body, this makes a body of your own."),
@@ -114,19 +117,20 @@ def central_body(spin: bool = False) -> Decorator:
 
 
 def surface_km(body: astro.Body) -> float:
+    """Return the body's radius. It is a usage error if it has none."""
     if not body.radius_km:
         raise click.UsageError("with --mu, this also needs --body-radius or --body")
     return body.radius_km
 
 
 def turn_deg(angle_rad: Numbers) -> Floats:
-    """From 0 up to 360, which rounding error must not reach."""
+    """Convert to degrees from 0 up to 360, which rounding error must not reach."""
     degrees = np.degrees(angle_rad) % 360
     return np.where(degrees > 360 - 1e-10, 0.0, degrees)
 
 
 def _plain(value: Any, digits: int) -> Any:
-    """JSON's types, rounded, with no negative zero."""
+    """Convert to JSON's types, rounded, with no negative zero."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -141,7 +145,7 @@ def _plain(value: Any, digits: int) -> Any:
 
 
 def calculation(name: str, commands: list[click.Command]) -> Decorator:
-    """Makes a command of a function that returns a row or rows, and adds it to `commands`."""
+    """Make a command of a function that returns a row or rows, and add it to `commands`."""
 
     def decorate(function: Callable[..., Row | list[Row]]) -> click.Command:
         @wraps(function)

@@ -18,12 +18,12 @@ SHARES = np.linspace(0, 1, 721)
 
 
 def arc_km(p_km: Numbers, e: Numbers, from_rad: Numbers = 0, to_rad: Numbers = 2 * np.pi) -> Floats:
-    """Part of a conic, in its perifocal frame."""
+    """Return points along part of a conic, in its perifocal frame."""
     return astro.perifocal_state(p_km, e, np.linspace(floats(from_rad), floats(to_rad), 721))[0]
 
 
 def whole_conic_km(p_km: Floats, e: Floats, reach_km: Numbers = 0) -> Floats:
-    """An open or very long one is cut at several times its periapsis, or past `reach_km`."""
+    """Return points along a conic. An open or very long one is cut short, past `reach_km`."""
     if e < 0.99:
         return arc_km(p_km, e)
     far_km = max(6 * p_km / (1 + e), 1.3 * floats(reach_km))
@@ -32,13 +32,14 @@ def whole_conic_km(p_km: Floats, e: Floats, reach_km: Numbers = 0) -> Floats:
 
 
 def half_ellipse_km(from_km: float, to_km: float, start_rad: float = 0) -> Floats:
-    """From one apsis, at the polar angle `start_rad`, to the other."""
+    """Return points from one apsis, at the polar angle `start_rad`, to the other."""
     swept_rad = np.pi * SHARES
     radius_km = 2 / ((1 + np.cos(swept_rad)) / from_km + (1 - np.cos(swept_rad)) / to_km)
     return polar_km(radius_km, start_rad + swept_rad)
 
 
 def polar_km(radius_km: Numbers, angle_rad: Numbers) -> Floats:
+    """Return the points at these radii and polar angles."""
     return floats(radius_km)[..., None] * stack(np.cos(angle_rad), np.sin(angle_rad), 0)
 
 
@@ -53,7 +54,7 @@ def draw_paths(
     labels: Sequence[str] = ("x", "y", "z"),
     dots: Named | None = None,
 ) -> None:
-    """Curves and marks in km, to scale, in a panel for each pair of axes in `views`."""
+    """Draw curves and marks in km, to scale, in a panel for each pair of axes in `views`."""
     size_km = max(np.abs(floats(points)).max() for points in [*curves.values(), *marks.values()])
     scale, unit = (1e6, "million km") if size_km > 3e6 else (1, "km")
     with figure(path, 3 + 5 * len(views), 6) as drawing:
@@ -81,7 +82,7 @@ def draw_paths(
 
 
 def draw_series(path: Path, title: str, label: str, x: Numbers, series: Named) -> None:
-    """A panel for each quantity, over one axis."""
+    """Draw a panel for each quantity, over one shared axis."""
     with figure(path, 8, 3 + 1.5 * len(series)) as drawing:
         panels: Any = drawing.subplots(len(series), sharex=True, squeeze=False)
         for axes, (name, values) in zip(panels[:, 0], series.items(), strict=True):
@@ -92,6 +93,7 @@ def draw_series(path: Path, title: str, label: str, x: Numbers, series: Named) -
 
 
 def draw_ground_track(path: Path, title: str, lon_deg: Floats, lat_deg: Floats) -> None:
+    """Draw a ground track by longitude and latitude."""
     lon_deg = (lon_deg + 180) % 360 - 180
     wraps = np.flatnonzero(np.abs(np.diff(lon_deg)) > 180) + 1
     with figure(path, 10, 5.6) as drawing:

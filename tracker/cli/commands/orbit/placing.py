@@ -48,7 +48,7 @@ _OPTIONS = stack(
 def _track_rad(
     design: astro.Design, body: astro.Body, mean_rad: float, times_s: Any
 ) -> tuple[Any, Any]:
-    """Longitude and latitude, with the node on the prime meridian at the start."""
+    """Return longitudes and latitudes, with the node on the prime meridian at the start."""
     a_km, e, i_rad, argp_rad = design
     node, apse, mean = astro.j2_rates_rad_s(a_km, e, i_rad, body=body)
     r_km, _ = astro.state_from_elements(
@@ -83,7 +83,7 @@ def _row(design: astro.Design, body: astro.Body) -> dict[str, Any]:
 
 
 def designed(function: Callable[..., tuple[astro.Design, Row]]) -> Any:
-    """Completes a command that works out a design, and perhaps some fields of its own."""
+    """Give a command that works out a design the options that place, draw and store it."""
 
     @wraps(function)
     def run(

@@ -44,7 +44,7 @@ _ANGLES = {
 
 
 def _shape(body: astro.Body, given: dict[str, Any]) -> tuple[float, float]:
-    """The semi-latus rectum and the eccentricity."""
+    """Return the semi-latus rectum and the eccentricity that the options give."""
     size = one_of(**{name: given[name] for name in ("a", "p", "period", "periapsis_altitude")})
     value, e = given[size], given["e"] or 0.0
     if given["apoapsis_altitude"] is not None:
@@ -71,7 +71,7 @@ def _shape(body: astro.Body, given: dict[str, Any]) -> tuple[float, float]:
 
 
 def orbit_options(*angles: str) -> Decorator:
-    """Gives a command that has a `body` an `orbit`. The angles that it does not name are zero."""
+    """Give an `orbit` to a command that has a `body`. Angles with no option are zero."""
 
     def decorate(function: Callable[..., Any]) -> Any:
         @wraps(function)
@@ -96,6 +96,7 @@ ALL_ANGLES = tuple(_ANGLES)
 
 
 def elements_row(orbit: astro.ClassicalElements) -> dict[str, Any]:
+    """Return an orbit's classical elements as a row, with angles in degrees."""
     return {
         "a_km": None if abs(orbit.e - 1) < _PARABOLIC else orbit.a_km,
         "e": orbit.e,
@@ -107,7 +108,7 @@ def elements_row(orbit: astro.ClassicalElements) -> dict[str, Any]:
 
 
 def conic_row(orbit: astro.ClassicalElements, body: astro.Body) -> dict[str, Any]:
-    """What the size and shape imply. What this kind of conic lacks is None."""
+    """Return a row of what the size and shape imply. What this kind of conic lacks is None."""
     p_km, e, mu = orbit.p_km, orbit.e, body.mu_km3_s2
     closed, hyperbolic = e < 1 - _PARABOLIC, e > 1 + _PARABOLIC
     low_km, high_km = astro.apsides_km(p_km, e)

@@ -12,11 +12,12 @@ from tracker.astro.patched_conics import reach_km
 log = logging.getLogger(__name__)
 
 _FAST_KM_S = 100.0
-_MOST_PROPELLANT = 0.95  # Of a stage's mass.
+_MOST_PROPELLANT = 0.95  # It is a fraction of a stage's mass.
 _GEOSTATIONARY_ALTITUDES_KM = 35_780, 35_800
 
 
 def require_aloft(body: astro.Body, *radii_km: float) -> None:
+    """Refuse a radius that is inside the body, and warn of one that looks mistaken."""
     require(
         np.array(radii_km) >= body.radius_km,
         f"a radius of {{:g}} km is inside {body.name}, whose own is {body.radius_km:g} km: "
@@ -29,6 +30,7 @@ def require_aloft(body: astro.Body, *radii_km: float) -> None:
 
 
 def warn_if_underground(body: astro.Body, radius_km: Numbers, what: str, hint: str = "") -> None:
+    """Warn if `what` goes below the body's surface."""
     if (depth_km := body.radius_km - np.asarray(radius_km).min()) > 1e-6:
         log.warning(
             "%s is %s km below the surface of %s%s", what, f"{depth_km:,.1f}", body.name, hint
@@ -36,6 +38,7 @@ def warn_if_underground(body: astro.Body, radius_km: Numbers, what: str, hint: s
 
 
 def warn_if_remote(body: astro.Body, radius_km: float | Floats) -> None:
+    """Warn of a radius outside the sphere of influence, which is probably in metres."""
     if body.parent and body.mu_km3_s2 < body.parent.mu_km3_s2 and radius_km > reach_km(body):
         log.warning(
             "%s km is outside the sphere of influence of %s: lengths are in km, not metres",
@@ -45,17 +48,22 @@ def warn_if_remote(body: astro.Body, radius_km: float | Floats) -> None:
 
 
 def warn_if_fast(body: astro.Body, speed_km_s: float | Floats) -> None:
-    """A body of one's own may be in any units, and the Sun's neighbours really are fast."""
+    """Warn of a speed that is probably in m/s.
+
+    A body of one's own may be in any units, and the Sun's neighbours really are fast.
+    """
     if body.parent and speed_km_s > _FAST_KM_S:
         log.warning("%g km/s is very fast: speeds are in km/s, not m/s", speed_km_s)
 
 
 def check_gravity_units(body: astro.Body) -> None:
+    """Warn of a GM that is probably in m³/s²."""
     if body.mu_km3_s2 > 10 * astro.SUN.mu_km3_s2:
         log.warning("that GM is over ten Suns': --mu is in km3/s2, not m3/s2")
 
 
 def check_state_units(body: astro.Body, r_km: Floats, v_km_s: Floats) -> None:
+    """Warn of a position or velocity that is probably in the wrong unit."""
     p_km, e, *_ = astro.elements_from_state(r_km, v_km_s, mu_km3_s2=body.mu_km3_s2)
     hint = ": --r counts from the centre" if norm(r_km) < body.radius_km else ""
     warn_if_underground(body, p_km / (1 + e), "the periapsis", hint)
@@ -64,6 +72,7 @@ def check_state_units(body: astro.Body, r_km: Floats, v_km_s: Floats) -> None:
 
 
 def check_shape_units(body: astro.Body, orbit: astro.ClassicalElements) -> None:
+    """Warn of an orbit's size that is probably an altitude, or in the wrong unit."""
     low_km, high_km = astro.apsides_km(orbit.p_km, orbit.e)
     hint = ": --a and --p count from the centre, and --period is in seconds"
     warn_if_underground(body, low_km, "the periapsis", hint if high_km < body.radius_km else "")
@@ -72,6 +81,7 @@ def check_shape_units(body: astro.Body, orbit: astro.ClassicalElements) -> None:
 
 
 def check_delta_v_units(delta_v_km_s: float, propellant_share: float) -> None:
+    """Warn of a delta-v that is probably in m/s, since it burns nearly all the mass."""
     if propellant_share > _MOST_PROPELLANT:
         log.warning(
             "that burns over %.0f%% of the mass: --delta-v is in km/s, so %g m/s is %g",

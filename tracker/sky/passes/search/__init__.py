@@ -1,4 +1,4 @@
-"""The pass search. Propagator calls are what costs time, so it spends few of them.
+"""The pass search. Calls to the propagator are what costs time, so it makes few of them.
 
 1. `screen` rules out, from a few states, the times when a satellite is near no station.
 2. `pieces` fits polynomials to the rest, and checks them. All stations share these.

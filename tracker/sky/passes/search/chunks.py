@@ -1,6 +1,6 @@
-"""Cuts a search into shares that stand alone, so that memory is bounded and workers can help.
+"""Cuts a search into chunks that stand alone, so that memory is bounded and workers can help.
 
-The cuts depend on the search alone. So the numbers are the same whoever does which share.
+The cuts depend on the search alone, so the numbers are the same whichever worker does a chunk.
 """
 
 import math
@@ -22,11 +22,14 @@ BEYOND_WINDOW_S = DAY_S
 _MAX_SATELLITES = 4000
 _MAX_STATIONS = 256
 _MAX_PAIRS = 12_000
-_MAX_PAIR_DAYS = 32_000  # Some 150,000 passes.
+_MAX_PAIR_DAYS = 32_000  # That is some 150,000 passes.
 
 
 class Chunk(NamedTuple):
-    """Whole satellites, some stations and the whole window: each pass is in exactly one share."""
+    """A part of a search: whole satellites, some stations and the whole window.
+
+    Each pass is in exactly one chunk.
+    """
 
     legs: range
     stations: range
@@ -34,6 +37,8 @@ class Chunk(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
+    """What to search: the satellites of a timeline, over some stations, in a window."""
+
     timeline: Timeline
     stations: Sequence[Station]
     start_s: float
@@ -43,7 +48,7 @@ class Search:
     def of(
         cls, timeline: Timeline, stations: Sequence[Station], start_s: float, end_s: float
     ) -> "Search":
-        """Without the legs that are too far from the window to matter."""
+        """Build a search, leaving out the legs that are too far from the window to matter."""
         if not end_s > start_s:
             raise TrackerError("the window must end after it starts")
         relevant = timeline.during(start_s - BEYOND_WINDOW_S, end_s + BEYOND_WINDOW_S)
@@ -53,9 +58,11 @@ class Search:
 
     @property
     def days(self) -> float:
+        """The length of the window."""
         return (self.end_s - self.start_s) / DAY_S
 
     def chunks(self) -> list[Chunk]:
+        """Cut the search into chunks that each fit in bounded memory."""
         if not self.stations:
             return []
         max_pairs = min(_MAX_PAIRS, _MAX_PAIR_DAYS / self.days)
@@ -69,6 +76,7 @@ class Search:
         return [Chunk(*pair) for pair in product(batches, networks)]
 
     def part(self, chunk: Chunk) -> "Search":
+        """Return the search of one chunk alone."""
         return replace(
             self,
             timeline=self.timeline.take(np.array(chunk.legs)),
@@ -76,7 +84,7 @@ class Search:
         )
 
     def adopt(self, chunk: Chunk, passes: Passes) -> Passes:
-        """The passes of a part, as those of the whole."""
+        """Renumber the legs and stations of a chunk's passes as those of the whole search."""
         return replace(
             passes,
             timeline=self.timeline,
@@ -86,6 +94,7 @@ class Search:
         )
 
     def no_passes(self) -> Passes:
+        """Return an empty result for this search."""
         window_s, indices, numbers = (self.start_s, self.end_s), np.empty(0, int), np.empty(0)
         return Passes(self.timeline, self.stations, (), window_s, *[indices] * 2, *[numbers] * 7)
 

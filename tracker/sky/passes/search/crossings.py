@@ -27,13 +27,16 @@ _END_VALUES_AND_RATES = np.array(
     [(-1.0) ** _POWERS, -_POWERS * (-1.0) ** _POWERS, np.ones(TERMS), _POWERS]
 )
 _PAIRS_AT_ONCE = 150_000
-_PATHS_AT_ONCE = 6000  # Keeps the coefficients in the processor's cache.
+_PATHS_AT_ONCE = 6000  # This keeps the coefficients in the processor's cache.
 
 
 def find_fragments(
     timeline: Timeline, pieces: Pieces, network: Network, wanted: Bools | None
 ) -> Iterator[Fragments]:
-    """`wanted[station, leg]` limits the search to some pairs."""
+    """Yield the times at which the pieces are in view of the stations.
+
+    `wanted[station, leg]` limits the search to some pairs.
+    """
     batch = max(1, _PAIRS_AT_ONCE // len(network))
     for first in range(0, len(pieces), batch):
         in_reach = _may_be_up(pieces.itrf_km[..., first : first + batch], network)
@@ -51,7 +54,7 @@ def find_fragments(
 
 
 def _may_be_up(itrf_km: Floats, network: Network) -> Bools:
-    """Whether each piece (second axis) may rise above each station's horizontal plane."""
+    """Return whether each piece (second axis) may rise above each station's lowest horizon."""
     up = network.sez_from_itrf[:, 2].astype(np.float32)
     first_km, *others_km = np.tensordot(_PROBE_VALUES, itrf_km, 1).astype(np.float32)
     height_km = up @ first_km
@@ -76,13 +79,13 @@ def _seen_from_stations(itrf_km: Floats, station: Ints, network: Network) -> Flo
 
 
 def _climb(r_km: Floats, rate_km: Floats) -> Floats:
-    """The rate of the elevation's sine times the range cubed, which is nearly linear in time."""
+    """Return the rate of sin(elevation) times the range cubed, which is nearly linear in time."""
     climb: Floats = rate_km[2] * inner(r_km, r_km) - r_km[2] * inner(r_km, rate_km)
     return climb
 
 
 def _clearance_km(r_km: Floats, sin_floor: Floats) -> Floats:
-    """The height above the cone of the floor, which is nearly a parabola in time."""
+    """Return the height above the horizon's cone, which is nearly a parabola in time."""
     height_km: Floats = r_km[2] - sin_floor * np.sqrt(inner(r_km, r_km))
     return height_km
 
@@ -127,7 +130,7 @@ def _slopes_above_floor(sez_km: Floats, sin_floor: Floats) -> Slopes:
 
 
 def _as_fragments(timeline: Timeline, paths: Pieces, station: Ints, slopes: Slopes) -> Fragments:
-    """Joins the slopes that touch first, so that angles are worked out only where needed."""
+    """Join slopes that touch into fragments, and only then work out their angles."""
     leg, station = paths.leg[slopes.path], station[slopes.path]
     origin_s, half_s = paths.start_s[slopes.path], paths.half_s[slopes.path]
     start_s, end_s = (

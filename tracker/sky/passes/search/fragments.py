@@ -15,6 +15,8 @@ _SAME_PASS_S = 300.0
 
 @dataclass(frozen=True)
 class Fragments(Columns):
+    """Unbroken stretches in view, each with its start, its end and its highest point."""
+
     satellite: Ints
     station: Ints
     start_s: Floats
@@ -30,6 +32,7 @@ class Fragments(Columns):
 
     @classmethod
     def none(cls) -> "Fragments":
+        """Return an empty table."""
         return cls(*(np.empty(0, int if f.type is Ints else float) for f in fields(cls)))
 
     def copy_part(self, part: str, rows: Ints, source: "Fragments") -> None:
@@ -39,7 +42,7 @@ class Fragments(Columns):
                 column[rows] = getattr(source, name)
 
     def joined(self, timeline: Timeline) -> "Fragments":
-        """One row for each pass, in order of satellite and station.
+        """Join touching fragments into one row for each pass, by satellite and station.
 
         The fragments of any one satellite and station must be in order of time.
         """
@@ -57,14 +60,14 @@ class Fragments(Columns):
 
 
 def continues(pair: Ints, start_s: Floats, end_s: Floats, gap_s: Floats | float = TOUCH_S) -> Bools:
-    """Whether each row carries on from the one before it, of the same satellite and station."""
+    """Return whether each row carries on from the one before, for the same `pair`."""
     flags = np.zeros(len(pair), bool)
     flags[1:] = (pair[1:] == pair[:-1]) & (start_s[1:] < end_s[:-1] + gap_s)
     return flags
 
 
 def highest(carries_on: Bools, height: Floats) -> tuple[Ints, Ints, Ints]:
-    """The first, last and highest row of each run of rows."""
+    """Return the first, the last and the highest row of each run of rows that carry on."""
     first = np.flatnonzero(~carries_on)
     if not len(first):
         return first, first, first

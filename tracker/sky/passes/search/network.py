@@ -8,6 +8,8 @@ from tracker.sky.site.station import Station
 
 
 class Network:
+    """The positions, frames and horizons of a search's stations, with a row for each."""
+
     def __init__(self, stations: Sequence[Station]) -> None:
         self.stations = stations
         self.r_itrf_km = np.array([station.r_itrf_km for station in stations])

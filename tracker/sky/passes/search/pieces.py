@@ -28,9 +28,9 @@ _ONE_TURN_S = 1200.0
 _WIGGLE_RAD = 2e-6
 _LOW_ORBIT_RAD_S = 1.1e-3
 _SLOW_RAD_S = 5e-4  # Slower orbits have pieces so long that velocities would seldom do.
-_TOLERANCE_RAD = 2e-6  # Of the height, which is the least range from any station.
+_TOLERANCE_RAD = 2e-6  # It is a part of the height, the least range from any station.
 _TOLERANCE_RANGE_KM = 2e-4, 2e-3
-_ROUGH_S, _ROUGH_TOLERANCE_KM = 2.0, 0.05  # Stops the halving where positions are merely noisy.
+_ROUGH_S, _ROUGH_TOLERANCE_KM = 2.0, 0.05  # These stop the halving of merely noisy positions.
 _SHORTEST_S = 1e-3  # A jump or the end of validity is located to this.
 _MAX_ROUGH_PIECES = 1000
 
@@ -59,7 +59,10 @@ _HALVES = np.array(
 
 @dataclass(frozen=True)
 class Pieces(Columns):
-    """`itrf_km[k, axis]` multiplies x**k, where x runs from -1 at the start to 1 at the end."""
+    """Stretches of Earth-fixed path, each as a polynomial.
+
+    `itrf_km[k, axis]` multiplies x**k, where x runs from -1 at the start to 1 at the end.
+    """
 
     leg: Ints
     start_s: Floats
@@ -68,11 +71,15 @@ class Pieces(Columns):
 
     @property
     def half_s(self) -> Floats:
+        """Half of each piece's duration, which is the seconds in one unit of x."""
         return (self.end_s - self.start_s) / 2
 
 
 def fit_pieces(batch: BatchPropagator, spans: Spans) -> tuple[Pieces, Ints]:
-    """Pieces in order of leg and time, and the legs that had no position at some time."""
+    """Fit polynomials to the spans, halving each until it is accurate.
+
+    Returns the pieces in order of leg and time, and the legs that had no position at some time.
+    """
     rate_rad_s = np.nan_to_num(spans.rate_rad_s, nan=_LOW_ORBIT_RAD_S)
     turn_rad = np.maximum(rate_rad_s, _TURN_RAD / _LONGEST_S) * (spans.end_s - spans.start_s)
     todo = _split(spans, np.ceil(turn_rad / _TURN_RAD).astype(int))
@@ -101,7 +108,7 @@ def fit_pieces(batch: BatchPropagator, spans: Spans) -> tuple[Pieces, Ints]:
 
 
 def _in_order(pieces: Pieces, good: Bools) -> Pieces:
-    """The good pieces, shortened where they need it."""
+    """Return the good pieces in order of leg and time, shortened where they need it."""
     long = good & _may_turn_twice(pieces)
     halves = list(_shortened(pieces.take(long)))
     pieces = Pieces.concatenate([pieces, *halves])
@@ -113,11 +120,11 @@ def _in_order(pieces: Pieces, good: Bools) -> Pieces:
 
 
 def _shortened(pieces: Pieces) -> Iterator[Pieces]:
-    """The same paths, cut so short that no station sees the elevation turn twice in one."""
+    """Cut pieces so short that no station sees the elevation turn twice in one."""
     while len(pieces):
-        leg, start_s, end_s, itrf_km = vars(pieces).values()
+        leg, start_s, end_s = pieces.leg, pieces.start_s, pieces.end_s
         middle_s = (start_s + end_s) / 2
-        first_km, second_km = np.tensordot(_HALVES, itrf_km, 1)
+        first_km, second_km = np.tensordot(_HALVES, pieces.itrf_km, 1)
         pieces = Pieces.concatenate(
             [Pieces(leg, start_s, middle_s, first_km), Pieces(leg, middle_s, end_s, second_km)]
         )
@@ -127,7 +134,10 @@ def _shortened(pieces: Pieces) -> Iterator[Pieces]:
 
 
 def _may_turn_twice(pieces: Pieces) -> Bools:
-    """It takes a cubic term to turn twice. A geostationary satellite's is too small to matter."""
+    """Return whether each piece's elevation could have two turning points.
+
+    That takes a cubic term. A geostationary satellite's is too small to matter.
+    """
     long = pieces.end_s - pieces.start_s > _ONE_TURN_S
     radius_km, *terms_km = np.sqrt((pieces.itrf_km[:4].compress(long, axis=-1) ** 2).sum(axis=1))
     first_rad, second_rad, third_rad = terms_km / np.maximum(radius_km - EARTH_RADIUS_KM, 1)
@@ -143,7 +153,11 @@ def _split(spans: Spans, parts: Ints) -> Spans:
 
 
 def _fit(batch: BatchPropagator, spans: Spans, with_velocity: bool) -> tuple[Pieces, Floats, Ints]:
-    """One piece a span, its likely error (NaN if a state was invalid), and its valid nodes."""
+    """Fit one piece to each span.
+
+    Returns the pieces, the likely error of each (NaN if a state was invalid), and how many of its
+    nodes were valid.
+    """
     nodes = _STATE_NODES if with_velocity else _POSITION_NODES
     half_s = (spans.end_s - spans.start_s) / 2
     time_s = spans.start_s[:, None] + half_s[:, None] * (nodes + 1)

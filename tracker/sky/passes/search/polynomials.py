@@ -6,17 +6,19 @@ import numpy as np
 
 from tracker.astro.arrays import Floats
 
-_TOLERANCE = 1e-4  # Of the last step in x. The secant method's answer is far better than that.
+_TOLERANCE = 1e-4  # It limits the last step in x. The secant method's answer is far better.
 _SECANT_STEPS = 10
 _BISECTIONS = 28
 
 
 def inner(a: Floats, b: Floats) -> Floats:
+    """Return the dot products of vectors whose components are on the first axis."""
     product: Floats = np.einsum("in,in->n", a, b)
     return product
 
 
 def position(path: Floats, x: Floats) -> Floats:
+    """Evaluate each path at its own x, by Horner's rule."""
     value: Floats = path[-1] * x
     for coefficient in path[-2:0:-1]:
         value += coefficient
@@ -26,6 +28,7 @@ def position(path: Floats, x: Floats) -> Floats:
 
 
 def position_and_rate(path: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """Evaluate each path, and its derivative by x, at its own x."""
     rate = path[-1].copy()
     value = rate * x + path[-2]
     for coefficient in path[-3::-1]:
@@ -43,7 +46,7 @@ def find_roots(
     values: tuple[Floats, Floats],
     middle_value: Floats | None = None,
 ) -> Floats:
-    """The root of `function(*arguments, x)` between two x at which its `values` differ in sign.
+    """Find a root of `function(*arguments, x)` in each bracket, whose `values` differ in sign.
 
     The secant method starts from the line or parabola through the values given, and nearly
     always settles in two or three steps. Bisection takes whatever it leaves.
@@ -83,7 +86,7 @@ def find_roots(
 def _first_guess(
     bracket: tuple[Floats, Floats], values: tuple[Floats, Floats], middle_value: Floats | None
 ) -> tuple[Floats, Floats]:
-    """The root and slope of a u**2 + b u + c, where u runs from -1 to 1 across the bracket."""
+    """Return the root and slope of a u**2 + b u + c, where u spans the bracket from -1 to 1."""
     (low, high), mean = bracket, (values[0] + values[1]) / 2
     c = mean if middle_value is None else middle_value
     a, b = mean - c, (values[1] - values[0]) / 2

@@ -18,7 +18,7 @@ from tracker.sky.passes.search.network import Network
 
 _STEP_S = 3 * 3600.0
 _SAMPLE_S = 100.0
-_ROWS_AT_ONCE = 500  # Keeps the samples in the processor's cache.
+_ROWS_AT_ONCE = 500  # This keeps the samples in the processor's cache.
 _PROBES = 12
 _MAX_STATIONS = 12  # With more, little can be ruled out and trying costs more than it saves.
 _MAX_MARGIN_RAD = np.radians(15.0)
@@ -52,6 +52,7 @@ class _Circles:
 def screen(
     batch: BatchPropagator, legs: Ints, network: Network, start_s: float, end_s: float
 ) -> Spans:
+    """Return the spans of the window in which each leg may be in view of some station."""
     knots_s = np.linspace(start_s, end_s, int(np.ceil((end_s - start_s) / _STEP_S)) + 1)
     states = batch.states(np.repeat(legs, len(knots_s)), np.tile(knots_s, len(legs)))
     r_km, v_km_s = (
@@ -110,7 +111,7 @@ def _fit_circles(r_km: Floats, v_km_s: Floats, knots_s: Floats) -> _Circles:
 
 
 def _near_a_station(circles: _Circles, network: Network, knots_s: Floats) -> Bools:
-    """For each leg, and each gap between samples, whether a station may be in reach."""
+    """Return whether a station may be in reach, for each leg and each gap between samples."""
     legs, steps = circles.rate_rad_s.shape
     step_s = knots_s[1] - knots_s[0]
     offset_s = np.linspace(0, step_s, int(np.ceil(step_s / _SAMPLE_S)) + 1)
@@ -147,6 +148,9 @@ def _near_a_station(circles: _Circles, network: Network, knots_s: Floats) -> Boo
 
 
 def _cosine(reach_rad: Floats, gap_s: float) -> Floats:
-    """Of the reach widened by the station's travel in a gap. NaN if that is a quarter turn."""
+    """Return the cosine of the reach, widened by the station's travel in `gap_s`.
+
+    It is NaN if the widened reach is a quarter turn or more.
+    """
     widened_rad = reach_rad + np.float32(EARTH_ROTATION_RAD_S * gap_s)
     return np.cos(np.where(widened_rad < np.pi / 2, widened_rad, np.float32(np.nan)))

@@ -16,13 +16,16 @@ from tracker.sky.site.mask import Mask
 from tracker.sky.site.station import Station, azimuth_deg, elevation_deg
 
 _FINEST_S = 0.5
-_BISECTIONS = 12  # Of half a second: a tenth of a millisecond.
+_BISECTIONS = 12  # They narrow half a second to a tenth of a millisecond.
 
 
 def cut_by_skyline(
     slopes: Slopes, sez_km: Floats, half_s: Floats, station: Ints, network: Network
 ) -> Slopes:
-    """`sez_km`, `half_s` (the seconds in a unit of x) and `station` have one entry a path."""
+    """Return the parts of the slopes that are above their station's mask.
+
+    `sez_km`, `half_s` (the seconds in a unit of x) and `station` have one entry for each path.
+    """
     station = station[slopes.path]
     kept = [slopes.take(~network.masked[station])]
     for index in np.unique(station):
@@ -65,7 +68,7 @@ class _View:
         return [*clear, self._trim(Slopes.concatenate(finest))]
 
     def _trim(self, slopes: Slopes) -> Slopes:
-        """The visible parts of slopes so short that their ends tell all."""
+        """Return the visible parts of slopes so short that only their ends need checking."""
         starts_up, ends_up = self._is_up(slopes.start_km), self._is_up(slopes.end_km)
         rows = np.flatnonzero(starts_up != ends_up)
         sez_km, rises = self.sez_km.take(slopes.path[rows], axis=-1), ends_up[rows]

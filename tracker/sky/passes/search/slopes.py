@@ -11,7 +11,7 @@ from tracker.sky.passes.search.polynomials import inner
 
 @dataclass(frozen=True)
 class Slopes(Columns):
-    """Each end has its x on the path's polynomial, and its position in SEZ."""
+    """A table of slopes. Each end has its x on the path's polynomial and its position in SEZ."""
 
     path: Ints
     start_x: Floats
@@ -21,6 +21,7 @@ class Slopes(Columns):
 
     @property
     def middle_x(self) -> Floats:
+        """The x halfway along each slope."""
         return (self.start_x + self.end_x) / 2
 
     def trim(self, rows: Ints, rises: Bools, x: Floats, sez_km: Floats) -> None:
@@ -33,5 +34,6 @@ class Slopes(Columns):
 
 
 def sine_of_elevation(sez_km: Floats) -> Floats:
+    """Return the sine of the elevation of SEZ positions."""
     sine: Floats = sez_km[2] / np.sqrt(inner(sez_km, sez_km))
     return sine

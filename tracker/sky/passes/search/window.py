@@ -47,14 +47,14 @@ def _thread_pools() -> ThreadpoolController:
 def search_passes(
     timeline: Timeline, stations: Sequence[Station], start_s: float, end_s: float
 ) -> Passes:
-    """Every pass of which some part lies in the window."""
+    """Find every pass of which some part lies in the window, in order of AOS."""
     search = Search.of(timeline, stations, start_s, end_s)
     found = [search.adopt(chunk, search_chunk(search.part(chunk))) for chunk in search.chunks()]
     return in_order_of_aos([search.no_passes(), *found])
 
 
 def search_chunk(chunk: Search) -> Passes:
-    """In order of satellite and station, not yet of AOS."""
+    """Find one chunk's passes. They are in order of satellite and station, not yet of AOS."""
     if not len(chunk.timeline):
         return chunk.no_passes()
     searcher, window_s = _Searcher(chunk.timeline, chunk.stations), (chunk.start_s, chunk.end_s)

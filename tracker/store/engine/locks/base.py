@@ -7,9 +7,10 @@ from sqlalchemy import Connection
 
 
 class Locks(ABC):
-    """`held` names those taken. After `confirm`, it no longer names any that were lost.
+    """The locks of one process.
 
-    `term` moves on when all were lost at once. Another may have held them, even if they are back.
+    `held` names those that it has taken. `term` goes up when all were lost at once: another process
+    may then have held them, even if they have been taken back.
     """
 
     def __init__(self) -> None:
@@ -18,31 +19,34 @@ class Locks(ABC):
 
     @property
     def is_confirmed(self) -> bool:
-        """False if they may have been lost, as far as can be told without asking."""
+        """False if the locks may have been lost, as far as can be told without asking."""
         return True
 
     @abstractmethod
     def take(self, name: str) -> bool:
-        """False if another holds it."""
+        """Take a lock without waiting. Return False if another process holds it."""
 
     def take_free(self, names: Sequence[str]) -> None:
-        """Those of them that no other holds."""
+        """Take each of these locks that no other process holds."""
         for name in names:
             self.take(name)
 
     @abstractmethod
-    def release(self, name: str) -> None: ...
+    def release(self, name: str) -> None:
+        """Give up a lock that this process holds."""
 
     @abstractmethod
     def is_taken(self, name: str) -> bool:
-        """By anyone."""
+        """Return whether any process holds the lock."""
 
     @abstractmethod
-    def confirm(self) -> None: ...
+    def confirm(self) -> None:
+        """Check the locks, and drop from `held` any that were lost."""
 
     @abstractmethod
     def assert_held(self, connection: Connection) -> None:
-        """Fails a write if they have been lost."""
+        """Raise DatabaseError inside a write if the locks have been lost."""
 
     @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Give up all locks."""

@@ -17,6 +17,8 @@ _FIRST_HIGH_DESCRIPTOR = 1024
 
 
 class FileLocks(Locks):
+    """Locks that the kernel holds on files, by `flock`."""
+
     def __init__(self, database_path: Path) -> None:
         super().__init__()
         self._folder = Path(f"{database_path.resolve()}.locks")
@@ -24,6 +26,7 @@ class FileLocks(Locks):
         self._confirmed: tuple[int, int] | None = None
 
     def take(self, name: str) -> bool:
+        """Lock the file of this name. Return False if another process has it."""
         if name not in self.held:
             try:
                 self._folder.mkdir(exist_ok=True)
@@ -40,10 +43,12 @@ class FileLocks(Locks):
         return True
 
     def release(self, name: str) -> None:
+        """Close the lock's file, which unlocks it."""
         self.held.remove(name)
         os.close(self._descriptors.pop(name))
 
     def is_taken(self, name: str) -> bool:
+        """Return whether any process has locked the file of this name."""
         try:
             with (self._folder / name).open() as file:
                 return not _lock(file.fileno(), fcntl.LOCK_SH)
@@ -51,7 +56,7 @@ class FileLocks(Locks):
             return False
 
     def confirm(self) -> None:
-        """A lock on a file that has been deleted keeps nobody out."""
+        """Drop each lock whose file has been deleted, since it keeps nobody out."""
         before, self._confirmed = self._confirmed, None
         with suppress(OSError):
             folder = self._folder.stat()
@@ -67,15 +72,16 @@ class FileLocks(Locks):
             self.release(name)
 
     def assert_held(self, connection: Connection) -> None:
-        """The kernel takes no lock from a living process."""
+        """Do nothing: the kernel takes no lock from a living process."""
 
     def close(self) -> None:
+        """Unlock all files."""
         for name in list(self.held):
             self.release(name)
 
 
 def _moved_high(descriptor: int, held: int) -> int:
-    """A network's locks must leave the low numbers to sockets, as select() takes no others."""
+    """Move a descriptor above 1023, to leave sockets the low numbers that select() needs."""
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     needed = _FIRST_HIGH_DESCRIPTOR + held + 1
     try:

@@ -19,7 +19,7 @@ LEASE_S = 15.0
 """The server ends a session that has been silent for this long, and its locks go with it."""
 
 _RENEWALS_PER_LEASE = 8
-_OLDEST_SERVER = 14  # The first with idle_session_timeout.
+_OLDEST_SERVER = 14  # It was the first with idle_session_timeout.
 _CLASS = 0x7472_6B64
 _DAEMON = "tracker daemon"
 _LOCKS = (
@@ -39,7 +39,10 @@ _EVICT = f"""
 
 
 def daemon_url(url_or_path: str) -> str:
-    """Names a daemon's sessions, and so its worker's, so that they can be ended with its lease."""
+    """Return the URL with a name for this daemon's sessions, those of its jobs included.
+
+    By that name, they can all be ended when its lease runs out.
+    """
     database = Database(url_or_path)
     if database.path:
         return url_or_path
@@ -61,15 +64,18 @@ class Leases(Locks):
 
     @property
     def is_confirmed(self) -> bool:
+        """Whether the server has answered within the last lease."""
         # The monotonic clock stands still while a computer sleeps, and the other can be set back.
         silent_s = max(time.monotonic() - self._heard_s[0], time.time() - self._heard_s[1])
         return self._session is not None and silent_s < LEASE_S
 
     def take(self, name: str) -> bool:
+        """Take an advisory lock. Return False if another session holds it."""
         self.take_free([name])
         return name in self.held
 
     def take_free(self, names: Sequence[str]) -> None:
+        """Take each of these locks that is free, in one round trip."""
         with self._turn:
             if wanted := {_number(name): name for name in names if name not in self.held}:
                 taken = self._ask(
@@ -79,24 +85,29 @@ class Leases(Locks):
                 self.held.update(wanted[number] for number in taken or ())
 
     def release(self, name: str) -> None:
+        """Give up an advisory lock."""
         with self._turn:
             self.held.discard(name)
             self._ask(f"SELECT pg_advisory_unlock({_key(name)})")
 
     def is_taken(self, name: str) -> bool:
+        """Return whether any session holds the lock."""
         key = f"(classid::int8, objid::int8) = ({_key(name)})"
         return bool(self._ask(f"SELECT count(*) FROM {_LEASES} AND {key}"))
 
     def confirm(self) -> None:
+        """Ask the server for a sign of life. If it gives none, all locks count as lost."""
         with suppress(DatabaseError):
             self._ask("SELECT 1")
 
     def assert_held(self, connection: Connection) -> None:
+        """Raise DatabaseError unless the server still sees this session's locks."""
         query = f"SELECT count(*) FROM {_LEASES} AND pid = {self._pid}"
         if not connection.exec_driver_sql(query).scalar():
             raise DatabaseError(f"the locks on {self._database.label} were lost")
 
     def close(self) -> None:
+        """End the session, and with it all its locks."""
         with self._turn:
             self.held, self._pid = set(), 0
             self._ended.set()
