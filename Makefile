@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BIOME := $(VENV)/node_modules/.bin/biome
 
-.PHONY: demo test lint pins install-check benchmark
+.PHONY: demo test test-quick lint docs pins install-check benchmark
 
 demo: $(VENV)/.installed
 	@$(BIN)/tracker demo
@@ -11,12 +11,18 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto
 
+test-quick: $(VENV)/.installed-test
+	$(BIN)/pytest -n auto -m 'not integration'
+
 lint: $(VENV)/.installed-test $(VENV)/.installed-lint $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIOME) ci --error-on-warnings
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/generate.py
 
 pins: $(VENV)/.installed-test
 	TRACKER_REWRITE_PINS=1 $(BIN)/pytest -q tests/surface

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shlex
@@ -29,6 +30,24 @@ settings.load_profile("seeded")
 
 _DATA = Path(os.environ.get("TRACKER_TEST_DATA", ROOT.parent / "shared" / "data"))
 _DATA = _DATA.resolve()
+
+
+_INTEGRATION_FIXTURES = {"chromium", "cluster", "data", "postgres", "providers", "serve"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test whose fixtures need a server, a browser or the real data is marked by that."""
+    for item in items:
+        parameters = item.callspec.params if hasattr(item, "callspec") else {}
+        on_postgres = parameters.get("database") == "postgresql"
+        if on_postgres or _INTEGRATION_FIXTURES & set(item.fixturenames):
+            item.add_marker("integration")
+
+
+def pytest_collection_finish():
+    """The libraries are all loaded by now, and the collector need not scan them again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

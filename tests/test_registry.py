@@ -84,6 +84,7 @@ def test_states_of_the_wrong_shape_are_named_and_not_used(cli, write):
     assert "XI-IV" not in result.stdout
 
 
+@pytest.mark.integration
 def test_an_async_hook_is_awaited_in_the_daemon_and_tried_again_if_it_fails(site):
     site.plugin("awaited", AWAITED)
     site.settings('[awaited]\nword = "mine"')

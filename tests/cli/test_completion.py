@@ -157,6 +157,7 @@ def test_no_parameter_lacks_its_completer(pattern, completer, fewest):
     assert [one for one in found if one[2] is not completer] == []
 
 
+@pytest.mark.integration
 def test_a_real_bash_gets_each_name_whole_and_as_text(stock, tmp_path):
     stock()
     with closing(Shell("bash", tmp_path)) as bash:

@@ -203,6 +203,7 @@ def test_the_python_in_the_manual_runs_and_every_public_name_is_there():
     assert all(getattr(astro, name) is not None for name in astro.__all__)
 
 
+@pytest.mark.integration
 def test_the_toolkit_loads_nothing_heavy_until_it_is_needed():
     heavy = "{'scipy', 'numba', 'matplotlib'}"
     script = f"import sys, tracker.cli.commands.orbit; print({heavy} & set(sys.modules))"

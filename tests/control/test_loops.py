@@ -16,6 +16,8 @@ from tracker.records import to_row
 from tracker.settings.hardware import RadioSettings, RotatorSettings
 from tracker.sky.site.look import Look
 
+pytestmark = pytest.mark.integration
+
 BEACON = StoredTransmitter(1, Transmitter("beacon", 437_000_000, mode="GMSK"), "typed")
 LINEAR = StoredTransmitter(
     2,

@@ -16,6 +16,8 @@ from tracker.daemon.setup import Setup
 from tracker.hardware.outcome import ContactOutcome
 from tracker.store.outcomes import outcomes_of
 
+pytestmark = pytest.mark.integration
+
 
 def status():
     result = CliRunner().invoke(main, ["status", "--format", "json"])

@@ -9,6 +9,7 @@ from collections import Counter
 from contextlib import closing
 from datetime import timedelta
 
+import pytest
 from sqlalchemy import Engine, event, func, select
 
 from tests.support.daemons import FORKS
@@ -24,6 +25,8 @@ from tracker.store.events import record_event
 from tracker.store.tables.daemon import events, passes
 from tracker.store.tables.satellites import orbits
 from tracker.text import format_time
+
+pytestmark = pytest.mark.integration
 
 SATELLITES = 54  # Enough for prediction to take two transactions.
 

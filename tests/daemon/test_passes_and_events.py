@@ -294,6 +294,7 @@ def test_filters(site, app, line, wanted):
         assert [e.id for e in notifier_subscribers(app)[0].wanted(connection, events)] == wanted
 
 
+@pytest.mark.integration
 def test_a_trial_event_goes_through_the_notifiers(site):
     assert "there is no notifier" in site.cli("events test", status=1).stderr
     table = "[[notifiers]]\nkind = 'command'\ncommand = {}\n"

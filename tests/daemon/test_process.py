@@ -20,6 +20,8 @@ from tracker.events import PASS_KINDS
 from tracker.sky.earth.time import parse_time
 from tracker.store.stations import insert_stations
 
+pytestmark = pytest.mark.integration
+
 SERVICES = """
 from tracker import hookimpl
 from tracker.kit.daemon import Service

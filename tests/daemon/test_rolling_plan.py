@@ -68,6 +68,7 @@ def test_the_plan_changes_only_for_a_real_gain(cli, team, replan):
     assert team.contacts() == []
 
 
+@pytest.mark.integration
 def test_a_daemon_plans_and_announces_a_contact(database, site):  # noqa: F811
     first = site.passes[0]
     site.settings("[plan]\nrolling = true\nupcoming_lead_s = 90\n")
@@ -89,6 +90,7 @@ def test_a_daemon_plans_and_announces_a_contact(database, site):  # noqa: F811
     ]
 
 
+@pytest.mark.integration
 def test_a_running_contact_that_is_cancelled_ends_at_once(cli, site):  # noqa: F811
     missed, one = site.passes[:2]
     site.cli("plan --commit")

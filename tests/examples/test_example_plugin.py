@@ -12,6 +12,8 @@ from tests.support.daemons import wait_for
 from tests.support.inputs import XI_IV
 from tests.support.project import ROOT
 
+pytestmark = pytest.mark.integration
+
 SOURCE = ROOT / "examples" / "tracker-example"
 TRACKER = [sys.executable, "-m", "tracker"]
 

@@ -1,6 +1,7 @@
 """The daemon stores the same passes whoever finds them."""
 
 import psutil
+import pytest
 from sqlalchemy import delete, select
 
 from tests.support.daemons import wait_for
@@ -45,6 +46,7 @@ def test_every_way_stores_the_same_and_a_dead_cluster_costs_no_pass(site, app, w
     assert "no Dask scheduler answers" in log and "this process does the work" in log
 
 
+@pytest.mark.integration
 def test_workers_end_with_a_daemon_that_is_killed(site, write):
     many_stations(site, write)
     site.plugin("stuck", STUCK)

@@ -23,6 +23,7 @@ def pids(home):
     return found
 
 
+@pytest.mark.integration
 def test_local_workers_give_the_same_rows_and_warnings(cli, network):
     alone = cli(PASSES)
     assert pids(network) == {os.getpid()}
@@ -36,6 +37,7 @@ def test_local_workers_give_the_same_rows_and_warnings(cli, network):
     assert "running late" in shared.stderr and "FALLEN: decayed" in shared.stderr
 
 
+@pytest.mark.integration
 def test_a_lost_local_worker_fails_the_job_and_spares_the_older_file(cli, network, write):
     (network / "die").touch()
     output = write("yesterday's", "out/passes.json")

@@ -237,6 +237,7 @@ def test_a_commit_that_is_overtaken_plans_again(database, cli, team, monkeypatch
     team.assert_no_double_booking()
 
 
+@pytest.mark.integration
 def test_processes_that_commit_at_once_do_not_double_book(team):
     command = [sys.executable, "-m", "tracker", "plan", "--commit"]
     processes = [subprocess.Popen([*command, sat], stdout=subprocess.DEVNULL) for sat in "12"]

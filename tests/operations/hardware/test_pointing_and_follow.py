@@ -57,6 +57,7 @@ def test_the_sun_and_the_moon_are_where_skyfield_sees_them(cli, configure, body)
     assert angle_deg(own_deg, (azimuth.degrees, elevation.degrees)) < 0.01
 
 
+@pytest.mark.integration
 def test_follow_moves_nothing_on_another_clock_unless_live(cli, configure):
     with Scripted(InstantRotator()) as server:
         configure(f'rotators = [{{station = "delft", port = {server.port}, cycle_s = 0.05}}]')

@@ -140,6 +140,7 @@ def test_bad_settings_name_the_key(cli, write, text, cause):
     assert cause in cli.error("passes --elements - --lat 0 --lon 0", input=XI_IV)
 
 
+@pytest.mark.integration
 def test_everyday_commands_do_not_import_heavy_libraries(cli):
     cli("init")
     cli("ingest -", input=XI_IV)

@@ -48,6 +48,7 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
+@pytest.mark.integration
 def test_a_command_gets_the_event_as_text(send, home):
     script = (
         "import json, os, sys; "
@@ -71,6 +72,7 @@ def test_a_command_gets_the_event_as_text(send, home):
     assert os.listdir(home) == ["seen"]  # noqa: PTH208
 
 
+@pytest.mark.integration
 def test_a_huge_event_reaches_a_command_that_ignores_it(send, home):
     data = {"satellite_ids": list(range(99_999)), "name": "a\0b"}
     event = Event(1, "elements.updated", EVENT.time, data)
@@ -86,11 +88,13 @@ def test_a_huge_event_reaches_a_command_that_ignores_it(send, home):
         ("echo hello", "no shell is used"),
     ],
 )
+@pytest.mark.integration
 def test_a_failing_command_says_why(send, command, cause):
     with pytest.raises(TrackerError, match=cause):
         send("command", command=command)
 
 
+@pytest.mark.integration
 def test_a_command_that_hangs_is_killed_with_its_children(send, home):
     os.mkfifo(home / "alive")
     reader = os.open(home / "alive", os.O_RDONLY | os.O_NONBLOCK)
@@ -154,6 +158,7 @@ def mosquitto(folder, *lines):
             broker.terminate()
 
 
+@pytest.mark.integration
 def test_mqtt_messages_arrive(send, tmp_path):
     heard, listener = queue.Queue(), Client(CallbackAPIVersion.VERSION2)
     listener.on_subscribe = lambda *_: heard.put("subscribed")
@@ -174,6 +179,7 @@ def test_mqtt_messages_arrive(send, tmp_path):
         send("mqtt", **broker)
 
 
+@pytest.mark.integration
 def test_mqtt_checks_the_certificate_and_logs_in(send, home, monkeypatch):
     for name, arguments in {
         "mosquitto_passwd": "-c -b users ann swordfish-42",
@@ -193,6 +199,7 @@ def test_mqtt_checks_the_certificate_and_logs_in(send, home, monkeypatch):
             send("mqtt", **table, ca_file="cert")
 
 
+@pytest.mark.integration
 def test_a_silent_broker_times_out(send):
     with (
         socket.create_server(("127.0.0.1", 0)) as silent,

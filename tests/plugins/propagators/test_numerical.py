@@ -313,6 +313,7 @@ def test_a_cache_that_cannot_be_saved_does_no_harm(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("has_home", [True, False])
+@pytest.mark.integration
 def test_compiled_code_is_cached_when_the_install_is_read_only(tmp_path, write, has_home):
     # A file in a folder's place stops even root from writing there.
     blocked = write("", "install/__pycache__")

@@ -4,10 +4,13 @@ import re
 import signal
 
 import httpx
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.dummies import Dummy, until
 from tests.support.web import announced_url, is_closed, running
+
+pytestmark = pytest.mark.integration
 
 
 def get(url):

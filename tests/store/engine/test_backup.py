@@ -128,6 +128,7 @@ def test_a_backup_overwrites_nothing_unasked(cli, fill, home, write):
     assert contents(path) == contents(home / "tracker.db")
 
 
+@pytest.mark.integration
 def test_a_backup_with_no_room_leaves_the_old_one_and_nothing_else(cli, fill, write):
     fill()
     path = write("the old one", "small/backup.db")

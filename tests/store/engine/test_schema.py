@@ -112,6 +112,7 @@ def upgrade():
     assert cli.json(f"--db {old} sat orbits 27848") == before
 
 
+@pytest.mark.integration
 def test_processes_racing_on_an_empty_home_all_succeed(database, cli, write):
     command = [sys.executable, "-m", "tracker", "ingest", write(XI_IV)]
     processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(4)]
