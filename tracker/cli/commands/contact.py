@@ -1,6 +1,7 @@
 """The command `tracker contact`."""
 
 from collections.abc import Iterator
+from datetime import UTC
 from typing import Any
 
 import click
@@ -22,7 +23,7 @@ from tracker.operations.contacts.summaries import SatelliteSummary, StationSumma
 from tracker.operations.export.calendars import CalendarOptions, contacts_calendar
 from tracker.records import to_row
 from tracker.store.outcomes import ContactRow
-from tracker.text import printable
+from tracker.text import local, printable
 
 PLACE = "Plan", 2
 
@@ -126,7 +127,7 @@ def _sentences(explanation: Explanation) -> Iterator[str]:
     ending = "."
     if verdict.reasons:
         ending = ", but cut:" if contact else ":"
-    since = f" from {verdict.aos:%Y-%m-%d %H:%M:%S} UTC" if verdict.aos else ""
+    since = f" from {local(verdict.aos, UTC):%Y-%m-%d %H:%M:%S} UTC" if verdict.aos else ""
     peak = f"peak {verdict.max_elevation_deg:.1f}°"
     yield f"{label(verdict)} over {verdict.station}{since}, {peak}, {outcome}{ending}"
     yield from (f"- {reason.message}" for reason in verdict.reasons)

@@ -11,7 +11,7 @@ from tracker.cli.render.output import print_record
 from tracker.events import summarise_event
 from tracker.operations.monitoring.status import Status, status
 from tracker.records import to_row
-from tracker.text import count, printable, span, summarise
+from tracker.text import count, local, printable, span, summarise
 
 PLACE = "Run", 2
 
@@ -60,7 +60,7 @@ def _lines(found: Status, now: datetime) -> Iterator[tuple[str, str]]:
     yield "Clock", states[found.clock_synchronised]
     if found.next_pass:
         aos = found.next_pass.details.aos
-        when = f", at {aos:%Y-%m-%dT%H:%M:%S}Z, {_relative(aos, now)}" if aos else ""
+        when = f", at {local(aos, UTC):%Y-%m-%dT%H:%M:%S}Z, {_relative(aos, now)}" if aos else ""
         yield "Next pass", summarise_event(to_row(found.next_pass)) + when
     else:
         yield "Next pass", "none is stored"
