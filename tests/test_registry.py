@@ -1,14 +1,12 @@
-import re
-
 import pytest
 
 from tests.support.inputs import XI_IV
-from tests.support.project import ROOT
+from tests.support.project import code_in
 from tracker.hookspecs import HOOKS
 from tracker.kit import Document
 from tracker.kit.operations import Operations, RequestError
 
-EXAMPLE = re.search(r"```python\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.S)[1]
+EXAMPLE = code_in("extending/plugins.md")[0]
 PASSES = "passes --lat 52 --lon 4 --start 2021-02-08"
 LATE = """
 from tracker import hookimpl, kit

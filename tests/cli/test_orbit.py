@@ -17,7 +17,8 @@ from tracker import astro
 from tracker.cli.commands.orbit import command
 from tracker.cli.main import main
 
-PAGE = ROOT / "docs/orbit-toolkit.md"
+PAGE = ROOT / "docs/guides/orbit-toolkit.md"
+LIBRARY_PAGE = ROOT / "docs/reference/astro.md"
 SLOW = {"delta-vega", "halo", "lyapunov", "dro", "n-body", "three-body"}
 
 
@@ -197,9 +198,9 @@ def test_the_commands_in_the_manual_print_what_it_shows():
 
 
 def test_the_python_in_the_manual_runs_and_every_public_name_is_there():
-    failed, attempted = doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8")
+    failed, attempted = doctest.testfile(str(LIBRARY_PAGE), module_relative=False, encoding="utf-8")
     assert attempted and not failed
-    assert [name for name in astro.__all__ if f"`{name}`" not in PAGE.read_text()] == []
+    assert [name for name in astro.__all__ if f"`{name}`" not in LIBRARY_PAGE.read_text()] == []
     assert all(getattr(astro, name) is not None for name in astro.__all__)
 
 

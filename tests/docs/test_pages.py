@@ -2,17 +2,17 @@
 
 import inspect
 import re
+import runpy
 
 import pytest
 
-from tests.support.inputs import XI_IV
 from tests.support.project import ROOT
 from tests.surface.pinning import commands
 from tests.surface.python_names import MODULES, attributes, public_names
 from tracker.cli.main import main
 from tracker.hookspecs import HOOKS
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("examples/*/README.md")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/*/README.md")]
 DOCS = "\n".join(page.read_text() for page in PAGES)
 
 
@@ -43,7 +43,7 @@ def anchors(page):
     return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     broken = []
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
@@ -53,8 +53,14 @@ def test_links_lead_somewhere(page):
     assert broken == []
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
-    (tmp_path / "amateur.tle").write_text(XI_IV)
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1], {})
-    assert "XI-IV" in capsys.readouterr().out
+def test_the_generated_pages_are_current():
+    pages = runpy.run_path(ROOT / "docs/generate.py")["pages"]()
+    folder = ROOT / "docs/reference"
+    stale = [name for name, text in pages.items() if (folder / name).read_text() != text]
+    assert len(pages) == 3 and not stale, f"run make docs, for {stale}"
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text()
+    pages = [str(page.relative_to(ROOT)) for page in ROOT.glob("docs/**/*.md")]
+    assert [page for page in pages if f"]({page})" not in readme] == []

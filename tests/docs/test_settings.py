@@ -1,4 +1,4 @@
-"""Every setting is in the docs, on a page that also names its table."""
+"""Every setting is in the docs, in a guide or a part of the reference that names its table."""
 
 import re
 
@@ -6,7 +6,8 @@ from tests.support.project import ROOT
 from tests.support.settings import all_settings
 from tracker.settings import CoreSettings, load_settings
 
-PAGES = [page.read_text() for page in ROOT.glob("docs/*.md")]
+REFERENCE = (ROOT / "docs/reference/settings.md").read_text()
+PAGES = [*REFERENCE.split("\n## "), *(page.read_text() for page in ROOT.glob("docs/guides/*.md"))]
 
 
 def is_documented(table, key):

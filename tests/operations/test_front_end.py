@@ -13,7 +13,7 @@ from tests.support.web import NOW
 from tracker.kit import parse_time
 from tracker.kit.operations import ConflictError, Operations, RequestError
 
-PAGE = (ROOT / "docs" / "front-ends.md").read_text()
+PAGE = (ROOT / "docs/extending/front-ends.md").read_text()
 START = parse_time(NOW)
 
 
@@ -29,7 +29,8 @@ def test_the_example_runs(stocked, home, cli):
 
 def test_all_that_it_offers_is_documented():
     members = [name for name, _ in inspect.getmembers(Operations) if not name.startswith("_")]
-    assert [name for name in members if f"`{name}(" not in PAGE] == []
+    text = PAGE + (ROOT / "docs/reference/methods.md").read_text()
+    assert [name for name in members if f"`{name}(" not in text] == []
 
 
 def test_bad_values_are_refused_by_name(stocked, app):

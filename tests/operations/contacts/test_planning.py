@@ -278,7 +278,7 @@ def test_bad_requests_name_their_cause(cli, team):
 def test_the_manuals_walk_ends_in_a_calendar(cli, data, monkeypatch):
     monkeypatch.setenv("TRACKER_NOW", "2026-04-28")
     monkeypatch.chdir(data / "celestrak")
-    page = (ROOT / "docs/planning.md").read_text()
+    page = (ROOT / "docs/guides/planning.md").read_text()
     printed = "".join(cli(line).output for line in re.findall(r"^tracker ([^>\n]*)", page, re.M))
     samples = "".join(re.findall(r"\n\n```\n(.*?)```", page, re.S)).replace("...", "")
     assert [line for line in samples.splitlines() if line not in printed] == []

@@ -110,7 +110,7 @@ def test_a_command_that_hangs_is_killed_with_its_children(send, home):
 
 
 def test_a_webhook_passes_the_check_in_the_docs(send, providers):
-    page, check = (ROOT / "docs/notifiers.md").read_text(), {}
+    page, check = (ROOT / "docs/guides/notifiers.md").read_text(), {}
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], check)
     providers.always(204, "")
     send("webhook", url=f"{providers.url}/hook/{{token}}", secret=SECRET, token=SECRET)

@@ -10,12 +10,11 @@ from base64 import b64encode
 import pytest
 
 from tests.support.inputs import XI_IV, XI_IV_OMM, omm_json
-from tests.support.project import ROOT
+from tests.support.project import code_in
 from tests.support.providers import IDENTITY, NOT_UPDATED, PASSWORD
 from tracker.operations.elements.sources import configured_sources
 
 AMATEUR = {"kind": "celestrak", "group": "amateur"}
-DOCS = ROOT / "docs" / "sources.md"
 
 
 @pytest.fixture
@@ -285,7 +284,7 @@ def test_a_wrong_entry_is_named_before_anything_is_sent(cli, configure, provider
 
 
 def test_the_docs_plugin_beside_a_buggy_one(cli, configure, providers, write, app):
-    example = re.search(r"```python\n(.*?)```", DOCS.read_text(), re.S)[1]
+    example = code_in("extending/sources.md")[0]
     write(example, "home/plugins/club.py")
     write(
         example.replace("club", "buggy").replace("with ", "with 1 / 0, "), "home/plugins/buggy.py"

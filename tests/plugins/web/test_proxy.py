@@ -1,6 +1,5 @@
 """The docs' nginx example, run as it is printed but for its ports and files."""
 
-import re
 import shutil
 import socket
 import ssl
@@ -10,12 +9,11 @@ from contextlib import contextmanager
 import httpx
 
 from tests.support.dummies import until
-from tests.support.project import ROOT, missing
+from tests.support.project import code_in, missing
 from tests.support.web import TOKEN, is_closed
 from tracker_plugins.web.tokens import Tokens
 
 NAME = "station.example.org"
-DOCS = ROOT / "docs" / "api.md"
 
 
 @contextmanager
@@ -25,7 +23,7 @@ def nginx(folder, port, upstream_port):
     files = f"-keyout station.key -out station.pem -subj /CN={NAME}"
     openssl = shutil.which("openssl") or missing("openssl")
     subprocess.run([openssl, *f"{request} {files}".split()], cwd=folder, check=True)
-    server = re.search(r"```nginx\n(.*?)```", DOCS.read_text(), re.S)[1]
+    server = code_in("guides/dashboard.md", "nginx")[0]
     server = server.replace(":8750", f":{upstream_port}").replace(" 443", f" 127.0.0.1:{port}")
     # Its own folders are root's.
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")

@@ -1,0 +1,48 @@
+"""The examples in the docs run as they are printed."""
+
+import doctest
+import re
+
+from tests.support.inputs import XI_IV
+from tests.support.project import code_in
+from tracker.control.drivers import connector
+from tracker.kit.hardware import Driver
+
+
+def test_the_tutorial_prints_what_it_shows(cli, data, monkeypatch):
+    monkeypatch.setenv("TRACKER_NOW", "2026-04-28")
+    monkeypatch.chdir(data / "celestrak")
+    session = "".join(code_in("tutorial.md", "console"))
+    steps = re.findall(r"^\$ tracker (.*)\n((?:[^$].*\n)*)", session, re.M)
+    assert len(steps) >= 10
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    for line, shown in steps:
+        printed = cli(line).stdout
+        assert doctest.OutputChecker().check_output(shown or "...", printed, flags), printed
+
+
+def test_the_python_example(tmp_path, monkeypatch, capsys):
+    (tmp_path / "amateur.tle").write_text(XI_IV)
+    monkeypatch.chdir(tmp_path)
+    exec(code_in("reference/python.md")[0], {})
+    assert "XI-IV" in capsys.readouterr().out
+
+
+def test_the_driver_gets_its_own_key(app, write):
+    port = write("", "ttyUSB0")
+    write(code_in("extending/drivers.md")[0], "home/plugins/serial_rotator.py")
+    table = code_in("extending/drivers.md", "toml")[0].replace("/dev/ttyUSB0", str(port))
+    path = write(table, "home/tracker.toml")
+    drivers = app.registry.named("register_drivers", Driver)
+    rotator = connector(drivers, "rotator", app.settings.core.rotators[0], path)()
+    rotator.point(123.4, 5.0)
+    rotator.close()
+    assert port.read_bytes() == b"W123 005\r"
+
+
+def test_the_route_answers(stocked, serve, write):
+    (example,) = (code for code in code_in("extending/plugins.md") if "register_routes" in code)
+    write(example, "home/plugins/club.py")
+    web = serve()
+    rows = web.client.get("/plugins/club/next?sat=27848").json()
+    assert [row["aos"] for row in rows] == [row["aos"] for row in web.get("passes", sat=27848)[:3]]
