@@ -9,7 +9,7 @@ import sys
 def run() -> None:
     """Run the `tracker` command as a process."""
     # Start-up makes many objects and little garbage, and no matrix here is worth a thread.
-    gc.set_threshold(100_000)
+    gc.set_threshold(400_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # For a locale that lacks a letter.
