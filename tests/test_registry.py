@@ -210,8 +210,11 @@ def test_a_driver_has_its_own_settings(cli, write, tmp_path):
     for wrong, message in {
         own + "bald = 600": "unknown setting rotators[1].bald",
         own + "baud = 'fast'": "rotators[1].baud: Input should be a valid integer",
+        "driver = 'serial'\ndevce = 'x'": "unknown setting rotators[1].devce",
         "driver = 'serial'": "rotators[1].device: Field required",
         "device = '/dev/ttyUSB0'": "unknown setting rotators[1].device",
     }.items():
         write(table + wrong, "home/tracker.toml")
         assert message in cli.error("pointing sun")
+    write(table + "driver = 'hamlb'\nazimuth_dg = [0, 450]", "home/tracker.toml")
+    assert "not understood: azimuth_dg" in cli("pointing sun", status=None).stderr

@@ -102,8 +102,8 @@ class Endpoint:
         for name, text in request.query_params.multi_items() if pairs is None else pairs:
             if name in self._lists:
                 texts.setdefault(name, []).append(text)
-            elif texts.setdefault(name, text) != text:
-                raise HttpError(name, "it takes one value, but was given several")
+            else:  # The last one counts, as on the command line.
+                texts[name] = text
         own = {name: texts.pop(name) for name in self._own.model_fields if name in texts}
         try:
             return self._checked(request, texts, self._own.model_validate(own), as_text=True)
@@ -131,7 +131,8 @@ class Endpoint:
             if name not in self.schemas:
                 hint = ": use _ for -" if "-" in name else ""
                 raise HttpError(name, f"there is no such parameter{hint}")
-            require_modest(name, value)
+            if self.schemas[name].get("type") != "boolean":
+                require_modest(name, value)
             if self.schemas[name].get("format") == "moment" and isinstance(value, str):
                 given[name] = _LOST_PLUS.sub("+", value)
         now = state_of(request).clock.now()

@@ -27,6 +27,7 @@ def offer(
     *,
     name: str | None = None,
     is_quick: bool = False,
+    ignores_query: bool = False,
     prepare: Callable[[Operations, Call], None] | None = None,
     limits: Mapping[str, Mapping[str, float]] | None = None,
 ) -> None:
@@ -40,9 +41,10 @@ def offer(
 
     async def handle(request: Request) -> Response:
         state = state_of(request)
-        call = (
-            endpoint.read_query(request) if method == "GET" else await endpoint.read_body(request)
-        )
+        if method == "GET":
+            call = endpoint.read_query(request, () if ignores_query else None)
+        else:
+            call = await endpoint.read_body(request)
         if endpoint.has_window:
             call.values.setdefault("start", call.now)
         if prepare:

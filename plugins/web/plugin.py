@@ -28,7 +28,8 @@ def register_services(settings: Mapping[str, Any]) -> list["Service"]:
 
     from .service import supervise
 
-    # Its settings never compare equal, so a reload restarts it and it reads every table anew.
+    # The server must read all settings again at each reload. A new object equals no earlier one,
+    # so the daemon always restarts the service.
     return [Service("web", supervise, settings=object())] if "web" in settings else []
 
 

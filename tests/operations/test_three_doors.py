@@ -204,9 +204,35 @@ def test_warnings_come_through_every_door(doors, caplog):
     assert "Tracker-Warnings" not in doors.by_http("passes", {}).headers
 
 
-def test_http_offers_nothing_of_this_machine_and_takes_one_value_only_once(doors, write):
+def test_http_offers_nothing_of_this_machine(doors, write):
     for name, value in {"elements": str(write("")), "mask": "x", "workers": 2}.items():
         assert doors.web.get("passes", 400, **{name: value})["parameter"] == name
-    assert doors.web.get("passes?hours=1&hours=2", 400)["parameter"] == "hours"
     assert doors.web.client.get("/calendar.ics?max_entries=99999").status_code == 400
     assert doors.web.client.get("/calendar.ics?sunlit=false").status_code == 200
+
+
+def test_the_last_of_a_repeated_value_counts(doors, cli):
+    expected = doors.operations.satellites(search="twin")
+    assert len(expected) == 1 and doors.web.get("satellites?search=xi&search=twin") == expected
+    assert len(cli.json("look twin --hours 5 --hours 1 --step 3600")) == 2
+
+
+def test_looser_spellings_are_taken(doors):
+    operations = doors.operations
+    for names in (["tokyo"], ("tokyo", "tokyo"), []):
+        assert operations.why("twin", station=names) == operations.why("twin", station="tokyo")
+    assert operations.passes(station="", lat=10, lon=10) == operations.passes(lat=10, lon=10)
+    assert b"VEVENT" in operations.passes_calendar(max_entries=float("inf"))
+    assert doors.web.get("satellites/27848?_=1") == operations.satellite(27848)
+
+
+def test_text_that_is_not_unicode_is_refused_by_name(doors, cli):
+    assert "no station is named '?'" in cli.error("passes --station", "\udcff")
+    for method, parameter in {
+        "passes": "station",
+        "back_up_database": "file",
+        "ingest": "files",
+    }.items():
+        with pytest.raises(RequestError) as caught:
+            getattr(doors.operations, method)(**{parameter: "\ud800"})
+        assert caught.value.parameter == parameter

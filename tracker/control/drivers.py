@@ -7,6 +7,7 @@ from typing import Any
 
 from tracker.control.devices import Driver
 from tracker.errors import TrackerError
+from tracker.feedback import warn
 from tracker.settings import CoreSettings, SettingsTable, check_table
 from tracker.settings.hardware import DeviceSettings
 
@@ -37,3 +38,8 @@ def check_driver_keys(drivers: Mapping[str, Driver], core: CoreSettings, path: P
             if driver := drivers.get(table.driver):
                 kind = driver.settings or SettingsTable
                 check_table(path, f"{name}[{number}]", kind, table.model_extra or {})
+            elif table.enabled and table.model_extra:
+                warn(
+                    f"{path}: {name}[{number}]: no driver named {table.driver!r} is loaded, "
+                    f"so these keys are not understood: {', '.join(table.model_extra)}"
+                )

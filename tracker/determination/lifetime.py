@@ -112,7 +112,8 @@ def _from_decay(history: History, weather: SpaceWeather) -> tuple[float, float, 
     if len(used) < 3 or age_days[used[0]] < _LEAST_FIT_DAYS:
         return None
 
-    # What a coefficient of 1 would have done, along the orbit that it really had.
+    # `unit_km` is how far a ballistic coefficient of 1 would have lowered the orbit, along the path
+    # that it really took. The slope of the real fall against that is the real coefficient.
     epoch_s, a_km, unit_km = history.epoch_s[used], history.a_km[used], [0.0]
     for k, gap_s, change_km in zip(used.tolist(), np.diff(epoch_s), np.diff(a_km), strict=False):
         orbit, parts = MeanOrbit.of(history.sets[k]), math.ceil(gap_s / (2 * DAY_S))

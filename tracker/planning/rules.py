@@ -42,7 +42,8 @@ class SatelliteRules:
         float | None, About("For the expected data volume.", "BIT/S", 0, 1e12, liftable=True)
     ] = None
     stations: Annotated[
-        tuple[str, ...] | None, About("The only stations that may serve it.", "NAME", liftable=True)
+        tuple[str, ...] | None,
+        About("The only stations that may serve it. If lifted, any may.", "NAME", liftable=True),
     ] = None
     wrong_band: Annotated[Collection[str], HIDDEN] = ()
 

@@ -144,7 +144,8 @@ def check_table(path: Path, name: str, kind: Any, value: object) -> Any:
         return TypeAdapter(kind).validate_python(value, context={"home": path.parent})
     except ValidationError as error:
         # The values stay out of the message, since one could be a secret.
-        problem = error.errors()[0]
+        # A misspelt key is named first, since it may be why a required one is missing.
+        problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
         key = name + "".join(
             f"[{k + 1}]" if isinstance(k, int) else f".{k}" for k in problem["loc"]
         )

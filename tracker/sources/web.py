@@ -117,7 +117,7 @@ class Web:
             kind = TrackerError if redirects else NotSentError
             raise kind(f"cannot reach {server}: {error}") from None
         except httpx.TimeoutException:
-            # Even while connecting: a firewall's ban looks like that.
+            # A time-out while connecting counts as a refusal too, since a ban looks like one.
             raise self._timed_out(server) from None
         except (httpx.InvalidURL, httpx.LocalProtocolError, UnicodeError):
             raise TrackerError(f"the URL or a header for {server} is malformed") from None

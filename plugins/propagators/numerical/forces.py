@@ -9,7 +9,7 @@ from tracker.astro import ASTRONOMICAL_UNIT_KM, EARTH, EARTH_RADIUS_KM, MOON, SU
 from tracker.kit import ElementSet, Flight, Floats, Orbit, Spacecraft
 
 Density: TypeAlias = Callable[[Floats, Floats], Floats]
-"""In kg/m³, at times and ITRF positions."""
+"""A function that gives the air's density in kg/m³, at times and ITRF positions."""
 
 AIRLESS_KM = EARTH_RADIUS_KM + 2500
 _PRESSURE_N_M2 = 1361 / 299_792_458  # This is the pressure of sunlight at 1 au.

@@ -10,7 +10,7 @@ router = APIRouter(prefix="/api/v1")
 _SATELLITE = "/satellites/{sat:path}"  # A name can hold a slash, as in FALCON 9 R/B.
 _PLAN_LIMITS = {"time_limit": {"default": 10, "maximum": 30}}
 
-offer(router, "GET", _SATELLITE, "satellite", is_quick=True)
+offer(router, "GET", _SATELLITE, "satellite", is_quick=True, ignores_query=True)
 offer(router, "PATCH", _SATELLITE, "set_satellite", name="change_satellite", is_quick=True)
 offer(router, "GET", "/transmitters", "transmitters", is_quick=True)
 offer(router, "GET", "/stations", "stations", is_quick=True)

@@ -96,7 +96,7 @@ def end_time(start: datetime, end: datetime) -> str:
 def _is_up(pass_: Pass, search: Search, now: datetime) -> bool:
     if (pass_.aos and now < pass_.aos) or (pass_.los and pass_.los <= now):
         return False
-    # An unknown end says nothing of a present that lies beyond where the search looked.
+    # If AOS or LOS is unknown, the satellite is known to be up only as far as the search looked.
     first_s, last_s = search.start_s - BEYOND_WINDOW_S, search.end_s + BEYOND_WINDOW_S
     return bool(pass_.aos and pass_.los) or first_s <= now.timestamp() <= last_s
 

@@ -49,10 +49,12 @@ class OrbitSettings(Request):
         False
     )
     propagator: Annotated[
-        str | None, About("Use this one instead of the default.", "NAME", liftable=True)
+        str | None,
+        About("Use this one. If lifted, each orbit has its default.", "NAME", liftable=True),
     ] = None
     source: Annotated[
-        str | None, About("Use only orbits from this source.", "NAME", liftable=True)
+        str | None,
+        About("Use only orbits from this source. If lifted, use any.", "NAME", liftable=True),
     ] = None
 
 

@@ -1,9 +1,9 @@
 """The one pass that a user means by a satellite, a station and a time."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
 from sqlalchemy import Connection
 
@@ -36,6 +36,14 @@ class OnePass(OneSatellite):
     at: Annotated[
         datetime | None, About("The pass in progress then, or the next.", "TIME", implied="now")
     ] = None
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], now: datetime, **own: Any) -> Self:
+        """Also take the station as a list of one name, or of none, as other requests do."""
+        names = values.get("station")
+        if isinstance(names, list | tuple | set) and len(set(map(str, names))) <= 1:
+            values = {**values, "station": next(iter(names), None)}
+        return super().of(values, now, **own)
 
 
 def find_chosen_pass(app: App, request: OnePass, now: datetime) -> ChosenPass:

@@ -3,11 +3,11 @@
 import hashlib
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import count
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
 from tracker.about import About
 from tracker.app import App
@@ -46,6 +46,13 @@ class CalendarOptions(Request):
     max_entries: Annotated[
         int | None, About("Refuse a calendar with more entries.", "N", 0, local=True)
     ] = None
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], now: datetime, **own: Any) -> Self:
+        """Also take infinity for `max_entries`, which means no limit."""
+        if isinstance(limit := values.get("max_entries"), float) and limit == math.inf:
+            values = {**values, "max_entries": None}
+        return super().of(values, now, **own)
 
 
 class ContactCalendar(ContactsRequest, CalendarOptions):

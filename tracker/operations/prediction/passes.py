@@ -58,13 +58,14 @@ class PassSearch(Scope, Place, WorkerChoice):
         super().check(now)
         self.require_length(now)
         if self.is_about_a_place:
-            if self.station:
+            if any(self.station):
                 raise BadCombinationError("station", "give `station` or describe a place, not both")
             if not self.place_given & {"lat", "lon", "locator"}:
+                stray = min(self.place_given - {"horizon"})
                 raise BadCombinationError(
                     "lat",
-                    "`alt`, `mask`, `timezone` and `refraction` describe a place: give `lat` and "
-                    "`lon` too, or change a stored station with tracker station set",
+                    f"with `{stray}`, you describe a place: give `lat` and `lon` too, or change a "
+                    "stored station with tracker station set",
                 )
             self.require_position()
         if self.elements and self.group:

@@ -1,6 +1,7 @@
 """A file that a request names for reading."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import BinaryIO
 
@@ -22,8 +23,9 @@ class File:
             return value
         if isinstance(value, Document):
             return cls(value.name, value)
-        if isinstance(value, str | os.PathLike) and "\0" not in os.fsdecode(value):
-            return cls(os.fsdecode(value))
+        if isinstance(value, str | os.PathLike):
+            require_file_name(name := os.fsdecode(value))
+            return cls(name)
         raise TrackerError("it must be a path or a Document")
 
     def load(self, ignore_checksum: bool = False, encoding: str | None = None) -> Document:
@@ -34,3 +36,11 @@ class File:
             ignore_checksum |= self.content.ignore_checksum
             return Document(self.name, self.content.text, ignore_checksum, self.content.notes)
         return stream_document(self.content, self.name, ignore_checksum, encoding)
+
+
+def require_file_name(text: str) -> None:
+    """Refuse text that the operating system cannot take as a name."""
+    with suppress(UnicodeEncodeError):
+        if b"\0" not in os.fsencode(text):
+            return
+    raise TrackerError("it holds a character that no file's name can")

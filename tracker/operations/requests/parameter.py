@@ -15,7 +15,7 @@ import numpy as np
 from tracker.about import About
 from tracker.errors import TrackerError
 from tracker.files.numbers import parse_number
-from tracker.operations.requests.files import File
+from tracker.operations.requests.files import File, require_file_name
 from tracker.sky.earth.time import FIRST_YEAR, LAST_YEAR, parse_moment
 
 _TRUTHS = {
@@ -138,6 +138,10 @@ class Parameter:
         if self.kind is datetime:
             return _time(value, now)
         text = _text(value)
+        if self.about.local:
+            require_file_name(text)
+        else:  # A byte that was not valid in the terminal's encoding cannot be stored.
+            text = text.encode(errors="replace").decode()
         if self.choices and text.lower() not in self.choices:
             raise TrackerError(f"it must be one of {', '.join(self.choices)}")
         if self.kind is Path:

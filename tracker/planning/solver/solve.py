@@ -71,7 +71,10 @@ def _whole_passes(problem: Problem, time_left_s: TimeLeft) -> Result:
 def _for_minimums(
     problem: Problem, candidates: Sequence[Candidate], time_left_s: TimeLeft
 ) -> tuple[Choice, bool]:
-    """Choose contacts for only the satellites with minimums. Also say if none do better."""
+    """Choose contacts for only the satellites that have minimums.
+
+    The flag says whether it is proved that no other choice meets the minimums better.
+    """
     own = [
         candidate for candidate in candidates if problem.satellites[candidate.satellite].has_minimum
     ]

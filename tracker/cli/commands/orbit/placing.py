@@ -104,7 +104,9 @@ def designed(function: Callable[..., tuple[astro.Design, Row]]) -> Any:
         app: App = click.get_current_context().obj
         epoch = epoch or app.clock.started
         mean_rad = np.pi if design.e else -float(design.argp_rad)
-        sidereal_rad = sidereal_angle_rad(floats([epoch.timestamp()]))[0] * (body == astro.EARTH)
+        sidereal_rad = 0.0
+        if body == astro.EARTH:
+            sidereal_rad = sidereal_angle_rad(floats([epoch.timestamp()]))[0]
         if ltan is not None:  # Mean local time is UTC plus the longitude.
             node_rad = np.radians(15 * (ltan - epoch.timestamp() % DAY_S / 3600))
         elif lon is not None:
