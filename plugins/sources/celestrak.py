@@ -21,7 +21,7 @@ from tracker.kit.sources import (
     server_of,
 )
 
-from .network import LONGEST_INTERVAL_HOURS, CatalogueNumber, NetworkSettings
+from .network import CatalogueNumber, NetworkSettings, interval_field, megabytes_field, server_field
 
 _GP = "/NORAD/elements/gp.php"
 _SUPPLEMENTAL = "/NORAD/elements/supplemental/sup-gp.php"
@@ -54,16 +54,9 @@ class CelestrakSettings(NetworkSettings):
         description='Operators\' own data: a file if in lower case, like "starlink", or else a '
         'source, like "ISS-E".',
     )
-    interval_hours: float = Field(
-        default=4.0, ge=2, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
-    )
-    max_megabytes: float = Field(
-        default=20.0, gt=0, le=200, description="A reply that is longer than this is dropped."
-    )
-    base_url: HttpUrl = Field(
-        default="https://celestrak.org",
-        description="Another server than the provider's, such as a mirror.",
-    )
+    interval_hours: float = interval_field(4.0, shortest_hours=2)
+    max_megabytes: float = megabytes_field(20.0)
+    base_url: HttpUrl = server_field("https://celestrak.org")
 
     @model_validator(mode="after")
     def _one_thing(self) -> Self:

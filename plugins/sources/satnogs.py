@@ -8,7 +8,7 @@ from pydantic import Field
 
 from tracker.kit.sources import Feed, HttpUrl, Provider, Query, Reply, Source, server_of
 
-from .network import LONGEST_INTERVAL_HOURS, CatalogueNumber, NetworkSettings
+from .network import CatalogueNumber, NetworkSettings, interval_field, server_field
 
 
 class SatnogsSettings(NetworkSettings):
@@ -20,13 +20,8 @@ class SatnogsSettings(NetworkSettings):
         max_length=50,
         description="Catalogue numbers, a request each. By default, all.",
     )
-    interval_hours: float = Field(
-        default=6.0, ge=1, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
-    )
-    base_url: HttpUrl = Field(
-        default="https://db.satnogs.org",
-        description="Another server than the provider's, such as a mirror.",
-    )
+    interval_hours: float = interval_field(6.0, shortest_hours=1)
+    base_url: HttpUrl = server_field("https://db.satnogs.org")
 
 
 def _build(settings: SatnogsSettings) -> Feed:

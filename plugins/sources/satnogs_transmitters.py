@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 from datetime import timedelta
 
-from pydantic import Field
-
 from tracker.kit.sources import Feed, HttpUrl, Provider, Query, Reply, Source, server_of
 
-from .network import LONGEST_INTERVAL_HOURS, NetworkSettings
+from .network import NetworkSettings, interval_field, server_field
 
 _PATH = "/api/transmitters/?format=json"
 
@@ -15,13 +13,8 @@ _PATH = "/api/transmitters/?format=json"
 class TransmitterSettings(NetworkSettings):
     """The keys of a source whose kind is satnogs-transmitters."""
 
-    interval_hours: float = Field(
-        default=24.0, ge=1, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
-    )
-    base_url: HttpUrl = Field(
-        default="https://db.satnogs.org",
-        description="Another server than the provider's, such as a mirror.",
-    )
+    interval_hours: float = interval_field(24.0, shortest_hours=1)
+    base_url: HttpUrl = server_field("https://db.satnogs.org")
 
 
 def _build(settings: TransmitterSettings) -> Feed:

@@ -23,7 +23,7 @@ from tracker.kit.sources import (
     server_of,
 )
 
-from .network import LONGEST_INTERVAL_HOURS, CatalogueNumber, NetworkSettings
+from .network import CatalogueNumber, NetworkSettings, interval_field, megabytes_field, server_field
 
 _HOUR = timedelta(hours=1)
 _BUSY_MINUTES = 5  # On each side of the hour and the half hour.
@@ -47,16 +47,9 @@ class SpaceTrackSettings(NetworkSettings):
     password: Secret = Field(
         default=Secret(env="SPACETRACK_PASSWORD"), description="The account's password."
     )
-    interval_hours: float = Field(
-        default=6.0, ge=1, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
-    )
-    max_megabytes: float = Field(
-        default=100.0, gt=0, le=200, description="A reply that is longer than this is dropped."
-    )
-    base_url: HttpUrl = Field(
-        default="https://www.space-track.org",
-        description="Another server than the provider's, such as a mirror.",
-    )
+    interval_hours: float = interval_field(6.0, shortest_hours=1)
+    max_megabytes: float = megabytes_field(100.0)
+    base_url: HttpUrl = server_field("https://www.space-track.org")
 
 
 def quiet_minute(due: datetime) -> datetime:

@@ -22,7 +22,7 @@ from tracker.kit.sources import (
 )
 
 from . import celestrak
-from .network import LONGEST_INTERVAL_HOURS, NetworkSettings
+from .network import NetworkSettings, interval_field
 
 _CONDITIONS = {"If-None-Match": "etag", "If-Modified-Since": "last-modified"}
 
@@ -37,9 +37,7 @@ class UrlSettings(NetworkSettings):
     )
     username: str | None = Field(default=None, description="For HTTP basic authentication.")
     password: Secret | None = Field(default=None, description="For HTTP basic authentication.")
-    interval_hours: float = Field(
-        default=6.0, ge=0.1, le=LONGEST_INTERVAL_HOURS, description="The hours between fetches."
-    )
+    interval_hours: float = interval_field(6.0, shortest_hours=0.1)
     base_url: HttpUrl | None = Field(
         default=None, description="Another server than the URL's own, such as a mirror."
     )

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from tracker.kit import format_time
 from tracker.kit.operations import Operations
 
-from .errors import HttpError
+from .errors import HttpError, bad_body, unknown_parameter
 from .limits import MAX_WINDOW_DAYS
 from .parameters import Parameters, require_modest, with_limits
 from .state import state_of
@@ -120,7 +120,7 @@ class Endpoint:
             except (ValueError, RecursionError):
                 values = body
         if not isinstance(values, dict | None):
-            raise HttpError("body", "it must be a JSON object, sent as application/json")
+            raise bad_body()
         return self._checked(request, values or {}, self._own(), as_text=False)
 
     def _checked(self, request: Request, given: dict[str, Any], own: Any, as_text: bool) -> Call:
@@ -129,8 +129,7 @@ class Endpoint:
         given |= request.path_params
         for name, value in given.items():
             if name not in self.schemas:
-                hint = ": use _ for -" if "-" in name else ""
-                raise HttpError(name, f"there is no such parameter{hint}")
+                raise unknown_parameter(name)
             if self.schemas[name].get("type") != "boolean":
                 require_modest(name, value)
             if self.schemas[name].get("format") == "moment" and isinstance(value, str):

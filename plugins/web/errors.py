@@ -39,6 +39,17 @@ class HttpError(Exception):
         return Response(body, self.status, self.headers, "application/json")
 
 
+def unknown_parameter(name: str) -> HttpError:
+    """Return the refusal of a parameter that the route does not take."""
+    hint = ": use _ for -" if "-" in name else ""
+    return HttpError(name, f"there is no such parameter{hint}")
+
+
+def bad_body() -> HttpError:
+    """Return the refusal of a body that is not a JSON object."""
+    return HttpError("body", "it must be a JSON object, sent as application/json")
+
+
 def _as_http_error(error: Exception) -> HttpError:
     if isinstance(error, HttpError):
         return error
@@ -49,10 +60,9 @@ def _as_http_error(error: Exception) -> HttpError:
         problem = error.errors()[0]
         name = [key for key in problem["loc"] if isinstance(key, str)][:2][-1]
         if problem["type"] == "extra_forbidden":
-            hint = ": use _ for -" if "-" in name else ""
-            return HttpError(name, f"there is no such parameter{hint}")
+            return unknown_parameter(name)
         if name == "body":
-            return HttpError(name, "it must be a JSON object, sent as application/json")
+            return bad_body()
         if problem["type"] == "bool_parsing":
             return HttpError(name, "it must be true or false")
         return HttpError(name, problem["msg"].removeprefix("Value error, "))

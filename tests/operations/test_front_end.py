@@ -2,13 +2,12 @@
 
 import inspect
 import pickle
-import re
 from contextlib import closing
 from datetime import datetime
 
 import pytest
 
-from tests.support.project import ROOT
+from tests.support.project import ROOT, code_in
 from tests.support.web import NOW
 from tracker.kit import parse_time
 from tracker.kit.operations import ConflictError, Operations, RequestError
@@ -19,7 +18,7 @@ START = parse_time(NOW)
 
 def test_the_example_runs(stocked, home, cli):
     (home / "plugins").mkdir(exist_ok=True)
-    (home / "plugins" / "tonight.py").write_text(re.search(r"```python\n(.*?)```", PAGE, re.S)[1])
+    (home / "plugins" / "tonight.py").write_text(code_in("extending/front-ends.md")[0])
     printed = [line.split(" ", 1) for line in cli(f"--now {NOW} tonight").stdout.splitlines()]
     expected = cli.json(f"--now {NOW} passes --hours 12 --min-peak 20")
     assert expected and [(aos[:19], name) for aos, name in printed] == [

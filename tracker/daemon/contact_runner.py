@@ -21,7 +21,7 @@ from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact
 from tracker.store.events import record_event
 from tracker.store.outcomes import ContactRow, outcomes_of, save_outcome, unsettled_contacts
-from tracker.store.satellites import find_satellite
+from tracker.store.satellites import get_satellite
 from tracker.store.stations import find_stations
 from tracker.store.transmitters import transmitters_of
 
@@ -161,7 +161,7 @@ class ContactRunner:
         if not (job.target and start_s <= now_s and job.end_s < job.target.end_s + 1):
             try:
                 (station,) = find_stations(connection, [self._station])
-                satellite = find_satellite(connection, f"id:{contact.satellite_id}")
+                satellite = get_satellite(connection, contact.satellite_id)
                 timeline = stored_timeline(app, connection, [satellite], contact.start, contact.end)
                 if not len(timeline):
                     raise TrackerError("there is no orbit to predict from")

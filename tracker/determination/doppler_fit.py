@@ -63,7 +63,10 @@ class DopplerFit:
 
 @dataclass(frozen=True, eq=False)
 class _Solution:
-    """`x` holds every parameter's change, in plausible errors, and then each carrier's."""
+    """The result of one least-squares fit.
+
+    `x` holds every parameter's change, in plausible errors, and then each carrier's.
+    """
 
     free: Sequence[int]
     x: Floats

@@ -12,7 +12,7 @@ from tracker.operations.requests import Request
 from tracker.sky.site.station import Station
 from tracker.store.groups import group_satellites
 from tracker.store.satellites import Satellite, find_satellite, list_satellites, tracked_satellites
-from tracker.store.stations import find_stations
+from tracker.store.stations import find_stations, list_stations
 
 Names = tuple[str, ...]
 
@@ -71,3 +71,9 @@ def select_stations(app: App, names: Sequence[str] = ()) -> list[Station]:
     """Return the stored stations with these names, or all of them if no name is given."""
     with app.db.read() as connection, blaming("station"):
         return find_stations(connection, names)
+
+
+def stations_if_any(connection: Connection, names: Sequence[str]) -> list[Station]:
+    """Return the stations with these names, or else all of them, in a home that may have none."""
+    with blaming("station"):
+        return find_stations(connection, names) if names else list_stations(connection)

@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from tracker.errors import TrackerError
 from tracker.hardware.transmitter import StoredTransmitter
 from tracker.hardware.tuning import Tuner, transmitter_for
-from tracker.store.satellites import Satellite, find_satellite
+from tracker.store.satellites import Satellite, get_satellite
 from tracker.store.transmitters import transmitters_of
 from tracker.text import fold
 
@@ -23,9 +23,7 @@ def pick_transmitter(
     """
     transmitters = transmitters_of(connection, satellite_id)
     if name:
-        return find_transmitter(
-            find_satellite(connection, f"id:{satellite_id}"), transmitters, name
-        )
+        return find_transmitter(get_satellite(connection, satellite_id), transmitters, name)
     return transmitter_for(transmitters, tuners or [Tuner("both")])
 
 

@@ -58,6 +58,13 @@ def search_satellites(connection: Connection, part: str) -> list[Satellite]:
     return _named(connection, satellite_names.c.folded_name.contains(fold(part), autoescape=True))
 
 
+def get_satellite(connection: Connection, satellite_id: int) -> Satellite:
+    """Return the satellite with this id. Raises TrackerError if it has been removed."""
+    if found := list_satellites(connection, satellites.c.id == satellite_id):
+        return found[0]
+    raise TrackerError(f"no satellite matches 'id:{satellite_id}'")
+
+
 def find_satellite(connection: Connection, text: str) -> Satellite:
     """Find the one satellite that a user means by this text.
 

@@ -3,7 +3,6 @@
 import json
 import os
 import queue
-import re
 import shutil
 import socket
 import subprocess
@@ -17,7 +16,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from tests.support.databases import free_port
-from tests.support.project import ROOT, missing
+from tests.support.project import code_in, missing
 from tracker.errors import TrackerError
 from tracker.kit.daemon import Event, Notifier
 from tracker.settings import check_table
@@ -110,8 +109,8 @@ def test_a_command_that_hangs_is_killed_with_its_children(send, home):
 
 
 def test_a_webhook_passes_the_check_in_the_docs(send, providers):
-    page, check = (ROOT / "docs/guides/notifiers.md").read_text(), {}
-    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], check)
+    check = {}
+    exec(code_in("guides/notifiers.md")[0], check)
     providers.always(204, "")
     send("webhook", url=f"{providers.url}/hook/{{token}}", secret=SECRET, token=SECRET)
     (request,) = providers.requests

@@ -1,6 +1,6 @@
 """The command `tracker contact`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC
 from typing import Any
 
@@ -10,7 +10,7 @@ from tracker.cli.options.common import format_option, utc_option
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.contacts import (
     label,
-    print_contacts,
+    print_contact_table,
     print_satellite_summary,
     print_station_summary,
 )
@@ -46,7 +46,7 @@ def list_(utc: bool, format_: str, **given: Any) -> None:
     if format_ == "ics":
         print_bytes(run(contacts_calendar, given))
     elif (rows := run(contacts, given)) or format_ != "table":
-        print_contacts(rows, format_, run(stations, {}), utc)
+        _print_contacts(rows, format_, utc)
     else:
         note("No contacts are stored for this time. To make some: tracker plan --commit")
 
@@ -79,7 +79,7 @@ def summary(by: str, format_: str, **given: Any) -> None:
 @format_option()
 def book_(format_: str, **given: Any) -> None:
     """Pin a pass, so that every plan takes it."""
-    print_contacts([run(book, given).row], format_, run(stations, {}))
+    _print_contacts([run(book, given).row], format_)
 
 
 @command.command("cancel")
@@ -87,7 +87,7 @@ def book_(format_: str, **given: Any) -> None:
 @format_option()
 def cancel_(format_: str, **given: Any) -> None:
     """Drop a pass, and keep it out of every plan."""
-    print_contacts([run(cancel, given)], format_, run(stations, {}))
+    _print_contacts([run(cancel, given)], format_)
 
 
 @command.command("release")
@@ -131,3 +131,10 @@ def _sentences(explanation: Explanation) -> Iterator[str]:
     peak = f"peak {verdict.max_elevation_deg:.1f}°"
     yield f"{label(verdict)} over {verdict.station}{since}, {peak}, {outcome}{ending}"
     yield from (f"- {reason.message}" for reason in verdict.reasons)
+
+
+def _print_contacts(rows: Sequence[ContactRow], format_: str, utc: bool = False) -> None:
+    if format_ == "table":
+        print_contact_table(rows, run(stations, {}), utc)
+    else:
+        print_records(ContactRow, rows, format_)

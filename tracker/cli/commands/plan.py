@@ -8,16 +8,17 @@ from tracker.cli.options.common import format_option, utc_option
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.contacts import (
     label,
-    print_contacts,
+    print_contact_table,
     print_satellite_summary,
     print_station_summary,
 )
-from tracker.cli.render.output import note, print_record
+from tracker.cli.render.output import note, print_record, print_records
 from tracker.feedback import warn
 from tracker.operations.catalogue.stations import stations
 from tracker.operations.contacts.plan import PlanRow, plan
 from tracker.operations.contacts.summaries import ShortfallRow
 from tracker.records import to_row
+from tracker.store.outcomes import ContactRow
 from tracker.text import count, span
 
 PLACE = "Plan", 1
@@ -42,9 +43,10 @@ def command(utc: bool, format_: str, **given: Any) -> None:
     best = run(plan, given)
     if format_ == "json":
         print_record(best, format_)
-    elif format_ == "csv" or best.contacts:
-        print_contacts(best.with_outcomes, format_, run(stations, {}), utc)
-    if format_ == "table" and best.contacts:
+    elif format_ == "csv":
+        print_records(ContactRow, best.with_outcomes, format_)
+    elif best.contacts:
+        print_contact_table(best.with_outcomes, run(stations, {}), utc)
         click.echo()
         print_satellite_summary(best.satellites)
         click.echo()

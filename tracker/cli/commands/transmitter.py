@@ -65,7 +65,10 @@ def import_(format_: str, **given: Any) -> None:
 @command.command()
 @options_of(choose_transmitters, "sat", "transmitter")
 def choose(**given: Any) -> None:
-    """Say which to work. Of several, each station takes the first listed in its bands."""
+    """Say which of a satellite's transmitters to work.
+
+    Of several, a station takes the first one in its bands, in the order of the transmitter list.
+    """
     chosen = run(choose_transmitters, given)
     note(f"Chose {' and '.join(map(_describe, chosen))}." if chosen else "The choice is automatic.")
 
@@ -73,14 +76,14 @@ def choose(**given: Any) -> None:
 @command.command("set")
 @options_of(set_transmitter, "sat", "transmitter")
 def set_(**given: Any) -> None:
-    """Correct its frequencies. A contact in progress follows at once."""
+    """Correct a transmitter's frequencies. A contact in progress follows at once."""
     note(f"Changed {_describe(run(set_transmitter, given))}.")
 
 
 @command.command()
 @options_of(remove_transmitter, "sat", "transmitter")
 def remove(**given: Any) -> None:
-    """Delete one. The next import brings back one that was imported."""
+    """Delete a transmitter. The next import brings back one that was imported."""
     note(f"Removed {_describe(run(remove_transmitter, given))}.")
 
 

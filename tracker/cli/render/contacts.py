@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, tzinfo
 from typing import Any, Protocol
 
-from tracker.cli.render.output import print_records, print_table
+from tracker.cli.render.output import print_table
 from tracker.cli.render.passes import end_time
 from tracker.hardware.outcome import Outcome
 from tracker.operations.catalogue.stations import StationRow
@@ -35,13 +35,10 @@ def label(record: AboutSatellite) -> str:
     return str(record.name or record.norad_id or f"id:{record.satellite_id}")
 
 
-def print_contacts(
-    rows: Sequence[ContactRow], format_: str, stations: Iterable[StationRow], utc: bool = False
+def print_contact_table(
+    rows: Sequence[ContactRow], stations: Iterable[StationRow], utc: bool
 ) -> None:
-    """Print contacts as JSON, CSV or a table. A table is in each station's time, unless `utc`."""
-    if format_ != "table":
-        print_records(ContactRow, rows, format_)
-        return
+    """Print a table of contacts, in each station's own time unless `utc`."""
     zones = {row.station.name: UTC if utc else row.station.zone for row in stations}
     headings = ["Id", "Satellite", "Station", "Start", "End", "Length", "Peak", "State"]
     table = [_cells(row.contact, zones[row.contact.station]) for row in rows]

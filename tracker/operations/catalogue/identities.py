@@ -16,7 +16,7 @@ from tracker.store import merge as merge_store
 from tracker.store import satellites as satellite_store
 from tracker.store.contacts import list_contacts
 from tracker.store.orbits import orbit_history
-from tracker.store.satellites import Satellite, find_satellite
+from tracker.store.satellites import Satellite, find_satellite, get_satellite
 
 
 class MergeRequest(Request):
@@ -59,7 +59,7 @@ def merge_satellites(app: App, request: MergeRequest, now: datetime) -> Satellit
                 "cannot be undone. If they really are one, give `force`",
             )
         merge_store.merge_satellites(connection, temporary, final)
-        return satellite_rows(connection, [find_satellite(connection, f"id:{temporary.id}")])[0]
+        return satellite_rows(connection, [get_satellite(connection, temporary.id)])[0]
 
 
 @use_case

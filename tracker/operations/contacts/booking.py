@@ -20,7 +20,7 @@ from tracker.planning.slots import whole_ms
 from tracker.records import INLINE
 from tracker.store.contacts import Contact
 from tracker.store.outcomes import ContactRow, with_outcomes
-from tracker.store.satellites import find_satellite
+from tracker.store.satellites import get_satellite
 from tracker.store.stations import find_stations
 from tracker.text import format_time
 
@@ -71,7 +71,7 @@ def _change(
         chosen = find_chosen_pass(app, request, now)
         whole = chosen.whole
         with app.db.write() as connection:
-            ids = [find_satellite(connection, f"id:{whole.satellite_id}").id]
+            ids = [get_satellite(connection, whole.satellite_id).id]
             stations = find_stations(connection, [whole.station])
             inputs = read_plan_inputs(app, connection, ids, stations, whole.start, whole.end)
             own = contacts_on(whole, inputs.contacts)

@@ -51,7 +51,10 @@ class ChangeCounts:
 
 @dataclass(frozen=True)
 class PlanRow:
-    """A schedule. No schedule is worth more than `bound`, so an optimal one's `objective` is it."""
+    """A plan: its contacts, its worth, and how it differs from what is stored.
+
+    `objective` is its worth, and no plan is worth more than `bound`. The two meet if it is optimal.
+    """
 
     status: Literal["optimal", "feasible"]
     objective: Annotated[float, Rounded(3)]
@@ -80,7 +83,7 @@ def plan(app: App, request: PlanRequest, now: datetime) -> PlanRow:
     warn_of_stray_hardware(app)
     start, end = request.window(now)
     require_affordable(app, request, start, end, "start")
-    select_stations(app, request.station)
+    select_stations(app, request.station)  # This blames an unknown name on `station`, not `hours`.
     order = PlanOrder(
         start, end, now, request, request.station, partial, request.min_length, request.time_limit
     )

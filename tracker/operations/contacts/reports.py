@@ -16,11 +16,10 @@ from tracker.operations.contacts.summaries import (
 )
 from tracker.operations.requests import use_case
 from tracker.operations.scope import Scope
-from tracker.operations.selection import select_stations
+from tracker.operations.selection import select_stations, stations_if_any
 from tracker.store.contacts import Contact, list_contacts
 from tracker.store.outcomes import ContactRow, with_outcomes
 from tracker.store.satellites import list_satellites
-from tracker.store.stations import find_stations, list_stations
 
 
 class ContactsRequest(Scope):
@@ -60,10 +59,7 @@ def contact_summary(app: App, request: Scope, now: datetime) -> ContactSummary:
             chosen = request.resolve(connection)
         else:
             chosen = [sat for sat in list_satellites(connection) if sat.tracked or sat.id in ids]
-        if request.station:
-            stations = find_stations(connection, request.station)
-        else:
-            stations = list_stations(connection)
+        stations = stations_if_any(connection, request.station)
         inputs = read_plan_inputs(app, connection, [sat.id for sat in chosen], stations, start, end)
     return ContactSummary(
         satellite_summaries(inputs, chosen, found), station_summaries(inputs, found)

@@ -32,7 +32,7 @@ from tracker.records import HIDDEN, INLINE
 from tracker.sky.orbits.kinds import ElementSet
 from tracker.store.identities import satellite_ids
 from tracker.store.orbits import orbit_history
-from tracker.store.satellites import Satellite, find_satellite, update_satellites
+from tracker.store.satellites import Satellite, get_satellite, update_satellites
 
 SOURCE = "fit"
 MAX_SPAN_DAYS = 30
@@ -165,7 +165,7 @@ def _store_and_pin(app: App, elements: ElementSet) -> Satellite:
         store_readings(app, connection, [(SOURCE, Reading(SOURCE, records=[elements]))])
         (key,) = satellite_ids(connection, [elements])
         update_satellites(connection, [key], source=SOURCE)
-        satellite = find_satellite(connection, f"id:{key}")
+        satellite = get_satellite(connection, key)
         later = [
             str(record.orbit.orbit_id)
             for record in orbit_history(connection, satellite)

@@ -24,7 +24,7 @@ from tracker.sky.earth.celestial import eme2000_to_gcrf, teme_to_gcrf, tod_to_gc
 from tracker.sky.earth.frames import itrf_to_teme
 from tracker.sky.orbits.kinds import Orbit, StateVector, check_reach
 from tracker.store.identities import is_known, satellite_ids
-from tracker.store.satellites import find_satellite
+from tracker.store.satellites import get_satellite
 from tracker.text import clean_name
 
 TypedFrame: TypeAlias = Literal["gcrf", "eme2000", "tod", "teme", "itrf"]
@@ -106,9 +106,10 @@ def add_state(app: App, request: NewState, now: datetime) -> SatelliteRow:
         )
         if is_known(connection, text, exactly=True):
             (orbit,) = given_to(connection, [orbit], text)
-        orbit = replace(orbit, satellite_id=satellite_ids(connection, [orbit])[0])
+        (satellite_id,) = satellite_ids(connection, [orbit])
+        orbit = replace(orbit, satellite_id=satellite_id)
         store_readings(app, connection, [(SOURCE, Reading(SOURCE, records=[orbit]))])
-        satellite = find_satellite(connection, f"id:{orbit.satellite_id}")
+        satellite = get_satellite(connection, satellite_id)
         request.store_spacecraft(connection, [satellite.id])
         return satellite_rows(connection, [satellite])[0]
 

@@ -30,7 +30,7 @@ _KINDS = {
 
 
 class PluginsRequest(Request):
-    """`taken_commands` are the names that the command line keeps for its own commands."""
+    """Asks for the plugins. A plugin's command may not have a name in `taken_commands`."""
 
     taken_commands: Collection[str] = ()
 

@@ -11,7 +11,10 @@ from tracker.store.daemons import HEARTBEAT_S, RotatorReport, latest_reports
 
 @dataclass(frozen=True)
 class Pulse:
-    """`satellites`, `tracked` and `stations` are counts, and `stale_days` is the setting."""
+    """The little that a live display must poll to know when to redraw.
+
+    `satellites`, `tracked` and `stations` are counts, and `stale_days` is the setting.
+    """
 
     revision: int
     last_event_id: int

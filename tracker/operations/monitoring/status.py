@@ -49,7 +49,10 @@ class SubscriberRow:
 
 @dataclass(frozen=True)
 class Status:
-    """The station is `healthy` when there are no `problems`. `warnings` do not count."""
+    """A report on the daemons, sources, elements, receivers and clock of a home.
+
+    The station is `healthy` when there are no `problems`. `warnings` do not count.
+    """
 
     healthy: bool
     problems: list[str]

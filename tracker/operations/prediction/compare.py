@@ -15,14 +15,13 @@ from tracker.operations.prediction.search import predict_passes
 from tracker.operations.prediction.states import sample_times_s, valid_states
 from tracker.operations.requests import use_case
 from tracker.operations.scope import Stations, Window
-from tracker.operations.selection import Names, OneSatellite, select_stations
+from tracker.operations.selection import Names, OneSatellite, stations_if_any
 from tracker.operations.timelines import select_timeline
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.results import Passes
 from tracker.sky.site.station import Station
-from tracker.store.stations import list_stations
 
 _DEFAULT_STEPS = 8
 _NEAR_S = 1800.0
@@ -89,9 +88,7 @@ def compare(app: App, request: CompareRequest, now: datetime) -> list[Comparison
     step_s = request.step or (end - start).total_seconds() / _DEFAULT_STEPS
     time_s = sample_times_s(start, end, step_s, len(names))
     with app.db.read() as connection:
-        stations = list_stations(connection)
-    if request.station:
-        stations = select_stations(app, request.station)
+        stations = stations_if_any(connection, request.station)
     with blaming("propagators"):
         for name in names:
             app.registry.propagator(name)

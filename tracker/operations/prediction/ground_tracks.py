@@ -79,7 +79,7 @@ class GroundTrackRow:
 
 @dataclass(slots=True)
 class Map:
-    """`sun` is the point under the Sun at `time`, when the tracks start."""
+    """Ground tracks that start at `time`, and the point under the Sun at that moment."""
 
     time: datetime
     sun: GroundPoint

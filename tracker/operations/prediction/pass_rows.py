@@ -31,7 +31,10 @@ class Link:
 
 @dataclass(slots=True)
 class PassRow:
-    """It has `stored` in a home where a daemon has stored passes, and `link` if that is asked."""
+    """A pass, as it is listed.
+
+    It has `stored` in a home where a daemon has stored passes, and `link` if that was asked for.
+    """
 
     details: Annotated[Pass, INLINE]
     stored: Annotated[StoredId | None, INLINE] = None

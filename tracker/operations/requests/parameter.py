@@ -27,7 +27,10 @@ _JSON_TYPES = {bool: "boolean", int: "integer", float: "number"}
 
 @dataclass(frozen=True)
 class Parameter:
-    """`kind` is the type of one value. With `is_list` it takes any number, or just `length`."""
+    """One field of a request, as the command line, `Operations` and HTTP all see it.
+
+    `kind` is the type of one value. A list takes any number of values, unless it has a `length`.
+    """
 
     name: str
     about: About

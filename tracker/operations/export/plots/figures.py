@@ -39,7 +39,7 @@ def picture_path(text: str) -> Path:
 
 @contextmanager
 def figure(path: Path, width_in: float = 8, height_in: float = 6) -> Iterator["Figure"]:
-    """Yields an empty figure and then saves it. `path` comes from `picture_path`.
+    """Open an empty figure, and save it when the block ends. `path` comes from `picture_path`.
 
     matplotlib labels a logarithmic axis with formulas, so give such an axis a plain formatter.
     """

@@ -23,9 +23,8 @@ from tracker.operations.prediction.links import downlink_hz
 from tracker.operations.prediction.search import predict_passes
 from tracker.operations.requests import Request, use_case
 from tracker.operations.scope import Scope
-from tracker.operations.selection import OneSatellite, select_stations
+from tracker.operations.selection import OneSatellite, select_stations, stations_if_any
 from tracker.operations.timelines import require_affordable, select_timeline
-from tracker.store.stations import list_stations
 
 
 class Picture(Request):
@@ -94,9 +93,7 @@ def plot_ground_track(app: App, request: OverviewPicture, now: datetime) -> Writ
     start, end = request.window(now)
     tracks = mapped_tracks(app, request, start, end)
     with app.db.read() as connection:
-        stations = list_stations(connection)
-    if request.station:
-        stations = select_stations(app, request.station)
+        stations = stations_if_any(connection, request.station)
     with figure(request.output, 11, 6.3) as drawing:
         draw_ground_tracks(drawing, tracks, stations, start, end)
     return Written(request.output)
