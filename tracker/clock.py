@@ -4,6 +4,9 @@ import copy
 import time
 from datetime import UTC, datetime, timedelta
 
+STEP_S = 2.0
+"""The least jump of the clock that counts as a step. NTP's corrections stay well under it."""
+
 
 class Clock:
     """The system's clock, or one that starts at another time or runs at another speed."""
@@ -29,6 +32,27 @@ class Clock:
     def real_s_until(self, moment: datetime) -> float:
         """Return the real seconds until this clock shows a moment, negative if that is past."""
         return (moment - self.now()).total_seconds() / self.speed
+
+
+class StepWatch:
+    """Notices when the time of day is set, or runs on while the computer sleeps."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._lead_s = self._measure()
+
+    def step_s(self) -> float:
+        """Return how far the clock has stepped since the last call: forward if positive, or 0."""
+        before_s, self._lead_s = self._lead_s, self._measure()
+        step_s = self._lead_s - before_s
+        return step_s if abs(step_s) > STEP_S else 0.0
+
+    def _measure(self) -> float:
+        while True:
+            before_s = time.monotonic()
+            lead_s = self._clock.now().timestamp() / self._clock.speed - before_s
+            if time.monotonic() - before_s < STEP_S / 4:  # A pause in between would look like one.
+                return lead_s
 
 
 def is_synchronised() -> bool | None:

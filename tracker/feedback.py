@@ -7,6 +7,7 @@ from contextvars import ContextVar
 
 _log = logging.getLogger("tracker.operations")
 _warnings: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+_logged: ContextVar[bool] = ContextVar("logged", default=True)
 _watcher: ContextVar[Callable[[float], None] | None] = ContextVar("watcher", default=None)
 
 
@@ -19,18 +20,23 @@ def warn(message: str) -> None:
     collected = _warnings.get()
     if collected is not None and message not in collected:
         collected.append(message)
-    _log.warning("%s", message)
+    if _logged.get():
+        _log.warning("%s", message)
 
 
 @contextmanager
-def collecting_warnings() -> Iterator[list[str]]:
-    """Yield a list that gathers this thread's warnings, each once."""
+def collecting_warnings(logged: bool = True) -> Iterator[list[str]]:
+    """Yield a list that gathers this thread's warnings, each once.
+
+    A caller that reports them in its own way can have them not `logged`.
+    """
     collected: list[str] = []
-    token = _warnings.set(collected)
+    token, logged_token = _warnings.set(collected), _logged.set(logged)
     try:
         yield collected
     finally:
         _warnings.reset(token)
+        _logged.reset(logged_token)
 
 
 def report_progress(fraction: float) -> None:

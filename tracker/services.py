@@ -57,7 +57,8 @@ class ServiceContext(Protocol):
 class Service:
     """A loop that the daemon runs in a thread: `run(context)` returns once `context.stopping`.
 
-    If it raises, that shows in `tracker status`, and it is called again after a pause.
+    If it raises or returns sooner, `tracker status` shows that, and it is called again after a
+    pause.
 
     With a `station`, it runs only while this daemon serves that station. With `hardware`, a
     rehearsal leaves it off. A reload asks `register_services` again: a service whose `name` and

@@ -42,17 +42,16 @@ class RadioControl(Control[Radio]):
             self._tuner.receives(transmitter) or self._tuner.sends(transmitter)
         )
 
-    def fault(self) -> str | None:
-        """Say why the radio is not tuned, or return None if it is."""
-        if self.problem or self.dial != _UNSET:
-            return self.problem
-        if self.transmitting:
-            return f"{self.label}: transmitting, so not yet tuned"
-        return f"{self.label}: not yet tuned"
-
     def state(self) -> dict[str, Any]:
         """Return the frequencies that were last set."""
         return self.dial._asdict()
+
+    def _shortfall(self) -> str | None:
+        if self.dial != _UNSET:
+            return None
+        if self.transmitting:
+            return f"{self.label}: transmitting, so not yet tuned"
+        return f"{self.label}: not yet tuned"
 
     def _step(self, target: SkyTrack | None) -> None:
         speed = self._clock.speed
@@ -60,7 +59,8 @@ class RadioControl(Control[Radio]):
             target.start_s - _EARLY_S * speed <= self._now_s() <= target.end_s
         ):
             return self._disconnect()
-        radio, before = self._open(), self.dial
+        self._open()
+        before = self.dial
         if (began_s := time.monotonic()) - self._repeated_s > _REPEAT_S:
             before, self._repeated_s = _UNSET, began_s
 
@@ -69,40 +69,42 @@ class RadioControl(Control[Radio]):
         range_rate_km_s = target.at(self._now_s() + ahead_s).range_rate_km_s.item()
         dial = self._tuner.dial(target.transmitter, range_rate_km_s)
         needs_modes = self._table.set_mode and self._modes_set_for != target.transmitter.id
-        if (dial != before or needs_modes) and self._may_change(radio):
-            self._tune(radio, dial, before)
+        if (dial != before or needs_modes) and self._may_change():
+            self._tune(dial, before)
             self._delay_s = min(time.monotonic() - began_s, 1.0)
             if needs_modes:
-                self._set_modes(radio, target.transmitter)
+                self._set_modes(target.transmitter)
         return None
 
-    def _may_change(self, radio: Radio) -> bool:
+    def _may_change(self) -> bool:
         """Whether the radio may be tuned now, which by default is not while it is keyed.
 
         Many radios would then put either link's frequency on the VFO that is sending.
         """
-        self.transmitting = not self._table.tune_while_transmitting and bool(radio.transmitting())
+        self.transmitting = not self._table.tune_while_transmitting and bool(
+            self._open().transmitting()
+        )
         if self.transmitting:
             self._repeated_s = -math.inf  # Both links are sent again as soon as it stops.
         return not self.transmitting
 
-    def _tune(self, radio: Radio, dial: Dial, before: Dial) -> None:
+    def _tune(self, dial: Dial, before: Dial) -> None:
         # The downlink goes first, so that it is tuned even on a radio that refuses the rest.
         if dial.downlink_hz and dial.downlink_hz != before.downlink_hz:
-            radio.tune(dial.downlink_hz, split=False)
+            self._open().tune(dial.downlink_hz, split=False)
         if dial.uplink_hz and dial.uplink_hz != before.uplink_hz:
             if self._splits and not self._is_split:
-                radio.start_split()
+                self._open().start_split()
                 self._is_split = True
-            radio.tune(dial.uplink_hz, self._splits)
+            self._open().tune(dial.uplink_hz, self._splits)
         self.dial = dial
 
-    def _set_modes(self, radio: Radio, transmitter: StoredTransmitter) -> None:
+    def _set_modes(self, transmitter: StoredTransmitter) -> None:
         links = zip(radio_modes(transmitter), self.dial, (False, self._splits), strict=True)
         for mode, hz, on_split in links:
             try:
                 if mode and hz:
-                    radio.set_mode(mode, on_split)
+                    self._open().set_mode(mode, on_split)
             except RefusedError as error:
                 log.warning("%s keeps its mode: %s", self.label, error)
         # A change of mode shifts the dial of some radios, so the frequencies are sent again.

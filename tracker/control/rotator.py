@@ -45,16 +45,6 @@ class RotatorControl(Control[Rotator]):
             StallWatch(table.stall_s, speed, table.tolerance_deg / 2) for speed in speeds
         ]
 
-    def fault(self) -> str | None:
-        """Say why the rotator is not on its target, or return None if it is."""
-        if self.problem:
-            return self.problem
-        if self._commanded_deg is None:
-            return f"{self.label}: not yet under way"
-        if (self.error_deg or 0) > self._table.tolerance_deg:
-            return f"{self.label}: over {self._table.tolerance_deg:g} degrees off the target"
-        return None
-
     def state(self) -> dict[str, Any]:
         """Return the position that was last read, and its error."""
         azimuth_deg, elevation_deg = self.position_deg or (None, None)
@@ -64,6 +54,13 @@ class RotatorControl(Control[Rotator]):
             "elevation_deg": elevation_deg,
             "error_deg": error_deg and round(error_deg, 2),
         }
+
+    def _shortfall(self) -> str | None:
+        if self._commanded_deg is None:
+            return f"{self.label}: not yet under way"
+        if (self.error_deg or 0) > self._table.tolerance_deg:
+            return f"{self.label}: over {self._table.tolerance_deg:g} degrees off the target"
+        return None
 
     def _step(self, target: SkyTrack | None) -> None:
         goal_deg, before_deg = self._goal_deg(target), self.position_deg

@@ -10,29 +10,58 @@ from tracker.control.rotator import RotatorControl
 from tracker.control.sky_track import SkyTrack
 from tracker.hardware.outcome import ContactOutcome
 
+_MOST_HUNG_CALLS = 4  # For each device, since such a call keeps its thread.
+
 
 class StationController:
     """A station's devices. Their threads run inside `with`, and leaving that stops the rotator."""
 
     def __init__(self, rotator: RotatorControl | None, radios: Sequence[RadioControl]) -> None:
-        self.rotator, self.radios = rotator, radios
         self.controls: list[Control[Any]] = [*filter(None, [rotator]), *radios]
         self.target: SkyTrack | None = None
         self._stop = threading.Event()
-        self._threads = [
-            threading.Thread(target=control.run, args=[self._stop], name=control.label, daemon=True)
-            for control in self.controls
-        ]
+        # Of each device's threads, all but the last are in calls that hang.
+        self._threads: list[list[threading.Thread]] = []
+
+    @property
+    def rotator(self) -> RotatorControl | None:
+        """The control of the rotator, if there is one."""
+        return next((c for c in self.controls if isinstance(c, RotatorControl)), None)
+
+    @property
+    def radios(self) -> list[RadioControl]:
+        """The control of each radio."""
+        return [control for control in self.controls if isinstance(control, RadioControl)]
 
     def __enter__(self) -> Self:
-        for thread in self._threads:
-            thread.start()
+        self._threads = [[self._start(control)] for control in self.controls]
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stop.set()
-        for thread in self._threads:
-            thread.join()
+        for control, threads in zip(self.controls, self._threads, strict=True):
+            while threads[-1].is_alive() and not control.is_hung:
+                threads[-1].join(0.25)
+
+    def revive(self) -> list[str]:
+        """Give a new thread and connection to each device whose own hangs or has died.
+
+        It returns a message for each.
+        """
+        messages = []
+        for place, (control, threads) in enumerate(zip(self.controls, self._threads, strict=True)):
+            has_died = not threads[-1].is_alive()
+            if not (has_died or control.is_hung):
+                continue
+            threads[:] = [thread for thread in threads if thread.is_alive()]
+            if len(threads) < _MOST_HUNG_CALLS:
+                self.controls[place] = control.successor()
+                threads.append(self._start(self.controls[place]))
+                what = "its thread died" if has_died else "its driver hung"
+                messages.append(f"{control.label}: {what}, and was restarted")
+            else:
+                control.problem = f"{control.label}: its driver keeps hanging"
+        return messages
 
     def follow(self, target: SkyTrack | None) -> None:
         """Set every device's target. With None the rotator parks, if it has moved."""
@@ -40,12 +69,20 @@ class StationController:
         for control in self.controls:
             control.target = target
 
-    def account(self, outcome: ContactOutcome, until_s: float) -> None:
-        """Add to a contact's outcome how each device has done since the last count."""
+    def account(self, outcome: ContactOutcome, until_s: float) -> list[str]:
+        """Add to a contact's outcome how each device has done, and return their faults."""
         faults = [radio.fault() for radio in self.radios if radio.has_work(self.target)]
         if self.target and self.target.transmitter and faults:
             outcome.transmitter = self.target.transmitter.published.name
-        if self.rotator:
-            faults.append(self.rotator.fault())
-        error_deg = self.rotator.error_deg if self.rotator else None
-        outcome.count(until_s, faults or ["no radio here has a transmitter to tune to"], error_deg)
+        if rotator := self.rotator:
+            faults.append(rotator.fault())
+        faults = faults or ["no radio here has a transmitter to tune to"]
+        outcome.count(until_s, faults, rotator.error_deg if rotator else None)
+        return [fault for fault in faults if fault]
+
+    def _start(self, control: Control[Any]) -> threading.Thread:
+        thread = threading.Thread(
+            target=control.run, args=[self._stop], name=control.label, daemon=True
+        )
+        thread.start()
+        return thread

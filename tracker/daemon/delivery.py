@@ -6,10 +6,13 @@ import logging
 import threading
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 
 from tracker.clock import Clock
+from tracker.daemon.call_marks import CallMarks
+from tracker.daemon.retries import Retries
+from tracker.daemon.scheduler import Restarts
 from tracker.errors import TrackerError
 from tracker.events import Event, describe_failure
 from tracker.operations.monitoring.subscribers import Subscriber
@@ -20,27 +23,24 @@ log = logging.getLogger(__name__)
 AHEAD_S = 5.0
 """Events are stored this early and then held, so that a busy database does not make them late."""
 
-_FIRST_RETRY_S = 1.0
-_LONGEST_RETRY_S = 3600.0
+LONG_AHEAD_S = 30.0
+"""How early they are stored once a long write has been announced."""
+
 _MAX_HUNG_CALLS = 4
-
-
-@dataclass
-class _Retry:
-    pause_s: float
-    due_s: float
 
 
 class DeliveryWorker:
     """Sends events in order of time. One that fails waits to be retried, and holds up no other."""
 
-    def __init__(self, subscriber: Subscriber, clock: Clock) -> None:
+    def __init__(self, subscriber: Subscriber, clock: Clock, marks: Path | None = None) -> None:
         self.subscriber = subscriber
         self._clock = clock
         self._changed = threading.Condition()
         self._owed: dict[int, Event] = {}
         self._untried: list[tuple[datetime, int]] = []  # A heap.
-        self._retries: dict[int, _Retry] = {}
+        self._retries = Retries()
+        self._marks = CallMarks(marks, subscriber.name)
+        self._restarts = Restarts()
         self._outcomes: dict[int, str | None] = {}
         self._error: str | None = None
         self._call: tuple[Event, float] | None = None
@@ -66,18 +66,26 @@ class DeliveryWorker:
             self._owed = {
                 key: event for key, event in self._owed.items() if still.get(key) == event
             }
-            self._retries = {
-                key: retry for key, retry in self._retries.items() if key in self._owed
-            }
+            self._retries.keep_only(self._owed.keys())
             self._untried = sorted(entry for entry in self._untried if entry[1] in self._owed)
             self.add(events)
 
-    def retry_now(self) -> None:
-        """Retry every failed event at once."""
+    def reloaded(self, subscriber: Subscriber) -> None:
+        """Take the subscriber's new code and settings, and retry every failed event at once."""
         with self._changed:
-            for retry in self._retries.values():
-                retry.due_s = 0.0
+            self.subscriber = subscriber
+            self._marks.pardon()
+            self._retries.make_due()
             self._changed.notify_all()
+
+    def look_again(self) -> None:
+        """Work out anew how long to hold the next event, since the clock has been set."""
+        with self._changed:
+            self._changed.notify_all()
+
+    def problems(self) -> list[str]:
+        """Say so if its thread was lately restarted."""
+        return self._restarts.recent()
 
     def outcomes(self) -> dict[int, str | None]:
         """Return the results that are not yet stored: by event id, an error or None."""
@@ -97,16 +105,25 @@ class DeliveryWorker:
             return SubscriberReport(subscriber.name, len(self._retries), error, subscriber.kind)
 
     def check(self, timeout_s: float) -> None:
-        """Give up on a call that has taken too long.
+        """Restart the thread if it has died, and give up on a call that has taken too long.
 
         Such a call cannot be ended, so it is left behind, and a new thread carries on.
         """
         timeout_s += self.subscriber.own_timeout_s
         with self._changed:
-            if self._call and time.monotonic() - self._call[1] > timeout_s:
-                self._fail(self._call[0], TrackerError(f"no answer in {timeout_s:g} s"))
-                self._call = None
-                self._start_thread()
+            if not self._threads[-1].is_alive():
+                self._threads.pop()
+                reason = f"the thread of {self.subscriber.name} died, and was restarted"
+                self._restarts.note(reason)
+            elif self._call and time.monotonic() - self._call[1] > timeout_s:
+                reason = f"no answer in {timeout_s:g} s"
+            else:
+                return
+            if self._call:
+                self._marks.clear(self._call[0])
+                self._fail(self._call[0], TrackerError(reason))
+            self._call = None
+            self._start_thread()
 
     def stop(self) -> None:
         """Ask the thread to end, once it has sent what is due and has not been tried."""
@@ -117,9 +134,12 @@ class DeliveryWorker:
     def join(self, deadline_s: float) -> None:
         """Wait for the thread to end, but not past a time on the monotonic clock."""
         self._threads[-1].join(max(0, deadline_s - time.monotonic()))
+        if call := self._call:
+            self._marks.clear(call[0])
 
     def _start_thread(self) -> None:
-        self._threads.append(threading.Thread(target=self._deliver, daemon=True))
+        name = self.subscriber.name
+        self._threads.append(threading.Thread(target=self._deliver, name=name, daemon=True))
         self._threads[-1].start()
 
     def _deliver(self) -> None:
@@ -127,7 +147,8 @@ class DeliveryWorker:
         while event := self._next():
             failure = None
             try:
-                self.subscriber.send(copy.deepcopy(event))  # Whatever it does to it stays its own.
+                with self._marks.calling(event):
+                    self.subscriber.send(copy.deepcopy(event))  # Any change stays its own.
             except BaseException as error:
                 failure = error
             with self._changed:
@@ -162,15 +183,15 @@ class DeliveryWorker:
             event = self._owed[self._untried[0][1]]
             wait_s = self._clock.real_s_until(event.time)
             # Any further ahead, and the clock was set back.
-            if 0 < wait_s <= 2 * AHEAD_S / self._clock.speed:
+            if 0 < wait_s <= 2 * LONG_AHEAD_S / self._clock.speed:
                 waits_s.append(wait_s)
             elif earlier := self._goes_before(event):
                 return earlier, None
             else:
                 heapq.heappop(self._untried)
                 return event, None
-        if self._retries and not self._stopping:
-            due_s, key = min((retry.due_s, key) for key, retry in self._retries.items())
+        if not self._stopping and (retry := self._retries.next()):
+            due_s, key = retry
             if due_s <= time.monotonic():
                 return self._goes_before(self._owed[key]) or self._owed[key], None
             waits_s.append(due_s - time.monotonic())
@@ -181,34 +202,26 @@ class DeliveryWorker:
 
         That way a subscriber that is back hears of the AOS before the LOS.
         """
-        subject = _subject(event)
-        if self._retried_for == event.id or not subject:
+        if self._retried_for == event.id:
             self._retried_for = None
             return None
-        same = [k for k in self._retries if k < event.id and _subject(self._owed[k]) == subject]
-        if not same:
+        if (earlier := self._retries.earliest_before(event)) is None:
             return None
         self._retried_for = event.id
-        return self._owed[min(same)]
+        return self._owed[earlier]
 
     def _succeed(self, event: Event) -> None:
         self._outcomes[event.id] = None
         self._owed.pop(event.id, None)
         self._retried_for = None
-        if self._retries.pop(event.id, None):
+        if self._retries.taken(event.id):
             log.info("%s has now taken event %d", self.subscriber.name, event.id)
-            self.retry_now()
+            self._changed.notify_all()
 
     def _fail(self, event: Event, error: BaseException) -> None:
         if event.id not in self._owed:
             return
         self._outcomes[event.id] = self._error = describe_failure(error)
-        before = self._retries.get(event.id)
-        pause_s = min(2 * before.pause_s, _LONGEST_RETRY_S) if before else _FIRST_RETRY_S
-        self._retries[event.id] = _Retry(pause_s, time.monotonic() + pause_s)
+        self._retries.failed(event)
         trace = None if isinstance(error, TrackerError) else error
         log.warning("%s failed: %s", self.subscriber.name, self._error, exc_info=trace)
-
-
-def _subject(event: Event) -> object:
-    return event.data.get("id") and (event.kind.partition(".")[0], event.data["id"])

@@ -6,11 +6,13 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from pathlib import Path
 
 from sqlalchemy import Connection
 
 from tracker.app import App
-from tracker.daemon.delivery import AHEAD_S, DeliveryWorker
+from tracker.clock import StepWatch
+from tracker.daemon.delivery import AHEAD_S, LONG_AHEAD_S, DeliveryWorker
 from tracker.daemon.jobs import Moment, Timer
 from tracker.events import Event, summarise_event
 from tracker.operations.monitoring.subscribers import Subscriber
@@ -21,7 +23,6 @@ from tracker.store.events import NewEvent, record_events, recorded_keys
 
 log = logging.getLogger(__name__)
 
-_AHEAD = timedelta(seconds=AHEAD_S)
 _LOOK_AHEAD = timedelta(seconds=30)
 _AWAY_S = 5.0  # A longer gap between two looks at the clock is downtime, or a jump.
 _TOO_LATE_S = 60.0  # Whatever held it up, nothing is replayed later than this.
@@ -49,16 +50,22 @@ class Dispatcher:
         self._awake_since = app.clock.started
         self._last_look: datetime | None = None
         self._quiet_until: datetime | None = None
+        self._ahead = timedelta(seconds=AHEAD_S)
+        self._steps = StepWatch(app.clock)
+        self._must_review = True
         self._busy = False  # While events come thick and fast, looking first would double the work.
 
-    def set_subscribers(self, subscribers: Sequence[Subscriber]) -> None:
-        """Give each subscriber a worker, and stop the others. Call `reload_queues` next."""
-        old, self.delivery_workers = self.delivery_workers, {}
+    def set_subscribers(self, subscribers: Sequence[Subscriber], marks: Path | None) -> None:
+        """Give each subscriber a worker, and stop the others. Call `reload_queues` next.
+
+        `marks` is the folder in which calls are marked, in case one crashes the process.
+        """
+        old, workers = dict(self.delivery_workers), {}
         for subscriber in subscribers:
-            worker = old.pop(subscriber.name, None) or DeliveryWorker(subscriber, self._clock)
-            worker.subscriber = subscriber
-            worker.retry_now()
-            self.delivery_workers[subscriber.name] = worker
+            if worker := old.pop(subscriber.name, None):
+                worker.reloaded(subscriber)
+            workers[subscriber.name] = worker or DeliveryWorker(subscriber, self._clock, marks)
+        self.delivery_workers = workers
         for worker in old.values():
             worker.replace([])
             worker.stop()
@@ -74,6 +81,7 @@ class Dispatcher:
             left = deliveries.strand_events(connection, remit, list(self.delivery_workers), since)
             for name, worker in self.delivery_workers.items():
                 deliveries.also_owe(connection, name, worker.subscriber.wanted(connection, left))
+        self._must_review = True
 
     def reload_queues(self, app: App, remit: Remit) -> None:
         """Fill each worker's queue with what the database says its subscriber is owed."""
@@ -84,15 +92,19 @@ class Dispatcher:
                 theirs = remit if name in leaders else replace(remit, leading=True)
                 worker.replace(deliveries.owed_events(connection, theirs, name))
 
-    def step(self, app: App, remit: Remit, changed: bool) -> None:
-        """Record and queue what is due. `changed` says that the database may hold something new."""
-        now = self._clock.now()
-        if self._last_look and not 0 <= -self._clock.real_s_until(self._last_look) <= _AWAY_S:
-            log.warning("the daemon was held up, or the clock jumped, at %s", f"{now:%F %T}")
+    def step(self, app: App, remit: Remit, changed: bool, long_write: bool = False) -> None:
+        """Record and queue what is due.
+
+        `changed` says that the database may hold something new. `long_write` says that it is about
+        to be locked for a while.
+        """
+        self._ahead = timedelta(seconds=LONG_AHEAD_S if long_write else AHEAD_S)
+        now = self._look()
+        if self._last_look and -self._clock.real_s_until(self._last_look) > _AWAY_S:
             self._awake_since, changed = now, True
         if changed:
             self._quiet_until = None
-        if self.emitted or self._busy or self._has_work(app, remit, now):
+        if self.emitted or self._busy or self._must_review or self._has_work(app, remit, now):
             self._record_and_queue(app, remit)
         self.note_awake()
 
@@ -110,16 +122,30 @@ class Dispatcher:
             for name, theirs in outcomes.items():
                 self.delivery_workers[name].settled(theirs)
 
-    def stop(self, deadline_s: float) -> None:
-        """Let the workers send what is due, and wait for them until a monotonic time."""
+    def finish(self, app: App, remit: Remit, patience_s: float) -> None:
+        """Store the services' last events, and give the workers this long to send what is due."""
+        if self.emitted:
+            self.step(app, remit, changed=False)
+        deadline_s = time.monotonic() + patience_s
         for worker in self.delivery_workers.values():
             worker.stop()
         for worker in self.delivery_workers.values():
-            worker.join(max(deadline_s, time.monotonic()))
+            worker.join(deadline_s)
+        self.settle(app)
+
+    def _look(self) -> datetime:
+        """Return the time, after taking note of any step that the clock has made."""
+        now = self._clock.now()
+        if self._steps.step_s():
+            now = self._awake_since = self._clock.now()
+            self._must_review = True
+            for worker in self.delivery_workers.values():
+                worker.look_again()
+        return now
 
     def _has_work(self, app: App, remit: Remit, now: datetime) -> bool:
-        if self._quiet_until is None or self._quiet_until <= now + _AHEAD:
-            until = now + _AHEAD + _LOOK_AHEAD
+        if self._quiet_until is None or self._quiet_until <= now + self._ahead:
+            until = now + self._ahead + _LOOK_AHEAD
             with app.db.read() as connection:
                 if deliveries.new_events(connection, remit, limit=1):
                     return True
@@ -128,7 +154,7 @@ class Dispatcher:
                 ]
                 known = recorded_keys(connection, [moment.key for moment in coming])
             self._quiet_until = min((m.time for m in coming if m.key not in known), default=until)
-        return self._quiet_until <= now + _AHEAD
+        return self._quiet_until <= now + self._ahead
 
     def _record_and_queue(self, app: App, remit: Remit) -> None:
         emitted = list(self.emitted.copy())
@@ -146,6 +172,7 @@ class Dispatcher:
             self.emitted.popleft()
         for name, events in wanted.items():
             self.delivery_workers[name].add(events)
+        self._must_review = False
         self._quiet_until, self._busy = None, len(new) + missed > 1
         if missed:
             log.warning("%d events fell due while no daemon was at work, and were missed", missed)
@@ -155,10 +182,12 @@ class Dispatcher:
 
     def _record_due(self, app: App, connection: Connection, remit: Remit) -> int:
         """Record the timers' events that are due, and return how many of them were missed."""
-        now, new = self._clock.now(), []
+        now, new = self._look(), []
         over = max(self._awake_since, now - timedelta(seconds=_TOO_LATE_S * self._clock.speed))
         for timer in self._timers:
-            moments = self._ask(timer, app, connection, remit, now + _AHEAD)
+            if self._must_review and timer.review:
+                timer.review(app, connection, remit.station_ids, now)
+            moments = self._ask(timer, app, connection, remit, now + self._ahead)
             keys = [key for moment in moments for key in (moment.key, moment.closes) if key]
             was_missed = recorded_keys(connection, keys)
             for moment in moments:

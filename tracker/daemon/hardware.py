@@ -1,14 +1,21 @@
 """The services that work the stations whose hardware the settings name."""
 
 import logging
+import time
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from tracker.app import App
+from tracker.attempt import finish_within
+from tracker.control.rotator import SPARE_S
 from tracker.control.station_controller import StationController
+from tracker.daemon.agenda import Agenda
 from tracker.daemon.contact_runner import ContactRunner
+from tracker.daemon.results import Results
+from tracker.daemon.scheduler import HUNG_S, Restarts, Scheduler
 from tracker.daemon.services import StationService
-from tracker.errors import DatabaseError
+from tracker.errors import TrackerError
 from tracker.operations.equipment import Equipment, equipment_of, stray_hardware
 from tracker.operations.hardware.controllers import controller_for
 from tracker.services import Service, ServiceContext
@@ -17,6 +24,10 @@ from tracker.text import fold
 log = logging.getLogger(__name__)
 
 _TICK_S = 0.25
+_READ_EVERY_S = 0.5
+_PATIENCE_S = 10.0
+_LEAD_S = 30.0
+_LAST_WRITE_S = 3.0
 
 
 def hardware_services(app: App) -> list[Service]:
@@ -36,38 +47,67 @@ def hardware_services(app: App) -> list[Service]:
 
 
 def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
+    """Work a station. The database is used only in other threads, so no contact waits for it."""
     controller = controller_for(context.app, equipment)
-    runner, failed = ContactRunner(context, station, equipment, controller), set[str]()
-    with controller:
-        while not context.stopping:
-            runner.tick()
-            _report(context, station, controller, failed)
-            context.wait(_TICK_S)
-    with suppress(DatabaseError):
-        runner.save()
+    # Time to park and to come back. With less, the rotator goes straight to the next contact.
+    slew_s = equipment.rotator.mount.worst_slew_s if equipment.rotator else 0
+    lead_s = 2 * slew_s + SPARE_S + _LEAD_S
+    agenda = Agenda(lambda: context.app, station, equipment.tuners, lead_s)
+    results = Results(lambda: context.app)
+    runner = ContactRunner(context.clock, controller, results, lead_s)
+    scheduler, restarts, failed = Scheduler(), Restarts(), set[str]()
+    scheduler.add("reading contacts", agenda.refresh, _READ_EVERY_S, _PATIENCE_S)
+    scheduler.add("storing outcomes", results.write, _READ_EVERY_S, _PATIENCE_S)
+    try:
+        with controller:
+            while not context.stopping:
+                runner.tick(agenda.entries)
+                scheduler.revive()
+                for message in controller.revive():
+                    restarts.note(message)
+                if not controller.target and (hung := scheduler.overdue(HUNG_S)):
+                    raise TrackerError(f"{hung[0]} hung")
+                problems = _device_problems(context, station, controller, failed)
+                problems += [*runner.problems, *restarts.recent(), *scheduler.problems()]
+                problems += filter(None, (agenda.problem, results.problem))
+                context.report("; ".join(problems) or None, **_details(controller))
+                context.wait(_TICK_S)
+    finally:
+        scheduler.stop()
+    runner.stop(agenda.entries)
+    if "storing outcomes" not in scheduler.wait(time.monotonic() + _LAST_WRITE_S):
+        with suppress(TrackerError):
+            finish_within(_LAST_WRITE_S, results.write, "storing outcomes")
 
 
-def _report(
+def _device_problems(
     context: ServiceContext, station: str, controller: StationController, failed: set[str]
-) -> None:
-    """Report the devices' state. Emit one event when a device fails, and one when it recovers."""
+) -> list[str]:
+    """Return the devices' problems. Emit an event when one fails, and another when it recovers."""
     problems = []
-    states = [{"following": controller.target.label}] if controller.target else []
     for control in controller.controls:
-        problem = control.problem
-        row = {"station": station, "device": control.label, "problem": problem}
+        problem, change = control.problem, None
         if problem and control.label not in failed:
             failed.add(control.label)
             log.warning("%s", problem)
-            context.emit(f"{control.kind}.failed", row)
+            change = "failed"
         elif not problem and control.label in failed:
             failed.remove(control.label)
-            if control.connected:  # A radio that is no longer needed has not recovered.
-                context.emit(f"{control.kind}.recovered", row)
-        problems += [problem] if problem else []
-        states.append(control.state())
-    details = {key: value for state in states for key, value in state.items() if value is not None}
-    context.report("; ".join(problems) or None, **details)
+            # A radio that is no longer needed has not recovered.
+            change = "recovered" if control.connected else None
+        if change:
+            stored = (s.name for s in context.stations if fold(s.name) == fold(station))
+            row = {"station": next(stored, station), "device": control.label, "problem": problem}
+            context.emit(f"{control.kind}.{change}", row)
+        if problem:
+            problems.append(problem)
+    return problems
+
+
+def _details(controller: StationController) -> dict[str, Any]:
+    states = [{"following": controller.target.label}] if controller.target else []
+    states += [control.state() for control in controller.controls]
+    return {key: value for state in states for key, value in state.items() if value is not None}
 
 
 def _check_names(context: ServiceContext) -> None:

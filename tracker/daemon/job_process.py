@@ -13,20 +13,37 @@ from datetime import datetime
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
+from sqlalchemy import event
+
 from tracker.app import App
+from tracker.daemon.jobs import Job
 from tracker.daemon.logs import traceback_of
+from tracker.daemon.scheduler import Restarts
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
+from tracker.feedback import watching_progress
+from tracker.text import span
 from tracker.workers import Workers
 
 log = logging.getLogger("tracker.daemon.job_process")
 
-_TIMEOUT_S = 3600
+_PATIENCE_S = 90.0  # A write may wait a minute for its turn.
+_LONGEST_PATIENCE_S = 3600.0
+_LATE_S = 30.0
 _RETIRE_AFTER_S = 10  # Of CPU time in one job, which will have left it holding much memory.
+_PROGRESS = "progress"
+
+
+class InterruptedJobError(Exception):
+    """The daemon itself has cut a job short, so that is no failure."""
 
 
 class JobProcess:
-    """The process for heavy jobs. It starts on demand, and ends however the daemon ends."""
+    """The process for heavy jobs. It starts on demand, and ends however the daemon ends.
+
+    A job shows progress by using the database. One that shows none for too long is killed, and then
+    gets twice as long, since it may only be slow.
+    """
 
     def __init__(self, helpers: Workers) -> None:
         self._helpers = replace(helpers, fall_back=True)  # No pass may be missed for want of them.
@@ -35,34 +52,56 @@ class JobProcess:
         self._pipe: Connection[Any, Any]
         self._app: App | None = None
         self._closed = False
+        self._interruptions = 0
+        self._patience_s: dict[str, float] = {}
+        self._late: tuple[str, float] | None = None  # The job in hand, and when it will be late.
+        self._restarts = Restarts()
 
-    def run(self, function: Callable[[App], Any], app: App, asked: datetime) -> Any:
-        """Call `function(app)` in the process, once it is free, and return its result."""
+    def run(self, job: Job, app: App, asked: datetime) -> Any:
+        """Run a job in the process, once it is free, and return its result."""
+        interruptions = self._interruptions
         with self._turn:
-            if self._closed:
-                raise TrackerError("the daemon is stopping")
+            if self._closed or interruptions != self._interruptions:
+                raise InterruptedJobError
             try:
                 if app is not self._app or not self._process or self._process.poll() is not None:
                     self._start(app)
-                self._pipe.send((function, asked))
-                result, error, cpu_s = self._answer()
+                self._pipe.send((job.run, asked))
+                result, error, cpu_s = self._answer(job, job.silent_s(app))
             except (EOFError, OSError) as lost:
                 status = self._end()
+                if interruptions != self._interruptions:
+                    raise InterruptedJobError from None
                 cause = lost if status is None else f"status {status}"
                 raise TrackerError(f"the worker process was lost ({cause})") from None
+            finally:
+                self._late = None
             if cpu_s > _RETIRE_AFTER_S:
                 self._end()
         if error:
             raise TrackerError(error)
         return result
 
+    def problems(self) -> list[str]:
+        """Name a job that shows no progress, or that was lately killed for it."""
+        found = self._restarts.recent()
+        if (late := self._late) and time.monotonic() > late[1]:
+            found.append(f"{late[0]} shows no progress: the worker process may hang")
+        return found
+
+    def interrupt(self) -> None:
+        """Cut short the job in hand, and those that wait for their turn."""
+        self._interruptions += 1
+        if self._turn.locked() and (process := self._process):
+            process.kill()
+
     def close(self) -> None:
         """Kill the process, even in the middle of a job, and refuse further jobs."""
         self._closed = True
-        if process := self._process:
-            process.kill()
-        with self._turn:
+        self.interrupt()
+        if self._turn.acquire(timeout=1):
             self._end()
+            self._turn.release()
 
     def _start(self, app: App) -> None:
         self._end()
@@ -78,17 +117,23 @@ class JobProcess:
         self._pipe.send((app.home, app.db_url, app.clock, app.settings.text))
         self._pipe.send(self._helpers)
 
-    def _answer(self) -> Any:
-        deadline_s = time.monotonic() + _TIMEOUT_S
-        while self._pipe.poll(max(0, deadline_s - time.monotonic())):
+    def _answer(self, job: Job, extra_s: float) -> Any:
+        patience_s = self._patience_s.get(job.name, _PATIENCE_S)
+        while True:
+            self._late = job.name, time.monotonic() + extra_s + patience_s * _LATE_S / _PATIENCE_S
+            if not self._pipe.poll(extra_s + patience_s):
+                break
             message = self._pipe.recv()
-            if not isinstance(message, dict):
+            if isinstance(message, tuple):
                 return message
-            logger = logging.getLogger(message["name"])
-            if logger.isEnabledFor(message["levelno"]):
-                logger.handle(logging.makeLogRecord(message))
+            if message != _PROGRESS:
+                logger = logging.getLogger(message["name"])
+                if logger.isEnabledFor(message["levelno"]):
+                    logger.handle(logging.makeLogRecord(message))
         self._end()
-        raise TrackerError("it took over an hour, and was stopped")
+        self._patience_s[job.name] = min(2 * patience_s, _LONGEST_PATIENCE_S)
+        self._restarts.note(f"the worker process hung in {job.name}, and was restarted")
+        raise TrackerError(f"it showed no progress for {span(extra_s + patience_s)}")
 
     def _end(self) -> int | None:
         process, self._process = self._process, None
@@ -103,11 +148,15 @@ class JobProcess:
 class _ToDaemon(logging.Handler):
     def __init__(self, pipe: "Connection[Any, Any]") -> None:
         super().__init__()
-        self._pipe = pipe
+        self._pipe, self._turn = pipe, threading.Lock()
 
     def emit(self, record: logging.LogRecord) -> None:
         kept = {key: getattr(record, key) for key in ("name", "levelno", "levelname")}
-        self._pipe.send(kept | {"msg": record.getMessage(), "exc_text": traceback_of(record)})
+        self.send(kept | {"msg": record.getMessage(), "exc_text": traceback_of(record)})
+
+    def send(self, message: object) -> None:
+        with self._turn:
+            self._pipe.send(message)
 
 
 def _end_with_the_daemon() -> None:
@@ -115,28 +164,40 @@ def _end_with_the_daemon() -> None:
     os._exit(0)
 
 
-def _serve(pipe: "Connection[Any, Any]") -> None:
+def _main(pipe: "Connection[Any, Any]") -> None:
     for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)  # Sent to the whole group, they are the daemon's.
     threading.Thread(target=_end_with_the_daemon, daemon=True).start()
-    logging.basicConfig(level=logging.INFO, handlers=[_ToDaemon(pipe)])
+    logging.basicConfig(level=logging.INFO, handlers=[handler := _ToDaemon(pipe)])
+    serve(pipe, handler.send)
+
+
+def serve(pipe: "Connection[Any, Any]", send: Callable[[object], None]) -> None:
+    """Do the jobs that come through the pipe, and `send` their progress and their results."""
     app = App(*pipe.recv())
     app.workers = pipe.recv()
+
+    def show_progress(_: object) -> None:
+        send(_PROGRESS)
+
     while True:
         function, asked = pipe.recv()
         app.clock, before_s = app.clock.for_task(asked), time.process_time()
         result = error = None
         try:
-            result = function(app)
+            if not event.contains(app.db.engine, "commit", show_progress):
+                event.listen(app.db.engine, "commit", show_progress)
+            with watching_progress(show_progress):
+                result = function(app)
         except Exception as failure:
             error = describe_failure(failure)
             if not isinstance(failure, TrackerError):
                 log.exception("%s raised", function.__name__)
-        pipe.send((result, error, time.process_time() - before_s))
+        send((result, error, time.process_time() - before_s))
 
 
 if __name__ == "__main__":
     try:
-        _serve(Connection(int(sys.argv[1])))
+        _main(Connection(int(sys.argv[1])))
     except (EOFError, ConnectionError):
         os._exit(0)

@@ -1,42 +1,54 @@
-"""The daemon from start to stop, and the tick that ties its parts together."""
+"""The daemon from start to stop: the tick that ties its parts together, and the watch on them."""
 
 import logging
 import os
 import socket
 import time
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 from tracker.app import App
+from tracker.attempt import finish_within
+from tracker.clock import StepWatch
+from tracker.daemon.delivery import DeliveryWorker
 from tracker.daemon.dispatch import Dispatcher
 from tracker.daemon.job_runner import JobRunner
 from tracker.daemon.jobs import discover
 from tracker.daemon.logs import DaemonLog
 from tracker.daemon.ownership import Ownership
-from tracker.daemon.scheduler import Scheduler
+from tracker.daemon.scheduler import HUNG_S, Scheduler
 from tracker.daemon.services import Services
 from tracker.daemon.setup import Setup
 from tracker.daemon.systemd import Systemd
-from tracker.errors import TrackerError
+from tracker.errors import DatabaseError, TrackerError
 from tracker.events import describe_failure
-from tracker.store.daemons import HEARTBEAT_S, Heartbeat, write_report
+from tracker.store.daemons import HEARTBEAT_S, ClockStep, Heartbeat, write_report
 from tracker.store.events import NewEvent
 from tracker.workers import ALONE, Workers
 
 log = logging.getLogger(__name__)
 
+_TICK = "storing events"
 _TICK_S = 0.5
 _FAST_TICK_S = 0.1
+_TICK_PATIENCE_S = 10.0
 _RENEW_S = 2.0
 _REQUEUE_S = 3600.0  # Delivery workers then let go of events that have been pruned.
+_RELOAD_S = 30.0
 _STOP_S = 10.0
 _LAST_DELIVERIES_S = 3.0
+_STEP_SHOWN_S = 600.0
+_DOUBTED_S = 3600.0  # Before a step, the clock is taken to have been wrong for at most this long.
+_LONGEST_CONTACT_S = 1800.0  # A hung daemon lets a contact go on this long before it ends itself.
 
 
 class Daemon:
     """The running daemon.
 
-    The main thread calls `start`, `reload` and `stop`. Everything else happens in the tick.
+    The main thread calls `start`, then `supervise` a few times a second, and `stop`. It never waits
+    for the database or a plugin. Everything else happens in the scheduler's threads.
     """
 
     def __init__(
@@ -48,7 +60,7 @@ class Daemon:
         log_format: str | None = None,
         workers: Workers = ALONE,
     ) -> None:
-        self.revision: int | None = None
+        self.revision = 0
         self._log, self._log_format, self._rehearsal = handler, log_format, rehearsal
         self._systemd = Systemd()
         self._configure_log(app)
@@ -56,18 +68,21 @@ class Daemon:
         self._setup = Setup.of(app, self._jobs, rehearsal)
         self._applied: Setup | None = None
         self.ownership = Ownership(app.db, station_names)
-        self.scheduler = Scheduler()
+        self._scheduler = Scheduler()
         self._dispatcher = Dispatcher(app, timers, self.ownership.assert_held)
         self._services = Services(self)
         self._runner = JobRunner(
             [job for job in self._jobs if not (rehearsal and job.outside)],
-            self.scheduler,
+            self._scheduler,
             lambda: self.app,
             lambda: self.ownership.remit.leading and self.ownership.is_confirmed,
             workers,
         )
         self._started = datetime.now(UTC)
-        self._stopping = self._inherits = False
+        self._steps, self._steady_since_s = StepWatch(app.clock), time.monotonic()
+        self._clock_step: ClockStep | None = None
+        self._ready = self._inherits = self._must_reload = False
+        self._followed: int | None = None  # The revision that the tick has acted on.
         self._error: str | None = None
         self._refused: str | None = None
         self._reported: Heartbeat | None = None
@@ -82,20 +97,76 @@ class Daemon:
         """Take the stations and start work. With `standby`, wait for those that another holds."""
         if not standby:
             self.ownership.claim()
-        self._tick()
-        self.scheduler.add(
-            "events", self._tick, _TICK_S if self.app.clock.speed <= 1 else _FAST_TICK_S
-        )
-        self.scheduler.start()
-        self._systemd.tell("READY=1")
-        log.info("ready, as process %d", os.getpid())
+        tick_s = _TICK_S if self.app.clock.speed <= 1 else _FAST_TICK_S
+        self._scheduler.add(_TICK, self._tick, tick_s, _TICK_PATIENCE_S)
+        self._scheduler.add("reloading", self._reload, every_s=3600)
+        self._scheduler.add("reporting", self._report_for_the_tick, every_s=1)
+
+    def supervise(self) -> None:
+        """Start and stop services, restart dead threads, and follow a step of the clock.
+
+        It raises TrackerError when a part hangs that only a new process can replace.
+        """
+        self._services.follow(self._setup.services, self.ownership.stations)
+        self._scheduler.revive()
+        self._follow_clock()
+        # A contact in progress needs none of the other parts, and a restart would cost it time.
+        patience_s = HUNG_S + (_LONGEST_CONTACT_S if self._services.any_at_work else 0)
+        if hung := self._services.hung() or self._scheduler.overdue(patience_s):
+            raise TrackerError(f"{hung[0]} hangs, so the daemon ends itself: start it again")
+        self._systemd.still_alive()
 
     def reload(self) -> None:
-        """Read the settings and the plugins again. If they are wrong, the old ones stay."""
+        """Have the settings and the plugins read again. If they are wrong, the old ones stay."""
         self._systemd.reloading()
+        self._must_reload = True
+        self._scheduler.wake("reloading")
+
+    def stop(self, error: str | None = None) -> bool:
+        """Make the hardware safe, send the last events and let go of the stations.
+
+        `error` says why, if the daemon was not asked to. It returns False if a thread is stuck.
+        """
+        self._systemd.tell("STOPPING=1")
+        deadline_s = time.monotonic() + _STOP_S
+        self._services.stop()  # First, since hardware must be made safe.
+        self._scheduler.stop()
+        self._runner.close()
+        stuck = self._scheduler.wait(time.monotonic() + _LAST_DELIVERIES_S)
+        self._services.join(deadline_s)
+
+        def finish() -> None:
+            if _TICK not in stuck:
+                self._dispatcher.finish(self.app, self.ownership.remit, _LAST_DELIVERIES_S)
+            self._beat(replace(self._report(), stopped=True, error=error))
+
+        if self._applied:
+            try:
+                finish_within(2 * _LAST_DELIVERIES_S, finish, "the last write")
+            except TrackerError as failure:
+                log.error("%s", failure)
+                stuck += [] if isinstance(failure, DatabaseError) else [_TICK]
+            log.info("stopped")
+        if not stuck:
+            self.ownership.close()
+        return not stuck
+
+    def emit(self, event: NewEvent) -> None:
+        """Queue a service's event, to be stored at the next tick."""
+        self._dispatcher.emitted.append(event)
+        self._scheduler.wake(_TICK)
+
+    def _reload(self) -> None:
+        if not self._must_reload:
+            return
+        self._must_reload = False
         self._log.forget()
         try:
-            setup = Setup.of(self.app.reloaded(), self._jobs, self._rehearsal)
+            setup = finish_within(
+                _RELOAD_S,
+                lambda: Setup.of(self.app.reloaded(), self._jobs, self._rehearsal),
+                "loading the plugins",
+            )
             for name, error in setup.skipped_plugins.items():
                 if name not in self._setup.skipped_plugins:
                     raise TrackerError(f"plugin {name}: {error}")
@@ -106,75 +177,59 @@ class Daemon:
             self._setup, self._refused = setup, None
             self._configure_log(setup.app)
             log.info("reloaded")
-        self.scheduler.wake("events")
+        self._scheduler.wake(_TICK)
         self._systemd.tell("READY=1")
 
-    def stop(self) -> bool:
-        """Make the hardware safe, send the last events and let go of the stations.
-
-        It returns False if a job is stuck in a thread, which Python would wait for at exit.
-        """
-        self._systemd.tell("STOPPING=1")
-        self._stopping, deadline_s = True, time.monotonic() + _STOP_S
-        self._services.stop()  # First, since hardware must be made safe.
-        self.scheduler.stop()
-        self._runner.close()
-        stuck = self.scheduler.wait(time.monotonic() + _LAST_DELIVERIES_S)
-        self._services.stop()
-        self._services.join(deadline_s)
-        if self._applied and "events" not in stuck:
-            try:
-                if self._dispatcher.emitted:
-                    self._dispatcher.step(self.app, self.ownership.remit, changed=False)
-                self._dispatcher.stop(time.monotonic() + _LAST_DELIVERIES_S)
-                self._dispatcher.settle(self.app)
-                self._beat(stopped=True)
-            except TrackerError as error:
-                log.error("%s", error)
-            log.info("stopped")
-        if not stuck:
-            self.ownership.close()
-        return not stuck
-
-    def emit(self, event: NewEvent) -> None:
-        """Queue a service's event, to be stored at the next tick."""
-        self._dispatcher.emitted.append(event)
-        self.scheduler.wake("events")
+    def _follow_clock(self) -> None:
+        steady_s = time.monotonic() - self._steady_since_s
+        if step_s := self._steps.step_s():
+            now, earlier = self.app.clock.now(), self._clock_step
+            doubted_s = steady_s + ((earlier.at - earlier.since).total_seconds() if earlier else 0)
+            since = now - timedelta(seconds=min(doubted_s, _DOUBTED_S))
+            self._clock_step, self._steady_since_s = ClockStep(now, step_s, since), time.monotonic()
+            log.warning("%s", self._clock_step.summary)
+            self._runner.start_afresh()
+            self._scheduler.wake(_TICK)
+        elif steady_s > _STEP_SHOWN_S:
+            self._clock_step = None
 
     def _tick(self) -> None:
         try:
-            self._follow_plugins()
+            self._follow_subscribers()
             self._follow_database()
         except Exception as error:
             self._error = describe_failure(error)
             log.error("%s", self._error, exc_info=not isinstance(error, TrackerError))
             self._systemd.tell(f"STATUS={self._error}")
-            self.revision, self._requeue_s = None, 0.0
+            self._followed, self._requeue_s = None, 0.0
         else:
             if self._error:
                 self._error = None
-                self._log.forget()
+                self._log.expect_repeats()
                 log.info("recovered")
                 self._systemd.tell(f"STATUS={self.ownership.summary}")
                 self._runner.wake(everything=True)
-        self._systemd.still_alive()  # A restart would not bring a database back.
+        if not self._ready:
+            self._ready = True
+            self._runner.start()
+            self._systemd.tell("READY=1")
+            log.info("ready, as process %d", os.getpid())
 
-    def _follow_plugins(self) -> None:
-        """Keep subscribers and services as the settings ask. This needs no database."""
+    def _follow_subscribers(self) -> None:
+        """Keep the delivery workers as the settings ask. This needs no database."""
         setup = self._setup
         if setup is not self._applied:
-            self._dispatcher.set_subscribers(setup.subscribers)
-            self._applied, self.revision, self._requeue_s = setup, None, 0.0
+            marks = None if self._rehearsal else setup.app.home / "calls"
+            self._dispatcher.set_subscribers(setup.subscribers, marks)
+            self._applied, self._followed, self._requeue_s = setup, None, 0.0
             self._runner.wake(everything=True)
         for worker in self._dispatcher.delivery_workers.values():
             worker.check(setup.app.settings.core.daemon.receiver_timeout_s)
-        if not self._stopping:
-            self._services.follow(setup.services, self.ownership.stations)
 
     def _follow_database(self) -> None:
         app, now_s = self.app, time.monotonic()
-        revision = app.db.revision()
-        changed = revision != self.revision
+        self.revision = app.db.revision()
+        changed = self.revision != self._followed
         if changed or now_s >= self._renew_s or not self.ownership.is_confirmed:
             self._renew_s = now_s + _RENEW_S
             was_leading = self.ownership.remit.leading and self.ownership.is_confirmed
@@ -184,38 +239,52 @@ class Daemon:
                 self._runner.wake(everything=self.ownership.remit.leading and not was_leading)
         if changed and not self._error:
             self._runner.wake()
-        self.revision = revision
+        self._followed = self.revision
         if now_s >= self._requeue_s:
             if self._inherits:
                 self._dispatcher.inherit(app, self.ownership.remit)
             self._dispatcher.reload_queues(app, self.ownership.remit)
             self._requeue_s, self._inherits = now_s + _REQUEUE_S, False
         try:
-            self._dispatcher.step(app, self.ownership.remit, changed)
+            self._dispatcher.step(app, self.ownership.remit, changed, self.ownership.long_write)
             self._dispatcher.settle(app)
         except Exception as error:
-            self._beat(error=describe_failure(error))
+            self._beat(replace(self._report(), error=describe_failure(error)))
             raise
-        self._beat()
+        self._beat(self._report())
         self._dispatcher.note_awake()
 
-    def _beat(self, stopped: bool = False, error: str | None = None) -> None:
-        report = Heartbeat(
+    def _report_for_the_tick(self) -> None:
+        """Write the heartbeat while the tick cannot, so that `tracker status` learns the cause."""
+        if self._scheduler.problems():
+            with suppress(DatabaseError):
+                self._beat(replace(self._report(), error=self._error))
+
+    def _report(self) -> Heartbeat:
+        workers = list(self._dispatcher.delivery_workers.values())
+        parts: list[Scheduler | JobRunner | DeliveryWorker] = [
+            self._scheduler,
+            self._runner,
+            *workers,
+        ]
+        return Heartbeat(
             host=socket.gethostname(),
             pid=os.getpid(),
             started=self._started,
             stations=[station.name for station in self.ownership.stations],
             leading=self.ownership.remit.leading,
-            stopped=stopped,
-            error=error,
             failed_jobs=dict(self._runner.errors),
             skipped_plugins=self._setup.skipped_plugins,
             refused_settings=self._refused,
             shared_settings=self._setup.shared_settings,
-            receivers=[worker.report() for worker in self._dispatcher.delivery_workers.values()],
+            receivers=[worker.report() for worker in workers],
             services=self._services.report(),
             rotators=self._services.rotators(),
+            problems=[problem for part in parts for problem in part.problems()],
+            clock_step=self._clock_step,
         )
+
+    def _beat(self, report: Heartbeat) -> None:
         # A write while recovering is also the proof that the database can be written again.
         if report != self._reported or self._error or time.monotonic() >= self._heartbeat_s:
             with self.app.db.write(quiet=True) as connection:

@@ -2,8 +2,11 @@
 
 import json
 import logging
+import re
 import sys
+import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -12,16 +15,22 @@ from tracker.text import format_time, printable
 
 _REPEAT_AFTER_S = 600
 _MAX_REMEMBERED = 1000
+_MOST_ALIKE = 5
+_NUMBERS = re.compile(r"\d+")
 
 
 class DaemonLog(logging.Handler):
-    """Writes the daemon's log. A warning that keeps coming is written once in ten minutes."""
+    """Writes the daemon's log. A warning that keeps coming is written once in ten minutes.
+
+    Of warnings that differ only in their numbers, such as a time, five are written in that span.
+    """
 
     def __init__(self, clock: Clock) -> None:
         super().__init__()
         self._clock = clock
         self._as_json = False
         self._written_s: dict[str, float] = {}
+        self._alike_s: dict[str, deque[float]] = {}
 
     def configure(self, format_: str, level: str) -> None:
         """Set the format, plain or json, and the least level to write."""
@@ -30,7 +39,11 @@ class DaemonLog(logging.Handler):
         self.forget()
 
     def forget(self) -> None:
-        """Forget what has been written, so that the same trouble is news after a recovery."""
+        """Forget all that has been written."""
+        self._written_s, self._alike_s = {}, {}
+
+    def expect_repeats(self) -> None:
+        """Make the same trouble news after a recovery, unless it keeps coming and going."""
         self._written_s = {}
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -62,8 +75,12 @@ class DaemonLog(logging.Handler):
         now_s = time.monotonic()
         if now_s < self._written_s.get(message, -_REPEAT_AFTER_S) + _REPEAT_AFTER_S:
             return True
-        if len(self._written_s) >= _MAX_REMEMBERED:
+        if max(len(self._written_s), len(self._alike_s)) >= _MAX_REMEMBERED:
             self.forget()
+        alike_s = self._alike_s.setdefault(_NUMBERS.sub("", message), deque(maxlen=_MOST_ALIKE))
+        if len(alike_s) == _MOST_ALIKE and now_s < alike_s[0] + _REPEAT_AFTER_S:
+            return True
+        alike_s.append(now_s)
         self._written_s[message] = now_s
         return False
 
@@ -81,9 +98,14 @@ def daemon_log(clock: Clock) -> Iterator[DaemonLog]:
     root = logging.getLogger()
     handlers, level = root.handlers, root.level
     root.handlers = [handler := DaemonLog(clock)]
-    logging.getLogger("apscheduler").setLevel(logging.ERROR)
+    hook, threading.excepthook = threading.excepthook, _log_death
     try:
         yield handler
     finally:
-        root.handlers = handlers
+        root.handlers, threading.excepthook = handlers, hook
         root.setLevel(level)
+
+
+def _log_death(death: threading.ExceptHookArgs) -> None:
+    name = death.thread.name if death.thread else "?"
+    logging.getLogger(__name__).error("the thread %s died", name, exc_info=death.exc_value)

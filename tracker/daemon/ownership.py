@@ -13,14 +13,13 @@ from tracker.sky.site.station import Station
 from tracker.store.daemons import list_daemons, slot_lock
 from tracker.store.deliveries import Remit
 from tracker.store.engine.database import Database
-from tracker.store.engine.locks import open_locks, station_lock
+from tracker.store.engine.locks import LEAD, LONG_WRITE, open_locks, station_lock
 from tracker.store.passes import stations_by_id
 from tracker.store.stations import find_stations, station_ids
 from tracker.text import format_time, summarise
 
 log = logging.getLogger(__name__)
 
-_LEAD = "lead"
 _TRIES_AT_START = 5  # PostgreSQL takes a moment to notice that a holder has died.
 
 
@@ -52,7 +51,7 @@ class Ownership:
                 for key, s in self._wanted.items()
                 if station_lock(key) not in self._locks.held
             ]
-            if not taken and (self._wanted or _LEAD in self._locks.held):
+            if not taken and (self._wanted or LEAD in self._locks.held):
                 return
             time.sleep(0.1)
         holder = "another daemon"
@@ -80,7 +79,7 @@ class Ownership:
         served = {
             key: station for key, station in self._wanted.items() if station_lock(key) in held
         }
-        before, self.remit = self.remit, Remit(tuple(served), _LEAD in held)
+        before, self.remit = self.remit, Remit(tuple(served), LEAD in held)
         self.stations = list(served.values())
         is_news, self._term = (self.remit, term) != (before, self._term), term
         if is_news:
@@ -91,6 +90,11 @@ class Ownership:
     def is_confirmed(self) -> bool:
         """Whether the locks are surely held. After a freeze or a cut link, `renew` finds out."""
         return self._locks.is_confirmed and self._locks.term == self._term
+
+    @property
+    def long_write(self) -> bool:
+        """Whether some process has announced a long write, such as that of a whole catalogue."""
+        return self._locks.is_taken(LONG_WRITE)
 
     def assert_held(self, connection: Connection) -> None:
         """Fail a write that relies on the locks, if another daemon may have them by now."""
@@ -114,7 +118,7 @@ class Ownership:
         if changed:
             with self._database.read() as connection:
                 self._wanted = stations_by_id(connection, self._only)
-        wanted = [*map(station_lock, self._wanted), _LEAD]
+        wanted = [*map(station_lock, self._wanted), LEAD]
         for name in self._locks.held - {*wanted, slot_lock(self.slot)}:
             self._locks.release(name)
         self._locks.take_free(wanted)

@@ -15,11 +15,14 @@ from tracker.app import App
 from tracker.daemon.lifecycle import Daemon
 from tracker.daemon.logs import daemon_log
 from tracker.daemon.setup import rehearsal_copy
+from tracker.events import describe_failure
 from tracker.operations.equipment import is_rehearsal
 from tracker.store.engine.locks.leases import daemon_url
 from tracker.workers import ALONE, Workers
 
 log = logging.getLogger(__name__)
+
+_SUPERVISE_S = 0.25
 
 
 def run_daemon(
@@ -32,15 +35,17 @@ def run_daemon(
 ) -> None:
     """Run the daemon in this process until SIGTERM or SIGINT. SIGHUP reloads it."""
     signals: SimpleQueue[int] = SimpleQueue()  # The one queue that a signal handler may use.
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        signal.signal(number, lambda received, _: signals.put(received))
+    signal.signal(signal.SIGHUP, lambda received, _: signals.put(received))
+    # Until the daemon has started, a signal interrupts it, since a plugin may hang as it loads.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)  # For plugins that print.
     _share_one_heap()
     rehearsal = is_rehearsal(app.clock, live)
     app.db_url = daemon_url(app.db_url)
 
-    with ExitStack() as stack:
+    ended = True
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
         handler = stack.enter_context(daemon_log(app.clock))
         if rehearsal:
             app = stack.enter_context(rehearsal_copy(app))
@@ -52,11 +57,9 @@ def run_daemon(
         # A full collection stops every thread, so it is spared all that start-up has made.
         gc.freeze()
         gc.set_threshold(2000)
-        try:
-            daemon.start(standby)
-            _obey(signals, daemon)
-        finally:
-            ended = daemon.stop()
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, lambda received, _: signals.put(received))
+        ended = obey(signals, daemon, standby)
     if not ended:
         sys.stdout.flush()
         os._exit(0)
@@ -69,11 +72,17 @@ def _share_one_heap() -> None:
         ctypes.CDLL(None).mallopt(arena_max, 1)
 
 
-def _obey(signals: SimpleQueue[int], daemon: Daemon) -> None:
-    while True:
-        try:
-            if signals.get(timeout=1) != signal.SIGHUP:
-                return
-            daemon.reload()
-        except Empty:
-            daemon.scheduler.follow_the_clock()
+def obey(signals: SimpleQueue[int], daemon: Daemon, standby: bool = False) -> bool:
+    """Run a daemon until a signal other than SIGHUP comes. Return False if a thread is stuck."""
+    try:
+        daemon.start(standby)
+        while True:
+            daemon.supervise()
+            with suppress(Empty):
+                if signals.get(timeout=_SUPERVISE_S) != signal.SIGHUP:
+                    break
+                daemon.reload()
+    except BaseException as error:
+        daemon.stop(describe_failure(error))
+        raise
+    return daemon.stop()

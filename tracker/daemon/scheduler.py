@@ -1,91 +1,137 @@
-"""Runs recurring work on APScheduler, and runs it early when asked."""
+"""Runs recurring work on the monotonic clock, so that setting the time of day costs nothing."""
 
+import logging
+import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
 
-from apscheduler.executors.pool import ThreadPoolExecutor
-from apscheduler.schedulers.background import BackgroundScheduler
+from tracker.events import describe_failure
+from tracker.text import span
 
-_THREADS = 32  # Started only as needed. No task takes more than two, so none waits for another.
+log = logging.getLogger(__name__)
+
+SHOWN_S = 60.0
+"""How long a part that had to be restarted stays a problem in `tracker status`."""
+
+HUNG_S = 150.0
+"""How long a part may be overdue before it is given up. A write may wait a minute for its turn."""
 
 
-@dataclass
+class Restarts:
+    """The parts that were lately restarted, and why."""
+
+    def __init__(self) -> None:
+        self._until_s: dict[str, float] = {}
+
+    def note(self, message: str) -> None:
+        """Log a restart, and keep it for `recent`."""
+        log.error("%s", message)
+        self._until_s = {kept: self._until_s[kept] for kept in self.recent()} | {
+            message: time.monotonic() + SHOWN_S
+        }
+
+    def recent(self) -> list[str]:
+        """Return the messages of the last minute."""
+        now_s = time.monotonic()
+        return [message for message, until_s in self._until_s.items() if now_s < until_s]
+
+
 class _Task:
-    run: Callable[[], float | None]
-    every_s: float
-    running: threading.Lock = field(default_factory=threading.Lock)
-    waiting: threading.Lock = field(default_factory=threading.Lock)
+    def __init__(
+        self, name: str, run: Callable[[], float | None], every_s: float, patience_s: float
+    ) -> None:
+        self.name, self.patience_s = name, patience_s
+        self.woken = threading.Event()
+        self.stopped = False
+        self.death = "its thread ended"
+        self._run, self._every_s = run, every_s
+        self._began_s: float | None = None
+        self.start()
+
+    @property
+    def running_s(self) -> float:
+        began_s = self._began_s
+        return 0.0 if began_s is None else time.monotonic() - began_s
+
+    def start(self) -> None:
+        self.thread = threading.Thread(target=self._repeat, name=self.name, daemon=True)
+        self.thread.start()
+
+    def _repeat(self) -> None:
+        while not self.stopped:
+            began_s = self._began_s = time.monotonic()
+            try:
+                again_s = self._run()
+            except BaseException as error:
+                self.death = describe_failure(error)
+                raise
+            finally:
+                self._began_s = None
+            pause_s = began_s + self._every_s - time.monotonic()
+            self.woken.wait(max(0, pause_s if again_s is None else min(pause_s, again_s)))
+            self.woken.clear()
 
 
 class Scheduler:
-    """Runs tasks at real intervals. A task may return the seconds until it wants to run again."""
+    """Runs tasks at real intervals, each in a thread of its own, and watches those threads."""
 
     def __init__(self) -> None:
         self._tasks: dict[str, _Task] = {}
-        self._guard = threading.Lock()
+        self._restarts = Restarts()
         self._stopped = False
-        self._offset_s = time.time() - time.monotonic()
-        self._scheduler = BackgroundScheduler(
-            timezone=UTC,
-            executors={"default": ThreadPoolExecutor(_THREADS)},
-            # By default a run that is a second late, or that finds one under way, is dropped.
-            job_defaults={"misfire_grace_time": None, "coalesce": True, "max_instances": _THREADS},
-        )
+        self._guard = threading.Lock()
 
-    def add(self, name: str, run: Callable[[], float | None], every_s: float) -> None:
-        """Add a task, which first runs as soon as the scheduler starts."""
-        self._tasks[name] = _Task(run, every_s)
-        self._scheduler.add_job(
-            self._run, "interval", [name], id=name, seconds=every_s, next_run_time=datetime.now(UTC)
-        )
+    def add(
+        self,
+        name: str,
+        run: Callable[[], float | None],
+        every_s: float,
+        patience_s: float = math.inf,
+    ) -> None:
+        """Run a task now, and then at intervals. It may return the seconds until its next run.
 
-    def start(self) -> None:
-        """Start running the tasks, in background threads."""
-        self._scheduler.start()
-
-    def wake(self, name: str, after_s: float = 0.0) -> None:
-        """Bring a task's next run forward. If it is running, it runs once more."""
+        A run that takes longer than `patience_s` is overdue.
+        """
         with self._guard:
-            if not self._stopped and (job := self._scheduler.get_job(name)):
-                when = datetime.now(UTC) + timedelta(seconds=after_s)
-                job.modify(next_run_time=min(when, job.next_run_time))
+            if not self._stopped:
+                self._tasks = self._tasks | {name: _Task(name, run, every_s, patience_s)}
 
-    def follow_the_clock(self) -> None:
-        """Wake every task after a step of the clock or a suspend, which APScheduler misses."""
-        before_s, self._offset_s = self._offset_s, time.time() - time.monotonic()
-        if abs(self._offset_s - before_s) > 1:
-            for name in self._tasks:
-                self.wake(name)
+    def wake(self, name: str) -> None:
+        """Run a task now. If it is running, it runs once more."""
+        if task := self._tasks.get(name):
+            task.woken.set()
+
+    def revive(self) -> None:
+        """Restart each task whose thread has died."""
+        for task in self._tasks.values():
+            if not task.stopped and not task.thread.is_alive():
+                self._restarts.note(f"{task.name} died, and was restarted: {task.death}")
+                task.start()
+
+    def overdue(self, by_s: float = 0.0) -> list[str]:
+        """Name the tasks that have outrun their patience by that much."""
+        return [
+            name for name, task in self._tasks.items() if task.running_s > task.patience_s + by_s
+        ]
+
+    def problems(self) -> list[str]:
+        """Describe the tasks that are overdue, or were lately restarted."""
+        return self._restarts.recent() + [
+            f"{name} has been held up for over {span(self._tasks[name].patience_s)}"
+            for name in self.overdue()
+        ]
 
     def stop(self) -> None:
-        """Start no more tasks."""
+        """Start no more runs."""
         with self._guard:
             self._stopped = True
-            if self._scheduler.running:
-                self._scheduler.shutdown(wait=False)
+        for task in self._tasks.values():
+            task.stopped = True
+            task.woken.set()
 
     def wait(self, deadline_s: float) -> list[str]:
         """After `stop`, wait until a monotonic time, and name the tasks that are still running."""
-        return [
-            name
-            for name, task in self._tasks.items()
-            if not task.running.acquire(timeout=max(0, deadline_s - time.monotonic()))
-        ]
-
-    def _run(self, name: str) -> None:
-        task = self._tasks[name]
-        if not task.waiting.acquire(blocking=False):
-            return
-        while not task.running.acquire(timeout=0.1):
-            if self._stopped:
-                return
-        try:
-            task.waiting.release()
-            again_s = None if self._stopped else task.run()
-        finally:
-            task.running.release()
-        if again_s is not None and again_s < task.every_s:
-            self.wake(name, again_s)
+        for task in self._tasks.values():
+            task.thread.join(max(0, deadline_s - time.monotonic()))
+        return [name for name, task in self._tasks.items() if task.thread.is_alive()]

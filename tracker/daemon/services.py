@@ -23,17 +23,19 @@ from tracker.text import fold
 log = logging.getLogger(__name__)
 
 _LONGEST_RETRY_S = 60.0
+_SILENT_S = 5.0
+_HUNG_S = 30.0
 
 
 class StationService(Service):
-    """The daemon's own service for one station's hardware, which reports where the rotator is."""
+    """The daemon's own service for one station's hardware. It reports several times a second."""
 
 
 class Host(Protocol):
     """What services need of the daemon that runs them."""
 
     ownership: Ownership
-    revision: int | None
+    revision: int
 
     @property
     def app(self) -> App:
@@ -53,6 +55,7 @@ class RunningService:
         self.thread = threading.Thread(target=self._run, name=service.name, daemon=True)
         self._daemon = daemon
         self._crash: tuple[str, float] | None = None
+        self._reported_s: float | None = None
 
     @property
     def app(self) -> App:
@@ -77,7 +80,7 @@ class RunningService:
     @property
     def revision(self) -> int:
         """A number that changes when any process changes the database."""
-        return self._daemon.revision or 0
+        return self._daemon.revision
 
     @property
     def stopping(self) -> bool:
@@ -106,22 +109,36 @@ class RunningService:
     def report(self, problem: str | None = None, **details: Any) -> None:
         """Replace what `tracker status` shows of this service."""
         text = json.dumps({"problem": problem, **details}, default=str)
-        self.health, self._crash = json.loads(text, parse_constant=lambda _: None), None
+        self.health = json.loads(text, parse_constant=lambda _: None)
+        self._reported_s = time.monotonic()
+
+    @property
+    def silent_s(self) -> float:
+        """How long a station's service has not reported. Other services need not."""
+        reported_s = self._reported_s
+        if reported_s is None or not isinstance(self.service, StationService):
+            return 0.0
+        return time.monotonic() - reported_s
 
     def as_row(self) -> dict[str, Any]:
-        """Return its last report, with a recent crash or a slow stop as its problem."""
+        """Return its last report, with a recent crash, a hang or a slow stop as its problem."""
         row = self.health | {"name": self.service.name}
         if self.stopping:
             return row | {"problem": row["problem"] or "it was told to stop, and has not yet"}
+        if self.silent_s > _SILENT_S:
+            return row | {"problem": "it hangs, so no contact is begun or counted"}
         crash = self._crash
         return row | {"problem": crash[0]} if crash and time.monotonic() < crash[1] else row
 
     def _run(self) -> None:
         pause_s = 1.0
         while not self.stopping:
-            started_s = time.monotonic()
+            started_s = self._reported_s = time.monotonic()
             try:
-                return self.service.run(self)
+                self.service.run(self)
+                if self.stopping:
+                    return
+                raise TrackerError("it returned before it was told to stop")
             except BaseException as error:
                 reason = describe_failure(error)
                 unforeseen = not isinstance(error, TrackerError)
@@ -129,9 +146,9 @@ class RunningService:
             if time.monotonic() - started_s > _LONGEST_RETRY_S:
                 pause_s = 1.0
             self._crash = reason, time.monotonic() + pause_s + 5  # Until it has run for a while.
+            self._reported_s = None
             self.wait(pause_s)
             pause_s = min(2 * pause_s, _LONGEST_RETRY_S)
-        return None
 
 
 class Services:
@@ -146,9 +163,8 @@ class Services:
 
         It never waits: the successor of one that is stopping starts at a later call.
         """
-        matters = any(
-            service.station for service in offered
-        )  # A network has thousands of stations.
+        # A network has thousands of stations.
+        matters = any(service.station for service in offered)
         served = {fold(station.name) for station in stations} if matters else set()
         wanted = {
             service.name: service
@@ -168,14 +184,26 @@ class Services:
                 self._running[name] = RunningService(service, self._daemon)
                 self._running[name].thread.start()
 
+    @property
+    def any_at_work(self) -> bool:
+        """Whether a station's hardware has a contact to follow."""
+        return any(
+            isinstance(running.service, StationService) and "following" in running.health
+            for running in self._running.values()
+        )
+
+    def hung(self) -> list[str]:
+        """Name the stations' services that have long been silent."""
+        return [name for name, running in self._running.items() if running.silent_s > _HUNG_S]
+
     def report(self) -> list[dict[str, Any]]:
         """Return each service's row for the heartbeat."""
-        return [running.as_row() for running in self._running.values()]
+        return [running.as_row() for running in list(self._running.values())]
 
     def rotators(self) -> list[RotatorReport]:
         """Return the position of each rotator that has told one."""
         found = []
-        for running in self._running.values():
+        for running in list(self._running.values()):
             service, health = running.service, running.health
             if isinstance(service, StationService) and service.station and "azimuth_deg" in health:
                 angles_deg = health["azimuth_deg"], health.get("elevation_deg")

@@ -6,7 +6,10 @@ from typing import Annotated
 
 from tracker.records import Rounded
 
-_FORGIVEN_S = 2.0  # One late cycle does not spoil a contact.
+AWAY = "the daemon was not working this station"
+CLOCK_SET = "the computer slept, or its clock was set"
+
+FORGIVEN_S = 2.0  # One late cycle does not spoil a contact.
 _MOST_CAUSES = 8
 
 
@@ -35,6 +38,11 @@ class ContactOutcome:
     transmitter: str | None = None
     outcome: str | None = None
 
+    @property
+    def is_blank(self) -> bool:
+        """Whether it says only that time went by, with nobody there to work the contact."""
+        return not self.worked_s and self.lost_s.keys() <= {AWAY, CLOCK_SET}
+
     def count(
         self, until_s: float, faults: Sequence[str | None], error_deg: float | None = None
     ) -> None:
@@ -57,13 +65,24 @@ class ContactOutcome:
         if error_deg is not None:
             self.max_error_deg = max(error_deg, self.max_error_deg or 0)
 
+    def rewound(self, to_s: float, start_s: float) -> "ContactOutcome":
+        """Return the account up to an earlier time, for a contact whose clock has been set back.
+
+        Work that stays in it was done at the wrong time, so as much as the step counts as lost.
+        """
+        kept_s = to_s - start_s
+        worked_s = min(self.worked_s, kept_s)
+        worked_s -= min(worked_s, self.counted_until_s - to_s)
+        lost_s = {CLOCK_SET: kept_s - worked_s} if kept_s > worked_s else {}
+        return ContactOutcome(to_s, worked_s, lost_s, self.max_error_deg if worked_s else None)
+
     def close(self) -> None:
         """Settle the outcome, now that the contact is over."""
         lost_s = sum(self.lost_s.values())
-        if self.worked_s and lost_s <= _FORGIVEN_S:
+        if self.worked_s and lost_s <= FORGIVEN_S:
             self.outcome = "done"
         else:
-            self.outcome = "partly done" if self.worked_s > _FORGIVEN_S else "missed"
+            self.outcome = "partly done" if self.worked_s > FORGIVEN_S else "missed"
 
     def summary(self) -> Outcome:
         """Return how the contact stands, with the causes of lost time in words, worst first."""

@@ -9,13 +9,14 @@ import numpy as np
 from sqlalchemy import Connection
 
 from tracker.app import App
-from tracker.errors import RequestError, TrackerError, blaming
-from tracker.feedback import warn
+from tracker.errors import DatabaseError, RequestError, TrackerError, blaming
+from tracker.feedback import collecting_warnings, warn
 from tracker.files.identifiers import ambiguous, satellite_keys
 from tracker.operations.requests import Request
 from tracker.operations.selection import Selection
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.propagation import runs
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.search import BEYOND_WINDOW_S
 from tracker.store.orbits import KINDS, orbits_for_window, usable_kinds
@@ -75,6 +76,41 @@ def stored_timeline(
 
     usable = (orbit for orbit in orbits if name_for(orbit) in known)
     return Timeline.of(usable, lambda orbit: known[name_for(orbit)])
+
+
+def timelines_apart(
+    app: App,
+    connection: Connection,
+    satellites: Sequence[Satellite],
+    start: datetime,
+    end: datetime,
+) -> tuple[dict[int, Timeline], dict[int, str]]:
+    """Return each satellite's own timeline, and for each that has none, the reason. Both are by id.
+
+    It warns of nothing, and one satellite's fault does not stop the others.
+    """
+    with collecting_warnings(logged=False) as reasons:
+        try:
+            timeline = stored_timeline(app, connection, satellites, start, end)
+        except DatabaseError:
+            raise
+        except TrackerError as error:
+            timeline = Timeline.of([], lambda orbit: app.registry.propagator(orbit.kind))
+            reasons.append(str(error))
+    timelines = {
+        timeline.orbits[first].satellite_id or 0: timeline.take(np.arange(first, stop))
+        for _, first, stop in runs(timeline.satellite)
+    }
+    failures: dict[int, str] = {}
+    bare = [satellite for satellite in satellites if satellite.id not in timelines]
+    if len(satellites) == 1 and bare:
+        reason = reasons[-1] if reasons else "there is no orbit to predict from"
+        failures[bare[0].id] = reason.removeprefix(f"{bare[0].label}: ")
+    elif bare:
+        for half in filter(None, (bare[::2], bare[1::2])):
+            more, further = timelines_apart(app, connection, half, start, end)
+            timelines, failures = timelines | more, failures | further
+    return timelines, failures
 
 
 def _explain_absence(

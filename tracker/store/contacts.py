@@ -17,6 +17,7 @@ from tracker.store.tables.contacts import contacts
 from tracker.store.tables.daemon import events
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
+from tracker.text import format_time
 
 State = Literal["planned", "booked", "cancelled"]
 _CHANGING = ("start", "end", "aos", "los", "max_elevation_deg", "state")
@@ -53,6 +54,11 @@ class Contact:
         return self.name or str(self.norad_id or f"id:{self.satellite_id}")
 
     @property
+    def description(self) -> str:
+        """Its satellite, station and start, for messages."""
+        return f"{self.label} at {self.station} from {format_time(self.start)}"
+
+    @property
     def slot(self) -> Slot:
         """The contact as the planner sees it."""
         return Slot(to_ms(self.start), to_ms(self.end), self.satellite_id, self.station)
@@ -87,13 +93,13 @@ def list_contacts(
         where.append(contacts.c.start <= end)
     if not cancelled:
         where.append(contacts.c.state != "cancelled")
-    found = _select(connection, *where)
+    found = contacts_where(connection, *where)
     return [contact for contact in found if not station_names or contact.station in station_names]
 
 
 def get_contact(connection: Connection, contact_id: int) -> Contact | None:
     """Return the contact with this id, if there is one."""
-    return next(iter(_select(connection, contacts.c.id == contact_id)), None)
+    return next(iter(contacts_where(connection, contacts.c.id == contact_id)), None)
 
 
 def event_key(step: str, contact: Contact) -> str:
@@ -101,25 +107,27 @@ def event_key(step: str, contact: Contact) -> str:
     return f"contact.{step}:{contact.uid}"
 
 
+def has_event(step: str, *conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+    """Return the SQL condition that a contact's event, such as its start, is in the log."""
+    return exists().where(events.c.key == f"contact.{step}:" + contacts.c.uid, *conditions)
+
+
 def unfinished_contacts(
     connection: Connection, at_stations: Sequence[int], since: datetime, until: datetime
 ) -> list[Contact]:
     """Return the contacts in a window that are still owed their `contact.end` event."""
-
-    def is_recorded(step: str) -> ColumnElement[bool]:
-        return exists().where(events.c.key == f"contact.{step}:" + contacts.c.uid)
-
-    return _select(
+    return contacts_where(
         connection,
         contacts.c.station_id.in_(at_stations),
         contacts.c.end > since,
         contacts.c.start <= until,
-        ~is_recorded("end"),
-        (contacts.c.state != "cancelled") | is_recorded("start"),
+        ~has_event("end"),
+        (contacts.c.state != "cancelled") | has_event("start"),
     )
 
 
-def _select(connection: Connection, *where: ColumnElement[bool]) -> list[Contact]:
+def contacts_where(connection: Connection, *where: ColumnElement[bool]) -> list[Contact]:
+    """Return the contacts that meet SQL conditions, in order of start."""
     query = (
         select(
             contacts.c.satellite_id,

@@ -11,6 +11,7 @@ from tracker.records import Row, from_row, to_row
 from tracker.store.engine.database import Database
 from tracker.store.engine.locks import open_locks
 from tracker.store.tables.daemon import daemons
+from tracker.text import format_time, span
 
 HEARTBEAT_S = 10.0
 
@@ -35,6 +36,21 @@ class RotatorReport:
     error_deg: float | None
 
 
+@dataclass(frozen=True)
+class ClockStep:
+    """A step of the clock. By the new time it came `at`, and the old one had run `since`."""
+
+    at: datetime
+    step_s: float
+    since: datetime
+
+    @property
+    def summary(self) -> str:
+        """The step, in words."""
+        way = "forward" if self.step_s > 0 else "back"
+        return f"the clock jumped {way} by {span(abs(self.step_s))}, to {format_time(self.at)}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Heartbeat:
     """What a daemon says of itself, whenever that changes and at least every `HEARTBEAT_S`.
@@ -57,6 +73,8 @@ class Heartbeat:
     receivers: list[SubscriberReport] = field(default_factory=list)
     services: list[Row] = field(default_factory=list)
     rotators: list[RotatorReport] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # Of its threads and its worker process.
+    clock_step: ClockStep | None = None
 
 
 @dataclass(frozen=True)

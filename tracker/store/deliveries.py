@@ -1,5 +1,6 @@
 """Which subscriber is still owed which event."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -87,7 +88,10 @@ def owed_counts(connection: Connection) -> dict[str, int]:
 def settle(connection: Connection, subscriber: str, outcomes: Mapping[int, str | None]) -> None:
     """Record attempts at delivery. `outcomes` has each event's error, or None if it was taken."""
     theirs = deliveries.c.receiver == subscriber
-    for error in set(outcomes.values()):
+    by_error = defaultdict(list)
+    for event_id, error in outcomes.items():
+        by_error[error].append(event_id)
+    for error, event_ids in by_error.items():
         change = delete(deliveries) if error is None else update(deliveries).values(error=error)
-        for ids in in_batches([key for key, outcome in outcomes.items() if outcome == error]):
+        for ids in in_batches(event_ids):
             connection.execute(change.where(theirs, deliveries.c.event_id.in_(ids)))

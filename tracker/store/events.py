@@ -13,6 +13,7 @@ from tracker.store.engine.bulk import insert_many
 from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids
 from tracker.store.tables.daemon import deliveries, events
+from tracker.text import fold
 
 
 @dataclass(frozen=True)
@@ -55,19 +56,20 @@ def record_event(
 def record_events(connection: Connection, new: Sequence[NewEvent]) -> int:
     """Add events to the log, and return how many of them were new."""
     taken = recorded_keys(connection, [event.key for event in new if event.key])
-    stations = station_ids(connection) if new else {}
+    stations = {fold(name): key for name, key in station_ids(connection).items()} if new else {}
     rows = []
     for event in new:
         if event.key in taken:
             continue
         if event.key:
             taken[event.key] = event.missed
+        station = event.data.get("station")
         rows.append(
             {
                 "key": event.key,
                 "kind": event.kind,
                 "time": event.time,
-                "station_id": stations.get(str(event.data.get("station"))),
+                "station_id": stations.get(fold(str(station))) if station else None,
                 "state": "missed" if event.missed else "new",
                 "data": dict(event.data),
             }

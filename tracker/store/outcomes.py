@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Annotated
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, delete, exists, insert, select
 
 from tracker.hardware.outcome import ContactOutcome, Outcome
 from tracker.records import INLINE
 from tracker.sky.earth.time import to_datetime
-from tracker.store.contacts import Contact, get_contact
+from tracker.store.contacts import Contact, contacts_where
 from tracker.store.engine.database import in_batches
 from tracker.store.tables.contacts import contacts
 from tracker.store.tables.hardware import contact_outcomes
@@ -45,27 +45,35 @@ def with_outcomes(connection: Connection, listed: Sequence[Contact]) -> list[Con
     ]
 
 
-def unsettled_contacts(connection: Connection, station: str, until: datetime) -> list[Contact]:
+def contacts_to_work(
+    connection: Connection, station: str, now: datetime, until: datetime
+) -> list[Contact]:
     """Return the station's contacts that start by `until` and have no outcome, in order.
 
-    A cancelled contact is included only if work on it had begun.
+    A cancelled contact is included only if work on it had begun. So is any that has an outcome but
+    is not over, since a wrong clock must have given it that.
     """
-    query = (
-        select(contacts.c.id)
-        .select_from(contacts.join(stations).outerjoin(contact_outcomes))
-        .where(stations.c.name == station, contacts.c.start <= until)
-        .where(contact_outcomes.c.outcome.is_(None))
-        .where((contacts.c.state != "cancelled") | contact_outcomes.c.contact_id.is_not(None))
-        .order_by(contacts.c.start, contacts.c.id)
+    account = contact_outcomes.c.contact_id == contacts.c.id
+    is_begun = exists().where(account)
+    is_settled = exists().where(account, contact_outcomes.c.outcome.is_not(None))
+    is_open = (contacts.c.start <= until) & ((contacts.c.state != "cancelled") | is_begun)
+    wanted = (is_open & ~is_settled) | ((contacts.c.end > now) & is_settled)
+    return contacts_where(connection, stations.c.name == station, wanted)
+
+
+def spoilt_contacts(connection: Connection, since: datetime, now: datetime) -> list[ContactRow]:
+    """Return the contacts that ended in this span, and were missed or only partly done."""
+    spoilt = exists().where(
+        contact_outcomes.c.contact_id == contacts.c.id, contact_outcomes.c.outcome != "done"
     )
-    found = (get_contact(connection, key) for key in connection.scalars(query).all())
-    return [contact for contact in found if contact]
+    ended = contacts.c.end.between(since, now) & (contacts.c.state != "cancelled")
+    return with_outcomes(connection, contacts_where(connection, ended, spoilt))
 
 
-def save_outcome(connection: Connection, contact_id: int, outcome: ContactOutcome) -> None:
-    """Store a contact's account, unless the contact has been deleted meanwhile."""
+def save_outcome(connection: Connection, contact_id: int, outcome: ContactOutcome | None) -> None:
+    """Store a contact's account, unless the contact has been deleted. None erases the account."""
     connection.execute(delete(contact_outcomes).where(contact_outcomes.c.contact_id == contact_id))
-    if connection.scalar(select(contacts.c.id).where(contacts.c.id == contact_id)):
+    if outcome and connection.scalar(select(contacts.c.id).where(contacts.c.id == contact_id)):
         row = asdict(outcome) | {"contact_id": contact_id}
         row["counted_until"] = to_datetime(row.pop("counted_until_s"))
         connection.execute(insert(contact_outcomes).values(row))

@@ -1,10 +1,12 @@
 """Small queries for a display that asks several times a second."""
 
+from datetime import datetime
+
 from sqlalchemy import Connection, func, select
 
 from tracker.events import Event
 from tracker.store.tables.daemon import events
-from tracker.store.tables.satellites import satellites
+from tracker.store.tables.satellites import orbits, satellites
 from tracker.store.tables.stations import stations
 
 
@@ -19,6 +21,19 @@ def counts(connection: Connection) -> dict[str, int]:
 def last_event_id(connection: Connection) -> int:
     """Return the id of the newest event, or 0 if there is none."""
     return connection.scalar(select(func.max(events.c.id))) or 0
+
+
+def latest_known_time(connection: Connection, after: datetime) -> datetime | None:
+    """Return a time later than `after` that is known to have come, if there is one.
+
+    It is a tracked orbit's epoch or the time of its storing, whichever is earlier. Either alone may
+    lie in the future, for a launch or on a wrong clock.
+    """
+    tracked = select(satellites.c.id).where(satellites.c.tracked)
+    query = select(func.max(orbits.c.epoch), func.max(orbits.c.stored_at))
+    later = orbits.c.epoch > after, orbits.c.stored_at > after
+    times = connection.execute(query.where(orbits.c.satellite_id.in_(tracked), *later)).one()
+    return min(times) if times[0] else None
 
 
 def events_after(connection: Connection, event_id: int, limit: int) -> list[Event]:

@@ -9,7 +9,7 @@ from enum import IntEnum
 from itertools import product
 from typing import Any
 
-from sqlalchemy import Connection, Row, case, null, select, true, update
+from sqlalchemy import ColumnElement, Connection, Row, case, null, select, true, update
 
 from tracker.sky.passes.matching import Span
 from tracker.sky.passes.results import Pass
@@ -44,7 +44,10 @@ class Stage(IntEnum):
 
 @dataclass(frozen=True)
 class StoredPass:
-    """A pass in the database. `stage` is its next event, which is about the time `next_at`."""
+    """A pass in the database. `stage` is its next event, which is about the time `next_at`.
+
+    One that was announced as upcoming, and is no longer predicted, has no `next_at` and no event.
+    """
 
     id: int
     details: Pass
@@ -118,6 +121,11 @@ def next_pass(connection: Connection, now: datetime) -> StoredPass | None:
         query = query.where(satellites.c.tracked).order_by(passes.c.next_at).limit(1)
         found += map(_stored, connection.execute(query))
     return min(found, key=lambda stored: stored.next_at, default=None)
+
+
+def passes_where(connection: Connection, *where: ColumnElement[bool]) -> list[StoredPass]:
+    """Return the passes that meet SQL conditions."""
+    return [_stored(row) for row in connection.execute(_NAMED.where(*where))]
 
 
 def advance_passes(connection: Connection, stages: Mapping[int, int]) -> None:

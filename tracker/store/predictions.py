@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, delete, select, tuple_, update
 
+from tracker.clock import STEP_S
 from tracker.sky.passes.matching import MAX_GAP_S, match_passes
 from tracker.sky.passes.results import Pass
 from tracker.store.engine.bulk import all_stored, insert_many, update_many
@@ -28,10 +29,17 @@ class Prediction:
     passes: list[Pass] = field(default_factory=list)
 
 
-def stored_inputs(connection: Connection) -> dict[Pair, str]:
-    """Return the digest of each stored prediction's inputs."""
-    rows = connection.execute(select(*predictions.c["satellite_id", "station_id", "inputs"]))
-    return {(satellite_id, station_id): inputs for satellite_id, station_id, inputs in rows}
+def stored_inputs(connection: Connection, since: datetime) -> dict[Pair, str]:
+    """Return the digest of each stored prediction's inputs, if it reaches back to `since`.
+
+    One that does not was made on a clock that has since been set back.
+    """
+    found = {}
+    for row in connection.execute(select(predictions)):
+        digest, _, since_s = row.inputs.partition(" ")
+        if int(since_s or 0) <= since.timestamp() + STEP_S:
+            found[row.satellite_id, row.station_id] = digest
+    return found
 
 
 def all_exist(
@@ -46,9 +54,9 @@ def all_exist(
 
 
 def store_predictions(
-    connection: Connection, made: Mapping[Pair, Prediction], since: datetime
+    connection: Connection, made: Mapping[Pair, Prediction], since: datetime, until: datetime
 ) -> None:
-    """Store new predictions. Passes that were over at `since` are neither added nor deleted."""
+    """Store the predictions of a window. Passes outside it are neither added nor deleted."""
     satellite_ids, station_ids = (list({pair[side] for pair in made}) for side in (0, 1))
     stored = passes_by_pair(connection, satellite_ids, station_ids, since - LOOK_BACK)
     added, moved, gone = [], [], []
@@ -65,7 +73,9 @@ def store_predictions(
                 )
         kept = set(matches.values())
         gone += [
-            was.id for k, was in enumerate(old) if k not in kept and (was.los or since) >= since
+            was.id
+            for k, was in enumerate(old)
+            if k not in kept and (was.los or since) >= since and (was.aos or until) <= until
         ]
     insert_many(connection, passes, added)
     update_many(connection, passes, moved)
@@ -74,8 +84,9 @@ def store_predictions(
 
     key = tuple_(predictions.c.satellite_id, predictions.c.station_id)
     connection.execute(delete(predictions).where(key.in_(list(made))))
+    since_s = int(since.timestamp())
     rows = [
-        {"satellite_id": pair[0], "station_id": pair[1], "inputs": prediction.inputs}
+        {"satellite_id": pair[0], "station_id": pair[1], "inputs": f"{prediction.inputs} {since_s}"}
         for pair, prediction in made.items()
     ]
     insert_many(connection, predictions, rows)
@@ -88,7 +99,7 @@ def untracked_with_passes(connection: Connection) -> list[int]:
 
 
 def withdraw_predictions(connection: Connection, ids: Sequence[int], now: datetime) -> None:
-    """Delete these satellites' predictions, keeping the passes whose AOS was announced."""
+    """Delete these satellites' predictions, keeping the passes that were announced."""
     _withdraw(connection, passes.c.satellite_id.in_(ids), now)
     connection.execute(delete(predictions).where(predictions.c.satellite_id.in_(ids)))
 
@@ -102,7 +113,13 @@ def _moved(row: dict[str, Any], was: Row[Any], since: datetime) -> dict[str, Any
 
 
 def _withdraw(connection: Connection, which: Any, now: datetime) -> None:
-    """Delete passes, except those whose AOS was announced, since they are owed their LOS."""
-    connection.execute(delete(passes).where(which, passes.c.stage <= Stage.AOS.value))
-    endless = update(passes).where(which, passes.c.los.is_(None))
+    """Delete the passes of which nothing was announced.
+
+    One that has risen is owed its LOS. One that was only upcoming falls silent, and keeps its id in
+    case it is predicted again.
+    """
+    stage = passes.c.stage
+    connection.execute(delete(passes).where(which, stage == Stage.UPCOMING.value))
+    connection.execute(update(passes).where(which, stage == Stage.AOS.value).values(next_at=None))
+    endless = update(passes).where(which, stage > Stage.AOS.value, passes.c.los.is_(None))
     connection.execute(endless.values(los=now, next_at=now, stage=Stage.LOS.value))

@@ -53,6 +53,12 @@ def tracked_satellites(connection: Connection) -> list[Satellite]:
     return list_satellites(connection, satellites.c.tracked)
 
 
+def satellites_with_ids(connection: Connection, ids: Sequence[int]) -> list[Satellite]:
+    """Return those of these satellites that are still stored."""
+    batches = (list_satellites(connection, satellites.c.id.in_(some)) for some in in_batches(ids))
+    return [satellite for batch in batches for satellite in batch]
+
+
 def search_satellites(connection: Connection, part: str) -> list[Satellite]:
     """Return the satellites whose name, or a former name, contains this text."""
     return _named(connection, satellite_names.c.folded_name.contains(fold(part), autoescape=True))

@@ -19,9 +19,9 @@ _OWN = [field.name for field in fields(StoredTransmitter) if field.name != "publ
 
 
 def transmitters_by_satellite(
-    connection: Connection, satellite_id: int | None = None
+    connection: Connection, satellite_ids: Sequence[int] | None = None
 ) -> dict[int, list[StoredTransmitter]]:
-    """Return the transmitters of one satellite, or of all, by the satellite's id.
+    """Return the transmitters of some satellites, or of all, by the satellite's id.
 
     Those that were typed in come first, and then the rest in the order in which they were stored.
     """
@@ -36,7 +36,7 @@ def transmitters_by_satellite(
     owner = func.coalesce(transmitters.c.satellite_id, *numbered)
     query = (
         select(owner.label("owner"), transmitters)
-        .where(owner.is_not(None) if satellite_id is None else owner == satellite_id)
+        .where(owner.is_not(None) if satellite_ids is None else owner.in_(satellite_ids))
         .order_by(transmitters.c.origin != TYPED, transmitters.c.id)
     )
     found = defaultdict(list)
@@ -48,7 +48,7 @@ def transmitters_by_satellite(
 
 def transmitters_of(connection: Connection, satellite_id: int) -> list[StoredTransmitter]:
     """Return one satellite's transmitters."""
-    return transmitters_by_satellite(connection, satellite_id).get(satellite_id, [])
+    return transmitters_by_satellite(connection, [satellite_id]).get(satellite_id, [])
 
 
 def add_transmitter(connection: Connection, satellite_id: int, transmitter: Transmitter) -> int:

@@ -150,7 +150,6 @@ def test_everyday_commands_do_not_import_heavy_libraries(cli):
     assert "sqlalchemy" in imported
     heavy = {
         "alembic",
-        "apscheduler",
         "highspy",
         "httpx",
         "matplotlib",

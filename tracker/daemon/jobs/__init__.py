@@ -31,6 +31,8 @@ class Job:
       Their `app.clock.started` is when the run was asked for.
     - `outside`: it reaches the outside world, so a rehearsal leaves it off, and `every_s` is real.
     - `check(app)`: raises TrackerError for bad settings, which stops a start or a reload.
+    - `steady_s`: it waits until the clock has run this long, since the start or the last step.
+    - `silent_s(app)`: how much longer than usual a heavy job may go without a sign of progress.
     """
 
     name: str
@@ -41,6 +43,8 @@ class Job:
     heavy: bool = False
     outside: bool = False
     check: Callable[[App], object] | None = None
+    steady_s: float = 0.0
+    silent_s: Callable[[App], float] = lambda _: 0.0
 
 
 @dataclass(frozen=True)
@@ -69,10 +73,14 @@ class Timer:
 
     It may repeat moments that are recorded already, as far back as a day. To leave them out
     instead, note them in `recorded(connection, moments)`, which shares their transaction.
+
+    `review(app, connection, station_ids, now)` undoes what a wrong clock has left. It is called in
+    a write, at a start and after each jump of the clock.
     """
 
     moments: Callable[[App, Connection, Sequence[int], datetime], Iterable[Moment]]
     recorded: Callable[[Connection, Sequence[Moment]], None] | None = None
+    review: Callable[[App, Connection, Sequence[int], datetime], None] | None = None
 
 
 def discover() -> tuple[list[Job], list[Timer]]:

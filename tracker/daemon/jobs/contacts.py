@@ -11,6 +11,8 @@ from tracker.operations.contacts.planning import PlanOrder, commit_plan
 from tracker.operations.contacts.retiming import retime_contacts
 from tracker.records import to_row
 from tracker.store.contacts import event_key, unfinished_contacts
+from tracker.store.endings import end_distant_contacts
+from tracker.store.reopening import reopen_contacts
 from tracker.store.stations import list_stations
 
 
@@ -33,8 +35,7 @@ def contact_moments(
 ) -> Iterator[Moment]:
     """Yield the events of contacts that are due by `until`. A cancelled one has only its end."""
     lead = timedelta(seconds=app.settings.core.plan.upcoming_lead_s)
-    # Events older than this may have been pruned, and must not be recorded anew.
-    since = until - timedelta(days=app.settings.core.daemon.keep_days - 1)
+    since = _oldest_end(app, until)
     for contact in unfinished_contacts(connection, station_ids, since, until + lead):
         row, due = to_row(contact), []
         upcoming, start, end = (event_key(step, contact) for step in ("upcoming", "start", "end"))
@@ -47,5 +48,19 @@ def contact_moments(
         yield from (moment for moment in due if moment.time <= until)
 
 
-JOBS = [Job("plan", keep_plan, every_s=3600, on_change=True, heavy=True)]
-TIMERS = [Timer(contact_moments)]
+def _review(app: App, connection: Connection, station_ids: Sequence[int], now: datetime) -> None:
+    reopen_contacts(connection, station_ids, now)
+    end_distant_contacts(connection, station_ids, now, _oldest_end(app, now))
+
+
+def _oldest_end(app: App, now: datetime) -> datetime:
+    """Return the time before which events may have been pruned, and must not be recorded anew."""
+    return now - timedelta(days=app.settings.core.daemon.keep_days - 1)
+
+
+def _solver_s(app: App) -> float:
+    return app.settings.core.plan.time_limit_s
+
+
+JOBS = [Job("plan", keep_plan, every_s=3600, on_change=True, heavy=True, silent_s=_solver_s)]
+TIMERS = [Timer(contact_moments, review=_review)]

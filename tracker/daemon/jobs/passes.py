@@ -10,7 +10,9 @@ from tracker.app import App
 from tracker.daemon.jobs import Job, Moment, Timer
 from tracker.events import PASS_KINDS
 from tracker.operations.prediction.stored_passes import refresh_passes
+from tracker.store.endings import end_distant_passes
 from tracker.store.passes import Stage, advance_passes, passes_due
+from tracker.store.reopening import reopen_passes
 
 log = logging.getLogger(__name__)
 
@@ -49,5 +51,10 @@ def _recorded(connection: Connection, moments: Sequence[Moment]) -> None:
     )
 
 
+def _review(app: App, connection: Connection, station_ids: Sequence[int], now: datetime) -> None:
+    reopen_passes(connection, station_ids, now)
+    end_distant_passes(connection, station_ids, now)
+
+
 JOBS = [Job("prediction", predict, every_s=3600, on_change=True, heavy=True)]
-TIMERS = [Timer(_moments, _recorded)]
+TIMERS = [Timer(_moments, _recorded, _review)]

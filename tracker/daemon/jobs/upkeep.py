@@ -47,5 +47,6 @@ def prune(app: App) -> None:
 JOBS = [
     Job("stale elements", announce_stale, every_s=3600, on_change=True, heavy=True),
     Job("timing errors", learn_timing_models, every_s=6 * 3600, heavy=True),
-    Job("pruning", prune, every_s=6 * 3600, heavy=True),
+    # On a clock that is years ahead, everything would look old.
+    Job("pruning", prune, every_s=6 * 3600, heavy=True, steady_s=3600),
 ]

@@ -15,6 +15,7 @@ from tracker.records import INLINE
 from tracker.store import merge as merge_store
 from tracker.store import satellites as satellite_store
 from tracker.store.contacts import list_contacts
+from tracker.store.endings import end_all_of_satellite
 from tracker.store.orbits import orbit_history
 from tracker.store.satellites import Satellite, find_satellite, get_satellite
 
@@ -72,6 +73,7 @@ def remove_satellite(app: App, request: RemovalRequest, now: datetime) -> Remova
         removal = Removal(row, len(orbit_history(connection, satellite)), len(coming))
         if not request.dry_run:
             store_changes(app, connection, Changes(removed=coming), "satellite_removed")
+            end_all_of_satellite(connection, satellite.id, app.clock.now())
             satellite_store.remove_satellite(connection, satellite.id)
     return removal
 

@@ -19,6 +19,7 @@ from tracker.records import INLINE
 from tracker.sky.site.station import Station
 from tracker.store import stations as store
 from tracker.store.contacts import list_contacts
+from tracker.store.endings import end_all_at_station
 from tracker.store.rules import satellite_rules, set_staffed_hours, staffed_hours
 from tracker.store.satellites import list_satellites
 from tracker.store.tables.satellites import satellites
@@ -135,6 +136,7 @@ def remove_station(app: App, request: StationRemoval, now: datetime) -> StationR
                 "or change it with tracker station set",
             )
         store_changes(app, connection, Changes(removed=coming), "station_removed")
+        end_all_at_station(connection, station.name, app.clock.now())
         store.delete_station(connection, station.name)
         limited = list_satellites(connection, satellites.c.station_ids.is_not(None))
         rules = satellite_rules(connection, [satellite.id for satellite in limited])

@@ -10,6 +10,7 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.store import contacts as store
 from tracker.store.contacts import Contact
+from tracker.store.endings import end_contacts
 from tracker.store.events import record_event
 
 T = TypeVar("T")
@@ -45,6 +46,7 @@ def store_changes(
     """Store changes with their event, and return them with the ids and revisions they got."""
     if not changes:
         return changes
+    end_contacts(connection, changes.removed, app.clock.now())
     store.delete_contacts(connection, changes.removed)
     stored = Changes(
         store.insert_contacts(connection, changes.added),

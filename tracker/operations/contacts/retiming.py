@@ -25,9 +25,8 @@ from tracker.sky.passes.search import search_passes
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact, list_contacts
 from tracker.store.engine.database import Database
-from tracker.store.satellites import Satellite, list_satellites
-from tracker.store.stations import list_stations
-from tracker.text import format_time
+from tracker.store.satellites import Satellite, list_satellites, satellites_with_ids
+from tracker.store.stations import find_stations, list_stations
 
 _MARGIN = timedelta(milliseconds=FURTHEST_MOVE_MS)
 _LONGEST_PAUSE = timedelta(days=1)
@@ -79,13 +78,7 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
         stations = [station for station in list_stations(connection) if station.name in names]
         satellites = [satellite for satellite in list_satellites(connection) if satellite.id in ids]
         problem = read_plan_inputs(app, connection, ids, stations, *_reach(coming)).problem()
-    passes: dict[int | None, Contact] = {}
-    predicted: set[int | None] = set()
-    # A week at a time, so that one far booking does not stretch the search for all the others.
-    for _, week in groupby(coming, lambda contact: (contact.start - coming[0].start) // _WEEK):
-        found, with_orbits = _passes_of(app, list(week), satellites, stations)
-        passes |= found
-        predicted |= with_orbits
+    passes, predicted = _passes_by_week(app, coming, satellites, stations)
 
     moved, removed = [], []
     for contact in coming:
@@ -102,9 +95,36 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
         elif contact.satellite_id in predicted and contact.state == "planned":
             removed.append(contact)
         elif contact.satellite_id in predicted and contact.state == "booked":
-            warn(f"{_describe(contact)} is booked, but the elements no longer give that pass")
+            warn(f"{contact.description} is booked, but the elements no longer give that pass")
     changes = Changes(changed=moved, removed=removed)
     return contacts, _without_clashes(problem, contacts, changes, now) if moved else changes
+
+
+def without_a_pass(app: App, contacts: Sequence[Contact]) -> list[Contact]:
+    """Return those of some contacts, in order of start, whose pass the elements no longer give."""
+    if not contacts:
+        return []
+    with app.db.read() as connection:
+        satellites = satellites_with_ids(connection, sorted({c.satellite_id for c in contacts}))
+        stations = find_stations(connection, sorted({contact.station for contact in contacts}))
+    passes, _ = _passes_by_week(app, contacts, satellites, stations)
+    return [contact for contact in contacts if contact.id not in passes]
+
+
+def _passes_by_week(
+    app: App,
+    contacts: Sequence[Contact],
+    satellites: Sequence[Satellite],
+    stations: Sequence[Station],
+) -> tuple[dict[int | None, Contact], set[int | None]]:
+    """Do as `_passes_of` a week at a time, so that one far booking does not stretch the search."""
+    passes: dict[int | None, Contact] = {}
+    predicted: set[int | None] = set()
+    for _, week in groupby(contacts, lambda contact: (contact.start - contacts[0].start) // _WEEK):
+        found, with_orbits = _passes_of(app, list(week), satellites, stations)
+        passes |= found
+        predicted |= with_orbits
+    return passes, predicted
 
 
 def _reach(contacts: Sequence[Contact]) -> tuple[datetime, datetime]:
@@ -159,11 +179,7 @@ def _without_clashes(
         if place in left:
             changed[contact.id] = contact.during(left[place])
         else:
-            warn(f"{_describe(contact)} is dropped: another contact now takes all its time")
+            warn(f"{contact.description} is dropped: another contact now takes all its time")
             changed.pop(contact.id, None)
             removed.append(contact)
     return Changes(changed=list(changed.values()), removed=removed)
-
-
-def _describe(contact: Contact) -> str:
-    return f"{contact.label} at {contact.station} from {format_time(contact.start)}"

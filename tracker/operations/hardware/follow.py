@@ -9,12 +9,13 @@ from typing import Annotated, NamedTuple
 
 from tracker.about import About
 from tracker.app import App
+from tracker.clock import StepWatch
 from tracker.control.rotator import SPARE_S
 from tracker.control.sky_track import SkyTrack
 from tracker.control.station_controller import StationController
 from tracker.errors import TrackerError, blaming
 from tracker.feedback import warn
-from tracker.hardware.outcome import ContactOutcome, Outcome
+from tracker.hardware.outcome import CLOCK_SET, ContactOutcome, Outcome
 from tracker.operations.equipment import Equipment, equipment_of, is_rehearsal
 from tracker.operations.hardware.controllers import controller_for
 from tracker.operations.hardware.pointing import SkyObject, one_station
@@ -115,7 +116,7 @@ def _work(
     `aim` is asked again now and then, so that an offset set from another terminal takes effect. Any
     exception stops the rotator.
     """
-    target, read_s = aim(), time.monotonic()
+    target, read_s, steps = aim(), time.monotonic(), StepWatch(app.clock)
     with controller:
         controller.follow(target)
         now_s = app.clock.now().timestamp()
@@ -124,7 +125,11 @@ def _work(
             show(target, now_s)
             time.sleep(_TICK_S)
             now_s = app.clock.now().timestamp()
+            if steps.step_s() > 0:
+                outcome.count(min(now_s, target.end_s), [CLOCK_SET])
             controller.account(outcome, min(now_s, target.end_s))
+            for message in controller.revive():
+                warn(message)
             if time.monotonic() - read_s > _READ_EVERY_S:
                 target, read_s = aim(), time.monotonic()
                 controller.follow(target)

@@ -3,26 +3,34 @@
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
 from tracker.app import App
+from tracker.attempt import finish_within
 from tracker.clock import is_synchronised
 from tracker.errors import TrackerError
 from tracker.operations.elements.sources import SourceRow, source_rows
+from tracker.operations.monitoring.clock_checks import clock_is_behind, cost_of_step
+from tracker.operations.monitoring.outlook import outlook
 from tracker.operations.monitoring.stale import StaleElements, stale_elements
 from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
 from tracker.operations.prediction.pass_rows import PassRow, StoredId
 from tracker.operations.requests import Request, use_case
 from tracker.records import INLINE, Rounded, Row
+from tracker.settings import load_settings
 from tracker.store.daemons import HEARTBEAT_S, DaemonRecord, SubscriberReport, list_daemons
 from tracker.store.deliveries import owed_counts
+from tracker.store.outcomes import ContactRow, spoilt_contacts
 from tracker.store.passes import next_pass
 from tracker.store.satellites import tracked_satellites
 from tracker.store.stations import station_ids
 from tracker.text import format_time, summarise
 
+_LATE_S = HEARTBEAT_S + 2
 _SILENT_S = 3 * HEARTBEAT_S
+_LOADING_S = 20.0
+_RECENT = timedelta(days=1)
 _LOW_DISK_BYTES = 20_000_000
 
 
@@ -76,6 +84,8 @@ def status(app: App, request: Request, now: datetime) -> Status:
     problems = [problem for record in alive for problem in _problems(record, real_now)]
     if not alive:
         problems.append(_no_daemon(records))
+    if any(_age_s(record, real_now) > _LATE_S for record in alive) and app.db.is_locked():
+        problems.append("another program keeps the database locked, so events are held up")
     if app.db.path and (free := shutil.disk_usage(app.db.path).free) < _LOW_DISK_BYTES:
         problems.append(f"the database's disk is full: {free / 1e6:.1f} MB are left")
 
@@ -85,31 +95,43 @@ def status(app: App, request: Request, now: datetime) -> Status:
     notifiers: list[Subscriber] = []
     with_settings = app
     try:
+        if "settings" not in vars(app):
+            finish_within(_LOADING_S, lambda: app.settings, "loading the plugins")
         sources, notifiers = source_rows(app), notifier_subscribers(app)
     except TrackerError as error:  # A daemon may well be running on the settings it had.
         warnings.append(f"the daemon could not start again: {error}")
-        with_settings = App(app.home, None, app.clock, settings_text="")
+        with_settings = App(app.home, None, app.clock)
+        with_settings.settings = load_settings(app.settings_path, {}, text="")
 
     with app.db.read() as connection:
         stale = stale_elements(with_settings, connection, now)
         coming = next_pass(connection, now)
-        stations, tracked = list(station_ids(connection)), len(tracked_satellites(connection))
+        stations, tracked = list(station_ids(connection)), tracked_satellites(connection)
         for notifier in notifiers:
             warnings += notifier.unknown_names(connection)
         owed = owed_counts(connection)
+        if app.clock.is_real and (behind := clock_is_behind(connection, now)):
+            problems.append(behind)
+        for step in filter(None, (record.report.clock_step for record in alive)):
+            cost = cost_of_step(connection, step)
+            (problems if cost else warnings).append(cost or step.summary)
+        warnings += _spoilt(spoilt_contacts(connection, now - _RECENT, now))
+    if with_settings is app:
+        ahead = outlook(app, tracked, now)
+        problems, warnings = problems + ahead.problems, warnings + ahead.warnings
     warnings += _between_daemons(alive, owed)
     served = {name for record in alive for name in record.report.stations}
     if alive and (unserved := [name for name in stations if name not in served]):
         warnings.append(f"no daemon serves {summarise(unserved)}")
     synchronised = is_synchronised()
-    warnings += _warnings(stations, tracked, sources, stale, synchronised)
+    warnings += _warnings(stations, len(tracked), sources, stale, synchronised)
     return Status(
         healthy=not problems,
         problems=problems,
         warnings=warnings,
         daemons=[_daemon_row(record, real_now) for record in alive],
         sources=sources,
-        tracked=tracked,
+        tracked=len(tracked),
         stale_elements=stale,
         receivers=[
             SubscriberRow(report, record.label)
@@ -132,15 +154,29 @@ def _no_daemon(records: Sequence[DaemonRecord]) -> str:
     if not records:
         return "no daemon is running: start one with tracker daemon"
     end = "stopped at" if records[0].report.stopped else "died soon after"
-    return f"no daemon is running: the last one {end} {format_time(records[0].heartbeat)}"
+    why = f" ({error})" if (error := records[0].report.error) else ""
+    return f"no daemon is running: the last one {end} {format_time(records[0].heartbeat)}{why}"
+
+
+def _age_s(record: DaemonRecord, now: datetime) -> float:
+    """Return a heartbeat's age. One from the future was written before the clock was set back."""
+    return abs((now - record.heartbeat).total_seconds())
+
+
+def _spoilt(rows: Sequence[ContactRow]) -> Iterator[str]:
+    if rows:
+        contact, result = rows[-1].contact, rows[-1].result
+        more = f". In the last day, {len(rows) - 1:,} more were not done" if len(rows) > 1 else ""
+        yield f"{contact.description} was {result.outcome}: {result.reason}{more}"
 
 
 def _problems(record: DaemonRecord, now: datetime) -> Iterator[str]:
     report = record.report
-    if (silent_s := (now - record.heartbeat).total_seconds()) > _SILENT_S:
+    if (silent_s := _age_s(record, now)) > _SILENT_S:
         yield f"the daemon ({record.label}) has had no heartbeat for {silent_s:.0f} s: see its log"
     if report.error:
         yield f"events are held up: {report.error}"
+    yield from report.problems
     for name, error in report.failed_jobs.items():
         yield f"{name} fails: {error}"
     for name, error in report.skipped_plugins.items():

@@ -42,7 +42,7 @@ def refresh_passes(app: App) -> int:
     since = min(app.clock.started, app.clock.now())
     with app.db.read() as connection:
         tracked, stations = tracked_satellites(connection), stations_by_id(connection)
-        known = predictions.stored_inputs(connection)
+        known = predictions.stored_inputs(connection, since)
         untracked = predictions.untracked_with_passes(connection)
     for first in range(0, len(untracked), _PAIRS_AT_ONCE):
         with app.db.write() as connection:
@@ -151,7 +151,7 @@ class _Refresh:
         with self._app.db.write() as connection:
             # If not, something was removed meanwhile, and that change brings another run.
             if predictions.all_exist(connection, list(outdated.inputs), station_ids, orbit_ids):
-                predictions.store_predictions(connection, made, self._since)
+                predictions.store_predictions(connection, made, self._since, self._until)
         return len(made)
 
 

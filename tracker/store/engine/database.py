@@ -1,8 +1,9 @@
 """Connections and transactions."""
 
 import json
+import sqlite3
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -44,6 +45,7 @@ _SERVER_WRITE = (
     f"SELECT pg_advisory_xact_lock({WRITER_LOCK})"
 )
 _SEQUELS = "tracker_sequels"
+_SIGNS_OF_DAMAGE = ("malformed", "file is not a database", "invalid page in block")
 
 _JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
@@ -68,7 +70,10 @@ class Database:
             except OSError as error:
                 raise DatabaseError(f"cannot create {self.path.parent}: {error.strerror}") from None
             self.engine = create_engine(
-                self.url, json_serializer=_JSON.encode, connect_args={"timeout": _BUSY_TIMEOUT_S}
+                self.url,
+                json_serializer=_JSON.encode,
+                connect_args={"timeout": _BUSY_TIMEOUT_S},
+                max_overflow=-1,  # Writers that wait for their turn must not starve the readers.
             )
             event.listen(self.engine, "connect", _prepare_sqlite)
         else:
@@ -116,6 +121,19 @@ class Database:
             connection, result = self._start(f"SELECT revision FROM {changes.name}")
             with connection:
                 return result.scalar() or 0
+
+    def is_locked(self) -> bool:
+        """Return whether another writer has the turn, so that no other can write."""
+        if not self.path:
+            with self.read() as connection:
+                query = f"SELECT pg_try_advisory_xact_lock({WRITER_LOCK})"
+                return not connection.exec_driver_sql(query).scalar()
+        with closing(sqlite3.connect(self.path, timeout=1, isolation_level=None)) as probe:
+            try:
+                probe.execute("BEGIN IMMEDIATE")
+            except sqlite3.Error as error:
+                return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+        return False
 
     def _written(self, connection: Connection) -> object:
         """Return a value that differs once the transaction has written."""
@@ -168,6 +186,8 @@ class Database:
             cause = str(error.orig).strip().partition("\n")[0]
             if cause == "disk I/O error":
                 cause += ". Is the disk full?"
+            elif any(sign in cause for sign in _SIGNS_OF_DAMAGE):
+                cause += ". It is damaged: bring back a backup with tracker db restore"
             raise DatabaseError(f"cannot use the database {self.label}: {cause}") from error
 
     def _follow_file(self) -> None:

@@ -40,7 +40,8 @@ predictions = Table(
     metadata,
     owner("satellite_id", "satellites", primary_key=True),
     owner("station_id", "stations", primary_key=True),
-    Column("inputs", Text, nullable=False),  # A digest of all that the stored passes came from.
+    # A digest of all that the stored passes came from, and the POSIX second at which they start.
+    Column("inputs", Text, nullable=False),
 )
 
 events = Table(

@@ -1,0 +1,1 @@
+"""The real daemon, with its threads and its worker, on a clock that the simulation moves."""

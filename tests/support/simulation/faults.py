@@ -1,0 +1,2 @@
+FAULTS = {}
+without = None
