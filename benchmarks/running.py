@@ -33,6 +33,7 @@ log = (home / "heard").open("a", buffering=1)
 def share_the_clock(context):
     clocks.append(context.clock)
     (home / "clock").write_text(json.dumps([time.time(), context.clock.now().timestamp()]))
+    context.wait()
 
 @hookimpl
 def register_services():

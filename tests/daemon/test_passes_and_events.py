@@ -1,6 +1,7 @@
 """Stored passes and their events, on a clock that the test moves by hand."""
 
 import threading
+from collections import Counter
 from datetime import timedelta
 
 import pytest
@@ -13,6 +14,7 @@ from tracker.clock import Clock
 from tracker.daemon.delivery import DeliveryWorker
 from tracker.daemon.dispatch import Dispatcher
 from tracker.daemon.jobs import passes, upkeep
+from tracker.errors import TrackerError
 from tracker.events import PASS_KINDS, Event
 from tracker.kit.operations import Operations
 from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
@@ -311,3 +313,23 @@ def test_a_trial_event_goes_through_the_notifiers(site):
     for line, message in (("events = ['aos']", "notifiers[1].events"), ("x = 1", "notifiers[1].x")):
         site.settings(table.format("['true']") + line)
         assert message in site.cli("events test", status=1).stderr
+
+
+def test_a_backlog_with_events_that_keep_failing_is_retried_once(monkeypatch):
+    """Each success must not bring round again all that failed before it."""
+    monkeypatch.setattr("tracker.daemon.retries._FIRST_RETRY_S", 3000)
+    tries, is_back = Counter(), threading.Event()
+
+    def send(event):
+        tries[event.id] += 1
+        if not is_back.is_set() or event.id % 2:
+            raise TrackerError("not now")
+
+    worker = DeliveryWorker(subscriber := Subscriber("plugin", "flaky", send), Clock())
+    worker.add(Event(n, "pass.aos", EPOCH, {"id": n}) for n in range(1, 401))
+    wait_for(lambda: worker.report().failed == 400)
+    is_back.set()
+    worker.reloaded(subscriber)
+    wait_for(lambda: worker.report().failed == 200)
+    worker.stop()
+    assert set(tries.values()) == {2}

@@ -57,8 +57,8 @@ class LiveStation:
         with closing(self.app):
             self.kill()
 
-    def start(self):
-        self.daemon = subprocess.Popen(self.command("daemon"))
+    def start(self, **options):
+        self.daemon = subprocess.Popen(self.command("daemon"), **options)
 
     def command(self, *words):
         return [sys.executable, "-m", "tracker", "--home", str(self.home), *words]

@@ -84,8 +84,8 @@ class DeliveryWorker:
             self._changed.notify_all()
 
     def problems(self) -> list[str]:
-        """Say so if its thread was lately restarted."""
-        return self._restarts.recent()
+        """Say so if its thread was lately replaced, unless `report` still tells of that."""
+        return [] if self._retries else self._restarts.recent()
 
     def outcomes(self) -> dict[int, str | None]:
         """Return the results that are not yet stored: by event id, an error or None."""
@@ -113,12 +113,12 @@ class DeliveryWorker:
         with self._changed:
             if not self._threads[-1].is_alive():
                 self._threads.pop()
-                reason = f"the thread of {self.subscriber.name} died, and was restarted"
-                self._restarts.note(reason)
+                reason = "its thread died"
             elif self._call and time.monotonic() - self._call[1] > timeout_s:
                 reason = f"no answer in {timeout_s:g} s"
             else:
                 return
+            self._restarts.note(f"{self.subscriber.name} was restarted: {reason}")
             if self._call:
                 self._marks.clear(self._call[0])
                 self._fail(self._call[0], TrackerError(reason))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, bindparam, insert, select, update
 
 from tracker.records import Row, from_row, to_row
 from tracker.store.engine.database import Database
@@ -14,6 +14,9 @@ from tracker.store.tables.daemon import daemons
 from tracker.text import format_time, span
 
 HEARTBEAT_S = 10.0
+
+# It is built once, since it runs twice a second while a rotator moves.
+_UPDATE = update(daemons).where(daemons.c.slot == bindparam("own_slot"))
 
 
 @dataclass(frozen=True)
@@ -98,8 +101,9 @@ def slot_lock(slot: int) -> str:
 
 def write_report(connection: Connection, slot: int, time: datetime, report: Heartbeat) -> None:
     """Replace the heartbeat of the daemon in this slot."""
-    connection.execute(delete(daemons).where(daemons.c.slot == slot))
-    connection.execute(insert(daemons).values(slot=slot, heartbeat=time, report=to_row(report)))
+    row = {"heartbeat": time, "report": to_row(report)}
+    if not connection.execute(_UPDATE, row | {"own_slot": slot}).rowcount:
+        connection.execute(insert(daemons), row | {"slot": slot})
 
 
 def latest_reports(connection: Connection, since: datetime | None = None) -> list[Heartbeat]:

@@ -82,7 +82,7 @@ def _off(run, number, what):
 
 def contacts(run):
     """Each is worked unless it cannot be, and if it is not, `status` says why."""
-    for number, (start_s, end_s) in run.spans_s.items():
+    for number, (_, end_s) in run.spans_s.items():
         excuses = _excuses(run, number)
         for second in _off(run, number, "goal_deg"):
             if not any(excuses[second - _RECOVERY_S : second + 1]):

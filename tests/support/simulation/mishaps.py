@@ -37,8 +37,8 @@ def schedule(seed):
     }
     mishaps = []
     for kind in dice.choices([*KINDS, "clock", "clock", "hang"], k=dice.randint(1, 5)):
-        at_s = 0 if kind == "clock" and dice.random() < 0.4 else dice.randint(1, 270)
-        for_s = dice.choice([dice.randint(1, 15), dice.randint(15, 110)])
+        at_s = 0 if kind == "clock" and dice.random() < 0.4 else dice.randint(1, 170)
+        for_s = dice.choice([dice.randint(1, 15), dice.randint(15, 90)])
         mishaps.append(Mishap(at_s, kind, for_s, dice.choice(details.get(kind, [None]))))
     return sorted(mishaps, key=lambda mishap: mishap[:3])
 

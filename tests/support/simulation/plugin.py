@@ -1,4 +1,4 @@
-"""The plugin through which the daemon meets the simulated world: a driver, a subscriber, a service."""
+"""The daemon meets the simulated world through a driver, a subscriber and a service."""
 
 from types import SimpleNamespace
 

@@ -1,6 +1,7 @@
 """Plays a schedule of mishaps, and notes each second what was so and what `status` said."""
 
 import heapq
+import math
 import shutil
 import tempfile
 from dataclasses import dataclass
@@ -11,9 +12,8 @@ from tests.support.simulation import sky
 from tests.support.simulation.mishaps import KINDS, schedule
 from tests.support.simulation.world import World
 
-_LAST_CONTACT_S = 305
+_LAST_CONTACT_S = 198
 _CALM_S = 12
-_LONGEST_S = 900
 _ASK_EVERY_S = 2
 
 
@@ -38,7 +38,7 @@ def run_seed(seed):
 
 
 class Run:
-    def __init__(self, mishaps, rolling=False):
+    def __init__(self, mishaps, rolling=False, longest_s=700):
         template, self.spans_s = _template()
         self.mishaps, self.seconds = mishaps, []
         self.removed_s, self.pinned, self.storing, self.stops = {}, set(), 0, []
@@ -47,7 +47,7 @@ class Run:
             (home / "tracker.toml").write_text(sky.SETTINGS + f"rolling = {str(rolling).lower()}")
             self.world = world = World(home)
             with world.running():
-                self._play()
+                self._play(longest_s)
                 self.events = world.operations.events()
                 self.contacts = world.operations.contacts(start=sky.START, hours=0.1)
                 self.last_problems = world.problems()
@@ -61,7 +61,7 @@ class Run:
         if number := next((number for number in numbers if number not in self.removed_s), None):
             self.world.operations.set_satellite(number, **values)
 
-    def _play(self):
+    def _play(self, longest_s):
         """It goes on until the contacts are over and all has been well for a while."""
         due = [
             (mishap.at_s, k, KINDS[mishap.kind](self, mishap.for_s, mishap.detail))
@@ -69,7 +69,7 @@ class Run:
         ]
         heapq.heapify(due)
         calm_s = 0
-        for second in range(_LONGEST_S):
+        for second in range(longest_s):
             if second:  # What is wrong from the boot comes before the daemon.
                 self.world.advance(second)
             self._note(second)
@@ -105,9 +105,9 @@ class Run:
             for number, (start_s, end_s) in self.spans_s.items()
         )
         was_set = any("clock" in before.troubles for before in self.seconds[-4:])
-        has_sprung = any(0 <= second - at_s < 4 for at_s, *_ in self.world.sprung)
-        is_asked = is_off or has_sprung or (was_set and "clock" not in now.troubles)
+        sprung_s = min((second - at_s for at_s, *_ in self.world.sprung), default=math.inf)
+        is_asked = is_off or sprung_s < 4 or (was_set and "clock" not in now.troubles)
         every_s = _ASK_EVERY_S if is_asked else 10
-        if (is_asked or now.troubles) and second and second % every_s == 0:
+        if (is_asked or now.troubles or sprung_s < 75) and second and second % every_s == 0:
             now.problems = self.world.problems()
         self.seconds.append(now)

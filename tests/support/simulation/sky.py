@@ -1,4 +1,4 @@
-"""The simulated station: four short, high passes in five minutes, and their truth by Skyfield."""
+"""The simulated station: three short, high passes in 200 s, and their truth by Skyfield."""
 
 import math
 from contextlib import closing
@@ -17,7 +17,7 @@ from tracker.operations.elements.ingest import store_documents
 from tracker.operations.prediction.stored_passes import refresh_passes
 
 START = datetime(2026, 3, 30, 12, tzinfo=UTC)
-PEAKS_S = {1: 70, 2: 140, 3: 210, 4: 280}  # By catalogue number, which is also the id.
+PEAKS_S = {1: 50, 2: 112, 3: 174}  # By catalogue number, which is also the id.
 AZIMUTH_DEG, ELEVATION_DEG, SPEED_DEG_S = (0, 450), (5, 85), 40
 SETTINGS = f"""
 [daemon]
@@ -76,7 +76,7 @@ def _lon_deg():
 
 @cache
 def _truth_deg(number):
-    times = load.timescale().utc(*START.timetuple()[:5], np.arange(400))
+    times = load.timescale().utc(*START.timetuple()[:5], np.arange(240))
     seen = _satellite(number) - wgs84.latlon(_LAT_DEG, _lon_deg())
     elevation, azimuth, _ = seen.at(times).altaz()
     return list(zip(azimuth.degrees, elevation.degrees, strict=True))

@@ -135,7 +135,7 @@ class World:
                     app.close()
 
     def advance(self, time_s):
-        """Runs until then. Like systemd, it starts a daemon that has ended, unless that is `off`."""
+        """Runs until then. Like systemd, it restarts a daemon that has ended, unless `off`."""
         if not ((self.process and self.process.alive) or self.off or self.time_s < self._start_s):
             self.process, self._signals = Process(), Queue(self.kernel)
             call_marks._suspects = Lock(self.kernel)
@@ -164,6 +164,8 @@ class World:
             return [str(error)]
 
     def hear(self, heard):
+        if not self.kernel.current.process.alive:  # The run is over, and its threads unwind.
+            self.kernel.sleep()
         self.reach("subscriber")
         if (heard.kind, heard.data.get("norad_id")) == self.fatal:
             self.crashes += 1
