@@ -39,6 +39,8 @@ benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.daemon
 	$(BIN)/python -m benchmarks.soak
 	$(BIN)/python -m benchmarks.takeover
+	$(BIN)/python -m benchmarks.mishaps
+	$(BIN)/python -m benchmarks.simulation
 	$(BIN)/python -m benchmarks.kepler
 	$(BIN)/python -m benchmarks.after_launch
 	$(BIN)/python -m benchmarks.numerical
