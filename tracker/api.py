@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from tracker.determination.timing_errors import timeline_timing_models, with_timing_errors
+from tracker.feedback import collecting_warnings
 from tracker.files.document import load_document
 from tracker.files.reading import Content, read_document, single_mask
 from tracker.registry import Registry
@@ -37,10 +38,11 @@ def installed_propagator(name: str) -> Propagator:
 def _read(
     path: str | os.PathLike[str], content: Content, strict: bool, **options: Any
 ) -> list[Any]:
-    reading = read_document(load_document(path, **options), _installed().readers, content)
+    with collecting_warnings() as doubts:
+        reading = read_document(load_document(path, **options), _installed().readers, content)
     if strict:
         reading.require_clean()
-    for message in reading.messages():
+    for message in [*doubts, *reading.messages()]:
         warnings.warn(message, stacklevel=3)
     return reading.records
 

@@ -1,13 +1,13 @@
 """The application object: the settings, the clock, the store and the plugins of one home."""
 
 import threading
-import tomllib
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tracker.clock import Clock
+from tracker.errors import TrackerError
 from tracker.sky.earth.time import STALE_DAYS
 from tracker.workers import ALONE
 
@@ -68,11 +68,14 @@ class App:
         """
         if "settings" in vars(self) or self._settings_text is not None:
             return False
+        from tracker.files.document import load_document
+        from tracker.files.toml_tables import toml_tables
+
         try:
-            tables = tomllib.loads(self.settings_path.read_text("utf-8"))
-        except FileNotFoundError:
-            return True
-        except (OSError, ValueError):
+            if not self.settings_path.exists():
+                return True
+            tables = toml_tables(load_document(self.settings_path))
+        except (OSError, TrackerError):
             return False
         return all(
             name == "sources" or (table == {} and name in _WRITTEN_EMPTY)

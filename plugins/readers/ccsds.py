@@ -1,8 +1,7 @@
 """The two syntaxes of CCSDS messages, KVN and XML, as flat records of keys and values."""
 
 import re
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, NamedTuple
 from xml.sax import SAXParseException
@@ -14,9 +13,20 @@ from tracker.kit import Document, Rejected, TrackerError
 Record = tuple[int, dict[str, Any], str]
 """A record's first line, its values by upper-case key, and its text."""
 
+OTHER_TYPES = ("OPM", "OEM", "OCM", "APM", "AEM", "ACM", "TDM", "CDM", "RDM")
+"""The types of message that may share a file with OMMs."""
+
+MAX_MESSAGE_ITEMS = 100_000
+MAX_OEM_ITEMS = 4_000_000
+MAX_XML_MARKS = 15_000_000
+MAX_XML_DEPTH = 32
+MAX_XML_NAMES = 10_000
+
 _PAIR = re.compile(r"\s*([A-Za-z][A-Za-z0-9_]*)\s*=(.*)")
 _WITH_UNIT = re.compile(r"([-+.,\deE]+)\s*\[([^\]]*)\]")
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
+_HEADER = re.compile(r"CCSDS_([A-Z]{3})_VERS")
+_CHUNK_CHARACTERS = 1_000_000
 
 
 class Item(NamedTuple):
@@ -28,28 +38,46 @@ class Item(NamedTuple):
     unit: str = ""
 
 
+def message_type(item: Item) -> str | None:
+    """Return the type of message that this item starts, such as OPM, or None."""
+    header = _HEADER.fullmatch(item.key)
+    return header[1] if header else None
+
+
 def has_xml_element(document: Document, tags: str) -> bool:
-    """Return whether an XML document has one of these elements, given like opm|oem."""
-    element = re.compile(rf"<(\w+:)?({tags})[\s>]", re.IGNORECASE)
-    return document.head.lstrip().startswith("<") and bool(element.search(document.head))
+    """Return whether an XML document has one of these elements anywhere, given like opm|oem."""
+    if not document.head.lstrip().startswith("<"):
+        return False
+    if sum(map(document.text.count, "<=&")) > MAX_XML_MARKS:
+        raise _over(MAX_XML_MARKS, "tags, attributes and escapes")
+    return bool(re.search(rf"<(?:\w++:)?(?i:{tags})[\s>]", document.text))
 
 
-def kvn_records(document: Document) -> Iterator[Record]:
-    """Yield each message. It ends at the next header or, with no headers, when a key repeats."""
-    fields: dict[str, str] = {}
-    first = last = 0
-    for line, key, value, _ in kvn_items(document):
-        if not key:
+def kvn_messages(document: Document) -> Iterator[list[Item]]:
+    """Yield each message's items. It ends at the next header, or an OMM when a key repeats.
+
+    A message with no header is taken for an OMM, and an OMM's lines with no key are left out.
+    """
+    items: list[Item] = []
+    keys: set[str] = set()
+    kind = "OMM"
+    for item in _kvn_items(document):
+        if kind == "OMM" and not item.key:
             continue
-        if fields and (key in fields or key.startswith("CCSDS_")):
-            yield first, fields, "\n".join(document.lines[first - 1 : last])
-            fields = {}
-        first, last, fields[key] = first if fields else line, line, value
-    if fields:
-        yield first, fields, "\n".join(document.lines[first - 1 : last])
+        if (starts := message_type(item)) or item.key in keys:
+            if items:
+                yield items
+            items, keys, kind = [], set(), starts or "OMM"
+        items.append(item)
+        if kind == "OMM":
+            keys.add(item.key)
+        if len(items) > MAX_MESSAGE_ITEMS and kind != "OEM":
+            raise _over(MAX_MESSAGE_ITEMS, "lines in one message")
+    if items:
+        yield items
 
 
-def kvn_items(document: Document) -> Iterator[Item]:
+def _kvn_items(document: Document) -> Iterator[Item]:
     """Yield each line of KVN that is neither empty nor a comment."""
     for number, line in enumerate(document.lines, start=1):
         if not (text := line.strip()) or text[:7].upper() == "COMMENT":
@@ -64,17 +92,11 @@ def kvn_items(document: Document) -> Iterator[Item]:
             yield Item(number, key, value)
 
 
-def xml_items(document: Document) -> Iterator[Item | Rejected]:
-    """Yield the items that `kvn_items` would give for the same messages."""
-    return _parsed(document, _Items)
+def xml_items(document: Document) -> Iterator[Item | Record | Rejected]:
+    """Yield a record for each OMM, and for other messages the items that KVN would have.
 
-
-def xml_records(document: Document, tag: str) -> Iterator[Record | Rejected]:
-    """Yield the leaves under each element named `tag`. Those before any damage are kept."""
-    return _parsed(document, partial(_Collector, tag))
-
-
-def _parsed(document: Document, handler: Callable[[str, Locator], "_Handler"]) -> Iterator[Any]:
+    What comes before any damage is kept.
+    """
     from defusedxml import DefusedXmlException, expatreader
 
     # The text is decoded already, so the encoding that it declares no longer holds.
@@ -82,15 +104,19 @@ def _parsed(document: Document, handler: Callable[[str, Locator], "_Handler"]) -
     skipped = declaration[0] if declaration else ""
     text = "\n" * skipped.count("\n") + document.text[len(skipped) :]
     parser = expatreader.create_parser()
-    collector = handler(text, parser)
-    parser.setContentHandler(collector)
+    handler = _Handler(text, parser)
+    parser.setContentHandler(handler)
     try:
-        for start in range(0, len(text), 1 << 20):
-            parser.feed(text[start : start + (1 << 20)])
-            yield from collector.drain()
+        for start in range(0, len(text), _CHUNK_CHARACTERS):
+            before = handler.elements
+            parser.feed(chunk := text[start : start + _CHUNK_CHARACTERS])
+            # The parser holds a whole tag in memory, and scans it anew with each chunk.
+            if handler.elements == before and len(chunk) == _CHUNK_CHARACTERS:
+                raise _over(_CHUNK_CHARACTERS, "characters in one tag or text")
+            yield from handler.drain()
         parser.close()
     except SAXParseException as error:
-        yield from collector.drain()
+        yield from handler.drain()
         yield Rejected(
             error.getLineNumber(), f"the XML is damaged or cut short: {error.getMessage()}"
         )
@@ -98,71 +124,84 @@ def _parsed(document: Document, handler: Callable[[str, Locator], "_Handler"]) -
         raise TrackerError("XML that declares entities is not accepted") from None
 
 
+def _over(limit: int, what: str) -> TrackerError:
+    return TrackerError(f"it is over the limit of {limit:,} {what}")
+
+
 class _Handler(ContentHandler):
     def __init__(self, text: str, position: Locator) -> None:
         super().__init__()
+        self.elements = 0
         self._text, self._position = text, position
-        self._records: list[Any] = []
+        self._line_starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
+        self._found: list[Item | Record] = []
         self._characters: list[str] = []
+        self._keys: dict[str, str] = {}
+        self._omm: dict[str, str] | None = None
+        self._omm_start = 1, 0
+        self._unit = ""
+        self._depth = 0
+        self._message_start, self._message_limit = 0, MAX_MESSAGE_ITEMS
 
-    def drain(self) -> list[Any]:
-        records, self._records = self._records, []
-        return records
+    def drain(self) -> list[Item | Record]:
+        found, self._found = self._found, []
+        return found
 
     def characters(self, content: str) -> None:
         self._characters.append(content)
 
-
-class _Items(_Handler):
-    _unit = ""
-
     def startElement(self, name: str, attrs: Any) -> None:  # noqa: N802
-        self._characters, self._unit = [], attrs.get("units", "")
-        local = name.rpartition(":")[2].upper()
-        if local in ("OPM", "OEM", "OMM"):
-            self._add(f"CCSDS_{local}_VERS", attrs.get("version", ""))
-        elif local == "METADATA":
-            self._add("", "META_START")
-        elif local == "COVARIANCEMATRIX":
-            self._add("", "COVARIANCE_START")
+        self._characters = []
+        self.elements += 1
+        self._depth += 1
+        if self._depth > MAX_XML_DEPTH:
+            raise _over(MAX_XML_DEPTH, "levels of nesting")
+        if self.elements - self._message_start > self._message_limit:
+            raise _over(self._message_limit, "elements in one message")
+        key = self._keys.get(name) or self._new_key(name)
+        if key == "OMM":
+            self._start_message(key)
+            self._omm, self._omm_start = {}, self._here()
+        elif self._omm is None:
+            self._unit = attrs.get("units", "")
+            if key in OTHER_TYPES:
+                self._start_message(key)
+                self._add(f"CCSDS_{key}_VERS", attrs.get("version", ""))
+            elif key == "METADATA":
+                self._add("", "META_START")
+            elif key == "COVARIANCEMATRIX":
+                self._add("", "COVARIANCE_START")
 
     def endElement(self, name: str) -> None:  # noqa: N802
-        local, value = name.rpartition(":")[2].upper(), "".join(self._characters).strip()
+        key, value = self._keys[name], "".join(self._characters).strip()
         self._characters = []
-        if local == "METADATA":
+        self._depth -= 1
+        if self._omm is not None:
+            if key != "OMM":
+                self._omm[key] = value
+                return
+            line, offset = self._omm_start
+            end = self._text.find(">", self._here()[1]) + 1
+            self._found.append((line, self._omm, self._text[offset:end]))
+            self._omm = None
+        elif key == "METADATA":
             self._add("", "META_STOP")
-        elif local == "COVARIANCEMATRIX":
+        elif key == "COVARIANCEMATRIX":
             self._add("", "COVARIANCE_STOP")
-        elif value and local != "COMMENT":
-            self._add(local, value, self._unit)
+        elif value and key != "COMMENT":
+            self._add(key, value, self._unit)
+
+    def _new_key(self, name: str) -> str:
+        if len(self._keys) >= MAX_XML_NAMES:
+            raise _over(MAX_XML_NAMES, "different names of elements")
+        return self._keys.setdefault(name, name.rpartition(":")[2].upper())
+
+    def _start_message(self, kind: str) -> None:
+        self._message_start = self.elements
+        self._message_limit = MAX_OEM_ITEMS if kind == "OEM" else MAX_MESSAGE_ITEMS
 
     def _add(self, key: str, value: str, unit: str = "") -> None:
-        self._records.append(Item(self._position.getLineNumber() or 1, key, value, unit))
-
-
-class _Collector(_Handler):
-    def __init__(self, tag: str, text: str, position: Locator) -> None:
-        super().__init__(text, position)
-        self._tag = tag
-        self._line_starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
-        self._fields: dict[str, str] = {}
-        self._start = 1, 0
-
-    def startElement(self, name: str, attrs: object) -> None:  # noqa: N802
-        self._characters = []
-        if name.rpartition(":")[2].lower() == self._tag:
-            self._fields, self._start = {}, self._here()
-
-    def endElement(self, name: str) -> None:  # noqa: N802
-        local = name.rpartition(":")[2]
-        if local.lower() == self._tag:
-            line, offset = self._start
-            end = self._text.find(">", self._here()[1]) + 1
-            self._records.append((line, self._fields, self._text[offset:end]))
-            self._fields = {}
-        else:
-            self._fields[local.upper()] = "".join(self._characters).strip()
-            self._characters = []
+        self._found.append(Item(self._position.getLineNumber() or 1, key, value, unit))
 
     def _here(self) -> tuple[int, int]:
         line = self._position.getLineNumber() or 1

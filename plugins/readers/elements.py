@@ -12,7 +12,7 @@ def register_readers() -> list[Reader]:
     # TLE comes last: it can lie in any text, and Space-Track's OMMs quote it.
     return [
         Reader("json", "orbits", looks_like_json, omm.read_json),
-        Reader("opm-oem", "orbits", messages.is_opm_or_oem, messages.read_messages),
+        Reader("opm-oem", "orbits", messages.holds_more_than_omms, messages.read_messages),
         Reader("sp3", "orbits", sp3.is_sp3, sp3.read_sp3),
         Reader("omm-xml", "orbits", omm.is_xml, omm.read_xml),
         Reader("omm-kvn", "orbits", omm.is_kvn, omm.read_kvn),

@@ -1,7 +1,7 @@
 """Reads OMMs as JSON, CSV, XML and KVN, and SatNOGS DB's TLEs in JSON."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -23,14 +23,16 @@ from tracker.kit import (
     restore_iso,
 )
 
-from .ccsds import Record, has_xml_element, kvn_records, xml_records
-from .records import SGP4_XP, rejected
+from .ccsds import Item, Record, has_xml_element, kvn_messages, xml_items
+from .cut_short import cut_reason
+from .records import SGP4_XP, rejected, require_sgp4_type
 from .tle import name_in
 from .tle_lines import parse_lines
 
 _KVN = re.compile(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", re.MULTILINE | re.IGNORECASE)
 _FULL_EPOCH = re.compile(r"\d{4}-(\d\d-\d\d|\d{3})[T ]\d\d:\d\d:\d\d|\d{8}T\d{6}", re.IGNORECASE)
 _TELLING_KEYS = {"MEAN_MOTION", "EPOCH", "NORAD_CAT_ID", "CCSDS_OMM_VERS", "TLE1"}
+_FIRST_SET_WITHIN_RECORDS = 1000
 _REQUIRED_VALUES = {
     "CENTER_NAME": ("EARTH",),
     "REF_FRAME": ("TEME",),
@@ -61,12 +63,23 @@ def read_json(document: Document) -> Iterator[ElementSet | Rejected]:
 
 def read_xml(document: Document) -> Iterator[ElementSet | Rejected]:
     """Yield the element sets of an XML document, and a `Rejected` for each bad one."""
-    return _element_sets(xml_records(document, "omm"), document)
+    records = (found for found in xml_items(document) if not isinstance(found, Item))
+    return _element_sets(records, document)
 
 
 def read_kvn(document: Document) -> Iterator[ElementSet | Rejected]:
     """Yield the element sets of a KVN document, and a `Rejected` for each bad one."""
-    return _element_sets(kvn_records(document), document)
+    messages = kvn_messages(document)
+    return _element_sets((kvn_record(document, items) for items in messages), document)
+
+
+def kvn_record(document: Document, items: Sequence[Item]) -> Record | Rejected:
+    """Return the record of one OMM in KVN, or a `Rejected` if it is cut short."""
+    fields = {item.key: item.value for item in items}
+    first, last = items[0].line, items[-1].line
+    if reason := cut_reason(document, "OMM", items):
+        return rejected(last, fields.get("OBJECT_NAME"), TrackerError(reason))
+    return first, fields, "\n".join(document.lines[first - 1 : last])
 
 
 def read_csv(document: Document) -> Iterator[ElementSet | Rejected]:
@@ -91,22 +104,30 @@ def _element_sets(
     records: Iterable[Record | Rejected], document: Document
 ) -> Iterator[ElementSet | Rejected]:
     seen_any = False
-    for record in records:
+    for count, record in enumerate(records, start=1):
         if isinstance(record, Rejected):
             yield record
-            continue
-        line, given, original = record
-        fields = {key.upper(): value for key, value in given.items() if value not in (None, "")}
         # A service's error reply is JSON too. It should be quoted, not picked apart.
-        if not (seen_any := seen_any or not _TELLING_KEYS.isdisjoint(fields)):
-            continue
-        try:
-            if "TLE1" in fields:
-                yield _from_satnogs(fields, original, document.ignore_checksum)
-            else:
-                yield from_omm(fields, original)
-        except TrackerError as error:
-            yield rejected(line, fields.get("OBJECT_NAME") or fields.get("TLE0"), error)
+        elif seen_any := seen_any or not _TELLING_KEYS.isdisjoint(_given(record[1])):
+            yield element_set(record, document)
+        elif count >= _FIRST_SET_WITHIN_RECORDS:
+            return
+
+
+def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {key.upper(): value for key, value in fields.items() if value not in (None, "")}
+
+
+def element_set(record: Record, document: Document) -> ElementSet | Rejected:
+    """Return a record's element set, or a `Rejected` if it is bad."""
+    line, given, original = record
+    fields = _given(given)
+    try:
+        if "TLE1" in fields:
+            return _from_satnogs(fields, original, document.ignore_checksum)
+        return _from_omm(fields, original)
+    except TrackerError as error:
+        return rejected(line, fields.get("OBJECT_NAME") or fields.get("TLE0"), error)
 
 
 def _from_satnogs(fields: Mapping[str, Any], original: str, ignore_checksum: bool) -> ElementSet:
@@ -117,7 +138,7 @@ def _from_satnogs(fields: Mapping[str, Any], original: str, ignore_checksum: boo
     return elements if number == elements.norad_id else replace(elements, temporary_id=number)
 
 
-def from_omm(fields: Mapping[str, Any], original: str) -> ElementSet:
+def _from_omm(fields: Mapping[str, Any], original: str) -> ElementSet:
     """Build an element set from an OMM's keys. Raises TrackerError unless it is for SGP4."""
 
     def number(key: str, default: float | None = None) -> float:
@@ -129,8 +150,9 @@ def from_omm(fields: Mapping[str, Any], original: str) -> ElementSet:
         return parse_integer(fields[key], key) if key in fields else None
 
     theory = str(fields.get("MEAN_ELEMENT_THEORY", "")).upper()
-    if "XP" in theory or integer("EPHEMERIS_TYPE") == 4 or "BTERM" in fields or "AGOM" in fields:
+    if "XP" in theory or "BTERM" in fields or "AGOM" in fields:
         raise TrackerError(SGP4_XP)
+    require_sgp4_type(integer("EPHEMERIS_TYPE") or 0)
     for key, allowed in _REQUIRED_VALUES.items():
         if str(fields.get(key, allowed[0])).strip().upper() not in allowed:
             raise TrackerError(

@@ -3,6 +3,8 @@
 from tracker.kit import Rejected, TrackerError, clean_name
 
 SGP4_XP = "this is an SGP4-XP set (type 4), for which SGP4 gives wrong positions"
+_SGP4_TYPES = (0, 1, 2, 3)  # Catalogues write 0. Older sets have 1, 2 or 3 for SGP, SGP4 or SDP4.
+_XP_TYPE = 4
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -10,6 +12,17 @@ def rejected(line: int | None, name: object, error: TrackerError) -> Rejected:
     """Return the report of a bad record, with the record's name if it has one."""
     name = clean_name(name)
     return Rejected(line, f"{name}: {error}" if name else str(error))
+
+
+def require_sgp4_type(ephemeris_type: int) -> None:
+    """Refuse a set whose ephemeris type says that it was fitted with another theory."""
+    if ephemeris_type == _XP_TYPE:
+        raise TrackerError(SGP4_XP)
+    if ephemeris_type not in _SGP4_TYPES:
+        raise TrackerError(
+            f"this set has the ephemeris type {ephemeris_type}, which is not SGP4's, "
+            "so SGP4 would give wrong positions"
+        )
 
 
 def parse_truth(value: object, what: str) -> bool:

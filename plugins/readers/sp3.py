@@ -80,8 +80,11 @@ def _time_system(header: list[str]) -> str:
 def _clock_s(line: str) -> float | None:
     try:
         year, month, day, hour, minute, second = line[1:].split()
-        time = datetime(int(year), int(month), int(day), int(hour), int(minute), tzinfo=UTC)
-        return time.timestamp() + float(second) if 0 <= float(second) <= 60 else None
+        midnight = datetime(int(year), int(month), int(day), tzinfo=UTC)
+        # Some producers round up without carrying, and so write 16:60 for 17:00.
+        if not (0 <= int(hour) <= 24 and 0 <= int(minute) <= 60 and 0 <= float(second) <= 60):
+            return None
+        return midnight.timestamp() + int(hour) * 3600 + int(minute) * 60 + float(second)
     except (ValueError, OverflowError):
         return None
 

@@ -22,41 +22,16 @@ from tracker.kit import (
 
 from . import qth
 from .records import parse_truth, rejected
+from .station_headings import KEYS, HeadingCheck, key_of, require_known_numbers
 
-_KEYS = {
-    "name": ("name", "station", "station_name", "site", "callsign", "title", "id"),
-    "lat": ("lat", "latitude", "lat_deg", "latitude_deg"),
-    "lon": ("lon", "lng", "long", "longitude", "lon_deg", "longitude_deg"),
-    "alt": (
-        "alt",
-        "altitude",
-        "height",
-        "elevation",
-        "alt_m",
-        "altitude_m",
-        "height_m",
-        "elevation_m",
-    ),
-    "horizon": ("horizon", "horizon_deg", "min_horizon", "min_elevation", "min_elevation_deg"),
-    "locator": ("locator", "qthlocator", "maidenhead", "grid"),
-    "timezone": ("timezone", "time_zone", "tz"),
-    "turnaround": ("turnaround", "turnaround_s"),
-    "refraction": ("refraction",),
-}
-_OTHER_UNITS = {f"{key}_{unit}" for key in _KEYS["alt"] for unit in ("ft", "feet", "km")}
 _TOTALS = ("total", "totals", "grand total")
-# A column that sounds like one of these must not be passed over in silence.
-_NUMBERS = {
-    "altitude": "alt_m",
-    "height": "alt_m",
-    "horizon": "horizon_deg",
-    "elev": "alt_m or horizon_deg",
-}
 
 
-def _station(fields: Mapping[str, Any], decimal_mark: str | None = None) -> Station:
+def _station(given: Mapping[str, Any], decimal_mark: str | None = None) -> Station:
+    fields = {key_of(heading): value for heading, value in given.items() if value not in (None, "")}
+
     def get(what: str, default: object = None) -> Any:
-        return next((fields[k] for k in _KEYS[what] if fields.get(k) not in (None, "")), default)
+        return next((fields[k] for k in KEYS[what] if k in fields), default)
 
     name = clean_name(get("name"))
     try:
@@ -84,36 +59,45 @@ def _flatten(record: object) -> dict[str, Any]:
     if not isinstance(record, dict):
         raise TrackerError("this is not a JSON object")
     if record.get("type") != "Feature":
-        return {key.lower(): value for key, value in record.items()}
+        return record
     match record.get("geometry"):
         case {"type": "Point", "coordinates": [lon, lat, *height]}:
             fields = {"id": record.get("id")} | _flatten(record.get("properties") or {})
-            return fields | {"lon": lon, "lat": lat} | ({"alt": height[0]} if height else {})
+            point = {"lon": lon, "lat": lat}
+            # Mapping programs write a height of zero where they know none.
+            if height and height[0] != 0:
+                point["alt"] = height[0]
+            return {k: value for k, value in fields.items() if key_of(k) not in point} | point
     raise TrackerError("its geometry is not a point")
 
 
 def _read_json(document: Document) -> Iterator[Station | Rejected]:
+    headings = HeadingCheck(document.name)
     for result in json_records(document):
         if isinstance(result, Rejected):
             yield result
             continue
         line, record, _ = result
         if not isinstance(features := record.get("features"), list):
-            yield _from_json(record, line)
+            yield _from_json(record, headings, line)
             continue
         for number, feature in enumerate(features, start=1):
-            yield _from_json(feature, None, f"feature {number}")
+            yield _from_json(feature, headings, None, f"feature {number}")
 
 
-def _from_json(record: object, line: int | None, place: str = "") -> Station | Rejected:
+def _from_json(
+    record: object, headings: HeadingCheck, line: int | None, place: str = ""
+) -> Station | Rejected:
     try:
-        return _station(_flatten(record), ".")
+        fields = _flatten(record)
+        headings.check(fields)
+        return _station(fields, ".")
     except TrackerError as error:
         return rejected(line, place, error)
 
 
 def _is_header(columns: Set[str]) -> bool:
-    return any(not columns.isdisjoint(_KEYS[what]) for what in ("lat", "locator"))
+    return any(not columns.isdisjoint(KEYS[what]) for what in ("lat", "locator"))
 
 
 def _table(document: Document) -> Table | None:
@@ -123,12 +107,8 @@ def _table(document: Document) -> Table | None:
 def _read_csv(document: Document) -> Iterator[Station | Rejected]:
     table = _table(document)
     assert table
-    if other := _OTHER_UNITS.intersection(table.columns):
-        raise TrackerError(f"the column {other.pop()} must be in metres, and named alt_m")
-    known = {key for keys in _KEYS.values() for key in keys}
-    for column in table.columns:
-        if column not in known and (like := next((k for k in _NUMBERS if k in column), None)):
-            raise TrackerError(f"the column {column} is not understood: name it {_NUMBERS[like]}")
+    require_known_numbers(table.columns)
+    HeadingCheck(document.name).check(table.columns)
     for row in table.rows():
         if isinstance(row, Rejected):
             yield row

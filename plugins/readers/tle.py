@@ -27,7 +27,8 @@ def is_tle(document: Document) -> bool:
 
 def read_tle(document: Document) -> Iterator[ElementSet | Rejected]:
     """Yield each element set in a text, and a `Rejected` for each bad or lone line."""
-    stripped = [line[:_LONGEST_LINE].strip().lstrip("> \t").strip('"') for line in document.lines]
+    given = document.text.split("\n")  # A web page around the sets may have lines of any length.
+    stripped = [line[:_LONGEST_LINE].strip().lstrip("> \t").strip('"') for line in given]
     lines = [*filter(itemgetter(1), enumerate(stripped, start=1)), (0, "")]
     above: tuple[int, str] | None = None
     pairs = pairwise(lines)

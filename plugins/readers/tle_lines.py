@@ -6,7 +6,7 @@ from functools import cache
 
 from tracker.kit import ElementSet, TrackerError, full_year, parse_cospar_id, parse_norad_id
 
-from .records import SGP4_XP
+from .records import require_sgp4_type
 
 _POWER = r"[ +-][ \d]{5}[ +-][ \d]"
 _ANGLE = r"([ \d.]{7}\d)"
@@ -37,7 +37,6 @@ _WORDS = (
     ),
 )
 _WEIGHTS = bytes(int(chr(c)) if 48 <= c <= 57 else c == ord("-") for c in range(256))
-_XP_TYPE = "4"
 
 
 def parse_lines(
@@ -56,8 +55,7 @@ def parse_lines(
             f"mismatched catalogue numbers: {number.strip()} on line 1, "
             f"{other_number.strip()} on line 2"
         )
-    if theory == _XP_TYPE:
-        raise TrackerError(SGP4_XP)
+    require_sgp4_type(int(theory.strip() or 0))
     try:
         return ElementSet(
             norad_id=norad_id or None,

@@ -15,6 +15,9 @@ from tracker.errors import TrackerError
 
 MAX_BYTES = 200_000_000
 MAX_LINES = 4_000_000
+MAX_LINE_CHARACTERS = 1_000_000
+MAX_GZIP_RATIO = 200  # Catalogues shrink to a thirtieth at best, and floods to a thousandth.
+_ANY_RATIO_BYTES = 20_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,10 +27,15 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin)[\w-]+)""", re.I)
-_ODD_SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
-_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
+_ODD_SPACES = "\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+_PLAIN_FOR_ODD = {
+    **dict.fromkeys(_ODD_SPACES, " "),
+    **dict.fromkeys("\xad\u200b\u200e\u200f\u2060\ufeff", ""),
+    **dict.fromkeys("\x85\u2028\u2029", "\n"),
+    "\N{MINUS SIGN}": "-",
+}
 _COLOUR = re.compile(r"\x1b\[[\d;]{0,32}[mK]")  # As grep leaves in what it saves.
-_ODD_LINE_END = re.compile("[\x85\u2028\u2029]")
+_DOUBLED_RETURNS = re.compile("(?<!\r)\r++\n")
 
 
 @dataclass(frozen=True)
@@ -49,8 +57,14 @@ class Document:
 
     @cached_property
     def lines(self) -> list[str]:
-        """The text, split into lines."""
-        return self.text.split("\n")
+        """The text, split into lines. Raises TrackerError if one is too long to take apart."""
+        lines = self.text.split("\n")
+        if len(longest := max(lines, key=len)) > MAX_LINE_CHARACTERS:
+            raise TrackerError(
+                f"line {lines.index(longest) + 1} is over the limit of "
+                f"{MAX_LINE_CHARACTERS:,} characters"
+            )
+        return lines
 
     @property
     def head(self) -> str:
@@ -82,26 +96,43 @@ def stream_document(
     """Do as `load_document` for an open binary stream, which messages call `name`."""
     data = stream.read(MAX_BYTES + 1)
     if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
-        try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-        except (OSError, EOFError, zlib.error) as error:
-            raise TrackerError(f"{name} is a damaged gzip file: {error}") from None
+        data = _unzipped(data, name)
     if len(data) > MAX_BYTES:
         raise _too_large(name)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise TrackerError(f"{name} is an archive or a workbook: unpack it, or save it as CSV")
 
     text, notes = _decode(data, name, encoding)
-    text = re.sub("\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+    del data
+    _limit_lines(text, name)  # Also before cleaning, which takes memory for each line.
+    text = _DOUBLED_RETURNS.sub("\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
     text = text.replace("\r", "\n").rstrip("\x1a\x00")
     if "\x1b" in text:
-        text = _COLOUR.sub("", text)
+        text = _COLOUR.sub("", text, count=MAX_LINES)
     if not text.isascii():
-        text = _ODD_LINE_END.sub("\n", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
-        text = text.replace("\N{MINUS SIGN}", "-")
+        for odd, plain in _PLAIN_FOR_ODD.items():
+            text = text.replace(odd, plain)
+    _limit_lines(text, name)
+    return Document(name, text, ignore_checksum, notes)
+
+
+def _unzipped(data: bytes, name: str) -> bytes:
+    most_bytes = min(max(MAX_GZIP_RATIO * len(data), _ANY_RATIO_BYTES), MAX_BYTES)
+    try:
+        unzipped = gzip.GzipFile(fileobj=io.BytesIO(data)).read(most_bytes + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise TrackerError(f"{name} is a damaged gzip file: {error}") from None
+    if most_bytes < len(unzipped) <= MAX_BYTES:
+        raise TrackerError(
+            f"{name} unzips to over the limit of {MAX_GZIP_RATIO} times its size: "
+            "if it is sound, unzip it first"
+        )
+    return unzipped
+
+
+def _limit_lines(text: str, name: str) -> None:
     if text.count("\n") > MAX_LINES:
         raise TrackerError(f"{name} is over the limit of {MAX_LINES:,} lines: split it")
-    return Document(name, text, ignore_checksum, notes)
 
 
 def _too_large(name: str) -> TrackerError:

@@ -3,7 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
+from tracker.errors import TrackerError
 from tracker.files.document import Document
+from tracker.files.reading import MAX_RECORDS
 
 _ESCAPES = {"s": " ", "n": " ", "t": " ", "r": " ", "\\": "\\"}
 # GLib has neither, but people who edit a file add them. A name like "OBJECT #2" is left whole.
@@ -29,6 +31,8 @@ def key_file_sections(document: Document) -> list[Section]:
     for number, line in enumerate(map(str.strip, document.lines), start=1):
         if line.startswith("[") and line.endswith("]"):
             sections.append(Section(line[1:-1].strip(), number))
+            if len(sections) > MAX_RECORDS:
+                raise TrackerError(f"it is over the limit of {MAX_RECORDS:,} sections")
         elif sections and not line.startswith("#"):
             key, _, value = _COMMENT.sub("", line).partition("=")
             value = _QUOTED.sub(r"\1", value.strip())

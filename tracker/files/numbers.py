@@ -11,6 +11,9 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3}
 _SEXAGESIMAL = re.compile(
     r"""([+-]?[\d.,]+)\s*[°ºd:]?\s*(?:([\d.,]+)\s*['′’m:]?\s*(?:([\d.,]+)\s*(?:["″”]|'')?)?)?"""  # noqa: RUF001
 )
+# In 52d00m30s the s is for seconds, not for south.
+_LETTERED = re.compile(r"(?<=\d)(\s*m\s*[\d.,]+)\s*s")
+_SECONDS_OR_SOUTH = re.compile(r"[\d.,]+\s*d\s*[\d.,]+s")
 _LONGEST = 64
 _UNITS_HZ = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 LOWEST_HZ = 100_000  # Anything lower was meant as megahertz.
@@ -89,8 +92,14 @@ def parse_degrees(value: object, what: str, hemispheres: str = "") -> float:
     if not isinstance(value, str):
         return parse_number(value, what)
     text, sign = value.strip().lstrip("'").replace("\N{EN DASH}", "-")[: _LONGEST + 1], 1
+    text = _LETTERED.sub(r'\1"', text)
+    if "S" in hemispheres and _SECONDS_OR_SOUTH.fullmatch(text):
+        raise TrackerError(f"{what} {value!r} is ambiguous: write 52d00m30s, or 52d30mS for south")
+    ends = (text[:1].upper(), text[-1:].upper())
+    if hemispheres and set(ends) == set(hemispheres):
+        raise TrackerError(f"{what} {value!r} has two hemispheres")
     for letter, letter_sign in zip(hemispheres, (1, -1), strict=False):
-        if letter in (text[:1].upper(), text[-1:].upper()) and any(map(str.isdigit, text)):
+        if letter in ends and any(map(str.isdigit, text)):
             text, sign = text.strip(letter + letter.lower()).strip(), letter_sign
             if text.startswith("-"):
                 raise TrackerError(f"{what} {value!r} has both a minus sign and a hemisphere")

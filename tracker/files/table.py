@@ -7,8 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+from tracker.errors import TrackerError
 from tracker.files.document import Document, Rejected
+from tracker.files.reading import MAX_RECORDS, MAX_REJECTED
 
+MAX_CELLS = 25_000_000
+_MAX_ROWS = MAX_RECORDS + MAX_REJECTED
 _SEPARATORS = ",;\t|"
 _LINES_IN_A_ROW = 8
 _HEADER_WITHIN_LINES = 50
@@ -34,7 +38,11 @@ class Table:
     def rows(self) -> Iterator[tuple[int, dict[str, str]] | Rejected]:
         """Yield each row with its line, skipping empty rows, comments and repeated headers."""
         width = max(k for k, column in enumerate(self.columns) if column) + 1
-        for record in self._records():
+        if self.document.text.count(self.separator) > MAX_CELLS:
+            raise TrackerError(f"it is over the limit of {MAX_CELLS:,} cells: split it")
+        for count, record in enumerate(self._records()):
+            if count > _MAX_ROWS:  # Comments and repeated headers count against no other limit.
+                raise TrackerError(f"it is over the limit of {_MAX_ROWS:,} rows: split it")
             if isinstance(record, Rejected):
                 yield record
                 continue
@@ -54,7 +62,11 @@ class Table:
     def _records(self) -> Iterator[tuple[int, list[str]] | Rejected]:
         """Yield each record's cells. A quoted cell may span a few lines, but no more."""
         lines, done = self.document.lines, self.header_line
+        blank = f" {self.separator}"
         while done < len(lines):
+            if not lines[done].strip(blank):  # A spreadsheet may save a million of these.
+                done += 1
+                continue
             some = [line + "\n" for line in lines[done : done + _LINES_IN_A_ROW]]
             reader = csv.reader([*some, ""], delimiter=self.separator, skipinitialspace=True)
             try:

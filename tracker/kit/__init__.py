@@ -15,7 +15,7 @@ from tracker.files.json_records import json_records, looks_like_json
 from tracker.files.key_file import key_file_sections
 from tracker.files.numbers import parse_degrees, parse_integer, parse_number
 from tracker.files.reading import Reader
-from tracker.files.table import Table, find_table
+from tracker.files.table import Table, column_key, find_table
 from tracker.sky.earth.celestial import gcrf_to_teme, teme_to_gcrf
 from tracker.sky.earth.geodesy import locator_centre_deg
 from tracker.sky.earth.time import parse_time
@@ -51,6 +51,7 @@ __all__ = [
     "Table",
     "TrackerError",
     "clean_name",
+    "column_key",
     "find_table",
     "format_time",
     "full_year",

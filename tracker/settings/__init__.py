@@ -1,7 +1,6 @@
 """tracker.toml: the core's tables, and the checking of the plugins' own."""
 
 import logging
-import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +9,8 @@ from typing import Any, Literal
 from pydantic import Field, TypeAdapter, ValidationError
 
 from tracker.errors import TrackerError
-from tracker.files.document import load_document
+from tracker.files.document import Document, load_document
+from tracker.files.toml_tables import toml_tables
 from tracker.settings.base import SettingsTable as SettingsTable
 from tracker.settings.hardware import Radios, Rotators
 from tracker.settings.plan import PlanSettings
@@ -115,10 +115,7 @@ def load_settings(
     """
     if text is None:
         text = load_document(path).text if path.exists() else ""
-    try:
-        raw = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise TrackerError(f"{path}: {error}") from None
+    raw = toml_tables(Document(str(path), text))
 
     def check(name: str, kind: Any, value: object) -> Any:
         return check_table(path, name, kind, value)

@@ -2,14 +2,14 @@
 
 import json
 import shutil
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.files.document import load_document
+from tracker.files.document import Document, load_document
+from tracker.files.toml_tables import toml_tables
 from tracker.settings import check_table
 from tracker.settings.hardware import RadioSettings, RotatorSettings
 
@@ -28,7 +28,8 @@ def add_disabled_table(app: App, kind: str, table: Mapping[str, Any]) -> bool:
     """
     path = app.settings_path
     text = load_document(path).text if path.exists() else ""
-    if any(other.get("name") == table["name"] for other in tomllib.loads(text).get(kind, ())):
+    present = toml_tables(Document(str(path), text)).get(kind, ())
+    if any(other.get("name") == table["name"] for other in present):
         return False
     table = {"enabled": False, **table}
     check_table(Path(kind) / str(table["name"]), kind, _MODELS[kind], table)
@@ -36,9 +37,9 @@ def add_disabled_table(app: App, kind: str, table: Mapping[str, Any]) -> bool:
     lines += [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in table.items()]
     text = "\n".join([*filter(None, [text.strip() and text.rstrip() + "\n"]), *lines, ""])
     try:
-        tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise TrackerError(f"it cannot be added to {path}: {error}") from None
+        toml_tables(Document(str(path), text))
+    except TrackerError as error:
+        raise TrackerError(f"it cannot be added to {error}") from None
     _replace_file(path.resolve(), text)
     return True
 
