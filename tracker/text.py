@@ -1,8 +1,11 @@
 """Names, times and counts as text that is safe to show and to compare."""
 
+import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from unicodedata import category
+
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]{0,32}[mK]")  # As grep leaves in what it saves.
 
 _UNSAFE_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
@@ -21,7 +24,8 @@ def printable(text: str, keep: str = "", stand_in: str = "?") -> str:
 
 def clean_name(value: object) -> str | None:
     """Make a name printable and short, with single spaces. Return None if nothing is left."""
-    text = "" if value is None else printable(str(value)[: 4 * _LONGEST_NAME], stand_in=" ")
+    given = "" if value is None else str(value)[: 4 * _LONGEST_NAME]
+    text = printable(COLOUR_CODE.sub("", given), stand_in=" ")
     return " ".join(text.split())[:_LONGEST_NAME] or None
 
 

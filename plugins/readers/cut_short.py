@@ -12,7 +12,7 @@ _UNUSED = re.compile(r"C[XYZRTN]_\w+|GM|USER_DEFINED\w*|CCSDS_\w+")
 _UNITLESS = ("DRAG_COEFF", "SOLAR_RAD_COEFF")
 _RATES = ("MEAN_MOTION_DOT", "MEAN_MOTION_DDOT")
 _WORDS_IN_A_ROW = 7  # An OEM's time and state. The accelerations after them are not used.
-_PEERS = 5
+_PEERS = 2  # The other two parts of a vector, or the same column of two rows.
 _PRINTED_DECIMALS = 3  # People type fewer than this, and not the same count each time.
 _FULL_PRECISION_DECIMALS = 12  # From here on, programs print only as many as a number needs.
 

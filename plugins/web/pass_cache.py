@@ -94,14 +94,14 @@ def is_found(search: str, name: str | None, norad_id: int | None) -> bool:
 
 
 class PassCache:
-    """The searches last used. Any change to the database drops them all, so none is out of date."""
+    """The searches last used. Any change to their inputs drops them all, so none is out of date."""
 
     def __init__(self) -> None:
-        self._revision = 0
+        self._revision: Hashable = None
         self._kept: dict[Hashable, asyncio.Future[CachedPasses]] = {}
         self._sizes: dict[Hashable, int] = {}
 
-    def ready(self, revision: int, key: Hashable) -> CachedPasses | None:
+    def ready(self, revision: Hashable, key: Hashable) -> CachedPasses | None:
         """Return a search if it is finished and still current, or else None."""
         if revision != self._revision or key not in self._sizes:
             return None
@@ -109,7 +109,7 @@ class PassCache:
         return self._kept[key].result()
 
     async def get(
-        self, revision: int, key: Hashable, find: Callable[[], Awaitable[CachedPasses]]
+        self, revision: Hashable, key: Hashable, find: Callable[[], Awaitable[CachedPasses]]
     ) -> CachedPasses:
         """Return a search, running it once for all who ask meanwhile. A failure is not kept."""
         if revision != self._revision:

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from datetime import datetime
 from typing import Any, Protocol, TypeVar
 
@@ -43,7 +43,7 @@ class ServerState:
         self._waiting = 0
         self._pulse: asyncio.Future[dict[str, Any]] | None = None
         self._pulse_s = 0.0
-        self._next_revision: asyncio.Future[int] | None = None
+        self._next_revision: asyncio.Future[Hashable] | None = None
         self._reading = asyncio.Lock()
 
     async def compute(self, work: Callable[..., T], /, **options: Any) -> T:
@@ -57,15 +57,17 @@ class ServerState:
         finally:
             self._waiting -= 1
 
-    async def revision(self) -> int:
-        """Read the database's revision afresh, so no change is missed. Callers share reads."""
+    async def revision(self) -> Hashable:
+        """Read afresh what tells one state of the inputs from the next. Callers share reads."""
         self._next_revision = self._next_revision or asyncio.ensure_future(self._read_revision())
         return await asyncio.shield(self._next_revision)
 
-    async def _read_revision(self) -> int:
+    async def _read_revision(self) -> Hashable:
         async with self._reading:
             self._next_revision = None
-            return await run_in_threadpool(self.operations.revision)
+            return await run_in_threadpool(
+                lambda: (self.operations.revision(), self.operations.outside_inputs())
+            )
 
     async def pulse(self, fresh: bool = False) -> dict[str, Any]:
         """Return a recent pulse, so that one look at the database serves all who listen."""

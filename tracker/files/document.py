@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from tracker.errors import TrackerError
+from tracker.text import COLOUR_CODE
 
 MAX_BYTES = 200_000_000
 MAX_LINES = 4_000_000
@@ -34,7 +35,6 @@ _PLAIN_FOR_ODD = {
     **dict.fromkeys("\x85\u2028\u2029", "\n"),
     "\N{MINUS SIGN}": "-",
 }
-_COLOUR = re.compile(r"\x1b\[[\d;]{0,32}[mK]")  # As grep leaves in what it saves.
 _DOUBLED_RETURNS = re.compile("(?<!\r)\r++\n")
 
 
@@ -108,7 +108,7 @@ def stream_document(
     text = _DOUBLED_RETURNS.sub("\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
     text = text.replace("\r", "\n").rstrip("\x1a\x00")
     if "\x1b" in text:
-        text = _COLOUR.sub("", text, count=MAX_LINES)
+        text = COLOUR_CODE.sub("", text, count=MAX_LINES)
     if not text.isascii():
         for odd, plain in _PLAIN_FOR_ODD.items():
             text = text.replace(odd, plain)
@@ -131,7 +131,7 @@ def _unzipped(data: bytes, name: str) -> bytes:
 
 
 def _limit_lines(text: str, name: str) -> None:
-    if text.count("\n") > MAX_LINES:
+    if max(text.count("\n"), text.count("\r") // 2) > MAX_LINES:  # Some lines end in two returns.
         raise TrackerError(f"{name} is over the limit of {MAX_LINES:,} lines: split it")
 
 

@@ -54,6 +54,7 @@ from tracker.operations.monitoring.trial import send_trial_event
 from tracker.operations.prediction.compare import compare
 from tracker.operations.prediction.ground_tracks import world_map
 from tracker.operations.prediction.look import look
+from tracker.operations.prediction.outside_inputs import outside_inputs_digest
 from tracker.operations.prediction.passes import passes
 from tracker.operations.prediction.states import ephemeris
 from tracker.operations.requests import UseCase
@@ -162,6 +163,10 @@ class Operations:
     def revision(self) -> int:
         """Return a number that differs after any process has changed the database."""
         return self._app.db.revision()
+
+    def outside_inputs(self) -> str:
+        """Return a text that differs once a file that a propagator's settings name has changed."""
+        return outside_inputs_digest(self._app)
 
     @classmethod
     def describe(cls, name: str) -> Description:

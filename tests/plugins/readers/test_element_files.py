@@ -61,6 +61,9 @@ def test_every_format_however_saved_gives_the_same_set(write, format_, saved):
     "text",
     [
         f"0 {NAME}\n{LINE_1}\n{LINE_2}",
+        f"{NAME}\n{with_checksum(LINE_1.replace('-4 0 ', '-4 2 '))}\n{LINE_2}",
+        omm_json({"EPHEMERIS_TYPE": 2}),
+        omm_json({"OBJECT_NAME": f"\x1b[32m{NAME}\x1b[0m"}),
         f"{NAME}\n{LINE_1[:68]}\n{LINE_2[:68]}",
         f"Dear all,\n\n1 AAAAAU 00  0\n2 AAAAA EEE.EEEE\n\n{XI_IV}\n73, and 2 more next week",
         f"> {NAME}\n> {LINE_1}\n> {LINE_2}",
@@ -115,6 +118,8 @@ def test_catalogue_numbers(write, field, number):
         (tle("14.21866761", "00.00000000"), 4, "impossible mean motion"),
         (tle("21038.", "21438."), 4, "impossible epoch"),
         (tle("-4 0 ", "-4 4 "), 4, "SGP4-XP"),
+        (tle("-4 0 ", "-4 5 "), 4, "ephemeris type 5"),
+        (tle("-4 0 ", "-4 6 "), 4, "ephemeris type 6"),
         (tle("27848", "I0000"), 4, "not a catalogue number"),
     ],
 )
@@ -133,6 +138,8 @@ def test_a_bad_tle_is_named_and_its_neighbours_are_kept(write, bad, line, cause)
         ({"EPOCH": "2/7/2021 13:37"}, "spreadsheet"),
         ({"EPOCH": "2/7/2021 13:37:47.516"}, "spreadsheet"),
         ({"EPHEMERIS_TYPE": 4}, "SGP4-XP"),
+        ({"EPHEMERIS_TYPE": 6}, "ephemeris type 6"),
+        ({"EPHEMERIS_TYPE": "99"}, "ephemeris type 99"),
         ({"MEAN_ELEMENT_THEORY": "DSST"}, "DSST"),
         ({"REF_FRAME": "EME2000"}, "EME2000"),
     ],

@@ -179,6 +179,14 @@ def test_sp3_of_two_vehicles_with_missing_positions(write):
     assert np.isnan(r_km[1]).all()
 
 
+@pytest.mark.parametrize("midnight", ["7 23 60  0.0", "7 24  0  0.0", "7 23 59 60.0"])
+def test_an_sp3_time_that_was_not_carried_is_the_next_hour(write, midnight):
+    text = sp3("UTC").replace("*  2021  2  8  0  0  0.0", f"*  2021  2  {midnight}")
+    assert read_elements(write(text), strict=True)[0].epoch == START
+    with pytest.raises(TrackerError, match="is not a time"):
+        read_elements(write(text.replace(midnight, "7 23 61  0.0")), strict=True)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [(sp3("GLO"), "is GLO"), (sp3().replace("IGS14", "J2000"), "is J2000"), (sp3()[:-25], "cut")],

@@ -45,6 +45,8 @@ def test_optional_columns(write):
         ('B,52,4,"1,200"', "ambiguous"),
         ("B,52,5,4,4,0", "6 cells"),
         ("B,-52 S,4,0", "minus sign and a hemisphere"),
+        ("B,52d30s,4,0", "ambiguous"),
+        ("B,N52S,4,0", "two hemispheres"),
         ('"B,52,4,0', "quote is not closed"),
         (",52,4,0", "needs a name"),
         ("Total,1,2,3", "not a station"),
@@ -68,6 +70,67 @@ def test_headings_that_nearly_match_are_read_or_named(write):
         read_stations(write(text.replace("Altitude", "Site altitude")))
 
 
+def point(coordinates=(-4.25, 52.5), **properties):
+    geometry = {"type": "Point", "coordinates": coordinates}
+    return FEATURE | {"geometry": geometry, "properties": {"name": "Delft"} | properties}
+
+
+@pytest.mark.parametrize("coordinates", [(-4.25, 52.5), (-4.25, 52.5, 0)])
+@pytest.mark.parametrize(
+    "headings",
+    [("Altitude (m)", "Horizon (deg)", "Time zone"), ("altM", "minElevation", "timeZone")],
+)
+def test_json_and_csv_take_the_same_headings(write, headings, coordinates):
+    given = dict(zip(headings, (1200, 7, "Asia/Tokyo"), strict=True))
+    for text in (
+        json.dumps(point(coordinates, **given)),
+        json.dumps([{"Name": "Delft", "Lat (deg)": 52.5, "Lon (deg)": -4.25} | given]),
+        f"name,lat,lon,{','.join(headings)}\nDelft,52.5,-4.25,1200,7,Asia/Tokyo",
+    ):
+        assert read_stations(write(text)) == [
+            Station("Delft", 52.5, -4.25, 1200, 7, timezone="Asia/Tokyo")
+        ]
+
+
+@pytest.mark.parametrize(
+    ("heading", "field"),
+    [
+        ("Altitude (ft)", "alt_m"),
+        ("Altitdue", "alt_m"),
+        ("elevationMask", "alt_m or horizon_deg"),
+        ("Min el", "horizon_deg"),
+        ("UTC offset", "timezone"),
+        ("Turnaround (min)", "turnaround_s"),
+    ],
+)
+def test_a_heading_that_looks_like_a_field_is_warned_of_once(write, heading, field):
+    text = json.dumps({"features": [point(**{heading: 3})] * 2})
+    with pytest.warns(UserWarning, match=f"not understood.*name it {field},") as caught:
+        assert read_stations(write(text)) == [Station("Delft", 52.5, -4.25)] * 2
+    assert len(caught) == 1 and repr(heading) in str(caught[0].message)
+
+
+def test_only_headings_that_look_like_fields_are_warned_of(write):
+    others = "location,alternate_name,model,horizon_hard_limit,Latitude (WGS84),last_seen,timzone"
+    with pytest.warns(UserWarning, match="timzone") as caught:
+        read_stations(write(f"name,lat,lon,{others}\nDelft,52.5,-4.25,,,,,,,UTC"))
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "sign"),
+    [
+        *((north, 1) for north in ("33d15m36s", "33d 15m 36.0 s", "33d15m36sN", "N33d15m36s")),
+        *((south, -1) for south in ("33d15m36sS", "33d15m36s s", "S33d15m36s", "-33d15m36s")),
+        *((south, -1) for south in ("33d15m36S", "33.26s", "33:15:36s", "33d15.6ms")),
+    ],
+)
+def test_an_s_after_minutes_and_seconds_is_not_south(write, text, sign):
+    (station,) = read_stations(write(f"name,lat,lon\nA,{text},4d30m36sW"), strict=True)
+    assert (station.lat_deg, station.lon_deg) == pytest.approx((sign * 33.26, -4.51))
+
+
+@pytest.mark.filterwarnings("error")
 def test_real_station_lists(data):
     for path in data.glob("stations/*.geojson"):
         features = json.loads(path.read_text())["features"]

@@ -17,6 +17,7 @@ from tracker.operations.contacts.changes import (
     until_not_overtaken,
 )
 from tracker.operations.contacts.plan_inputs import contacts_of, is_same_pass, read_plan_inputs
+from tracker.operations.prediction.outside_inputs import outside_inputs_digest
 from tracker.operations.prediction.timing_errors import add_timing_errors
 from tracker.operations.timelines import stored_timeline
 from tracker.planning.matching import FURTHEST_MOVE_MS, moved_with, successors, untangled
@@ -33,7 +34,7 @@ _MARGIN = timedelta(milliseconds=FURTHEST_MOVE_MS)
 _LONGEST_PAUSE = timedelta(days=1)
 _WEEK = timedelta(days=7)
 
-_retimed_at: WeakKeyDictionary[Database, int] = WeakKeyDictionary()
+_retimed_at: WeakKeyDictionary[Database, tuple[int, str]] = WeakKeyDictionary()
 
 
 def retime_contacts(app: App) -> Changes:
@@ -56,14 +57,14 @@ def retime_contacts(app: App) -> Changes:
 
 
 def retime_if_changed(app: App) -> None:
-    """Retime the contacts, unless this process has done so since the database last changed.
+    """Retime the contacts, unless this process has done so since their inputs last changed.
 
     With no daemon, nothing else would move them when new elements come.
     """
-    revision = app.db.revision()
-    if _retimed_at.get(app.db) != revision:
+    inputs = app.db.revision(), outside_inputs_digest(app)
+    if _retimed_at.get(app.db) != inputs:
         retime_contacts(app)
-        _retimed_at[app.db] = revision
+        _retimed_at[app.db] = inputs
 
 
 def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:

@@ -14,6 +14,7 @@ import numpy as np
 from tracker.app import App
 from tracker.errors import DatabaseError, TrackerError
 from tracker.feedback import warn
+from tracker.operations.prediction.outside_inputs import propagator_digests
 from tracker.operations.prediction.search import warn_of_problems
 from tracker.operations.prediction.timing_errors import add_timing_errors
 from tracker.operations.timelines import stored_timeline
@@ -76,6 +77,8 @@ class _Refresh:
         self._app, self._stations, self._known, self._since = app, stations, known, since
         self._day = since.replace(hour=0, minute=0, second=0, microsecond=0)
         self._until = self._day + timedelta(days=app.settings.core.daemon.days_ahead + 1)
+        # These come before any timeline, so that old data is never stored under a new digest.
+        self._propagator_inputs = propagator_digests(app)
         self._station_inputs = {
             key: _digest(
                 self._until,
@@ -132,8 +135,8 @@ class _Refresh:
 
     def _leg_inputs(self, timeline: Timeline, leg: int) -> object:
         name = timeline.propagators[leg].name
-        settings = self._app.settings.plugins.get(f"propagators.{name}")
-        return timeline.orbits[leg].orbit_id, timeline.orbits[leg].spacecraft, name, settings
+        outside = self._propagator_inputs.get(name)
+        return timeline.orbits[leg].orbit_id, timeline.orbits[leg].spacecraft, name, outside
 
     def store(self, outdated: _Outdated, passes: Passes) -> int:
         """Store a search's passes, and return how many pairs of satellite and station it had."""
