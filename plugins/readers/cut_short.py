@@ -70,7 +70,18 @@ def _is_shorter_than_its_peers(number: re.Match[str], items: Sequence[Item]) -> 
         return None
     if last.key not in _UNITLESS and all(item.unit for item, _ in before):
         return True
-    peers = [peer for _, peer in before]
+    is_shorter = _has_fewer_digits(number, [peer for _, peer in before])
+    # A person may have typed a mass below a state that a program wrote.
+    is_alike = all(_block(item.key) == _block(last.key) for item, _ in before)
+    return None if is_shorter and not is_alike else is_shorter
+
+
+def _block(key: str) -> tuple[bool, bool]:
+    """Tell apart the keys of a velocity, of a manoeuvre, and the rest."""
+    return key.endswith("_DOT"), key.startswith("MAN_")
+
+
+def _has_fewer_digits(number: re.Match[str], peers: Sequence[re.Match[str]]) -> bool | None:
     if all(peer[3] for peer in peers):
         return len(number[3] or "") < min(len(peer[3]) for peer in peers)
     counts = {len(peer[2]) for peer in peers}

@@ -13,7 +13,7 @@ from tracker.app import App
 from tracker.clock import Clock
 from tracker.kit import parse_time
 from tracker.kit.operations import Operations
-from tracker.operations.prediction.outside_inputs import outside_inputs_digest
+from tracker.operations.prediction.outside_inputs import outside_inputs_digest, propagator_digests
 from tracker.operations.prediction.stored_passes import refresh_passes
 from tracker.store.tables.daemon import passes
 
@@ -158,3 +158,21 @@ def test_the_web_server_forgets_the_passes_of_an_old_file(site, station, serve):
     (site.home / "weather.csv").write_text(weather(300))
     afresh = site.json("passes 5 --start 2021-02-09T00:00 --hours 24")[-1]["aos"]
     assert before > afresh == web.get("passes", **query)[-1]["aos"]
+
+
+def test_an_installed_plugin_counts_by_its_version_and_its_files(home, write, monkeypatch):
+    plugin = (
+        "from tracker import hookimpl, kit\n"
+        "@hookimpl\n"
+        "def register_forces():\n"
+        "    return [kit.Force('push', abs)]\n"
+    )
+    folder = write(plugin, "site/pushing/__init__.py").parents[1]
+    write("[tracker]\npushing = pushing", "site/pushing-1.dist-info/entry_points.txt")
+    monkeypatch.syspath_prepend(folder)
+    seen = []
+    for version, helper in (("1", "a = 1"), ("2", "a = 1"), ("2", "a = 2")):
+        write(f"Name: pushing\nVersion: {version}", "site/pushing-1.dist-info/METADATA")
+        write(helper, "site/pushing/helper.py")
+        seen.append(propagator_digests(App(home)))
+    assert [len({each[name] for each in seen}) for name in ("numerical", "sgp4")] == [3, 1]

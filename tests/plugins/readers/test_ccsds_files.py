@@ -74,7 +74,7 @@ def test_a_whole_file_needs_no_last_line_break(write, whole):
         UP_TO_BSTAR + "MEAN_MOTION_DOT = .56E-6\n",
         opm(),
         WITH_UNITS,
-        FIXED + "MASS = 120.000000\n",
+        WITH_UNITS + "MASS = 120.0 [kg]\n",
         FIXED + CRAFT,
         opm() + BURN,
     ],
@@ -96,3 +96,5 @@ def test_a_last_number_that_may_be_either_is_used_with_a_warning(write):
     with pytest.warns(UserWarning, match="DRAG_AREA = 2 with no line break: check"):
         (state,) = read_elements(write(opm() + "MASS = 12.5\nDRAG_AREA = 2"), strict=True)
     assert state.spacecraft.drag_area_m2 == 2
+    with pytest.warns(UserWarning, match="MASS = 12 with no line break: check"):
+        assert read_elements(write(opm() + "MASS = 12"), strict=True)[0].spacecraft.mass_kg == 12
