@@ -27,7 +27,7 @@ from tracker.operations.timelines import select_timeline, timeline_of_files
 from tracker.records import to_row
 from tracker.sky.earth.time import DAY_S, parse_time, to_datetime
 from tracker.sky.passes.search import search_passes
-from tracker.store.orbits import store_orbits
+from tracker.store.intake import store_orbits
 from tracker.store.timing_errors import update_timing_models
 
 CUBESATS = ["decay-ledsat-49069.tle", "decay-move-ii-43780.tle"]

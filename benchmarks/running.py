@@ -15,7 +15,7 @@ from benchmarks.common import CATALOGUE
 from tracker import Station, read_elements
 from tracker.app import App
 from tracker.operations.catalogue.stations import store_station
-from tracker.store.orbits import store_orbits
+from tracker.store.intake import store_orbits
 from tracker.store.satellites import update_satellites
 from tracker.text import format_time
 

@@ -20,7 +20,7 @@ from benchmarks.network import STATIONS
 from tracker import read_elements, read_stations
 from tracker.app import App
 from tracker.operations.catalogue.stations import store_station
-from tracker.store.orbits import store_orbits
+from tracker.store.intake import store_orbits
 
 START = datetime(2026, 3, 30, tzinfo=UTC)
 USUAL = {"satellites": 1000, "stations": 30, "days": 3}

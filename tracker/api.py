@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
+from tracker.determination.placeholders import told_apart
 from tracker.determination.timing_errors import timeline_timing_models, with_timing_errors
 from tracker.files.document import load_document
 from tracker.files.reading import Content, read_document, single_mask
@@ -102,6 +103,6 @@ def find_passes(
             return propagator
         return registry.propagator(propagator or orbit.default_propagator)
 
-    timeline = Timeline.of(orbits, choose)
+    timeline = Timeline.of(told_apart(orbits), choose)
     passes = search_passes(timeline, list(stations), to_seconds(start), to_seconds(end))
     return with_timing_errors(passes, timeline_timing_models(timeline, passes.timeline.orbits))

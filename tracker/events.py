@@ -14,7 +14,7 @@ PASS_KINDS = ("pass.upcoming", "pass.aos", "pass.tca", "pass.los")
 KINDS = (
     *PASS_KINDS,
     *("contact.upcoming", "contact.start", "contact.end", "contact.outcome", "plan.changed"),
-    *("elements.updated", "elements.stale", "source.failed"),
+    *("elements.updated", "elements.stale", "elements.suspect", "source.failed"),
     *("rotator.failed", "rotator.recovered", "radio.failed", "radio.recovered"),
 )
 

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
@@ -60,7 +62,20 @@ def read_oem(items: Sequence[Item], original: str) -> Iterator[Ephemeris | Rejec
     for identity, segments in by_object.items():
         segments.sort(key=lambda segment: segment.start_s)
         epoch = to_datetime(segments[0].start_s)
-        yield Ephemeris(**dict(identity), original=original, epoch=epoch, segments=tuple(segments))
+        yield Ephemeris(
+            **dict(identity),
+            original=original,
+            epoch=epoch,
+            segments=tuple(segments),
+            issued_at=_issued_at(items),
+        )
+
+
+def _issued_at(items: Sequence[Item]) -> datetime | None:
+    """Return the header's date. The states are good without it, so a bad one is passed over."""
+    with suppress(TrackerError):
+        return full_time(next((item.value for item in items if item.key == "CREATION_DATE"), None))
+    return None
 
 
 def _blocks(items: Sequence[Item]) -> list[_Block]:

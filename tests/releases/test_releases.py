@@ -77,7 +77,9 @@ def test_its_database_keeps_every_value_and_answers_as_it_did(
     home.mkdir(exist_ok=True)
     install(written := unpack(release, "tracker.db", tmp_path), database)
     cli("db upgrade")
-    assert_kept(contents(written), contents(database))
+    before = contents(written)
+    del before["changes"]  # It counts writes, and an upgrade is one.
+    assert_kept(before, contents(database))
     for line, said in json.loads((release / "outputs.json").read_text()).items():
         assert_says(cli.json(line), said, line)
     assert cli.json("ingest -", input=omm_json({"NORAD_CAT_ID": 5}))["added"] == 1

@@ -8,6 +8,7 @@ from tests.support.inputs import EPOCH, element_set
 from tracker.store import orbits
 from tracker.store import timing_errors as drifts
 from tracker.store.engine.bulk import insert_many
+from tracker.store.intake import store_orbits
 from tracker.store.satellites import list_satellites
 from tracker.store.tables.satellites import orbits as orbits_table
 
@@ -56,7 +57,7 @@ def fill_year(connection):
 def test_predicting_and_storing_read_none_of_the_past(app, database):
     with app.db.write() as connection:
         for days_ago in range(6):
-            orbits.store_orbits(connection, sets(days_ago), "feed", EPOCH)
+            store_orbits(connection, sets(days_ago), "feed", EPOCH)
         fill_year(connection)
         stored = list_satellites(connection)
 
@@ -65,8 +66,8 @@ def test_predicting_and_storing_read_none_of_the_past(app, database):
         def predict_and_store(connection, wanted=wanted, days_ahead=days_ahead):
             found = orbits.orbits_for_window(connection, wanted, EPOCH, EPOCH + timedelta(2))
             assert drifts.stored_timing_models(connection, found).any()
-            orbits.newest_epochs(connection, [satellite.id for satellite in wanted])
-            orbits.store_orbits(connection, sets(-days_ahead, len(wanted)), "feed", EPOCH)
+            orbits.epochs_in_force(connection, [satellite.id for satellite in wanted], EPOCH)
+            store_orbits(connection, sets(-days_ahead, len(wanted)), "feed", EPOCH)
 
         # A single walk through their history takes this much.
         walk = select(orbits_table.c.kind).where(orbits_table.c.satellite_id <= len(wanted))

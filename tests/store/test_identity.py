@@ -61,9 +61,10 @@ def test_of_equal_epochs_the_one_stored_last_wins(cli, ingest):
         return cli.json("ephemeris 27848 --start 2021-02-08 --hours 1")[9]["z_km"]
 
     ingest({})
-    assert z_km() != pytest.approx(0, abs=50)
-    ingest({"INCLINATION": 0})
-    assert z_km() == pytest.approx(0, abs=1)
+    first_km = z_km()
+    ingest({"MEAN_ANOMALY": 253.8161 - 180})  # On the far side of an orbit that is nearly round.
+    assert abs(first_km) > 1000
+    assert z_km() == pytest.approx(-first_km, abs=50)
 
 
 def test_a_set_can_be_disabled_and_stays_so_when_it_comes_again(cli, ingest):

@@ -8,7 +8,8 @@ from sqlalchemy import select
 from tests.support.inputs import EPOCH, element_set
 from tracker.determination.timing_errors import TimingModel, learn_timing_models
 from tracker.store import timing_errors as drifts
-from tracker.store.orbits import orbit_history, store_orbits
+from tracker.store.intake import store_orbits
+from tracker.store.orbits import orbit_history
 from tracker.store.satellites import find_satellite
 from tracker.store.tables.timing_errors import unlearnt_drifts
 

@@ -45,9 +45,14 @@ def satellite_keys(text: str) -> tuple[str, int | None, str | None]:
         return name, None, parse_cospar_id(name)
 
 
-def ambiguous(text: str, labels: Sequence[str]) -> TrackerError:
+def has_words(name: str, words: str) -> bool:
+    """Return whether folded text stands whole in a name, as DO-5 does in (DO-5) but not DO-53."""
+    return bool(re.search(rf"(?<![^\W_]){re.escape(words)}(?![^\W_])", fold(name)))
+
+
+def ambiguous(text: str, labels: Sequence[str], remedy: str = "number") -> TrackerError:
     """Return the error for a name that could be any of several satellites."""
-    lines = [f"{text!r} could be any of these; use its number:", *labels[:_CANDIDATES_SHOWN]]
+    lines = [f"{text!r} could be any of these; use its {remedy}:", *labels[:_CANDIDATES_SHOWN]]
     if len(labels) > _CANDIDATES_SHOWN:
         lines.append(f"and {len(labels) - _CANDIDATES_SHOWN:,} more")
     return TrackerError("\n  ".join(lines))

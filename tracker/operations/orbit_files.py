@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from tracker.app import App
+from tracker.determination.placeholders import told_apart
 from tracker.errors import TrackerError
 from tracker.feedback import warn
 from tracker.files.document import Document
@@ -38,4 +39,4 @@ def orbits_in(
 ) -> list[Orbit]:
     """Return all the orbits in these files, without storing them."""
     documents = (file.load(ignore_checksum, encoding) for file in files)
-    return [orbit for document in documents for orbit in read_orbits(app, document).records]
+    return told_apart(orbit for each in documents for orbit in read_orbits(app, each).records)

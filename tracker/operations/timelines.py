@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.errors import RequestError, TrackerError, blaming
 from tracker.feedback import warn
-from tracker.files.identifiers import ambiguous, satellite_keys
+from tracker.files.identifiers import ambiguous, has_words, satellite_keys
 from tracker.operations.requests import Request
 from tracker.operations.selection import Selection
 from tracker.sky.earth.time import DAY_S
@@ -165,11 +165,15 @@ def _identity_of(orbits: Sequence[Orbit], text: str) -> object:
         lambda orbit: number and number in (orbit.norad_id, orbit.temporary_id),
         lambda orbit: cospar_id and orbit.cospar_id == cospar_id,
         lambda orbit: fold(orbit.name or "") == wanted,
+        lambda orbit: not wanted.isdecimal() and has_words(orbit.name or "", wanted),
         lambda orbit: not wanted.isdecimal() and wanted in fold(orbit.name or ""),
     ):
-        found = {o.identity: f"{o.label} ({o.norad_id})" for o in filter(matches, orbits)}
+        found = {
+            orbit.identity: f"{orbit.label} ({orbit.norad_id or orbit.temporary_id})"
+            for orbit in filter(matches, orbits)
+        }
         if len(found) > 1:
-            raise ambiguous(text, list(found.values()))
+            raise ambiguous(text, list(found.values()), "name" if number else "number")
         if found:
             return next(iter(found))
     raise TrackerError(f"no satellite in the file matches {text!r}")

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Row, select
+from sqlalchemy import ColumnElement, Connection, Row, func, select
 
 from tracker.sky.orbits.ephemeris import Segment
 from tracker.sky.orbits.timeline import uppermost
 from tracker.store.engine.bulk import insert_many
 from tracker.store.tables.dynamics import ephemeris_segments as segments
 from tracker.store.tables.satellites import orbits, satellites
+
+# The order of `Ephemeris.precedence`, and then that of storing.
+PRECEDENCE = func.coalesce(orbits.c.issued_at, orbits.c.epoch), orbits.c.epoch, orbits.c.id
 
 
 def store_segments(connection: Connection, orbit_id: int, given: Sequence[Segment]) -> None:
@@ -42,11 +45,11 @@ def segments_in_force(
     query = (
         select(
             orbits.c.satellite_id,
-            orbits.c.epoch,
             *segments.c["orbit_id", "number", "start_s", "end_s"],
         )
         .select_from(segments.join(orbits).join(satellites))
         .where(segments.c.end_s >= start_s, segments.c.start_s <= end_s, usable)
+        .order_by(*PRECEDENCE, segments.c.number)
     )
     by_satellite = defaultdict(list)
     for row in connection.execute(query):
@@ -55,7 +58,6 @@ def segments_in_force(
 
     found: dict[int, list[Segment]] = defaultdict(list)
     for rows in by_satellite.values():
-        rows.sort(key=lambda row: (row.epoch, row.orbit_id, row.number))
         shown = uppermost([(row.start_s, row.end_s) for row in rows])
         for index in sorted(
             {k for from_s, to_s, k in shown if from_s <= end_s and to_s >= start_s}

@@ -1,68 +1,46 @@
-"""Decides which satellite each incoming orbit belongs to, and what that satellite is called."""
+"""Decides which satellite each incoming orbit belongs to."""
 
-import re
 from collections import defaultdict
-from collections.abc import Hashable, Sequence, Set
+from collections.abc import Hashable, Mapping, Sequence
+from datetime import datetime
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, delete, exists, insert, select
 
+from tracker.determination.placeholders import Bearer, bare_name, is_catalogued, share_out
 from tracker.errors import TrackerError
+from tracker.files.element_text import UNNUMBERED
 from tracker.files.identifiers import satellite_keys
 from tracker.sky.orbits.kinds import ElementSet, Orbit
-from tracker.store.engine.bulk import insert_many, insert_rows, update_many
+from tracker.store.engine.bulk import insert_rows, update_many
 from tracker.store.engine.database import in_batches
+from tracker.store.naming import (
+    IDENTITY,
+    Identity,
+    Label,
+    catalogue_name,
+    learn,
+    names_of,
+    remember_names,
+)
+from tracker.store.neighbours import nearest_set
 from tracker.store.tables.satellites import other_numbers, satellite_names, satellites
 from tracker.text import fold
 
-# What catalogues call an object that they have not identified, or one piece of an ephemeris.
-_PLACEHOLDER = re.compile(
-    r"(.* )?OBJECT [A-Z]{1,3}|TBA\b.*|UNKNOWN\b.*|\d{4}-\d{3}[A-Z]{1,3}|\d{5}[A-Z]{0,3}"
-    r"|[CEGIJLRS]\d\d",  # A vehicle in an SP3 file.
-    re.I,
-)
-_SEGMENT = re.compile(r" ?\[Segment \d+\]$")
-_FIELDS = ("norad_id", "name", "named_at", "cospar_id")
 
-
-def satellite_ids(connection: Connection, incoming: Sequence[Orbit]) -> list[int]:
+def satellite_ids(connection: Connection, incoming: Sequence[Orbit], now: datetime) -> list[int]:
     """Return the id of each orbit's satellite.
 
     Unknown satellites are created, and the names of known ones are brought up to date.
     """
-    names = ("id", *_FIELDS)
-    stored = connection.execute(select(*satellites.c[names])).all()
-    known = {row[0]: dict(zip(names, row, strict=True)) for row in stored}
-    index = _Index(connection, known)
-    before = {key: dict(row) for key, row in known.items()}
-
-    created: dict[Hashable, dict[str, Any]] = {}
-    rows = []
-    for orbit in incoming:
-        row = index.find(orbit)
-        if row is None:
-            blank = dict.fromkeys(_FIELDS) | {"norad_id": orbit.norad_id}
-            row = created.setdefault(orbit.identity, blank)
-        _learn(row, orbit)
-        rows.append(row)
-
-    update_many(connection, satellites, [row for key, row in known.items() if row != before[key]])
-    if created:
-        for row, key in zip(
-            created.values(),
-            insert_rows(connection, satellites, list(created.values())),
-            strict=True,
-        ):
-            row["id"] = key
-    ids = [row["id"] for row in rows]
-    _remember_names(connection, incoming, ids, known.keys())
-    _remember_temporary_numbers(connection, incoming, ids)
-    return ids
-
-
-def is_placeholder(name: str) -> bool:
-    """Return whether a name is only a stand-in, such as OBJECT B or TBA."""
-    return bool(_PLACEHOLDER.fullmatch(name))
+    register = Register(connection)
+    keys = register.owners(connection, incoming)
+    for key, orbit in zip(keys, incoming, strict=True):
+        register.learn(key, orbit, now)
+    register.drop_known_names(connection)
+    ids = register.save(connection)
+    return [ids.get(key, key) for key in keys]
 
 
 def is_known(connection: Connection, text: str, exactly: bool = False) -> bool:
@@ -84,89 +62,160 @@ def is_known(connection: Connection, text: str, exactly: bool = False) -> bool:
     )
 
 
-class _Index:
-    def __init__(self, connection: Connection, known: dict[int, dict[str, Any]]) -> None:
-        self._known = known
-        self._by_number = {row["norad_id"]: row for row in known.values()}
-        self._by_cospar = defaultdict(list)
-        for row in known.values():
-            self._by_cospar[row["cospar_id"]].append(row)
-        self._unnumbered = {fold(r["name"] or ""): r for r in known.values() if not r["norad_id"]}
-        joining = select(other_numbers).where(other_numbers.c.joins_until.is_not(None))
-        self._merged = {row.norad_id: row for row in connection.execute(joining)}
+class Register:
+    """The stored satellites, and what incoming orbits change about them. Only `save` writes.
 
-    def find(self, orbit: Orbit) -> dict[str, Any] | None:
+    A satellite's key is its id, or a negative number if it is yet to be stored. `newcomers` holds
+    the keys of those that share their placeholder number with another.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self._read = _read_register(connection)
+        stored, joining = self._read
+        self._rows = {row[0]: dict(zip(IDENTITY, row, strict=True)) for row in stored}
+        self._merged = {row.norad_id: row for row in joining}
+        self._by_number: defaultdict[int | None, list[int]] = defaultdict(list)
+        self._by_cospar: defaultdict[str | None, list[int]] = defaultdict(list)
+        self._unnumbered: dict[str, int] = {}
+        for key, row in self._rows.items():
+            self._by_number[row["norad_id"]].append(key)
+            self._by_cospar[row["cospar_id"]].append(key)
+            if not row["norad_id"]:
+                names = filter(None, (catalogue_name(row), row["name"]))
+                self._unnumbered |= {fold(name): key for name in names}
+        self._created: dict[Hashable, int] = {}
+        self._order: list[int] = []  # New satellites get their ids in the order of the file.
+        self._names: set[tuple[str, int]] = set()
+        self._temporary_numbers: dict[int, int] = {}
+        self.newcomers: list[int] = []
+
+    def is_current(self, connection: Connection) -> bool:
+        """Return whether the satellites are still as they were when they were read."""
+        return self._read == _read_register(connection)
+
+    def owners(self, connection: Connection, incoming: Sequence[Orbit]) -> list[int]:
+        """Return the key of each orbit's satellite."""
+        keys, sharing = [0] * len(incoming), defaultdict(list)
+        for index, orbit in enumerate(incoming):
+            if orbit.satellite_id is None and orbit.norad_id and not is_catalogued(orbit.norad_id):
+                sharing[orbit.norad_id, self._merged_into(orbit)].append(index)
+            else:
+                keys[index] = self._find(orbit) or self._create(orbit, orbit.identity)
+        for (number, merged), indices in sharing.items():
+            own = [incoming[index] for index in indices]
+            known = [merged, *self._by_number[number]]
+            if number == UNNUMBERED:  # It is also how a TLE says that there is no number.
+                known += [self._unnumbered.get(fold(orbit.name or "")) for orbit in own]
+                known += map(self._known_by_cospar_alone, own)
+            bearers = [self._bearer(connection, key, number) for key in dict.fromkeys(known) if key]
+            owners = share_out(own, bearers, self._new_bearer)
+            for index, owner in zip(indices, owners, strict=True):
+                keys[index] = owner.key
+        self._order += keys
+        return keys
+
+    def learn(self, key: int, orbit: Orbit, now: datetime) -> None:
+        """Update a satellite's names and COSPAR id from an orbit that is to be used."""
+        row, is_given = self._rows[key], orbit.satellite_id is not None
+        # An orbit that we made bears the satellite's name, which may be the user's own.
+        name = None if is_given and orbit.name == row["name"] else orbit.name
+        learn(row, Label(orbit.epoch, orbit.norad_id, name, orbit.cospar_id), now, is_given)
+        if name:
+            self._names.add((fold(bare_name(name)), key))
+        if orbit.temporary_id:
+            self._temporary_numbers[orbit.temporary_id] = key
+
+    def name_if_nameless(self, key: int, orbit: Orbit, now: datetime) -> None:
+        """Name a satellite after an orbit that is not to be used, until any other names it."""
+        if self._rows[key]["name"] is None:
+            self.learn(key, orbit, now)
+            self._rows[key]["named_at"] = None
+
+    def drop_known_names(self, connection: Connection) -> None:
+        """Leave only the names that are new for `save` to store."""
+        self._names -= names_of(connection, (key for _, key in self._names if key > 0))
+
+    def save(self, connection: Connection) -> dict[int, int]:
+        """Store the changes, and return the id of each new satellite by its key."""
+        before = {row[0]: row for row in self._read[0]}
+        changed = [self._rows[k] for k in before if tuple(self._rows[k].values()) != before[k]]
+        update_many(connection, satellites, changed)
+        keys = [key for key in dict.fromkeys(self._order) if key < 0]
+        rows = [{name: self._rows[key][name] for name in IDENTITY[1:]} for key in keys]
+        ids = dict(zip(keys, insert_rows(connection, satellites, rows), strict=True))
+        names = {(name, ids.get(key, key)) for name, key in self._names}
+        remember_names(connection, names, are_new=True)
+        numbers = {number: ids.get(key, key) for number, key in self._temporary_numbers.items()}
+        _remember_temporary_numbers(connection, numbers)
+        return ids
+
+    def _find(self, orbit: Orbit) -> int | None:
         if orbit.satellite_id is not None:
-            return self._known[orbit.satellite_id]
+            return orbit.satellite_id
         if orbit.norad_id:
-            merged = self._merged.get(orbit.norad_id)
-            if merged and orbit.epoch <= merged.joins_until:
-                return self._known[merged.satellite_id]
-            return self._by_number.get(orbit.norad_id) or self._newly_numbered(orbit)
+            numbered = next(iter(self._by_number.get(orbit.norad_id, ())), None)
+            return self._merged_into(orbit) or numbered or self._newly_numbered(orbit)
         sharing = self._by_cospar[orbit.cospar_id] if orbit.cospar_id else []
         if len(sharing) == 1:
             return sharing[0]
         named = self._unnumbered.get(fold(orbit.name)) if orbit.name else None
         if sharing and not named and not isinstance(orbit, ElementSet):
-            labels = (f"{row['name']} ({row['norad_id'] or 'no number'})" for row in sharing[:10])
+            rows = (self._rows[key] for key in sharing[:10])
+            labels = (f"{row['name']} ({row['norad_id'] or 'no number'})" for row in rows)
             raise TrackerError(
                 f"the COSPAR id {orbit.cospar_id} is shared by {', '.join(labels)}: "
                 "say which is meant with `sat`"
             )
         return named
 
-    def _newly_numbered(self, orbit: Orbit) -> dict[str, Any] | None:
-        """Find the satellite known by this COSPAR id alone, and give it the orbit's number."""
+    def _merged_into(self, orbit: Orbit) -> int | None:
+        merged = self._merged.get(orbit.norad_id)
+        return merged.satellite_id if merged and orbit.epoch <= merged.joins_until else None
+
+    def _known_by_cospar_alone(self, orbit: Orbit) -> int | None:
         sharing = self._by_cospar.get(orbit.cospar_id, []) if orbit.cospar_id else []
-        if len(sharing) != 1 or sharing[0]["norad_id"]:
-            return None
-        sharing[0]["norad_id"] = orbit.norad_id
-        self._by_number[orbit.norad_id] = sharing[0]
-        return sharing[0]
+        return sharing[0] if len(sharing) == 1 and not self._rows[sharing[0]]["norad_id"] else None
+
+    def _newly_numbered(self, orbit: Orbit) -> int | None:
+        """Find the satellite known by this COSPAR id alone, and give it the orbit's number."""
+        if key := self._known_by_cospar_alone(orbit):
+            self._rows[key]["norad_id"] = orbit.norad_id
+            self._by_number[orbit.norad_id].append(key)
+        return key
+
+    def _bearer(self, connection: Connection, key: int, number: int) -> Bearer:
+        row = self._rows[key]
+        # The designator that came with a real number is not the one that a placeholder's feed has.
+        cospar_id = row["cospar_id"] if row["norad_id"] in (number, None) else None
+        names = {name for name, _ in names_of(connection, [key])}
+        return Bearer(key, names, cospar_id, partial(nearest_set, connection, key))
+
+    def _new_bearer(self, orbit: Orbit) -> int:
+        """Return the satellite for an orbit that fits none with its placeholder number."""
+        if orbit.norad_id != UNNUMBERED and (key := self._newly_numbered(orbit)):
+            return key
+        key = self._create(orbit, ("bearer", len(self._created)))
+        if self._by_number[orbit.norad_id] or self._merged_into(orbit):
+            self.newcomers.append(key)
+        self._by_number[orbit.norad_id].append(key)
+        return key
+
+    def _create(self, orbit: Orbit, identity: Hashable) -> int:
+        key = self._created.setdefault(identity, -1 - len(self._created))
+        if key not in self._rows:
+            blank: Identity = dict.fromkeys(IDENTITY)
+            self._rows[key] = blank | {"norad_id": orbit.norad_id}
+        return key
 
 
-def _learn(row: dict[str, Any], orbit: Orbit) -> None:
-    """Update a satellite's name and COSPAR id from an orbit. The newest real name wins.
-
-    An orbit that came under another number only fills blanks.
-    """
-    own = orbit.norad_id == row["norad_id"] and orbit.satellite_id is None
-    newer = own and (row["named_at"] is None or orbit.epoch > row["named_at"])
-    if orbit.cospar_id and (newer or not row["cospar_id"]):
-        row["cospar_id"] = orbit.cospar_id
-    if not orbit.name:
-        return
-    name = _SEGMENT.sub("", orbit.name) or orbit.name
-    if row["name"] is None:
-        better = True
-    elif name != orbit.name or (newer and name == row["name"]):
-        better = name == orbit.name
-    else:
-        had_real, is_real = (not is_placeholder(n) for n in (row["name"], name))
-        better = newer if had_real == is_real else is_real
-    if better:
-        row.update(name=name, named_at=orbit.epoch)
+def _read_register(connection: Connection) -> tuple[Sequence[Any], Sequence[Any]]:
+    stored = select(*satellites.c[IDENTITY]).order_by(satellites.c.id)
+    joining = select(other_numbers).where(other_numbers.c.joins_until.is_not(None))
+    joining = joining.order_by(other_numbers.c.norad_id)
+    return connection.execute(stored).all(), connection.execute(joining).all()
 
 
-def _remember_names(
-    connection: Connection, incoming: Sequence[Orbit], ids: list[int], known: Set[int]
-) -> None:
-    pairs = {
-        (fold(_SEGMENT.sub("", orbit.name) or orbit.name), key)
-        for orbit, key in zip(incoming, ids, strict=True)
-        if orbit.name
-    }
-    for batch in in_batches(list(known & set(ids))):
-        stored = select(satellite_names).where(satellite_names.c.satellite_id.in_(batch))
-        pairs.difference_update(map(tuple, connection.execute(stored)))
-    rows = [{"folded_name": name, "satellite_id": key} for name, key in sorted(pairs)]
-    insert_many(connection, satellite_names, rows)
-
-
-def _remember_temporary_numbers(
-    connection: Connection, incoming: Sequence[Orbit], ids: list[int]
-) -> None:
-    owners = {o.temporary_id: key for o, key in zip(incoming, ids, strict=True) if o.temporary_id}
+def _remember_temporary_numbers(connection: Connection, owners: Mapping[int, int]) -> None:
     if not owners:
         return
     lookup_only = other_numbers.c.joins_until.is_(None)

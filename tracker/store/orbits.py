@@ -1,16 +1,18 @@
-"""Stores every orbit once, and loads those that a window needs."""
+"""Loads the stored orbits that a window needs, and switches them on and off."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
 from sqlalchemy import (
+    ColumnElement,
     Connection,
     FromClause,
     Row,
+    Select,
     case,
     delete,
     func,
@@ -19,97 +21,45 @@ from sqlalchemy import (
     update,
 )
 
+from tracker.determination.placeholders import bare_name, is_catalogued, is_placeholder
 from tracker.errors import TrackerError
 from tracker.sky.orbits.ephemeris import Ephemeris
 from tracker.sky.orbits.kinds import ElementSet, Orbit, StateVector
-from tracker.store.engine.bulk import for_each, insert_many, insert_rows
+from tracker.store.engine.bulk import for_each
 from tracker.store.engine.database import in_batches
-from tracker.store.ephemerides import segments_in_force, store_segments
-from tracker.store.identities import satellite_ids
+from tracker.store.ephemerides import PRECEDENCE, segments_in_force
+from tracker.store.naming import rename_after_switch
 from tracker.store.parameters import from_parameters, to_parameters
 from tracker.store.satellites import Satellite
 from tracker.store.tables.dynamics import ephemeris_segments
 from tracker.store.tables.satellites import orbit_sources, orbits, satellites
-from tracker.store.timing_errors import relearn_satellite, update_timing_models
+from tracker.store.timing_errors import relearn_satellite
 
 KINDS = (ElementSet.kind, StateVector.kind, Ephemeris.kind)
-_Filed = defaultdict[tuple[int, int], list[Orbit]]
-_SAME_EPOCH = timedelta(milliseconds=1)
-_ORBIT_COLUMNS = orbits.c["id", "satellite_id", "kind", "epoch", "parameters"]
-
-
-@dataclass
-class Stored:
-    """What `store_orbits` did. The satellites in `changed_ids` gained an orbit or a source."""
-
-    added: int = 0
-    unchanged: int = 0
-    satellite_ids: set[int] = field(default_factory=set)
-    changed_ids: set[int] = field(default_factory=set)
+_ORBIT_COLUMNS = orbits.c["id", "satellite_id", "kind", "epoch", "parameters", "issued_at"]
 
 
 @dataclass(frozen=True)
 class OrbitRecord:
-    """A stored orbit, with when it arrived and the sources that gave it."""
+    """A stored orbit, with when it arrived, the sources that gave it, and why it may be held."""
 
     orbit: Orbit
     enabled: bool
     stored_at: datetime
     sources: list[str]
+    held: str | None
 
 
-def store_orbits(
-    connection: Connection, incoming: Sequence[Orbit], source: str, now: datetime
-) -> Stored:
-    """Store each orbit that is new, and credit `source` with those that are stored already."""
-    last_known_id = connection.scalar(select(func.max(satellites.c.id))) or 0
-    owners = satellite_ids(connection, incoming)
-    result = Stored(satellite_ids=set(owners))
-    seen = (
-        _near_in_epoch(connection, incoming, owners)
-        if min(owners, default=0) <= last_known_id
-        else _Filed(list)
-    )
-    rows: list[dict[str, Any]] = []
-    repeats, segments = {}, {}
-    for orbit, owner in zip(incoming, owners, strict=True):
-        like = seen[owner, int(orbit.epoch.timestamp())]
-        if like and (twin := next((other for other in like if _same(orbit, other)), None)):
-            if twin.orbit_id:
-                repeats[twin.orbit_id] = owner
-            continue
-        _file(seen, owner, orbit)
-        result.changed_ids.add(owner)
-        if isinstance(orbit, Ephemeris):
-            segments[len(rows)] = orbit.segments
-        rows.append(
-            {
-                "satellite_id": owner,
-                "kind": orbit.kind,
-                "epoch": orbit.epoch,
-                "stored_at": now,
-                "parameters": to_parameters(orbit),
-                "original": orbit.original,
-            }
-        )
-    result.added, result.unchanged = len(rows), len(incoming) - len(rows)
+@dataclass(frozen=True)
+class HeldSet:
+    """A suspect element set that is stored but not used, and its satellite."""
 
-    for batch in in_batches(list(repeats)):
-        credited = select(orbit_sources.c.orbit_id).where(
-            orbit_sources.c.source == source, orbit_sources.c.orbit_id.in_(batch)
-        )
-        for orbit_id in connection.scalars(credited):
-            del repeats[orbit_id]
-    result.changed_ids.update(repeats.values())
-    ids = [*insert_rows(connection, orbits, rows), *repeats]
-    insert_many(connection, orbit_sources, [{"orbit_id": key, "source": source} for key in ids])
-    # A new satellite with one orbit has no history to learn from.
-    lone = {key for key, count in Counter(owners).items() if count == 1 and key > last_known_id}
-    gained = ((row["satellite_id"], row["epoch"]) for row in rows)
-    update_timing_models(connection, [pair for pair in gained if pair[0] not in lone])
-    for row, own in segments.items():
-        store_segments(connection, ids[row], own)
-    return result
+    satellite_id: int
+    norad_id: int | None
+    name: str | None
+    orbit_id: int
+    epoch: datetime
+    reason: str
 
 
 def orbits_for_window(
@@ -160,7 +110,7 @@ def orbits_for_window(
         rows += connection.execute(select(*_ORBIT_COLUMNS).where(orbits.c.id.in_(batch)))
     position = {key: place for place, key in enumerate(by_id)}
     rows.sort(key=lambda row: (position[row.satellite_id], row.id))
-    found = [_orbit(row, by_id[row.satellite_id]) for row in rows]
+    found = [orbit_of(row, by_id[row.satellite_id]) for row in rows]
     if not segments:
         return found
     return [
@@ -189,10 +139,11 @@ def orbit_history(connection: Connection, satellite: Satellite) -> list[OrbitRec
         sources[row.orbit_id].append(row.source)
     return [
         OrbitRecord(
-            _orbit(row, satellite, row.original),
+            orbit_of(row, satellite, row.original),
             row.enabled,
             row.stored_at,
             sorted(sources[row.id]),
+            row.held,
         )
         for row in connection.execute(
             select(orbits).where(own).order_by(orbits.c.epoch, orbits.c.id)
@@ -200,30 +151,91 @@ def orbit_history(connection: Connection, satellite: Satellite) -> list[OrbitRec
     ]
 
 
-def newest_epochs(connection: Connection, ids: Sequence[int]) -> dict[int, datetime | None]:
-    """Return the epoch of each satellite's newest usable orbit."""
+def epochs_in_force(
+    connection: Connection, ids: Sequence[int], time: datetime
+) -> dict[int, datetime | None]:
+    """Return the epoch of the orbit that each satellite uses at a time, or None if it has none.
+
+    A satellite that has only ephemerides, of which none covers that time, gets the nearest's.
+    """
     epochs = select(orbits.c.epoch).where(orbits.c.satellite_id == satellites.c.id, _usable(orbits))
-    newest = epochs.order_by(orbits.c.epoch.desc()).limit(1).scalar_subquery()
-    query = select(satellites.c.id, newest)
+    choices = [
+        choice.limit(1).scalar_subquery()
+        for own in (epochs.where(orbits.c.kind != Ephemeris.kind), epochs)
+        for choice in (
+            own.where(orbits.c.epoch <= time).order_by(orbits.c.epoch.desc()),
+            own.order_by(orbits.c.epoch),
+        )
+    ]
+    query = select(satellites.c.id, func.coalesce(*choices))
     rows = (connection.execute(query.where(satellites.c.id.in_(some))) for some in in_batches(ids))
-    return {key: epoch for batch in rows for key, epoch in batch}
+    found = {key: epoch for batch in rows for key, epoch in batch}
+    covering = connection.execute(_covering(time).order_by(*PRECEDENCE))
+    return found | {key: epoch for key, epoch in covering if key in found}
+
+
+def names_in_force(connection: Connection, ids: Sequence[int], time: datetime) -> dict[int, str]:
+    """Return the name at a time of each satellite whose stored name is that of another time.
+
+    A name is stored as sets arrive, so it knows nothing of one that has come into force since.
+    """
+    own = orbits.c.satellite_id == satellites.c.id, orbits.c.epoch <= time, orbits.c.enabled
+    latest = select(orbits.c.id).where(*own).order_by(orbits.c.epoch.desc(), orbits.c.id.desc())
+    named = orbits.alias()
+    query = select(satellites.c.id, named.c.name).where(
+        named.c.id == latest.limit(1).scalar_subquery(),
+        named.c.norad_id == satellites.c.norad_id,
+        named.c.name != satellites.c.name,
+        satellites.c.catalogue_name.is_(None),
+        (satellites.c.named_at > time) | (satellites.c.named_at < named.c.epoch),
+    )
+    return {
+        key: name
+        for batch in in_batches(ids)
+        for key, name in connection.execute(query.where(satellites.c.id.in_(batch)))
+        if name == bare_name(name) and not is_placeholder(name)
+    }
 
 
 def covered_by_ephemeris(connection: Connection, time: datetime) -> set[int]:
     """Return the satellites that a usable ephemeris covers at a time, however old it is."""
-    spans, time_s = ephemeris_segments.c, time.timestamp()
-    query = select(satellites.c.id).select_from(ephemeris_segments.join(orbits).join(satellites))
-    covers = spans.end_s >= time_s, spans.start_s <= time_s
-    return set(connection.scalars(query.where(*covers, _usable(orbits))))
+    return set(connection.scalars(_covering(time)))
+
+
+def held_sets(connection: Connection, *conditions: ColumnElement[bool]) -> list[HeldSet]:
+    """Return the held sets that meet the conditions, in the order in which they were stored."""
+    columns = *satellites.c["id", "norad_id", "name"], *orbits.c["id", "epoch", "held"]
+    query = select(*columns).join_from(orbits, satellites).where(orbits.c.held.is_not(None))
+    # Sorting in SQL would have it walk the whole table, and not the index of the few held sets.
+    found = (HeldSet(*row) for row in connection.execute(query.where(*conditions)))
+    return sorted(found, key=lambda held: held.orbit_id)
+
+
+def unsettled_sets(connection: Connection, now: datetime, since: datetime) -> list[HeldSet]:
+    """Return the held sets that no later one has replaced.
+
+    For a satellite that is not tracked, only those stored after `since` count.
+    """
+    later = orbits.alias()
+    replaced = select(later.c.id).where(
+        later.c.satellite_id == orbits.c.satellite_id,
+        later.c.epoch > orbits.c.epoch,
+        later.c.epoch <= now,
+        later.c.enabled,
+    )
+    matters = satellites.c.tracked | (orbits.c.stored_at > since)
+    return held_sets(connection, ~replaced.exists(), matters)
 
 
 def enable_orbit(
-    connection: Connection, satellite: Satellite, orbit_id: int, enabled: bool
+    connection: Connection, satellite: Satellite, orbit_id: int, enabled: bool, now: datetime
 ) -> None:
-    """Put one of a satellite's orbits into use, or out of it."""
-    change = update(orbits).where(orbits.c.id == orbit_id, orbits.c.satellite_id == satellite.id)
-    if not connection.execute(change.values(enabled=enabled)).rowcount:
+    """Put one of a satellite's orbits into use, or out of it. Either way it is no longer held."""
+    own = orbits.c.id == orbit_id, orbits.c.satellite_id == satellite.id
+    if not (epoch := connection.scalar(select(orbits.c.epoch).where(*own))):
         raise TrackerError(f"{satellite.label} has no orbit with the id {orbit_id}")
+    connection.execute(update(orbits).where(*own).values(enabled=enabled, held=None))
+    rename_after_switch(connection, satellite.id, epoch, now)
     relearn_satellite(connection, satellite.id)
 
 
@@ -232,12 +244,15 @@ def drop_repeats(connection: Connection, satellite_id: int) -> None:
     query = select(orbits).where(orbits.c.satellite_id == satellite_id)
     rows = connection.execute(query.order_by(orbits.c.epoch, orbits.c.id)).all()
     for repeat, kept in pairwise(rows):
-        if repeat.enabled == kept.enabled and _same(_orbit(repeat), _orbit(kept)):
+        if repeat.enabled == kept.enabled and is_same_orbit(orbit_of(repeat), orbit_of(kept)):
             twin = orbit_sources.alias()
             credited = select(twin.c.source).where(twin.c.orbit_id == kept.id)
             moving = orbit_sources.c.orbit_id == repeat.id, orbit_sources.c.source.not_in(credited)
             connection.execute(update(orbit_sources).where(*moving).values(orbit_id=kept.id))
             connection.execute(delete(orbits).where(orbits.c.id == repeat.id))
+            if is_catalogued(repeat.norad_id):  # It must go back if the merge is corrected.
+                label = {name: getattr(repeat, name) for name in ("norad_id", "name", "cospar_id")}
+                connection.execute(update(orbits).where(orbits.c.id == kept.id).values(label))
 
 
 def _usable(orbit: FromClause, satellite: FromClause = satellites) -> Any:
@@ -251,36 +266,28 @@ def _usable(orbit: FromClause, satellite: FromClause = satellites) -> Any:
     return orbit.c.enabled & (satellite.c.source.is_(None) | from_source)
 
 
-def _near_in_epoch(connection: Connection, incoming: Sequence[Orbit], owners: list[int]) -> _Filed:
-    """Return the stored orbits that could be repeats, by satellite and second of epoch."""
-    found: _Filed = defaultdict(list)
-    # Batches of like epochs span little time, so a long history is not read for nothing.
-    by_epoch = sorted(zip((orbit.epoch for orbit in incoming), owners, strict=True))
-    for batch in in_batches(by_epoch):
-        query = select(*_ORBIT_COLUMNS).where(
-            orbits.c.satellite_id.in_({owner for _, owner in batch}),
-            orbits.c.epoch.between(batch[0][0] - _SAME_EPOCH, batch[-1][0] + _SAME_EPOCH),
-        )
-        for row in connection.execute(query):
-            _file(found, row.satellite_id, _orbit(row))
-    return found
+def _covering(time: datetime) -> Select[int, datetime]:
+    """Select the satellite and epoch of each usable ephemeris that covers a time."""
+    spans, time_s = ephemeris_segments.c, time.timestamp()
+    return (
+        select(satellites.c.id, orbits.c.epoch)
+        .select_from(ephemeris_segments.join(orbits).join(satellites))
+        .where(spans.end_s >= time_s, spans.start_s <= time_s, _usable(orbits))
+    )
 
 
-def _file(filed: _Filed, owner: int, orbit: Orbit) -> None:
-    """File an orbit under each whole second in which a repeat's epoch could lie."""
-    epoch_s, margin_s = orbit.epoch.timestamp(), _SAME_EPOCH.total_seconds()
-    for second in {int(epoch_s - margin_s), int(epoch_s + margin_s)}:
-        filed[owner, second].append(orbit)
-
-
-def _same(a: Orbit, b: Orbit) -> bool:
+def is_same_orbit(a: Orbit, b: Orbit) -> bool:
+    """Return whether two orbits are one, to be stored once."""
     if isinstance(a, ElementSet) and isinstance(b, ElementSet):
         return a.is_same_set(b)
     return (a.kind, a.epoch, to_parameters(a)) == (b.kind, b.epoch, to_parameters(b))
 
 
-def _orbit(row: Row[Any], satellite: Satellite | None = None, original: str = "") -> Orbit:
+def orbit_of(row: Row[Any], satellite: Satellite | None = None, original: str = "") -> Orbit:
+    """Return the orbit in a row. An ephemeris lacks its segments."""
     kind, parameters = from_parameters(row.kind, row.parameters)
+    if kind is Ephemeris:
+        parameters = parameters | {"issued_at": row.issued_at}
     return kind(
         epoch=row.epoch,
         norad_id=satellite.norad_id if satellite else None,

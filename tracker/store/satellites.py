@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, delete, select, true, update
 
 from tracker.errors import TrackerError
-from tracker.files.identifiers import ambiguous, satellite_keys
+from tracker.files.identifiers import ambiguous, has_words, satellite_keys
 from tracker.store.engine.database import in_batches
 from tracker.store.tables.satellites import (
     other_numbers,
@@ -58,6 +58,11 @@ def search_satellites(connection: Connection, part: str) -> list[Satellite]:
     return _named(connection, satellite_names.c.folded_name.contains(fold(part), autoescape=True))
 
 
+def numbered_satellites(connection: Connection, number: int | None) -> list[Satellite]:
+    """Return the satellites with this number. Only a placeholder number has several."""
+    return list_satellites(connection, satellites.c.norad_id == number) if number else []
+
+
 def get_satellite(connection: Connection, satellite_id: int) -> Satellite:
     """Return the satellite with this id. Raises TrackerError if it has been removed."""
     if found := list_satellites(connection, satellites.c.id == satellite_id):
@@ -68,10 +73,12 @@ def get_satellite(connection: Connection, satellite_id: int) -> Satellite:
 def find_satellite(connection: Connection, text: str) -> Satellite:
     """Find the one satellite that a user means by this text.
 
-    The text is tried as a number, a COSPAR id, a name, a former name and part of a name, in that
-    order. Raises TrackerError if it matches none, or several.
+    The text is tried as a number, a COSPAR id, a name, a former name, whole words of a name and
+    part of one, in that order. Raises TrackerError if it matches none, or several.
     """
     for found in _matches(connection, *satellite_keys(text)):
+        if len({satellite.norad_id or -satellite.id for satellite in found}) < len(found):
+            raise ambiguous(text, [f"{each.label}, id:{each.id}" for each in found], "name or id")
         if len(found) > 1:
             raise ambiguous(text, [satellite.label for satellite in found])
         if found:
@@ -94,7 +101,7 @@ def _matches(
     if wanted.startswith("id:") and wanted[3:].isdecimal() and len(wanted) <= 12:
         yield list_satellites(connection, satellites.c.id == int(wanted[3:]))
     if number:
-        yield list_satellites(connection, satellites.c.norad_id == number)
+        yield numbered_satellites(connection, number)
         owner = select(other_numbers.c.satellite_id).where(other_numbers.c.norad_id == number)
         yield list_satellites(connection, satellites.c.id.in_(owner))
     if cospar_id:
@@ -104,7 +111,14 @@ def _matches(
     yield ever_named
     # An unknown number must not pick out STARLINK-12345.
     if not wanted.isdecimal():
-        yield search_satellites(connection, wanted)
+        partly = search_satellites(connection, wanted)
+        yield [satellite for satellite in partly if has_words(satellite.name or "", wanted)]
+        names = select(satellite_names).where(
+            satellite_names.c.folded_name.contains(wanted, autoescape=True)
+        )
+        once = {key for name, key in connection.execute(names) if has_words(name, wanted)}
+        yield [satellite for satellite in partly if satellite.id in once]
+        yield partly
 
 
 def _named(connection: Connection, condition: ColumnElement[bool]) -> list[Satellite]:

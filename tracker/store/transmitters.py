@@ -29,7 +29,8 @@ def transmitters_by_satellite(
         query.where(number == transmitters.c[column]).scalar_subquery()
         for column in ("norad_id", "follows_norad_id")
         for query, number in (
-            (select(satellites.c.id), satellites.c.norad_id),
+            # Of several satellites with one placeholder number, the first keeps its transmitters.
+            (select(func.min(satellites.c.id)), satellites.c.norad_id),
             (select(other_numbers.c.satellite_id), other_numbers.c.norad_id),
         )
     )

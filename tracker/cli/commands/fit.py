@@ -8,6 +8,7 @@ from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.nested import print_nested
 from tracker.cli.render.output import note
+from tracker.determination.placeholders import is_catalogued
 from tracker.operations.determination.fit import fit
 from tracker.records import to_row
 
@@ -26,7 +27,7 @@ def command(format_: str, **given: Any) -> None:
     """
     fitted = run(fit, given)
     if satellite := fitted.stored_as:
-        key = satellite.norad_id or f"id:{satellite.id}"
+        key = satellite.norad_id if is_catalogued(satellite.norad_id) else f"id:{satellite.id}"
         note(
             f"Stored, and {satellite.label} now uses only fitted sets. To undo that, run "
             f'tracker sat set {key} --source "" and disable the set in tracker sat orbits {key}'

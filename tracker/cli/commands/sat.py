@@ -78,7 +78,9 @@ def show(format_: str, **given: Any) -> None:
 @format_option()
 def orbits_(format_: str, **given: Any) -> None:
     """List a satellite's stored orbits, oldest first."""
-    print_records(OrbitRow, run(orbits, given), format_, _ORBITS)
+    rows = run(orbits, given)
+    shown = [*_ORBITS, "held"] if any(row.held for row in rows) else _ORBITS
+    print_records(OrbitRow, rows, format_, shown)
 
 
 @command.command("history")
@@ -129,7 +131,7 @@ def merge(**given: Any) -> None:
     """Join a temporary identity to the final one.
 
     The result has the satellite_id and settings of TEMPORARY, the number and name of FINAL, and
-    the orbits and groups of both.
+    the orbits and groups of both. To correct a wrong FINAL, merge again with the right one.
     """
     note(f"Merged into {run(merge_satellites, given).label}.")
 

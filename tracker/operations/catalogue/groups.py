@@ -53,7 +53,7 @@ def add_to_group(app: App, request: GroupAddition, now: datetime) -> list[Satell
         chosen = request.resolve(connection)
         with blaming("name"):
             store.add_to_group(connection, request.name, [satellite.id for satellite in chosen])
-        return satellite_rows(connection, chosen)
+        return satellite_rows(connection, chosen, now)
 
 
 @use_case
@@ -68,4 +68,4 @@ def remove_from_group(app: App, request: GroupRemoval, now: datetime) -> list[Sa
         ]:
             raise RequestError("sat", f"{outsiders[0].label} is not in the group {request.name}")
         store.remove_from_group(connection, request.name, [satellite.id for satellite in chosen])
-        return satellite_rows(connection, chosen)
+        return satellite_rows(connection, chosen, now)

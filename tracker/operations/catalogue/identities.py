@@ -6,7 +6,9 @@ from typing import Annotated
 
 from tracker.about import About
 from tracker.app import App
+from tracker.determination.placeholders import is_catalogued
 from tracker.errors import RequestError, blaming
+from tracker.operations.catalogue.corrections import undo_wrong_merge
 from tracker.operations.catalogue.satellites import SatelliteRow, satellite_rows
 from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.requests import Request, use_case
@@ -44,7 +46,10 @@ class Removal:
 
 @use_case
 def merge_satellites(app: App, request: MergeRequest, now: datetime) -> SatelliteRow:
-    """Join a temporary identity to the final one. The result has the orbits and groups of both."""
+    """Join a temporary identity to the final one. The result has the orbits and groups of both.
+
+    Merging it again, with another catalogued object, first gives the earlier one back.
+    """
     with app.db.write() as connection:
         with blaming("temporary"):
             temporary = find_satellite(connection, request.temporary)
@@ -52,14 +57,17 @@ def merge_satellites(app: App, request: MergeRequest, now: datetime) -> Satellit
             final = find_satellite(connection, request.final)
         if temporary == final:
             raise RequestError("final", f"both names mean {final.label}")
-        if not request.force and _plainly_different(temporary, final):
+        is_correction = merge_store.merged_number(connection, temporary) is not None
+        if not (request.force or is_correction) and _plainly_different(temporary, final):
             raise RequestError(
                 "force",
-                f"{temporary.label} and {final.label} are from different launches, and a merge "
-                "cannot be undone. If they really are one, give `force`",
+                f"{temporary.label} and {final.label} are from different launches. "
+                "If they really are one, give `force`",
             )
+        if is_catalogued(final.norad_id):
+            temporary = undo_wrong_merge(app, connection, temporary, now)
         merge_store.merge_satellites(connection, temporary, final)
-        return satellite_rows(connection, [get_satellite(connection, temporary.id)])[0]
+        return satellite_rows(connection, [get_satellite(connection, temporary.id)], now)[0]
 
 
 @use_case
@@ -68,7 +76,7 @@ def remove_satellite(app: App, request: RemovalRequest, now: datetime) -> Remova
     with app.db.read() if request.dry_run else app.db.write() as connection:
         satellite = request.satellite(connection)
         coming = [c for c in list_contacts(connection, now) if c.satellite_id == satellite.id]
-        (row,) = satellite_rows(connection, [satellite])
+        (row,) = satellite_rows(connection, [satellite], now)
         removal = Removal(row, len(orbit_history(connection, satellite)), len(coming))
         if not request.dry_run:
             store_changes(app, connection, Changes(removed=coming), "satellite_removed")
@@ -79,11 +87,9 @@ def remove_satellite(app: App, request: RemovalRequest, now: datetime) -> Remova
 def _plainly_different(*pair: Satellite) -> bool:
     """Whether two satellites are both catalogued, and come from different launches.
 
-    A temporary number, from 70000 to 99999 or past 269999, often has a made-up launch.
+    A temporary number often has a made-up launch.
     """
-    numbers = [satellite.norad_id or 0 for satellite in pair]
-    catalogued = all(0 < number < 70_000 or 100_000 <= number < 270_000 for number in numbers)
     return (
-        catalogued
+        all(is_catalogued(satellite.norad_id) for satellite in pair)
         and len({satellite.cospar_id[:8] for satellite in pair if satellite.cospar_id}) == 2
     )

@@ -11,6 +11,7 @@ from tracker.about import About
 from tracker.app import App
 from tracker.errors import BadCombinationError, TrackerError, blaming
 from tracker.feedback import warn
+from tracker.files.identifiers import satellite_keys
 from tracker.operations.catalogue.satellites import (
     SatelliteDetails,
     SatelliteRow,
@@ -21,11 +22,13 @@ from tracker.operations.requests import Change, Request, use_case
 from tracker.operations.selection import OneSatellite, Selection
 from tracker.planning.rules import SatelliteRules
 from tracker.sky.orbits.spacecraft import Spacecraft
+from tracker.store.naming import give_name
 from tracker.store.orbits import orbit_history
 from tracker.store.rules import satellite_rules
-from tracker.store.satellites import Satellite, update_satellites
+from tracker.store.satellites import Satellite, search_satellites, update_satellites
 from tracker.store.spacecraft import update_spacecraft
 from tracker.store.stations import find_stations, station_ids
+from tracker.text import clean_name, fold
 
 
 class SpacecraftSettings(Request, Spacecraft):
@@ -58,8 +61,26 @@ class OrbitSettings(Request):
     ] = None
 
 
+def _own_name(text: str) -> str:
+    name = clean_name(text) or ""
+    folded, _, cospar_id = satellite_keys(name)
+    if folded.isdecimal() or folded.startswith("id:") or cospar_id:
+        raise TrackerError(f"{name!r} would be taken for a catalogue number or id: choose a name")
+    return name
+
+
 class SatelliteSettings(OrbitSettings, SatelliteRules, SpacecraftSettings, Change):
     """Every setting of a satellite, under the name of its field in `satellite`."""
+
+    name: Annotated[
+        str | None,
+        About(
+            "A name that updates leave alone. If lifted, the catalogue's.",
+            "NAME",
+            parse=_own_name,
+            liftable=True,
+        ),
+    ] = None
 
 
 class SatelliteChange(OneSatellite, SatelliteSettings):
@@ -82,7 +103,7 @@ def set_satellite(app: App, request: SatelliteChange, now: datetime) -> Satellit
     """Change one satellite's settings. What is left out stays as it is, and null lifts a rule."""
     (changed,) = _change(app, request.selection, request)
     with app.db.read() as connection:
-        return details_of(connection, changed)
+        return details_of(connection, changed, now)
 
 
 @use_case
@@ -90,7 +111,7 @@ def set_satellites(app: App, request: SatellitesChange, now: datetime) -> list[S
     """Give several satellites the same settings, as `set_satellite` does for one."""
     changed = _change(app, request, request)
     with app.db.read() as connection:
-        return satellite_rows(connection, changed)
+        return satellite_rows(connection, changed, now)
 
 
 def _change(app: App, selection: Selection, settings: SatelliteSettings) -> list[Satellite]:
@@ -102,6 +123,9 @@ def _change(app: App, selection: Selection, settings: SatelliteSettings) -> list
     with app.db.write() as connection:
         chosen = selection.resolve(connection)
         ids = [satellite.id for satellite in chosen]
+        if "name" in settings.given:
+            with blaming("name"):
+                chosen = _rename(connection, chosen, settings.name)
         if "stations" in columns:
             columns["station_ids"] = _station_ids(connection, columns.pop("stations"))
         settings.store_spacecraft(connection, ids)
@@ -115,6 +139,17 @@ def _change(app: App, selection: Selection, settings: SatelliteSettings) -> list
                 _warn_if_absent(connection, satellite, settings.source)
     own = {field.name: columns[field.name] for field in fields(Satellite) if field.name in columns}
     return [replace(satellite, **own) for satellite in chosen]
+
+
+def _rename(
+    connection: Connection, chosen: Sequence[Satellite], name: str | None
+) -> list[Satellite]:
+    if name and len(chosen) > 1:
+        raise TrackerError(f"a name is for one satellite, but {len(chosen):,} were chosen")
+    for other in search_satellites(connection, name) if name else ():
+        if other not in chosen and fold(other.name or "") == fold(name or ""):
+            raise TrackerError(f"{other.label} already has that name: choose another")
+    return [replace(each, name=give_name(connection, each.id, name)) for each in chosen]
 
 
 def _station_ids(connection: Connection, names: Sequence[str] | None) -> list[int] | None:

@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 from tracker.about import About
 from tracker.app import App
 from tracker.errors import BadCombinationError, TrackerError, blaming
+from tracker.files.identifiers import satellite_keys
 from tracker.operations.requests import Request, use_case
 from tracker.operations.selection import Names, OneSatellite, Selection
 from tracker.planning.rules import SatelliteRules
@@ -24,6 +25,7 @@ from tracker.store.satellites import (
     Satellite,
     find_satellite,
     list_satellites,
+    numbered_satellites,
     other_numbers_of,
     search_satellites,
 )
@@ -36,7 +38,7 @@ def _whole_if_possible(number: float) -> float:
 
 @dataclass(frozen=True)
 class SatelliteRow:
-    """A stored satellite. `epoch` is that of its newest usable orbit."""
+    """A stored satellite. `epoch` is that of the orbit in force."""
 
     satellite_id: int
     norad_id: int | None
@@ -77,7 +79,10 @@ class MeanElements:
 
 @dataclass(frozen=True)
 class OrbitRow:
-    """A stored orbit. `original` is the text that it was read from."""
+    """A stored orbit. `original` is the text that it was read from.
+
+    `held` is the reason why a suspect set is not enabled.
+    """
 
     id: int | None
     satellite_id: int | None
@@ -89,6 +94,7 @@ class OrbitRow:
     stored_at: datetime
     elements: Annotated[MeanElements, INLINE]
     original: str
+    held: str | None
 
 
 class SatelliteSearch(Request):
@@ -103,7 +109,7 @@ class OrbitsRequest(OneSatellite):
     """A satellite, and the orbits of it to switch off or on first."""
 
     disable: Annotated[tuple[int, ...], About("Stop using a wrong orbit.", "ID", 1, 2**31 - 1)] = ()
-    enable: Annotated[tuple[int, ...], About("Use it again.", "ID", 1, 2**31 - 1)] = ()
+    enable: Annotated[tuple[int, ...], About("Use it, even if held.", "ID", 1, 2**31 - 1)] = ()
 
     def check(self, now: datetime) -> None:
         """Refuse to both disable and enable one orbit."""
@@ -124,14 +130,14 @@ def satellites(app: App, request: SatelliteSearch, now: datetime) -> list[Satell
             found = [satellite for satellite in found if satellite in members]
         if request.tracked:
             found = [satellite for satellite in found if satellite.tracked]
-        return satellite_rows(connection, found)
+        return satellite_rows(connection, found, now)
 
 
 @use_case
 def satellite(app: App, request: OneSatellite, now: datetime) -> SatelliteDetails:
     """Show one satellite and its settings."""
     with app.db.read() as connection:
-        return details_of(connection, request.satellite(connection))
+        return details_of(connection, request.satellite(connection), now)
 
 
 @use_case
@@ -150,7 +156,7 @@ def orbits(app: App, request: OrbitsRequest, now: datetime) -> list[OrbitRow]:
         for parameter, enabled in (("disable", False), ("enable", True)):
             with blaming(parameter):
                 for orbit_id in getattr(request, parameter):
-                    orbit_store.enable_orbit(connection, satellite, orbit_id, enabled)
+                    orbit_store.enable_orbit(connection, satellite, orbit_id, enabled, now)
         history = orbit_store.orbit_history(connection, satellite)
     return [
         OrbitRow(
@@ -164,19 +170,24 @@ def orbits(app: App, request: OrbitsRequest, now: datetime) -> list[OrbitRow]:
             record.stored_at,
             _mean_elements(record.orbit),
             record.orbit.original,
+            record.held,
         )
         for record in history
     ]
 
 
-def satellite_rows(connection: Connection, found: Sequence[Satellite]) -> list[SatelliteRow]:
+def satellite_rows(
+    connection: Connection, found: Sequence[Satellite], now: datetime
+) -> list[SatelliteRow]:
     """Return these satellites as users see them."""
-    epochs = orbit_store.newest_epochs(connection, [satellite.id for satellite in found])
+    ids = [satellite.id for satellite in found]
+    epochs = orbit_store.epochs_in_force(connection, ids, now)
+    names = orbit_store.names_in_force(connection, ids, now)
     return [
         SatelliteRow(
             satellite.id,
             satellite.norad_id,
-            satellite.name,
+            names.get(satellite.id, satellite.name),
             satellite.cospar_id,
             epochs[satellite.id],
             satellite.tracked,
@@ -189,10 +200,10 @@ def satellite_rows(connection: Connection, found: Sequence[Satellite]) -> list[S
     ]
 
 
-def details_of(connection: Connection, satellite: Satellite) -> SatelliteDetails:
+def details_of(connection: Connection, satellite: Satellite, now: datetime) -> SatelliteDetails:
     """Return a satellite with all its settings."""
     return SatelliteDetails(
-        satellite_rows(connection, [satellite])[0],
+        satellite_rows(connection, [satellite], now)[0],
         satellite_rules(connection, [satellite.id])[satellite.id],
         other_numbers_of(connection, satellite.id),
         group_store.groups_of(connection, satellite.id),
@@ -205,7 +216,8 @@ def _search(connection: Connection, text: str) -> list[Satellite]:
     found = search_satellites(connection, text)
     if not found:
         with suppress(TrackerError):  # It may be a number or a COSPAR id.
-            found = [find_satellite(connection, text)]
+            found = numbered_satellites(connection, satellite_keys(text)[1])
+            found = found or [find_satellite(connection, text)]
     return found
 
 

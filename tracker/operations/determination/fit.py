@@ -162,8 +162,9 @@ def _store_and_pin(app: App, elements: ElementSet) -> Satellite:
         raise TrackerError("this orbit has no name or number: say whose it is with `sat`")
     elements = replace(elements, original=as_omm(elements, "kvn", app.clock.now()))
     with app.db.write() as connection:
-        store_readings(app, connection, [(SOURCE, Reading(SOURCE, records=[elements]))])
-        (key,) = satellite_ids(connection, [elements])
+        readings = [(SOURCE, Reading(SOURCE, records=[elements]))]
+        store_readings(app, connection, readings, trusted=True)
+        (key,) = satellite_ids(connection, [elements], app.clock.now())
         update_satellites(connection, [key], source=SOURCE)
         satellite = get_satellite(connection, key)
         later = [

@@ -127,8 +127,8 @@ def add_design(app: App, request: NewDesign, now: datetime) -> StoredDesign:
         for other in search_satellites(connection, name):
             if other.norad_id and fold(other.name or "") == folded:
                 raise RequestError("name", f"{other.label} already has that name: choose another")
-        store_readings(app, connection, [(SOURCE, Reading(name, records=[elements]))])
-        (satellite_id,) = satellite_ids(connection, [elements])
+        store_readings(app, connection, [(SOURCE, Reading(name, records=[elements]))], trusted=True)
+        (satellite_id,) = satellite_ids(connection, [elements], now)
         stations = list_stations(connection)
     contacts = _contacts(app, elements, stations) if stations else []
     return StoredDesign(

@@ -16,7 +16,7 @@ from tracker.errors import DatabaseError, RequestError
 from tracker.feedback import warn
 from tracker.files.document import Document
 from tracker.operations.catalogue.transmitter_import import store_published
-from tracker.operations.elements.ingest import store_readings
+from tracker.operations.elements.ingest import prepare_first, store_readings
 from tracker.operations.elements.sources import (
     LISTING,
     ConfiguredSource,
@@ -225,12 +225,13 @@ class _Round:
         app, feed, rejected = self._app, source.feed, 0
         transmitters = feed.content == "transmitters"
         readings = [] if transmitters else [(feed.name, read_orbits(app, document, source.explain))]
+        prepared = prepare_first(app, readings)
         with app.db.write() as connection:
             if transmitters:
                 imported = store_published(app, connection, document)
                 added, rejected = imported.added + imported.updated, imported.rejected
             else:
-                stored = store_readings(app, connection, readings, feed.group)
+                stored = store_readings(app, connection, readings, feed.group, prepared)
                 added, rejected = stored.added, stored.rejected
             set_query_state(connection, feed.name, key, QueryState(version, time))
         log.info("source %s: %d new", feed.name, added)

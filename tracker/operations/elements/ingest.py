@@ -1,6 +1,6 @@
 """Reads documents of orbits and stores them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -14,14 +14,16 @@ from tracker.errors import RequestError, TrackerError, blaming
 from tracker.feedback import report_progress, warn
 from tracker.files.document import Document
 from tracker.files.reading import Reading
+from tracker.operations.elements.held import announce_held
 from tracker.operations.elements.owners import assign_reading
 from tracker.operations.orbit_files import read_any_orbits, require_orbits
 from tracker.operations.requests import File, Request, use_case
 from tracker.operations.scope import Encoding, Strict
 from tracker.store.events import record_event
 from tracker.store.groups import add_to_group
-from tracker.store.orbits import store_orbits
-from tracker.text import printable
+from tracker.store.intake import Intake
+from tracker.store.satellites import get_satellite
+from tracker.text import printable, summarise
 
 
 class IngestRequest(Request):
@@ -102,11 +104,24 @@ def store_documents(
         warn(fault)
     if strict and bad:
         raise TrackerError(f"nothing was stored: `strict` allows no bad record, and found {bad:,}")
+    prepared = prepare_first(app, readings) if satellite is None else None
     with app.db.write() as connection:
         if satellite is not None:
             with blaming("sat"):
                 readings = [(s, assign_reading(connection, r, satellite)) for s, r in readings]
-        return replace(store_readings(app, connection, readings, group), rejected=bad)
+        return replace(store_readings(app, connection, readings, group, prepared), rejected=bad)
+
+
+def prepare_first(app: App, readings: Sequence[tuple[str, Reading]]) -> Intake | None:
+    """Work out how to store the first lot, while other writers can still write.
+
+    Each later lot depends on those before it, so it has to wait for the write.
+    """
+    if not readings:
+        return None
+    source, reading = readings[0]
+    with app.db.read() as connection:
+        return Intake(connection, reading.records, source, app.clock.now())
 
 
 def store_readings(
@@ -114,11 +129,18 @@ def store_readings(
     connection: Connection,
     readings: Iterable[tuple[str, Reading]],
     group: str | None = None,
+    prepared: Intake | None = None,
+    trusted: bool = False,
 ) -> Ingested:
-    """Store orbits that have been read, each lot under its source's name and with its event."""
-    total = Ingested()
+    """Store orbits that have been read, each lot under its source's name and with its events.
+
+    `prepared` comes from `prepare_first`. What the user made is `trusted`, and is never held.
+    """
+    total, now = Ingested(), app.clock.now()
     for source, reading in readings:
-        stored = store_orbits(connection, reading.records, source, app.clock.now())
+        if prepared is None or not prepared.is_current(connection):
+            prepared = Intake(connection, reading.records, source, now, trusted)
+        stored, prepared = prepared.store(connection), None
         if group is not None:
             with blaming("group"):
                 add_to_group(connection, group, stored.satellite_ids)
@@ -128,7 +150,14 @@ def store_readings(
                 "added": stored.added,
                 "satellite_ids": sorted(stored.changed_ids),
             }
-            record_event(connection, "elements.updated", app.clock.now(), data)
+            record_event(connection, "elements.updated", now, data)
+        announce_held(connection, stored.held, source, now)
+        if stored.newcomer_ids:
+            labels = [get_satellite(connection, key).label for key in stored.newcomer_ids]
+            warn(
+                f"{summarise(labels)}: stored apart from another satellite with that placeholder "
+                "number. If they are one, join them with tracker sat merge"
+            )
         total.added += stored.added
         total.unchanged += stored.unchanged
         total.rejected += len(reading.rejected)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sqlalchemy import Connection
 
+from tracker.determination.placeholders import told_apart
 from tracker.errors import TrackerError
 from tracker.feedback import warn
 from tracker.files.identifiers import satellite_keys
@@ -17,7 +18,7 @@ from tracker.text import fold, summarise
 
 def assign_reading(connection: Connection, reading: Reading, text: str) -> Reading:
     """Give a file's orbits, which must be of one object, to the satellite that `text` names."""
-    objects = {orbit.identity: orbit.label for orbit in reading.records}
+    objects = {orbit.identity: orbit.label for orbit in told_apart(reading.records)}
     if len(objects) > 1:
         raise TrackerError(
             f"nothing was stored: `sat` needs a file of one object, but {reading.name} has "

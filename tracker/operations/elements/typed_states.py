@@ -106,12 +106,12 @@ def add_state(app: App, request: NewState, now: datetime) -> SatelliteRow:
         )
         if is_known(connection, text, exactly=True):
             (orbit,) = given_to(connection, [orbit], text)
-        (satellite_id,) = satellite_ids(connection, [orbit])
+        (satellite_id,) = satellite_ids(connection, [orbit], now)
         orbit = replace(orbit, satellite_id=satellite_id)
-        store_readings(app, connection, [(SOURCE, Reading(SOURCE, records=[orbit]))])
+        store_readings(app, connection, [(SOURCE, Reading(SOURCE, records=[orbit]))], trusted=True)
         satellite = get_satellite(connection, satellite_id)
         request.store_spacecraft(connection, [satellite.id])
-        return satellite_rows(connection, [satellite])[0]
+        return satellite_rows(connection, [satellite], now)[0]
 
 
 def _state_of(typed: TypedOrbit) -> tuple[Floats, Floats]:

@@ -10,13 +10,13 @@ from tracker.app import App
 from tracker.operations.prediction.timing_errors import timing_errors_at
 from tracker.records import Rounded
 from tracker.sky.earth.time import DAY_S
-from tracker.store.orbits import covered_by_ephemeris, newest_epochs
+from tracker.store.orbits import covered_by_ephemeris, epochs_in_force
 from tracker.store.satellites import tracked_satellites
 
 
 @dataclass(frozen=True)
 class StaleElements:
-    """A satellite whose newest usable orbit is too old or too far off, or is missing."""
+    """A satellite whose orbit in force is too old or too far off, or is missing."""
 
     satellite_id: int
     norad_id: int | None
@@ -30,7 +30,7 @@ def stale_elements(app: App, connection: Connection, now: datetime) -> list[Stal
     """Judge each tracked satellite by its timing error if that is set and known, or else by age."""
     covered = covered_by_ephemeris(connection, now)
     tracked = [sat for sat in tracked_satellites(connection) if sat.id not in covered]
-    epochs = newest_epochs(connection, [satellite.id for satellite in tracked])
+    epochs = epochs_in_force(connection, [satellite.id for satellite in tracked], now)
     limits, rows = app.settings.core.elements, []
     errors_s = timing_errors_at(connection, tracked, now) if limits.stale_error_s else {}
     for satellite in tracked:

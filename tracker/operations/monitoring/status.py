@@ -12,6 +12,7 @@ from tracker.errors import TrackerError
 from tracker.operations.elements.sources import SourceRow, source_rows
 from tracker.operations.monitoring.stale import StaleElements, stale_elements
 from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
+from tracker.operations.monitoring.suspects import held_warnings
 from tracker.operations.prediction.pass_rows import PassRow, StoredId
 from tracker.operations.requests import Request, use_case
 from tracker.records import INLINE, Rounded, Row
@@ -92,6 +93,7 @@ def status(app: App, request: Request, now: datetime) -> Status:
 
     with app.db.read() as connection:
         stale = stale_elements(with_settings, connection, now)
+        warnings += held_warnings(connection, now)
         coming = next_pass(connection, now)
         stations, tracked = list(station_ids(connection)), len(tracked_satellites(connection))
         for notifier in notifiers:

@@ -15,8 +15,9 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.events import Event, Notifier, kind_mistake
+from tracker.files.identifiers import satellite_keys
 from tracker.settings import SettingsTable, check_table
-from tracker.store.satellites import find_satellite
+from tracker.store.satellites import find_satellite, numbered_satellites
 from tracker.store.stations import find_stations
 from tracker.text import fold
 
@@ -119,7 +120,9 @@ def _find_satellites(
     ids, messages = [], []
     for name in filters.satellites:
         try:
-            ids.append(find_satellite(connection, str(name)).id)
+            # A newcomer under a placeholder number must not silence the satellite that had it.
+            numbered = numbered_satellites(connection, satellite_keys(str(name))[1])
+            ids += [found.id for found in numbered or [find_satellite(connection, str(name))]]
         except TrackerError as error:
             messages.append(str(error))
     return ids, messages

@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -50,7 +51,8 @@ class Ephemeris(Orbit):
     """An orbit that is given as tables of states, such as an OEM or an SP3 file.
 
     `epoch` is its first moment. Where two segments overlap, the later one is used. The store loads
-    only the segments that a window needs, so `digest` identifies the whole ephemeris.
+    only the segments that a window needs, so `digest` identifies the whole ephemeris. `issued_at`
+    is when it was made, if its file says so.
     """
 
     kind: ClassVar[str] = "ephemeris"
@@ -58,6 +60,12 @@ class Ephemeris(Orbit):
 
     segments: tuple[Segment, ...] = field(default=(), compare=False)
     digest: str = field(default="", repr=False)
+    issued_at: datetime | None = None
+
+    @property
+    def precedence(self) -> tuple[datetime, datetime]:
+        """Of two that overlap, the greater is used. With no date of issue, its start stands in."""
+        return self.issued_at or self.epoch, self.epoch
 
     def __post_init__(self) -> None:
         Orbit.__post_init__(self)

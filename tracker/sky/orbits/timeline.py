@@ -34,7 +34,7 @@ class Timeline:
     def of(cls, orbits: Iterable[Orbit], choose: Callable[[Orbit], Propagator]) -> "Timeline":
         """Build the timeline of these orbits. `choose` gives the propagator of each.
 
-        An ephemeris is in force wherever it has states. If several do, the latest epoch wins.
+        An ephemeris is in force wherever it has states. If several do, the last issued wins.
         Elsewhere each orbit is in force from its epoch to the next orbit's, and the oldest also
         before its own. Of equal epochs, the last one given wins. An orbit of a kind that its
         propagator does not take is passed over, if the satellite has another.
@@ -132,7 +132,7 @@ def _legs_with_ephemerides(
         layers += zip(start_s[own], end_s[own], others[own], strict=True)
         layers += [
             (segment.start_s - _ROUNDING_S, segment.end_s + _ROUNDING_S, k)
-            for k in ephemerides[first:stop].tolist()
+            for k in sorted(ephemerides[first:stop].tolist(), key=lambda k: tabled[k].precedence)
             for segment in tabled[k].segments
         ]
         shown = uppermost([layer[:2] for layer in layers])

@@ -1,14 +1,16 @@
 """Satellites, what they are and have been called, and their orbits."""
 
-from sqlalchemy import JSON, Boolean, Column, Double, Index, Integer, Table, Text, false
+from sqlalchemy import JSON, Boolean, Column, Double, Index, Integer, Table, Text, false, text
 
 from tracker.store.tables.base import UtcDateTime, metadata, owner
+
+_IS_HELD = text("held IS NOT NULL")
 
 satellites = Table(
     "satellites",
     metadata,
     Column("id", Integer, primary_key=True),
-    Column("norad_id", Integer, unique=True),
+    Column("norad_id", Integer, index=True),  # Only a placeholder number is ever shared.
     Column("name", Text),
     Column("named_at", UtcDateTime),  # The epoch of the orbit that gave the name.
     Column("cospar_id", Text, index=True),
@@ -25,6 +27,10 @@ satellites = Table(
     # A list, not links: removing its only station must not open a satellite to all the others.
     Column("station_ids", JSON(none_as_null=True)),
     Column("data_rate_bit_s", Double),
+    # Null unless `name` is the user's own. It is empty if no orbit has given a name.
+    Column("catalogue_name", Text),
+    # What a merge took in, so that the next one can give it back. See `store/merge.py`.
+    Column("merged", JSON(none_as_null=True)),
     sqlite_autoincrement=True,  # An id is never used again.
 )
 
@@ -62,7 +68,14 @@ orbits = Table(
     Column("stored_at", UtcDateTime, nullable=False),
     Column("parameters", JSON, nullable=False),  # The fields of the kind's class.
     Column("original", Text, nullable=False),
+    Column("held", Text),  # Why a suspect set is not enabled. Null if that is the user's doing.
+    # Whose orbit its source said it is. All are null in a row from before schema 0009.
+    Column("norad_id", Integer),
+    Column("name", Text),
+    Column("cospar_id", Text),
+    Column("issued_at", UtcDateTime),  # When an ephemeris was made, if it says so.
     Index(None, "satellite_id", "epoch"),
+    Index(None, "held", sqlite_where=_IS_HELD, postgresql_where=_IS_HELD),
     sqlite_autoincrement=True,
 )
 
