@@ -9,7 +9,9 @@ import math
 
 from tracker.astro.bodies import EARTH
 from tracker.sky.earth.time import DAY_S
-from tracker.sky.orbits.kinds import ElementSet
+from tracker.sky.orbits.kinds import SURFACE_REV_DAY, ElementSet
+
+_J2_DEG_REV = 0.75 * EARTH.j2 * 360
 
 # In whole catalogues, the extremes are a perigee of 94 km, a BSTAR of 1.7 and a tilt of about 150°.
 _LOWEST_PERIGEE_KM = 50.0
@@ -24,7 +26,7 @@ _ALONG_TRACK_DEG, _ALONG_TRACK_DEG_DAY = 0.1, 6.0
 
 def absurdity(elements: ElementSet) -> str | None:
     """Say why no real satellite has these elements, or return None if one may."""
-    perigee_km = _semi_major_axis_km(elements) * (1 - elements.eccentricity) - EARTH.radius_km
+    perigee_km = (_radii(elements) * (1 - elements.eccentricity) - 1) * EARTH.radius_km
     if perigee_km < _LOWEST_PERIGEE_KM:
         return f"its perigee is at a height of {perigee_km:,.0f} km"
     if abs(elements.bstar_per_earth_radius) > _LARGEST_BSTAR_PER_EARTH_RADIUS:
@@ -93,11 +95,12 @@ def _j2_rates_deg_day(elements: ElementSet) -> tuple[float, float]:
 
     They are those of `astro.j2_rates_rad_s`, whose arrays are too slow for one set at a time.
     """
-    p_km = _semi_major_axis_km(elements) * (1 - elements.eccentricity**2)
-    scale = 0.75 * EARTH.j2 * 360 * elements.mean_motion_rev_day * (EARTH.radius_km / p_km) ** 2
+    oblateness = (_radii(elements) * (1 - elements.eccentricity**2)) ** -2
+    scale = _J2_DEG_REV * elements.mean_motion_rev_day * oblateness
     cos_i = math.cos(math.radians(elements.inclination_deg))
     return -2 * scale * cos_i, scale * (5 * cos_i**2 - 1)
 
 
-def _semi_major_axis_km(elements: ElementSet) -> float:
-    return math.cbrt(EARTH.mu_km3_s2 / (elements.mean_motion_rev_day * math.tau / DAY_S) ** 2)
+def _radii(elements: ElementSet) -> float:
+    """Return the semi-major axis in radii of the Earth."""
+    return math.cbrt(SURFACE_REV_DAY / elements.mean_motion_rev_day) ** 2

@@ -3,7 +3,8 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
+from operator import attrgetter
 
 from tracker.determination.agreement import absurdity, disagreement
 from tracker.sky.orbits.kinds import ElementSet
@@ -12,6 +13,7 @@ from tracker.text import format_time
 _REISSUED_WITHIN = timedelta(minutes=1)
 _VOUCHES_BACK = timedelta(days=10)  # From further ahead, the limits are too wide to tell much.
 _HELD_TRIED = 10  # On each side. Trying all would make a file of noise quadratic.
+_epoch = attrgetter("elements.epoch")
 
 
 @dataclass(slots=True)
@@ -78,7 +80,3 @@ def _take_confirmed(
             held[index].held = None
             confirmed.append(held.pop(index))
     return confirmed
-
-
-def _epoch(verdict: Verdict) -> datetime:
-    return verdict.elements.epoch

@@ -101,14 +101,16 @@ class Register:
                 sharing[orbit.norad_id, self._merged_into(orbit)].append(index)
             else:
                 keys[index] = self._find(orbit) or self._create(orbit, orbit.identity)
-        for (number, merged), indices in sharing.items():
-            own = [incoming[index] for index in indices]
-            known = [merged, *self._by_number[number]]
-            if number == UNNUMBERED:  # It is also how a TLE says that there is no number.
-                known += [self._unnumbered.get(fold(orbit.name or "")) for orbit in own]
-                known += map(self._known_by_cospar_alone, own)
-            bearers = [self._bearer(connection, key, number) for key in dict.fromkeys(known) if key]
-            owners = share_out(own, bearers, self._new_bearer)
+        groups = [
+            (indices, number, self._candidates(number, [incoming[index] for index in indices]))
+            for (number, _), indices in sharing.items()
+        ]
+        names = defaultdict(set)
+        for name, key in names_of(connection, (key for *_, known in groups for key in known)):
+            names[key].add(name)
+        for indices, number, known in groups:
+            bearers = [self._bearer(connection, key, number, names[key]) for key in known]
+            owners = share_out([incoming[index] for index in indices], bearers, self._new_bearer)
             for index, owner in zip(indices, owners, strict=True):
                 keys[index] = owner.key
         self._order += keys
@@ -183,11 +185,18 @@ class Register:
             self._by_number[orbit.norad_id].append(key)
         return key
 
-    def _bearer(self, connection: Connection, key: int, number: int) -> Bearer:
+    def _candidates(self, number: int, orbits: Sequence[Orbit]) -> list[int]:
+        """Return the stored satellites to which orbits under a placeholder number may belong."""
+        known = [self._merged_into(orbits[0]), *self._by_number[number]]
+        if number == UNNUMBERED:  # It is also how a TLE says that there is no number.
+            known += [self._unnumbered.get(fold(orbit.name or "")) for orbit in orbits]
+            known += map(self._known_by_cospar_alone, orbits)
+        return [key for key in dict.fromkeys(known) if key]
+
+    def _bearer(self, connection: Connection, key: int, number: int, names: set[str]) -> Bearer:
         row = self._rows[key]
         # The designator that came with a real number is not the one that a placeholder's feed has.
         cospar_id = row["cospar_id"] if row["norad_id"] in (number, None) else None
-        names = {name for name, _ in names_of(connection, [key])}
         return Bearer(key, names, cospar_id, partial(nearest_set, connection, key))
 
     def _new_bearer(self, orbit: Orbit) -> int:

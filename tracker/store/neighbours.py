@@ -3,9 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, FromClause, Row, func, literal, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    FromClause,
+    Row,
+    Select,
+    bindparam,
+    func,
+    literal,
+    select,
+)
 
 from tracker.determination.vetting import Verdict
 from tracker.sky.orbits.kinds import ElementSet
@@ -83,11 +94,19 @@ def _counts(orbit: FromClause, satellite: FromClause, source: str) -> ColumnElem
 
 def nearest_set(connection: Connection, satellite_id: int, epoch: datetime) -> ElementSet | None:
     """Return a satellite's element set that is nearest to an epoch, whether in use or not."""
-    own = orbits.c.satellite_id == satellite_id, orbits.c.kind == ElementSet.kind
-    query = select(orbits.c.epoch, orbits.c.parameters).where(*own).limit(1)
-    rows = [
-        *connection.execute(query.where(orbits.c.epoch <= epoch).order_by(orbits.c.epoch.desc())),
-        *connection.execute(query.where(orbits.c.epoch > epoch).order_by(orbits.c.epoch)),
-    ]
+    values = {"satellite_id": satellite_id, "epoch": epoch}
+    rows = connection.execute(_either_side(), values).all()
     nearest = min(rows, key=lambda row: abs(row.epoch - epoch), default=None)
     return ElementSet(epoch=nearest.epoch, **nearest.parameters) if nearest else None
+
+
+@cache
+def _either_side() -> Select[Any, Any]:
+    """Select the sets just before and after an epoch. Building it takes longer than running it."""
+    other, epoch = orbits.alias(), bindparam("epoch", type_=orbits.c.epoch.type)
+    own = other.c.satellite_id == bindparam("satellite_id"), other.c.kind == ElementSet.kind
+    ids = select(other.c.id).where(*own).limit(1)
+    before = ids.where(other.c.epoch <= epoch).order_by(other.c.epoch.desc())
+    after = ids.where(other.c.epoch > epoch).order_by(other.c.epoch)
+    either = orbits.c.id.in_([before.scalar_subquery(), after.scalar_subquery()])
+    return select(orbits.c.epoch, orbits.c.parameters).where(either)

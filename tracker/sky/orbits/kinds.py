@@ -17,7 +17,7 @@ from tracker.sky.orbits.spacecraft import Manoeuvre, Spacecraft
 MAX_NORAD_ID = 999_999_999
 _REACH_KM = 6000.0, 1e9
 _FASTEST_KM_S = 100.0
-_SURFACE_REV_DAY = math.sqrt(EARTH_MU_KM3_S2 / EARTH_RADIUS_KM**3) * DAY_S / math.tau
+SURFACE_REV_DAY = math.sqrt(EARTH_MU_KM3_S2 / EARTH_RADIUS_KM**3) * DAY_S / math.tau
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -82,7 +82,7 @@ class ElementSet(Orbit):
     def __post_init__(self) -> None:
         Orbit.__post_init__(self)
         for what, value, low, high in (
-            ("mean motion", self.mean_motion_rev_day, 0.001, _SURFACE_REV_DAY),
+            ("mean motion", self.mean_motion_rev_day, 0.001, SURFACE_REV_DAY),
             ("eccentricity", self.eccentricity, 0, 0.9999999),
             ("inclination", self.inclination_deg, 0, 180),
             ("right ascension of the node", self.raan_deg, -360, 360),
