@@ -8,9 +8,9 @@ import json
 import os
 import shutil
 import sqlite3
+import tomllib
 from contextlib import chdir, closing, contextmanager
 from datetime import timedelta
-from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
@@ -20,6 +20,7 @@ from tests.releases.stored import FOLDER, migration_digests, releases
 from tests.support.daemons import Process, shifted
 from tests.support.dummies import Dummy
 from tests.support.inputs import EPOCH, XI_IV, XI_IV_OMM, omm_json
+from tests.support.project import ROOT
 from tests.support.providers import Providers
 from tests.support.state_files import oem, oem_segment, opm, sp3
 from tracker.store import timing_errors as drifts
@@ -64,6 +65,8 @@ SETTING_UP = [
     "ingest xi-iv.tle temporary.json final.json",
     "sat merge 99002 60001",
     "sat orbits 27848 --disable 1",
+    "ingest cross-tagged.json",
+    "sat set 60001 --name 'Our star'",
     "ingest state.opm burn.oem",
     "ingest precise.sp3",
     "sat set TEST --mass 11 --drag-area 0.12 --drag-coefficient 2.1 --radiation-area 0.3"
@@ -117,9 +120,14 @@ def inputs():
             | {"NORAD_CAT_ID": 99002, "OBJECT_NAME": "OBJECT A", "EPOCH": "2021-02-06T00:00:00"}
         ),
         "final.json": omm_json(other | {"NORAD_CAT_ID": 60001, "OBJECT_NAME": "ÉTOILE-1"}),
+        "cross-tagged.json": omm_json({"EPOCH": "2021-02-07T20:00:00", "INCLINATION": 51.6}),
         "late.json": omm_json(earlier_set(2.5)),
         "state.opm": opm(epoch="2021-02-08T00:00:00") + SPACECRAFT_AND_BURN,
-        "burn.oem": oem(oem_segment(range(0, 901, 60)), oem_segment(range(900, 1801, 60), 0.01)),
+        "burn.oem": oem(
+            "CREATION_DATE = 2021-02-07T12:00:00\n",
+            oem_segment(range(0, 901, 60)),
+            oem_segment(range(900, 1801, 60), 0.01),
+        ),
         "precise.sp3": sp3(),
         "transmitters.json": json.dumps([TRANSPONDER]),
     }
@@ -176,7 +184,8 @@ def keep(home, cli, folder):
 
 
 def main():
-    folder = FOLDER / version("groundstation-tracker")
+    # The installed version lags until a reinstall, and would name the last release's folder.
+    folder = FOLDER / tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     if not folder.exists():
         settings = releases()[-1] / "tracker.toml"
         folder.mkdir()
