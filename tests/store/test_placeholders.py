@@ -82,10 +82,10 @@ def test_a_merged_number_does_not_bring_in_the_next_launch(cli):
     assert counts(cli) == [("CUBESAT XI-IV (CO-57)", 3), ("TWO", 1)]
 
 
-def test_a_fitted_tle_goes_back_to_its_satellite_which_gains_no_number(cli, write, tmp_path):
-    ingest(cli, under("ONE", 0))
-    cli("ingest", state := write(opm(epoch="2021-02-08T00:00:00")))
-    cli("fit --propagator two-body --hours 3 --output", tmp_path / "fit.tle", state)
-    cli("ingest", tmp_path / "fit.tle")
-    assert counts(cli) == [("ONE", 1), ("TEST", 2)]
-    assert cli.json("sat show TEST")[0]["norad_id"] is None
+def test_the_fits_of_two_objects_with_no_number_stay_apart(cli, write, tmp_path):
+    for name, frame in (("ONE", "GCRF"), ("TWO", "ITRF-93"), ("ONE", "GCRF")):
+        state = opm(frame, epoch="2021-02-08T00:00:00").replace("TEST", name)
+        output = tmp_path / "fit.tle"
+        cli("fit --propagator two-body --hours 3 --output", output, write(state))
+        cli("ingest", output)
+    assert counts(cli) == [("ONE", 1), ("TWO", 1)]

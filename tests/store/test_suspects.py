@@ -131,6 +131,8 @@ def test_what_the_user_fitted_is_never_held(cli, ingest, write):
     state = write(opm(epoch="2021-02-08T00:00:00"))
     cli("fit --sat 27848 --store --propagator two-body --hours 3", state)
     assert held(cli) == [False, False]
+    assert not ingest(after(1))  # Nor does a wild fit put the catalogue under suspicion.
+    assert "held" in ingest(after(0.9, **OTHER_ORBIT))
 
 
 def test_a_pinned_source_is_not_judged_by_the_others(cli, ingest, database):

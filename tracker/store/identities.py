@@ -10,7 +10,6 @@ from sqlalchemy import Connection, delete, exists, insert, select
 
 from tracker.determination.placeholders import Bearer, bare_name, is_catalogued, share_out
 from tracker.errors import TrackerError
-from tracker.files.element_text import UNNUMBERED
 from tracker.files.identifiers import satellite_keys
 from tracker.sky.orbits.kinds import ElementSet, Orbit
 from tracker.store.engine.bulk import insert_rows, update_many
@@ -102,8 +101,8 @@ class Register:
             else:
                 keys[index] = self._find(orbit) or self._create(orbit, orbit.identity)
         groups = [
-            (indices, number, self._candidates(number, [incoming[index] for index in indices]))
-            for (number, _), indices in sharing.items()
+            (indices, number, self._candidates(number, merged))
+            for (number, merged), indices in sharing.items()
         ]
         names = defaultdict(set)
         for name, key in names_of(connection, (key for *_, known in groups for key in known)):
@@ -174,24 +173,18 @@ class Register:
         merged = self._merged.get(orbit.norad_id)
         return merged.satellite_id if merged and orbit.epoch <= merged.joins_until else None
 
-    def _known_by_cospar_alone(self, orbit: Orbit) -> int | None:
-        sharing = self._by_cospar.get(orbit.cospar_id, []) if orbit.cospar_id else []
-        return sharing[0] if len(sharing) == 1 and not self._rows[sharing[0]]["norad_id"] else None
-
     def _newly_numbered(self, orbit: Orbit) -> int | None:
         """Find the satellite known by this COSPAR id alone, and give it the orbit's number."""
-        if key := self._known_by_cospar_alone(orbit):
-            self._rows[key]["norad_id"] = orbit.norad_id
-            self._by_number[orbit.norad_id].append(key)
-        return key
+        sharing = self._by_cospar.get(orbit.cospar_id, []) if orbit.cospar_id else []
+        if len(sharing) != 1 or self._rows[sharing[0]]["norad_id"]:
+            return None
+        self._rows[sharing[0]]["norad_id"] = orbit.norad_id
+        self._by_number[orbit.norad_id].append(sharing[0])
+        return sharing[0]
 
-    def _candidates(self, number: int, orbits: Sequence[Orbit]) -> list[int]:
+    def _candidates(self, number: int, merged: int | None) -> list[int]:
         """Return the stored satellites to which orbits under a placeholder number may belong."""
-        known = [self._merged_into(orbits[0]), *self._by_number[number]]
-        if number == UNNUMBERED:  # It is also how a TLE says that there is no number.
-            known += [self._unnumbered.get(fold(orbit.name or "")) for orbit in orbits]
-            known += map(self._known_by_cospar_alone, orbits)
-        return [key for key in dict.fromkeys(known) if key]
+        return [key for key in dict.fromkeys([merged, *self._by_number[number]]) if key]
 
     def _bearer(self, connection: Connection, key: int, number: int, names: set[str]) -> Bearer:
         row = self._rows[key]
@@ -201,7 +194,7 @@ class Register:
 
     def _new_bearer(self, orbit: Orbit) -> int:
         """Return the satellite for an orbit that fits none with its placeholder number."""
-        if orbit.norad_id != UNNUMBERED and (key := self._newly_numbered(orbit)):
+        if key := self._newly_numbered(orbit):
             return key
         key = self._create(orbit, ("bearer", len(self._created)))
         if self._by_number[orbit.norad_id] or self._merged_into(orbit):

@@ -165,6 +165,14 @@ class Intake:
         were_held = [(key, v) for key, own in stored.items() for v in own if v.held]
         for key, own in new.items():
             vet(stored.get(key, ()), own)
+        # The set in force may be the user's own, which must not cast doubt on a steady feed.
+        doubted = {key: span for key, span in spans.items() if any(v.held for v in new[key])}
+        published = sets_around(connection, doubted, self._source, published=True)
+        for key, own in published.items():
+            if in_use := [verdict for verdict in own if not verdict.held]:
+                vet(in_use, again := [Verdict(verdict.elements) for verdict in new[key]])
+                for verdict, second in zip(new[key], again, strict=True):
+                    verdict.held = second.held and verdict.held
         for entry, verdict in fresh:
             entry.enabled, entry.held = verdict.held is None, verdict.held
         return [_Entry(verdict.elements, key) for key, verdict in were_held if not verdict.held]

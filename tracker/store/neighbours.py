@@ -24,6 +24,7 @@ from tracker.store.engine.bulk import for_each
 from tracker.store.engine.database import in_batches
 from tracker.store.tables.satellites import orbit_sources, orbits, satellites
 
+USERS_SOURCES = frozenset({"typed", "design", "fit"})
 SAME_EPOCH = timedelta(milliseconds=1)
 _EVER = datetime(1900, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
 _COLUMNS = orbits.c["id", "satellite_id", "epoch", "parameters", "held"]
@@ -43,16 +44,22 @@ def possible_repeats(
 
 
 def sets_around(
-    connection: Connection, spans: Mapping[int, tuple[datetime, datetime]], source: str
+    connection: Connection,
+    spans: Mapping[int, tuple[datetime, datetime]],
+    source: str,
+    published: bool = False,
 ) -> dict[int, list[Verdict]]:
     """Return each satellite's enabled and held sets in a span of epochs, in order of storing.
 
     They reach to the nearest enabled set on either side of the span. A satellite that is pinned to
-    `source` gets only that source's sets, since the others may be why it was pinned.
+    `source` gets only that source's sets, since the others may be why it was pinned. With
+    `published`, the sets that the user made are left out.
     """
     other = orbits.alias()
     epochs = select(other.c.epoch).where(
-        other.c.satellite_id == satellites.c.id, other.c.enabled, _counts(other, satellites, source)
+        other.c.satellite_id == satellites.c.id,
+        other.c.enabled,
+        _counts(other, satellites, source, published),
     )
     found = defaultdict(list)
     for ids in in_batches(sorted(spans, key=spans.__getitem__)):
@@ -72,7 +79,7 @@ def sets_around(
         query = select(*_COLUMNS).where(
             orbits.c.satellite_id == owners.c.id,
             orbits.c.epoch.between(owners.c.first, owners.c.last),
-            _counts(orbits, owners, source),
+            _counts(orbits, owners, source, published),
             orbits.c.enabled | orbits.c.held.is_not(None),
         )
         rows = connection.execute(for_each(connection, owners, query)).all()
@@ -81,15 +88,17 @@ def sets_around(
     return found
 
 
-def _counts(orbit: FromClause, satellite: FromClause, source: str) -> ColumnElement[bool]:
-    from_source = (
-        select(orbit_sources)
-        .where(orbit_sources.c.orbit_id == orbit.c.id, orbit_sources.c.source == source)
-        .correlate_except(orbit_sources)
-        .exists()
-    )
+def _counts(
+    orbit: FromClause, satellite: FromClause, source: str, published: bool
+) -> ColumnElement[bool]:
+    credits = select(orbit_sources).where(orbit_sources.c.orbit_id == orbit.c.id)
+    credits = credits.correlate_except(orbit_sources)
+    from_source = credits.where(orbit_sources.c.source == source).exists()
     is_open = satellite.c.source.is_distinct_from(source)
-    return (orbit.c.kind == ElementSet.kind) & (is_open | from_source)
+    counts = (orbit.c.kind == ElementSet.kind) & (is_open | from_source)
+    if published:
+        counts &= credits.where(orbit_sources.c.source.not_in(sorted(USERS_SOURCES))).exists()
+    return counts
 
 
 def nearest_set(connection: Connection, satellite_id: int, epoch: datetime) -> ElementSet | None:

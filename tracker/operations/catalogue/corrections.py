@@ -13,10 +13,9 @@ from tracker.files.document import Document
 from tracker.files.reading import read_document
 from tracker.store.merge import give_back, merged_number
 from tracker.store.naming import label_orbits, orbit_numbers
+from tracker.store.neighbours import USERS_SOURCES
 from tracker.store.orbits import orbit_history
 from tracker.store.satellites import Satellite, get_satellite
-
-_MADE_BY_THE_USER = {"typed", "design", "fit"}
 
 
 def undo_wrong_merge(
@@ -45,7 +44,7 @@ def _read_labels(app: App, connection: Connection, satellite: Satellite) -> None
     numbers, labelled = orbit_numbers(connection, satellite.id), {}
     for record in orbit_history(connection, satellite):
         key = record.orbit.orbit_id or 0
-        if numbers[key] is None and not _MADE_BY_THE_USER.issuperset(record.sources):
+        if numbers[key] is None and not USERS_SOURCES.issuperset(record.sources):
             with suppress(TrackerError):  # Of an ephemeris, only the header is kept.
                 document = Document("orbit", record.orbit.original, ignore_checksum=True)
                 for orbit in read_document(document, app.registry.readers, "orbits").records:
