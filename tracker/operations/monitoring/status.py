@@ -15,6 +15,7 @@ from tracker.operations.monitoring.clock_checks import clock_is_behind, cost_of_
 from tracker.operations.monitoring.outlook import outlook
 from tracker.operations.monitoring.stale import StaleElements, stale_elements
 from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
+from tracker.operations.monitoring.suspects import held_warnings
 from tracker.operations.prediction.pass_rows import PassRow, StoredId
 from tracker.operations.requests import Request, use_case
 from tracker.records import INLINE, Rounded, Row
@@ -105,6 +106,7 @@ def status(app: App, request: Request, now: datetime) -> Status:
 
     with app.db.read() as connection:
         stale = stale_elements(with_settings, connection, now)
+        warnings += held_warnings(connection, now)
         coming = next_pass(connection, now)
         stations, tracked = list(station_ids(connection)), tracked_satellites(connection)
         for notifier in notifiers:
