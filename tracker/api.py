@@ -39,7 +39,7 @@ def installed_propagator(name: str) -> Propagator:
 def _read(
     path: str | os.PathLike[str], content: Content, strict: bool, **options: Any
 ) -> list[Any]:
-    with collecting_warnings() as doubts:
+    with collecting_warnings(logged=False) as doubts:
         reading = read_document(load_document(path, **options), _installed().readers, content)
     if strict:
         reading.require_clean()

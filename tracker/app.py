@@ -1,10 +1,9 @@
 """The application object: the settings, the clock, the store and the plugins of one home."""
 
 import threading
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from tracker.clock import Clock
 from tracker.errors import TrackerError
@@ -18,6 +17,24 @@ if TYPE_CHECKING:
     from tracker.workers.plugin_spec import PluginSpec
 
 _WRITTEN_EMPTY = ("elements", "daemon", "plan")  # By tracker init.
+
+T = TypeVar("T")
+
+
+class _OnFirstUse(Generic[T]):
+    """A `cached_property` without the lock that Python 3.11 shares between all instances.
+
+    With that lock, one plugin that hangs as it loads would hold up every later reload.
+    """
+
+    def __init__(self, make: Callable[["App"], T]) -> None:
+        self._make, self.__doc__ = make, make.__doc__
+
+    def __get__(self, app: "App", _: object = None) -> T:
+        if app is None:
+            return self
+        part: T = vars(app).setdefault(self._make.__name__, self._make(app))
+        return part
 
 
 class App:
@@ -45,7 +62,7 @@ class App:
         self._settings_text = settings_text
         self._opening = threading.Lock()
 
-    @cached_property
+    @_OnFirstUse
     def registry(self) -> "Registry":
         """The plugins, loaded from installed packages and from the home's plugins folder."""
         from tracker.registry import Registry
@@ -60,7 +77,7 @@ class App:
     def _plugin_settings(self) -> Mapping[str, Any]:
         return {} if self._sets_nothing else self.settings.plugins
 
-    @cached_property
+    @_OnFirstUse
     def _sets_nothing(self) -> bool:
         """Whether the settings are all defaults, so that a prediction can skip pydantic.
 
@@ -82,7 +99,7 @@ class App:
             for name, table in tables.items()
         )
 
-    @cached_property
+    @_OnFirstUse
     def settings(self) -> "Settings":
         """The checked contents of tracker.toml. Raises TrackerError if any of it is wrong."""
         from tracker.settings import load_settings
@@ -98,7 +115,7 @@ class App:
             check_driver_keys(drivers, settings.core, self.settings_path)
         return settings
 
-    @cached_property
+    @_OnFirstUse
     def db(self) -> "Database":
         """The database, which is created or upgraded on first use."""
         from tracker.store.engine.database import Database

@@ -1,7 +1,5 @@
 """Real processes, with a clock that steps, a disk that is full, and plugins that misbehave."""
 
-import os
-import resource
 import shutil
 import signal
 import sqlite3
@@ -14,35 +12,23 @@ import psutil
 import pytest
 
 from tests.conftest import Cli
+from tests.operations.prediction.test_outside_inputs import BRAKE, BRAKE_TABLE
 from tests.support.daemons import RECORDER, shifted
-from tests.support.dummies import InstantRotator, Scripted, until
+from tests.support.dummies import until
 from tests.support.live_station import LiveStation
+from tests.support.mishaps import FakeClock, cap_memory, is_on_track, scripted_mast
 from tests.support.pointing import angle_deg
 from tests.support.project import ROOT, missing
 
 pytestmark = pytest.mark.integration
 
-MEMORY_CAP_BYTES = 1_500_000_000
 DAY_S = 86400
-
-
-@contextmanager
-def scripted_mast():
-    rotator = InstantRotator()
-    with Scripted(rotator) as server:
-        rotator.settings = f'rotators = [{{station = "roof", port = {server.port}}}]'
-        rotator.heard = server.heard
-        yield rotator
 
 
 @pytest.fixture
 def mast():
     with scripted_mast() as rotator:
         yield rotator
-
-
-def is_on_track(mast, station):
-    return angle_deg([float(angle) for angle in mast.at], station.truth()[:2]) < 3
 
 
 def outcome(cli, contact):
@@ -52,31 +38,6 @@ def outcome(cli, contact):
 
 def problems(cli):
     return " | ".join(cli.json("status", status=None)["problems"])
-
-
-class FakeClock:
-    """libfaketime, which reads the clock's error from a file. The monotonic clock stays true."""
-
-    def __init__(self, folder):
-        if not shutil.which("faketime"):
-            missing("faketime")
-        library = subprocess.check_output(["faketime", "-m", "now", "printenv", "LD_PRELOAD"])
-        self._path = folder / "clock"
-        self.environment = os.environ | {
-            "LD_PRELOAD": library.decode().strip(),
-            "FAKETIME_TIMESTAMP_FILE": str(self._path),
-            "FAKETIME_NO_CACHE": "1",
-            "FAKETIME_DONT_FAKE_MONOTONIC": "1",
-            "OPENBLAS_NUM_THREADS": "1",
-        }
-
-    def set(self, error_s):
-        (fresh := self._path.with_suffix(".new")).write_text(f"{error_s:+.0f}")
-        fresh.replace(self._path)
-
-
-def cap_memory():
-    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_CAP_BYTES,) * 2)
 
 
 @pytest.mark.parametrize("error_s", [None, -90 * DAY_S, 7200], ids=["1970", "behind", "fast"])
@@ -153,7 +114,7 @@ def test_contacts_are_worked_on_a_full_disk(home):
     if not shutil.which("unshare") or subprocess.run([*inside, "true"]).returncode:
         missing("unshare, and the right to make a user namespace")
     script = (
-        "from tests.daemon.test_mishaps import *; work_two_contacts(Path(sys.argv[1]), full_disk)"
+        "from tests.daemon.test_mishaps import *; work_two_contacts(ROOT / sys.argv[1], full_disk)"
     )
     assert subprocess.run([*inside, sys.executable, "-c", script, home], cwd=ROOT).returncode == 0
 
@@ -184,3 +145,15 @@ def test_a_plugin_that_hangs_on_import_does_not_block_sigterm(site, monkeypatch)
 
     monkeypatch.setattr("tracker.operations.monitoring.status._LOADING_S", 2)
     assert f"hangs at {site.home}/plugins/slow.py:3" in str(site.status()["warnings"])
+    site.plugin("slow", "")
+    assert "hangs" not in str(site.status()["warnings"])
+
+
+def test_passes_follow_a_file_that_changes_while_it_runs(site):
+    site.plugin("brake", BRAKE)
+    (site.home / "brake.txt").write_text("1")
+    site.settings("[daemon]\ndays_ahead = 1\n" + BRAKE_TABLE)
+    site.cli("sat set 27848 --propagator numerical")
+    daemon = site.start().says("predicted")
+    (site.home / "brake.txt").write_text("2")
+    daemon.says("predicted", times=2)

@@ -13,6 +13,7 @@ from tracker.daemon.jobs import Job
 from tracker.daemon.scheduler import Scheduler
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
+from tracker.operations.prediction.outside_inputs import outside_inputs_digest
 from tracker.workers import Workers
 
 log = logging.getLogger(__name__)
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 _SHORTEST_PAUSE_S = 0.2  # However fast the clock runs.
 _LONGEST_RETRY_S = 60.0
 _PATIENCE_S = 600.0
+_FILES_EVERY_S = 5.0
 
 
 class JobRunner:
@@ -36,6 +38,7 @@ class JobRunner:
         self.errors: dict[str, str] = {}
         self._jobs, self._scheduler, self._app, self._leading = jobs, scheduler, app, leading
         self._process = JobProcess(workers)
+        self._outside_inputs: str | None = None
         self._retry_s: dict[str, float] = {}
         # A first run counts from the daemon's start, which on a fast clock is well before it.
         self._asked: dict[str, datetime] = {job.name: app().clock.started for job in jobs}
@@ -48,6 +51,7 @@ class JobRunner:
             every_s = max(every_s, _SHORTEST_PAUSE_S)
             patience_s = math.inf if job.heavy else _PATIENCE_S  # The worker has its own watch.
             self._scheduler.add(job.name, partial(self._run, job), every_s, patience_s)
+        self._scheduler.add("watching files", self._follow_files, _FILES_EVERY_S, _PATIENCE_S)
 
     def start_afresh(self) -> None:
         """Drop the work that was begun for another time of day, and run every job again."""
@@ -68,6 +72,12 @@ class JobRunner:
     def close(self) -> None:
         """Stop any heavy job that is running."""
         self._process.close()
+
+    def _follow_files(self) -> None:
+        """Treat new contents of a propagator's files, such as space weather, as a change."""
+        before, self._outside_inputs = self._outside_inputs, outside_inputs_digest(self._app())
+        if before not in (None, self._outside_inputs):
+            self.wake()
 
     def _run(self, job: Job) -> float | None:
         app = self._app()

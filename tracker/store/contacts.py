@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Annotated, Literal
 from uuid import uuid4
 
-from sqlalchemy import ColumnElement, Connection, delete, exists, select, update
+from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, tuple_, update
 
 from tracker.planning.slots import Slot, from_ms, to_ms
 from tracker.records import HIDDEN, Rounded
@@ -95,6 +95,20 @@ def list_contacts(
         where.append(contacts.c.state != "cancelled")
     found = contacts_where(connection, *where)
     return [contact for contact in found if not station_names or contact.station in station_names]
+
+
+def coming_bookings(connection: Connection, now: datetime) -> list[Contact]:
+    """Return the booked contacts that are not over, in order of start."""
+    return contacts_where(connection, contacts.c.end > now, contacts.c.state == "booked")
+
+
+def next_contacts(connection: Connection, now: datetime, until: datetime) -> list[Contact]:
+    """Return each satellite's first contact in a window, in order of start."""
+    within = contacts.c.end > now, contacts.c.start <= until, contacts.c.state != "cancelled"
+    firsts = select(contacts.c.satellite_id, func.min(contacts.c.start)).where(*within)
+    firsts = firsts.group_by(contacts.c.satellite_id).correlate(None)
+    is_first = tuple_(contacts.c.satellite_id, contacts.c.start).in_(firsts)
+    return contacts_where(connection, is_first, *within)
 
 
 def get_contact(connection: Connection, contact_id: int) -> Contact | None:

@@ -63,3 +63,12 @@ def test_a_damaged_database_points_to_its_backup(site, offset):
     assert "tracker db restore" in site.cli("status", status=1).output
     site.cli("db restore", site.home / "good.db", "--yes")
     assert site.status()["tracked"] == 1
+
+
+def test_contacts_outlast_a_propagator_that_fails_and_status_names_it(site):
+    site.cli("plan --commit")
+    planned = site.json("contact list")
+    site.settings('[propagators.numerical]\ngravity_model = "lost.gfc"')
+    site.cli("sat set 27848 --propagator numerical")
+    assert site.json("contact list") == planned
+    assert "cannot be worked: the numerical propagator failed" in lines(site, "problems")

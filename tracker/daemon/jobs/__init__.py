@@ -23,8 +23,8 @@ class Job:
     No job runs twice at once. What it raises is logged and shown by `tracker status`, and it is
     tried again soon. It may return the clock's time at which it wants its next run.
 
-    - `on_change`: also run after any process has changed the database. That includes the job's own
-      writes, so it must write nothing when there is nothing new.
+    - `on_change`: also run after any process has changed the database, or a propagator's file has
+      changed. The job's own writes count too, so it must write nothing when there is nothing new.
     - `leading`: run only in the one daemon that holds the lock for fetching and planning.
     - `heavy`: run in the worker process, with an `App` of its own, so that events stay on time.
       `run` must then be a module's function. Heavy jobs take turns, and a stop kills them.

@@ -23,6 +23,7 @@ from tracker.operations.timelines import stored_timeline
 from tracker.planning.matching import FURTHEST_MOVE_MS, moved_with, successors, untangled
 from tracker.planning.problem import Problem
 from tracker.sky.passes.search import search_passes
+from tracker.sky.passes.search.window import NO_POSITION
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact, list_contacts
 from tracker.store.engine.database import Database
@@ -108,8 +109,8 @@ def without_a_pass(app: App, contacts: Sequence[Contact]) -> list[Contact]:
     with app.db.read() as connection:
         satellites = satellites_with_ids(connection, sorted({c.satellite_id for c in contacts}))
         stations = find_stations(connection, sorted({contact.station for contact in contacts}))
-    passes, _ = _passes_by_week(app, contacts, satellites, stations)
-    return [contact for contact in contacts if contact.id not in passes]
+    passes, predicted = _passes_by_week(app, contacts, satellites, stations)
+    return [c for c in contacts if c.satellite_id in predicted and c.id not in passes]
 
 
 def _passes_by_week(
@@ -138,7 +139,7 @@ def _passes_of(
     satellites: Sequence[Satellite],
     stations: Sequence[Station],
 ) -> tuple[dict[int | None, Contact], set[int | None]]:
-    """Find the whole pass of each contact, by its id. Also say which satellites have an orbit."""
+    """Find the whole pass of each contact, by its id. Also say which satellites were predicted."""
     (start, end), slots = _reach(contacts), [contact.slot for contact in contacts]
     lanes = {slot.pair for slot in slots}
     ids, names = {key for key, _ in lanes}, {name for _, name in lanes}
@@ -149,6 +150,8 @@ def _passes_of(
         return {}, set()
     stations = [station for station in stations if station.name in names]
     found = search_passes(timeline, stations, start.timestamp(), end.timestamp())
+    # A propagator that fails, as for want of a file, says nothing of whether a pass is still there.
+    failed = {orbit.satellite_id for orbit, why in found.problems if why != NO_POSITION}
     # Most passes are of a satellite that has no contact at that station.
     owners = (found.timeline.orbits[leg].satellite_id for leg in found.leg.tolist())
     found = found[
@@ -157,7 +160,7 @@ def _passes_of(
     wholes = contacts_of(add_timing_errors(app, timeline, found), start, end)
     pairs = successors(slots, [contact.slot for contact in wholes], shared=True)
     by_id = {contacts[old].id: wholes[new] for old, new in pairs.items()}
-    return by_id, {orbit.satellite_id for orbit in timeline.orbits}
+    return by_id, {orbit.satellite_id for orbit in timeline.orbits} - failed
 
 
 def _without_clashes(

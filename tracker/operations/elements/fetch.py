@@ -31,6 +31,7 @@ from tracker.operations.selection import Names
 from tracker.records import INLINE
 from tracker.sources.feeds import NotUpdatedError, Provider, Query
 from tracker.sources.rate_limit import LONG_AGO, Attempt, RateLimit, failed, succeeded
+from tracker.store.engine.locks import bulk_write
 from tracker.store.events import record_event
 from tracker.store.sources import QueryState, forget_queries, query_states, set_query_state
 
@@ -226,7 +227,7 @@ class _Round:
         transmitters = feed.content == "transmitters"
         readings = [] if transmitters else [(feed.name, read_orbits(app, document, source.explain))]
         prepared = prepare_first(app, readings)
-        with app.db.write() as connection:
+        with bulk_write(app.db, sum(len(reading.records) for _, reading in readings)) as connection:
             if transmitters:
                 imported = store_published(app, connection, document)
                 added, rejected = imported.added + imported.updated, imported.rejected

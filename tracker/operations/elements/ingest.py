@@ -19,6 +19,7 @@ from tracker.operations.elements.owners import assign_reading
 from tracker.operations.orbit_files import read_any_orbits, require_orbits
 from tracker.operations.requests import File, Request, use_case
 from tracker.operations.scope import Encoding, Strict
+from tracker.store.engine.locks import bulk_write
 from tracker.store.events import record_event
 from tracker.store.groups import add_to_group
 from tracker.store.intake import Intake
@@ -105,7 +106,7 @@ def store_documents(
     if strict and bad:
         raise TrackerError(f"nothing was stored: `strict` allows no bad record, and found {bad:,}")
     prepared = prepare_first(app, readings) if satellite is None else None
-    with app.db.write() as connection:
+    with bulk_write(app.db, sum(len(reading.records) for _, reading in readings)) as connection:
         if satellite is not None:
             with blaming("sat"):
                 readings = [(s, assign_reading(connection, r, satellite)) for s, r in readings]

@@ -1,9 +1,10 @@
 """What will keep the coming contacts from being worked, as far as the orbits can tell."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import compress
 
 import numpy as np
 from sqlalchemy import Connection
@@ -15,11 +16,12 @@ from tracker.operations.contacts.retiming import without_a_pass
 from tracker.operations.timelines import stored_timeline, timelines_apart
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.timeline import Timeline
-from tracker.store.contacts import Contact, list_contacts
+from tracker.store.contacts import Contact, coming_bookings, next_contacts
 from tracker.store.satellites import Satellite, satellites_with_ids
 from tracker.text import summarise
 
 _NEAR = timedelta(days=1)
+_OUT_OF_REACH = "it has decayed, or its orbit does not reach that time"
 
 
 @dataclass
@@ -31,20 +33,25 @@ class Outlook:
 
 
 def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
-    """Name the contacts that have no orbit or no pass, and the satellites with no position."""
+    """Name the contacts that have no position or no pass, and the satellites with no position."""
     found = Outlook()
     with collecting_warnings(logged=False):
         with app.db.read() as connection:
-            found.warnings += _without_position(app, connection, tracked, now)
-            contacts = list_contacts(connection, now)
-            near = [contact for contact in contacts if contact.start < now + _NEAR]
-            theirs = satellites_with_ids(connection, sorted({c.satellite_id for c in near}))
-            _, failures = timelines_apart(app, connection, theirs, now, now + _NEAR)
-        booked = [c for c in contacts if c.state == "booked" and c.satellite_id not in failures]
+            lost = _without_position(app, connection, dict.fromkeys(tracked, now))
+            near = {c.satellite_id: c for c in next_contacts(connection, now, now + _NEAR)}
+            middles = {key: c.start + (c.end - c.start) / 2 for key, c in near.items()}
+            theirs = {s: middles[s.id] for s in satellites_with_ids(connection, list(near))}
+            blind = _without_position(app, connection, theirs)
+            booked = coming_bookings(connection, now)
         gone = _gone(app, booked)
-    for satellite_id, reason in failures.items():
-        first = next(contact for contact in near if contact.satellite_id == satellite_id)
-        found.problems.append(f"{first.description} cannot be worked: {reason}")
+
+    labels = defaultdict(list)
+    for satellite, reason in lost.items():
+        labels[reason].append(satellite.label)
+    for reason, some in labels.items():
+        found.warnings.append(f"no position for {summarise(some)}: {reason}")
+    for satellite, reason in blind.items():
+        found.problems.append(f"{near[satellite.id].description} cannot be worked: {reason}")
     for contact in gone:
         line = f"{contact.description} is booked, but the elements no longer give that pass"
         (found.problems if contact.start < now + _NEAR else found.warnings).append(line)
@@ -61,28 +68,34 @@ def _gone(app: App, booked: Sequence[Contact]) -> list[Contact]:
 
 
 def _without_position(
-    app: App, connection: Connection, tracked: Sequence[Satellite], now: datetime
-) -> list[str]:
-    """Return a line for each reason that leaves tracked satellites with no position just now."""
+    app: App, connection: Connection, times: Mapping[Satellite, datetime]
+) -> dict[Satellite, str]:
+    """Return the satellites that have no position at their given time, each with the reason."""
+    if not times:
+        return {}
+    window = min(times.values()), max(times.values())
+    times_s = {satellite.id: time.timestamp() for satellite, time in times.items()}
     try:
-        placed = _with_position(stored_timeline(app, connection, tracked, now, now), now)
+        placed = _with_position(stored_timeline(app, connection, list(times), *window), times_s)
     except DatabaseError:
         raise
-    except TrackerError:
-        timelines, _ = timelines_apart(app, connection, tracked, now, now)
-        placed = {key for key, timeline in timelines.items() if _with_position(timeline, now)}
-    lost = [satellite for satellite in tracked if satellite.id not in placed]
-    _, failures = timelines_apart(app, connection, lost, now, now)
-    labels = defaultdict(list)
-    for satellite in lost:
-        reason = "it has decayed, or its orbit does not reach this time"
-        labels[failures.get(satellite.id, reason)].append(satellite.label)
-    return [f"no position for {summarise(some)}: {reason}" for reason, some in labels.items()]
+    except TrackerError:  # One satellite is at fault, so each is looked at by itself.
+        placed = set()
+    doubtful = [satellite for satellite in times if satellite.id not in placed]
+    timelines, failures = timelines_apart(app, connection, doubtful, *window)
+    for key, timeline in timelines.items():
+        errors: list[str] = []
+        if not _with_position(timeline, times_s, errors):
+            failures[key] = errors[0] if errors else _OUT_OF_REACH
+    return {satellite: failures[satellite.id] for satellite in doubtful if satellite.id in failures}
 
 
-def _with_position(timeline: Timeline, now: datetime) -> set[int]:
+def _with_position(
+    timeline: Timeline, times_s: Mapping[int, float], errors: list[str] | None = None
+) -> set[int | None]:
     if not len(timeline):
         return set()
     numbers, first_legs = np.unique(timeline.satellite, return_index=True)
-    valid = states_along(timeline, numbers, np.full(len(numbers), now.timestamp())).valid
-    return {timeline.orbits[leg].satellite_id or 0 for leg in first_legs[valid].tolist()}
+    ids = [timeline.orbits[leg].satellite_id for leg in first_legs.tolist()]
+    time_s = np.array([times_s[key or 0] for key in ids])
+    return set(compress(ids, states_along(timeline, numbers, time_s, errors).valid))
