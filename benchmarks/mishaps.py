@@ -25,7 +25,7 @@ ROUNDS = 3
 
 
 def step(error_s):
-    """Returns the seconds from setting the clock until the rotator is on track, and the MB gained."""
+    """Returns the seconds from the step until the rotator is on track, and the MB gained."""
     with tempfile.TemporaryDirectory() as folder, scripted_mast() as mast:
         clock = FakeClock(Path(folder))
         with LiveStation(Path(folder) / "home", mast.settings, aside_deg=10) as station:
@@ -44,7 +44,7 @@ def step(error_s):
 
 
 def backlog(count):
-    """Returns the seconds from a subscriber's first success until it has had all that had failed."""
+    """Returns the seconds from a subscriber's first success until it has had them all."""
     is_back, taken_s = threading.Event(), []
 
     def send(_):

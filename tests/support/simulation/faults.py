@@ -82,7 +82,7 @@ FAULTS = {
         _TWO_HOURS_FAST, "SAT-1 had no command", [(agenda, "contacts_to_work", _only_unsettled)]
     ),
     "a slow clock deletes passes": Fault(
-        [Mishap(25, "clock", 10, -10 * DAY_S)],
+        [Mishap(5, "clock", 10, -10 * DAY_S)],
         "('pass.upcoming', 1) has the ids",
         [_FORGETS_PASSES, (predictions, "store_predictions", _with_no_far_end)],
     ),
