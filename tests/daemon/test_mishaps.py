@@ -106,6 +106,15 @@ def test_contacts_are_worked_while_the_database_is_locked(home):
     work_two_contacts(home, write_lock)
 
 
+def test_a_daemon_that_starts_under_a_lock_works_and_status_says_why_it_is_silent(cli, home, mast):
+    with LiveStation(home, mast.settings, aside_deg=10) as station:
+        station.book(0, 200)
+        with write_lock(home) as cause:
+            station.start()
+            until(lambda: is_on_track(mast, station))
+            assert cause in problems(cli) and "no daemon is running" not in problems(cli)
+
+
 def test_contacts_are_worked_on_a_full_disk(home):
     """The home is a file system of 40 MB, in a mount namespace of the test's own."""
     home.mkdir()

@@ -9,8 +9,10 @@ from tests.support.daemons import shifted, site  # noqa: F401
 from tracker.app import App
 from tracker.clock import Clock
 from tracker.daemon.jobs.contacts import keep_plan
+from tracker.hardware.outcome import ContactOutcome
 from tracker.records import header_of
 from tracker.store.contacts import Contact
+from tracker.store.outcomes import save_outcome
 
 
 @pytest.fixture
@@ -101,3 +103,21 @@ def test_a_running_contact_that_is_cancelled_ends_at_once(cli, site):  # noqa: F
     assert end["time"] == cancelled["end"]
     assert end["data"].items() <= cancelled.items()
     assert missed["los"] < cancelled["start"] < cancelled["end"] < one["tca"]
+
+
+def test_a_clock_that_is_behind_drops_no_contact_that_was_worked(app, cli, team, replan):
+    replan()
+    worked = team.contacts()[1]
+    with app.db.write() as connection:
+        save_outcome(connection, worked["id"], ContactOutcome(0, worked_s=60, outcome="done"))
+    cli("sat untrack --all")
+    replan()
+    assert [(row["id"], row["outcome"]) for row in team.contacts()] == [(worked["id"], "done")]
+
+
+def test_what_was_planned_on_a_clock_that_was_months_ahead_is_dropped(cli, replan):
+    far = "contact list --start 2021-05-01 --hours 100"
+    replan("2021-05-01T00:00:00Z")
+    assert cli.json(far)
+    replan()
+    assert cli.json(far) == []

@@ -45,3 +45,11 @@ def test_a_clock_that_is_behind_does_not_erase_what_was_worked():
     """It goes back to before the first contact, runs into that, and is set right."""
     run = Run([Mishap(75, "clock", 15, -50)])
     assert (run.contacts[0]["outcome"], run.contacts[0]["reason"]) == ("done", None)
+
+
+def test_work_on_a_fast_clock_does_not_hide_that_the_real_pass_was_missed():
+    """The last contact is done 120 s early, and the rotator is unplugged at its true time."""
+    run = Run([Mishap(0, "clock", 80, 120), Mishap(140, "unplug", 60)])
+    told = [e.data for _, e in run.world.heard if e.kind == "contact.outcome"]
+    assert [row["outcome"] for row in told if row["norad_id"] == 3] == ["done", "missed"]
+    assert run.contacts[2]["outcome"] == "missed"

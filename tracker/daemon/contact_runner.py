@@ -15,6 +15,8 @@ from tracker.text import format_time
 
 _SAVE_EVERY_S = 2.0
 _OLD_NEWS_S = 3600.0
+_LONGEST_GAP_S = 5.0
+_HELD_UP = "the daemon stood still"
 
 
 @dataclass
@@ -44,12 +46,15 @@ class ContactRunner:
         self._accounts: dict[int | None, _Account] = {}
         self._awaited: set[int | None] = set()
         self._following: int | None = None
+        self._ticked_s = time.monotonic()
 
     def tick(self, entries: Sequence[Entry]) -> None:
         """Count the time since the last tick, and give the controller its target."""
         now_s = self._clock.now().timestamp()
+        before_s, self._ticked_s = self._ticked_s, time.monotonic()
+        unseen = _HELD_UP if self._ticked_s - before_s > _LONGEST_GAP_S else None
         if step_s := self._steps.step_s():
-            now_s = self._clock.now().timestamp()
+            now_s, unseen = self._clock.now().timestamp(), CLOCK_SET if step_s > 0 else unseen
         listed = {entry.contact.id for entry in entries}
         self._accounts = {key: self._accounts[key] for key in listed & self._accounts.keys()}
         problems, awaited, ready = [], set(), []
@@ -61,7 +66,7 @@ class ContactRunner:
                 self._erase_if_blank(entry)
                 faults = [entry.failure] if entry.failure and ahead_s <= self._lead_s else []
             else:
-                faults = self._count(entry, now_s, step_s > 0)
+                faults = self._count(entry, now_s, unseen)
             if faults and contact.state != "cancelled":
                 problems.append(_problem(contact, faults))
             if entry.target and ahead_s <= self._lead_s and now_s < contact.end.timestamp():
@@ -88,8 +93,11 @@ class ContactRunner:
             self._accounts.pop(entry.contact.id, None)
             self._results.put(entry.contact, None)
 
-    def _count(self, entry: Entry, now_s: float, has_jumped: bool) -> list[str]:
-        """Bring a begun contact's account up to now, and return the faults that are spoiling it."""
+    def _count(self, entry: Entry, now_s: float, unseen: str | None) -> list[str]:
+        """Bring a begun contact's account up to now, and return the faults that are spoiling it.
+
+        `unseen` is the reason why nothing is known of the time since the last tick, if that is so.
+        """
         contact, end_s = entry.contact, entry.contact.end.timestamp()
         until_s = min(now_s, end_s)
         account = self._accounts.get(contact.id) or self._take_up(entry, until_s)
@@ -100,11 +108,12 @@ class ContactRunner:
         if (outcome := account.outcome).outcome:
             return []
 
-        if contact.id == self._following and not has_jumped:
+        if contact.id == self._following and not unseen:
             faults = self._controller.account(outcome, until_s)
         else:
-            cause = "another contact had the station" if entry.target else "its track was not ready"
-            faults = [CLOCK_SET if has_jumped else entry.failure or cause]
+            is_rivals = entry.target and self._following is not None
+            cause = "another contact had the station" if is_rivals else "its track was not ready"
+            faults = [unseen or entry.failure or cause]
             outcome.count(until_s, faults)
         if now_s >= end_s:
             self._close(contact, account, is_news=now_s - end_s < _OLD_NEWS_S)
@@ -129,7 +138,8 @@ class ContactRunner:
     def _close(self, contact: Contact, account: _Account, is_news: bool) -> None:
         outcome, earlier, account.earlier = account.outcome, account.earlier, None
         outcome.close()
-        if earlier and CLOCK_SET in outcome.lost_s and earlier.worked_s > outcome.worked_s:
+        is_cut = outcome.lost_s.get(CLOCK_SET, 0) > FORGIVEN_S
+        if earlier and is_cut and earlier.worked_s > outcome.worked_s:
             account.outcome = earlier  # The second attempt was the one on the wrong clock.
         else:
             self._results.put(contact, outcome, is_news)

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from tracker.clock import Clock
 from tracker.daemon.call_marks import CallMarks
+from tracker.daemon.incidents import note_incident
 from tracker.daemon.retries import Retries
-from tracker.daemon.scheduler import Restarts
 from tracker.errors import TrackerError
 from tracker.events import Event, describe_failure
 from tracker.operations.monitoring.subscribers import Subscriber
@@ -40,7 +40,6 @@ class DeliveryWorker:
         self._untried: list[tuple[datetime, int]] = []  # A heap.
         self._retries = Retries()
         self._marks = CallMarks(marks, subscriber.name)
-        self._restarts = Restarts()
         self._outcomes: dict[int, str | None] = {}
         self._error: str | None = None
         self._call: tuple[Event, float] | None = None
@@ -83,10 +82,6 @@ class DeliveryWorker:
         with self._changed:
             self._changed.notify_all()
 
-    def problems(self) -> list[str]:
-        """Say so if its thread was lately replaced, unless `report` still tells of that."""
-        return [] if self._retries else self._restarts.recent()
-
     def outcomes(self) -> dict[int, str | None]:
         """Return the results that are not yet stored: by event id, an error or None."""
         with self._changed:
@@ -118,7 +113,7 @@ class DeliveryWorker:
                 reason = f"no answer in {timeout_s:g} s"
             else:
                 return
-            self._restarts.note(f"{self.subscriber.name} was restarted: {reason}")
+            note_incident(f"{self.subscriber.name} was restarted: {reason}", is_problem=False)
             if self._call:
                 self._marks.clear(self._call[0])
                 self._fail(self._call[0], TrackerError(reason))

@@ -20,6 +20,7 @@ from tracker.store import deliveries
 from tracker.store.daemons import leaders_subscribers
 from tracker.store.deliveries import Remit
 from tracker.store.events import NewEvent, record_events, recorded_keys
+from tracker.text import count
 
 log = logging.getLogger(__name__)
 
@@ -175,7 +176,7 @@ class Dispatcher:
         self._must_review = False
         self._quiet_until, self._busy = None, len(new) + missed > 1
         if missed:
-            log.warning("%d events fell due while no daemon was at work, and were missed", missed)
+            log.warning("missed %s, after downtime or a jump of the clock", count(missed, "event"))
         if log.isEnabledFor(logging.INFO):
             for event in new:
                 _log(event)

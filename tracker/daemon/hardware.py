@@ -12,8 +12,9 @@ from tracker.control.rotator import SPARE_S
 from tracker.control.station_controller import StationController
 from tracker.daemon.agenda import Agenda
 from tracker.daemon.contact_runner import ContactRunner
+from tracker.daemon.incidents import note_incident
 from tracker.daemon.results import Results
-from tracker.daemon.scheduler import HUNG_S, Restarts, Scheduler
+from tracker.daemon.scheduler import HUNG_S, Scheduler
 from tracker.daemon.services import StationService
 from tracker.errors import TrackerError
 from tracker.operations.equipment import Equipment, equipment_of, stray_hardware
@@ -55,7 +56,7 @@ def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
     agenda = Agenda(lambda: context.app, station, equipment.tuners, lead_s)
     results = Results(lambda: context.app)
     runner = ContactRunner(context.clock, controller, results, lead_s)
-    scheduler, restarts, failed = Scheduler(), Restarts(), set[str]()
+    scheduler, failed = Scheduler(), set[str]()
     scheduler.add("reading contacts", agenda.refresh, _READ_EVERY_S, _PATIENCE_S)
     scheduler.add("storing outcomes", results.write, _READ_EVERY_S, _PATIENCE_S)
     try:
@@ -64,11 +65,11 @@ def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
                 runner.tick(agenda.entries)
                 scheduler.revive()
                 for message in controller.revive():
-                    restarts.note(message)
+                    note_incident(message)
                 if not controller.target and (hung := scheduler.overdue(HUNG_S)):
                     raise TrackerError(f"{hung[0]} hung")
                 problems = _device_problems(context, station, controller, failed)
-                problems += [*runner.problems, *restarts.recent(), *scheduler.problems()]
+                problems += [*runner.problems, *scheduler.problems()]
                 problems += filter(None, (agenda.problem, results.problem))
                 context.report("; ".join(problems) or None, **_details(controller))
                 context.wait(_TICK_S)

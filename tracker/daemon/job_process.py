@@ -16,9 +16,9 @@ from typing import Any
 from sqlalchemy import event
 
 from tracker.app import App
+from tracker.daemon.incidents import note_incident
 from tracker.daemon.jobs import Job
 from tracker.daemon.logs import traceback_of
-from tracker.daemon.scheduler import Restarts
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
 from tracker.feedback import watching_progress
@@ -55,7 +55,6 @@ class JobProcess:
         self._interruptions = 0
         self._patience_s: dict[str, float] = {}
         self._late: tuple[str, float] | None = None  # The job in hand, and when it will be late.
-        self._restarts = Restarts()
 
     def run(self, job: Job, app: App, asked: datetime) -> Any:
         """Run a job in the process, once it is free, and return its result."""
@@ -73,6 +72,7 @@ class JobProcess:
                 if interruptions != self._interruptions:
                     raise InterruptedJobError from None
                 cause = lost if status is None else f"status {status}"
+                note_incident(f"the worker process died in the job {job.name!r}", is_problem=False)
                 raise TrackerError(f"the worker process was lost ({cause})") from None
             finally:
                 self._late = None
@@ -83,11 +83,10 @@ class JobProcess:
         return result
 
     def problems(self) -> list[str]:
-        """Name a job that shows no progress, or that was lately killed for it."""
-        found = self._restarts.recent()
+        """Name a job that shows no progress."""
         if (late := self._late) and time.monotonic() > late[1]:
-            found.append(f"{late[0]} shows no progress: the worker process may hang")
-        return found
+            return [f"the worker process shows no progress in the job {late[0]!r}"]
+        return []
 
     def interrupt(self) -> None:
         """Cut short the job in hand, and those that wait for their turn."""
@@ -132,7 +131,7 @@ class JobProcess:
                     logger.handle(logging.makeLogRecord(message))
         self._end()
         self._patience_s[job.name] = min(2 * patience_s, _LONGEST_PATIENCE_S)
-        self._restarts.note(f"the worker process hung in {job.name}, and was restarted")
+        note_incident(f"the worker process hung in the job {job.name!r}", is_problem=False)
         raise TrackerError(f"it showed no progress for {span(extra_s + patience_s)}")
 
     def _end(self) -> int | None:

@@ -1,6 +1,7 @@
 """The daemon from start to stop: the tick that ties its parts together, and the watch on them."""
 
 import logging
+import math
 import os
 import socket
 import time
@@ -12,8 +13,8 @@ from datetime import UTC, datetime, timedelta
 from tracker.app import App
 from tracker.attempt import finish_within
 from tracker.clock import StepWatch
-from tracker.daemon.delivery import DeliveryWorker
 from tracker.daemon.dispatch import Dispatcher
+from tracker.daemon.incidents import note_incident
 from tracker.daemon.job_runner import JobRunner
 from tracker.daemon.jobs import discover
 from tracker.daemon.logs import DaemonLog
@@ -26,6 +27,7 @@ from tracker.errors import DatabaseError, TrackerError
 from tracker.events import describe_failure
 from tracker.store.daemons import HEARTBEAT_S, ClockStep, Heartbeat, write_report
 from tracker.store.events import NewEvent
+from tracker.text import span
 from tracker.workers import ALONE, Workers
 
 log = logging.getLogger(__name__)
@@ -39,6 +41,7 @@ _REQUEUE_S = 3600.0  # Delivery workers then let go of events that have been pru
 _RELOAD_S = 30.0
 _STOP_S = 10.0
 _LAST_DELIVERIES_S = 3.0
+_FROZEN_S = 5.0
 _STEP_SHOWN_S = 600.0
 _DOUBTED_S = 3600.0  # Before a step, the clock is taken to have been wrong for at most this long.
 _LONGEST_CONTACT_S = 1800.0  # A hung daemon lets a contact go on this long before it ends itself.
@@ -81,7 +84,9 @@ class Daemon:
         self._started = datetime.now(UTC)
         self._steps, self._steady_since_s = StepWatch(app.clock), time.monotonic()
         self._clock_step: ClockStep | None = None
-        self._ready = self._inherits = self._must_reload = False
+        self._supervised_s, self._thawed_s = math.inf, -math.inf
+        self._ready = self._must_reload = False
+        self._inherits = True
         self._followed: int | None = None  # The revision that the tick has acted on.
         self._error: str | None = None
         self._refused: str | None = None
@@ -97,6 +102,8 @@ class Daemon:
         """Take the stations and start work. With `standby`, wait for those that another holds."""
         if not standby:
             self.ownership.claim()
+        self.ownership.renew(changed=True)  # The hardware need not wait for the first tick.
+        self._systemd.tell(f"STATUS={self.ownership.summary}")
         tick_s = _TICK_S if self.app.clock.speed <= 1 else _FAST_TICK_S
         self._scheduler.add(_TICK, self._tick, tick_s, _TICK_PATIENCE_S)
         self._scheduler.add("reloading", self._reload, every_s=3600)
@@ -110,11 +117,13 @@ class Daemon:
         self._services.follow(self._setup.services, self.ownership.stations)
         self._scheduler.revive()
         self._follow_clock()
+        self._systemd.still_alive()
+        if self._was_frozen():
+            return
         # A contact in progress needs none of the other parts, and a restart would cost it time.
         patience_s = HUNG_S + (_LONGEST_CONTACT_S if self._services.any_at_work else 0)
         if hung := self._services.hung() or self._scheduler.overdue(patience_s):
             raise TrackerError(f"{hung[0]} hangs, so the daemon ends itself: start it again")
-        self._systemd.still_alive()
 
     def reload(self) -> None:
         """Have the settings and the plugins read again. If they are wrong, the old ones stay."""
@@ -179,6 +188,15 @@ class Daemon:
             log.info("reloaded")
         self._scheduler.wake(_TICK)
         self._systemd.tell("READY=1")
+
+    def _was_frozen(self) -> bool:
+        """Whether the whole process has just stood still, which makes every part look hung."""
+        before_s, self._supervised_s = self._supervised_s, time.monotonic()
+        if (gap_s := self._supervised_s - before_s) > _FROZEN_S:
+            self._thawed_s = self._supervised_s
+            if self._services.any_at_work:
+                note_incident(f"the daemon stood still for {span(gap_s)} in a contact")
+        return self._supervised_s < self._thawed_s + _FROZEN_S
 
     def _follow_clock(self) -> None:
         steady_s = time.monotonic() - self._steady_since_s
@@ -256,17 +274,15 @@ class Daemon:
 
     def _report_for_the_tick(self) -> None:
         """Write the heartbeat while the tick cannot, so that `tracker status` learns the cause."""
-        if self._scheduler.problems():
+        for problem in self._scheduler.problems():
+            log.warning("%s", problem)
+        if _TICK in self._scheduler.overdue() or self._log.incidents.lines()[0]:
             with suppress(DatabaseError):
                 self._beat(replace(self._report(), error=self._error))
 
     def _report(self) -> Heartbeat:
         workers = list(self._dispatcher.delivery_workers.values())
-        parts: list[Scheduler | JobRunner | DeliveryWorker] = [
-            self._scheduler,
-            self._runner,
-            *workers,
-        ]
+        problems, incidents = self._log.incidents.lines()
         return Heartbeat(
             host=socket.gethostname(),
             pid=os.getpid(),
@@ -280,7 +296,8 @@ class Daemon:
             receivers=[worker.report() for worker in workers],
             services=self._services.report(),
             rotators=self._services.rotators(),
-            problems=[problem for part in parts for problem in part.problems()],
+            problems=[*problems, *self._scheduler.problems(), *self._runner.problems()],
+            incidents=incidents,
             clock_step=self._clock_step,
         )
 

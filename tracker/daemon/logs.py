@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from tracker.clock import Clock
+from tracker.daemon.incidents import Incidents
 from tracker.text import format_time, printable
 
 _REPEAT_AFTER_S = 600
@@ -27,6 +28,7 @@ class DaemonLog(logging.Handler):
 
     def __init__(self, clock: Clock) -> None:
         super().__init__()
+        self.incidents = Incidents()
         self._clock = clock
         self._as_json = False
         self._written_s: dict[str, float] = {}
@@ -48,6 +50,7 @@ class DaemonLog(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         """Write one record to standard error."""
+        self.incidents.keep(record, self._clock.now())
         message = record.getMessage()
         if record.levelno >= logging.WARNING:
             if self._is_repeat(message):

@@ -1,40 +1,16 @@
 """Runs recurring work on the monotonic clock, so that setting the time of day costs nothing."""
 
-import logging
 import math
 import threading
 import time
 from collections.abc import Callable
 
+from tracker.daemon.incidents import note_incident
 from tracker.events import describe_failure
 from tracker.text import span
 
-log = logging.getLogger(__name__)
-
-SHOWN_S = 60.0
-"""How long a part that had to be restarted stays a problem in `tracker status`."""
-
 HUNG_S = 150.0
 """How long a part may be overdue before it is given up. A write may wait a minute for its turn."""
-
-
-class Restarts:
-    """The parts that were lately restarted, and why."""
-
-    def __init__(self) -> None:
-        self._until_s: dict[str, float] = {}
-
-    def note(self, message: str) -> None:
-        """Log a restart, and keep it for `recent`."""
-        log.error("%s", message)
-        self._until_s = {kept: self._until_s[kept] for kept in self.recent()} | {
-            message: time.monotonic() + SHOWN_S
-        }
-
-    def recent(self) -> list[str]:
-        """Return the messages of the last minute."""
-        now_s = time.monotonic()
-        return [message for message, until_s in self._until_s.items() if now_s < until_s]
 
 
 class _Task:
@@ -78,7 +54,6 @@ class Scheduler:
 
     def __init__(self) -> None:
         self._tasks: dict[str, _Task] = {}
-        self._restarts = Restarts()
         self._stopped = False
         self._guard = threading.Lock()
 
@@ -106,7 +81,7 @@ class Scheduler:
         """Restart each task whose thread has died."""
         for task in self._tasks.values():
             if not task.stopped and not task.thread.is_alive():
-                self._restarts.note(f"{task.name} died, and was restarted: {task.death}")
+                note_incident(f"{task.name} died, and was restarted: {task.death}")
                 task.start()
 
     def overdue(self, by_s: float = 0.0) -> list[str]:
@@ -116,8 +91,8 @@ class Scheduler:
         ]
 
     def problems(self) -> list[str]:
-        """Describe the tasks that are overdue, or were lately restarted."""
-        return self._restarts.recent() + [
+        """Describe the tasks that are overdue."""
+        return [
             f"{name} has been held up for over {span(self._tasks[name].patience_s)}"
             for name in self.overdue()
         ]

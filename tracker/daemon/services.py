@@ -10,7 +10,9 @@ from typing import Any, Protocol
 
 from tracker.app import App
 from tracker.clock import Clock
+from tracker.daemon.incidents import note_incident
 from tracker.daemon.ownership import Ownership
+from tracker.daemon.scheduler import HUNG_S
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
 from tracker.services import Service
@@ -24,7 +26,7 @@ log = logging.getLogger(__name__)
 
 _LONGEST_RETRY_S = 60.0
 _SILENT_S = 5.0
-_HUNG_S = 30.0
+_STATION_HUNG_S = 30.0
 
 
 class StationService(Service):
@@ -141,8 +143,10 @@ class RunningService:
                 raise TrackerError("it returned before it was told to stop")
             except BaseException as error:
                 reason = describe_failure(error)
-                unforeseen = not isinstance(error, TrackerError)
-                log.error("service %s failed: %s", self.service.name, reason, exc_info=unforeseen)
+                cause = None if isinstance(error, TrackerError) else error
+                note_incident(
+                    f"service {self.service.name} failed: {reason}", is_problem=False, cause=cause
+                )
             if time.monotonic() - started_s > _LONGEST_RETRY_S:
                 pause_s = 1.0
             self._crash = reason, time.monotonic() + pause_s + 5  # Until it has run for a while.
@@ -194,7 +198,12 @@ class Services:
 
     def hung(self) -> list[str]:
         """Name the stations' services that have long been silent."""
-        return [name for name, running in self._running.items() if running.silent_s > _HUNG_S]
+        return [
+            name
+            for name, running in self._running.items()
+            # One that is stopping may be waiting for devices that do not answer.
+            if running.silent_s > (HUNG_S if running.stopping else _STATION_HUNG_S)
+        ]
 
     def report(self) -> list[dict[str, Any]]:
         """Return each service's row for the heartbeat."""

@@ -126,6 +126,12 @@ def has_event(step: str, *conditions: ColumnElement[bool]) -> ColumnElement[bool
     return exists().where(events.c.key == f"contact.{step}:" + contacts.c.uid, *conditions)
 
 
+def announced_early(connection: Connection, after: datetime) -> list[Contact]:
+    """Return the contacts that start after a time, and yet have had their `contact.start`."""
+    is_coming = contacts.c.end > after, contacts.c.start > after, contacts.c.state != "cancelled"
+    return contacts_where(connection, *is_coming, has_event("start", events.c.state != "missed"))
+
+
 def unfinished_contacts(
     connection: Connection, at_stations: Sequence[int], since: datetime, until: datetime
 ) -> list[Contact]:

@@ -77,6 +77,7 @@ class Heartbeat:
     services: list[Row] = field(default_factory=list)
     rotators: list[RotatorReport] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)  # Of its threads and its worker process.
+    incidents: list[str] = field(default_factory=list)
     clock_step: ClockStep | None = None
 
 

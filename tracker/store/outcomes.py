@@ -10,9 +10,10 @@ from sqlalchemy import Connection, delete, exists, insert, select
 from tracker.hardware.outcome import ContactOutcome, Outcome
 from tracker.records import INLINE
 from tracker.sky.earth.time import to_datetime
-from tracker.store.contacts import Contact, contacts_where
+from tracker.store.contacts import Contact, contacts_where, has_event
 from tracker.store.engine.database import in_batches
 from tracker.store.tables.contacts import contacts
+from tracker.store.tables.daemon import events
 from tracker.store.tables.hardware import contact_outcomes
 from tracker.store.tables.stations import stations
 
@@ -59,6 +60,18 @@ def contacts_to_work(
     is_open = (contacts.c.start <= until) & ((contacts.c.state != "cancelled") | is_begun)
     wanted = (is_open & ~is_settled) | ((contacts.c.end > now) & is_settled)
     return contacts_where(connection, stations.c.name == station, wanted)
+
+
+def begun_ahead_of_time(connection: Connection, now: datetime) -> set[int]:
+    """Return the ids of the contacts that lie in the future, but have been announced or worked.
+
+    Either the clock was ahead then or it is behind now, so no plan may move or drop them.
+    """
+    account = contact_outcomes.c.contact_id == contacts.c.id
+    was_worked = exists().where(account, contact_outcomes.c.worked_s > 0)
+    is_begun = was_worked | has_event("start", events.c.state != "missed")
+    is_coming = contacts.c.end > now, contacts.c.start > now
+    return set(connection.scalars(select(contacts.c.id).where(*is_coming, is_begun)))
 
 
 def spoilt_contacts(connection: Connection, since: datetime, now: datetime) -> list[ContactRow]:

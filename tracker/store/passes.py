@@ -16,7 +16,7 @@ from tracker.sky.passes.results import Pass
 from tracker.sky.site.station import Station
 from tracker.store.engine.database import in_batches
 from tracker.store.stations import list_stations
-from tracker.store.tables.daemon import passes
+from tracker.store.tables.daemon import events, passes
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
 
@@ -120,7 +120,12 @@ def next_pass(connection: Connection, now: datetime) -> StoredPass | None:
         query = _NAMED.where(passes.c.stage == stage.value, passes.c.next_at > now)
         query = query.where(satellites.c.tracked).order_by(passes.c.next_at).limit(1)
         found += map(_stored, connection.execute(query))
-    return min(found, key=lambda stored: stored.next_at, default=None)
+    # One that was announced on a clock that was ahead has gone past those stages.
+    early = select(events.c.data["id"].as_integer()).where(events.c.time > now)
+    early = early.where(events.c.kind == "pass.aos").order_by(events.c.time).limit(1)
+    if key := connection.scalar(early):
+        found += passes_where(connection, passes.c.id == key, satellites.c.tracked)
+    return min(found, key=lambda stored: stored.details.aos or stored.next_at, default=None)
 
 
 def passes_where(connection: Connection, *where: ColumnElement[bool]) -> list[StoredPass]:

@@ -1,6 +1,6 @@
-"""Takes back the events that were logged as missed on a clock that has since been set back.
+"""Takes back what was done on a clock that has since been set back.
 
-No subscriber has had them, so they are deleted, and recorded anew when their time comes.
+No subscriber has had a missed event, so it is deleted, and recorded anew when its time comes.
 """
 
 from collections.abc import Sequence
@@ -9,10 +9,12 @@ from datetime import datetime
 from sqlalchemy import Connection, delete, func, literal, select, update
 
 from tracker.events import PASS_KINDS
+from tracker.store.contacts import Contact, contacts_where
 from tracker.store.engine.database import in_batches
 from tracker.store.events import recorded_keys
 from tracker.store.passes import Stage
 from tracker.store.tables.base import UtcDateTime
+from tracker.store.tables.contacts import contacts
 from tracker.store.tables.daemon import events, passes
 
 _CONTACT_KINDS = ("contact.upcoming", "contact.start", "contact.end")
@@ -21,6 +23,17 @@ _CONTACT_KINDS = ("contact.upcoming", "contact.start", "contact.end")
 def reopen_contacts(connection: Connection, station_ids: Sequence[int], now: datetime) -> None:
     """Delete the missed events of the contacts that are not over."""
     _delete_missed(connection, _CONTACT_KINDS, station_ids, now)
+
+
+def planned_on_a_fast_clock(connection: Connection, after: datetime) -> list[Contact]:
+    """Return the planned contacts that a plan added when its clock said later than `after`."""
+    query = select(events.c.data).where(events.c.time > after, events.c.kind == "plan.changed")
+    ids = [key for data in connection.scalars(query) for key in data["added"]]
+    is_loose = contacts.c.state == "planned", contacts.c.start > after
+    batches = (
+        contacts_where(connection, contacts.c.id.in_(some), *is_loose) for some in in_batches(ids)
+    )
+    return [contact for batch in batches for contact in batch]
 
 
 def reopen_passes(connection: Connection, station_ids: Sequence[int], now: datetime) -> None:

@@ -4,8 +4,13 @@ import pytest
 
 from tests.support.daemons import shifted
 from tests.support.inputs import EPOCH, omm_json
-from tracker.operations.monitoring.clock_checks import clock_is_behind
+from tracker.clock import Clock
+from tracker.daemon.dispatch import Dispatcher
+from tracker.daemon.jobs import discover
+from tracker.operations.monitoring.clock_checks import clock_is_behind, early_announcements
+from tracker.operations.prediction.stored_passes import refresh_passes
 from tracker.sky.earth.time import parse_time
+from tracker.store.deliveries import Remit
 from tracker.text import format_time
 
 
@@ -72,3 +77,15 @@ def test_contacts_outlast_a_propagator_that_fails_and_status_names_it(site):
     site.cli("sat set 27848 --propagator numerical")
     assert site.json("contact list") == planned
     assert "cannot be worked: the numerical propagator failed" in lines(site, "problems")
+
+
+def test_a_contact_that_was_announced_too_early_is_named_and_its_pass_is_still_next(site, app):
+    site.cli("plan --commit")
+    app.clock = Clock(EPOCH)
+    refresh_passes(app)
+    app.clock = Clock(parse_time(site.passes[0]["tca"]))
+    Dispatcher(app, discover()[1]).step(app, Remit((1,)), changed=True)
+    with app.db.read() as connection:
+        ((contact, _),) = early_announcements(connection, EPOCH)
+    for aos in (format_time(contact.aos), site.status()["next_pass"]["aos"]):
+        assert aos[:19] == site.passes[0]["aos"][:19]

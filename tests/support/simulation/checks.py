@@ -9,8 +9,9 @@ from tests.support.simulation.world import InjectedError
 
 # The words by which `status` names each trouble that can cost a contact.
 _CAUSES = {
-    "down": "no daemon is running|daemon was not",
+    "down": "no daemon is running|starting or stopping|daemon was not",
     "clock": "clock",
+    "frozen": "stood still|no heartbeat",
     "unplugged": "mast: unplugged",
     "driver": "mast: its (driver|thread)",
     "reading contacts": "reading contacts",
@@ -28,7 +29,7 @@ _PARTS = {
     "weather": ("service weather", 6),
     "service": ("service weather", 6),
 }
-_NO_REPORT = {"down", "full", "locked", "away"}  # The daemon can then write no heartbeat.
+_NO_REPORT = {"down", "frozen", "full", "locked", "away"}  # The daemon can then write no heartbeat.
 _NO_EVENTS = _NO_REPORT | {"clock", "storing events"}
 _RECOVERY_S = 2
 _SLEW_S = 13
@@ -50,9 +51,9 @@ def _troubles(run, start_s, end_s):
     return {trouble for second in seconds for trouble in second.troubles}
 
 
-def _said(run, start_s, end_s):
+def _said(run, start_s, end_s, lines="problems"):
     seconds = run.seconds[max(int(start_s), 0) : int(end_s) + 1]
-    return " | ".join(problem for second in seconds for problem in second.problems or ())
+    return " | ".join(line for second in seconds for line in getattr(second, lines))
 
 
 def _excuses(run, number):
@@ -65,7 +66,7 @@ def _excuses(run, number):
     for second in run.seconds:
         own = {trouble.removesuffix(f" {number}") for trouble in second.troubles}
         blind = own & {"away", "reading contacts"}
-        excuses = own & {"down", "clock", "unplugged", "driver", "typo"}
+        excuses = own & {"down", "frozen", "clock", "unplugged", "driver", "typo"}
         is_fresh = any(earlier - {"unplugged", "driver"} for earlier in found[-_RECOVERY_S:])
         before = excuses | (blind if is_fresh or len(found) < _RECOVERY_S else set())
         found.append(before)
@@ -92,9 +93,11 @@ def contacts(run):
             continue
         causes = set().union(*excuses[max(off[0] - _SLEW_S, 0) : off[-1] + 1])
         told_by_s = end_s + 2
-        if "clock" in causes:  # A wrong clock can be known only once it is set.
+        if causes & {"clock", "frozen"}:  # These can be known only once they are over.
             right = (k for k, s in enumerate(run.seconds) if k > off[-1] and not s.troubles)
             told_by_s = max(told_by_s, next(right, 0) + 4)
+            if run.removed_s.get(number, math.inf) < told_by_s:
+                continue
         # While the daemon cannot write, that is the one cause that `status` can know.
         patterns = [_CAUSES[cause] for cause in causes] + ["disk is full|locked|file has gone"]
         if not re.search("|".join(patterns), said := _said(run, off[0] - _SLEW_S, told_by_s)):
@@ -120,12 +123,13 @@ def outcomes(run):
 
 
 def parts(run):
-    """A part that hangs or dies shows in `status`."""
+    """A part that hangs or dies shows in `status`, as a warning once it has been restarted."""
     for at_s, place, fate in run.world.sprung:
         pattern, within_s = _PARTS.get(place, ("", 0))
         hidden = _troubles(run, at_s - 1, at_s + within_s) & (_NO_REPORT | {"clock"})
         is_gone = any(at_s - 2 < s < at_s + within_s for s in run.removed_s.values())
-        if not (hidden or is_gone or re.search(pattern, _said(run, at_s, at_s + within_s))):
+        said = (_said(run, at_s, at_s + within_s, lines) for lines in ("problems", "warnings"))
+        if not (hidden or is_gone or re.search(pattern, " | ".join(said))):
             yield f"{place} {fate} at {at_s:.0f} s, and status does not say so"
 
 
@@ -204,7 +208,9 @@ def the_log(run):
 
 def the_end(run):
     """Once all is well again, `status` tells only of what happened lately."""
-    lately = "was restarted|clock jumped|is set aside|no station is named|^service weather"
+    lately = (
+        "was restarted|stood still|clock jumped|is set aside|no station is named|^service weather"
+    )
     for problem in run.last_problems:
         if not re.search(lately, problem):
             yield problem

@@ -10,7 +10,7 @@ from sqlalchemy import delete
 
 from tests.support.simulation.mishaps import DAY_S, Mishap
 from tracker.control.loop import Control
-from tracker.daemon import agenda, job_process, lifecycle
+from tracker.daemon import agenda, contact_runner, job_process, lifecycle
 from tracker.daemon.call_marks import CallMarks
 from tracker.daemon.contact_runner import ContactRunner
 from tracker.daemon.jobs import contacts as contact_jobs
@@ -115,6 +115,9 @@ FAULTS = {
         [Mishap(40, "hang", 0, "driver")],
         "SAT-1 is done, but",
         [(Control, "_waited_s", lambda _: 0)],
+    ),
+    "a frozen daemon counts on": Fault(
+        [Mishap(40, "freeze", 35)], "SAT-1 is done, but", [(contact_runner, "_LONGEST_GAP_S", 3600)]
     ),
     "a dead thread stays dead": Fault(
         [Mishap(20, "death", 0, "storing events")],

@@ -20,7 +20,7 @@ _LEAST_WAIT_S = 1e-4
 
 class Process:
     def __init__(self, parent=None):
-        self.parent, self.killed = parent, False
+        self.parent, self.killed, self.frozen_until_s = parent, False, 0.0
 
     @property
     def alive(self):
@@ -62,7 +62,11 @@ class Kernel:
     def run_until(self, time_s):
         while self._queue and self._queue[0][0] <= time_s:
             due_s, ticket, thread = heapq.heappop(self._queue)
-            if thread.ticket == ticket and thread.process.alive:
+            if thread.ticket != ticket or not thread.process.alive:
+                continue
+            if due_s < (thaw_s := thread.process.frozen_until_s):
+                heapq.heappush(self._queue, (thaw_s, ticket, thread))
+            else:
                 self.time_s, self.current = max(self.time_s, due_s), thread
                 thread.greenlet.switch()
                 self.current = None

@@ -105,6 +105,13 @@ def restart(run, for_s, _):
     yield from _during(run.world, "off", for_s // 3)
 
 
+def freeze(run, for_s, _):
+    """The process stands still, as when the computer swaps."""
+    if process := run.world.process:
+        process.frozen_until_s = run.world.time_s + for_s
+    yield for_s
+
+
 def hang(run, _, place):
     yield from _trap(run, place, "hangs")
 
@@ -173,7 +180,7 @@ def typo(run, for_s, number):
 KINDS = {
     mishap.__name__: mishap
     for mishap in (
-        *(clock, full_disk, lock, database_away, unplug, catalogue, kill, restart),
+        *(clock, full_disk, lock, database_away, unplug, catalogue, kill, restart, freeze),
         *(hang, death, early_return, hung_reload, fatal_event, remove, elements, typo),
     )
 }

@@ -4,6 +4,7 @@ import heapq
 import math
 import shutil
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -15,16 +16,18 @@ from tests.support.simulation.world import World
 _LAST_CONTACT_S = 198
 _CALM_S = 12
 _ASK_EVERY_S = 2
+_KNOWN_AFTERWARDS = {"clock", "frozen"}
 
 
 @dataclass
 class Second:
-    """`troubles` names what was wrong. `problems` is what `status` said, if it was asked."""
+    """`troubles` names what was wrong. The last two are what `status` said, if it was asked."""
 
     troubles: set[str]
     goal_deg: tuple | None
     at_deg: tuple
-    problems: list[str] | None = None
+    problems: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 @cache
@@ -50,7 +53,7 @@ class Run:
                 self._play(longest_s)
                 self.events = world.operations.events()
                 self.contacts = world.operations.contacts(start=sky.START, hours=0.1)
-                self.last_problems = world.problems()
+                self.last_problems, _ = world.status()
                 self.deaths = list(world.kernel.deaths)
 
     def terminate(self):
@@ -86,6 +89,7 @@ class Run:
         world = self.world
         flags = {
             "down": not world.is_up or any(process.alive for process in self.stops),
+            "frozen": world.is_up and world.time_s < world.process.frozen_until_s,
             "clock": world.kernel.error_s,
             "full": world.full,
             "locked": world.locked > self.storing,
@@ -104,10 +108,10 @@ class Run:
             and sky.error_deg(number, second, now.at_deg) > 10
             for number, (start_s, end_s) in self.spans_s.items()
         )
-        was_set = any("clock" in before.troubles for before in self.seconds[-4:])
+        was_set = any(before.troubles & _KNOWN_AFTERWARDS for before in self.seconds[-4:])
         sprung_s = min((second - at_s for at_s, *_ in self.world.sprung), default=math.inf)
-        is_asked = is_off or sprung_s < 4 or (was_set and "clock" not in now.troubles)
+        is_asked = is_off or sprung_s < 4 or (was_set and not now.troubles & _KNOWN_AFTERWARDS)
         every_s = _ASK_EVERY_S if is_asked else 10
         if (is_asked or now.troubles or sprung_s < 75) and second and second % every_s == 0:
-            now.problems = self.world.problems()
+            now.problems, now.warnings = self.world.status()
         self.seconds.append(now)

@@ -156,12 +156,13 @@ class World:
                 self._daemon.ownership.close()
             self._daemon = None
 
-    def problems(self):
-        """What `tracker status` says is wrong."""
+    def status(self):
+        """The problems and the warnings of `tracker status`."""
         try:
-            return self.operations.status()["problems"]
+            found = self.operations.status()
         except DatabaseError as error:
-            return [str(error)]
+            return [str(error)], []
+        return found["problems"], found["warnings"]
 
     def hear(self, heard):
         if not self.kernel.current.process.alive:  # The run is over, and its threads unwind.

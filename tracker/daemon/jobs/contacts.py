@@ -7,13 +7,17 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.daemon.jobs import Job, Moment, Timer
+from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.contacts.planning import PlanOrder, commit_plan
 from tracker.operations.contacts.retiming import retime_contacts
+from tracker.operations.monitoring.clock_checks import clock_is_behind
 from tracker.records import to_row
 from tracker.store.contacts import event_key, unfinished_contacts
 from tracker.store.endings import end_distant_contacts
-from tracker.store.reopening import reopen_contacts
+from tracker.store.reopening import planned_on_a_fast_clock, reopen_contacts
 from tracker.store.stations import list_stations
+
+_FAR_AHEAD = timedelta(days=30)
 
 
 def keep_plan(app: App) -> None:
@@ -21,9 +25,15 @@ def keep_plan(app: App) -> None:
     settings, now = app.settings.core.plan, app.clock.now()
     with app.db.read() as connection:
         has_stations = bool(list_stations(connection))
+        if app.clock.is_real and clock_is_behind(connection, now):
+            return  # It would take the past for the future, and change what is history.
+        strays = planned_on_a_fast_clock(connection, now + _FAR_AHEAD)
     if not settings.rolling or not has_stations:
         retime_contacts(app)
         return
+    if strays:
+        with app.db.write() as connection:
+            store_changes(app, connection, Changes(removed=strays), "plan")
     # The far end moves by whole hours, so that most runs find nothing new.
     hour = now.replace(minute=0, second=0, microsecond=0)
     end = hour + timedelta(hours=settings.hours + 1)

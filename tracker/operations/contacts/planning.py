@@ -36,6 +36,7 @@ from tracker.records import plain
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
+from tracker.store.outcomes import begun_ahead_of_time
 from tracker.store.satellites import Satellite, tracked_satellites
 from tracker.store.stations import find_stations
 
@@ -174,10 +175,13 @@ def _loose_contacts(app: App, order: PlanOrder, inputs: PlanInputs) -> list[Cont
     """
     settings = app.settings.core.plan
     soon = app.clock.now() + timedelta(seconds=max(settings.imminent_s, settings.upcoming_lead_s))
+    with app.db.read() as connection:
+        begun = begun_ahead_of_time(connection, soon)
     return [
         contact
         for contact in inputs.contacts
         if contact.state == "planned"
+        and contact.id not in begun
         and contact.start > soon
         and contact.slot.start_ms >= to_ms(order.start)
         and contact.slot.end_ms <= to_ms(order.end)

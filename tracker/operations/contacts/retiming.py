@@ -27,6 +27,7 @@ from tracker.sky.passes.search.window import NO_POSITION
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact, list_contacts
 from tracker.store.engine.database import Database
+from tracker.store.outcomes import begun_ahead_of_time
 from tracker.store.satellites import Satellite, list_satellites, satellites_with_ids
 from tracker.store.stations import find_stations, list_stations
 
@@ -71,7 +72,8 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
     """Return the stored contacts, and the changes that those not yet started need."""
     with app.db.read() as connection:
         contacts = list_contacts(connection, now - _LONGEST_PAUSE, cancelled=True)
-        if not (coming := [contact for contact in contacts if contact.start > now]):
+        begun = begun_ahead_of_time(connection, now)
+        if not (coming := [c for c in contacts if c.start > now and c.id not in begun]):
             return contacts, Changes()
         ids, names = (
             {contact.satellite_id for contact in contacts},
@@ -99,7 +101,7 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
         elif contact.satellite_id in predicted and contact.state == "booked":
             warn(f"{contact.description} is booked, but the elements no longer give that pass")
     changes = Changes(changed=moved, removed=removed)
-    return contacts, _without_clashes(problem, contacts, changes, now) if moved else changes
+    return contacts, _without_clashes(problem, contacts, changes, coming) if moved else changes
 
 
 def without_a_pass(app: App, contacts: Sequence[Contact]) -> list[Contact]:
@@ -164,13 +166,14 @@ def _passes_of(
 
 
 def _without_clashes(
-    problem: Problem, contacts: Sequence[Contact], changes: Changes, now: datetime
+    problem: Problem, contacts: Sequence[Contact], changes: Changes, coming: Sequence[Contact]
 ) -> Changes:
-    """Trim contacts that have moved too close. The one with the weaker claim gives way."""
+    """Trim coming contacts that have moved too close. The one with the weaker claim gives way."""
+    movable = {contact.id for contact in coming}
     ranked = sorted(
         (contact for contact in changes.applied_to(contacts) if contact.state != "cancelled"),
         key=lambda contact: (
-            contact.start > now,
+            contact.id in movable,
             contact.state != "booked",
             -problem.satellites[contact.satellite_id].priority,
         ),
@@ -178,7 +181,7 @@ def _without_clashes(
     left = untangled(problem, [contact.slot for contact in ranked])
     changed, removed = {contact.id: contact for contact in changes.changed}, list(changes.removed)
     for place, contact in enumerate(ranked):
-        if left.get(place) == contact.slot or (contact.start <= now and contact.id not in changed):
+        if left.get(place) == contact.slot or contact.id not in movable:
             continue
         if place in left:
             changed[contact.id] = contact.during(left[place])

@@ -1,15 +1,18 @@
 """What can be told of whether the computer's clock is right, or was."""
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from sqlalchemy import Connection
 
-from tracker.store.contacts import list_contacts
+from tracker.store.contacts import Contact, announced_early, list_contacts
 from tracker.store.daemons import ClockStep
 from tracker.store.overview import latest_known_time
 from tracker.text import format_time, summarise
 
 _SURELY_BEHIND = timedelta(days=2)
+_STORED_EARLY = timedelta(seconds=35)
+_NEAR = timedelta(days=1)
 
 
 def clock_is_behind(connection: Connection, now: datetime) -> str | None:
@@ -20,6 +23,14 @@ def clock_is_behind(connection: Connection, now: datetime) -> str | None:
             "stored: set the clock"
         )
     return None
+
+
+def early_announcements(connection: Connection, now: datetime) -> Iterator[tuple[Contact, str]]:
+    """Yield each contact of the next day whose start went out on a clock that was ahead."""
+    for contact in announced_early(connection, now + _STORED_EARLY):
+        if contact.start < now + _NEAR:
+            why = "was announced while the clock was ahead, and will not be announced again"
+            yield contact, f"{contact.description} {why}"
 
 
 def cost_of_step(connection: Connection, step: ClockStep) -> str | None:

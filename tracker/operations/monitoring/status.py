@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Annotated
@@ -11,7 +12,12 @@ from tracker.attempt import finish_within
 from tracker.clock import is_synchronised
 from tracker.errors import TrackerError
 from tracker.operations.elements.sources import SourceRow, source_rows
-from tracker.operations.monitoring.clock_checks import clock_is_behind, cost_of_step
+from tracker.operations.equipment import equipment_of
+from tracker.operations.monitoring.clock_checks import (
+    clock_is_behind,
+    cost_of_step,
+    early_announcements,
+)
 from tracker.operations.monitoring.outlook import outlook
 from tracker.operations.monitoring.stale import StaleElements, stale_elements
 from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
@@ -22,6 +28,7 @@ from tracker.records import INLINE, Rounded, Row
 from tracker.settings import load_settings
 from tracker.store.daemons import HEARTBEAT_S, DaemonRecord, SubscriberReport, list_daemons
 from tracker.store.deliveries import owed_counts
+from tracker.store.engine.locks import LEAD, open_locks
 from tracker.store.outcomes import ContactRow, spoilt_contacts
 from tracker.store.passes import next_pass
 from tracker.store.satellites import tracked_satellites
@@ -84,14 +91,16 @@ def status(app: App, request: Request, now: datetime) -> Status:
     alive = [record for record in records if record.alive and not record.report.stopped]
     problems = [problem for record in alive for problem in _problems(record, real_now)]
     if not alive:
-        problems.append(_no_daemon(records))
-    if any(_age_s(record, real_now) > _LATE_S for record in alive) and app.db.is_locked():
+        problems.append(_no_daemon(app, records))
+    is_late = not alive or any(_age_s(record, real_now) > _LATE_S for record in alive)
+    if is_late and app.db.is_locked():
         problems.append("another program keeps the database locked, so events are held up")
     if app.db.path and (free := shutil.disk_usage(app.db.path).free) < _LOW_DISK_BYTES:
         problems.append(f"the database's disk is full: {free / 1e6:.1f} MB are left")
 
     refusals = filter(None, (record.report.refused_settings for record in alive))
     warnings = [f"the last reload was refused: {refusal}" for refusal in refusals]
+    warnings += [line for record in alive for line in record.report.incidents]
     sources: list[SourceRow] = []
     notifiers: list[Subscriber] = []
     with_settings = app
@@ -114,6 +123,9 @@ def status(app: App, request: Request, now: datetime) -> Status:
         owed = owed_counts(connection)
         if app.clock.is_real and (behind := clock_is_behind(connection, now)):
             problems.append(behind)
+        for contact, line in early_announcements(connection, now) if app.clock.is_real else ():
+            # With no hardware, a contact is worked only by whoever gets its events.
+            (warnings if equipment_of(with_settings, contact.station) else problems).append(line)
         for step in filter(None, (record.report.clock_step for record in alive)):
             cost = cost_of_step(connection, step)
             (problems if cost else warnings).append(cost or step.summary)
@@ -152,7 +164,10 @@ def _daemon_row(record: DaemonRecord, now: datetime) -> DaemonRow:
     return DaemonRow(report.host, report.pid, report.started, *role, record.heartbeat, age_s)
 
 
-def _no_daemon(records: Sequence[DaemonRecord]) -> str:
+def _no_daemon(app: App, records: Sequence[DaemonRecord]) -> str:
+    with closing(open_locks(app.db)) as locks:
+        if locks.is_taken(LEAD):
+            return "a daemon is starting or stopping, and has written no heartbeat"
     if not records:
         return "no daemon is running: start one with tracker daemon"
     end = "stopped at" if records[0].report.stopped else "died soon after"
