@@ -112,7 +112,7 @@ def test_a_clock_that_is_behind_drops_no_contact_that_was_worked(app, cli, team,
         save_outcome(connection, worked["id"], ContactOutcome(0, worked_s=60, outcome="done"))
     cli("sat untrack --all")
     replan()
-    assert [(row["id"], row["outcome"]) for row in team.contacts()] == [(worked["id"], "done")]
+    assert team.contacts() == [worked]
 
 
 def test_what_was_planned_on_a_clock_that_was_months_ahead_is_dropped(cli, replan):
