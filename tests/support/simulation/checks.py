@@ -126,6 +126,8 @@ def parts(run):
     """A part that hangs or dies shows in `status`, as a warning once it has been restarted."""
     for at_s, place, fate in run.world.sprung:
         pattern, within_s = _PARTS.get(place, ("", 0))
+        if any(mishap.kind == "catalogue" for mishap in run.mishaps):
+            within_s += 30  # The heartbeat waits for that write, and `status` is asked each 10 s.
         hidden = _troubles(run, at_s - 1, at_s + within_s) & (_NO_REPORT | {"clock"})
         is_gone = any(at_s - 2 < s < at_s + within_s for s in run.removed_s.values())
         said = (_said(run, at_s, at_s + within_s, lines) for lines in ("problems", "warnings"))
