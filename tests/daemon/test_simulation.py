@@ -41,6 +41,10 @@ def test_a_clock_that_is_corrected_while_the_daemon_is_down_costs_nothing(error_
     assert {row["status"] for row in run.events} == {"delivered"}
 
 
+def test_a_step_names_the_contact_that_the_daemon_before_lost():
+    assert breaches(Run([Mishap(119, "clock", 25, 90 * DAY_S), Mishap(134, "kill", 1)])) == []
+
+
 def test_a_clock_that_is_behind_does_not_erase_what_was_worked():
     """It goes back to before the first contact, runs into that, and is set right."""
     run = Run([Mishap(75, "clock", 15, -50)])

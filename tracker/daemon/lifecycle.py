@@ -82,7 +82,8 @@ class Daemon:
             workers,
         )
         self._started = datetime.now(UTC)
-        self._steps, self._steady_since_s = StepWatch(app.clock), time.monotonic()
+        # The clock may have been wrong since the boot, which is when the monotonic one began.
+        self._steps, self._steady_since_s = StepWatch(app.clock), 0.0
         self._clock_step: ClockStep | None = None
         self._supervised_s, self._thawed_s = math.inf, -math.inf
         self._ready = self._must_reload = False

@@ -11,7 +11,7 @@ from tests.support.simulation.world import InjectedError
 _CAUSES = {
     "down": "no daemon is running|starting or stopping|daemon was not",
     "clock": "clock",
-    "frozen": "stood still|no heartbeat",
+    "frozen": "stood still|no heartbeat|it hangs",
     "unplugged": "mast: unplugged",
     "driver": "mast: its (driver|thread)",
     "reading contacts": "reading contacts",

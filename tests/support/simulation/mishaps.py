@@ -108,7 +108,7 @@ def restart(run, for_s, _):
 def freeze(run, for_s, _):
     """The process stands still, as when the computer swaps."""
     if process := run.world.process:
-        process.frozen_until_s = run.world.time_s + for_s
+        process.frozen_until_s = max(process.frozen_until_s, run.world.time_s + for_s)
     yield for_s
 
 
