@@ -1,7 +1,7 @@
 """What a real daemon makes of a step of the system's clock, and of a backlog of failed events."""
 
 import logging
-import subprocess
+import re
 import tempfile
 import threading
 import time
@@ -22,24 +22,32 @@ from tracker.operations.monitoring.subscribers import Subscriber
 
 DAY_S = 86400
 ROUNDS = 3
+NOTICED_WITHIN_S = 0.25
 
 
 def step(error_s):
-    """Returns the seconds from the step until the rotator is on track, and the MB gained."""
+    """Returns the seconds from the step until the rotator is on track, and the MB gained.
+
+    libfaketime passes the step on up to 2 s late. So it is dated by the daemon's log, less the
+    longest that the daemon can take to notice it.
+    """
     with tempfile.TemporaryDirectory() as folder, scripted_mast() as mast:
-        clock = FakeClock(Path(folder))
+        clock, log = FakeClock(Path(folder)), Path(folder) / "log"
         with LiveStation(Path(folder) / "home", mast.settings, aside_deg=10) as station:
             station.book(0, 200)
             clock.set(error_s)
-            station.start(env=clock.environment, preexec_fn=cap_memory, stderr=subprocess.DEVNULL)
+            with log.open("w") as stderr:
+                station.start(env=clock.environment, preexec_fn=cap_memory, stderr=stderr)
             until(lambda: mast.heard)
             time.sleep(5)
             daemon = psutil.Process(station.daemon.pid)
-            before_bytes, began_s = daemon.memory_info().rss, time.monotonic()
+            before_bytes = daemon.memory_info().rss
             clock.set(0)
             until(lambda: is_on_track(mast, station))
-            took_s = time.monotonic() - began_s
+            on_track_s = time.time()
             time.sleep(3)
+            noticed = datetime.fromisoformat(re.search(r"jumped .*, to (\S+)", log.read_text())[1])
+            took_s = on_track_s - noticed.timestamp() + NOTICED_WITHIN_S
             return took_s, (daemon.memory_info().rss - before_bytes) / 1e6
 
 

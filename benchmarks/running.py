@@ -15,6 +15,7 @@ from benchmarks.common import CATALOGUE
 from tracker import Station, read_elements
 from tracker.app import App
 from tracker.operations.catalogue.stations import store_station
+from tracker.store.engine.locks import bulk_write
 from tracker.store.intake import store_orbits
 from tracker.store.satellites import update_satellites
 from tracker.text import format_time
@@ -82,7 +83,7 @@ class Run:
 
 
 def store(app, sets):
-    with app.db.write() as connection:
+    with bulk_write(app.db, len(sets)) as connection:
         ids = store_orbits(connection, sets, "benchmark", START).satellite_ids
         update_satellites(connection, list(ids), tracked=True)
 

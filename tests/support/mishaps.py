@@ -37,7 +37,8 @@ class FakeClock:
         self.environment = os.environ | {
             "LD_PRELOAD": library.decode().strip(),
             "FAKETIME_TIMESTAMP_FILE": str(self._path),
-            "FAKETIME_NO_CACHE": "1",
+            # Reading the file at every look at the clock would make the daemon crawl.
+            "FAKETIME_CACHE_DURATION": "1",
             "FAKETIME_DONT_FAKE_MONOTONIC": "1",
             "OPENBLAS_NUM_THREADS": "1",
         }

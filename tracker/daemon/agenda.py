@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cache
 
 import numpy as np
 from sqlalchemy import Connection
@@ -18,7 +19,9 @@ from tracker.hardware.transmitter import StoredTransmitter
 from tracker.hardware.tuning import Tuner, transmitter_for
 from tracker.operations.hardware.pointing import satellite_target, waiting_at_skyline
 from tracker.operations.timelines import timelines_apart
+from tracker.sky.orbits.propagation import States
 from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.site.look import look_angles
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
 from tracker.store.outcomes import contacts_to_work, outcomes_of
@@ -80,6 +83,7 @@ class Agenda:
         self.entries = [
             self._aimed(app, entry, before.get(entry.contact.id, entry), now_s) for entry in entries
         ]
+        _warm_up()
 
     def _read(self, app: App, connection: Connection, now: datetime) -> list[Entry]:
         (station,) = find_stations(connection, [self._station])
@@ -129,6 +133,14 @@ class Agenda:
         if entry.transmitter != target.transmitter:
             target = replace(target, transmitter=entry.transmitter)
         return replace(entry, target=target, basis=basis, failure=None)
+
+
+@cache
+def _warm_up() -> None:
+    """Load the tables and modules of a first track now, so that none waits for them."""
+    time_s = np.union1d([0.0], [1.0])
+    states = States(np.full((2, 3), 7000.0), np.zeros((2, 3)), np.ones(2, bool))
+    look_angles(Station("any", 0, 0), time_s, states)
 
 
 def _window(contacts: Sequence[Contact], now: datetime) -> tuple[datetime, datetime]:
