@@ -83,17 +83,17 @@ def write_lock(home):
         yield "keeps the database locked"
 
 
-def work_two_contacts(home, trouble):
+def work_two_contacts(home, trouble, second_in_s):
     """The database takes no write from the middle of the first until after the second."""
     cli = Cli()
     with scripted_mast() as mast, LiveStation(home, mast.settings, aside_deg=10) as station:
         station.start()
         until(lambda: not problems(cli))
-        second, _ = station.book(14, 22), station.book(0, 8)
+        second, _ = station.book(second_in_s, second_in_s + 8), station.book(0, 8)
         until(lambda: mast.at != ["0", "0"])
         with trouble(home) as cause:
             until(lambda: cause in problems(cli))
-            until(lambda: time.time() > second.end.timestamp() + 1)
+            until(lambda: time.time() > second.end.timestamp() + 1, 90)
             assert outcome(cli, second) is None
             sent_deg = [list(map(float, line.split()[1:])) for line in mast.heard if line[0] == "P"]
             last_deg = station.truth(second.end.timestamp())[:2]
@@ -103,7 +103,7 @@ def work_two_contacts(home, trouble):
 
 
 def test_contacts_are_worked_while_the_database_is_locked(home):
-    work_two_contacts(home, write_lock)
+    work_two_contacts(home, write_lock, 14)
 
 
 def test_a_daemon_that_starts_under_a_lock_works_and_status_says_why_it_is_silent(cli, home, mast):
@@ -116,15 +116,17 @@ def test_a_daemon_that_starts_under_a_lock_works_and_status_says_why_it_is_silen
 
 
 def test_contacts_are_worked_on_a_full_disk(home):
-    """The home is a file system of 40 MB, in a mount namespace of the test's own."""
+    """The home is a file system of 40 MB, in a mount namespace of the test's own.
+
+    When it fills, the second contact is too far off to have been given to the rotator.
+    """
     home.mkdir()
     mounted = 'mount -t tmpfs -o size=40m none "$TRACKER_HOME" && exec "$@"'
     inside = ["unshare", "--map-root-user", "--mount", "sh", "-c", mounted, "sh"]
     if not shutil.which("unshare") or subprocess.run([*inside, "true"]).returncode:
         missing("unshare, and the right to make a user namespace")
-    script = (
-        "from tests.daemon.test_mishaps import *; work_two_contacts(ROOT / sys.argv[1], full_disk)"
-    )
+    script = "from tests.daemon.test_mishaps import *\n"
+    script += "work_two_contacts(ROOT / sys.argv[1], full_disk, 56)"
     assert subprocess.run([*inside, sys.executable, "-c", script, home], cwd=ROOT).returncode == 0
 
 

@@ -17,7 +17,13 @@ MEMORY_CAP_BYTES = 1_500_000_000
 def scripted_mast():
     rotator = InstantRotator()
     with Scripted(rotator) as server:
-        rotator.settings = f'rotators = [{{station = "roof", port = {server.port}}}]'
+        rotator.settings = f"""
+            [[rotators]]
+            station = "roof"
+            port = {server.port}
+            azimuth_speed_deg_s = 360
+            elevation_speed_deg_s = 360
+        """
         rotator.heard = server.heard
         yield rotator
 
