@@ -99,7 +99,7 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
         elif contact.satellite_id in predicted and contact.state == "planned":
             removed.append(contact)
         elif contact.satellite_id in predicted and contact.state == "booked":
-            warn(f"{contact.description} is booked, but the elements no longer give that pass")
+            warn(describe_lost_pass(contact))
     changes = Changes(changed=moved, removed=removed)
     return contacts, _without_clashes(problem, contacts, changes, coming) if moved else changes
 
@@ -113,6 +113,11 @@ def without_a_pass(app: App, contacts: Sequence[Contact]) -> list[Contact]:
         stations = find_stations(connection, sorted({contact.station for contact in contacts}))
     passes, predicted = _passes_by_week(app, contacts, satellites, stations)
     return [c for c in contacts if c.satellite_id in predicted and c.id not in passes]
+
+
+def describe_lost_pass(contact: Contact) -> str:
+    """Tell the user that a booked contact's pass is no longer predicted."""
+    return f"{contact.description} is booked, but the elements no longer give that pass"
 
 
 def _passes_by_week(

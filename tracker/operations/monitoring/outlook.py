@@ -12,7 +12,7 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.errors import DatabaseError, TrackerError
 from tracker.feedback import collecting_warnings
-from tracker.operations.contacts.retiming import without_a_pass
+from tracker.operations.contacts.retiming import describe_lost_pass, without_a_pass
 from tracker.operations.timelines import stored_timeline, timelines_apart
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.timeline import Timeline
@@ -53,7 +53,7 @@ def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
     for satellite, reason in blind.items():
         found.problems.append(f"{near[satellite.id].description} cannot be worked: {reason}")
     for contact in gone:
-        line = f"{contact.description} is booked, but the elements no longer give that pass"
+        line = describe_lost_pass(contact)
         (found.problems if contact.start < now + _NEAR else found.warnings).append(line)
     return found
 
