@@ -97,6 +97,10 @@ class Control(ABC, Generic[Device]):
             return f"{self.label}: its driver does not answer"
         return self.problem or self._shortfall()
 
+    def unchecked(self) -> str | None:
+        """Say what cannot be read back from a device that is at work, if anything."""
+        return None
+
     @abstractmethod
     def state(self) -> dict[str, Any]:
         """Return what a display shows of the device."""

@@ -71,13 +71,15 @@ class StationController:
 
     def account(self, outcome: ContactOutcome, until_s: float) -> list[str]:
         """Add to a contact's outcome how each device has done, and return their faults."""
-        faults = [radio.fault() for radio in self.radios if radio.has_work(self.target)]
-        if self.target and self.target.transmitter and faults:
+        working: list[Control[Any]] = [r for r in self.radios if r.has_work(self.target)]
+        if self.target and self.target.transmitter and working:
             outcome.transmitter = self.target.transmitter.published.name
         if rotator := self.rotator:
-            faults.append(rotator.fault())
+            working.append(rotator)
+        faults = [control.fault() for control in working]
         faults = faults or ["no radio here has a transmitter to tune to"]
-        outcome.count(until_s, faults, rotator.error_deg if rotator else None)
+        unchecked = list(filter(None, (control.unchecked() for control in working)))
+        outcome.count(until_s, faults, rotator.error_deg if rotator else None, unchecked)
         return [fault for fault in faults if fault]
 
     def _start(self, control: Control[Any]) -> threading.Thread:

@@ -9,6 +9,8 @@ from tracker.records import Rounded
 AWAY = "the daemon was not working this station"
 CLOCK_SET = "the computer slept, or its clock was set"
 
+WHOLE = ("done", "unchecked")  # The outcomes of a contact in which no time is known to be lost.
+
 FORGIVEN_S = 2.0  # One late cycle does not spoil a contact.
 _MOST_CAUSES = 8
 
@@ -28,7 +30,8 @@ class ContactOutcome:
     """The running account of one contact.
 
     `worked_s` is the time in which at least one device did its part. `lost_s` is the time in which
-    a device did not, by cause. Once the contact is over, `outcome` is done, partly done or missed.
+    a device did not, by cause. `unchecked` names what was commanded but could not be read back.
+    Once the contact is over, `outcome` is done, unchecked, partly done or missed.
     """
 
     counted_until_s: float
@@ -37,6 +40,7 @@ class ContactOutcome:
     max_error_deg: float | None = None
     transmitter: str | None = None
     outcome: str | None = None
+    unchecked: list[str] = field(default_factory=list)
 
     @property
     def is_blank(self) -> bool:
@@ -44,7 +48,11 @@ class ContactOutcome:
         return not self.worked_s and self.lost_s.keys() <= {AWAY, CLOCK_SET}
 
     def count(
-        self, until_s: float, faults: Sequence[str | None], error_deg: float | None = None
+        self,
+        until_s: float,
+        faults: Sequence[str | None],
+        error_deg: float | None = None,
+        unchecked: Sequence[str] = (),
     ) -> None:
         """Account for the time since the last count.
 
@@ -62,6 +70,7 @@ class ContactOutcome:
         )
         for cause in set(causes):
             self.lost_s[cause] = self.lost_s.get(cause, 0) + span_s
+        self.unchecked = list(dict.fromkeys([*self.unchecked, *unchecked]))[:_MOST_CAUSES]
         if error_deg is not None:
             self.max_error_deg = max(error_deg, self.max_error_deg or 0)
 
@@ -74,13 +83,15 @@ class ContactOutcome:
         worked_s = min(self.worked_s, kept_s)
         worked_s -= min(worked_s, self.counted_until_s - to_s)
         lost_s = {CLOCK_SET: kept_s - worked_s} if kept_s > worked_s else {}
-        return ContactOutcome(to_s, worked_s, lost_s, self.max_error_deg if worked_s else None)
+        if not worked_s:
+            return ContactOutcome(to_s, lost_s=lost_s)
+        return ContactOutcome(to_s, worked_s, lost_s, self.max_error_deg, unchecked=self.unchecked)
 
     def close(self) -> None:
         """Settle the outcome, now that the contact is over."""
         lost_s = sum(self.lost_s.values())
         if self.worked_s and lost_s <= FORGIVEN_S:
-            self.outcome = "done"
+            self.outcome = "unchecked" if self.unchecked else "done"
         else:
             self.outcome = "partly done" if self.worked_s > FORGIVEN_S else "missed"
 
@@ -88,5 +99,7 @@ class ContactOutcome:
         """Return how the contact stands, with the causes of lost time in words, worst first."""
         worst_first = sorted(self.lost_s.items(), key=lambda pair: -pair[1])
         causes = [f"{cause} ({seconds:.0f} s)" for cause, seconds in worst_first if seconds > 0.5]
-        reason = None if self.outcome == "done" else "; ".join(causes) or None
+        if self.outcome in WHOLE:
+            causes = []
+        reason = "; ".join([*causes, *(f"unchecked: {what}" for what in self.unchecked)]) or None
         return Outcome(self.outcome or "in progress", self.max_error_deg, self.transmitter, reason)

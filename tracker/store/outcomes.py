@@ -7,7 +7,7 @@ from typing import Annotated
 
 from sqlalchemy import Connection, delete, exists, insert, select
 
-from tracker.hardware.outcome import ContactOutcome, Outcome
+from tracker.hardware.outcome import WHOLE, ContactOutcome, Outcome
 from tracker.records import INLINE
 from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact, contacts_where, has_event
@@ -33,6 +33,7 @@ def outcomes_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int,
         query = select(contact_outcomes).where(contact_outcomes.c.contact_id.in_(batch))
         for row in map(dict, connection.execute(query).mappings()):
             key, counted_until = row.pop("contact_id"), row.pop("counted_until")
+            row["unchecked"] = row["unchecked"] or []
             found[key] = ContactOutcome(counted_until.timestamp(), **row)
     return found
 
@@ -77,7 +78,7 @@ def begun_ahead_of_time(connection: Connection, now: datetime) -> set[int]:
 def spoilt_contacts(connection: Connection, since: datetime, now: datetime) -> list[ContactRow]:
     """Return the contacts that ended in this span, and were missed or only partly done."""
     spoilt = exists().where(
-        contact_outcomes.c.contact_id == contacts.c.id, contact_outcomes.c.outcome != "done"
+        contact_outcomes.c.contact_id == contacts.c.id, contact_outcomes.c.outcome.not_in(WHOLE)
     )
     ended = contacts.c.end.between(since, now) & (contacts.c.state != "cancelled")
     return with_outcomes(connection, contacts_where(connection, ended, spoilt))

@@ -56,4 +56,5 @@ contact_outcomes = Table(
     Column("lost_s", JSON, nullable=False),  # By cause.
     Column("max_error_deg", Double),
     Column("transmitter", Text),
+    Column("unchecked", JSON),
 )

@@ -1,0 +1,11 @@
+"""What could not be read back in a contact."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0010"
+down_revision = "0009"
+
+
+def upgrade() -> None:
+    op.add_column("contact_outcomes", sa.Column("unchecked", sa.JSON))

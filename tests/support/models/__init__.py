@@ -1,0 +1,1 @@
+"""Models of radios and rotator controllers, for Hamlib's real back ends to talk to."""
