@@ -1,4 +1,4 @@
-"""What could not be read back in a contact."""
+"""Typed CTCSS tones, and what could not be read back in a contact."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -9,3 +9,4 @@ down_revision = "0009"
 
 def upgrade() -> None:
     op.add_column("contact_outcomes", sa.Column("unchecked", sa.JSON))
+    op.add_column("transmitters", sa.Column("own_tone_hz", sa.Double))

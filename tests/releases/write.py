@@ -77,7 +77,7 @@ SETTING_UP = [
     "sat track 27848 60001",
     "transmitter import transmitters.json",
     "transmitter set 27848 Transponder --downlink-offset 300 --uplink-offset -200"
-    " --passband-offset 1000",
+    " --passband-offset 1000 --tone 88.5",
     "transmitter add 27848 Beacon --downlink 436.8475MHz --mode CW",
     "transmitter choose 27848 Beacon",
     "outage add Tromsø --start +10h --hours 2 --reason 'Snow on the dish'",

@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
 
 from tracker.errors import TrackerError
+from tracker.hardware.tones import described_tone_hz
 from tracker.records import HIDDEN, INLINE
 
 MAX_FREQUENCY_HZ = 10**12
@@ -64,7 +65,8 @@ class StoredTransmitter:
     """A stored transmitter with what the user has set on it, which no update touches.
 
     The offsets correct one link each. `passband_offset_hz` is where to work in a transponder, up
-    from the middle of its downlink; the uplink follows.
+    from the middle of its downlink; the uplink follows. `own_tone_hz` is a typed CTCSS tone, or 0
+    for none whatever the description says.
     """
 
     id: Annotated[int, HIDDEN]
@@ -74,6 +76,16 @@ class StoredTransmitter:
     downlink_offset_hz: int = 0
     uplink_offset_hz: int = 0
     passband_offset_hz: int = 0
+    own_tone_hz: Annotated[float | None, HIDDEN] = None
+
+    @property
+    def tone_hz(self) -> float | None:
+        """The uplink's CTCSS tone: the user's own, or else the one that its description gives."""
+        if self.published.uplink_low_hz is None:
+            return None
+        if self.own_tone_hz is None:
+            return described_tone_hz(self.published.name)
+        return self.own_tone_hz or None
 
     @property
     def downlink_hz(self) -> float | None:

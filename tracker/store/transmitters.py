@@ -52,9 +52,11 @@ def transmitters_of(connection: Connection, satellite_id: int) -> list[StoredTra
     return transmitters_by_satellite(connection, [satellite_id]).get(satellite_id, [])
 
 
-def add_transmitter(connection: Connection, satellite_id: int, transmitter: Transmitter) -> int:
+def add_transmitter(
+    connection: Connection, satellite_id: int, transmitter: Transmitter, **own: Any
+) -> int:
     """Store a transmitter that the user typed in, and return its id."""
-    row = asdict(transmitter) | {"satellite_id": satellite_id, "origin": TYPED}
+    row = asdict(transmitter) | {"satellite_id": satellite_id, "origin": TYPED} | own
     added = connection.execute(insert(transmitters).values(row).returning(transmitters.c.id))
     return int(added.scalar_one())
 

@@ -147,3 +147,41 @@ def test_look_and_passes_show_the_link_of_the_chosen_transmitter(cli, stocked):
     assert one["doppler_max_hz"] == pytest.approx(max(shifts_hz), abs=1)
     assert one["doppler_min_hz"] == pytest.approx(min(shifts_hz), abs=1)
     assert "437.4900" in cli(f"{AT} passes --link").stdout
+
+
+def test_a_typed_tone_outlives_updates_and_can_be_dropped(database, cli, stocked):
+    def tone_after(description):
+        row = {"description": description, "uplink_low": 145_850_000}
+        cli("transmitter import -", input=satnogs(row))
+        return cli.json("transmitter list")[0]["tone_hz"]
+
+    assert tone_after("FM CTCSS 67.0 Hz") == 67
+    assert "74.4 Hz tone" in cli("transmitter set 27848 FM --tone 74,4Hz").stderr
+    cli("transmitter set 27848 FM --uplink-offset 100")
+    assert tone_after("FM PL 88.5") == 74.4
+    for nothing in ("0", "None"):
+        cli("transmitter set 27848 FM --tone", nothing)
+        assert tone_after("FM PL 88.5") is None
+    cli("transmitter set 27848 FM --tone auto")
+    assert tone_after("FM PL 88.5") == 88.5
+
+
+def test_a_tone_is_one_that_radios_have_and_goes_with_an_uplink(cli, stocked):
+    add = "transmitter add 27848 FM --downlink 145.9M"
+    for typed, said in (("141", "nearest is 141.3"), ("670", "67.0 to 254.1"), ("x", "a number")):
+        assert said in cli.error(f"{add} --uplink 437.5M --tone {typed}", status=2)
+    assert "no uplink" in cli.error(f"{add} --tone 141.3")
+    cli(f"{add} --uplink 437.5M --tone 141.3")
+    cli("transmitter add 27848 beacon --downlink 145.9M")
+    assert "no uplink" in cli.error("transmitter set 27848 beacon --tone 67")
+    assert [row["tone_hz"] for row in cli.json("transmitter list")] == [141.3, None]
+
+
+def test_the_real_list_gives_the_tones_that_operators_use(cli, data):
+    cli("transmitter import", data / "satnogs" / "db-transmitters.json")
+    cli("ingest", data / "celestrak" / "amateur.tle")
+    rows = cli.json("transmitter list 25544 27607 43017 7530")
+    assert [(row["uplink_hz"], row["tone_hz"]) for row in rows if row["tone_hz"]] == [
+        (145_990_000, 67),
+        (145_850_000, 67),
+    ]

@@ -37,7 +37,7 @@ def list_(format_: str, **given: Any) -> None:
     """List transmitters, by default those of the tracked satellites."""
     rows = run(transmitters, given)
     if rows or format_ != "table":
-        print_records(TransmitterRow, rows, format_, [*_SHOWN, "active"])
+        print_records(TransmitterRow, rows, format_, [*_SHOWN, "active", "tone_hz"])
     else:
         note("No transmitters. Use tracker transmitter add, or tracker transmitter import.")
 
@@ -76,7 +76,7 @@ def choose(**given: Any) -> None:
 @command.command("set")
 @options_of(set_transmitter, "sat", "transmitter")
 def set_(**given: Any) -> None:
-    """Correct a transmitter's frequencies. A contact in progress follows at once."""
+    """Correct a transmitter's frequencies or tone. A contact in progress follows at once."""
     note(f"Changed {_describe(run(set_transmitter, given))}.")
 
 
@@ -90,4 +90,5 @@ def remove(**given: Any) -> None:
 def _describe(row: TransmitterRow) -> str:
     links = ((row.downlink_hz, "down"), (row.uplink_hz, "up"))
     frequencies = ", ".join(f"{hz / 1e6:.6f} MHz {way}" for hz, way in links if hz)
-    return f"{row.stored.published.name} ({frequencies})"
+    tone = f", {row.tone_hz} Hz tone" if row.tone_hz else ""
+    return f"{row.stored.published.name} ({frequencies}{tone})"

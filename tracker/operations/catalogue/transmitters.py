@@ -10,7 +10,8 @@ from sqlalchemy import Connection
 from tracker.about import About
 from tracker.app import App
 from tracker.errors import BadCombinationError, RequestError, blaming
-from tracker.files.numbers import parse_frequency_hz, parse_hertz
+from tracker.files.numbers import parse_frequency_hz, parse_hertz, parse_number
+from tracker.hardware.tones import require_tone
 from tracker.hardware.transmitter import StoredTransmitter, Transmitter
 from tracker.operations.requests import Change, use_case
 from tracker.operations.selection import Names, OneSatellite, Selection
@@ -31,6 +32,25 @@ def _band(text: str) -> Band:
     return low_hz, parse_hertz(high[0]) if high else None
 
 
+def _tone_hz(text: str) -> float | None:
+    """Read a typed tone, as `StoredTransmitter.own_tone_hz` holds it."""
+    word = fold(text)
+    if word == "auto":
+        return None
+    tone_hz = 0.0 if word == "none" else parse_number(word.removesuffix("hz"), "the tone")
+    return tone_hz and require_tone(tone_hz)
+
+
+Tone = Annotated[
+    float | None,
+    About(
+        "The uplink's CTCSS tone, like 67.0. Or none, or auto for the one in its name.",
+        "HZ",
+        parse=_tone_hz,
+    ),
+]
+
+
 class NewTransmitter(OneSatellite):
     """A transmitter that a user types in."""
 
@@ -46,6 +66,7 @@ class NewTransmitter(OneSatellite):
     mode: Annotated[str | None, About("Like FM, USB, CW or GMSK.", "MODE")] = None
     uplink_mode: Annotated[str | None, About("If it does not follow from `mode`.", "MODE")] = None
     baud: Annotated[float | None, About("For your own reference.", "N", 1e-6)] = None
+    tone_hz: Tone = None
 
 
 class TransmitterChoice(OneSatellite):
@@ -90,11 +111,13 @@ class Offsets(Change):
 class TransmitterChange(OneTransmitter, Offsets):
     """Corrections for one transmitter."""
 
+    tone_hz: Tone = None
+
     def check(self, now: datetime) -> None:
-        """Refuse a request that has no offset."""
+        """Refuse a request that changes nothing."""
         super().check(now)
-        if not self.given_of(Offsets):
-            raise BadCombinationError("downlink_offset_hz", "give an offset to change")
+        if not self.given_of(Offsets) and "tone_hz" not in self.given:
+            raise BadCombinationError("downlink_offset_hz", "give an offset or `tone_hz` to change")
 
 
 @dataclass(frozen=True)
@@ -109,6 +132,7 @@ class TransmitterRow:
     uplink_hz: int | None
     stored: Annotated[StoredTransmitter, INLINE]
     satellite_label: Annotated[str, HIDDEN]
+    tone_hz: float | None
 
     @classmethod
     def of(cls, satellite: Satellite, stored: StoredTransmitter) -> "TransmitterRow":
@@ -117,7 +141,7 @@ class TransmitterRow:
             round(hz) if hz else None for hz in (stored.downlink_hz, stored.uplink_hz)
         )
         identity = satellite.id, satellite.norad_id, satellite.name
-        return cls(stored.id, *identity, down_hz, up_hz, stored, satellite.label)
+        return cls(stored.id, *identity, down_hz, up_hz, stored, satellite.label, stored.tone_hz)
 
 
 @use_case
@@ -151,6 +175,7 @@ def add_transmitter(app: App, request: NewTransmitter, now: datetime) -> Transmi
             uplink_mode=clean_name(request.uplink_mode),
             baud=request.baud,
         )
+    _require_uplink_for(request.tone_hz, published)
     with app.db.write() as connection:
         satellite = request.satellite(connection)
         for other in store.transmitters_of(connection, satellite.id):
@@ -160,8 +185,11 @@ def add_transmitter(app: App, request: NewTransmitter, now: datetime) -> Transmi
                     f"{satellite.label} already has a transmitter {other.published.name!r}: "
                     "remove it first, or give another name",
                 )
-        key = store.add_transmitter(connection, satellite.id, published)
-    return TransmitterRow.of(satellite, StoredTransmitter(key, published, store.TYPED))
+        key = store.add_transmitter(
+            connection, satellite.id, published, own_tone_hz=request.tone_hz
+        )
+    added = StoredTransmitter(key, published, store.TYPED, own_tone_hz=request.tone_hz)
+    return TransmitterRow.of(satellite, added)
 
 
 @use_case
@@ -187,18 +215,21 @@ def choose_transmitters(
 
 @use_case
 def set_transmitter(app: App, request: TransmitterChange, now: datetime) -> TransmitterRow:
-    """Correct a transmitter's frequencies. A contact in progress follows at once."""
-    offsets_hz = request.given_of(Offsets)
+    """Correct a transmitter's frequencies or tone. A contact in progress follows at once."""
+    changes = request.given_of(Offsets)
+    if "tone_hz" in request.given:
+        changes["own_tone_hz"] = request.tone_hz
     with app.db.write() as connection:
         satellite, old = request.find(connection)
-        new = replace(old, **offsets_hz)
+        new = replace(old, **changes)
+        _require_uplink_for(request.tone_hz, new.published)
         for link, hz in (("downlink", new.downlink_hz), ("uplink", new.uplink_hz)):
             if hz is not None and hz <= 0:
                 raise RequestError(f"{link}_offset_hz", "that offset leaves no frequency")
         if abs(request.passband_offset_hz) > (half_hz := new.published.width_hz / 2):
             reason = f"the passband of {new.published.name} reaches {half_hz:,.0f} Hz each way"
             raise RequestError("passband_offset_hz", reason)
-        store.update_transmitter(connection, satellite.id, new.id, **offsets_hz)
+        store.update_transmitter(connection, satellite.id, new.id, **changes)
     return TransmitterRow.of(satellite, new)
 
 
@@ -209,3 +240,8 @@ def remove_transmitter(app: App, request: OneTransmitter, now: datetime) -> Tran
         satellite, stored = request.find(connection)
         store.delete_transmitter(connection, stored.id)
     return TransmitterRow.of(satellite, stored)
+
+
+def _require_uplink_for(tone_hz: float | None, transmitter: Transmitter) -> None:
+    if tone_hz and transmitter.uplink_low_hz is None:
+        raise RequestError("tone_hz", f"{transmitter.name} has no uplink to send a tone on")

@@ -42,6 +42,7 @@ transmitters = Table(
     Column("downlink_offset_hz", BigInteger, nullable=False, default=0),
     Column("uplink_offset_hz", BigInteger, nullable=False, default=0),
     Column("passband_offset_hz", BigInteger, nullable=False, default=0),
+    Column("own_tone_hz", Double),  # Null leaves it to the description, and 0 means no tone.
     UniqueConstraint("key"),
     sqlite_autoincrement=True,
 )
