@@ -14,6 +14,6 @@ def register_drivers() -> list[Driver]:
         Driver(
             "hamlib",
             rotator=lambda table: Rotctl(table.host, table.port, table.timeout_s),
-            radio=lambda t: Rigctl(t.host, t.port, t.timeout_s, t.vfo, t.split_vfo),
+            radio=Rigctl,
         )
     ]

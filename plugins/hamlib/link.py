@@ -72,6 +72,23 @@ class Link:
             return [first]
         return [first, *(self._line(deadline_s) for _ in range(lines - 1))]
 
+    def lines_until(self, last: str, most: int) -> list[str]:
+        """Return the rest of an answer that ends with the line `last`, within `most` lines."""
+        deadline_s, lines = time.monotonic() + self._timeout_s, list[str]()
+        while (line := self._line(deadline_s)) != last:
+            lines.append(line)
+            if len(lines) > most:
+                raise unexpected(line)
+        return lines
+
+    def skip_repeat(self, wait_s: float) -> bool:
+        """Drop a report that comes a second time within `wait_s`, and say whether one did."""
+        if not (self._unread.strip() or select.select([self._socket], [], [], wait_s)[0]):
+            return False
+        if not _REPORT.fullmatch(line := self._line(time.monotonic() + self._timeout_s)):
+            raise unexpected(line)
+        return True
+
     def close(self) -> None:
         """Close the connection."""
         self._socket.close()

@@ -1,71 +1,180 @@
-"""A client of rigctld, which keeps to what Gqrx and SDR++ understand unless asked for more."""
+"""A client of rigctld. It finds out what the radio can do, and can undo what it changes."""
 
-from .link import Link, ReportedError, unexpected
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any
 
-_NO_PTT = (1, -1, -4, -11)  # Gqrx and SDR++ give 1.
+from .link import ReportedError, unexpected
+from .modes import Mode, Modes
+from .rig_link import RigLink
+from .vfos import Layout, Vfos
+
+_NO_FEEDBACK = ": if it never can, set feedback = false"
+
+
+@dataclass
+class _Changes:
+    """What there is to undo. The tones and the DATA modes are by VFO, with True for the second."""
+
+    layout: Layout = field(default_factory=Layout)
+    cache_ms: int | None = None
+    tones: dict[bool, tuple[int | None, bool]] = field(default_factory=dict)
+    data_modes: dict[bool, str] = field(default_factory=dict)
 
 
 class Rigctl:
-    """A `Radio` behind rigctld."""
+    """A radio behind rigctld, for one `[[radios]]` table."""
 
-    def __init__(
-        self, host: str, port: int, timeout_s: float, vfo: str | None, split_vfo: str
-    ) -> None:
-        self._link = Link(host, port, timeout_s)
-        self._unselected_vfo, self._split_vfo = vfo, split_vfo
+    def __init__(self, table: Any) -> None:
+        self._link, self._table = RigLink(table.host, table.port, table.timeout_s), table
+        self._changes = _Changes()
         self._has_ptt = True
-        try:
-            # Under --vfo a command without one hangs, and otherwise a command with one is garbled.
-            self._vfo = f" {vfo or 'currVFO'}" if self._wants_vfo() else ""
-        except BaseException:
-            self.close()
-            raise
 
     def transmitting(self) -> bool | None:
         """Read the PTT, or return None if this radio has none to read."""
-        if not self._has_ptt:
-            return None
-        try:
-            # To answer for another VFO than the current one, Hamlib may switch to it.
-            (reply,) = self._link.get("t currVFO" if self._vfo else "t", "give its PTT")
-        except ReportedError as error:
-            if error.code not in _NO_PTT:
-                raise
+        # To answer for another VFO than the current one, Hamlib may switch to it.
+        answer = self._link.get("t", "give its PTT") if self._has_ptt else None
+        if answer is None:
             self._has_ptt = False
             return None
-        if reply not in ("0", "1", "2", "3"):  # 2 and 3 say which input is on the air.
-            raise unexpected(reply)
-        return reply != "0"
+        if answer[0] not in ("0", "1", "2", "3"):  # 2 and 3 say which input is on the air.
+            raise unexpected(answer[0])
+        return answer[0] != "0"
+
+    def arrange(self, first_hz: int | None, second_hz: int | None, notes: dict[str, Any]) -> None:
+        """Turn Hamlib's cache off, since it can hide a failed write, and give each link its VFO."""
+        self._changes = changes = notes.setdefault("hamlib", _Changes())
+        if self._table.feedback and self._link.cache_ms:
+            changes.cache_ms = changes.cache_ms or self._link.cache_ms
+            self._link.set("\\set_cache 0", "turn its cache off", None)
+        if second_hz is None:
+            self._vfos.use_one(self._table.vfo)
+        else:
+            self._vfos.use_two(self._table.vfo, self._table.split_vfo, (first_hz, second_hz))
 
     def start_split(self) -> None:
         """Make the radio send on the split VFO."""
-        self._set(f"S{self._vfo} 1 {self._split_vfo}", "work split")
+        self._link.set(f"S 1 {self._table.split_vfo}", "work split", self._vfo)
 
     def tune(self, frequency_hz: int, split: bool) -> None:
-        """Set the frequency of the current VFO, or of the split one."""
-        self._set(f"{'I' if split else 'F'}{self._vfo} {frequency_hz:d}", "tune")
+        """Set the frequency of the first VFO, or of the split one.
 
-    def set_mode(self, mode: str, split: bool) -> None:
-        """Set a VFO's mode, with the radio's own passband for that mode."""
-        self._set(f"{'X' if split else 'M'}{self._vfo} {mode} 0", f"take {mode}")
+        Hamlib switches over and back within the command, so no other client can key it between.
+        """
+        self._link.set(f"{'I' if split else 'F'} {frequency_hz:d}", "tune", self._vfo)
+
+    def frequency(self, split: bool) -> int | None:
+        """Read the frequency of the first VFO, or of the split one."""
+        if split:
+            self._vfos.require_kept()
+        try:
+            return self._link.number("i" if split else "f", "give its frequency", self._vfo)
+        except ReportedError as error:
+            raise ReportedError("give its frequency", error.code, _NO_FEEDBACK) from None
+
+    def set_mode(self, mode: str, split: bool) -> str | None:
+        """Set a VFO's mode if it is in another, and return the mode that it then reads."""
+        if mode == "CW" and self._link.is_sdrangel:
+            nearest = self.set_mode("USB", split)
+            return mode if nearest == "USB" else nearest
+        found, result = self._change_mode(mode, split)
+        if found and found.is_data and not (result and result.is_data):
+            self._changes.data_modes.setdefault(split, found.plain)
+        return result.plain if result else None
+
+    def set_tone(self, tone_hz: float, split: bool) -> float | None:
+        """Send a CTCSS tone, without tone squelch, and return the tone that it then reads."""
+        with self._side(split) as vfo:
+            self._changes.tones.setdefault(split, found := self._tone(vfo))
+            try:
+                self._link.set(f"C {round(tone_hz * 10)}", f"take a {tone_hz:g} Hz tone", vfo)
+                self._link.set("U TONE 1", "turn its tone on", vfo)
+            except ReportedError:
+                if found[0] is None:
+                    del self._changes.tones[split]
+                    raise
+            tenths, is_on = self._tone(vfo)
+        return None if tenths is None else tenths / 10 if is_on else 0.0
+
+    def restore(self, notes: dict[str, Any]) -> None:
+        """Undo what the notes hold. They may have been made over an earlier connection."""
+        self._changes = changes = notes["hamlib"]
+        for split, (tenths, was_on) in changes.tones.items():
+            with self._side(split) as vfo:
+                self._link.set(f"U TONE {was_on:d}", "put its tone back", vfo)
+                if tenths:
+                    self._link.set(f"C {tenths}", "put its tone back", vfo)
+        changes.tones = {}
+        # A mode such as CW has no DATA, and the next contact would find that off.
+        for split, plain in changes.data_modes.items():
+            self._change_mode(plain, split, wants_data=True)
+        changes.data_modes = {}
+        self._vfos.restore()
+        if changes.cache_ms:
+            self._link.set(f"\\set_cache {changes.cache_ms}", "turn its cache on", None)
 
     def close(self) -> None:
         """Close the connection."""
         self._link.close()
 
-    def _set(self, command: str, what: str) -> None:
-        # Not on connecting, when the radio may be transmitting on the other VFO.
-        if vfo := self._unselected_vfo:
-            self._link.set(f"V {vfo}", f"select {vfo}")
-            self._unselected_vfo = None
-        self._link.set(command, what)
+    @property
+    def _vfos(self) -> Vfos:
+        return Vfos(self._link, self._changes.layout, self._table.feedback)
 
-    def _wants_vfo(self) -> bool:
-        try:
-            (reply,) = self._link.get("\\chk_vfo", "say whether it wants VFOs")
-        except ReportedError:
-            return False
-        answer = reply.removeprefix("CHKVFO ")  # SDR++, and Hamlib before 4.0.
-        if answer not in ("0", "1"):
-            raise unexpected(reply)
-        return answer == "1"
+    @property
+    def _vfo(self) -> str:
+        return self._changes.layout.own
+
+    def _change_mode(
+        self, mode: str, split: bool, wants_data: bool = False
+    ) -> tuple[Mode | None, Mode | None]:
+        """Return a VFO's mode before and after a change. DATA stays on if it is found on."""
+        table, vfos = self._table, self._vfos
+        receives = not split and table.tunes != "uplink"
+        passband_hz = table.passband_hz.get(mode) if receives else None
+
+        def change(letter: str, vfo: str) -> tuple[Mode | None, Mode | None]:
+            modes = Modes(self._link, letter, vfo, table.feedback)
+            found = modes.read()
+            is_data = wants_data or bool(found and found.is_data)
+            return found, modes.change(found, mode, is_data, passband_hz)
+
+        if not split:
+            return change("M", self._vfo)
+        # After an X, Hamlib has the VFOs of a TS-2000 the wrong way round.
+        if not vfos.is_kenwood:
+            result = None
+            try:
+                found, result = change("X", self._vfo)
+            finally:
+                if result is None and vfos.layout.in_satellite_mode:
+                    vfos.select_first()  # An x or X that fails leaves Sub selected.
+            if result is None or result.plain == mode or not vfos.layout.can_select:
+                return found, result
+        with vfos.on_second():
+            return change("M", "currVFO")
+
+    @contextmanager
+    def _side(self, split: bool) -> Iterator[str]:
+        """Reach a VFO's tone, and yield the name by which commands address that VFO."""
+        if not split:
+            yield self._vfo
+        elif self._changes.layout.can_select:
+            with self._vfos.on_second():
+                yield "currVFO"
+        else:
+            with self._link.naming_vfos():
+                yield "Sub"
+
+    def _tone(self, vfo: str) -> tuple[int | None, bool]:
+        """Read the tone in tenths of a hertz, or None if that fails, and whether it is on."""
+        with suppress(ReportedError):
+            if (
+                self._table.feedback
+                and (tenths := self._link.number("c", "give its tone", vfo)) is not None
+            ):
+                is_on = self._link.number("u TONE", "say if its tone is on", vfo)
+                if is_on is not None:
+                    return tenths, bool(is_on)
+        return None, False

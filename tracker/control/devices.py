@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from tracker.errors import TrackerError
 
@@ -45,11 +45,36 @@ class Radio(Protocol):
     def tune(self, frequency_hz: int, split: bool) -> None:
         """Set the frequency of the first VFO or, with `split`, of the second."""
 
-    def set_mode(self, mode: str, split: bool) -> None:
-        """Set a VFO's mode to FM, WFM, AM, USB, LSB or CW."""
+    def set_mode(self, mode: str, split: bool) -> str | None:
+        """Set a VFO's mode to FM, WFM, AM, USB, LSB or CW. Return the mode read back, or None."""
 
     def close(self) -> None:
         """Close the connection."""
+
+
+@runtime_checkable
+class ReadableRadio(Protocol):
+    """What a `Radio` adds so that it can be checked. Without it, outcomes are `unchecked`."""
+
+    def frequency(self, split: bool) -> int | None:
+        """Read the first VFO or, with `split`, the second. Return None if this model cannot."""
+
+
+@runtime_checkable
+class Transceiver(Protocol):
+    """What a `Radio` adds if it arranges its own VFOs, has tones, and can be put back as it was.
+
+    `notes` starts empty for each contact, and is the driver's own. It outlives a lost connection.
+    """
+
+    def arrange(self, first_hz: int | None, second_hz: int | None, notes: dict[str, Any]) -> None:
+        """Get ready to be tuned near these frequencies. This comes in place of `start_split`."""
+
+    def set_tone(self, tone_hz: float, split: bool) -> float | None:
+        """Send a CTCSS tone on a VFO. Return the tone read back, 0 if it is off, or else None."""
+
+    def restore(self, notes: dict[str, Any]) -> None:
+        """Undo the split, the satellite mode and the tone that were turned on."""
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,24 @@
-"""Keeps a radio on frequency."""
+"""Keeps a radio at work through each contact, and leaves it as it was found."""
 
 import logging
-import math
-import time
 from collections.abc import Callable
 from typing import Any
 
 from tracker.clock import Clock
-from tracker.control.devices import Radio, RefusedError
+from tracker.control.devices import Radio, RefusedError, Transceiver
+from tracker.control.hand_tuning import HandTuning
 from tracker.control.loop import Control
+from tracker.control.radio_link import RadioLink
+from tracker.control.radio_work import KeyedError, RadioWork
 from tracker.control.sky_track import SkyTrack
+from tracker.errors import TrackerError
 from tracker.hardware.transmitter import StoredTransmitter
-from tracker.hardware.tuning import Dial, radio_modes
+from tracker.hardware.tuning import Dial
 from tracker.settings.hardware import RadioSettings
 
 log = logging.getLogger(__name__)
 
 _EARLY_S = 15.0
-_REPEAT_S = 5.0  # Even with nothing to change, so that a lost connection comes to light.
-_UNSET = Dial(None, None)
 
 
 class RadioControl(Control[Radio]):
@@ -26,14 +26,21 @@ class RadioControl(Control[Radio]):
 
     kind = "radio"
 
-    def __init__(self, table: RadioSettings, connect: Callable[[], Radio], clock: Clock) -> None:
+    def __init__(
+        self, table: RadioSettings, connect: Callable[[], Radio], clock: Clock, hand: HandTuning
+    ) -> None:
         super().__init__(table, connect, clock)
-        self.dial = _UNSET
         self.transmitting = False
-        self._table, self._tuner = table, table.tuner
-        self._modes_set_for: int | None = None
-        self._splits, self._is_split = table.tunes == "both", False
-        self._repeated_s = self._delay_s = 0.0
+        self._table, self._tuner, self._hand = table, table.tuner, hand
+        self._work: RadioWork | None = None
+        self._purpose: object = None  # All that the radio's set-up depends on.
+        self._notes: dict[str, Any] = {}  # The driver's, of what it has changed.
+
+    @property
+    def dial(self) -> Dial:
+        """The frequencies that it is on, as far as that is known."""
+        hz = {link.name: link.known_hz for link in self._links}
+        return Dial(hz.get("downlink"), hz.get("uplink"))
 
     def has_work(self, target: SkyTrack | None) -> bool:
         """Whether this radio can hear, or send to, the target's transmitter."""
@@ -43,76 +50,83 @@ class RadioControl(Control[Radio]):
         )
 
     def state(self) -> dict[str, Any]:
-        """Return the frequencies that were last set."""
+        """Return the frequencies that it is on."""
         return self.dial._asdict()
 
+    def unchecked(self) -> str | None:
+        """Name the links that are tuned but are not read back."""
+        names = [link.name for link in self._links if not link.is_readable]
+        return f"the {' and '.join(names)} of {self.label} cannot be read" if names else None
+
+    @property
+    def _links(self) -> list[RadioLink]:
+        work = self._work
+        return work.links if work else []
+
     def _shortfall(self) -> str | None:
-        if self.dial != _UNSET:
-            return None
-        if self.transmitting:
-            return f"{self.label}: transmitting, so not yet tuned"
-        return f"{self.label}: not yet tuned"
+        if (work := self._work) and work.is_set_up:
+            return next((f"{self.label}: {link.fault}" for link in work.links if link.fault), None)
+        return f"{self.label}: {'transmitting, so ' if self.transmitting else ''}not yet tuned"
 
     def _step(self, target: SkyTrack | None) -> None:
-        speed = self._clock.speed
-        if not (target and target.transmitter and self.has_work(target)) or not (
-            target.start_s - _EARLY_S * speed <= self._now_s() <= target.end_s
-        ):
-            return self._disconnect()
-        self._open()
-        before = self.dial
-        if (began_s := time.monotonic()) - self._repeated_s > _REPEAT_S:
-            before, self._repeated_s = _UNSET, began_s
+        try:
+            self._tune(target)
+            self.transmitting = False
+        except KeyedError:
+            self.transmitting = True
+            for link in self._links:
+                link.make_due()
+        if self._work and self._work.problems:
+            raise RefusedError("; ".join(self._work.problems))
 
-        # A frequency holds from when the radio has taken it until the next: aim for the middle.
-        ahead_s = (self._delay_s + max(self._cycle_s, self._delay_s)) / 2 * speed
-        range_rate_km_s = target.at(self._now_s() + ahead_s).range_rate_km_s.item()
-        dial = self._tuner.dial(target.transmitter, range_rate_km_s)
-        needs_modes = self._table.set_mode and self._modes_set_for != target.transmitter.id
-        if (dial != before or needs_modes) and self._may_change():
-            self._tune(dial, before)
-            self._delay_s = min(time.monotonic() - began_s, 1.0)
-            if needs_modes:
-                self._set_modes(target.transmitter)
-        return None
-
-    def _may_change(self) -> bool:
-        """Whether the radio may be tuned now, which by default is not while it is keyed.
-
-        Many radios would then put either link's frequency on the VFO that is sending.
-        """
-        self.transmitting = not self._table.tune_while_transmitting and bool(
-            self._open().transmitting()
+    def _tune(self, target: SkyTrack | None) -> None:
+        stored = self._due_transmitter(target)
+        purpose = stored and (
+            (stored.id, stored.tone_hz, self._tuner.modes(stored)),
+            (self._tuner.receives(stored), self._tuner.sends(stored)),
         )
-        if self.transmitting:
-            self._repeated_s = -math.inf  # Both links are sent again as soon as it stops.
-        return not self.transmitting
+        if purpose != self._purpose:
+            self._work = None
+            self._put_back()
+            self._purpose = purpose
+        if not (target and stored):
+            return self._disconnect()
+        if self._work is None:
+            self._work = RadioWork(self._table, self._open, self._clock, self._hand, stored)
+        return self._work.cycle(target, stored, self._notes)
 
-    def _tune(self, dial: Dial, before: Dial) -> None:
-        # The downlink goes first, so that it is tuned even on a radio that refuses the rest.
-        if dial.downlink_hz and dial.downlink_hz != before.downlink_hz:
-            self._open().tune(dial.downlink_hz, split=False)
-        if dial.uplink_hz and dial.uplink_hz != before.uplink_hz:
-            if self._splits and not self._is_split:
-                self._open().start_split()
-                self._is_split = True
-            self._open().tune(dial.uplink_hz, self._splits)
-        self.dial = dial
+    def _due_transmitter(self, target: SkyTrack | None) -> StoredTransmitter | None:
+        if not (target and self.has_work(target)):
+            return None
+        is_due = target.start_s - _EARLY_S * self._clock.speed <= self._now_s() <= target.end_s
+        return target.transmitter if is_due else None
 
-    def _set_modes(self, transmitter: StoredTransmitter) -> None:
-        links = zip(radio_modes(transmitter), self.dial, (False, self._splits), strict=True)
-        for mode, hz, on_split in links:
+    def _put_back(self) -> None:
+        """Undo what was turned on. A keyed radio taken out of split would send on the downlink."""
+        if not self._notes:
+            return
+        # The connection may have died unnoticed.
+        for _ in range(1 + self.connected):
             try:
-                if mode and hz:
-                    self._open().set_mode(mode, on_split)
-            except RefusedError as error:
-                log.warning("%s keeps its mode: %s", self.label, error)
-        # A change of mode shifts the dial of some radios, so the frequencies are sent again.
-        self._modes_set_for, self._repeated_s = transmitter.id, -math.inf
+                if self._open().transmitting():
+                    raise KeyedError
+                if isinstance(radio := self._open(), Transceiver):
+                    radio.restore(self._notes)
+                self._notes = {}
+                return
+            except (TrackerError, OSError) as error:
+                cause = error
+                self._disconnect()
+        self._notes = {}
+        raise TrackerError(f"it may be left in split or satellite mode, or with a tone: {cause}")
 
     def _forget(self) -> None:
-        self.dial, self._modes_set_for, self._is_split = _UNSET, None, False
-        self.transmitting = False
+        self._work, self.transmitting = None, False
 
     def _make_safe(self) -> None:
-        """Do nothing: tracker never keys a radio."""
+        try:
+            self._put_back()
+        except KeyedError:
+            log.warning("%s is transmitting, so it is left as it is", self.label)
+        except Exception as error:
+            log.warning("%s: %s", self.label, error)

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any, Self
 
+from tracker.control.hand_tuning import HandTuning
 from tracker.control.loop import Control
 from tracker.control.radio import RadioControl
 from tracker.control.rotator import RotatorControl
@@ -16,7 +17,10 @@ _MOST_HUNG_CALLS = 4  # For each device, since such a call keeps its thread.
 class StationController:
     """A station's devices. Their threads run inside `with`, and leaving that stops the rotator."""
 
-    def __init__(self, rotator: RotatorControl | None, radios: Sequence[RadioControl]) -> None:
+    def __init__(
+        self, rotator: RotatorControl | None, radios: Sequence[RadioControl], hand: HandTuning
+    ) -> None:
+        self.hand = hand
         self.controls: list[Control[Any]] = [*filter(None, [rotator]), *radios]
         self.target: SkyTrack | None = None
         self._stop = threading.Event()
@@ -66,6 +70,7 @@ class StationController:
     def follow(self, target: SkyTrack | None) -> None:
         """Set every device's target. With None the rotator parks, if it has moved."""
         self.target = target
+        self.hand.follow(target)
         for control in self.controls:
             control.target = target
 

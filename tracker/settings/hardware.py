@@ -1,6 +1,6 @@
 """The [[rotators]] and [[radios]] of tracker.toml."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -22,6 +22,17 @@ def _in_brackets(bands: object) -> object:
     return bands
 
 
+def _for_every_mode(passband: object) -> object:
+    return dict.fromkeys(get_args(_Mode), passband) if isinstance(passband, int) else passband
+
+
+def _audio_offset(offset: object) -> object:
+    if offset != "auto" and not (type(offset) is int and 0 <= offset <= _HIGHEST_AUDIO_HZ):
+        raise ValueError(f'it must be "auto", or whole hertz from 0 to {_HIGHEST_AUDIO_HZ}')
+    return offset
+
+
+_HIGHEST_AUDIO_HZ = 100_000
 _PAIR = Field(min_length=2, max_length=2)
 _Azimuths = Annotated[
     list[Annotated[float, Field(ge=-360, le=720)]], _PAIR, AfterValidator(_rising)
@@ -29,6 +40,8 @@ _Azimuths = Annotated[
 _Tilts = Annotated[list[Annotated[float, Field(ge=-90, le=210)]], _PAIR, AfterValidator(_rising)]
 _Band = Annotated[list[Annotated[float, Field(gt=0, le=1e6)]], _PAIR, AfterValidator(_rising)]
 _Vfo = Literal["VFOA", "VFOB", "Main", "Sub"]
+_Mode = Literal["FM", "WFM", "AM", "USB", "LSB", "CW"]
+_Width = Annotated[int, Field(ge=50, le=10_000_000)]
 
 
 class DeviceSettings(SettingsTable):
@@ -167,7 +180,8 @@ class RadioSettings(DeviceSettings):
         default=0.0,
         ge=-1e12,
         le=1e12,
-        description="A converter's oscillator: the dial is the sky's frequency less this.",
+        description="A converter's oscillator: the dial is the sky's frequency less this. It may "
+        "lie above a band that is in `bands_mhz`.",
     )
     uplink_lo_hz: float = Field(
         default=0.0, ge=-1e12, le=1e12, description="The same, for the uplink."
@@ -176,7 +190,7 @@ class RadioSettings(DeviceSettings):
         default=1,
         ge=1,
         le=1_000_000,
-        description="The dial is rounded to this, and is sent when it changes.",
+        description="The radio's smallest step, to which the dial is rounded.",
     )
     set_mode: bool = Field(
         default=True,
@@ -190,19 +204,43 @@ class RadioSettings(DeviceSettings):
         default=None, description="The VFO to tune. By default it is the current one."
     )
     split_vfo: _Vfo = Field(
-        default="VFOB", description="The VFO that gets the uplink when it works split."
+        default="VFOB",
+        description="The VFO that gets the uplink when it works split, outside satellite mode.",
+    )
+    follow_dial: bool = Field(
+        default=False,
+        description="Where you turn the receiver's dial to holds, and the uplink follows.",
+    )
+    feedback: bool = Field(
+        default=True,
+        description="If false, nothing but the PTT is read back, and outcomes are `unchecked`.",
+    )
+    passband_hz: Annotated[dict[_Mode, _Width], BeforeValidator(_for_every_mode)] = Field(
+        default={},
+        description="The receiver's passband by mode, like { FM = 20000 }, or one number for all.",
+    )
+    bpsk_offset_hz: Annotated[int | Literal["auto"], BeforeValidator(_audio_offset)] = Field(
+        default=0,
+        description="Where in the audio a BPSK carrier is put. `auto` suits gr-satellites.",
     )
 
     @property
     def tuner(self) -> Tuner:
         """The radio's links, bands and converters."""
         bands_hz = tuple((low * 1e6, high * 1e6) for low, high in self.bands_mhz)
-        return Tuner(self.tunes, bands_hz, self.downlink_lo_hz, self.uplink_lo_hz, self.step_hz)
+        los_hz = self.downlink_lo_hz, self.uplink_lo_hz
+        return Tuner(self.tunes, bands_hz, *los_hz, self.step_hz, self.bpsk_offset_hz)
 
     @model_validator(mode="after")
     def _two_vfos(self) -> Self:
         if self.tunes == "both" and self.vfo == self.split_vfo:
             raise ValueError("vfo and split_vfo must differ")
+        return self
+
+    @model_validator(mode="after")
+    def _has_a_dial_to_read(self) -> Self:
+        if self.follow_dial and (self.tunes == "uplink" or not self.feedback):
+            raise ValueError("follow_dial is for a radio that has the downlink, and feedback")
         return self
 
 

@@ -14,7 +14,8 @@ from tracker.cli.render.output import note
 from tracker.cli.render.passes import compass
 from tracker.control.sky_track import SkyTrack
 from tracker.control.station_controller import StationController
-from tracker.hardware.tuning import Dial, Tuner
+from tracker.hardware.transmitter import StoredTransmitter
+from tracker.hardware.tuning import Dial, Tuner, is_linear
 from tracker.operations.hardware.follow import Snapshot
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.site.station import Station
@@ -24,8 +25,11 @@ _LINE_EVERY_S = 5.0
 
 
 @contextmanager
-def live_display() -> Iterator[Callable[[Snapshot], None]]:
-    """Yield a function that shows a snapshot: as a panel on a terminal, or a line now and then."""
+def live_display(keys: str | None) -> Iterator[Callable[[Snapshot], None]]:
+    """Yield a function that shows a snapshot: as a panel on a terminal, or a line now and then.
+
+    `keys` says which keys tune, if any can be pressed.
+    """
     printed_s = -_LINE_EVERY_S
 
     def print_line(snapshot: Snapshot) -> None:
@@ -38,6 +42,8 @@ def live_display() -> Iterator[Callable[[Snapshot], None]]:
         grid = Table.grid(padding=(0, 2))
         for heading, text, is_bad in _rows(*snapshot):
             grid.add_row(Text(heading, "bold"), Text(printable(text), "red" if is_bad else ""))
+        if keys and snapshot.target.transmitter:
+            grid.add_row(Text("Keys", "bold"), Text(keys, "dim"))
         live.start()  # Not before, so that warnings and refusals are printed plainly.
         live.update(grid, refresh=True)
 
@@ -65,9 +71,12 @@ def _rows(
     place = f"az {azimuth_deg:.1f}° {compass(azimuth_deg)}, el {elevation_deg:.1f}°"
     heading = "Rises at" if now_s < target.start_s else "Sky"
     yield heading, f"{place}, {range_km:,.0f} km", False
-    if target.transmitter:
-        sky = _frequencies(Tuner("both").dial(target.transmitter, range_rate_km_s))
-        yield "Transmitter", f"{target.transmitter.published.name}: {sky}", False
+    if stored := target.transmitter:
+        tuned = controller.hand.applied(stored)
+        sky = _frequencies(Tuner("both").dial(tuned, range_rate_km_s))
+        yield "Transmitter", f"{stored.published.name}: {sky}", False
+        if corrections := ", ".join(_corrections(tuned)):
+            yield "Tuning", corrections, False
     if rotator := controller.rotator:
         position_deg, error_deg = rotator.position_deg, rotator.error_deg
         text = "at az {:.1f}°, el {:.1f}°".format(*position_deg) if position_deg else "-"
@@ -77,7 +86,20 @@ def _rows(
         text = f"{radio.label} {_frequencies(radio.dial) or 'idle'}"
         if radio.transmitting:
             text += ", held while it transmits"
+        if radio.unchecked():
+            text += ", unchecked"
         yield "Radio", radio.problem or text, bool(radio.problem)
+
+
+def _corrections(tuned: StoredTransmitter) -> Iterator[str]:
+    if is_linear(tuned):
+        yield f"{tuned.passband_offset_hz / 1e3:+.2f} kHz in the passband"
+    if tuned.downlink_offset_hz:
+        yield f"downlink {tuned.downlink_offset_hz:+d} Hz"
+    if tuned.uplink_offset_hz:
+        yield f"uplink trimmed {tuned.uplink_offset_hz:+d} Hz"
+    if tuned.tone_hz:
+        yield f"tone {tuned.tone_hz:.1f} Hz"
 
 
 def _frequencies(dial: Dial) -> str:

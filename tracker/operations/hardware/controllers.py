@@ -3,6 +3,7 @@
 from tracker.app import App
 from tracker.control.devices import Driver
 from tracker.control.drivers import connector
+from tracker.control.hand_tuning import HandTuning
 from tracker.control.radio import RadioControl
 from tracker.control.rotator import RotatorControl
 from tracker.control.station_controller import StationController
@@ -15,8 +16,9 @@ def controller_for(app: App, equipment: Equipment) -> StationController:
     rotator = None
     if table := equipment.rotator:
         rotator = RotatorControl(table, connector(drivers, "rotator", table, path), app.clock)
+    hand = HandTuning()
     radios = [
-        RadioControl(radio, connector(drivers, "radio", radio, path), app.clock)
+        RadioControl(radio, connector(drivers, "radio", radio, path), app.clock, hand)
         for radio in equipment.radios
     ]
-    return StationController(rotator, radios)
+    return StationController(rotator, radios, hand)

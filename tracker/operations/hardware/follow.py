@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import datetime
 from typing import Annotated, NamedTuple
@@ -13,7 +13,7 @@ from tracker.clock import StepWatch
 from tracker.control.rotator import SPARE_S
 from tracker.control.sky_track import SkyTrack
 from tracker.control.station_controller import StationController
-from tracker.errors import TrackerError, blaming
+from tracker.errors import DatabaseError, TrackerError, blaming
 from tracker.feedback import warn
 from tracker.hardware.outcome import CLOCK_SET, ContactOutcome, Outcome
 from tracker.operations.equipment import Equipment, equipment_of, is_rehearsal
@@ -24,6 +24,7 @@ from tracker.operations.transmitter_choice import pick_transmitter
 from tracker.sky.site.station import Station
 from tracker.store.engine.locks import open_locks, station_lock
 from tracker.store.stations import station_ids
+from tracker.store.transmitters import update_transmitter
 
 _TICK_S = 0.25
 _READ_EVERY_S = 2.0
@@ -66,6 +67,7 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
     controller = controller_for(app, equipment)
 
     def aim() -> SkyTrack:
+        _keep_trim(app, controller)
         with blaming("transmitter"):
             return _with_transmitter(app, target, equipment, request.transmitter)
 
@@ -73,11 +75,12 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
         if request.watch:
             request.watch(Snapshot(station, controller, current, now_s))
 
-    if not equipment:
-        _work(app, controller, equipment, aim, show)
-        return Outcome()
-    with _holding(app, station.name):
-        return _work(app, controller, equipment, aim, show).summary()
+    with _holding(app, station.name) if equipment else nullcontext():
+        try:
+            outcome = _work(app, controller, equipment, aim, show)
+        finally:
+            _keep_trim(app, controller)
+    return outcome.summary() if equipment else Outcome()
 
 
 @contextmanager
@@ -102,6 +105,22 @@ def _with_transmitter(
     with app.db.read() as connection:
         transmitter = pick_transmitter(connection, target.satellite_id, equipment.tuners, name)
     return replace(target, transmitter=transmitter)
+
+
+def _keep_trim(app: App, controller: StationController) -> None:
+    """Store the uplink's trim, if the operator has changed it. A failure does not end the pass."""
+    target = controller.target
+    if not (target and target.transmitter and target.satellite_id):
+        return
+    stored = target.transmitter
+    if (offset_hz := controller.hand.unkept_offset_hz(stored)) is not None:
+        try:
+            with app.db.write() as connection:
+                update_transmitter(
+                    connection, target.satellite_id, stored.id, uplink_offset_hz=offset_hz
+                )
+        except DatabaseError as error:
+            warn(f"the uplink's trim is not yet kept: {error}")
 
 
 def _work(
@@ -133,6 +152,7 @@ def _work(
             if time.monotonic() - read_s > _READ_EVERY_S:
                 target, read_s = aim(), time.monotonic()
                 controller.follow(target)
+        _keep_trim(app, controller)
         controller.follow(None)
         if controller.rotator and equipment.rotator and equipment.rotator.park:
             deadline_s = time.monotonic() + equipment.rotator.mount.worst_slew_s + SPARE_S

@@ -1,0 +1,160 @@
+"""Gives each link a VFO of its own, in the way that the radio allows."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+from tracker.kit.hardware import RefusedError
+
+from .link import ReportedError
+from .rig_link import RigLink
+
+_CANNOT_SELECT = (1, -4, -11)
+_DUMMY = 1  # Hamlib's dummy claims a satellite mode, as it claims everything.
+_WIDEST_BAND_RATIO = 1.15
+_KENWOOD_CACHE_S = 0.55  # Hamlib keeps a Kenwood's status this long, whatever it is told.
+_KENWOOD_MODELS = range(2000, 3000)
+_PARTNERS = {"VFOA": "VFOB", "VFOB": "VFOA", "Main": "Sub", "Sub": "Main"}
+
+
+@dataclass
+class Layout:
+    """Which VFO has which link, and how the radio was found. None means untouched or unknown."""
+
+    first: str | None = None
+    second: str = "VFOB"
+    can_select: bool = True
+    in_satellite_mode: bool = False
+    found_satellite_mode: bool | None = None
+    found_split: bool | None = None
+
+    @property
+    def own(self) -> str:
+        """The name by which commands address the first VFO."""
+        return (self.can_select and self.first) or "currVFO"
+
+
+class Vfos:
+    """Arranges a radio's VFOs, and undoes that."""
+
+    def __init__(self, link: RigLink, layout: Layout, reads_back: bool) -> None:
+        self.layout, self._link, self._reads_back = layout, link, reads_back
+
+    @property
+    def is_kenwood(self) -> bool:
+        """Whether Hamlib drives it through its back end for Kenwoods."""
+        return self._reads_back and self._link.model in _KENWOOD_MODELS
+
+    def use_one(self, vfo: str | None) -> None:
+        """Select the VFO for a single link. None means the current one."""
+        self.layout.first = vfo
+        self._select(vfo)
+
+    def use_two(self, first: str | None, second: str, hz: tuple[int | None, int]) -> None:
+        """Work split, or in satellite mode where the radio has one and the bands differ."""
+        layout, (first_hz, second_hz) = self.layout, hz
+        layout.first, layout.second = first or _PARTNERS[second], second
+        is_on = self._satellite_mode()
+        if is_on is None or self._link.model == _DUMMY:
+            return self._split()
+        if layout.found_satellite_mode is None:
+            layout.found_satellite_mode = is_on
+        low_hz, high_hz = sorted((first_hz or 0, second_hz))
+        layout.in_satellite_mode = high_hz > low_hz * _WIDEST_BAND_RATIO
+        if layout.in_satellite_mode:
+            layout.first, layout.second = "Main", "Sub"
+            self._set_satellite_mode(True)
+            with suppress(ReportedError):  # The IC-910's back end refuses this, but needs it.
+                self._link.set("S 1 Sub", "work split", "Main")
+            return self._select("Main")
+        # Main and Sub cannot share a band, so Main's own two VFOs take the links.
+        if {layout.first, layout.second} != {"VFOA", "VFOB"}:
+            layout.first, layout.second = "VFOA", "VFOB"
+        self._set_satellite_mode(False)
+        with suppress(ReportedError):
+            self._select("MainA")
+        return self._split()
+
+    @contextmanager
+    def on_second(self) -> Iterator[None]:
+        """Select the second VFO for a while."""
+        # That ends the split of some radios, and Hamlib does not start one that it thinks is on.
+        if not self.layout.in_satellite_mode:
+            self._leave_split()
+        try:
+            self._select(self.layout.second)
+            yield
+        finally:
+            if self.layout.in_satellite_mode:
+                self.select_first()
+            else:
+                self._split()
+
+    def select_first(self) -> None:
+        """Select the first VFO again."""
+        self._select(self.layout.first)
+
+    def require_kept(self) -> None:
+        """Refuse to go on if the radio reads that it would not send on the second VFO."""
+        if self.layout.in_satellite_mode and self._satellite_mode() is False:
+            raise RefusedError("it has left satellite mode")
+        if not self.layout.in_satellite_mode and self._is_split() is False:
+            raise RefusedError("it is not in split (a radio's own satellite mode prevents that)")
+
+    def restore(self) -> None:
+        """Put split and satellite mode back as they were found."""
+        layout = self.layout
+        if layout.found_split is False:
+            self._leave_split()
+            layout.found_split = None
+        if layout.found_satellite_mode not in (None, layout.in_satellite_mode):
+            self._set_satellite_mode(not layout.in_satellite_mode)
+
+    def _split(self) -> None:
+        layout = self.layout
+        self._outwait_cache()
+        self.select_first()
+        was_split = self._is_split() if layout.found_split is None else layout.found_split
+        self._link.set(f"S 1 {layout.second}", "work split", layout.own)
+        layout.found_split = bool(was_split)
+        self._outwait_cache()
+        self.require_kept()
+
+    def _outwait_cache(self) -> None:
+        if self.is_kenwood:
+            time.sleep(_KENWOOD_CACHE_S)
+
+    def _leave_split(self) -> None:
+        self._link.set(f"S 0 {self.layout.first}", "leave split", self.layout.own)
+
+    def _is_split(self) -> bool | None:
+        """Read whether it is split with the right VFO sending, or return None if it cannot tell."""
+        if not self._reads_back:
+            return None
+        with suppress(ReportedError):
+            if answer := self._link.get("s", "say if it works split", 2, self.layout.own):
+                is_on, sender = answer
+                return is_on != "0" and (sender == self.layout.second or not self.layout.can_select)
+        return None
+
+    def _satellite_mode(self) -> bool | None:
+        if self._link.is_old or not self._reads_back:
+            return None
+        is_on = self._link.number("u SATMODE", "say if it is in satellite mode")
+        return None if is_on is None else bool(is_on)
+
+    def _set_satellite_mode(self, is_on: bool) -> None:
+        self._link.set(f"U SATMODE {is_on:d}", "switch satellite mode")
+        if self._satellite_mode() != is_on:
+            raise RefusedError(f"its satellite mode does not turn {'on' if is_on else 'off'}")
+
+    def _select(self, vfo: str | None) -> None:
+        if not (vfo and self.layout.can_select):
+            return
+        try:
+            self._link.set(f"V {vfo}", f"select {vfo}", None)
+        except ReportedError as error:
+            if error.code not in _CANNOT_SELECT:
+                raise
+            self.layout.can_select = False

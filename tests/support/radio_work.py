@@ -1,0 +1,84 @@
+"""Radios worked a cycle at a time, for a satellite whose Doppler shift is known exactly."""
+
+from datetime import UTC, datetime
+from types import SimpleNamespace
+
+import numpy as np
+
+from tracker.control.sky_track import SkyTrack
+from tracker.hardware.transmitter import StoredTransmitter, Transmitter
+from tracker.operations.equipment import Equipment
+from tracker.operations.hardware.controllers import controller_for
+from tracker.settings.hardware import RadioSettings
+from tracker.sky.site.look import Look
+
+LIGHT_KM_S = 299_792.458
+
+BEACON = StoredTransmitter(1, Transmitter("beacon", 437_000_000, mode="GMSK"), "typed")
+_EDGES_HZ = 435_800_000, 435_900_000, 145_900_000, 146_000_000
+LINEAR = StoredTransmitter(
+    2,
+    Transmitter("linear", *_EDGES_HZ, inverting=True, mode="USB"),
+    "typed",
+    passband_offset_hz=10_000,
+)
+REPEATER = StoredTransmitter(
+    3, Transmitter("repeater, CTCSS 67.0 Hz", 145_960_000, None, 435_250_000, mode="FM"), "typed"
+)
+SAME_BAND = StoredTransmitter(
+    4, Transmitter("crew", 145_800_000, None, 145_200_000, mode="FM"), "typed", own_tone_hz=141.3
+)
+MORSE = StoredTransmitter(5, Transmitter("morse", 435_795_000, mode="CW"), "typed")
+
+# The downlink and the uplink of each, at a satellite that recedes at a hundred-thousandth of c.
+ON_THE_GROUND = {
+    BEACON: ((436_995_630, "FM"), None),
+    LINEAR: ((435_855_641, "USB"), (145_941_459, "LSB")),
+    REPEATER: ((145_958_540, "FM"), (435_254_353, "FM")),
+    SAME_BAND: ((145_798_542, "FM"), (145_201_452, "FM")),
+    MORSE: ((435_790_642, "CW"), None),
+}
+
+
+def track(transmitter, drift_per_s=0.0):
+    """From second 1000 to 1100. It recedes at 1e-5 c at first, and faster by `drift_per_s` of c."""
+    time_s, ones = np.arange(1000.0, 1101), np.ones(101)
+    rate_km_s = (1e-5 + drift_per_s * (time_s - 1000)) * LIGHT_KM_S
+    return SkyTrack(
+        "test", time_s, Look(40 * ones, 10 * ones, 1000 * ones, rate_km_s), transmitter=transmitter
+    )
+
+
+class Bench:
+    """A station whose clocks, the monotonic one too, move only when the test moves them."""
+
+    speed = 1.0
+
+    def __init__(self, app, monkeypatch):
+        self.time_s, self._app = 1000.0, app
+        app.clock, hand_moved = self, SimpleNamespace(monotonic=lambda: self.time_s)
+        for module in ("hand_tuning", "radio_link", "radio_work"):
+            monkeypatch.setattr(f"tracker.control.{module}.time", hand_moved)
+
+    def now(self):
+        return datetime.fromtimestamp(self.time_s, UTC)
+
+    def connect(self, *tables):
+        """Takes each radio's settings, and returns the first one's control."""
+        tables = [RadioSettings(**{"station": "x", "timeout_s": 30.0} | table) for table in tables]
+        self.controller = controller_for(self._app, Equipment(None, tables))
+        return self.controller.radios[0]
+
+    def work(self, transmitter, drift_per_s=0.0):
+        """Starts a contact, or with None ends one, and runs the first cycle."""
+        self.controller.follow(transmitter and track(transmitter, drift_per_s))
+        self.run(0)
+
+    def run(self, seconds, cycle_s=0.1):
+        end_s = self.time_s + seconds
+        while True:
+            for radio in self.controller.radios:
+                radio.cycle()
+            if self.time_s >= end_s:
+                return
+            self.time_s += cycle_s

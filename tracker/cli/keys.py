@@ -1,0 +1,52 @@
+"""Reads single keys from the terminal, without waiting for them."""
+
+import os
+import re
+import select
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+_ARROWS = {"A": "up", "B": "down", "C": "right", "D": "left"}
+_KEY = re.compile(r"\x1b[\[O][\d;]*(?P<code>[A-Za-z~])|(?P<plain>.)")
+
+
+@contextmanager
+def key_reader() -> Iterator[Callable[[], list[str]] | None]:
+    """Yield a function that returns the keys pressed since its last call, or None if none can be.
+
+    An arrow is named up, down, left or right. Ctrl-C still interrupts.
+    """
+    if sys.platform == "win32" or not _has_keyboard():
+        yield None
+        return
+    import termios
+    import tty
+
+    descriptor = sys.stdin.fileno()
+
+    def pressed() -> list[str]:
+        text = ""
+        with suppress(OSError):
+            if _has_keyboard() and select.select([descriptor], [], [], 0)[0]:
+                text = os.read(descriptor, 4096).decode("ascii", "ignore")
+        return [key["plain"] or _ARROWS.get(key["code"], "") for key in _KEY.finditer(text)]
+
+    found = termios.tcgetattr(descriptor)
+    tty.setcbreak(descriptor)
+    try:
+        yield pressed
+    finally:
+        with suppress(termios.error):  # The terminal may have been closed.
+            if _has_keyboard():
+                termios.tcsetattr(descriptor, termios.TCSAFLUSH, found)
+
+
+def _has_keyboard() -> bool:
+    """Whether input is a terminal that is ours. A job in the background is stopped if it tries."""
+    if not (sys.stdin and sys.stdin.isatty()):
+        return False
+    try:
+        return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
+    except OSError:
+        return True  # It is not the terminal that controls jobs.

@@ -1,0 +1,153 @@
+"""One link of a radio: when to write its frequency, and what to make of a reading."""
+
+import math
+import time
+from typing import NamedTuple
+
+from tracker.settings.hardware import RadioSettings
+
+_READ_EVERY_S = 1.0
+_READ_SPLIT_EVERY_S = 10.0
+_RETRY_S = 1.0
+_REPEAT_S = 5.0  # A radio that cannot be read is told again, so that a lost connection shows.
+_ROUNDING_HZ = 10
+# Each write to the second VFO switches most radios over and back. It gets a tenth of the time.
+_RESTS_PER_WRITE = 10
+_LONGEST_REST_S = 5.0
+_WORTH_HZ_PER_S = 400  # A write that takes a tenth of a second is worth making for 40 Hz.
+_ANOTHER_BAND_HZ = 2e6
+
+
+class _Need(NamedTuple):
+    """The drift that a mode bears: `fine_hz` unnoticed, and `coarse_hz` where writes do harm.
+
+    A radio that reads within `tolerance_hz` of what was set is on frequency.
+    """
+
+    fine_hz: int
+    coarse_hz: int
+    tolerance_hz: int
+
+
+_NARROW, _WIDE = _Need(10, 50, 100), _Need(350, 350, 1000)
+
+
+class RadioLink:
+    """The downlink or the uplink of one radio, through one contact. It talks to no device.
+
+    `fault` says why it is not on frequency, and `misses` counts how often in a row that was so.
+    """
+
+    def __init__(self, table: RadioSettings, is_uplink: bool, mode: str | None) -> None:
+        self.is_uplink, self.mode = is_uplink, mode
+        self.name = "uplink" if is_uplink else "downlink"
+        self.split = is_uplink and table.tunes == "both"
+        self.is_readable = table.feedback
+        self.set_hz: int | None = None
+        self.read_hz: int | None = None
+        self.fault: str | None = None
+        self.misses = 0
+        self._table = table
+        self._need = _WIDE if mode in ("FM", "WFM", "AM") else _NARROW
+        self._satellite_hz: float | None = None
+        self._cost_s = 0.0
+        self._written_s = self._read_s = -math.inf
+
+    @property
+    def follows_dial(self) -> bool:
+        """Whether a change in its reading is the operator's doing, and is to hold."""
+        return self._table.follow_dial and self.is_readable and not (self.is_uplink or self.fault)
+
+    @property
+    def known_hz(self) -> int | None:
+        """The newer of the last reading and the last write. A reading that disagrees stands."""
+        return self.read_hz if self.fault or self._read_s >= self._written_s else self.set_hz
+
+    @property
+    def lead_s(self) -> float:
+        """How far ahead to aim: to the middle of the time for which the next write will hold."""
+        return (self._cost_s + max(self._table.cycle_s, self._cost_s, self._rest_s)) / 2
+
+    def has_jumped(self, satellite_hz: float | None) -> bool:
+        """Whether the frequency at the satellite has changed since the last write."""
+        return satellite_hz != self._satellite_hz
+
+    def needs_write(self, dial_hz: int, satellite_hz: float | None) -> bool:
+        """Whether to write this frequency now."""
+        since_s = time.monotonic() - self._written_s
+        if self.misses > 1:
+            return since_s >= max(self._rest_s, _RETRY_S)
+        if self.set_hz is None or self.fault:
+            return True
+        if self.has_jumped(satellite_hz):
+            return not self.split or since_s >= self._cost_s
+        if not self.is_readable and since_s > _REPEAT_S:
+            return True
+        return abs(dial_hz - self.set_hz) >= self._worth_hz and since_s >= self._rest_s
+
+    def needs_reading(self) -> bool:
+        """Whether to read it now, between writes."""
+        if self.fault or not self.is_readable:
+            return False
+        every_s = _READ_SPLIT_EVERY_S if self.split else _READ_EVERY_S
+        return self.follows_dial or time.monotonic() - self._read_s >= every_s
+
+    def make_due(self) -> None:
+        """Have it written at the next chance."""
+        self._satellite_hz, self._written_s = None, -math.inf
+
+    def wrote(self, dial_hz: int, satellite_hz: float | None, cost_s: float) -> None:
+        """Note a write that the radio accepted."""
+        self.set_hz, self._satellite_hz = dial_hz, satellite_hz
+        self._cost_s, self._written_s = min(cost_s, 1.0), time.monotonic()
+        if not self.is_readable:
+            self.fault, self.misses = None, 0
+
+    def turned_to(self, read_hz: int, satellite_hz: float | None) -> None:
+        """Take the place to which the operator has turned the dial as the one that was set."""
+        self.set_hz, self._satellite_hz = read_hz, satellite_hz
+
+    def refused(self, cause: str) -> None:
+        """Note a write, or its reading, that the radio refused."""
+        self.fault, self.misses, self._written_s = cause, self.misses + 1, time.monotonic()
+
+    def saw(self, read_hz: int | None) -> None:
+        """Judge a reading. None means that the radio cannot give one."""
+        self.is_readable = read_hz is not None
+        self.read_hz, self._read_s = read_hz, time.monotonic()
+        if read_hz is None or self.agrees(read_hz):
+            self.fault, self.misses = None, 0
+        else:
+            self.fault = disagreement(self.name, read_hz, self.set_hz or 0)
+            self.misses += 1
+
+    def agrees(self, read_hz: int) -> bool:
+        """Whether a reading is what was set, but for the radio's rounding."""
+        allowed_hz = max(self._need.tolerance_hz, self._table.step_hz)
+        return self.set_hz is not None and abs(read_hz - self.set_hz) <= allowed_hz
+
+    def has_moved(self, read_hz: int) -> bool:
+        """Whether a reading is neither the last one nor what was set."""
+        return read_hz != self.read_hz and abs(read_hz - (self.set_hz or 0)) > _ROUNDING_HZ
+
+    @property
+    def _worth_hz(self) -> float:
+        """The least drift that is worth a write."""
+        # A write undoes a turn of the dial that came just before it.
+        if self.split or self.follows_dial:
+            return self._need.coarse_hz
+        return max(1, min(self._need.fine_hz, self._cost_s * _WORTH_HZ_PER_S))
+
+    @property
+    def _rest_s(self) -> float:
+        return min(_RESTS_PER_WRITE * self._cost_s, _LONGEST_REST_S) if self.split else 0.0
+
+
+def disagreement(name: str, read_hz: int, set_hz: int) -> str:
+    """Say that a link reads otherwise than it was set.
+
+    Lost time is summed by its cause, so the words leave out what changes from second to second.
+    """
+    if abs(read_hz - set_hz) > _ANOTHER_BAND_HZ:
+        return f"its {name} reads {read_hz / 1e6:.0f} MHz, but was set to {set_hz / 1e6:.0f} MHz"
+    return f"its {name} does not read back as set (if it tunes in coarse steps, give step_hz)"
