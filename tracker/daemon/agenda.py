@@ -15,8 +15,9 @@ from tracker.control.sky_track import SkyTrack
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
 from tracker.hardware.outcome import ContactOutcome
+from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
-from tracker.hardware.tuning import Tuner, transmitter_for
+from tracker.hardware.tuning import Tuner
 from tracker.operations.hardware.pointing import satellite_target, waiting_at_skyline
 from tracker.operations.timelines import timelines_apart
 from tracker.sky.orbits.propagation import States

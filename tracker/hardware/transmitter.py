@@ -9,6 +9,7 @@ from tracker.records import HIDDEN, INLINE
 
 MAX_FREQUENCY_HZ = 10**12
 MAX_DRIFT_PPB = 10**7
+TYPED = "typed"  # The origin of a transmitter that the user typed in.
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,10 @@ class Transmitter:
 
     Frequencies are those at the satellite. A `_high_hz` makes that link a passband. `key` is the
     publisher's id for it, by which an update finds it again. It belongs to the satellite numbered
-    `norad_id`, or to `follows_norad_id` while no satellite has that number.
+    `norad_id`, or to `follows_norad_id` while no satellite has that number. With neither, it
+    belongs to the one stored satellite that is called `satellite_name`.
+
+    `preference` is for a list that the user keeps in order: the lowest is worked by default.
     """
 
     name: str
@@ -36,6 +40,8 @@ class Transmitter:
     key: str | None = None
     norad_id: Annotated[int | None, HIDDEN] = None
     follows_norad_id: Annotated[int | None, HIDDEN] = None
+    satellite_name: Annotated[str | None, HIDDEN] = None
+    preference: Annotated[int | None, HIDDEN] = None
 
     def __post_init__(self) -> None:
         if self.downlink_low_hz is None and self.uplink_low_hz is None:

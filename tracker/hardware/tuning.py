@@ -70,26 +70,6 @@ class Tuner:
         return not self.bands_hz or any(low <= sky_hz <= high for low, high in self.bands_hz)
 
 
-def transmitter_for(
-    transmitters: Sequence[StoredTransmitter], tuners: Sequence[Tuner]
-) -> StoredTransmitter | None:
-    """Return the first transmitter that a radio can hear, or else the first it can send to.
-
-    If the user has chosen any, only those count. Otherwise the active ones do.
-    """
-    wanted = [transmitter for transmitter in transmitters if transmitter.chosen]
-    wanted = wanted or [transmitter for transmitter in transmitters if transmitter.published.active]
-    heard = (
-        transmitter
-        for transmitter in wanted
-        if any(tuner.receives(transmitter) for tuner in tuners)
-    )
-    reached = (
-        transmitter for transmitter in wanted if any(tuner.sends(transmitter) for tuner in tuners)
-    )
-    return next(heard, None) or next(reached, None)
-
-
 def radio_modes(transmitter: StoredTransmitter) -> tuple[str | None, str | None]:
     """Return the radio's modes for the downlink and the uplink.
 

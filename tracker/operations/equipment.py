@@ -8,7 +8,8 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.clock import Clock
 from tracker.feedback import warn
-from tracker.hardware.tuning import Tuner, transmitter_for
+from tracker.hardware.preference import transmitter_for
+from tracker.hardware.tuning import Tuner
 from tracker.settings.hardware import RadioSettings, RotatorSettings
 from tracker.store.stations import station_ids
 from tracker.store.transmitters import transmitters_by_satellite

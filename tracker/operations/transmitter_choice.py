@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from sqlalchemy import Connection
 
 from tracker.errors import TrackerError
+from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
-from tracker.hardware.tuning import Tuner, transmitter_for
+from tracker.hardware.tuning import Tuner
 from tracker.store.satellites import Satellite, get_satellite
 from tracker.store.transmitters import transmitters_of
 from tracker.text import fold

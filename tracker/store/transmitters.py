@@ -7,12 +7,10 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
-from tracker.hardware.transmitter import StoredTransmitter, Transmitter
+from tracker.hardware.transmitter import TYPED, StoredTransmitter, Transmitter
 from tracker.store.engine.bulk import insert_many
 from tracker.store.tables.hardware import transmitters
 from tracker.store.tables.satellites import other_numbers, satellites
-
-TYPED = "typed"
 
 _PUBLISHED = [field.name for field in fields(Transmitter)]
 _OWN = [field.name for field in fields(StoredTransmitter) if field.name != "published"]

@@ -8,8 +8,8 @@ from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import note, print_record, print_records
 from tracker.operations.catalogue.transmitter_import import import_transmitters
+from tracker.operations.catalogue.transmitter_rows import TransmitterRow
 from tracker.operations.catalogue.transmitters import (
-    TransmitterRow,
     add_transmitter,
     choose_transmitters,
     remove_transmitter,
@@ -19,7 +19,17 @@ from tracker.operations.catalogue.transmitters import (
 
 PLACE = "Antenna and radio", 1
 
-_SHOWN = ["id", "satellite", "chosen", "name", "downlink_hz", "uplink_hz", "mode", "inverting"]
+_SHOWN = [
+    "id",
+    "satellite",
+    "chosen",
+    "worked",
+    "name",
+    "downlink_hz",
+    "uplink_hz",
+    "mode",
+    "inverting",
+]
 
 
 @click.group("transmitter")

@@ -1,7 +1,7 @@
 """Lists, types in, chooses and corrects transmitters."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from typing import Annotated
 
@@ -12,11 +12,16 @@ from tracker.app import App
 from tracker.errors import BadCombinationError, RequestError, blaming
 from tracker.files.numbers import parse_frequency_hz, parse_hertz, parse_number
 from tracker.hardware.tones import require_tone
-from tracker.hardware.transmitter import StoredTransmitter, Transmitter
+from tracker.hardware.transmitter import TYPED, StoredTransmitter, Transmitter
+from tracker.operations.catalogue.transmitter_rows import (
+    TransmitterRow,
+    all_tuners,
+    transmitter_rows,
+)
+from tracker.operations.equipment import equipment_of
 from tracker.operations.requests import Change, use_case
-from tracker.operations.selection import Names, OneSatellite, Selection
+from tracker.operations.selection import Names, OneSatellite, Selection, select_stations
 from tracker.operations.transmitter_choice import find_transmitter
-from tracker.records import HIDDEN, INLINE
 from tracker.store import transmitters as store
 from tracker.store.satellites import Satellite
 from tracker.text import clean_name, fold
@@ -51,6 +56,14 @@ Tone = Annotated[
 ]
 
 
+class TransmitterListing(Selection):
+    """Whose transmitters to list."""
+
+    station: Annotated[
+        str | None, About("Mark what this station would work. Default: any radio.", "NAME")
+    ] = None
+
+
 class NewTransmitter(OneSatellite):
     """A transmitter that a user types in."""
 
@@ -73,7 +86,7 @@ class TransmitterChoice(OneSatellite):
     """The transmitters of a satellite to work."""
 
     transmitter: Annotated[Names, About("An id, a name or part of one.", "TRANSMITTER")] = ()
-    automatic: Annotated[bool, About("Go back to the first active one in band.")] = False
+    automatic: Annotated[bool, About("Go back to the usual one in band.")] = False
 
     def check(self, now: datetime) -> None:
         """Refuse a request that both names transmitters and is automatic, or does neither."""
@@ -120,40 +133,21 @@ class TransmitterChange(OneTransmitter, Offsets):
             raise BadCombinationError("downlink_offset_hz", "give an offset or `tone_hz` to change")
 
 
-@dataclass(frozen=True)
-class TransmitterRow:
-    """A stored transmitter. `downlink_hz` and `uplink_hz` are where it is worked, with offsets."""
-
-    id: int
-    satellite_id: int
-    norad_id: int | None
-    satellite: str | None
-    downlink_hz: int | None
-    uplink_hz: int | None
-    stored: Annotated[StoredTransmitter, INLINE]
-    satellite_label: Annotated[str, HIDDEN]
-    tone_hz: float | None
-
-    @classmethod
-    def of(cls, satellite: Satellite, stored: StoredTransmitter) -> "TransmitterRow":
-        """Describe one of a satellite's transmitters."""
-        down_hz, up_hz = (
-            round(hz) if hz else None for hz in (stored.downlink_hz, stored.uplink_hz)
-        )
-        identity = satellite.id, satellite.norad_id, satellite.name
-        return cls(stored.id, *identity, down_hz, up_hz, stored, satellite.label, stored.tone_hz)
-
-
 @use_case
-def transmitters(app: App, request: Selection, now: datetime) -> list[TransmitterRow]:
+def transmitters(app: App, request: TransmitterListing, now: datetime) -> list[TransmitterRow]:
     """List transmitters, by default those of the tracked satellites."""
+    if request.station:
+        (station,) = select_stations(app, [request.station])
+        tuners = equipment_of(app, station.name).tuners
+    else:
+        tuners = all_tuners(app)
     with app.db.read() as connection:
         satellites = request.resolve(connection)
         by_satellite = store.transmitters_by_satellite(connection)
     return [
-        TransmitterRow.of(satellite, stored)
+        row
         for satellite in satellites
-        for stored in by_satellite.get(satellite.id, ())
+        for row in transmitter_rows(satellite, by_satellite.get(satellite.id, ()), tuners)
     ]
 
 
@@ -179,7 +173,7 @@ def add_transmitter(app: App, request: NewTransmitter, now: datetime) -> Transmi
     with app.db.write() as connection:
         satellite = request.satellite(connection)
         for other in store.transmitters_of(connection, satellite.id):
-            if other.origin == store.TYPED and fold(other.published.name) == fold(published.name):
+            if other.origin == TYPED and fold(other.published.name) == fold(published.name):
                 raise RequestError(
                     "name",
                     f"{satellite.label} already has a transmitter {other.published.name!r}: "
@@ -188,8 +182,7 @@ def add_transmitter(app: App, request: NewTransmitter, now: datetime) -> Transmi
         key = store.add_transmitter(
             connection, satellite.id, published, own_tone_hz=request.tone_hz
         )
-    added = StoredTransmitter(key, published, store.TYPED, own_tone_hz=request.tone_hz)
-    return TransmitterRow.of(satellite, added)
+        return _row(app, connection, satellite, key)
 
 
 @use_case
@@ -210,7 +203,7 @@ def choose_transmitters(
                 store.update_transmitter(
                     connection, satellite.id, stored.id, chosen=not stored.chosen
                 )
-    return [TransmitterRow.of(satellite, replace(stored, chosen=True)) for stored in chosen]
+        return [_row(app, connection, satellite, stored.id) for stored in chosen]
 
 
 @use_case
@@ -230,7 +223,7 @@ def set_transmitter(app: App, request: TransmitterChange, now: datetime) -> Tran
             reason = f"the passband of {new.published.name} reaches {half_hz:,.0f} Hz each way"
             raise RequestError("passband_offset_hz", reason)
         store.update_transmitter(connection, satellite.id, new.id, **changes)
-    return TransmitterRow.of(satellite, new)
+        return _row(app, connection, satellite, new.id)
 
 
 @use_case
@@ -239,7 +232,12 @@ def remove_transmitter(app: App, request: OneTransmitter, now: datetime) -> Tran
     with app.db.write() as connection:
         satellite, stored = request.find(connection)
         store.delete_transmitter(connection, stored.id)
-    return TransmitterRow.of(satellite, stored)
+    return TransmitterRow.of(satellite, stored, worked=False)
+
+
+def _row(app: App, connection: Connection, satellite: Satellite, key: int) -> TransmitterRow:
+    own = store.transmitters_of(connection, satellite.id)
+    return next(row for row in transmitter_rows(satellite, own, all_tuners(app)) if row.id == key)
 
 
 def _require_uplink_for(tone_hz: float | None, transmitter: Transmitter) -> None:

@@ -1,6 +1,7 @@
 """Path loss and Doppler shift, for the transmitter that a station would work."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.hardware.link_budget import path_loss_db
-from tracker.hardware.tuning import Tuner, transmitter_for
+from tracker.hardware.preference import transmitter_for
+from tracker.hardware.transmitter import StoredTransmitter
+from tracker.hardware.tuning import Tuner
 from tracker.operations.equipment import equipment_of
 from tracker.operations.prediction.pass_rows import Link
 from tracker.operations.transmitter_choice import pick_transmitter
@@ -45,11 +48,15 @@ def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[L
         with app.db.read() as connection:
             transmitters = transmitters_by_satellite(connection)
     tuners = {station.name: tuners_at(app, station) for station in passes.stations}
+
+    @cache
+    def worked_at(station: str, satellite_id: int) -> StoredTransmitter | None:
+        return transmitter_for(transmitters.get(satellite_id, ()), tuners[station])
+
     for first in range(0, len(passes), _PASSES_AT_ONCE):
         some = passes[first : first + _PASSES_AT_ONCE]
         for pass_, (ranges_km, rates_km_s) in zip(some, _extremes(some), strict=True):
-            own = transmitters.get(pass_.satellite_id or 0, ())
-            worked = transmitter_for(own, tuners[pass_.station])
+            worked = worked_at(pass_.station, pass_.satellite_id or 0)
             hz = frequency_hz or (worked.downlink_hz if worked else None)
             if not hz:
                 yield Link()

@@ -43,6 +43,8 @@ transmitters = Table(
     Column("uplink_offset_hz", BigInteger, nullable=False, default=0),
     Column("passband_offset_hz", BigInteger, nullable=False, default=0),
     Column("own_tone_hz", Double),  # Null leaves it to the description, and 0 means no tone.
+    Column("satellite_name", Text),
+    Column("preference", Integer),
     UniqueConstraint("key"),
     sqlite_autoincrement=True,
 )

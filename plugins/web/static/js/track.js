@@ -40,8 +40,8 @@ export async function loadTrack(pass) {
   const start = pass.aos ? aos(pass) : Math.min(now(), los(pass)) - HOUR;
   const end = pass.los ? los(pass) : Math.max(now(), start) + 6 * HOUR;
   const sat = `id:${pass.satellite_id}`;
-  const heard = (await get("transmitters", { sat })).filter((one) => one.downlink_hz);
-  const transmitter = heard.find((one) => one.chosen) ?? heard.find((one) => one.active);
+  const listed = await get("transmitters", { sat, station: pass.station });
+  const transmitter = listed.find((one) => one.worked && one.downlink_hz);
   const frequency = transmitter?.downlink_hz ?? STAND_IN_HZ;
   const step = Math.max(0.1, (end - start) / 1000 / SAMPLES);
   const window = { start: iso(start), end: iso(end), step };
