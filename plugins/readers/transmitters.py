@@ -1,4 +1,4 @@
-"""Reads transmitters from SatNOGS DB's list and from Gpredict's .trsp files."""
+"""Reads transmitters from SatNOGS DB's list, Gpredict's .trsp files and SatPC32's Doppler.sqf."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -23,6 +23,7 @@ from tracker.kit import (
 from tracker.kit.hardware import Transmitter
 
 from .records import parse_truth, rejected
+from .satpc32 import is_sqf, read_sqf
 
 _SATNOGS_EDGES = ("downlink_low", "downlink_high", "uplink_low", "uplink_high")
 _GPREDICT_EDGES = ("DOWN_LOW", "DOWN_HIGH", "UP_LOW", "UP_HIGH")
@@ -118,4 +119,5 @@ def register_readers() -> list[Reader]:
     return [
         Reader("satnogs-transmitters", "transmitters", _is_satnogs, _read_satnogs),
         Reader("gpredict-trsp", "transmitters", _is_gpredict, _read_gpredict),
+        Reader("satpc32-sqf", "transmitters", is_sqf, read_sqf),
     ]

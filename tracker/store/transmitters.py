@@ -1,7 +1,7 @@
 """Stored transmitters. An update changes what was published, never what the user has set."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -60,27 +60,35 @@ def add_transmitter(
 
 
 def store_transmitters(
-    connection: Connection, published: Sequence[Transmitter], origin: str
+    connection: Connection, published: Sequence[Transmitter], origin: str, owners: Mapping[str, int]
 ) -> dict[str, int]:
     """Store published transmitters, and count those added, updated and unchanged.
 
-    One with no key is recognised by its catalogue number and its name.
+    One with no key is recognised by its catalogue number and its name. `owners` has the id that
+    each `satellite_name` stands for.
     """
     rows = connection.execute(select(transmitters).where(transmitters.c.key.is_not(None)))
-    stored = {row.key: asdict(_transmitter(row)) for row in rows}
+    stored = {row.key: row._asdict() for row in rows}
     incoming = {
-        transmitter.key or f"{transmitter.norad_id} {transmitter.name}": transmitter
-        for transmitter in published
+        each.key or f"{each.norad_id or each.satellite_name} {each.name}": each
+        for each in published
     }
     new, updated = [], 0
     for key, transmitter in incoming.items():
         row = asdict(transmitter) | {"key": key}
+        if owner := owners.get(transmitter.satellite_name or ""):
+            row["satellite_id"] = owner
         if key not in stored:
-            new.append(row | {"origin": origin})
-        elif stored[key] != row:
+            new.append({"satellite_id": None} | row | {"origin": origin})
+        elif stored[key] | row != stored[key]:
             connection.execute(update(transmitters).where(transmitters.c.key == key).values(row))
             updated += 1
     insert_many(connection, transmitters, new)
+    # A line that has left the user's list stays stored, but must not outrank those that are in it.
+    listed = set(owners.values())
+    for key, row in stored.items():
+        if row["preference"] is not None and row["satellite_id"] in listed and key not in incoming:
+            update_transmitter(connection, row["satellite_id"], row["id"], preference=None)
     return {"added": len(new), "updated": updated, "unchanged": len(published) - len(new) - updated}
 
 

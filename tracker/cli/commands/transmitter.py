@@ -68,7 +68,10 @@ def add(**given: Any) -> None:
 @options_of(import_transmitters, "file")
 @format_option()
 def import_(format_: str, **given: Any) -> None:
-    """Read a SatNOGS DB list or a .trsp file. Your choices and offsets stay."""
+    """Read a SatNOGS DB list, a .trsp file or Doppler.sqf. Your choices and offsets stay.
+
+    SatPC32's Doppler.sqf goes by name, so its satellites must be stored first.
+    """
     print_record(run(import_transmitters, given), format_)
 
 

@@ -1,5 +1,7 @@
 """Imports the transmitters that others have published."""
 
+import shlex
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import PurePath
 from typing import Annotated
@@ -12,17 +14,21 @@ from tracker.errors import TrackerError, blaming
 from tracker.feedback import warn
 from tracker.files.document import Document
 from tracker.files.reading import read_document
+from tracker.hardware.transmitter import Transmitter
 from tracker.operations.catalogue.imported import Imported
 from tracker.operations.requests import File, Request, use_case
 from tracker.operations.scope import Encoding, Strict
 from tracker.store import transmitters as store
-from tracker.text import printable
+from tracker.store.name_matching import satellites_called
+from tracker.text import count, printable, summarise
 
 
 class TransmitterImport(Request):
     """A file of transmitters."""
 
-    file: Annotated[File, About("A SatNOGS DB list or a .trsp file.", "FILE", local=True)]
+    file: Annotated[
+        File, About("A SatNOGS DB list, a .trsp file or Doppler.sqf.", "FILE", local=True)
+    ]
     strict: Strict = False
     encoding: Encoding = None
 
@@ -47,5 +53,34 @@ def store_published(app: App, connection: Connection, document: Document) -> Imp
     if not reading.records:
         raise TrackerError(f"{document.name} holds no usable transmitter")
     origin = printable(PurePath(document.name).name)
-    counts = store.store_transmitters(connection, reading.records, origin)
+    by_name = [each for each in reading.records if _goes_by_name(each)]
+    owners = _owners(connection, document, [each.satellite_name for each in by_name])
+    usable = [
+        each for each in reading.records if not _goes_by_name(each) or each.satellite_name in owners
+    ]
+    counts = store.store_transmitters(connection, usable, origin, owners)
     return Imported(**counts, rejected=len(reading.rejected))
+
+
+def _goes_by_name(transmitter: Transmitter) -> bool:
+    is_numbered = transmitter.norad_id or transmitter.follows_norad_id
+    return bool(transmitter.satellite_name and not is_numbered)
+
+
+def _owners(connection: Connection, document: Document, names: Sequence[str]) -> dict[str, int]:
+    """Return the satellite's id for each name that means exactly one, and warn of the others."""
+    called = satellites_called(connection, dict.fromkeys(names)) if names else {}
+    for name, found in called.items():
+        if len(found) > 1:
+            warn(
+                f"{document.name}: {name} is left out, since it could be any of "
+                f"{summarise([satellite.label for satellite in found])}. Say which with "
+                f"tracker sat set NUMBER --name {shlex.quote(name)}, and import again"
+            )
+    if unknown := [name for name, found in called.items() if not found]:
+        warn(
+            f"{document.name}: left out {count(len(unknown), 'name')} that no stored satellite "
+            f"has: {', '.join(unknown)}. Fetch their elements, or give a stored one its name with "
+            "tracker sat set NUMBER --name NAME, and import again"
+        )
+    return {name: found[0].id for name, found in called.items() if len(found) == 1}

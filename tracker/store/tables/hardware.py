@@ -19,8 +19,8 @@ transmitters = Table(
     "transmitters",
     metadata,
     Column("id", Integer, primary_key=True),
-    # Null until the user sets something on it. Until then it goes by its catalogue numbers, so
-    # that a list can arrive before the satellites do.
+    # Null until the user sets something on it, unless it came by name. Until then it goes by its
+    # catalogue numbers, so that a list can arrive before the satellites do.
     Column("satellite_id", Integer, ForeignKey("satellites.id", ondelete="CASCADE"), index=True),
     Column("norad_id", Integer, index=True),
     Column("follows_norad_id", Integer, index=True),
