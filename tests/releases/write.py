@@ -80,6 +80,8 @@ SETTING_UP = [
     " --passband-offset 1000 --tone 88.5",
     "transmitter add 27848 Beacon --downlink 436.8475MHz --mode CW",
     "transmitter choose 27848 Beacon",
+    "transmitter import Doppler.sqf",
+    "import-gpredict gpredict",
     "outage add Tromsø --start +10h --hours 2 --reason 'Snow on the dish'",
     "contact book 27848 --station tokyo --at now",
     "contact cancel 27848 --station tokyo --at +10h",
@@ -130,6 +132,8 @@ def inputs():
         ),
         "precise.sp3": sp3(),
         "transmitters.json": json.dumps([TRANSPONDER]),
+        "Doppler.sqf": "Our star,145950,435150.5,USB,LSB,REV,0,0,Linear\n",
+        "gpredict/modules/Mine.mod": "[GLOBAL]\nSATELLITES=27848;25544\n",
     }
 
 
@@ -154,6 +158,7 @@ def surroundings(home):
 
 def fill(home, cli):
     for name, text in inputs().items():
+        (home / name).parent.mkdir(parents=True, exist_ok=True)
         (home / name).write_text(text, "utf-8")
     for line in SETTING_UP:
         cli(f"--now {NOW} {line}")

@@ -8,7 +8,11 @@ from tracker.files.numbers import parse_integer, parse_number
 
 # Its half-duplex types share one VFO between the links, where tracker uses the radio's split.
 _TUNES = {0: "downlink", 1: "uplink", 2: "both", 3: "both", 4: "both", 5: "both"}
-_VFOS = {1: "VFOA", 2: "VFOB", 3: "Main", 4: "Sub"}
+_FULL_DUPLEX = 3
+# Main and Sub are left out: the driver finds which of them a satellite radio receives on.
+_VFOS = {1: "VFOA", 2: "VFOB"}
+_DEFAULT_TOLERANCE_DEG = 10
+_WIDEST_DEAD_BAND_DEG = 45
 _RANGES_DEG: dict[int, tuple[float, float]] = {0: (0, 360), 1: (-180, 180)}
 
 
@@ -29,8 +33,12 @@ def rotator_table(values: Mapping[str, str]) -> dict[str, Any]:
         "azimuth_deg": [low_deg, high_deg],
         "elevation_deg": [number("MinEl", 0), number("MaxEl", 90)],
     }
-    threshold_deg = number("Threshold", 0)
-    return table | ({"dead_band_deg": threshold_deg} if threshold_deg else {})
+    if threshold_deg := min(number("Threshold", 0), _WIDEST_DEAD_BAND_DEG):
+        table["dead_band_deg"] = threshold_deg
+    # Both axes may lag by the threshold on purpose, which must not count as being off the target.
+    if 2 * threshold_deg > _DEFAULT_TOLERANCE_DEG:
+        table["tolerance_deg"] = 2 * threshold_deg
+    return table
 
 
 def radio_table(values: Mapping[str, str]) -> dict[str, Any]:
@@ -41,14 +49,16 @@ def radio_table(values: Mapping[str, str]) -> dict[str, Any]:
 
     if integer("Type") not in _TUNES:
         raise TrackerError(f"unknown radio Type {integer('Type')}")
-    optional = {
+    tunes, is_duplex = _TUNES[integer("Type")], integer("Type") == _FULL_DUPLEX
+    optional: dict[str, Any] = {
         "downlink_lo_hz": integer("LO"),
         "uplink_lo_hz": integer("LO_UP"),
-        "tune_while_transmitting": integer("Type") == 3,  # Full duplex.
-        "vfo": integer("Type") == 3 and _VFOS.get(integer("VFO_DOWN")),
-        "split_vfo": integer("Type") == 3 and _VFOS.get(integer("VFO_UP")),
+        "tune_while_transmitting": is_duplex,
+        "follow_dial": tunes != "uplink",  # Gpredict always does.
     }
-    table = _connection(values, 4532) | {"tunes": _TUNES[integer("Type")]}
+    if is_duplex and {integer("VFO_DOWN"), integer("VFO_UP")} == _VFOS.keys():
+        optional |= {"vfo": _VFOS[integer("VFO_DOWN")], "split_vfo": _VFOS[integer("VFO_UP")]}
+    table = _connection(values, 4532) | {"tunes": tunes}
     return table | {key: value for key, value in optional.items() if value}
 
 

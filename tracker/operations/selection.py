@@ -40,7 +40,10 @@ class Selection(Request):
             chosen = [find_satellite(connection, name) for name in self.sat]
         with blaming("group"):
             for group in self.group:
-                chosen += group_satellites(connection, group)
+                if not (members := group_satellites(connection, group)):
+                    reason = f"no member of {group} has elements yet: run tracker fetch"
+                    raise RequestError("group", reason)
+                chosen += members
         if self.all:
             chosen = list_satellites(connection)
         elif not self.is_explicit:

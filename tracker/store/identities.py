@@ -14,6 +14,7 @@ from tracker.files.identifiers import satellite_keys
 from tracker.sky.orbits.kinds import ElementSet, Orbit
 from tracker.store.engine.bulk import insert_rows, update_many
 from tracker.store.engine.database import in_batches
+from tracker.store.groups import admit_awaited
 from tracker.store.naming import (
     IDENTITY,
     Identity,
@@ -148,6 +149,7 @@ class Register:
         remember_names(connection, names, are_new=True)
         numbers = {number: ids.get(key, key) for number, key in self._temporary_numbers.items()}
         _remember_temporary_numbers(connection, numbers)
+        admit_awaited(connection)
         return ids
 
     def _find(self, orbit: Orbit) -> int | None:

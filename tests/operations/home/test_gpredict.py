@@ -15,7 +15,7 @@ def test_a_real_profile_comes_over_once_with_its_hardware_off(cli, data, home):
     assert cli.json("import-gpredict", profile) == {
         "stations": 1,
         "element_sets": 5,
-        "groups": 1,
+        "groups": 2,
         "transmitters": sections,
         "rotators": 2,
         "radios": 3,
@@ -34,7 +34,9 @@ def test_a_real_profile_comes_over_once_with_its_hardware_off(cli, data, home):
     tables = tomllib.loads(text)
     assert not any(table["enabled"] for table in tables["rotators"] + tables["radios"])
     duplex = tables["radios"][2]
-    assert (duplex["tunes"], duplex["vfo"], duplex["split_vfo"]) == ("both", "Sub", "Main")
+    assert duplex["tunes"] == "both" and not duplex.keys() & {"vfo", "split_vfo"}
+    cli("ingest", data / "celestrak" / "weather.tle")
+    assert [row["norad_id"] for row in cli.json("sat list --group wxsat")] == [40069, 44387]
 
 
 def test_bad_files_are_named_and_odd_ones_understood(cli, write, home):

@@ -36,4 +36,5 @@ def add(**given: Any) -> None:
 @options_of(remove_from_group, "name", "sat")
 def remove(**given: Any) -> None:
     """Take satellites out of a group, or dissolve it. The satellites stay stored."""
-    note(f"Took {labels(run(remove_from_group, given))} out of {given['name']}.")
+    taken, name = run(remove_from_group, given), given["name"]
+    note(f"Took {labels(taken)} out of {name}." if taken else f"Dissolved {name}.")

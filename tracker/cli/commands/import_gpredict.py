@@ -19,7 +19,7 @@ def command(format_: str, **given: Any) -> None:
     """Bring over a Gpredict profile.
 
     Stations, satellites, modules as groups, and transponders are stored. Rotators and radios are
-    added to tracker.toml, switched off.
+    added to tracker.toml, switched off. A new home also gets sources for those satellites.
 
     \b
       tracker import-gpredict ~/.config/Gpredict
@@ -29,3 +29,5 @@ def command(format_: str, **given: Any) -> None:
     if counts.rotators or counts.radios:
         path = current_app().settings_path
         note(f"The hardware is off until you check it and enable it in {path}.")
+    if counts.groups:
+        note("Next: tracker fetch, then tracker sat track --group NAME for each module to follow.")

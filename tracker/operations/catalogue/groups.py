@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
 
+from sqlalchemy import Connection
+
 from tracker.about import About
 from tracker.app import App
 from tracker.errors import RequestError, blaming
+from tracker.feedback import warn
 from tracker.operations.catalogue.satellites import SatelliteRow, satellite_rows
 from tracker.operations.requests import Request, use_case
 from tracker.operations.selection import Names, Selection
@@ -43,6 +46,7 @@ class GroupRow:
 def groups(app: App, request: Request, now: datetime) -> list[GroupRow]:
     """List the groups."""
     with app.db.read() as connection:
+        warn_of_awaited(connection)
         return [GroupRow(name, size) for name, size in store.group_sizes(connection).items()]
 
 
@@ -56,6 +60,15 @@ def add_to_group(app: App, request: GroupAddition, now: datetime) -> list[Satell
         return satellite_rows(connection, chosen, now)
 
 
+def warn_of_awaited(connection: Connection) -> None:
+    """Name the imported members of each group that have no elements yet."""
+    for name, numbers in store.awaited_numbers(connection).items():
+        warn(
+            f"the group {name} waits for {', '.join(map(str, numbers))}: "
+            "each joins when a fetch or an ingest brings its elements"
+        )
+
+
 @use_case
 def remove_from_group(app: App, request: GroupRemoval, now: datetime) -> list[SatelliteRow]:
     """Take satellites out of a group, or dissolve it, and return them. They stay stored."""
@@ -67,5 +80,7 @@ def remove_from_group(app: App, request: GroupRemoval, now: datetime) -> list[Sa
             satellite for satellite in chosen if request.sat and satellite not in members
         ]:
             raise RequestError("sat", f"{outsiders[0].label} is not in the group {request.name}")
+        if not request.sat:
+            store.stop_awaiting(connection, request.name)
         store.remove_from_group(connection, request.name, [satellite.id for satellite in chosen])
         return satellite_rows(connection, chosen, now)

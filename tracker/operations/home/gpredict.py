@@ -1,6 +1,6 @@
 """Brings over a Gpredict profile. A bad file is named and skipped, and the rest still comes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -17,18 +17,21 @@ from tracker.files.gpredict_hardware import radio_table, rotator_table
 from tracker.files.identifiers import parse_norad_id
 from tracker.files.key_file import key_file_sections
 from tracker.files.reading import Reading, read_document
+from tracker.operations.catalogue.groups import warn_of_awaited
 from tracker.operations.catalogue.stations import store_station
 from tracker.operations.catalogue.transmitter_import import store_published
 from tracker.operations.elements.ingest import store_readings
+from tracker.operations.elements.sources import ConfiguredSource, configured_sources
+from tracker.operations.home.gpredict_sources import source_lines
 from tracker.operations.home.hardware_tables import add_disabled_table
+from tracker.operations.home.setup import write_default_settings
 from tracker.operations.orbit_files import read_orbits
 from tracker.operations.requests import Request, use_case
 from tracker.operations.scope import Encoding
 from tracker.sky.site.station import Station
-from tracker.store.groups import add_to_group, group_sizes
-from tracker.store.satellites import find_satellite
+from tracker.store.groups import group_sizes, import_members
 from tracker.store.stations import list_stations
-from tracker.text import clean_name, fold, summarise
+from tracker.text import clean_name, fold
 
 _PARTS = ("*.qth", "satdata/*.sat", "modules/*.mod", "trsp/*.trsp", "hwconf/*.rot", "hwconf/*.rig")
 
@@ -57,13 +60,15 @@ class ImportedProfile:
 def import_gpredict(app: App, request: GpredictImport, now: datetime) -> ImportedProfile:
     """Bring over a Gpredict profile. Doing it again adds nothing twice, and undoes no change.
 
-    Rotators and radios are added to tracker.toml, switched off.
+    A home with no tracker.toml gets one, with sources for the modules' satellites. Rotators and
+    radios are added to it, switched off.
     """
     folder = request.folder.expanduser()
     if not any(any(folder.glob(pattern)) for pattern in _PARTS):
         reason = f"{folder} is not a Gpredict profile, such as ~/.config/Gpredict"
         raise RequestError("folder", reason)
-    _ = app.settings  # Settings that do not load must stop it before anything is stored.
+    # Settings that do not load must stop it before anything is stored.
+    sources = configured_sources(app)
     work = _Import(app, folder, request.encoding)
     work.each("*.qth", work.station)
     work.each("satdata/*.sat", work.satellite)
@@ -71,16 +76,35 @@ def import_gpredict(app: App, request: GpredictImport, now: datetime) -> Importe
         work.counts.element_sets = store_readings(app, connection, work.readings).added
         work.each("modules/*.mod", lambda document: work.module(connection, document))
         work.each("trsp/*.trsp", lambda document: work.transponders(connection, document))
+        warn_of_awaited(connection)
+    if not write_default_settings(app, source_lines(folder, work.modules)):
+        _warn_of_own_sources(app, sources, work.modules)
     work.each("hwconf/*.rot", work.rotator)
     work.each("hwconf/*.rig", work.radio)
     app.forget_settings()
     return work.counts
 
 
+def _warn_of_own_sources(
+    app: App, sources: Sequence[ConfiguredSource], modules: Iterable[str]
+) -> None:
+    """Say where the sources that the user has set up do not suit the modules."""
+    if not sources:
+        warn(f"no source is set up: add a [[sources]] table to {app.settings_path}")
+    names = set(map(fold, modules))
+    for source in sources:
+        if fold(source.feed.group or "") in names:
+            warn(
+                f"the source {source.feed.name} adds all its satellites to the group "
+                f"{source.feed.group}: to keep the module apart, give that source an add_to_group"
+            )
+
+
 class _Import:
     def __init__(self, app: App, folder: Path, encoding: str | None) -> None:
         self.counts = ImportedProfile()
         self.readings: list[tuple[str, Reading]] = []
+        self.modules: dict[str, set[int]] = {}
         self._app, self._folder, self._encoding = app, folder, encoding
         self._station_names: list[str] = []
 
@@ -120,19 +144,9 @@ class _Import:
     def module(self, connection: Connection, document: Document) -> None:
         name = clean_name(Path(document.name).stem) or "module"
         listed = _values(document, "GLOBAL").get("SATELLITES", "").split(";")
-        members, unknown = [], []
-        for number in [parse_norad_id(text.strip()) for text in listed if text.strip()]:
-            try:
-                members.append(find_satellite(connection, str(number)).id)
-            except TrackerError:
-                unknown.append(str(number))
-        if unknown:
-            warn(
-                f"the group {name} lacks {summarise(unknown)}, which have no elements: fetch some,"
-                " and import again"
-            )
+        self.modules[name] = {parse_norad_id(text.strip()) for text in listed if text.strip()}
         before = len(group_sizes(connection))
-        add_to_group(connection, name, members)
+        import_members(connection, name, self.modules[name])
         self.counts.groups += len(group_sizes(connection)) - before
 
     def transponders(self, connection: Connection, document: Document) -> None:

@@ -1,5 +1,6 @@
 """Sets up a home."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from importlib.resources import files
@@ -47,17 +48,23 @@ def init(app: App, request: InitRequest, now: datetime) -> NewHome:
         with blaming("name"):
             blank = Station(request.name.strip(), 0, 0, timezone=_system_zone())
         station = request.applied_to(app, blank)
-    written = _write_default_settings(app)
+    written = write_default_settings(app)
     app.forget_settings()
     return NewHome(app.settings_path, written, store_station(app, station) if station else None)
 
 
-def _write_default_settings(app: App) -> bool:
-    """Write the commented settings file. Return False if there is one, which is left alone."""
+def write_default_settings(app: App, source_lines: Sequence[str] = ()) -> bool:
+    """Write the commented settings file. Return False if there is one, which is left alone.
+
+    `source_lines` go at the end of its one source's table.
+    """
+    text = (files("tracker_config") / "tracker.toml").read_text(encoding="utf-8")
+    end = text.index("\n\n", text.index("[[sources]]"))
+    text = "\n".join([text[:end], *source_lines]) + text[end:]
     (app.home / "plugins").mkdir(parents=True, exist_ok=True)
     try:
         with app.settings_path.open("x", encoding="utf-8") as file:
-            file.write((files("tracker_config") / "tracker.toml").read_text(encoding="utf-8"))
+            file.write(text)
     except FileExistsError:
         return False
     return True

@@ -57,6 +57,15 @@ group_members = Table(
     owner("satellite_id", "satellites", primary_key=True, index=True),
 )
 
+# The members that another program lists for a group. One is awaited until its elements arrive.
+imported_members = Table(
+    "imported_members",
+    metadata,
+    Column("group_name", Text, primary_key=True),
+    Column("norad_id", Integer, primary_key=True, autoincrement=False),
+    Column("awaited", Boolean, nullable=False),
+)
+
 orbits = Table(
     "orbits",
     metadata,
