@@ -1,6 +1,5 @@
 """Imports the transmitters that others have published."""
 
-import shlex
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import PurePath
@@ -74,13 +73,13 @@ def _owners(connection: Connection, document: Document, names: Sequence[str]) ->
         if len(found) > 1:
             warn(
                 f"{document.name}: {name} is left out, since it could be any of "
-                f"{summarise([satellite.label for satellite in found])}. Say which with "
-                f"tracker sat set NUMBER --name {shlex.quote(name)}, and import again"
+                f"{summarise([satellite.label for satellite in found])}. Give the right one "
+                "that name with tracker sat set, and import again"
             )
     if unknown := [name for name, found in called.items() if not found]:
         warn(
             f"{document.name}: left out {count(len(unknown), 'name')} that no stored satellite "
             f"has: {', '.join(unknown)}. Fetch their elements, or give a stored one its name with "
-            "tracker sat set NUMBER --name NAME, and import again"
+            "tracker sat set, and import again"
         )
     return {name: found[0].id for name, found in called.items() if len(found) == 1}
