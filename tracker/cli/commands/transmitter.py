@@ -8,8 +8,8 @@ from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import note, print_record, print_records
 from tracker.operations.catalogue.transmitter_import import import_transmitters
+from tracker.operations.catalogue.transmitter_rows import TransmitterRow
 from tracker.operations.catalogue.transmitters import (
-    TransmitterRow,
     add_transmitter,
     choose_transmitters,
     remove_transmitter,
@@ -19,7 +19,17 @@ from tracker.operations.catalogue.transmitters import (
 
 PLACE = "Antenna and radio", 1
 
-_SHOWN = ["id", "satellite", "chosen", "name", "downlink_hz", "uplink_hz", "mode", "inverting"]
+_SHOWN = [
+    "id",
+    "satellite",
+    "chosen",
+    "worked",
+    "name",
+    "downlink_hz",
+    "uplink_hz",
+    "mode",
+    "inverting",
+]
 
 
 @click.group("transmitter")
@@ -58,7 +68,10 @@ def add(**given: Any) -> None:
 @options_of(import_transmitters, "file")
 @format_option()
 def import_(format_: str, **given: Any) -> None:
-    """Read a SatNOGS DB list or a .trsp file. Your choices and offsets stay."""
+    """Read a SatNOGS DB list, a .trsp file or Doppler.sqf. Your choices and offsets stay.
+
+    SatPC32's Doppler.sqf goes by name, so its satellites must be stored first.
+    """
     print_record(run(import_transmitters, given), format_)
 
 

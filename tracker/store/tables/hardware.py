@@ -19,8 +19,8 @@ transmitters = Table(
     "transmitters",
     metadata,
     Column("id", Integer, primary_key=True),
-    # Null until the user sets something on it. Until then it goes by its catalogue numbers, so
-    # that a list can arrive before the satellites do.
+    # Null until the user sets something on it, unless it came by name. Until then it goes by its
+    # catalogue numbers, so that a list can arrive before the satellites do.
     Column("satellite_id", Integer, ForeignKey("satellites.id", ondelete="CASCADE"), index=True),
     Column("norad_id", Integer, index=True),
     Column("follows_norad_id", Integer, index=True),
@@ -43,6 +43,8 @@ transmitters = Table(
     Column("uplink_offset_hz", BigInteger, nullable=False, default=0),
     Column("passband_offset_hz", BigInteger, nullable=False, default=0),
     Column("own_tone_hz", Double),  # Null leaves it to the description, and 0 means no tone.
+    Column("satellite_name", Text),
+    Column("preference", Integer),
     UniqueConstraint("key"),
     sqlite_autoincrement=True,
 )
