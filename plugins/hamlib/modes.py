@@ -5,14 +5,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from .link import ReportedError
-from .rig_link import RigLink
+from .rig_link import IC_9700, TS_2000, RigLink
 
 _KEPT, _USUAL = -1, 0  # As a passband: the one that it has, and the radio's own for the mode.
 _PLAIN = ("WFM", "FM", "AM", "USB", "LSB", "CW")
 _WITH_DATA = ("FM", "AM", "USB", "LSB")
-_IC_9700 = 3081
-_CIV_MODES = {"LSB": 0, "USB": 1, "AM": 2, "CW": 3, "FM": 5}
-_CIV_REPLY_S = 0.1
+_IC_9700_ADDRESS = 0xA2
+_CODES = {"LSB": (0, 1), "USB": (1, 2), "CW": (3, 3), "FM": (5, 4), "AM": (2, 5)}  # Icom, Kenwood.
+_REPLY_S = 0.1
 _YAESU_CACHE_S = 0.06  # For this long, Hamlib gives an FT-817's last mode for either VFO.
 
 
@@ -63,35 +63,35 @@ class Modes:
         is_right = found.plain == plain and found.is_data >= is_data
         if is_right and (passband_hz is None or found.passband_hz == str(passband_hz)):
             return found
-        mode: Mode | None = found
         for name in [f"PKT{plain}", plain] if is_data and plain in _WITH_DATA else [plain]:
             with suppress(ReportedError):
                 self._set(name, passband_hz)
-            mode = self.read()
-            if mode and mode.plain != plain and self._force(plain):
-                self._set(name, passband_hz)
-                mode = self.read()
-            if mode is None or mode.plain == plain:
-                break
-        return mode
+                if (mode := self.read()) and mode.plain != plain:
+                    self._send_directly(plain)
+                    self._set(name, passband_hz)
+                    mode = self.read()
+                if mode is None or mode.plain == plain:
+                    return mode
+        return self.read()
 
     def _set(self, name: str, passband_hz: int | None) -> None:
         # Hamlib 4.5 has no usual passband for Icom's DATA modes, and SDRangel takes 0 for 0 Hz.
         usual = _KEPT if name.startswith("PKT") or self._link.is_sdrangel else _USUAL
         self._link.set(f"{self._letter} {name} {passband_hz or usual}", f"take {name}", self._vfo)
 
-    def _force(self, plain: str) -> bool:
-        """Send an IC-9700 the CI-V command for a mode, and say whether that was done.
-
-        Once it has set a mode in satellite mode, Hamlib 4.5 sets none outside it, and says nothing.
-        """
-        if not (self._letter == "M" and plain in _CIV_MODES and self._link.model == _IC_9700):
-            return False
-        frame = "".join(
-            f"\\0x{byte:02X}" for byte in (0xFE, 0xFE, 0xA2, 0xE0, 6, _CIV_MODES[plain], 0xFD)
-        )
-        with suppress(ReportedError):
-            self._link.get(f"W {frame} 6", f"take {plain}", vfo=None)
-            time.sleep(_CIV_REPLY_S)  # Hamlib drops the rest of the reply before its next command.
-            return True
-        return False
+    def _send_directly(self, plain: str) -> None:
+        """Send the radio's own command, where Hamlib 4.5 accepts a mode and does not pass it on."""
+        if self._letter != "M" or plain not in _CODES:
+            return
+        icom, kenwood = _CODES[plain]
+        if self._link.model == IC_9700:
+            # Once it has set a mode in satellite mode, it sets none outside it.
+            frame = bytes([0xFE, 0xFE, _IC_9700_ADDRESS, 0xE0, 0x06, icom, 0xFD])
+            command = "".join(f"\\0x{byte:02X}" for byte in frame) + " 6"
+        elif self._link.model == TS_2000:
+            # It does not give VFO B the mode that VFO A has.
+            command = f"MD{kenwood};MD; 4"
+        else:
+            return
+        self._link.get(f"W {command}", f"take {plain}", vfo=None)
+        time.sleep(_REPLY_S)  # Hamlib drops the rest of the reply before its next command.

@@ -142,18 +142,13 @@ class Rigctl:
 
         if not split:
             return change("M", self._vfo)
-        # After an X, Hamlib has the VFOs of a TS-2000 the wrong way round.
-        if not vfos.is_kenwood:
-            result = None
-            try:
-                found, result = change("X", self._vfo)
-            finally:
-                if result is None and vfos.layout.in_satellite_mode:
-                    vfos.select_first()  # An x or X that fails leaves Sub selected.
-            if result is None or result.plain == mode or not vfos.layout.can_select:
-                return found, result
-        with vfos.on_second():
-            return change("M", "currVFO")
+        if not vfos.takes_split_mode:
+            with vfos.on_second():
+                return change("M", "currVFO")
+        try:
+            return change("X", self._vfo)
+        finally:
+            vfos.select_first()  # An x or X that fails leaves the second VFO selected.
 
     @contextmanager
     def _side(self, split: bool) -> Iterator[str]:
@@ -169,11 +164,11 @@ class Rigctl:
 
     def _tone(self, vfo: str) -> tuple[int | None, bool]:
         """Read the tone in tenths of a hertz, or None if that fails, and whether it is on."""
+        if not self._table.feedback:
+            return None, False
+        self._vfos.outwait_cache()
         with suppress(ReportedError):
-            if (
-                self._table.feedback
-                and (tenths := self._link.number("c", "give its tone", vfo)) is not None
-            ):
+            if (tenths := self._link.number("c", "give its tone", vfo)) is not None:
                 is_on = self._link.number("u TONE", "say if its tone is on", vfo)
                 if is_on is not None:
                     return tenths, bool(is_on)

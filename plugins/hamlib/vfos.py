@@ -8,13 +8,11 @@ from dataclasses import dataclass
 from tracker.kit.hardware import RefusedError
 
 from .link import ReportedError
-from .rig_link import RigLink
+from .rig_link import DUMMY, IC_9700, KENWOODS, RigLink
 
 _CANNOT_SELECT = (1, -4, -11)
-_DUMMY = 1  # Hamlib's dummy claims a satellite mode, as it claims everything.
 _WIDEST_BAND_RATIO = 1.15
 _KENWOOD_CACHE_S = 0.55  # Hamlib keeps a Kenwood's status this long, whatever it is told.
-_KENWOOD_MODELS = range(2000, 3000)
 _PARTNERS = {"VFOA": "VFOB", "VFOB": "VFOA", "Main": "Sub", "Sub": "Main"}
 
 
@@ -42,9 +40,14 @@ class Vfos:
         self.layout, self._link, self._reads_back = layout, link, reads_back
 
     @property
-    def is_kenwood(self) -> bool:
-        """Whether Hamlib drives it through its back end for Kenwoods."""
-        return self._reads_back and self._link.model in _KENWOOD_MODELS
+    def takes_split_mode(self) -> bool:
+        """Whether the command X is safe.
+
+        After one, Hamlib has a Kenwood's VFOs the wrong way round. Outside satellite mode it can
+        clear DATA on the first VFO of an IC-9700.
+        """
+        model = self._link.model if self._reads_back else None
+        return model not in KENWOODS and (model != IC_9700 or self.layout.in_satellite_mode)
 
     def use_one(self, vfo: str | None) -> None:
         """Select the VFO for a single link. None means the current one."""
@@ -56,7 +59,7 @@ class Vfos:
         layout, (first_hz, second_hz) = self.layout, hz
         layout.first, layout.second = first or _PARTNERS[second], second
         is_on = self._satellite_mode()
-        if is_on is None or self._link.model == _DUMMY:
+        if is_on is None or self._link.model == DUMMY:  # The dummy claims every function.
             return self._split()
         if layout.found_satellite_mode is None:
             layout.found_satellite_mode = is_on
@@ -102,6 +105,11 @@ class Vfos:
         if not self.layout.in_satellite_mode and self._is_split() is False:
             raise RefusedError("it is not in split (a radio's own satellite mode prevents that)")
 
+    def outwait_cache(self) -> None:
+        """Wait until what is read of the split, the selected VFO or the tone is fresh."""
+        if self._reads_back and self._link.model in KENWOODS:
+            time.sleep(_KENWOOD_CACHE_S)
+
     def restore(self) -> None:
         """Put split and satellite mode back as they were found."""
         layout = self.layout
@@ -113,17 +121,13 @@ class Vfos:
 
     def _split(self) -> None:
         layout = self.layout
-        self._outwait_cache()
+        self.outwait_cache()
         self.select_first()
         was_split = self._is_split() if layout.found_split is None else layout.found_split
         self._link.set(f"S 1 {layout.second}", "work split", layout.own)
         layout.found_split = bool(was_split)
-        self._outwait_cache()
+        self.outwait_cache()
         self.require_kept()
-
-    def _outwait_cache(self) -> None:
-        if self.is_kenwood:
-            time.sleep(_KENWOOD_CACHE_S)
 
     def _leave_split(self) -> None:
         self._link.set(f"S 0 {self.layout.first}", "leave split", self.layout.own)

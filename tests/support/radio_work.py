@@ -5,7 +5,11 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from tracker.control.hand_tuning import HandTuning
+from tracker.control.radio import RadioControl
 from tracker.control.sky_track import SkyTrack
+from tracker.control.station_controller import StationController
+from tracker.hardware.outcome import ContactOutcome
 from tracker.hardware.transmitter import StoredTransmitter, Transmitter
 from tracker.operations.equipment import Equipment
 from tracker.operations.hardware.controllers import controller_for
@@ -68,6 +72,22 @@ class Bench:
         tables = [RadioSettings(**{"station": "x", "timeout_s": 30.0} | table) for table in tables]
         self.controller = controller_for(self._app, Equipment(None, tables))
         return self.controller.radios[0]
+
+    def plug_in(self, device, **table):
+        """Returns the control of a radio that a plugin's driver would give."""
+        hand, table = HandTuning(), RadioSettings(station="x", name="own", **table)
+        control = RadioControl(table, lambda: device, self, hand)
+        self.controller = StationController(None, [control], hand)
+        return control
+
+    def outcome(self, seconds):
+        """Works on for a while, and returns what would come of a contact that long."""
+        outcome = ContactOutcome(self.time_s)
+        for _ in range(seconds * 2):
+            self.run(0.5, 0.5)
+            self.controller.account(outcome, self.time_s)
+        outcome.close()
+        return outcome.summary()
 
     def work(self, transmitter, drift_per_s=0.0):
         """Starts a contact, or with None ends one, and runs the first cycle."""

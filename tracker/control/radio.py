@@ -114,7 +114,9 @@ class RadioControl(Control[Radio]):
                     radio.restore(self._notes)
                 self._notes = {}
                 return
-            except (TrackerError, OSError) as error:
+            except KeyedError:
+                raise
+            except Exception as error:
                 cause = error
                 self._disconnect()
         self._notes = {}
