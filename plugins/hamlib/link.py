@@ -4,11 +4,14 @@ import re
 import select
 import socket
 import time
+from contextlib import suppress
 
 from tracker.kit import TrackerError
 from tracker.kit.hardware import RefusedError
 
 _LONGEST_LINE = 1000
+_MOST_LINES = 100
+_NEXT_LINE_S = 0.25
 _REPORT = re.compile(r"RPRT (-?\d{1,3})")
 _MEANINGS = {
     -1: "invalid argument",
@@ -32,6 +35,10 @@ class ReportedError(RefusedError):
         meaning = f", {_MEANINGS[code]}" if code in _MEANINGS else ""
         super().__init__(f"refused to {what} (RPRT {code}{meaning}){hint}")
         self.code = code
+
+
+class SilenceError(TrackerError):
+    """No answer came in time."""
 
 
 class Link:
@@ -72,6 +79,23 @@ class Link:
             return [first]
         return [first, *(self._line(deadline_s) for _ in range(lines - 1))]
 
+    def survey(self, command: str, wait_s: float) -> tuple[list[str], bool]:
+        """Send a command that the server may not know, and return whatever lines it answers.
+
+        The flag says whether they ended in `done` or a report. If not, the link is of no more use.
+        """
+        lines: list[str] = []
+        with suppress(TrackerError, OSError):
+            self._socket.sendall(f"{command}\n".encode("ascii"))
+            deadline_s = time.monotonic() + min(wait_s, self._timeout_s)
+            while len(lines) < _MOST_LINES:
+                lines.append(self._line(deadline_s))
+                if lines[-1] == "done" or _REPORT.fullmatch(lines[-1]):
+                    return lines, not self._unread.strip()
+                if len(lines) == 1:
+                    deadline_s = time.monotonic() + _NEXT_LINE_S
+        return lines, False
+
     def close(self) -> None:
         """Close the connection."""
         self._socket.close()
@@ -89,7 +113,7 @@ class Link:
         try:
             data = self._socket.recv(4096)
         except TimeoutError:
-            raise TrackerError(f"no answer in {self._timeout_s:g} s") from None
+            raise SilenceError(f"no answer in {self._timeout_s:g} s (timeout_s)") from None
         except ConnectionError:
             data = b""
         if not data:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from tracker.errors import TrackerError
+from tracker.hardware.reach import RotatorLimits
 
 
 class RefusedError(TrackerError):
@@ -28,6 +29,19 @@ class Rotator(Protocol):
 
     def close(self) -> None:
         """Close the connection."""
+
+
+@runtime_checkable
+class LimitedRotator(Protocol):
+    """What a `Rotator` may offer as well, so that it is sent only what its controller takes."""
+
+    def read_limits(self) -> RotatorLimits | None:
+        """Ask for the controller's limits, moving nothing. Return None if it will not say."""
+
+
+def limits_of(rotator: Rotator) -> RotatorLimits | None:
+    """Return a rotator's limits, if its driver and its controller can give them."""
+    return rotator.read_limits() if isinstance(rotator, LimitedRotator) else None
 
 
 class Radio(Protocol):

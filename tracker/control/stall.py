@@ -1,5 +1,7 @@
 """Notices an axis that is told to move and does not."""
 
+from tracker.hardware.reach import apart_deg
+
 _MOVED_DEG = 2.0  # More than a position sensor's jitter.
 
 
@@ -15,7 +17,8 @@ class StallWatch:
 
     def overdue(self, time_s: float, position_deg: float, goal_deg: float | None) -> bool:
         """Take a reading, and say whether the axis has been still too long, short of its goal."""
-        moved = self._anchor_deg is None or abs(position_deg - self._anchor_deg) >= _MOVED_DEG
+        anchor_deg = self._anchor_deg
+        moved = anchor_deg is None or abs(apart_deg(position_deg, anchor_deg)) >= _MOVED_DEG
         if moved or (goal_deg is not None and self._near(position_deg, goal_deg)):
             self.stalled, self._anchor_deg, self._since_s = False, position_deg, None
         elif goal_deg is None:
@@ -29,4 +32,4 @@ class StallWatch:
 
     def _near(self, position_deg: float, goal_deg: float) -> bool:
         # Some controllers take 400 degrees and report 40.
-        return abs((goal_deg - position_deg + 180) % 360 - 180) <= self._near_deg
+        return abs(apart_deg(goal_deg, position_deg)) <= self._near_deg

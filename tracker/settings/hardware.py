@@ -119,6 +119,11 @@ class RotatorSettings(DeviceSettings):
         default=None,
         description="Where to park. By default it is as near to [0, 0] as the ranges allow.",
     )
+    feedback: bool = Field(
+        default=True,
+        description="If false, its position is never read: no stall is noticed, and a contact "
+        "ends as unchecked.",
+    )
 
     @property
     def mount(self) -> Mount:
