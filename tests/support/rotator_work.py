@@ -1,6 +1,7 @@
-"""Short contacts for a rotator, on the real clock, for the tests and the benchmark."""
+"""Short contacts for a rotator, for the tests and the benchmark."""
 
 import time
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -8,6 +9,18 @@ from tests.support.dummies import until
 from tracker.control.sky_track import SkyTrack
 from tracker.hardware.outcome import ContactOutcome
 from tracker.sky.site.look import Look
+
+
+class SetClock:
+    """A clock that stands until the test moves it. It can stand in for the module `time` too."""
+
+    speed, time_s = 1.0, 1000.0
+
+    def now(self):
+        return datetime.fromtimestamp(self.time_s, UTC)
+
+    def monotonic(self):
+        return self.time_s
 
 
 def sweep(from_deg, to_deg, start_s, duration_s, elevation_deg=10):
@@ -18,20 +31,21 @@ def sweep(from_deg, to_deg, start_s, duration_s, elevation_deg=10):
     return SkyTrack("test", time_s, Look(azimuth_deg, elevation_deg * ones, 1000 * ones, 0 * ones))
 
 
-def work(controller, model, from_deg, to_deg, duration_s):
+def work(controller, model, from_deg, to_deg, duration_s, notice_s=0.5):
     """Works a contact and parks. It begins when the mast is in place, however long that takes.
 
     Returns the outcome, and rows of the mast's azimuth, its travel and the target's azimuth.
     """
+    azimuth = model.azimuth
     with controller:
         controller.follow(sweep(from_deg, to_deg, time.time() + 14, duration_s))
-        until(lambda: abs((model.azimuth.at_deg - from_deg + 180) % 360 - 180) < 1.5, 30)
-        until(lambda: not controller.rotator.fault(), 30)
-        controller.follow(target := sweep(from_deg, to_deg, time.time() + 0.5, duration_s))
+        until(lambda: azimuth.is_still and (azimuth.at_deg - from_deg + 2) % 360 < 4, 30)
+        controller.follow(target := sweep(from_deg, to_deg, time.time() + notice_s, duration_s))
         outcome, rows = ContactOutcome(target.start_s), []
+        time.sleep(notice_s)
         while not rows or time.time() < target.end_s:
             time.sleep(0.02)
-            azimuth, now_s = model.azimuth, time.time()
+            now_s = min(time.time(), target.end_s)
             rows.append((azimuth.at_deg, azimuth.travel_deg, target.at(now_s).azimuth_deg.item()))
             controller.account(outcome, now_s)
         outcome.close()

@@ -23,6 +23,10 @@ class Axis:
     def travel_deg(self):
         return self._state()[1]
 
+    @property
+    def is_still(self):
+        return self.at_deg == self._leg[2]
+
     def go(self, goal_deg):
         at_deg, travel_deg = self._state()
         low_deg, high_deg = self.stops_deg
