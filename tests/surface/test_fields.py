@@ -48,6 +48,7 @@ RUNS = [
     "transmitter list",
     "pointing 27848 --station tokyo",
     "follow sun --station tokyo --hours 0.0002 --live",
+    "hardware check",
     "import-gpredict gpredict",
     "identify curve.dat",
     "fit curve.dat --sat 7",

@@ -40,6 +40,7 @@ from tracker.operations.export.plots.pictures import (
     plot_sky,
     plot_timeline,
 )
+from tracker.operations.hardware.check import check_hardware
 from tracker.operations.hardware.follow import follow
 from tracker.operations.hardware.pointing import pointing
 from tracker.operations.home.database import back_up_database, restore_database, upgrade_database
@@ -128,6 +129,7 @@ class Operations:
     # Antenna and radio.
     pointing = method(pointing, "sat")
     follow = method(follow, "sat")
+    check_hardware = method(check_hardware)
 
     # After launch.
     identify = method(identify, "files")

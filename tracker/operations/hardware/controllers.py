@@ -1,12 +1,22 @@
 """Puts a station's devices in the hands of their drivers."""
 
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
 from tracker.app import App
 from tracker.control.devices import Driver
 from tracker.control.drivers import connector
 from tracker.control.radio import RadioControl
 from tracker.control.rotator import RotatorControl
 from tracker.control.station_controller import StationController
+from tracker.errors import TrackerError
 from tracker.operations.equipment import Equipment
+from tracker.store.engine.locks import open_locks, station_lock
+from tracker.store.stations import station_ids
+
+
+class StationBusyError(TrackerError):
+    """Another program drives the station."""
 
 
 def controller_for(app: App, equipment: Equipment) -> StationController:
@@ -20,3 +30,19 @@ def controller_for(app: App, equipment: Equipment) -> StationController:
         for radio in equipment.radios
     ]
     return StationController(rotator, radios)
+
+
+@contextmanager
+def holding(app: App, station_name: str, advice: str) -> Iterator[None]:
+    """Hold the lock that a daemon would, so that only one program drives the station.
+
+    `advice` ends the message for a station that is taken.
+    """
+    with app.db.read() as connection:
+        station_id = station_ids(connection)[station_name]
+    with closing(open_locks(app.db)) as locks:
+        if not locks.take(station_lock(station_id)):
+            raise StationBusyError(
+                f"a daemon serves {station_name}, or another tracker follow does. {advice}"
+            )
+        yield
