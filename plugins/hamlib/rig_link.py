@@ -1,5 +1,6 @@
 """A connection to rigctld, or to a program that speaks a dialect of its protocol."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -14,7 +15,6 @@ KENWOODS = range(2000, 3000)
 
 _NOT_IMPLEMENTED = -4
 _REPEAT_WAIT_S = 0.2
-_LONGEST_DUMP_LINES = 500
 
 
 class RigLink:
@@ -73,11 +73,8 @@ class RigLink:
         """Hamlib's number for the radio, or None of any other server."""
         if self.cache_ms is None:
             return None
-        head = self.get("\\dump_state", "describe itself", 2, None)
-        if not head:
-            return None
-        self._link.lines_until("done", _LONGEST_DUMP_LINES)
-        return int(head[1]) if head[1].isdecimal() else None
+        lines, _ = self._link.survey("\\dump_state", math.inf)
+        return int(lines[1]) if lines[1:] and lines[1].isdecimal() else None
 
     @contextmanager
     def naming_vfos(self) -> Iterator[None]:

@@ -42,6 +42,13 @@ class Rigctl:
             raise unexpected(answer[0])
         return answer[0] != "0"
 
+    def describe(self) -> str:
+        """Say what is at the other end."""
+        if model := self._link.model:
+            extra = ", with a satellite mode" if self._vfos.has_satellite_mode else ""
+            return f"Hamlib model {model}{extra}"
+        return "SDRangel" if self._link.is_sdrangel else "a server that gives no model"
+
     def arrange(self, first_hz: int | None, second_hz: int | None, notes: dict[str, Any]) -> None:
         """Turn Hamlib's cache off, since it can hide a failed write, and give each link its VFO."""
         self._changes = changes = notes.setdefault("hamlib", _Changes())
@@ -142,13 +149,16 @@ class Rigctl:
 
         if not split:
             return change("M", self._vfo)
-        if not vfos.takes_split_mode:
-            with vfos.on_second():
-                return change("M", "currVFO")
-        try:
-            return change("X", self._vfo)
-        finally:
-            vfos.select_first()  # An x or X that fails leaves the second VFO selected.
+        if vfos.takes_split_mode:
+            try:
+                found, result = change("X", self._vfo)
+            finally:
+                vfos.select_first()  # An x or X that fails leaves the second VFO selected.
+            # Hamlib skips an X for the mode that it remembers, though the sides may be exchanged.
+            if result is None or result.plain == mode or not vfos.layout.can_select:
+                return found, result
+        with vfos.on_second():
+            return change("M", "currVFO")
 
     @contextmanager
     def _side(self, split: bool) -> Iterator[str]:

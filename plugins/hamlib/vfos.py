@@ -40,6 +40,11 @@ class Vfos:
         self.layout, self._link, self._reads_back = layout, link, reads_back
 
     @property
+    def has_satellite_mode(self) -> bool:
+        """Whether it has a satellite mode to switch. Hamlib's dummy claims every function."""
+        return self._satellite_mode() is not None and self._link.model != DUMMY
+
+    @property
     def takes_split_mode(self) -> bool:
         """Whether the command X is safe.
 
@@ -58,11 +63,10 @@ class Vfos:
         """Work split, or in satellite mode where the radio has one and the bands differ."""
         layout, (first_hz, second_hz) = self.layout, hz
         layout.first, layout.second = first or _PARTNERS[second], second
-        is_on = self._satellite_mode()
-        if is_on is None or self._link.model == DUMMY:  # The dummy claims every function.
+        if not self.has_satellite_mode:
             return self._split()
         if layout.found_satellite_mode is None:
-            layout.found_satellite_mode = is_on
+            layout.found_satellite_mode = self._satellite_mode()
         low_hz, high_hz = sorted((first_hz or 0, second_hz))
         layout.in_satellite_mode = high_hz > low_hz * _WIDEST_BAND_RATIO
         if layout.in_satellite_mode:

@@ -1,10 +1,8 @@
 """Radios worked a cycle at a time, for a satellite whose Doppler shift is known exactly."""
 
-from datetime import UTC, datetime
-from types import SimpleNamespace
-
 import numpy as np
 
+from tests.support.rotator_work import SetClock
 from tracker.control.hand_tuning import HandTuning
 from tracker.control.radio import RadioControl
 from tracker.control.sky_track import SkyTrack
@@ -53,19 +51,13 @@ def track(transmitter, drift_per_s=0.0):
     )
 
 
-class Bench:
+class Bench(SetClock):
     """A station whose clocks, the monotonic one too, move only when the test moves them."""
 
-    speed = 1.0
-
     def __init__(self, app, monkeypatch):
-        self.time_s, self._app = 1000.0, app
-        app.clock, hand_moved = self, SimpleNamespace(monotonic=lambda: self.time_s)
+        self._app, app.clock = app, self
         for module in ("hand_tuning", "radio_link", "radio_work"):
-            monkeypatch.setattr(f"tracker.control.{module}.time", hand_moved)
-
-    def now(self):
-        return datetime.fromtimestamp(self.time_s, UTC)
+            monkeypatch.setattr(f"tracker.control.{module}.time", self)
 
     def connect(self, *tables):
         """Takes each radio's settings, and returns the first one's control."""

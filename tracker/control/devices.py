@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
 from tracker.errors import TrackerError
+from tracker.hardware.reach import RotatorLimits
 
 
 class RefusedError(TrackerError):
@@ -12,6 +13,11 @@ class RefusedError(TrackerError):
 
     After any other exception it is closed, and opened again.
     """
+
+
+def cause_of(error: Exception) -> str:
+    """Put whatever a driver has raised into words."""
+    return getattr(error, "strerror", None) or str(error) or type(error).__name__
 
 
 class Rotator(Protocol):
@@ -28,6 +34,19 @@ class Rotator(Protocol):
 
     def close(self) -> None:
         """Close the connection."""
+
+
+@runtime_checkable
+class LimitedRotator(Protocol):
+    """What a `Rotator` may offer as well, so that it is sent only what its controller takes."""
+
+    def read_limits(self) -> RotatorLimits | None:
+        """Ask for the controller's limits, moving nothing. Return None if it will not say."""
+
+
+def limits_of(rotator: Rotator) -> RotatorLimits | None:
+    """Return a rotator's limits, if its driver and its controller can give them."""
+    return rotator.read_limits() if isinstance(rotator, LimitedRotator) else None
 
 
 class Radio(Protocol):
@@ -60,12 +79,20 @@ class ReadableRadio(Protocol):
         """Read the first VFO or, with `split`, the second. Return None if this model cannot."""
 
 
+def frequency_of(radio: Radio, split: bool) -> int | None:
+    """Read a VFO, if the radio's driver and its model can."""
+    return radio.frequency(split) if isinstance(radio, ReadableRadio) else None
+
+
 @runtime_checkable
 class Transceiver(Protocol):
     """What a `Radio` adds if it arranges its own VFOs, has tones, and can be put back as it was.
 
     `notes` starts empty for each contact, and is the driver's own. It outlives a lost connection.
     """
+
+    def describe(self) -> str:
+        """Name the radio, for `tracker hardware check`."""
 
     def arrange(self, first_hz: int | None, second_hz: int | None, notes: dict[str, Any]) -> None:
         """Get ready to be tuned near these frequencies. This comes in place of `start_split`."""
@@ -75,6 +102,16 @@ class Transceiver(Protocol):
 
     def restore(self, notes: dict[str, Any]) -> None:
         """Undo the split, the satellite mode and the tone that were turned on."""
+
+
+def arrange(
+    radio: Radio, first_hz: int | None, second_hz: int | None, notes: dict[str, Any]
+) -> None:
+    """Get any radio ready for its links: in its driver's own way, or else by plain split."""
+    if isinstance(radio, Transceiver):
+        radio.arrange(first_hz, second_hz, notes)
+    elif second_hz:
+        radio.start_split()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any, Generic, Self, TypeVar
 
 from tracker.clock import Clock
-from tracker.control.devices import Radio, RefusedError, Rotator
+from tracker.control.devices import Radio, RefusedError, Rotator, cause_of
 from tracker.control.sky_track import SkyTrack
 from tracker.errors import TrackerError
 from tracker.settings.hardware import DeviceSettings
@@ -85,8 +85,7 @@ class Control(ABC, Generic[Device]):
                 self._disconnect()
             if not isinstance(error, TrackerError | OSError):
                 log.debug("%s failed", self.label, exc_info=True)
-            cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
-            self.problem = printable(f"{self.label}: {cause}")
+            self.problem = printable(f"{self.label}: {cause_of(error)}")
         else:
             self.problem = None
         self._called_s = None

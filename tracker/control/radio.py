@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from tracker.clock import Clock
-from tracker.control.devices import Radio, RefusedError, Transceiver
+from tracker.control.devices import Radio, RefusedError, Transceiver, cause_of
 from tracker.control.hand_tuning import HandTuning
 from tracker.control.loop import Control
 from tracker.control.radio_link import RadioLink
@@ -117,7 +117,7 @@ class RadioControl(Control[Radio]):
             except KeyedError:
                 raise
             except Exception as error:
-                cause = error
+                cause = cause_of(error)
                 self._disconnect()
         self._notes = {}
         raise TrackerError(f"it may be left in split or satellite mode, or with a tone: {cause}")

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from tracker.settings.hardware import RadioSettings
 
+SHARED_VFO = "both its links land on one VFO (see vfo and split_vfo)"
+
 _READ_EVERY_S = 1.0
 _READ_SPLIT_EVERY_S = 10.0
 _RETRY_S = 1.0
@@ -118,7 +120,7 @@ class RadioLink:
         if read_hz is None or self.agrees(read_hz):
             self.fault, self.misses = None, 0
         else:
-            self.fault = disagreement(self.name, read_hz, self.set_hz or 0)
+            self.fault = _disagreement(self.name, read_hz, self.set_hz or 0)
             self.misses += 1
 
     def agrees(self, read_hz: int) -> bool:
@@ -143,7 +145,7 @@ class RadioLink:
         return min(_RESTS_PER_WRITE * self._cost_s, _LONGEST_REST_S) if self.split else 0.0
 
 
-def disagreement(name: str, read_hz: int, set_hz: int) -> str:
+def _disagreement(name: str, read_hz: int, set_hz: int) -> str:
     """Say that a link reads otherwise than it was set.
 
     Lost time is summed by its cause, so the words leave out what changes from second to second.

@@ -4,12 +4,18 @@ import logging
 import math
 import time
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 from tracker.clock import Clock
-from tracker.control.devices import Radio, ReadableRadio, RefusedError, Transceiver
+from tracker.control.devices import (
+    Radio,
+    RefusedError,
+    Transceiver,
+    arrange,
+    frequency_of,
+)
 from tracker.control.hand_tuning import HandTuning, reach_hz
-from tracker.control.radio_link import RadioLink
+from tracker.control.radio_link import SHARED_VFO, RadioLink
 from tracker.control.sky_track import SkyTrack
 from tracker.hardware.transmitter import StoredTransmitter
 from tracker.settings.hardware import RadioSettings
@@ -96,7 +102,7 @@ class RadioWork:
                 self._write(link, target)
             if is_shared:
                 self._usable = [link]
-                return "both its links land on one VFO (see vfo and split_vfo)"
+                return SHARED_VFO
         return None
 
     def _is_uplinks(self, link: RadioLink, read_hz: int) -> bool:
@@ -107,10 +113,7 @@ class RadioWork:
         """Give each link its VFO, and return the radio's refusal if there is one."""
         dial_hz = {link.split: self._dial_hz(link, target) for link in self.links}
         try:
-            if isinstance(radio := self._radio(), Transceiver):
-                radio.arrange(dial_hz.get(False), dial_hz.get(True), notes)
-            elif True in dial_hz:
-                radio.start_split()
+            arrange(self._radio(), dial_hz.get(False), dial_hz.get(True), notes)
         except RefusedError as error:
             return str(error)
         return None
@@ -176,9 +179,7 @@ class RadioWork:
     def _check(self, link: RadioLink, target: SkyTrack, follows_write: bool = False) -> None:
         """Read a link, and take that as agreement, as a turn of the dial, or as a fault."""
         try:
-            radio = self._radio()
-            is_readable = link.is_readable and isinstance(radio, ReadableRadio)
-            read_hz = cast(ReadableRadio, radio).frequency(link.split) if is_readable else None
+            read_hz = frequency_of(self._radio(), link.split) if link.is_readable else None
         except RefusedError as error:
             return link.refused(str(error))
         if read_hz is None:

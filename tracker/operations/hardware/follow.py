@@ -1,8 +1,8 @@
 """Works one pass without the daemon."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import datetime
 from typing import Annotated, NamedTuple
@@ -13,17 +13,15 @@ from tracker.clock import StepWatch
 from tracker.control.rotator import SPARE_S
 from tracker.control.sky_track import SkyTrack
 from tracker.control.station_controller import StationController
-from tracker.errors import DatabaseError, TrackerError, blaming
+from tracker.errors import DatabaseError, blaming
 from tracker.feedback import warn
 from tracker.hardware.outcome import CLOCK_SET, ContactOutcome, Outcome
 from tracker.operations.equipment import Equipment, equipment_of, is_rehearsal
-from tracker.operations.hardware.controllers import controller_for
+from tracker.operations.hardware.controllers import controller_for, holding
 from tracker.operations.hardware.pointing import SkyObject, one_station
 from tracker.operations.requests import use_case
 from tracker.operations.transmitter_choice import pick_transmitter
 from tracker.sky.site.station import Station
-from tracker.store.engine.locks import open_locks, station_lock
-from tracker.store.stations import station_ids
 from tracker.store.transmitters import update_transmitter
 
 _TICK_S = 0.25
@@ -75,26 +73,13 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
         if request.watch:
             request.watch(Snapshot(station, controller, current, now_s))
 
-    with _holding(app, station.name) if equipment else nullcontext():
+    advice = "Stop it, or use tracker contact book"
+    with holding(app, station.name, advice) if equipment else nullcontext():
         try:
             outcome = _work(app, controller, equipment, aim, show)
         finally:
             _keep_trim(app, controller)
     return outcome.summary() if equipment else Outcome()
-
-
-@contextmanager
-def _holding(app: App, station_name: str) -> Iterator[None]:
-    """Hold the lock that a daemon would, so that only one program drives the station."""
-    with app.db.read() as connection:
-        station_id = station_ids(connection)[station_name]
-    with closing(open_locks(app.db)) as locks:
-        if not locks.take(station_lock(station_id)):
-            raise TrackerError(
-                f"a daemon serves {station_name}, or another tracker follow does. "
-                "Stop it, or use tracker contact book"
-            )
-        yield
 
 
 def _with_transmitter(
