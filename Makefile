@@ -49,6 +49,8 @@ benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.web
 	$(BIN)/python -m benchmarks.pointing
 	$(BIN)/python -m benchmarks.tracking
+	$(BIN)/python -m benchmarks.slow_rotator
+	$(BIN)/python -m benchmarks.radios
 
 $(BIOME): | $(BIN)/python
 	npm install --silent --no-save --no-package-lock --prefix $(VENV) @biomejs/biome@2.6.11

@@ -120,7 +120,7 @@ def _keys(model: Any, without: Any = BaseModel) -> str:
 def _default(value: Any) -> str:
     if isinstance(value, dict):
         pairs = (f"{key} = {json.dumps(item)}" for key, item in value.items() if item)
-        return f"`{{ {', '.join(pairs)} }}`"
+        return f"`{{ {', '.join(pairs)} }}`".replace("  ", "")
     if isinstance(value, float):
         return f"`{value:.15g}`"
     return "" if value in (None, []) else f"`{json.dumps(value)}`"
@@ -131,8 +131,8 @@ def _values(schema: dict[str, Any]) -> str:
         return " or ".join(_values(form) for form in schema["anyOf"] if form.get("type") != "null")
     if "$ref" in schema:
         return "credential"
-    if "enum" in schema:
-        return ", ".join(f"`{json.dumps(choice)}`" for choice in schema["enum"])
+    if choices := [schema["const"]] if "const" in schema else schema.get("enum"):
+        return ", ".join(f"`{json.dumps(choice)}`" for choice in choices)
     if schema["type"] == "array" and schema.get("minItems") == schema.get("maxItems") == 2:
         return "pair of numbers"
     limits = [words.format(schema[key]) for key, words in _LIMITS.items() if key in schema]

@@ -12,9 +12,11 @@ from tests.support.radio_work import BEACON, LINEAR, MORSE, REPEATER
 from tracker.hardware.transmitter import StoredTransmitter, Transmitter
 from tracker.kit.hardware import Radio
 
+pytestmark = pytest.mark.integration
+
 
 @pytest.fixture
-def serve():
+def answering():
     """Returns the table of a radio that answers so."""
     with ExitStack() as stack:
         yield lambda answer, **table: {"port": stack.enter_context(Scripted(answer)).port} | table
@@ -45,8 +47,8 @@ class Readable(WriteOnly):
 
 
 @pytest.mark.parametrize("program", [Gqrx, SdrPlusPlus, SdrAngel])
-def test_sdr_programs_are_tuned_and_seen_to_be(bench, serve, program):
-    bench.connect(serve(sdr := program(), passband_hz={"FM": 20_000}))
+def test_sdr_programs_are_tuned_and_seen_to_be(bench, answering, program):
+    bench.connect(answering(sdr := program(), passband_hz={"FM": 20_000}))
     bench.work(BEACON)
     assert (sdr.hz, sdr.mode, sdr.passband_hz) == (436_995_630, "FM", 20_000)
     assert bench.outcome(3).outcome == "done"
@@ -55,8 +57,10 @@ def test_sdr_programs_are_tuned_and_seen_to_be(bench, serve, program):
     assert bench.outcome(3).outcome == "done" and sdr.mode in ("CW", "USB")
 
 
-def test_a_mode_that_is_right_keeps_its_filter_and_one_that_stays_wrong_is_trouble(bench, serve):
-    control = bench.connect(serve(sdr := Gqrx()))
+def test_a_mode_that_is_right_keeps_its_filter_and_one_that_stays_wrong_is_trouble(
+    bench, answering
+):
+    control = bench.connect(answering(sdr := Gqrx()))
     sdr.mode, sdr.passband_hz, sdr.modes = "FM", 25_000, ()
     bench.work(BEACON)
     assert sdr.passband_hz == 25_000 and not control.fault()
@@ -68,9 +72,9 @@ def test_a_mode_that_is_right_keeps_its_filter_and_one_that_stays_wrong_is_troub
 
 
 @pytest.mark.parametrize("reply", ["RPRT 1\n", "RPRT -11\n", "RPRT 0\n"])
-def test_a_radio_that_cannot_be_read_is_unchecked(bench, serve, reply):
+def test_a_radio_that_cannot_be_read_is_unchecked(bench, answering, reply):
     sdr = Gqrx()
-    bench.connect(serve(lambda line: reply if line in "fm" else sdr(line), name="sdr"))
+    bench.connect(answering(lambda line: reply if line in "fm" else sdr(line), name="sdr"))
     bench.work(BEACON)
     result = bench.outcome(3)
     assert (sdr.hz, sdr.mode, result.outcome) == (436_995_630, "FM", "unchecked")
@@ -78,9 +82,13 @@ def test_a_radio_that_cannot_be_read_is_unchecked(bench, serve, reply):
 
 
 @pytest.mark.parametrize(("feedback", "outcome"), [(True, "missed"), (False, "unchecked")])
-def test_a_reading_that_fails_names_the_setting_that_does_without(bench, serve, feedback, outcome):
+def test_a_reading_that_fails_names_the_setting_that_does_without(
+    bench, answering, feedback, outcome
+):
     sdr = Gqrx()
-    bench.connect(serve(lambda line: "RPRT -5\n" if line in "fm" else sdr(line), feedback=feedback))
+    bench.connect(
+        answering(lambda line: "RPRT -5\n" if line in "fm" else sdr(line), feedback=feedback)
+    )
     bench.work(BEACON)
     result = bench.outcome(3)
     assert (sdr.hz, result.outcome) == (436_995_630, outcome)
@@ -162,9 +170,13 @@ PAIR = StoredTransmitter(
         (LINEAR, -290_000_000, (0, 0)),
     ],
 )
-def test_a_second_radio_follows_the_receivers_dial(bench, serve, transmitter, turn_hz, moves_hz):
+def test_a_second_radio_follows_the_receivers_dial(
+    bench, answering, transmitter, turn_hz, moves_hz
+):
     receiver, sender = Gqrx(), Gqrx()
-    control = bench.connect(serve(receiver, follow_dial=True), serve(sender, tunes="uplink"))
+    control = bench.connect(
+        answering(receiver, follow_dial=True), answering(sender, tunes="uplink")
+    )
     bench.work(transmitter)
     before_hz = receiver.hz, sender.hz
     receiver.hz += turn_hz
@@ -215,7 +227,6 @@ def test_bpsk_is_put_at_the_decoders_audio_frequency(bench, mode, baud, offset, 
     assert (radio.hz[0], radio.modes[False]) == (436_995_630 - below_hz, "USB")
 
 
-@pytest.mark.integration
 @pytest.mark.parametrize("options", [[], ["--vfo"]])
 def test_an_inverting_transponder_is_worked_split_through_converters(bench, options):
     with Dummy("rigctld", "-P", "RIG", *options) as dummy:
@@ -231,7 +242,6 @@ def test_an_inverting_transponder_is_worked_split_through_converters(bench, opti
     assert read == {"f": "28855640", "i": "29941460", "m": "USB", "x": "LSB", "s": "1", "t": "0"}
 
 
-@pytest.mark.integration
 @pytest.mark.parametrize("vfo", ["", " currVFO"])
 def test_a_radio_is_left_alone_while_it_transmits(bench, vfo):
     with Dummy("rigctld", "-P", "RIG", *(["--vfo"] if vfo else [])) as dummy:
@@ -260,15 +270,15 @@ def test_a_radio_is_left_alone_while_it_transmits(bench, vfo):
     ("reply", "is_tuned"),
     [("RPRT -11", True), ("0", True), ("3", False), ("RPRT -5", False), ("x", False)],
 )
-def test_only_a_radio_that_has_no_ptt_to_read_is_tuned_blindly(bench, serve, reply, is_tuned):
+def test_only_a_radio_that_has_no_ptt_to_read_is_tuned_blindly(bench, answering, reply, is_tuned):
     sdr = Gqrx()
-    bench.connect(serve(lambda line: f"{reply}\n" if line == "t" else sdr(line)))
+    bench.connect(answering(lambda line: f"{reply}\n" if line == "t" else sdr(line)))
     bench.work(BEACON)
     assert (sdr.hz == 436_995_630) == is_tuned
 
 
-def test_a_radio_that_cannot_split_still_gets_its_downlink(bench, serve):
-    control = bench.connect(serve(sdr := Gqrx(), tunes="both"))
+def test_a_radio_that_cannot_split_still_gets_its_downlink(bench, answering):
+    control = bench.connect(answering(sdr := Gqrx(), tunes="both"))
     bench.work(LINEAR)
     assert (sdr.hz, sdr.mode) == (435_855_641, "USB") and "refused to work split" in control.problem
     bench.work(None)

@@ -7,7 +7,8 @@ import pytest
 from click.testing import CliRunner
 
 from tests.support.dummies import Dummy, InstantRotator, Scripted, until
-from tests.support.live_station import LiveStation
+from tests.support.live_station import DOWNLINK_HZ, LiveStation
+from tests.support.models.radios import Ic9700
 from tests.support.pointing import angle_deg
 from tracker import TrackerError
 from tracker.app import App
@@ -186,3 +187,46 @@ def test_a_widened_contact_waits_at_the_horizon_and_loses_nothing_by_it(cli, hom
             first = until(lambda: (now := worked_lost_s())[0] > 1 and now)
             later = until(lambda: (now := worked_lost_s())[0] > first[0] and now)
             assert later[1] == first[1]
+
+
+def test_a_transponder_is_worked_by_hand_and_a_deaf_radio_is_in_trouble(cli, home):
+    with Ic9700() as radio:
+        table = f'station = "roof", port = {radio.port}, tunes = "both", follow_dial = true'
+        with LiveStation(home, f"radios = [{{{table}}}]", aside_deg=15) as station:
+            links = "--downlink 436.95-437.05MHz --uplink 145.85-145.95MHz --inverting --mode USB"
+            cli(f"transmitter add 27848 linear {links}")
+            cli("transmitter choose 27848 linear")
+
+            def is_at(place_hz):
+                ratio = station.truth()[2] / DOWNLINK_HZ
+                wanted_hz = (437e6 + place_hz) * ratio, (145.9e6 - place_hz) / ratio
+                return (radio.receiver.hz, radio.sender.hz) == pytest.approx(wanted_hz, abs=150)
+
+            def outcome():
+                row = cli.json("contact list --start -1h")[-1]
+                return row["outcome"] not in (None, "in progress") and row
+
+            contact = station.book(0, 240)
+            station.start()
+            until(lambda: is_at(0) and "uplink_hz" in status()[1] and status()[0] == 0)
+            assert (radio.receiver.mode, radio.sender.mode) == ("USB", "LSB")
+
+            def holds_a_turn():
+                """A turn in the very instant before a write is lost, and is made again."""
+                radio.turn(10_000)
+                time.sleep(0.7)
+                return radio.receiver.hz > station.truth()[2] + 5000
+
+            until(holds_a_turn)
+            until(lambda: is_at(10_000))
+            station.change(contact, end=datetime.now(UTC))
+            until(lambda: outcome() and radio.is_plain)
+
+            radio.deaf = True
+            contact = station.book(0, 240)
+            until(lambda: "reads 144 MHz, but was set to 437 MHz" in status()[1])
+            assert status()[0] == 1
+            until(lambda: "437 MHz" in (cli.json("contact list")[-1]["reason"] or ""))
+            station.change(contact, end=datetime.now(UTC))
+            assert until(outcome)["outcome"] == "missed"
+            assert "radio.failed" in [event["kind"] for event in cli.json("events")]

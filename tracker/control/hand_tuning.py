@@ -66,9 +66,9 @@ class HandTuning:
             self._shift_hz = shift_hz
         return True
 
-    def turn(self, stored: StoredTransmitter, by_hz: int) -> bool:
-        """Move the downlink as a dial has been turned, and say whether that was done."""
-        self._turned_s = time.monotonic()
+    def turn(self, stored: StoredTransmitter, by_hz: int, at_s: float) -> bool:
+        """Move the downlink as a dial was turned at a monotonic time. Say whether that was done."""
+        self._turned_s = at_s
         return self.move(stored, by_hz)
 
     def trim(self, stored: StoredTransmitter, by_hz: int) -> None:

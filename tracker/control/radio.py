@@ -65,7 +65,10 @@ class RadioControl(Control[Radio]):
 
     def _shortfall(self) -> str | None:
         if (work := self._work) and work.is_set_up:
-            return next((f"{self.label}: {link.fault}" for link in work.links if link.fault), None)
+            if fault := next((link.fault for link in work.links if link.fault), None):
+                return f"{self.label}: {fault}"
+            if all(link.read_hz is not None for link in work.links if link.is_readable):
+                return None
         return f"{self.label}: {'transmitting, so ' if self.transmitting else ''}not yet tuned"
 
     def _step(self, target: SkyTrack | None) -> None:

@@ -13,8 +13,9 @@ _READ_SPLIT_EVERY_S = 10.0
 _RETRY_S = 1.0
 _REPEAT_S = 5.0  # A radio that cannot be read is told again, so that a lost connection shows.
 _ROUNDING_HZ = 10
-# Each write to the second VFO switches most radios over and back. It gets a tenth of the time.
-_RESTS_PER_WRITE = 10
+# Writes that do harm get only a share of the time. One to the second VFO switches most radios over
+# and back, and one to a dial that is followed undoes any turn that is made meanwhile.
+_SPLIT_SHARE, _DIAL_SHARE = 0.1, 0.05
 _LONGEST_REST_S = 5.0
 _WORTH_HZ_PER_S = 400  # A write that takes a tenth of a second is worth making for 40 Hz.
 _ANOTHER_BAND_HZ = 2e6
@@ -135,14 +136,14 @@ class RadioLink:
     @property
     def _worth_hz(self) -> float:
         """The least drift that is worth a write."""
-        # A write undoes a turn of the dial that came just before it.
         if self.split or self.follows_dial:
             return self._need.coarse_hz
         return max(1, min(self._need.fine_hz, self._cost_s * _WORTH_HZ_PER_S))
 
     @property
     def _rest_s(self) -> float:
-        return min(_RESTS_PER_WRITE * self._cost_s, _LONGEST_REST_S) if self.split else 0.0
+        share = _SPLIT_SHARE if self.split else _DIAL_SHARE if self.follows_dial else None
+        return min(self._cost_s / share, _LONGEST_REST_S) if share else 0.0
 
 
 def _disagreement(name: str, read_hz: int, set_hz: int) -> str:

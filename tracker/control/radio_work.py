@@ -145,23 +145,29 @@ class RadioWork:
             return None
         if tone_hz is None or abs(tone_hz - wanted_hz) < _SAME_TONE_HZ:
             return None
-        return (
-            f"its uplink's tone is {f'{tone_hz:g} Hz' if tone_hz else 'off'}, not {wanted_hz:g} Hz"
-        )
+        found = f"{tone_hz:g} Hz" if tone_hz else "off"
+        return f"its uplink's tone is {found}, not {wanted_hz:g} Hz"
 
     def _keep(self, link: RadioLink, target: SkyTrack) -> None:
         if self._hand.is_turning and not link.follows_dial:
             return
         dial_hz, satellite_hz = self._dial_hz(link, target), self._satellite_hz(link)
         is_due = dial_hz and not self._hand.is_turning and link.needs_write(dial_hz, satellite_hz)
-        if is_due or (link.split and link.needs_reading()):
+        # Reading the second VFO switches the radio over too, so that is done now and then in place
+        # of a Doppler step.
+        is_step = link.split and not (link.fault or link.has_jumped(satellite_hz))
+        if is_step and link.needs_reading():
+            is_due = False
+        elif not (is_due or link.needs_reading()):
+            return
+        if is_due or link.split:
             self._require_unkeyed()
-        if link.needs_reading() and (link.follows_dial or not is_due):
+        if link.follows_dial or not is_due:
             self._check(link, target)
         if is_due and self.is_set_up and not self._hand.is_turning:
-            # Reading the second VFO switches the radio over too, so a Doppler step can do without.
-            is_step = link.split and not (link.fault or link.has_jumped(satellite_hz))
-            self._write(link, target, reads_back=not is_step or link.needs_reading())
+            self._write(link, target, reads_back=not is_step)
+        if link.split and self.links[0].follows_dial:
+            self._check(self.links[0], target)  # On a slow radio, a turn has waited long enough.
 
     def _write(self, link: RadioLink, target: SkyTrack, reads_back: bool = True) -> None:
         satellite_hz, began_s = self._satellite_hz(link), time.monotonic()
@@ -178,6 +184,7 @@ class RadioWork:
 
     def _check(self, link: RadioLink, target: SkyTrack, follows_write: bool = False) -> None:
         """Read a link, and take that as agreement, as a turn of the dial, or as a fault."""
+        asked_s = time.monotonic()
         try:
             read_hz = frequency_of(self._radio(), link.split) if link.is_readable else None
         except RefusedError as error:
@@ -187,21 +194,20 @@ class RadioWork:
         is_turned = self.is_set_up and link.follows_dial and link.has_moved(read_hz)
         if link.agrees(read_hz) and (follows_write or not is_turned):
             return link.saw(read_hz)
-        # A keyed half-duplex radio gives the frequency on which it sends.
-        self._require_unkeyed()
-        if abs(read_hz - (link.set_hz or 0)) <= 2 * reach_hz(self._stored):
-            if is_turned:
-                self._follow_dial(link, target, read_hz)
-        elif self._table.tune_while_transmitting and self._radio().transmitting():
-            return None
-        elif self._table.tunes == "both" and not follows_write:
+        is_far = abs(read_hz - (link.set_hz or 0)) > 2 * reach_hz(self._stored)
+        if (is_far or self._is_uplinks(link, read_hz)) and self._radio().transmitting():
+            # A keyed half-duplex radio gives the frequency on which it sends.
+            return self._require_unkeyed()
+        if is_far and self._table.tunes == "both" and not follows_write:
             self.is_set_up = False  # Its other VFO may have been selected.
+        elif is_turned and not is_far:
+            self._follow_dial(link, target, read_hz, asked_s)
         return link.saw(read_hz)
 
-    def _follow_dial(self, link: RadioLink, target: SkyTrack, read_hz: int) -> None:
+    def _follow_dial(self, link: RadioLink, target: SkyTrack, read_hz: int, at_s: float) -> None:
         by_hz = read_hz - (self._dial_hz(link, target) or read_hz)
         is_mirrored, _ = self._tuner.mirrors(self._stored)
-        if self._hand.turn(self._stored, -by_hz if is_mirrored else by_hz):
+        if self._hand.turn(self._stored, -by_hz if is_mirrored else by_hz, at_s):
             link.turned_to(read_hz, self._satellite_hz(link))
 
     def _require_unkeyed(self) -> None:

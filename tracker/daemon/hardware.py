@@ -108,6 +108,8 @@ def _device_problems(
 def _details(controller: StationController) -> dict[str, Any]:
     states = [{"following": controller.target.label}] if controller.target else []
     states += [control.state() for control in controller.controls]
+    if unchecked := list(filter(None, (control.unchecked() for control in controller.controls))):
+        states.append({"unchecked": "; ".join(unchecked)})
     return {key: value for state in states for key, value in state.items() if value is not None}
 
 

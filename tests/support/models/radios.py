@@ -3,7 +3,6 @@
 Each has `receiver` and `sender`: the VFOs on which it would hear and send just now.
 """
 
-import time
 from dataclasses import dataclass
 
 from tests.support.models.serial_line import SerialDevice
@@ -243,14 +242,14 @@ class Ft847(_Yaesu):
 
 
 class Ft817(_Yaesu):
-    """It can only toggle between its VFOs. `on_b_s` is the time that it has spent on the second."""
+    """It can only toggle between its VFOs."""
 
     model = 1020
 
     def __init__(self, *options):
         super().__init__(*options)
         self.vfos, self.on_b = [Vfo(144_300_000), Vfo(433_500_000)], False
-        self.on_b_s, self._toggled_s, self.toggles_on_air = 0.0, time.monotonic(), 0
+        self.toggles_on_air = 0
 
     @property
     def receiver(self):
@@ -280,8 +279,6 @@ class Ft817(_Yaesu):
         return b"\x00"
 
     def _toggle(self):
-        before_s, self._toggled_s = self._toggled_s, time.monotonic()
-        self.on_b_s += self._toggled_s - before_s if self.on_b else 0
         self.on_b, self.switches = not self.on_b, self.switches + 1
         self.toggles_on_air += self.is_keyed
 
