@@ -16,6 +16,7 @@ KINDS = (
     *("contact.upcoming", "contact.start", "contact.end", "contact.outcome", "plan.changed"),
     *("elements.updated", "elements.stale", "elements.suspect", "source.failed"),
     *("rotator.failed", "rotator.recovered", "radio.failed", "radio.recovered"),
+    *("recorder.failed", "recorder.recovered", "satellite.silent", "frame.received"),
 )
 
 

@@ -1,0 +1,1 @@
+"""What a station receives: frames, their framing, and the verdict on a contact. It is pure."""

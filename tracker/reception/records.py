@@ -1,0 +1,40 @@
+"""What is kept of a reception: its frames, and how each recorder fared."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class ReceivedFrame(NamedTuple):
+    """One frame from a decoder. `time_s` is in POSIX seconds.
+
+    `from_satellite` is false if the recorder names callsigns and this frame's source is none of
+    them. The look angles are None if it is not known when the frame was on the air.
+    """
+
+    time_s: float
+    data: bytes
+    source: str | None = None
+    destination: str | None = None
+    azimuth_deg: float | None = None
+    elevation_deg: float | None = None
+    from_satellite: bool = True
+
+
+@dataclass
+class Recording:
+    """How one recorder fared in one contact, or in a part of it.
+
+    `ran_s` is the time in which its programs ran and its KISS port was connected, and `lost_s` the
+    time in which they should have and did not. `problem` is the last cause of that, or else of a
+    failure of `after`. `garbled` counts what was not a frame, and `dropped` the frames of a flood.
+    """
+
+    recorder: str
+    folder: str | None = None
+    takes_frames: bool = False
+    ran_s: float = 0.0
+    lost_s: float = 0.0
+    restarts: int = 0
+    garbled: int = 0
+    dropped: int = 0
+    problem: str | None = None

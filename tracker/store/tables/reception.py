@@ -1,0 +1,40 @@
+"""What was received: frames, and how each contact's recorders fared."""
+
+from sqlalchemy import Boolean, Column, Double, ForeignKey, Index, Integer, LargeBinary, Table, Text
+
+from tracker.store.tables.base import WIDE_ID, UtcDateTime, metadata, owner
+
+frames = Table(
+    "frames",
+    metadata,
+    Column("id", WIDE_ID, primary_key=True),
+    Column("time", UtcDateTime, nullable=False, index=True),
+    owner("satellite_id", "satellites"),
+    owner("station_id", "stations"),
+    # Null if `tracker follow` received it outside any stored contact, or if that contact is gone.
+    Column("contact_id", Integer, ForeignKey("contacts.id", ondelete="SET NULL"), index=True),
+    Column("recorder", Text, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    Column("source", Text),
+    Column("destination", Text),
+    Column("azimuth_deg", Double),
+    Column("elevation_deg", Double),
+    Column("from_satellite", Boolean, nullable=False),
+    Index(None, "satellite_id", "time"),
+    sqlite_autoincrement=True,
+)
+
+recordings = Table(
+    "recordings",
+    metadata,
+    owner("contact_id", "contacts", primary_key=True),
+    Column("recorder", Text, primary_key=True),
+    Column("folder", Text),  # Relative to the home, if it lies in there.
+    Column("takes_frames", Boolean, nullable=False),
+    Column("ran_s", Double, nullable=False),
+    Column("lost_s", Double, nullable=False),
+    Column("restarts", Integer, nullable=False),
+    Column("garbled", Integer, nullable=False),
+    Column("dropped", Integer, nullable=False),
+    Column("problem", Text),
+)
