@@ -4,13 +4,14 @@ import copy
 import logging
 import threading
 import time
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Generic, Self, TypeVar
+from typing import Generic, Self, TypeVar
 
 from tracker.clock import Clock
 from tracker.control.devices import Radio, RefusedError, Rotator, cause_of
+from tracker.control.part import Part
 from tracker.control.sky_track import SkyTrack
 from tracker.errors import TrackerError
 from tracker.settings.hardware import DeviceSettings
@@ -24,18 +25,11 @@ _SLACK_S = 1.0
 Device = TypeVar("Device", Rotator, Radio)
 
 
-class Control(ABC, Generic[Device]):
-    """Keeps one device on its target, in a thread of its own so that it holds up no other.
-
-    Another thread sets `target` and reads the rest. `problem` says what is wrong with the device.
-    """
-
-    kind: str
+class Control(Part, Generic[Device]):
+    """Keeps one device on its target, through its driver."""
 
     def __init__(self, table: DeviceSettings, connect: Callable[[], Device], clock: Clock) -> None:
-        self.label = f"{self.kind} {table.label}"
-        self.target: SkyTrack | None = None
-        self.problem: str | None = None
+        super().__init__(f"{self.kind} {table.label}")
         self._cycle_s, self._clock = table.cycle_s, clock
         self._connect: Callable[[], Device] = connect
         self._device: Device | None = None
@@ -95,14 +89,6 @@ class Control(ABC, Generic[Device]):
         if not self.problem and self._waited_s() > self._timeout_s + _SLACK_S:
             return f"{self.label}: its driver does not answer"
         return self.problem or self._shortfall()
-
-    def unchecked(self) -> str | None:
-        """Say what cannot be read back from a device that is at work, if anything."""
-        return None
-
-    @abstractmethod
-    def state(self) -> dict[str, Any]:
-        """Return what a display shows of the device."""
 
     @abstractmethod
     def _shortfall(self) -> str | None:

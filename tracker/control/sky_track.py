@@ -6,6 +6,7 @@ import numpy as np
 
 from tracker.astro.arrays import Floats
 from tracker.hardware.transmitter import StoredTransmitter
+from tracker.reception.records import Assignment
 from tracker.sky.site.look import Look
 
 
@@ -19,6 +20,7 @@ class SkyTrack:
     satellite_id: int | None = None
     norad_id: int | None = None
     transmitter: StoredTransmitter | None = None
+    assignment: Assignment | None = None
 
     @property
     def start_s(self) -> float:

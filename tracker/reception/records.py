@@ -1,5 +1,6 @@
 """What is kept of a reception: its frames, and how each recorder fared."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,3 +39,26 @@ class Recording:
     garbled: int = 0
     dropped: int = 0
     problem: str | None = None
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """What a station's recorders need to know of a contact. Times are in POSIX seconds.
+
+    `contact_id` is None if `tracker follow` works a pass that is no stored contact. `recorders`
+    names those that take it.
+    """
+
+    contact_id: int | None
+    satellite_id: int
+    norad_id: int | None
+    name: str
+    station_id: int
+    station: str
+    start_s: float
+    end_s: float
+    recorders: Sequence[str]
+    frequency_hz: int | None = None
+    mode: str | None = None
+    baud: float | None = None
+    tle: str | None = None

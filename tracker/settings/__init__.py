@@ -14,7 +14,7 @@ from tracker.files.toml_tables import toml_tables
 from tracker.settings.base import SettingsTable as SettingsTable
 from tracker.settings.hardware import Radios, Rotators
 from tracker.settings.plan import PlanSettings
-from tracker.settings.reception import ReceptionSettings
+from tracker.settings.reception import ReceptionSettings, Recorders
 from tracker.sky.earth.time import STALE_DAYS
 
 log = logging.getLogger(__name__)
@@ -90,6 +90,7 @@ class CoreSettings(SettingsTable):
     plan: PlanSettings = Field(default_factory=PlanSettings)
     rotators: Rotators = Field(default_factory=list)
     radios: Radios = Field(default_factory=list)
+    recorders: Recorders = Field(default_factory=list)
     reception: ReceptionSettings = Field(default_factory=ReceptionSettings)
     # Whoever uses one of these tables checks it with `check_table`, by the model of its `kind`.
     sources: list[dict[str, Any]] = Field(default_factory=list)

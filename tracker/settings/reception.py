@@ -1,13 +1,154 @@
 """The [[recorders]] and [reception] of tracker.toml."""
 
-from pydantic import Field
+import re
+from collections import Counter
+from pathlib import PurePath
+from typing import Annotated, Self
 
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from tracker.reception.placeholders import NAMES, as_word, placeholders_in
 from tracker.settings.base import SettingsTable
+from tracker.text import fold
+
+
+def _as_pipeline(given: object) -> object:
+    if isinstance(given, str):
+        raise ValueError('no shell is used, so give a list: ["program", "argument"]')
+    if isinstance(given, list) and given and not any(isinstance(part, list) for part in given):
+        given = [given]
+    for arguments in given if isinstance(given, list) else ():
+        if not (isinstance(arguments, list) and all(isinstance(a, str) for a in arguments)):
+            raise ValueError('each program needs a list of its own, all in quotes: ["-s", "48000"]')
+    return given
+
+
+def _known_placeholders(argument: str) -> str:
+    if "\0" in argument:
+        raise ValueError("it cannot hold a null character")
+    for name in placeholders_in(argument):
+        if name not in NAMES:
+            raise ValueError(
+                f"{{{name}}} is none of {', '.join(NAMES)}: for plain braces, write {{{{{name}}}}}"
+            )
+    return argument
+
+
+def _runnable(arguments: list[str]) -> list[str]:
+    if not (arguments and arguments[0]) or placeholders_in(arguments[0]):
+        raise ValueError("a program must come first, with no placeholder in it")
+    if "|" in arguments:
+        raise ValueError('no shell is used, so write a pipeline as [["a"], ["b"]]')
+    return arguments
+
+
+def _address(text: str) -> tuple[str, int]:
+    match = re.fullmatch(r"(?:\[(.+)\]:|([^:\s]+):)?([0-9]{1,5})", text.strip())
+    if not (match and 0 < int(match[3]) < 65536):
+        raise ValueError('give a host and a port, like "127.0.0.1:8001"')
+    return match[1] or match[2] or "127.0.0.1", int(match[3])
+
+
+def _has_address(text: str) -> str:
+    _address(text)
+    return text
+
+
+_Argument = Annotated[str, AfterValidator(_known_placeholders)]
+_Pipeline = Annotated[
+    list[Annotated[list[_Argument], AfterValidator(_runnable)]], BeforeValidator(_as_pipeline)
+]
+_Path = Annotated[str, Field(pattern=r"^[^\x00]+$")]
+
+
+class RecorderSettings(SettingsTable):
+    """One `[[recorders]]` table."""
+
+    station: str = Field(min_length=1, description="The name of its station.")
+    name: str | None = Field(
+        default=None,
+        pattern=r"^\w[\w .-]{0,59}$",
+        description="What messages and its log are called. By default that is its last program.",
+    )
+    enabled: bool = Field(default=True, description="If false, it is never run.")
+    satellites: list[str | int] = Field(
+        default=[], description="Only the contacts of these satellites, by number or name."
+    )
+    modes: list[str] = Field(
+        default=[], description='Only contacts whose transmitter has one of these, like ["AFSK"].'
+    )
+    command: _Pipeline = Field(
+        default=[],
+        description="A program and its arguments, or several such lists as a pipeline. There is "
+        "no shell.",
+    )
+    directory: _Path = Field(default=".", description="Where its programs run, from the home.")
+    lead_s: float = Field(
+        default=3.0, ge=0, le=30, description="How long before a contact it is started."
+    )
+    stop_s: float = Field(
+        default=5.0, ge=0.1, le=300, description="How long it has to end, before it is killed."
+    )
+    kiss: Annotated[str, AfterValidator(_has_address)] | None = Field(
+        default=None, description='The TCP port that gives frames as KISS, like "127.0.0.1:8001".'
+    )
+    kiss_file: Annotated[_Argument, Field(min_length=1)] | None = Field(
+        default=None, description='The file that does, like "{folder}/frames.kiss".'
+    )
+    callsigns: list[str] = Field(
+        default=[], description="Only frames from these count as the satellite's. All are stored."
+    )
+    after: _Pipeline = Field(
+        default=[], description="What to run at low priority once the contact is over."
+    )
+    after_timeout_s: float = Field(
+        default=1800.0, gt=0, le=86_400, description="After this, `after` is stopped."
+    )
+
+    @property
+    def label(self) -> str:
+        """What messages and its files are called."""
+        return self.name or (
+            as_word(PurePath(self.command[-1][0]).name) if self.command else "kiss"
+        )
+
+    @property
+    def kiss_address(self) -> tuple[str, int] | None:
+        """The host and the port of `kiss`."""
+        return _address(self.kiss) if self.kiss else None
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if not (self.command or self.kiss or self.kiss_file):
+            raise ValueError("it needs a command, or kiss or kiss_file to listen to")
+        if self.kiss and self.kiss_file:
+            raise ValueError("give either kiss or kiss_file")
+        return self
+
+
+def _named_apart(recorders: list[RecorderSettings]) -> list[RecorderSettings]:
+    names = Counter((fold(r.station), fold(r.label)) for r in recorders if r.enabled)
+    for (station, name), times in names.items():
+        if times > 1:
+            raise ValueError(f"{station} has {times} recorders called {name}: give each a name")
+    return recorders
+
+
+Recorders = Annotated[list[RecorderSettings], AfterValidator(_named_apart)]
 
 
 class ReceptionSettings(SettingsTable):
     """The table `[reception]`: where recordings are kept, and when a satellite counts as silent."""
 
+    folder: _Path = Field(
+        default="recordings", description="Where each contact gets a folder, from the home."
+    )
+    max_mb: float | None = Field(
+        default=None, gt=0, description="Above this in all, the oldest recordings are removed."
+    )
+    min_free_mb: float = Field(
+        default=500.0, ge=0, description="So they are, while their disk has less than this free."
+    )
     silent_after_contacts: int = Field(
         default=3,
         ge=1,

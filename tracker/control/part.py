@@ -1,0 +1,55 @@
+"""What a station's controller needs of anything that it runs."""
+
+import threading
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+from tracker.control.sky_track import SkyTrack
+
+
+class Part(ABC):
+    """A part of a station, with a thread of its own so that it holds up no other.
+
+    Another thread sets `target` and reads the rest. `problem` says what is wrong with the part.
+    """
+
+    kind: str
+
+    def __init__(self, label: str) -> None:
+        self.label = label
+        self.target: SkyTrack | None = None
+        self.problem: str | None = None
+
+    @property
+    def connected(self) -> bool:
+        """Whether it is in touch with what it drives, so that having no problem means something."""
+        return True
+
+    @property
+    def is_hung(self) -> bool:
+        """Whether its thread is in a call that is not expected to return."""
+        return False
+
+    def successor(self) -> Self:
+        """Return the part that is to carry on in a new thread."""
+        return self
+
+    @abstractmethod
+    def run(self, stop: threading.Event) -> None:
+        """Work until `stop` is set, and then leave things safe."""
+
+    def has_work(self, target: SkyTrack | None) -> bool:
+        """Whether it counts towards this target's outcome."""
+        return target is not None
+
+    def fault(self) -> str | None:
+        """Say why it is not doing its part just now, or return None if it is."""
+        return self.problem
+
+    def unchecked(self) -> str | None:
+        """Say what cannot be read back while it is at work, if anything."""
+        return None
+
+    def state(self) -> dict[str, Any]:
+        """Return what a display shows of it."""
+        return {}

@@ -1,0 +1,72 @@
+"""What the recorders have brought in, on its way to the database."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from tracker.reception.records import Assignment, ReceivedFrame, Recording
+
+_MOST_FRAMES = 100_000
+_MOST_BYTES = 32_000_000
+
+
+class Delivery(NamedTuple):
+    """Frames of one recorder, or its account, or word that all of a contact's have finished.
+
+    `on_stored` is called once it is in the database.
+    """
+
+    assignment: Assignment
+    recorder: str
+    frames: Sequence[ReceivedFrame] = ()
+    account: Recording | None = None
+    is_last: bool = False
+    on_stored: Callable[[], None] | None = None
+
+
+class Harvest:
+    """A queue of bounded size. Any thread may add to it, and one stores what is in it."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[Delivery] = deque()
+        self._frames = self._bytes = 0
+        self._guard = threading.Lock()
+
+    def __bool__(self) -> bool:
+        return bool(self._waiting)
+
+    @property
+    def is_full(self) -> bool:
+        """Whether no more frames should be added."""
+        return self._frames >= _MOST_FRAMES or self._bytes >= _MOST_BYTES
+
+    def add(self, delivery: Delivery) -> None:
+        """Queue a delivery."""
+        with self._guard:
+            self._waiting.append(delivery)
+            self._weigh(delivery, 1)
+
+    def oldest(self, most_frames: int) -> list[Delivery]:
+        """Return the deliveries to store next. They stay queued until they are `stored`."""
+        batch = []
+        with self._guard:
+            for delivery in self._waiting:
+                batch.append(delivery)
+                most_frames -= len(delivery.frames) or 1
+                if most_frames <= 0:
+                    break
+        return batch
+
+    def stored(self, batch: Sequence[Delivery]) -> None:
+        """Let go of the deliveries that `oldest` gave."""
+        with self._guard:
+            for _ in batch:
+                self._weigh(self._waiting.popleft(), -1)
+        for delivery in batch:
+            if delivery.on_stored:
+                delivery.on_stored()
+
+    def _weigh(self, delivery: Delivery, sign: int) -> None:
+        self._frames += sign * len(delivery.frames)
+        self._bytes += sign * sum(len(frame.data) for frame in delivery.frames)

@@ -1,0 +1,208 @@
+"""Keeps one recorder running through each contact that it takes."""
+
+import logging
+import math
+import threading
+import time
+from typing import Any
+
+from tracker.control.devices import cause_of
+from tracker.control.part import Part
+from tracker.control.recording.aftercare import Aftercare
+from tracker.control.recording.intake import KissPort
+from tracker.control.recording.pipeline import Pipeline, find_program
+from tracker.control.recording.session import Session, Studio
+from tracker.control.sky_track import SkyTrack
+from tracker.errors import TrackerError
+from tracker.reception.records import Assignment
+from tracker.settings.reception import RecorderSettings
+from tracker.text import printable
+
+log = logging.getLogger(__name__)
+
+_CYCLE_S = 0.1
+_LOOK_EVERY_S = _REPORT_EVERY_S = 2.0
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 30.0
+_STEADY_S = 2.0  # A program that has died counts as running once it has lasted this long again.
+_FORGIVEN_S = 30.0  # After this long, its next death gets the first pause again.
+_CONNECT_S = 5.0
+_LAST_S = 2.0  # A program that was given the time that remains may end this much too soon.
+_SHUTDOWN_S = 5.0
+
+
+class RecorderControl(Part):
+    """Runs one recorder. Between contacts it only looks that its programs are there."""
+
+    kind = "recorder"
+
+    def __init__(self, table: RecorderSettings, studio: Studio, aftercare: Aftercare) -> None:
+        super().__init__(f"recorder {table.label}")
+        self.session: Session | None = None
+        self._table, self._studio, self._aftercare = table, studio, aftercare
+        self._pipeline: Pipeline | None = None
+        self._port: KissPort | None = None
+        self._death: tuple[str, str] | None = None  # Its cause, and the end of the log.
+        self._fault: str | None = None
+        self._is_begun = False
+        self._pause_s, self._start_at_s, self._started_s = _FIRST_PAUSE_S, 0.0, 0.0
+        self._counted_s = self._heard_s = self._reported_s = 0.0
+        self._looked_s = -math.inf
+
+    @property
+    def connected(self) -> bool:
+        """Whether it is recording."""
+        return self.session is not None
+
+    def has_work(self, target: SkyTrack | None) -> bool:
+        """Whether it takes the target's contact."""
+        return bool(
+            target and target.assignment and self._table.label in target.assignment.recorders
+        )
+
+    def fault(self) -> str | None:
+        """Say why it is not recording. Lost time goes by these words, so they leave the log out."""
+        fault = self._fault if self.session else "not yet started"
+        return fault and printable(f"{self.label}: {fault}")
+
+    def state(self) -> dict[str, Any]:
+        """Return the counts of the contact in progress."""
+        intake = session.intake if (session := self.session) else None
+        names = ("frames", "garbled", "dropped")
+        return {f"{self._table.label} {name}": getattr(intake, name, 0) or None for name in names}
+
+    def run(self, stop: threading.Event) -> None:
+        """Record until `stop` is set. The `after` of a contact that is cut short must wait."""
+        try:
+            while not stop.wait(self.cycle()):
+                pass
+        finally:
+            self._end(min(self._table.stop_s, _SHUTDOWN_S), is_over=False)
+
+    def cycle(self) -> float:
+        """Do one round of work, and return how long to wait before the next."""
+        target, now_s = self.target, self._studio.clock.now().timestamp()
+        assignment = self._due(target, now_s)
+        if (session := self.session) and not (
+            assignment and _is_same(assignment, session.assignment)
+        ):
+            self._end(self._table.stop_s, is_over=True)
+            return 0.0
+        if not (target and assignment):
+            self._look_for_programs()
+        elif self.session or self._begin(target, assignment):
+            return self._record(assignment, now_s)
+        return _CYCLE_S
+
+    def _due(self, target: SkyTrack | None, now_s: float) -> Assignment | None:
+        if not (target and target.assignment and self.has_work(target)):
+            return None
+        assignment = target.assignment
+        is_due = assignment.start_s - self._table.lead_s * self._studio.clock.speed <= now_s
+        return assignment if is_due and now_s < assignment.end_s else None
+
+    def _look_for_programs(self) -> None:
+        if time.monotonic() - self._looked_s < _LOOK_EVERY_S:
+            return
+        self._looked_s, directory = (
+            time.monotonic(),
+            self._studio.folders.in_home(self._table.directory),
+        )
+        try:
+            for program, *_ in (*self._table.command, *self._table.after):
+                find_program(program, directory)
+            self.problem = None
+        except (TrackerError, OSError) as error:
+            self.problem = printable(f"{self.label}: {cause_of(error)}")
+
+    def _begin(self, target: SkyTrack, assignment: Assignment) -> bool:
+        """Begin a contact, unless a recorder of the last one may still hold the receiver."""
+        session = Session(self._table, self._studio, assignment, target)
+        if not self._aftercare.admit(session):
+            return False
+        self._death, self._fault, self._is_begun = None, "not yet started", False
+        self._pause_s, self._start_at_s = _FIRST_PAUSE_S, 0.0
+        self._counted_s = self._heard_s = time.monotonic()
+        if address := self._table.kiss_address:
+            self._port = KissPort(address, session.intake)
+        self.session = session
+        return True
+
+    def _record(self, assignment: Assignment, now_s: float) -> float:
+        assert self.session
+        session, has_more = self.session, False
+        session.intake.assignment = assignment
+        try:
+            if not self._is_begun:
+                self._studio.folders.begin(session.folder, assignment, self._table.label)
+                self._is_begun = True
+            has_more = session.read_file()
+            self._keep_running(session, assignment.end_s - now_s)
+        except (TrackerError, OSError) as error:
+            cause = (
+                f"{error.filename}: {error.strerror}"
+                if isinstance(error, OSError) and error.filename
+                else str(error)
+            )
+            self._judge((cause, ""))
+        else:
+            self._judge(self._death)
+        self._count(session, is_on=now_s >= assignment.start_s)
+        return 0.01 if has_more else _CYCLE_S
+
+    def _keep_running(self, session: Session, left_s: float) -> None:
+        if pipeline := self._pipeline:
+            lasted_s = time.monotonic() - self._started_s
+            if not pipeline.has_ended:
+                self._death = self._death if lasted_s < _STEADY_S else None
+            elif left_s > _LAST_S or pipeline.failure():
+                self._death = pipeline.early_end(), pipeline.log_end()
+                self._judge(self._death)
+                log.warning("%s", self.problem)
+                pipeline.stop(self._table.stop_s)
+                self._pause_s = _FIRST_PAUSE_S if lasted_s > _FORGIVEN_S else self._pause_s
+                self._pipeline, self._start_at_s = None, time.monotonic() + self._pause_s
+                self._pause_s = min(2 * self._pause_s, _LONGEST_PAUSE_S)
+        elif self._table.command and time.monotonic() >= self._start_at_s:
+            self._pipeline = session.start()
+            self._started_s = self._heard_s = time.monotonic()
+            session.account.restarts += self._death is not None
+
+    def _judge(self, trouble: tuple[str, str] | None) -> None:
+        """Set the fault and the problem. A decoder has some time to open its port."""
+        silence = self._port.fault if self._port else None
+        if not silence:
+            self._heard_s = time.monotonic()
+        elif not trouble and time.monotonic() - self._heard_s > _CONNECT_S:
+            trouble = silence, self._pipeline.log_end() if self._pipeline else ""
+        cause, log_end = trouble or (None, "")
+        text = f"{cause}. Its log ends: {log_end}" if log_end else cause
+        self._fault, self.problem = cause or silence, text and printable(f"{self.label}: {text}")
+
+    def _count(self, session: Session, is_on: bool) -> None:
+        before_s, self._counted_s = self._counted_s, time.monotonic()
+        account, span_s = session.account, self._counted_s - before_s if is_on else 0.0
+        if self._fault:
+            account.lost_s += span_s
+        else:
+            account.ran_s += span_s
+        if self.problem:
+            account.problem = self.problem.removeprefix(f"{self.label}: ")
+        if is_on and self._counted_s - self._reported_s > _REPORT_EVERY_S:
+            self._reported_s = self._counted_s
+            session.report()
+
+    def _end(self, patience_s: float, is_over: bool) -> None:
+        if not (session := self.session):
+            return
+        session.report()
+        pipeline, port, self._pipeline, self._port = self._pipeline, self._port, None, None
+        if pipeline:
+            pipeline.stop(patience_s)
+        if port:
+            port.close()
+        self._aftercare.release(session, is_over)
+        self.session, self._looked_s = None, -math.inf
+
+
+def _is_same(one: Assignment, other: Assignment) -> bool:
+    return (one.contact_id or one.start_s) == (other.contact_id or other.start_s)

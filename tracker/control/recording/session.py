@@ -1,0 +1,81 @@
+"""One recorder's work on one contact: what it runs, what it has heard, and how it has fared."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from tracker.clock import Clock
+from tracker.control.recording.folders import Folders
+from tracker.control.recording.harvest import Delivery, Harvest
+from tracker.control.recording.intake import Intake, KissFile
+from tracker.control.recording.pipeline import Pipeline
+from tracker.control.sky_track import SkyTrack
+from tracker.reception.placeholders import filled, values_of
+from tracker.reception.records import Assignment, Recording
+from tracker.settings.reception import RecorderSettings
+
+
+@dataclass(frozen=True)
+class Studio:
+    """What all the recorders of a station share."""
+
+    station: str
+    clock: Clock
+    folders: Folders
+    harvest: Harvest
+
+
+class Session:
+    """Goes from a recorder to its aftercare when the contact is over.
+
+    `account` is how it has fared since the last `report`.
+    """
+
+    def __init__(
+        self,
+        table: RecorderSettings,
+        studio: Studio,
+        assignment: Assignment,
+        track: SkyTrack | None = None,
+        folder: Path | None = None,
+    ) -> None:
+        self.table, self.folder = table, folder or studio.folders.of(assignment)
+        self.intake = Intake(table, assignment, track, studio.clock, studio.harvest)
+        takes_frames = bool(table.kiss or table.kiss_file)
+        self._blank = Recording(table.label, studio.folders.as_stored(self.folder), takes_frames)
+        self.account = replace(self._blank)
+        self._studio = studio
+        self._file: KissFile | None = None
+        self._reported = 0, 0
+
+    @property
+    def assignment(self) -> Assignment:
+        """The contact, as it last was."""
+        return self.intake.assignment
+
+    def start(self, is_after: bool = False) -> Pipeline:
+        """Start the recorder's `command` or its `after`. Raises TrackerError if it cannot."""
+        table, folders = self.table, self._studio.folders
+        commands = table.after if is_after else table.command
+        log = self.folder / f"{table.label}{'.after' if is_after else ''}.log"
+        directory = folders.in_home(table.directory)
+        return Pipeline(commands, self._values(), directory, log, folders.running, is_after)
+
+    def read_file(self) -> bool:
+        """Take in a little more of the `kiss_file`, and return whether that may not be all."""
+        if self.table.kiss_file and not self._file:
+            directory = self._studio.folders.in_home(self.table.directory)
+            path = directory / os.path.expanduser(filled(self.table.kiss_file, self._values()))  # noqa: PTH111
+            self._file = KissFile(path, self.folder / f".{self.table.label}.read", self.intake)
+        return bool(self._file and self._file.read())
+
+    def report(self) -> None:
+        """Queue the account to be added to the stored one."""
+        counts = self.intake.garbled, self.intake.dropped
+        garbled, dropped = counts[0] - self._reported[0], counts[1] - self._reported[1]
+        account = replace(self.account, garbled=garbled, dropped=dropped)
+        self.account, self._reported = replace(self._blank), counts
+        self._studio.harvest.add(Delivery(self.assignment, self.table.label, account=account))
+
+    def _values(self) -> dict[str, str]:
+        return values_of(self.assignment, self.folder, self._studio.clock.now().timestamp())
