@@ -69,7 +69,7 @@ class Bench(SetClock):
         """Returns the control of a radio that a plugin's driver would give."""
         hand, table = HandTuning(), RadioSettings(station="x", name="own", **table)
         control = RadioControl(table, lambda: device, self, hand)
-        self.controller = StationController(None, [control], hand)
+        self.controller = StationController([control], hand)
         return control
 
     def outcome(self, seconds):

@@ -16,8 +16,9 @@ class RefusedError(TrackerError):
 
 
 def cause_of(error: Exception) -> str:
-    """Put whatever a driver has raised into words."""
-    return getattr(error, "strerror", None) or str(error) or type(error).__name__
+    """Put whatever a driver or the system has raised into words."""
+    cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+    return f"{path}: {cause}" if (path := getattr(error, "filename", None)) else cause
 
 
 class Rotator(Protocol):

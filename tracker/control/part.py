@@ -40,7 +40,7 @@ class Part(ABC):
 
     def has_work(self, target: SkyTrack | None) -> bool:
         """Whether it counts towards this target's outcome."""
-        return target is not None
+        return True
 
     def fault(self) -> str | None:
         """Say why it is not doing its part just now, or return None if it is."""

@@ -2,11 +2,13 @@
 
 import threading
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Self
 
 from tracker.control.hand_tuning import HandTuning
-from tracker.control.loop import Control
+from tracker.control.part import Part
 from tracker.control.radio import RadioControl
+from tracker.control.recording.aftercare import Aftercare
+from tracker.control.recording.recorder import RecorderControl
 from tracker.control.rotator import RotatorControl
 from tracker.control.sky_track import SkyTrack
 from tracker.hardware.outcome import ContactOutcome
@@ -17,11 +19,8 @@ _MOST_HUNG_CALLS = 4  # For each device, since such a call keeps its thread.
 class StationController:
     """A station's devices. Their threads run inside `with`, and leaving that stops the rotator."""
 
-    def __init__(
-        self, rotator: RotatorControl | None, radios: Sequence[RadioControl], hand: HandTuning
-    ) -> None:
-        self.hand = hand
-        self.controls: list[Control[Any]] = [*filter(None, [rotator]), *radios]
+    def __init__(self, controls: Sequence[Part], hand: HandTuning) -> None:
+        self.controls, self.hand = list(controls), hand
         self.target: SkyTrack | None = None
         self._stop = threading.Event()
         # Of each device's threads, all but the last are in calls that hang.
@@ -37,6 +36,16 @@ class StationController:
         """The control of each radio."""
         return [control for control in self.controls if isinstance(control, RadioControl)]
 
+    @property
+    def recorders(self) -> list[RecorderControl]:
+        """The control of each recorder."""
+        return [control for control in self.controls if isinstance(control, RecorderControl)]
+
+    @property
+    def aftercare(self) -> Aftercare | None:
+        """What finishes the recordings, if there are recorders."""
+        return next((c for c in self.controls if isinstance(c, Aftercare)), None)
+
     def __enter__(self) -> Self:
         self._threads = [[self._start(control)] for control in self.controls]
         return self
@@ -50,9 +59,11 @@ class StationController:
     def revive(self) -> list[str]:
         """Give a new thread and connection to each device whose own hangs or has died.
 
-        It returns a message for each.
+        It returns a message for each, and for each recording that could not be finished.
         """
         messages = []
+        while self.aftercare and self.aftercare.incidents:
+            messages.append(self.aftercare.incidents.popleft())
         for place, (control, threads) in enumerate(zip(self.controls, self._threads, strict=True)):
             has_died = not threads[-1].is_alive()
             if not (has_died or control.is_hung):
@@ -76,18 +87,18 @@ class StationController:
 
     def account(self, outcome: ContactOutcome, until_s: float) -> list[str]:
         """Add to a contact's outcome how each device has done, and return their faults."""
-        working: list[Control[Any]] = [r for r in self.radios if r.has_work(self.target)]
-        if self.target and self.target.transmitter and working:
-            outcome.transmitter = self.target.transmitter.published.name
-        if rotator := self.rotator:
-            working.append(rotator)
+        target, rotator = self.target, self.rotator
+        working = [control for control in self.controls if control.has_work(target)]
+        if target and target.transmitter and any(control is not rotator for control in working):
+            outcome.transmitter = target.transmitter.published.name
+        idle = "no radio here has a transmitter to tune to"
         faults = [control.fault() for control in working]
-        faults = faults or ["no radio here has a transmitter to tune to"]
+        faults = faults or [idle if self.radios else "no recorder here takes this contact"]
         unchecked = list(filter(None, (control.unchecked() for control in working)))
         outcome.count(until_s, faults, rotator.error_deg if rotator else None, unchecked)
         return [fault for fault in faults if fault]
 
-    def _start(self, control: Control[Any]) -> threading.Thread:
+    def _start(self, control: Part) -> threading.Thread:
         thread = threading.Thread(
             target=control.run, args=[self._stop], name=control.label, daemon=True
         )

@@ -18,8 +18,11 @@ from tracker.hardware.outcome import ContactOutcome
 from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
 from tracker.hardware.tuning import Tuner
+from tracker.operations.equipment import Equipment
+from tracker.operations.hardware.assignments import Assigner
 from tracker.operations.hardware.pointing import satellite_target, waiting_at_skyline
 from tracker.operations.timelines import timelines_apart
+from tracker.reception.records import Assignment
 from tracker.sky.orbits.propagation import States
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.site.look import look_angles
@@ -44,6 +47,7 @@ class Entry:
     station: Station
     timeline: Timeline | None = None
     transmitter: StoredTransmitter | None = None
+    assignment: Assignment | None = None
     failure: str | None = None
     target: SkyTrack | None = None
     basis: object = None  # All that the target was worked out from.
@@ -56,12 +60,12 @@ class Agenda:
     """
 
     def __init__(
-        self, app: Callable[[], App], station: str, tuners: Sequence[Tuner], lead_s: float
+        self, app: Callable[[], App], station: str, equipment: Equipment, lead_s: float
     ) -> None:
         """Take `lead_s`, the real seconds before a contact's start at which its track is needed."""
         self.entries: list[Entry] = []
         self.problem: str | None = None
-        self._app, self._station, self._tuners = app, station, tuners
+        self._app, self._station, self._equipment = app, station, equipment
         self._track_s = (lead_s + _TRACK_EARLY_S) * app().clock.speed
         self._steps = StepWatch(app().clock)
         self._read_from: tuple[App, int] | None = None
@@ -95,18 +99,23 @@ class Agenda:
         timelines, failures = timelines_apart(
             app, connection, satellites_with_ids(connection, ids), *_window(coming, now)
         )
-        transmitters = transmitters_by_satellite(connection, ids) if ids and self._tuners else {}
-        return [
-            Entry(
-                contact,
-                stored.get(contact.id or 0),
-                station,
+        tuners, recorders = self._equipment.tuners, self._equipment.recorders
+        transmitters = (
+            transmitters_by_satellite(connection, ids) if ids and (tuners or recorders) else {}
+        )
+        assigner, entries = Assigner(connection, recorders), []
+        for contact in contacts:
+            timeline, own = (
                 timelines.get(contact.satellite_id),
-                transmitter_for(transmitters.get(contact.satellite_id, []), self._tuners),
-                failures.get(contact.satellite_id),
+                transmitters.get(contact.satellite_id, []),
             )
-            for contact in contacts
-        ]
+            worked = transmitter_for(own, tuners or [Tuner("both")])
+            assignment = (
+                assigner.assignment(contact, timeline, worked) if now < contact.end else None
+            )
+            account, failure = stored.get(contact.id or 0), failures.get(contact.satellite_id)
+            entries.append(Entry(contact, account, station, timeline, worked, assignment, failure))
+        return entries
 
     def _aimed(self, app: App, entry: Entry, before: Entry, now_s: float) -> Entry:
         """Give an entry that is near its track. `before` is that contact's last entry."""
@@ -131,8 +140,8 @@ class Agenda:
                 target = waiting_at_skyline(target, entry.station)
         elif is_under_way:
             basis = before.basis
-        if entry.transmitter != target.transmitter:
-            target = replace(target, transmitter=entry.transmitter)
+        if (entry.transmitter, entry.assignment) != (target.transmitter, target.assignment):
+            target = replace(target, transmitter=entry.transmitter, assignment=entry.assignment)
         return replace(entry, target=target, basis=basis, failure=None)
 
 

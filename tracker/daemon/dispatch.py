@@ -35,7 +35,7 @@ _MAX_UNSTORED = 10_000
 class Dispatcher:
     """Turns what falls due into stored events, and queues each for those who want it.
 
-    One thread at a time may use it, but any may add to `emitted`.
+    One thread at a time may use it, but any may add to `emitted` or set `has_news`.
     """
 
     def __init__(
@@ -47,6 +47,7 @@ class Dispatcher:
         """Take `assert_held`, which raises if this daemon has lost its stations meanwhile."""
         self.delivery_workers: dict[str, DeliveryWorker] = {}
         self.emitted: deque[NewEvent] = deque(maxlen=_MAX_UNSTORED)
+        self.has_news = False  # Whether events have been recorded with no change of the revision.
         self._clock, self._timers, self._assert_held = app.clock, timers, assert_held
         self._awake_since = app.clock.started
         self._last_look: datetime | None = None
@@ -105,7 +106,9 @@ class Dispatcher:
             self._awake_since, changed = now, True
         if changed:
             self._quiet_until = None
-        if self.emitted or self._busy or self._must_review or self._has_work(app, remit, now):
+        has_news, self.has_news = self.has_news, False
+        is_due = has_news or self.emitted or self._busy or self._must_review
+        if is_due or self._has_work(app, remit, now):
             self._record_and_queue(app, remit)
         self.note_awake()
 

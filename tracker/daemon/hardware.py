@@ -4,7 +4,7 @@ import logging
 import time
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from tracker.app import App
 from tracker.attempt import finish_within
@@ -15,10 +15,11 @@ from tracker.daemon.contact_runner import ContactRunner
 from tracker.daemon.incidents import note_incident
 from tracker.daemon.results import Results
 from tracker.daemon.scheduler import HUNG_S, Scheduler
-from tracker.daemon.services import StationService
+from tracker.daemon.services import RunningService, StationService
 from tracker.errors import TrackerError
-from tracker.operations.equipment import Equipment, equipment_of, stray_hardware
+from tracker.operations.equipment import Equipment, equipment_of, equipped_stations, stray_hardware
 from tracker.operations.hardware.controllers import controller_for
+from tracker.operations.hardware.harvesting import STORE_EVERY_S, Harvester
 from tracker.services import Service, ServiceContext
 from tracker.text import fold
 
@@ -33,9 +34,7 @@ _LAST_WRITE_S = 3.0
 
 def hardware_services(app: App) -> list[Service]:
     """Return a service for each station with enabled hardware, and one that checks their names."""
-    core = app.settings.core
-    tables = [table for table in (*core.rotators, *core.radios) if table.enabled]
-    names = list({fold(table.station): table.station for table in tables}.values())
+    names = equipped_stations(app)
     services: list[Service] = []
     for name in names:
         equipment = equipment_of(app, name)
@@ -49,16 +48,22 @@ def hardware_services(app: App) -> list[Service]:
 
 def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
     """Work a station. The database is used only in other threads, so no contact waits for it."""
-    controller = controller_for(context.app, equipment)
+    daemon = cast(RunningService, context).daemon
+    harvester = Harvester(
+        lambda: context.app, lambda: daemon.is_named("frame.received"), daemon.look_for_events
+    )
+    controller = controller_for(context.app, equipment, harvester.harvest)
     # Time to park and to come back. With less, the rotator goes straight to the next contact.
     slew_s = equipment.rotator.mount.worst_slew_s if equipment.rotator else 0
     lead_s = 2 * slew_s + SPARE_S + _LEAD_S
-    agenda = Agenda(lambda: context.app, station, equipment.tuners, lead_s)
+    agenda = Agenda(lambda: context.app, station, equipment, lead_s)
     results = Results(lambda: context.app)
     runner = ContactRunner(context.clock, controller, results, lead_s)
     scheduler, failed = Scheduler(), set[str]()
     scheduler.add("reading contacts", agenda.refresh, _READ_EVERY_S, _PATIENCE_S)
     scheduler.add("storing outcomes", results.write, _READ_EVERY_S, _PATIENCE_S)
+    if equipment.recorders:
+        scheduler.add("storing frames", harvester.store, STORE_EVERY_S, _PATIENCE_S)
     try:
         with controller:
             while not context.stopping:
@@ -70,15 +75,20 @@ def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
                     raise TrackerError(f"{hung[0]} hung")
                 problems = _device_problems(context, station, controller, failed)
                 problems += [*runner.problems, *scheduler.problems()]
-                problems += filter(None, (agenda.problem, results.problem))
+                problems += filter(None, (agenda.problem, results.problem, harvester.problem))
                 context.report("; ".join(problems) or None, **_details(controller))
                 context.wait(_TICK_S)
     finally:
         scheduler.stop()
     runner.stop(agenda.entries)
-    if "storing outcomes" not in scheduler.wait(time.monotonic() + _LAST_WRITE_S):
-        with suppress(TrackerError):
-            finish_within(_LAST_WRITE_S, results.write, "storing outcomes")
+    busy = scheduler.wait(time.monotonic() + _LAST_WRITE_S)
+    for name, write in (
+        ("storing frames", harvester.store_all),
+        ("storing outcomes", results.write),
+    ):
+        if name not in busy:
+            with suppress(TrackerError):
+                finish_within(_LAST_WRITE_S, write, name)
 
 
 def _device_problems(

@@ -166,6 +166,15 @@ class Daemon:
         self._dispatcher.emitted.append(event)
         self._scheduler.wake(_TICK)
 
+    def is_named(self, kind: str) -> bool:
+        """Return whether a subscriber asks for this kind of event by its name."""
+        return any(subscriber.names(kind) for subscriber in self._setup.subscribers)
+
+    def look_for_events(self) -> None:
+        """Deliver the events that have been recorded in a quiet write."""
+        self._dispatcher.has_news = True
+        self._scheduler.wake(_TICK)
+
     def _reload(self) -> None:
         if not self._must_reload:
             return

@@ -46,6 +46,12 @@ class Host(Protocol):
     def emit(self, event: NewEvent) -> None:
         """Queue an event to be stored."""
 
+    def is_named(self, kind: str) -> bool:
+        """Return whether a subscriber asks for this kind of event by its name."""
+
+    def look_for_events(self) -> None:
+        """Deliver the events that have been recorded in a quiet write."""
+
 
 class RunningService:
     """A service in its thread. It is also the `ServiceContext` that the service gets."""
@@ -55,14 +61,14 @@ class RunningService:
         self.health: dict[str, Any] = {"problem": None}
         self.stop = threading.Event()
         self.thread = threading.Thread(target=self._run, name=service.name, daemon=True)
-        self._daemon = daemon
+        self.daemon = daemon
         self._crash: tuple[str, float] | None = None
         self._reported_s: float | None = None
 
     @property
     def app(self) -> App:
         """The app with the settings in force."""
-        return self._daemon.app
+        return self.daemon.app
 
     @property
     def clock(self) -> Clock:
@@ -77,12 +83,12 @@ class RunningService:
     @property
     def stations(self) -> list[Station]:
         """The stations that this daemon serves just now."""
-        return list(self._daemon.ownership.stations)
+        return list(self.daemon.ownership.stations)
 
     @property
     def revision(self) -> int:
         """A number that changes when any process changes the database."""
-        return self._daemon.revision
+        return self.daemon.revision
 
     @property
     def stopping(self) -> bool:
@@ -106,7 +112,7 @@ class RunningService:
         if not f"{kind}{key}".isprintable() or len(f"{kind}{key}") > 500:
             raise TrackerError("an event's kind and key must be short, printable text")
         data = json.loads(json.dumps(dict(data), allow_nan=False))
-        self._daemon.emit(NewEvent(str(kind), time, data, key and str(key)))
+        self.daemon.emit(NewEvent(str(kind), time, data, key and str(key)))
 
     def report(self, problem: str | None = None, **details: Any) -> None:
         """Replace what `tracker status` shows of this service."""

@@ -79,7 +79,7 @@ class Tuner:
     def _audio_offset_hz(self, transmitter: StoredTransmitter) -> int:
         """Return how far below the carrier to listen, so that both its sides are in the audio."""
         published = transmitter.published
-        if _family(published.mode) not in _BPSK:
+        if mode_family(published.mode) not in _BPSK:
             return 0
         if self.bpsk_offset_hz == "auto":
             return _FAST_AUDIO_HZ if (published.baud or 0) > _SLOW_BAUD else _SLOW_AUDIO_HZ
@@ -103,9 +103,9 @@ def radio_modes(transmitter: StoredTransmitter) -> tuple[str | None, str | None]
     Each is FM, WFM, AM, USB, LSB or CW, or None if it is not known.
     """
     published = transmitter.published
-    down = _RADIO_MODES.get(_family(published.mode))
+    down = _RADIO_MODES.get(mode_family(published.mode))
     if published.uplink_mode:
-        return down, _RADIO_MODES.get(_family(published.uplink_mode))
+        return down, _RADIO_MODES.get(mode_family(published.uplink_mode))
     return down, _turned_over_if(published.inverting, down)
 
 
@@ -115,7 +115,7 @@ def is_linear(transmitter: StoredTransmitter) -> bool:
     Some lists give a transponder as one matched pair of frequencies, with no passband.
     """
     published = transmitter.published
-    modes = {_family(published.mode), _family(published.uplink_mode or published.mode)}
+    modes = {mode_family(published.mode), mode_family(published.uplink_mode or published.mode)}
     is_sideband = modes <= {"USB", "LSB", "SSB", "CW"}
     has_both = bool(published.downlink_low_hz and published.uplink_low_hz)
     return has_both and (published.width_hz > 0 or published.inverting or is_sideband)
@@ -125,6 +125,6 @@ def _turned_over_if(is_turned: bool, mode: str | None) -> str | None:
     return _OTHER_SIDEBAND.get(mode or "", mode) if is_turned else mode
 
 
-def _family(listed: str | None) -> str:
+def mode_family(listed: str | None) -> str:
     """Return a listed mode's leading letters: AFSK for AFSK1k2, and FSK for "FSK AX.25"."""
     return re.split("[^A-Z]", normalize("NFKC", listed or "").upper())[0]

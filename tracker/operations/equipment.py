@@ -1,4 +1,4 @@
-"""Which station has which rotator and radios, and what that means for the plan."""
+"""Which station has which rotator, radios and recorders, and what that means for the plan."""
 
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from tracker.clock import Clock
 from tracker.feedback import warn
 from tracker.hardware.preference import transmitter_for
 from tracker.hardware.tuning import Tuner
-from tracker.settings.hardware import RadioSettings, RotatorSettings
+from tracker.settings.hardware import DeviceSettings, RadioSettings, RotatorSettings
+from tracker.settings.reception import ReceptionSettings, RecorderSettings
 from tracker.store.stations import station_ids
 from tracker.store.transmitters import transmitters_by_satellite
 from tracker.text import fold
@@ -18,13 +19,15 @@ from tracker.text import fold
 
 @dataclass(frozen=True)
 class Equipment:
-    """The rotator and radios that the settings enable at one station. It is false if empty."""
+    """The devices that the settings enable at one station. It is false if empty."""
 
     rotator: RotatorSettings | None = None
     radios: Sequence[RadioSettings] = ()
+    recorders: Sequence[RecorderSettings] = ()
+    reception: ReceptionSettings | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.rotator or self.radios)
+        return bool(self.rotator or self.radios or self.recorders)
 
     @property
     def tuners(self) -> list[Tuner]:
@@ -51,15 +54,24 @@ def equipment_of(app: App, station_name: str) -> Equipment:
         rotator for rotator in core.rotators if rotator.enabled and fold(rotator.station) == wanted
     )
     radios = [radio for radio in core.radios if radio.enabled and fold(radio.station) == wanted]
-    return Equipment(next(rotators, None), radios)
+    recorders = [each for each in core.recorders if each.enabled and fold(each.station) == wanted]
+    return Equipment(next(rotators, None), radios, recorders, core.reception if recorders else None)
+
+
+def equipped_stations(app: App) -> list[str]:
+    """Return the names of the stations that have enabled hardware, as the settings spell them."""
+    core = app.settings.core
+    tables: list[DeviceSettings | RecorderSettings] = [
+        *core.rotators,
+        *core.radios,
+        *core.recorders,
+    ]
+    return list({fold(table.station): table.station for table in tables if table.enabled}.values())
 
 
 def stray_hardware(app: App) -> str | None:
     """Return a message if enabled tables name stations that are not stored, or else None."""
-    core = app.settings.core
-    if not (
-        names := {table.station: None for table in (*core.rotators, *core.radios) if table.enabled}
-    ):
+    if not (names := equipped_stations(app)):
         return None
     with app.db.read() as connection:
         stored = set(map(fold, station_ids(connection)))

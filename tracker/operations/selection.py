@@ -1,17 +1,24 @@
 """Which satellites and stations a request is about."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated
 
 from sqlalchemy import Connection
 
 from tracker.about import About
 from tracker.app import App
-from tracker.errors import BadCombinationError, RequestError, blaming
+from tracker.errors import BadCombinationError, RequestError, TrackerError, blaming
+from tracker.files.identifiers import satellite_keys
 from tracker.operations.requests import Request
 from tracker.sky.site.station import Station
 from tracker.store.groups import group_satellites
-from tracker.store.satellites import Satellite, find_satellite, list_satellites, tracked_satellites
+from tracker.store.satellites import (
+    Satellite,
+    find_satellite,
+    list_satellites,
+    numbered_satellites,
+    tracked_satellites,
+)
 from tracker.store.stations import find_stations, list_stations
 
 Names = tuple[str, ...]
@@ -80,3 +87,18 @@ def stations_if_any(connection: Connection, names: Sequence[str]) -> list[Statio
     """Return the stations with these names, or else all of them, in a home that may have none."""
     with blaming("station"):
         return find_stations(connection, names) if names else list_stations(connection)
+
+
+def satellites_named(
+    connection: Connection, names: Iterable[str | int]
+) -> tuple[list[int], list[str]]:
+    """Return the ids that a setting's names or numbers mean, and a message for each that fails."""
+    ids, messages = [], []
+    for name in names:
+        try:
+            # A newcomer under a placeholder number must not displace the satellite that had it.
+            numbered = numbered_satellites(connection, satellite_keys(str(name))[1])
+            ids += [found.id for found in numbered or [find_satellite(connection, str(name))]]
+        except TrackerError as error:
+            messages.append(str(error))
+    return ids, messages

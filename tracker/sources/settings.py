@@ -24,11 +24,16 @@ _COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 _TAIL_BYTES = 2000
 
 
+def expanded(path: str) -> str:
+    """Return a path with its leading ~ spelt out, if that user exists."""
+    return os.path.expanduser(path)  # noqa: PTH111 (Path's raises for an unknown user)
+
+
 def _in_home(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str) or not value or "\0" in value:
         raise ValueError("this must be a path")
     home: Path = (info.context or {}).get("home", Path())
-    return home / os.path.expanduser(value)  # noqa: PTH111 (Path's raises for an unknown user)
+    return home / expanded(value)
 
 
 def _http_url(value: str) -> str:
@@ -124,7 +129,7 @@ def redact(message: str, secrets: Iterable[Credential | None]) -> str:
 
 
 def last_lines(file: IO[bytes], most: int = 1, from_byte: int = 0) -> str:
-    """Return the end of a program's output in one line, without colours or the environment's secrets."""
+    """Return the end of a program's output in one line, without colours or secrets."""
     file.seek(max(from_byte, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
     text = _COLOUR.sub("", file.read(_TAIL_BYTES).decode(errors="replace"))
     lines = [line.strip() for line in text.splitlines() if line.strip()][-most:]

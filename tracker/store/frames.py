@@ -68,4 +68,5 @@ def frames_where(connection: Connection, *where: ColumnElement[bool]) -> list[Fr
         .where(*where)
         .order_by(frames.c.time, frames.c.id)
     )
-    return [FrameRow(*row[:6], row.data.hex(), *row[7:]) for row in connection.execute(query)]
+    rows = ([*row[:6], row.data.hex(), *row[7:]] for row in connection.execute(query))
+    return [FrameRow(*row) for row in rows]

@@ -15,7 +15,7 @@ PLACE = "Antenna and radio", 5
 
 @click.group("hardware")
 def command() -> None:
-    """Try out the rotators and radios."""
+    """Try out the rotators, radios and recorders."""
 
 
 @command.command()

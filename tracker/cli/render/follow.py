@@ -19,7 +19,7 @@ from tracker.hardware.tuning import Dial, Tuner, is_linear
 from tracker.operations.hardware.follow import Snapshot
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.site.station import Station
-from tracker.text import local, printable, span
+from tracker.text import count, local, printable, span
 
 _LINE_EVERY_S = 5.0
 
@@ -65,7 +65,7 @@ def _rows(
     if now_s < target.start_s:
         phase = f"starts in {span(target.start_s - now_s)}"
     else:
-        phase = f"ends in {span(target.end_s - now_s)}" if now_s < target.end_s else "parking"
+        phase = f"ends in {span(target.end_s - now_s)}" if now_s < target.end_s else "finishing"
     clock = f"{local(to_datetime(now_s), station.zone):%H:%M:%S %Z}"
     yield "Pass", f"{clock}, {target.label} over {station.name}, {phase}", False
     place = f"az {azimuth_deg:.1f}° {compass(azimuth_deg)}, el {elevation_deg:.1f}°"
@@ -89,6 +89,11 @@ def _rows(
         if radio.unchecked():
             text += ", unchecked"
         yield "Radio", radio.problem or text, bool(radio.problem)
+    for recorder in controller.recorders:
+        text = f"{recorder.label} idle"
+        if session := recorder.session:
+            text = f"{recorder.label} in {session.folder}, {count(session.intake.frames, 'frame')}"
+        yield "Recorder", recorder.problem or text, bool(recorder.problem)
 
 
 def _corrections(tuned: StoredTransmitter) -> Iterator[str]:

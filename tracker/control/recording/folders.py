@@ -13,6 +13,7 @@ from tracker.control.recording.processes import write_whole
 from tracker.reception.placeholders import TLE_FILE
 from tracker.reception.records import Assignment
 from tracker.settings.reception import ReceptionSettings
+from tracker.sources.settings import expanded
 
 _OURS = ".tracker"  # Nothing is removed from a folder that lacks this file.
 _UNFINISHED = ".unfinished"
@@ -30,11 +31,11 @@ class Folders:
     @property
     def running(self) -> Path:
         """The folder with a note for each pipeline that runs."""
-        return running_in(self.home)
+        return self.home / "running"
 
     def in_home(self, path: str) -> Path:
         """Return the place that a setting means."""
-        return self.home / os.path.expanduser(path)  # noqa: PTH111 (Path's raises.)
+        return self.home / expanded(path)
 
     def as_stored(self, folder: Path) -> str:
         """Return a folder as the database has it, so that a home can be moved."""
@@ -102,11 +103,6 @@ class Folders:
             if self._sizes.get(folder, (None,))[0] != changed_ns or _is_unfinished(folder):
                 self._sizes[folder] = changed_ns, sum(p.lstat().st_size for p in _files_in(folder))
         return self._sizes.get(folder, (0, 0))[1]
-
-
-def running_in(home: Path) -> Path:
-    """Return the folder of a home that has a note for each pipeline that runs."""
-    return home / "running"
 
 
 def _is_unfinished(folder: Path) -> bool:

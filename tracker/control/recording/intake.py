@@ -71,7 +71,7 @@ class Intake:
         self.harvest.add(Delivery(self.assignment, self._table.label, frames, on_stored=on_stored))
 
     def _time_s(self, stamp_s: float | None, now_s: float) -> float | None:
-        """Return when a frame was on the air. A stamp outside the contact is that of its decoding."""
+        """Return when a frame was on the air. A stamp outside the contact tells nothing."""
         start_s, end_s = self.assignment.start_s - self._table.lead_s, self.assignment.end_s
         if stamp_s and start_s <= stamp_s <= end_s:
             return stamp_s

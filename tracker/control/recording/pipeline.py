@@ -9,10 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
+from tracker.control.devices import cause_of
 from tracker.control.recording.processes import MARK, Family
 from tracker.errors import TrackerError
 from tracker.reception.placeholders import filled
-from tracker.sources.settings import last_lines
+from tracker.sources.settings import expanded, last_lines
 
 Commands = Sequence[Sequence[str]]
 
@@ -29,7 +30,7 @@ def find_program(program: str, directory: Path) -> str:
         if found := shutil.which(program):
             return os.path.abspath(found)  # noqa: PTH100 (A link must keep its name.)
         raise TrackerError(f"the program {program} is not installed, or is not on the PATH")
-    path = directory / os.path.expanduser(program)  # noqa: PTH111 (Path's raises.)
+    path = directory / expanded(program)
     if not shutil.which(path):
         reason = "cannot be run: see its permissions" if path.exists() else "does not exist"
         raise TrackerError(f"the program {path} {reason}")
@@ -70,7 +71,7 @@ class Pipeline:
             self._family.write(notes)
         except OSError as error:
             self.stop(0)
-            raise TrackerError(f"cannot start: {error.filename}: {error.strerror}") from None
+            raise TrackerError(f"cannot start: {cause_of(error)}") from None
 
     @property
     def has_ended(self) -> bool:

@@ -48,7 +48,7 @@ class Family:
         self.leader = _identity(pid)
 
     def end(self, patience_s: float) -> int:
-        """Interrupt the processes, then terminate them, then kill them. Return how many it found."""
+        """Interrupt the processes, then terminate them, then kill them. Return their number."""
         seen: set[psutil.Process] = set()
         for number, wait_s in (
             (signal.SIGINT, _TERMINATE_AFTER * patience_s),

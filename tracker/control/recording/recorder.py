@@ -1,6 +1,5 @@
 """Keeps one recorder running through each contact that it takes."""
 
-import logging
 import math
 import threading
 import time
@@ -17,8 +16,6 @@ from tracker.errors import TrackerError
 from tracker.reception.records import Assignment
 from tracker.settings.reception import RecorderSettings
 from tracker.text import printable
-
-log = logging.getLogger(__name__)
 
 _CYCLE_S = 0.1
 _LOOK_EVERY_S = _REPORT_EVERY_S = 2.0
@@ -89,8 +86,9 @@ class RecorderControl(Part):
             return 0.0
         if not (target and assignment):
             self._look_for_programs()
-        elif self.session or self._begin(target, assignment):
-            return self._record(assignment, now_s)
+        elif session := self.session or self._begin(target, assignment):
+            session.intake.assignment = assignment
+            return self._record(session, now_s)
         return _CYCLE_S
 
     def _due(self, target: SkyTrack | None, now_s: float) -> Assignment | None:
@@ -114,58 +112,57 @@ class RecorderControl(Part):
         except (TrackerError, OSError) as error:
             self.problem = printable(f"{self.label}: {cause_of(error)}")
 
-    def _begin(self, target: SkyTrack, assignment: Assignment) -> bool:
+    def _begin(self, target: SkyTrack, assignment: Assignment) -> Session | None:
         """Begin a contact, unless a recorder of the last one may still hold the receiver."""
         session = Session(self._table, self._studio, assignment, target)
         if not self._aftercare.admit(session):
-            return False
+            return None
         self._death, self._fault, self._is_begun = None, "not yet started", False
         self._pause_s, self._start_at_s = _FIRST_PAUSE_S, 0.0
         self._counted_s = self._heard_s = time.monotonic()
         if address := self._table.kiss_address:
             self._port = KissPort(address, session.intake)
         self.session = session
-        return True
+        return session
 
-    def _record(self, assignment: Assignment, now_s: float) -> float:
-        assert self.session
-        session, has_more = self.session, False
-        session.intake.assignment = assignment
+    def _record(self, session: Session, now_s: float) -> float:
+        has_more, trouble = False, None
         try:
             if not self._is_begun:
-                self._studio.folders.begin(session.folder, assignment, self._table.label)
+                self._studio.folders.begin(session.folder, session.assignment, self._table.label)
                 self._is_begun = True
             has_more = session.read_file()
-            self._keep_running(session, assignment.end_s - now_s)
         except (TrackerError, OSError) as error:
-            cause = (
-                f"{error.filename}: {error.strerror}"
-                if isinstance(error, OSError) and error.filename
-                else str(error)
-            )
-            self._judge((cause, ""))
-        else:
-            self._judge(self._death)
-        self._count(session, is_on=now_s >= assignment.start_s)
+            trouble = cause_of(error), ""
+        if self._pipeline:
+            self._watch(self._pipeline, session.assignment.end_s - now_s)
+        elif self._table.command and self._is_begun and time.monotonic() >= self._start_at_s:
+            self._start(session)
+        self._judge(trouble or self._death)
+        self._count(session, is_on=now_s >= session.assignment.start_s)
         return 0.01 if has_more else _CYCLE_S
 
-    def _keep_running(self, session: Session, left_s: float) -> None:
-        if pipeline := self._pipeline:
-            lasted_s = time.monotonic() - self._started_s
-            if not pipeline.has_ended:
-                self._death = self._death if lasted_s < _STEADY_S else None
-            elif left_s > _LAST_S or pipeline.failure():
-                self._death = pipeline.early_end(), pipeline.log_end()
-                self._judge(self._death)
-                log.warning("%s", self.problem)
-                pipeline.stop(self._table.stop_s)
-                self._pause_s = _FIRST_PAUSE_S if lasted_s > _FORGIVEN_S else self._pause_s
-                self._pipeline, self._start_at_s = None, time.monotonic() + self._pause_s
-                self._pause_s = min(2 * self._pause_s, _LONGEST_PAUSE_S)
-        elif self._table.command and time.monotonic() >= self._start_at_s:
+    def _start(self, session: Session) -> None:
+        try:
             self._pipeline = session.start()
+        except TrackerError as error:
+            self._death, self._start_at_s = (str(error), ""), time.monotonic() + _LOOK_EVERY_S
+        else:
             self._started_s = self._heard_s = time.monotonic()
             session.account.restarts += self._death is not None
+
+    def _watch(self, pipeline: Pipeline, left_s: float) -> None:
+        """Stop a pipeline of which a program has ended, and set the time of its next start."""
+        lasted_s = time.monotonic() - self._started_s
+        if not pipeline.has_ended:
+            self._death = self._death if lasted_s < _STEADY_S else None
+        elif left_s > _LAST_S or pipeline.failure():
+            self._death = pipeline.early_end(), pipeline.log_end()
+            self._judge(self._death)
+            pipeline.stop(self._table.stop_s)
+            self._pause_s = _FIRST_PAUSE_S if lasted_s > _FORGIVEN_S else self._pause_s
+            self._pipeline, self._start_at_s = None, time.monotonic() + self._pause_s
+            self._pause_s = min(2 * self._pause_s, _LONGEST_PAUSE_S)
 
     def _judge(self, trouble: tuple[str, str] | None) -> None:
         """Set the fault and the problem. A decoder has some time to open its port."""

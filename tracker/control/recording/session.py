@@ -1,6 +1,5 @@
 """One recorder's work on one contact: what it runs, what it has heard, and how it has fared."""
 
-import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from tracker.control.sky_track import SkyTrack
 from tracker.reception.placeholders import filled, values_of
 from tracker.reception.records import Assignment, Recording
 from tracker.settings.reception import RecorderSettings
+from tracker.sources.settings import expanded
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Session:
         """Take in a little more of the `kiss_file`, and return whether that may not be all."""
         if self.table.kiss_file and not self._file:
             directory = self._studio.folders.in_home(self.table.directory)
-            path = directory / os.path.expanduser(filled(self.table.kiss_file, self._values()))  # noqa: PTH111
+            path = directory / expanded(filled(self.table.kiss_file, self._values()))
             self._file = KissFile(path, self.folder / f".{self.table.label}.read", self.intake)
         return bool(self._file and self._file.read())
 

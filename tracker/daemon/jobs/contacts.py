@@ -7,15 +7,20 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.daemon.jobs import Job, Moment, Timer
+from tracker.hardware.preference import transmitter_for
+from tracker.hardware.transmitter import StoredTransmitter
+from tracker.hardware.tuning import Tuner
 from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.contacts.planning import PlanOrder, commit_plan
 from tracker.operations.contacts.retiming import retime_contacts
+from tracker.operations.equipment import equipment_of
 from tracker.operations.monitoring.clock_checks import clock_is_behind
-from tracker.records import to_row
-from tracker.store.contacts import event_key, unfinished_contacts
+from tracker.records import Row, to_row
+from tracker.store.contacts import Contact, event_key, unfinished_contacts
 from tracker.store.endings import end_distant_contacts
 from tracker.store.reopening import planned_on_a_fast_clock, reopen_contacts
 from tracker.store.stations import list_stations
+from tracker.store.transmitters import transmitters_by_satellite
 
 _FAR_AHEAD = timedelta(days=30)
 
@@ -46,8 +51,14 @@ def contact_moments(
     """Yield the events of contacts that are due by `until`. A cancelled one has only its end."""
     lead = timedelta(seconds=app.settings.core.plan.upcoming_lead_s)
     since = _oldest_end(app, until)
-    for contact in unfinished_contacts(connection, station_ids, since, until + lead):
-        row, due = to_row(contact), []
+    contacts = unfinished_contacts(connection, station_ids, since, until + lead)
+    ids = sorted({contact.satellite_id for contact in contacts})
+    transmitters = transmitters_by_satellite(connection, ids) if ids else {}
+    for contact in contacts:
+        row, due = (
+            to_row(contact) | _link(app, contact, transmitters.get(contact.satellite_id, [])),
+            [],
+        )
         upcoming, start, end = (event_key(step, contact) for step in ("upcoming", "start", "end"))
         if contact.state != "cancelled":
             due += [
@@ -56,6 +67,20 @@ def contact_moments(
             ]
         due.append(Moment(end, "contact.end", contact.end, row, contact.end, closes=start))
         yield from (moment for moment in due if moment.time <= until)
+
+
+def _link(app: App, contact: Contact, own: Sequence[StoredTransmitter]) -> Row:
+    """Describe the transmitter that the contact's station works, with no Doppler shift."""
+    worked = transmitter_for(own, equipment_of(app, contact.station).tuners or [Tuner("both")])
+    if worked is None:
+        return dict.fromkeys(("transmitter", "frequency_hz", "uplink_hz", "mode", "baud"))
+    return {
+        "transmitter": worked.published.name,
+        "frequency_hz": worked.downlink_hz and round(worked.downlink_hz),
+        "uplink_hz": worked.uplink_hz and round(worked.uplink_hz),
+        "mode": worked.published.mode,
+        "baud": worked.published.baud,
+    }
 
 
 def _review(app: App, connection: Connection, station_ids: Sequence[int], now: datetime) -> None:

@@ -13,10 +13,12 @@ from tracker.errors import TrackerError
 from tracker.operations.hardware.controllers import StationBusyError, holding
 from tracker.operations.hardware.finding import Finding, failure
 from tracker.operations.hardware.radio_check import check_radio
+from tracker.operations.hardware.recorder_check import check_recorder
 from tracker.operations.hardware.rotator_check import check_rotator
 from tracker.operations.requests import Request, use_case
 from tracker.operations.selection import stations_if_any
 from tracker.settings.hardware import DeviceSettings
+from tracker.settings.reception import RecorderSettings
 from tracker.text import fold, printable
 
 
@@ -41,7 +43,7 @@ class HardwareCheck:
 @dataclass(frozen=True)
 class _Device:
     kind: str
-    table: DeviceSettings
+    table: DeviceSettings | RecorderSettings
 
     def rows(self, findings: Iterable[Finding], station: str) -> list[HardwareCheck]:
         label = f"{self.kind} {self.table.label}"
@@ -60,6 +62,7 @@ def check_hardware(app: App, request: CheckRequest, now: datetime) -> list[Hardw
     core = app.settings.core
     devices = [_Device("rotator", table) for table in core.rotators]
     devices += [_Device("radio", table) for table in core.radios]
+    devices += [_Device("recorder", table) for table in core.recorders]
     with app.db.read() as connection:
         stations = stations_if_any(connection, [request.station] if request.station else [])
     names = {fold(station.name): station.name for station in stations}
@@ -77,7 +80,7 @@ def check_hardware(app: App, request: CheckRequest, now: datetime) -> list[Hardw
     if not any(d.table.enabled for d in devices if not where or fold(d.table.station) in names):
         detail = (
             f"no hardware is enabled{f' at {where}' if where else ''}: "
-            f"add or enable a [[rotators]] or [[radios]] table in {app.settings_path}"
+            f"add or enable a [[rotators]], [[radios]] or [[recorders]] table in {app.settings_path}"
         )
         rows.append(HardwareCheck("settings", "hardware", False, detail, where))
     return rows
@@ -93,7 +96,10 @@ def _check_station(
                     yield from device.rows(_try(app, device, request), station)
         except StationBusyError as error:
             for device in enabled:
-                yield from device.rows([failure("free", error)], station)
+                if isinstance(device.table, RecorderSettings):
+                    yield from device.rows(check_recorder(app, device.table, False), station)
+                else:
+                    yield from device.rows([failure("free", error)], station)
     for device in devices:
         if not device.table.enabled:
             yield from _untried(device, station)
@@ -108,6 +114,8 @@ def _untried(device: _Device, station: str) -> list[HardwareCheck]:
 
 
 def _try(app: App, device: _Device, request: CheckRequest) -> Iterable[Finding]:
+    if isinstance(device.table, RecorderSettings):
+        return check_recorder(app, device.table, True)
     drivers = app.registry.named("register_drivers", Driver)
     try:
         connect = connector(drivers, device.kind, device.table, app.settings_path)

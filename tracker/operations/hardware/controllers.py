@@ -7,11 +7,18 @@ from tracker.app import App
 from tracker.control.devices import Driver
 from tracker.control.drivers import connector
 from tracker.control.hand_tuning import HandTuning
+from tracker.control.part import Part
 from tracker.control.radio import RadioControl
+from tracker.control.recording.aftercare import Aftercare
+from tracker.control.recording.folders import Folders
+from tracker.control.recording.harvest import Harvest
+from tracker.control.recording.recorder import RecorderControl
+from tracker.control.recording.session import Studio
 from tracker.control.rotator import RotatorControl
 from tracker.control.station_controller import StationController
 from tracker.errors import TrackerError
 from tracker.operations.equipment import Equipment
+from tracker.settings.reception import ReceptionSettings
 from tracker.store.engine.locks import open_locks, station_lock
 from tracker.store.stations import station_ids
 
@@ -20,18 +27,27 @@ class StationBusyError(TrackerError):
     """Another program drives the station."""
 
 
-def controller_for(app: App, equipment: Equipment) -> StationController:
-    """Make the controller of a station's devices. It connects to none until it is started."""
+def controller_for(
+    app: App, equipment: Equipment, harvest: Harvest | None = None
+) -> StationController:
+    """Make the controller of a station's devices. It connects to none until it is started.
+
+    What its recorders bring in goes to `harvest`.
+    """
     drivers, path = app.registry.named("register_drivers", Driver), app.settings_path
-    rotator = None
+    hand, parts = HandTuning(), list[Part]()
     if table := equipment.rotator:
-        rotator = RotatorControl(table, connector(drivers, "rotator", table, path), app.clock)
-    hand = HandTuning()
-    radios = [
-        RadioControl(radio, connector(drivers, "radio", radio, path), app.clock, hand)
-        for radio in equipment.radios
-    ]
-    return StationController(rotator, radios, hand)
+        parts.append(RotatorControl(table, connector(drivers, "rotator", table, path), app.clock))
+    for radio in equipment.radios:
+        parts.append(RadioControl(radio, connector(drivers, "radio", radio, path), app.clock, hand))
+    if recorders := equipment.recorders:
+        folders = Folders(app.home, equipment.reception or ReceptionSettings())
+        studio = Studio(
+            recorders[0].station, app.clock, folders, Harvest() if harvest is None else harvest
+        )
+        aftercare = Aftercare(recorders, studio)
+        parts += [*(RecorderControl(each, studio, aftercare) for each in recorders), aftercare]
+    return StationController(parts, hand)
 
 
 @contextmanager

@@ -17,11 +17,18 @@ from tracker.errors import DatabaseError, blaming
 from tracker.feedback import warn
 from tracker.hardware.outcome import CLOCK_SET, ContactOutcome, Outcome
 from tracker.operations.equipment import Equipment, equipment_of, is_rehearsal
+from tracker.operations.hardware.assignments import Assigner
 from tracker.operations.hardware.controllers import controller_for, holding
+from tracker.operations.hardware.harvesting import Harvester
 from tracker.operations.hardware.pointing import SkyObject, one_station
 from tracker.operations.requests import use_case
+from tracker.operations.timelines import timelines_apart
 from tracker.operations.transmitter_choice import pick_transmitter
+from tracker.reception.records import Assignment
+from tracker.sky.earth.time import to_datetime
 from tracker.sky.site.station import Station
+from tracker.store.contacts import Contact, list_contacts
+from tracker.store.satellites import get_satellite
 from tracker.store.transmitters import update_transmitter
 
 _TICK_S = 0.25
@@ -62,7 +69,12 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
     elif is_rehearsal(app.clock, request.live):
         warn("this clock is not the real one, so the hardware is off. `live` turns it on")
         equipment = Equipment()
-    controller = controller_for(app, equipment)
+    harvester = Harvester(lambda: app)
+    controller = controller_for(app, equipment, harvester.harvest)
+    if equipment.recorders:
+        with blaming("transmitter"):
+            target = _with_transmitter(app, target, equipment, request.transmitter)
+        target = replace(target, assignment=_assignment(app, station, equipment, target))
 
     def aim() -> SkyTrack:
         _keep_trim(app, controller)
@@ -74,7 +86,7 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
             request.watch(Snapshot(station, controller, current, now_s))
 
     advice = "Stop it, or use tracker contact book"
-    with holding(app, station.name, advice) if equipment else nullcontext():
+    with holding(app, station.name, advice) if equipment else nullcontext(), harvester.storing():
         try:
             outcome = _work(app, controller, equipment, aim, show)
         finally:
@@ -90,6 +102,25 @@ def _with_transmitter(
     with app.db.read() as connection:
         transmitter = pick_transmitter(connection, target.satellite_id, equipment.tuners, name)
     return replace(target, transmitter=transmitter)
+
+
+def _assignment(
+    app: App, station: Station, equipment: Equipment, target: SkyTrack
+) -> Assignment | None:
+    """Return what the recorders are told. What they bring in goes to this pass's stored contact."""
+    if target.satellite_id is None:
+        return None
+    start, end = to_datetime(target.start_s), to_datetime(target.end_s)
+    with app.db.read() as connection:
+        satellite = get_satellite(connection, target.satellite_id)
+        stored = list_contacts(connection, start, end, [station.name])
+        key = next((contact.id for contact in stored if contact.satellite_id == satellite.id), None)
+        identity = satellite.id, satellite.norad_id, satellite.name, station.name
+        contact = Contact(*identity, start, end, None, None, 0.0, id=key)
+        timeline = timelines_apart(app, connection, [satellite], start, end)[0].get(satellite.id)
+        return Assigner(connection, equipment.recorders).assignment(
+            contact, timeline, target.transmitter
+        )
 
 
 def _keep_trim(app: App, controller: StationController) -> None:
@@ -115,7 +146,7 @@ def _work(
     aim: Callable[[], SkyTrack],
     show: Callable[[SkyTrack, float], None],
 ) -> ContactOutcome:
-    """Drive the hardware until the pass is over and the rotator is parked.
+    """Drive the hardware until the pass is over, the rotator is parked and each `after` has run.
 
     `aim` is asked again now and then, so that an offset set from another terminal takes effect. Any
     exception stops the rotator.
@@ -139,12 +170,20 @@ def _work(
                 controller.follow(target)
         _keep_trim(app, controller)
         controller.follow(None)
-        if controller.rotator and equipment.rotator and equipment.rotator.park:
-            deadline_s = time.monotonic() + equipment.rotator.mount.worst_slew_s + SPARE_S
-            while controller.rotator.must_park and time.monotonic() < deadline_s:
-                if controller.rotator.problem:
-                    break
-                show(target, app.clock.now().timestamp())
-                time.sleep(_TICK_S)
+        ended_s = time.monotonic()
+        while _is_finishing(controller, equipment, time.monotonic() - ended_s):
+            show(target, app.clock.now().timestamp())
+            time.sleep(_TICK_S)
+        for message in controller.revive():
+            warn(message)
     outcome.close()
     return outcome
+
+
+def _is_finishing(controller: StationController, equipment: Equipment, spent_s: float) -> bool:
+    if controller.aftercare and controller.aftercare.is_busy:
+        return True
+    rotator, table = controller.rotator, equipment.rotator
+    if not (rotator and table and table.park) or rotator.problem:
+        return False
+    return rotator.must_park and spent_s < table.mount.worst_slew_s + SPARE_S

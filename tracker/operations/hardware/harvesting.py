@@ -1,0 +1,115 @@
+"""Stores what the recorders have brought in."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+
+from sqlalchemy import Connection
+
+from tracker.app import App
+from tracker.control.recording.harvest import Delivery, Harvest
+from tracker.errors import DatabaseError
+from tracker.feedback import warn
+from tracker.reception.records import Assignment
+from tracker.records import to_row
+from tracker.store.contacts import get_contact
+from tracker.store.engine.bulk import all_stored
+from tracker.store.events import NewEvent, record_events
+from tracker.store.frames import FrameOrigin, frames_where, insert_frames
+from tracker.store.recordings import add_to_recording
+from tracker.store.tables.reception import frames
+from tracker.store.tables.satellites import satellites
+from tracker.store.tables.stations import stations
+
+STORE_EVERY_S = 0.05
+
+_FRAMES_AT_ONCE = 500  # No other writer waits long for so many.
+
+
+class Harvester:
+    """Empties a harvest into the database. What cannot be stored now waits."""
+
+    def __init__(
+        self,
+        app: Callable[[], App],
+        wants_events: Callable[[], bool] = lambda: False,
+        announce: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Take `wants_events`, which says if frames get events, and `announce` to call then."""
+        self.harvest = Harvest()
+        self.problem: str | None = None
+        self._app, self._wants_events, self._announce = app, wants_events, announce
+
+    def store(self) -> float | None:
+        """Store a batch. Return 0 if there is more to store at once."""
+        if not (batch := self.harvest.oldest(_FRAMES_AT_ONCE)):
+            return None
+        app = self._app()
+        has_events = any(delivery.frames for delivery in batch) and self._wants_events()
+        try:
+            with app.db.write(quiet=not any(delivery.is_last for delivery in batch)) as connection:
+                _store(app, connection, batch, has_events)
+        except DatabaseError as error:
+            self.problem = f"frames cannot be stored: {error}"
+            return None
+        self.problem = None
+        self.harvest.stored(batch)
+        if has_events:
+            self._announce()
+        return 0.0 if sum(len(delivery.frames) for delivery in batch) >= _FRAMES_AT_ONCE else None
+
+    def store_all(self) -> None:
+        """Store all that waits, unless the database fails."""
+        self.store()
+        while self.harvest and not self.problem:
+            self.store()
+
+    @contextmanager
+    def storing(self) -> Iterator[None]:
+        """Store in a thread of its own meanwhile, and all that is left at the end."""
+        stop = threading.Event()
+
+        def repeat() -> None:
+            while not stop.wait(STORE_EVERY_S):
+                self.store_all()
+
+        thread = threading.Thread(target=repeat, name="storing frames", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join()
+            self.store_all()
+            if self.problem:
+                warn(self.problem)
+
+
+def _store(app: App, connection: Connection, batch: Sequence[Delivery], has_events: bool) -> None:
+    ids = []
+    for (assignment, recorder), group in groupby(batch, lambda d: (d.assignment, d.recorder)):
+        deliveries = list(group)
+        if not (origin := _origin(connection, assignment, recorder)):
+            continue
+        ids += insert_frames(connection, origin, [f for d in deliveries for f in d.frames])
+        for delivery in deliveries:
+            if origin.contact_id and delivery.account:
+                add_to_recording(connection, origin.contact_id, delivery.account)
+    if ids and has_events:
+        rows = frames_where(connection, frames.c.id.between(min(ids), max(ids)))
+        record_events(
+            connection, [NewEvent("frame.received", row.time, to_row(row)) for row in rows]
+        )
+
+
+def _origin(connection: Connection, assignment: Assignment, recorder: str) -> FrameOrigin | None:
+    """Return whose the frames are now: their contact may be gone, or their satellite merged."""
+    contact = get_contact(connection, assignment.contact_id) if assignment.contact_id else None
+    satellite_id = contact.satellite_id if contact else assignment.satellite_id
+    owners = (satellites, satellite_id), (stations, assignment.station_id)
+    if contact or all(all_stored(connection, table, [key]) for table, key in owners):
+        return FrameOrigin(
+            satellite_id, assignment.station_id, contact.id if contact else None, recorder
+        )
+    return None
