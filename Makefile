@@ -51,6 +51,7 @@ benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.tracking
 	$(BIN)/python -m benchmarks.slow_rotator
 	$(BIN)/python -m benchmarks.radios
+	$(BIN)/python -m benchmarks.frames
 
 $(BIOME): | $(BIN)/python
 	npm install --silent --no-save --no-package-lock --prefix $(VENV) @biomejs/biome@2.6.11

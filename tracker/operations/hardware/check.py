@@ -80,7 +80,8 @@ def check_hardware(app: App, request: CheckRequest, now: datetime) -> list[Hardw
     if not any(d.table.enabled for d in devices if not where or fold(d.table.station) in names):
         detail = (
             f"no hardware is enabled{f' at {where}' if where else ''}: "
-            f"add or enable a [[rotators]], [[radios]] or [[recorders]] table in {app.settings_path}"
+            f"add or enable a [[rotators]], [[radios]] or [[recorders]] table "
+            f"in {app.settings_path}"
         )
         rows.append(HardwareCheck("settings", "hardware", False, detail, where))
     return rows
