@@ -63,7 +63,9 @@ class Modes:
         is_right = found.plain == plain and found.is_data >= is_data
         if is_right and (passband_hz is None or found.passband_hz == str(passband_hz)):
             return found
-        for name in [f"PKT{plain}", plain] if is_data and plain in _WITH_DATA else [plain]:
+        names = [f"PKT{plain}", plain] if is_data and plain in _WITH_DATA else [plain]
+        # DATA is given up only as the last resort, and an X is not that.
+        for name in names[:1] if self._letter == "X" else names:
             with suppress(ReportedError):
                 self._set(name, passband_hz)
                 if (mode := self.read()) and mode.plain != plain:

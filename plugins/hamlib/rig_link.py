@@ -10,7 +10,7 @@ from tracker.kit.hardware import RefusedError
 from .link import Link, ReportedError, unexpected
 
 UNAVAILABLE = (1, -1, -4, -11)  # Gqrx and SDR++ give 1 for everything.
-DUMMY, TS_2000, IC_9700 = 1, 2014, 3081  # Hamlib's numbers for models.
+DUMMY, FT_847, TS_2000, IC_9700 = 1, 1001, 2014, 3081  # Hamlib's numbers for models.
 KENWOODS = range(2000, 3000)
 
 _NOT_IMPLEMENTED = -4

@@ -56,7 +56,7 @@ class Rigctl:
             changes.cache_ms = changes.cache_ms or self._link.cache_ms
             self._link.set("\\set_cache 0", "turn its cache off", None)
         if second_hz is None:
-            self._vfos.use_one(self._table.vfo)
+            self._vfos.use_one(self._table.vfo, sends=self._table.tunes == "uplink")
         else:
             self._vfos.use_two(self._table.vfo, self._table.split_vfo, (first_hz, second_hz))
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from tracker.kit.hardware import RefusedError
 
 from .link import ReportedError
-from .rig_link import DUMMY, IC_9700, KENWOODS, RigLink
+from .rig_link import DUMMY, FT_847, IC_9700, KENWOODS, RigLink
 
 _CANNOT_SELECT = (1, -4, -11)
 _WIDEST_BAND_RATIO = 1.15
+_SIDES = {"VFOA": 0, "Main": 0, "VFOB": 1, "Sub": 1}  # Hamlib takes either name for the other.
 _KENWOOD_CACHE_S = 0.55  # Hamlib keeps a Kenwood's status this long, whatever it is told.
 _PARTNERS = {"VFOA": "VFOB", "VFOB": "VFOA", "Main": "Sub", "Sub": "Main"}
 
@@ -26,6 +27,7 @@ class Layout:
     in_satellite_mode: bool = False
     found_satellite_mode: bool | None = None
     found_split: bool | None = None
+    found_sender: str | None = None  # The VFO that was sending, in a split that was turned off.
 
     @property
     def own(self) -> str:
@@ -51,13 +53,36 @@ class Vfos:
         After one, Hamlib has a Kenwood's VFOs the wrong way round. Outside satellite mode it can
         clear DATA on the first VFO of an IC-9700.
         """
-        model = self._link.model if self._reads_back else None
+        model = self._model
         return model not in KENWOODS and (model != IC_9700 or self.layout.in_satellite_mode)
 
-    def use_one(self, vfo: str | None) -> None:
-        """Select the VFO for a single link. None means the current one."""
-        self.layout.first = vfo
+    def use_one(self, vfo: str | None, sends: bool) -> None:
+        """Select the VFO for a single link. None means the current one, which is made to send."""
+        layout = self.layout
+        layout.first = vfo
+        # Asking also tells Hamlib what has been switched by hand, without which it cannot tune.
+        has_satellite_mode = self._model and self.has_satellite_mode
+        sender = self._model and self._sender()
         self._select(vfo)
+        if self._model == FT_847:
+            self._tell_ft_847(False)
+        elif sends and vfo is None and has_satellite_mode and self._satellite_mode():
+            self._leave_satellite_mode()
+        elif sends and vfo is None and sender:
+            layout.found_sender = layout.found_sender or sender
+            self._link.set("S 0 VFOA", "leave split")
+
+    def require_kept(self) -> None:
+        """Refuse to go on if the radio reads that it would not send on the second VFO."""
+        if self.layout.in_satellite_mode:
+            if self._satellite_mode() is False:
+                raise RefusedError("it has left satellite mode")
+        elif self._model == FT_847:
+            self._tell_ft_847(True)
+        elif (sender := self._sender()) is not None and _SIDES.get(sender) != _SIDES[
+            self.layout.second
+        ]:
+            raise RefusedError("it is not in split (its own satellite mode prevents that)")
 
     def use_two(self, first: str | None, second: str, hz: tuple[int | None, int]) -> None:
         """Work split, or in satellite mode where the radio has one and the bands differ."""
@@ -65,8 +90,6 @@ class Vfos:
         layout.first, layout.second = first or _PARTNERS[second], second
         if not self.has_satellite_mode:
             return self._split()
-        if layout.found_satellite_mode is None:
-            layout.found_satellite_mode = self._satellite_mode()
         low_hz, high_hz = sorted((first_hz or 0, second_hz))
         layout.in_satellite_mode = high_hz > low_hz * _WIDEST_BAND_RATIO
         if layout.in_satellite_mode:
@@ -78,9 +101,7 @@ class Vfos:
         # Main and Sub cannot share a band, so Main's own two VFOs take the links.
         if {layout.first, layout.second} != {"VFOA", "VFOB"}:
             layout.first, layout.second = "VFOA", "VFOB"
-        self._set_satellite_mode(False)
-        with suppress(ReportedError):
-            self._select("MainA")
+        self._leave_satellite_mode()
         return self._split()
 
     @contextmanager
@@ -102,16 +123,9 @@ class Vfos:
         """Select the first VFO again."""
         self._select(self.layout.first)
 
-    def require_kept(self) -> None:
-        """Refuse to go on if the radio reads that it would not send on the second VFO."""
-        if self.layout.in_satellite_mode and self._satellite_mode() is False:
-            raise RefusedError("it has left satellite mode")
-        if not self.layout.in_satellite_mode and self._is_split() is False:
-            raise RefusedError("it is not in split (a radio's own satellite mode prevents that)")
-
     def outwait_cache(self) -> None:
         """Wait until what is read of the split, the selected VFO or the tone is fresh."""
-        if self._reads_back and self._link.model in KENWOODS:
+        if self._model in KENWOODS:
             time.sleep(_KENWOOD_CACHE_S)
 
     def restore(self) -> None:
@@ -120,30 +134,45 @@ class Vfos:
         if layout.found_split is False:
             self._leave_split()
             layout.found_split = None
+        if layout.found_sender:
+            self._link.set(f"S 1 {layout.found_sender}", "go back into split")
+            layout.found_sender = None
         if layout.found_satellite_mode not in (None, layout.in_satellite_mode):
             self._set_satellite_mode(not layout.in_satellite_mode)
+
+    @property
+    def _model(self) -> int | None:
+        return self._link.model if self._reads_back else None
 
     def _split(self) -> None:
         layout = self.layout
         self.outwait_cache()
         self.select_first()
-        was_split = self._is_split() if layout.found_split is None else layout.found_split
+        was_split = layout.found_split
+        if was_split is None:
+            was_split = self._sender() == layout.second
         self._link.set(f"S 1 {layout.second}", "work split", layout.own)
-        layout.found_split = bool(was_split)
+        layout.found_split = was_split
         self.outwait_cache()
-        self.require_kept()
+        if self._model != FT_847:
+            self.require_kept()
+
+    def _tell_ft_847(self, is_on: bool) -> None:
+        """Switch its satellite mode, which cannot be read. Hamlib skips a command that repeats."""
+        for sender in ("TX", "VFOB" if is_on else "VFOA"):
+            self._link.set(f"S {is_on:d} {sender}", "switch satellite mode")
 
     def _leave_split(self) -> None:
         self._link.set(f"S 0 {self.layout.first}", "leave split", self.layout.own)
 
-    def _is_split(self) -> bool | None:
-        """Read whether it is split with the right VFO sending, or return None if it cannot tell."""
+    def _sender(self) -> str | None:
+        """Read which VFO sends in split: "" if it is not in split, and None if it cannot tell."""
         if not self._reads_back:
             return None
         with suppress(ReportedError):
             if answer := self._link.get("s", "say if it works split", 2, self.layout.own):
                 is_on, sender = answer
-                return is_on != "0" and (sender == self.layout.second or not self.layout.can_select)
+                return "" if is_on == "0" else sender if sender in _SIDES else None
         return None
 
     def _satellite_mode(self) -> bool | None:
@@ -152,7 +181,15 @@ class Vfos:
         is_on = self._link.number("u SATMODE", "say if it is in satellite mode")
         return None if is_on is None else bool(is_on)
 
+    def _leave_satellite_mode(self) -> None:
+        """Turn it off, and select Main, which is then the side that sends."""
+        self._set_satellite_mode(False)
+        with suppress(ReportedError):
+            self._select("MainA")
+
     def _set_satellite_mode(self, is_on: bool) -> None:
+        if self.layout.found_satellite_mode is None:
+            self.layout.found_satellite_mode = self._satellite_mode()
         self._link.set(f"U SATMODE {is_on:d}", "switch satellite mode")
         if self._satellite_mode() != is_on:
             raise RefusedError(f"its satellite mode does not turn {'on' if is_on else 'off'}")

@@ -290,3 +290,9 @@ def test_a_radio_out_of_band_is_left_alone(bench):
         bench.connect({"port": server.port, "bands_mhz": [[144.0, 146.0]]})
         bench.work(BEACON)
     assert server.heard == []
+
+
+def test_a_tone_that_is_refused_leaves_the_contact_unchecked(bench, answering):
+    bench.connect(answering(Gqrx(), tunes="uplink"))
+    bench.work(REPEATER)
+    assert bench.outcome(3).reason.endswith("does not take the uplink's tone")

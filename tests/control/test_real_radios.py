@@ -49,13 +49,18 @@ def test_a_whole_contact_ends_on_the_last_doppler_shift(bench, model):
         bench.connect({"port": radio.port, "tunes": "both"})
         bench.work(LINEAR, drift_per_s=2e-7)
         assert bench.outcome(10).outcome == "done"
-        # It now recedes at 1.2e-5 c.
+        # It now recedes at 1.2e-5 c. An uplink may drift by 50 Hz, and then for two more cycles.
         assert radio.receiver.hz == pytest.approx(435_854_770, abs=20)
-        assert radio.sender.hz == pytest.approx(145_941_751, abs=60)
+        assert radio.sender.hz == pytest.approx(145_941_751, abs=90)
 
 
-@pytest.mark.parametrize("model", [Ic9700, Ft847])
-@pytest.mark.parametrize("vfos", [("Main", "Sub"), ("Sub", "Main")])
+@pytest.mark.parametrize(
+    ("model", "vfos"),
+    [
+        *((model, ("Main", "Sub")) for model in (Ic9700, Ft847, Ft817, Ts2000)),
+        *((model, ("Sub", "Main")) for model in (Ic9700, Ft847)),
+    ],
+)
 def test_vfos_that_were_imported_from_gpredict_do_no_harm(bench, model, vfos):
     with model(*NO_PAUSES) as radio:
         bench.connect({"port": radio.port, "tunes": "both", "vfo": vfos[0], "split_vfo": vfos[1]})
@@ -147,6 +152,7 @@ def test_a_keyed_half_duplex_radio_keeps_its_vfos_and_its_split(bench):
         time.sleep(0.1)  # Hamlib remembers this radio's PTT for 50 ms.
         assert bench.outcome(4).outcome == "done"
         assert_tuned(radio, LINEAR)
+        assert "transmitted for over" in bench.outcome(20).reason
         bench.work(None)
         assert radio.is_split and not radio.toggles_on_air
         radio.is_keyed = False
@@ -180,12 +186,45 @@ def test_the_other_vfo_selected_by_hand_does_not_get_the_downlink(bench, model, 
         assert not getattr(radio, button) and not control.fault()
 
 
-@pytest.mark.parametrize(("model", "button"), [(Ic9700, "in_satellite_mode"), (Ft817, "is_split")])
+@pytest.mark.parametrize(
+    ("model", "button"),
+    [(Ic9700, "in_satellite_mode"), (Ft847, "in_satellite_mode"), (Ft817, "is_split")],
+)
 def test_a_split_that_is_switched_off_by_hand_comes_back(bench, model, button):
-    with model() as radio:
+    with model(*NO_PAUSES) as radio:
         control = bench.connect({"port": radio.port, "tunes": "both"})
         bench.work(LINEAR)
         setattr(radio, button, False)
         bench.run(14, 1)
         assert_tuned(radio, LINEAR)
         assert not control.fault()
+
+
+@pytest.mark.parametrize(
+    ("model", "button"),
+    [(Ic9700, "in_satellite_mode"), (Ft847, "in_satellite_mode"), (Ft817, "is_split")],
+)
+def test_one_link_gets_the_vfo_that_is_in_use_however_the_radio_is_found(bench, model, button):
+    with model(*NO_PAUSES) as radio:
+        setattr(radio, button, True)
+        bench.connect({"port": radio.port})
+        bench.work(BEACON)
+        assert_tuned(radio, BEACON)
+        bench.work(None)
+        setattr(radio, button, True)
+        control = bench.connect({"port": radio.port, "tunes": "uplink"})
+        bench.work(REPEATER)
+        assert (radio.sender.hz, radio.sender.tone) == (pytest.approx(435_254_353, abs=10), 67)
+        assert control.fault() is None
+        bench.work(None)
+        assert getattr(radio, button) or model is Ft847  # That one cannot say how it was found.
+
+
+def test_an_icom_that_is_found_on_sub_works_within_a_band_after_a_beacon(bench):
+    with Ic9700() as radio:
+        radio.on_sub = True
+        control = bench.connect({"port": radio.port, "tunes": "both"})
+        for transmitter in (BEACON, SAME_BAND):
+            bench.work(transmitter)
+            assert control.fault() is None
+        assert_tuned(radio, SAME_BAND)

@@ -56,7 +56,7 @@ class Bench(SetClock):
 
     def __init__(self, app, monkeypatch):
         self._app, app.clock = app, self
-        for module in ("hand_tuning", "radio_link", "radio_work"):
+        for module in ("hand_tuning", "radio", "radio_link", "radio_work"):
             monkeypatch.setattr(f"tracker.control.{module}.time", self)
 
     def connect(self, *tables):

@@ -33,8 +33,10 @@ class HandTuning:
         stored = target.transmitter if target else None
         contact = target and stored and (target.start_s, stored.id, stored.passband_offset_hz)
         with self._lock:
-            if contact != self._contact:
-                self._contact, self._shift_hz, self._uplink_offset_hz = contact, 0, None
+            # A radio may be in the midst of its last write for a contact that has just ended.
+            if contact and contact != self._contact:
+                self._shift_hz, self._uplink_offset_hz = 0, None
+            self._contact = contact
 
     def applied(self, stored: StoredTransmitter) -> StoredTransmitter:
         """Return a transmitter as the operator has tuned it.

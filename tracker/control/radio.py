@@ -1,6 +1,7 @@
 """Keeps a radio at work through each contact, and leaves it as it was found."""
 
 import logging
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +20,7 @@ from tracker.settings.hardware import RadioSettings
 log = logging.getLogger(__name__)
 
 _EARLY_S = 15.0
+_LONGEST_OVER_S = 20.0
 
 
 class RadioControl(Control[Radio]):
@@ -32,6 +34,7 @@ class RadioControl(Control[Radio]):
         super().__init__(table, connect, clock)
         self.transmitting = False
         self._table, self._tuner, self._hand = table, table.tuner, hand
+        self._free_s = time.monotonic()  # When it was last not held up by transmitting.
         self._work: RadioWork | None = None
         self._purpose: object = None  # All that the radio's set-up depends on.
         self._notes: dict[str, Any] = {}  # The driver's, of what it has changed.
@@ -54,9 +57,14 @@ class RadioControl(Control[Radio]):
         return self.dial._asdict()
 
     def unchecked(self) -> str | None:
-        """Name the links that are tuned but are not read back."""
-        names = [link.name for link in self._links if not link.is_readable]
-        return f"the {' and '.join(names)} of {self.label} cannot be read" if names else None
+        """Say what keeps the radio from being seen to do all of its part."""
+        if names := [link.name for link in self._links if not link.is_readable]:
+            return f"the {' and '.join(names)} of {self.label} cannot be read"
+        if self.transmitting and time.monotonic() - self._free_s > _LONGEST_OVER_S:
+            return f"{self.label} transmitted for over {_LONGEST_OVER_S:g} s, and was not tuned"
+        if (work := self._work) and work.lacks_tone:
+            return f"{self.label} does not take the uplink's tone"
+        return None
 
     @property
     def _links(self) -> list[RadioLink]:
@@ -74,7 +82,7 @@ class RadioControl(Control[Radio]):
     def _step(self, target: SkyTrack | None) -> None:
         try:
             self._tune(target)
-            self.transmitting = False
+            self.transmitting, self._free_s = False, time.monotonic()
         except KeyedError:
             self.transmitting = True
             for link in self._links:

@@ -49,7 +49,7 @@ class RadioWork:
             for is_uplink in (False, True)
             if is_worked[is_uplink]
         ]
-        self.is_set_up = False
+        self.is_set_up = self.lacks_tone = False
         self._usable = self.links
         self._set_up_faults: list[str] = []
         self._retry_at_s, self._retry_s = -math.inf, _FIRST_RETRY_S
@@ -142,6 +142,7 @@ class RadioWork:
             tone_hz = radio.set_tone(wanted_hz, link.split)
         except RefusedError as error:
             log.warning("radio %s sends no %g Hz tone: %s", self._table.label, wanted_hz, error)
+            self.lacks_tone = True
             return None
         if tone_hz is None or abs(tone_hz - wanted_hz) < _SAME_TONE_HZ:
             return None
