@@ -2,6 +2,8 @@
 
 python -m benchmarks.fuzz_frames kiss -max_total_time=120 -max_len=40000 -rss_limit_mb=512
 python -m benchmarks.fuzz_frames ax25 -max_total_time=120 -max_len=100 -rss_limit_mb=512
+
+Inputs stay short unless it also gets -len_control=0 and a folder with some long frames.
 """
 
 import sys
