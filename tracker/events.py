@@ -1,6 +1,6 @@
 """Events, which the daemon sends to plugins, and the notifiers that pass them on."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
@@ -19,6 +19,9 @@ KINDS = (
     *("recorder.failed", "recorder.recovered", "satellite.silent", "frame.received"),
 )
 
+OPT_IN_KINDS = ("frame.received",)
+"""These can come by the thousand, so they go only to those who name them."""
+
 
 @dataclass(frozen=True)
 class Event:
@@ -32,6 +35,11 @@ class Event:
     kind: str
     time: datetime
     data: Annotated[Mapping[str, Any], WrittenAs(Row, dict)]
+
+    @property
+    def text(self) -> str | None:
+        """The event in the words of the notifier's `template`, or None if it has none."""
+        return None
 
     def as_row(self) -> dict[str, Any]:
         """Return the event as JSON carries it, with its time as text."""
@@ -47,11 +55,27 @@ class Notifier:
 
     `send(settings, event)` gets one event at a time, in a thread that its table has to itself.
     If it raises, the message is shown, so it must hold no secret, and the event is sent again.
+
+    `kinds` is for one that can send only some kinds of event. It gets those without naming them.
     """
 
     name: str
     settings: type[Any]
     send: Callable[[Any, Event], None]
+    kinds: Sequence[str] = ()
+
+
+def is_named(kind: str, patterns: Iterable[str]) -> bool:
+    """Say whether a pattern matches a kind and spells out its first word, as "*" does not."""
+    family = kind.partition(".")[0]
+    return any(pattern.startswith(family) and fnmatchcase(kind, pattern) for pattern in patterns)
+
+
+def is_selected(kind: str, patterns: Sequence[str]) -> bool:
+    """Say whether patterns let a kind through. With none, all but the opt-in kinds pass."""
+    if kind in OPT_IN_KINDS:
+        return is_named(kind, patterns)
+    return not patterns or any(fnmatchcase(kind, pattern) for pattern in patterns)
 
 
 def kind_mistake(pattern: str) -> str | None:

@@ -58,6 +58,11 @@ def on_event(event: Any, settings: Mapping[str, Any]) -> None:
 
 
 @hookspec
+def wanted_events(settings: Mapping[str, Any]) -> Iterable[str] | None:
+    """Return the opt-in kinds, like frame.received, that `on_event` is to get beside the others."""
+
+
+@hookspec
 def register_commands() -> Iterable[Any] | None:
     """Return a `click.Command` for each new subcommand of `tracker`."""
 

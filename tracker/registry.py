@@ -268,7 +268,7 @@ def _items(hook: str, kind: type[Any], result: object) -> list[Any]:
         if not isinstance(result, Mapping) and result != ():
             raise TypeError(f"{hook} must return a dict")
         return list(dict(result).items())
-    items = list(result) if isinstance(result, Iterable) else [None]
+    items = list(result) if isinstance(result, Iterable) and not isinstance(result, str) else [None]
     if not all(isinstance(item, kind) for item in items):
         raise TypeError(f"{hook} must return a list of {kind.__name__}")
     return items

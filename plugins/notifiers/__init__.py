@@ -11,6 +11,6 @@ if TYPE_CHECKING:
 @hookimpl
 def register_notifiers() -> "list[Notifier]":
     """Offer the built-in kinds of notifier."""
-    from . import command, mqtt, webhook
+    from . import command, mqtt, udp, webhook
 
-    return [module.NOTIFIER for module in (command, webhook, mqtt)]
+    return [module.NOTIFIER for module in (command, webhook, mqtt, udp)]

@@ -13,7 +13,7 @@ from pydantic import Field, field_validator
 
 from tracker.kit import TrackerError
 from tracker.kit.daemon import Event, Notifier
-from tracker.kit.settings import SettingsTable
+from tracker.kit.settings import TemplateSettings
 from tracker.kit.sources import HomePath, Secret, redact
 
 _OUR_OPTIONS = ("TRACKER_HOME", "TRACKER_DB", "TRACKER_NOW")
@@ -23,7 +23,7 @@ _LONGEST_VALUE = 4000
 _TAIL_BYTES = 2000
 
 
-class CommandSettings(SettingsTable):
+class CommandSettings(TemplateSettings):
     """The keys of a notifier whose kind is command."""
 
     command: list[Annotated[str, Field(pattern=r"^[^\x00]*$")]] = Field(
@@ -44,6 +44,8 @@ class CommandSettings(SettingsTable):
 
 def _environment(event: Event) -> dict[str, str]:
     about = {f"event_{key}": value for key, value in event.as_row().items() if key != "data"}
+    if event.text is not None:
+        about["event_text"] = event.text
     variables = {name: value for name, value in os.environ.items() if name not in _SYSTEMD}
     for key, value in {**event.data, **about}.items():
         name = "TRACKER_" + re.sub("[^A-Z0-9]", "_", key.upper())
@@ -58,7 +60,8 @@ def _send(settings: CommandSettings, event: Event) -> None:
     program, *arguments = settings.command
     # Files, not pipes: a program may ignore its input, or leave a child running behind it.
     with TemporaryFile() as given, TemporaryFile() as complaints:
-        given.write(json.dumps(event.as_row()).encode() + b"\n")
+        line = json.dumps(event.as_row()) if event.text is None else event.text
+        given.write(line.encode() + b"\n")
         given.seek(0)
         try:
             process = subprocess.Popen(

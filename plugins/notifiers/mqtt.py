@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from tracker.kit import TrackerError, install_command
 from tracker.kit.daemon import Event, Notifier
-from tracker.kit.settings import SettingsTable
+from tracker.kit.settings import TemplateSettings
 from tracker.kit.sources import HomePath, Secret
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _PLACE = re.compile(r"\{(\w+)\}")
 _NOT_IN_A_LEVEL = re.compile(r"^\$|[/+#\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
-class MqttSettings(SettingsTable):
+class MqttSettings(TemplateSettings):
     """The keys of a notifier whose kind is mqtt."""
 
     host: str = Field(min_length=1, description="The broker.")
@@ -90,8 +90,10 @@ def _send(settings: MqttSettings, event: Event) -> None:
         _run(client, lambda: bool(answers), deadline_s)
         if not client.is_connected():
             raise ConnectionError(f"it refused the connection ({answers[0]})")
-        topic, payload = _topic(settings.topic, event), json.dumps(event.as_row())
-        message = client.publish(topic, payload, settings.qos, settings.retain)
+        payload = json.dumps(event.as_row()) if event.text is None else event.text
+        message = client.publish(
+            _topic(settings.topic, event), payload, settings.qos, settings.retain
+        )
         _run(client, message.is_published, deadline_s)
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error

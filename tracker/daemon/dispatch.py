@@ -14,7 +14,7 @@ from tracker.app import App
 from tracker.clock import StepWatch
 from tracker.daemon.delivery import AHEAD_S, LONG_AHEAD_S, DeliveryWorker
 from tracker.daemon.jobs import Moment, Timer
-from tracker.events import Event, summarise_event
+from tracker.events import OPT_IN_KINDS, Event, summarise_event
 from tracker.operations.monitoring.subscribers import Subscriber
 from tracker.store import deliveries
 from tracker.store.daemons import leaders_subscribers
@@ -179,7 +179,8 @@ class Dispatcher:
             log.warning("missed %s, after downtime or a jump of the clock", count(missed, "event"))
         if log.isEnabledFor(logging.INFO):
             for event in new:
-                _log(event)
+                if event.kind not in OPT_IN_KINDS:
+                    _log(event)
 
     def _record_due(self, app: App, connection: Connection, remit: Remit) -> int:
         """Record the timers' events that are due, and return how many of them were missed."""

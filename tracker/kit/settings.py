@@ -1,5 +1,6 @@
 """For plugins with settings. It stands apart because pydantic is slow to import."""
 
+from tracker.operations.monitoring.wording import TemplateSettings
 from tracker.settings import SettingsTable
 
-__all__ = ["SettingsTable"]
+__all__ = ["SettingsTable", "TemplateSettings"]

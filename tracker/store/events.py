@@ -98,11 +98,14 @@ def list_events(
     start: datetime | None = None,
     end: datetime | None = None,
     limit: int | None = None,
+    left_out_kinds: Sequence[str] = (),
 ) -> list[LoggedEvent]:
     """Return the latest `limit` events that match, oldest first."""
     query = select(events).order_by(events.c.time.desc(), events.c.id.desc()).limit(limit)
     if kinds is not None:
         query = query.where(events.c.kind.in_(kinds))
+    if left_out_kinds:
+        query = query.where(events.c.kind.not_in(left_out_kinds))
     if satellite_ids:
         query = query.where(events.c.data["satellite_id"].as_integer().in_(satellite_ids))
     if stations:

@@ -1,5 +1,6 @@
 """Small queries for a display that asks several times a second."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from sqlalchemy import Connection, func, select
@@ -36,8 +37,11 @@ def latest_known_time(connection: Connection, after: datetime) -> datetime | Non
     return min(times) if times[0] else None
 
 
-def events_after(connection: Connection, event_id: int, limit: int) -> list[Event]:
+def events_after(
+    connection: Connection, event_id: int, limit: int, left_out_kinds: Sequence[str] = ()
+) -> list[Event]:
     """Return the events after this id, in the order of their commits, without missed ones."""
     query = select(*events.c["id", "kind", "time", "data"]).order_by(events.c.id).limit(limit)
     query = query.where(events.c.id > event_id, events.c.state != "missed")
+    query = query.where(events.c.kind.not_in(left_out_kinds))
     return [Event(*row) for row in connection.execute(query)]

@@ -20,7 +20,7 @@ from ..errors import HttpError
 from ..limits import require
 from ..offer import described
 from ..paging import encode, link_to_next, warning_headers
-from ..parameters import Page, Parameters
+from ..parameters import Page, Parameters, Text
 from ..state import ServerState, state_of
 
 router = APIRouter(prefix="/api/v1")
@@ -37,6 +37,9 @@ class StreamQuery(Parameters):
 
     after: int | None = Field(None, ge=0, description="An event's id. By default, the latest.")
     follow: bool = Field(True, description="If false, end once the log is caught up with.")
+    include: list[Text] = Field(
+        default_factory=list, max_length=100, description="Also an opt-in kind: frame.received."
+    )
 
 
 _ENDPOINT = Endpoint("events", Page)
@@ -80,14 +83,17 @@ async def event_stream(
     # An id from the future is one of another database, such as a rehearsal's.
     asked = query.after if last_event_id is None else last_event_id
     after = latest if asked is None else min(asked, latest)
+    if query.include:  # A bad kind can be refused only before the stream has begun.
+        read = state.operations.events_after
+        await run_in_threadpool(read, latest, limit=1, include=query.include)
     return StreamingResponse(
-        _messages(state, after, query.follow),
+        _messages(state, after, query),
         headers={"X-Accel-Buffering": "no"},  # Or nginx would hold them back.
         media_type="text/event-stream",
     )
 
 
-async def _messages(state: ServerState, after: int, follow: bool) -> AsyncIterator[str]:
+async def _messages(state: ServerState, after: int, query: StreamQuery) -> AsyncIterator[str]:
     state.listeners += 1
     tick_due_s, clock = 0.0, state.clock
     try:
@@ -96,7 +102,9 @@ async def _messages(state: ServerState, after: int, follow: bool) -> AsyncIterat
                 pulse = await state.pulse()
                 while after < (latest := pulse["last_event_id"]):
                     read = state.operations.events_after
-                    rows = await run_in_threadpool(read, after, limit=_EVENTS_AT_ONCE)
+                    rows = await run_in_threadpool(
+                        read, after, limit=_EVENTS_AT_ONCE, include=query.include
+                    )
                     after = rows[-1]["id"] if rows else latest
                     yield "".join(f"id: {row['id']}\ndata: {encode(row)}\n\n" for row in rows)
                 if time.monotonic() >= tick_due_s:
@@ -104,7 +112,7 @@ async def _messages(state: ServerState, after: int, follow: bool) -> AsyncIterat
                     tick = {name: pulse[name] for name in ("revision", "last_event_id", "rotators")}
                     tick |= {"time": format_time(clock.now()), "speed": clock.speed}
                     yield f"event: tick\nid: {after}\ndata: {encode(tick)}\n\n"
-                if not follow:
+                if not query.follow:
                     return
                 await asyncio.sleep(_POLL_S)
     finally:

@@ -19,6 +19,7 @@ from tests.support.databases import free_port
 from tests.support.project import code_in, missing
 from tracker.errors import TrackerError
 from tracker.kit.daemon import Event, Notifier
+from tracker.operations.monitoring.wording import worded
 from tracker.settings import check_table
 
 NAME = "$(touch pwned); `id` 'Ø' a/b+#"
@@ -161,7 +162,11 @@ def mosquitto(folder, *lines):
 def test_mqtt_messages_arrive(send, tmp_path):
     heard, listener = queue.Queue(), Client(CallbackAPIVersion.VERSION2)
     listener.on_subscribe = lambda *_: heard.put("subscribed")
-    listener.on_message = lambda _, __, m: heard.put((m.topic, m.qos, json.loads(m.payload)))
+    listener.on_message = lambda _, __, m: heard.put((m.topic, m.qos, read(m.payload)))
+
+    def read(payload):
+        return json.loads(payload) if payload.startswith(b"{") else payload.decode()
+
     with mosquitto(tmp_path, "allow_anonymous true") as broker:
         send("mqtt", **broker, topic="{station}/{name}", retain=True)
         listener.connect(broker["host"], broker["port"])
@@ -172,6 +177,8 @@ def test_mqtt_messages_arrive(send, tmp_path):
         for qos in (0, 1, 2):
             send("mqtt", **broker, qos=qos)
             assert heard.get(timeout=60) == ("tracker/pass.aos", qos, SENT)
+        send("mqtt", worded(EVENT, "{name} at {time:%H:%M}", UTC), **broker)
+        assert heard.get(timeout=60)[2] == f"{NAME} at 01:02"
         listener.disconnect()
         listener.loop_stop()
     with pytest.raises(TrackerError, match="Connection refused"):

@@ -57,6 +57,8 @@ def plugins(app: App, request: PluginsRequest, now: datetime) -> list[PluginRow]
                 provides[name].append(f"{word} {item.name}")
     for name, (table, _) in registry.provided("register_settings", tuple):
         provides[name].append(f"setting {table}")
+    for name, kind_of_event in registry.provided("wanted_events", str):
+        provides[name].append(f"subscription {kind_of_event}")
     # These two are named without being called, since only a daemon or a server can call them.
     for hook in ("on_event", "register_routes"):
         for implementation in registry.implementations(hook):

@@ -8,8 +8,8 @@ from typing import Annotated
 
 from tracker.about import About
 from tracker.app import App
-from tracker.errors import TrackerError, blaming
-from tracker.events import KINDS, Event, kind_mistake
+from tracker.errors import BadValueError, TrackerError, blaming
+from tracker.events import KINDS, OPT_IN_KINDS, Event, is_named, kind_mistake
 from tracker.feedback import warn
 from tracker.operations.requests import Request, use_case
 from tracker.operations.selection import Names, Selection, select_stations
@@ -37,6 +37,7 @@ class LaterEvents(Request):
         int, About("The last event that the caller has seen.", "ID", None, 2**63 - 1)
     ]
     limit: Annotated[int, About("The most to give.", "N", 1, 10**9)] = 500
+    include: Annotated[Names, About("Also an opt-in kind: frame.received.", "KIND")] = ()
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ def events(app: App, request: EventSearch, now: datetime) -> list[EventRow]:
             request.start,
             request.end,
             request.limit,
+            _left_out(request.kind),
         )
     return list(map(_row, found))
 
@@ -77,8 +79,17 @@ def events(app: App, request: EventSearch, now: datetime) -> list[EventRow]:
 @use_case
 def events_after(app: App, request: LaterEvents, now: datetime) -> list[Event]:
     """List the next events to have been stored, but for those that were recorded as missed."""
+    for pattern in request.include:
+        if not any(is_named(kind, [pattern]) for kind in OPT_IN_KINDS):
+            reason = f"{pattern!r} names no opt-in kind: use {', '.join(OPT_IN_KINDS)}"
+            raise BadValueError("include", reason)
+    left_out = _left_out(request.include)
     with app.db.read() as connection:
-        return overview.events_after(connection, max(request.event_id, 0), request.limit)
+        return overview.events_after(connection, max(request.event_id, 0), request.limit, left_out)
+
+
+def _left_out(patterns: Sequence[str]) -> list[str]:
+    return [kind for kind in OPT_IN_KINDS if not is_named(kind, patterns)]
 
 
 def _row(logged: LoggedEvent) -> EventRow:

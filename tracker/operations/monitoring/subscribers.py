@@ -4,7 +4,6 @@ import asyncio
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, Literal
 
@@ -14,8 +13,10 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
-from tracker.events import Event, Notifier, kind_mistake
+from tracker.events import Event, Notifier, is_named, is_selected, kind_mistake
+from tracker.feedback import warn
 from tracker.files.identifiers import satellite_keys
+from tracker.operations.monitoring.wording import StationZones, TemplateSettings, worded
 from tracker.settings import SettingsTable, check_table
 from tracker.store.satellites import find_satellite, numbered_satellites
 from tracker.store.stations import find_stations
@@ -23,7 +24,7 @@ from tracker.text import fold
 
 
 class NotifierSettings(SettingsTable):
-    """The keys that every `[[notifiers]]` table has. An empty list filters nothing out."""
+    """The keys that every `[[notifiers]]` table has. An empty list is no filter."""
 
     kind: str = Field(description="One of the kinds below, or a plugin's.")
     name: str | None = Field(
@@ -33,7 +34,9 @@ class NotifierSettings(SettingsTable):
         "it is the kind: webhook, webhook-2 and so on.",
     )
     events: list[str] = Field(
-        default_factory=list, description='Only these kinds of event, or patterns like "contact.*".'
+        default_factory=list,
+        description='Only these kinds of event, or patterns like "contact.*". frame.received '
+        "comes only if it is named.",
     )
     satellites: list[str | int] = Field(
         default_factory=list, description="Only the events of these satellites, by number or name."
@@ -58,7 +61,8 @@ class NotifierSettings(SettingsTable):
 class Subscriber:
     """A plugin or a notifier that is sent events.
 
-    `own_timeout_s` is how long it may take before it gives up by itself.
+    `own_timeout_s` is how long it may take before it gives up by itself. `opt_ins` is what a
+    plugin's `wanted_events` returned, and `only_kinds` is a notifier's `kinds`.
     """
 
     kind: Literal["notifier", "plugin"]
@@ -66,19 +70,37 @@ class Subscriber:
     send: Callable[[Event], object]
     filters: NotifierSettings | None = None
     own_timeout_s: float = 0.0
+    opt_ins: Sequence[str] = ()
+    only_kinds: Sequence[str] = ()
 
     @property
     def name(self) -> str:
         """The name under which the database knows what it is owed, like notifier webhook."""
         return f"{self.kind} {self.short_name}"
 
+    def names(self, kind: str) -> bool:
+        """Say whether it asks for a kind of event by name, as it must to get an opt-in kind."""
+        return is_named(kind, self._patterns or self.opt_ins)
+
+    def takes(self, kind: str) -> bool:
+        """Say whether it gets events of a kind, so far as they pass its other filters."""
+        if self.only_kinds and kind not in self.only_kinds:
+            return False
+        return is_selected(kind, self._patterns) or self.names(kind)
+
+    @property
+    def _patterns(self) -> Sequence[str]:
+        return (self.filters.events if self.filters else ()) or self.only_kinds
+
     def wanted(self, connection: Connection, events: Sequence[Event]) -> list[Event]:
         """Return those of the events that pass its filters.
 
         A filter applies only to events that have what it looks at, such as a station.
         """
+        kinds = set(filter(self.takes, {event.kind for event in events}))
+        events = [event for event in events if event.kind in kinds]
         if not (filters := self.filters) or not events:
-            return list(events)
+            return events
         satellite_ids = _find_satellites(connection, filters)[0]
         stations = {fold(name) for name in filters.stations}
 
@@ -91,13 +113,9 @@ class Subscriber:
             if stations and station and fold(str(station)) not in stations:
                 return False
             lowest_deg = filters.min_peak_deg
-            if (
-                lowest_deg is not None
-                and isinstance(peak_deg, int | float)
-                and peak_deg < lowest_deg
-            ):
-                return False
-            return any(fnmatchcase(event.kind, pattern) for pattern in filters.events or "*")
+            if lowest_deg is None or not isinstance(peak_deg, int | float):
+                return True
+            return peak_deg >= lowest_deg
 
         return list(filter(wants, events))
 
@@ -130,8 +148,18 @@ def _find_satellites(
 
 def plugin_subscribers(app: App) -> list[Subscriber]:
     """Return a subscriber for each plugin that implements `on_event`."""
+    opt_ins: dict[str, list[str]] = {}
+    for plugin, pattern in app.registry.provided("wanted_events", str):
+        if mistake := kind_mistake(pattern):
+            warn(f"plugin {plugin}: wanted_events: {mistake}")
+        opt_ins.setdefault(plugin, []).append(pattern)
     return [
-        Subscriber("plugin", hook.plugin_name, partial(_call, app, hook))
+        Subscriber(
+            "plugin",
+            hook.plugin_name,
+            partial(_call, app, hook),
+            opt_ins=opt_ins.get(hook.plugin_name, ()),
+        )
         for hook in app.registry.implementations("on_event")
     ]
 
@@ -151,6 +179,7 @@ def notifier_subscribers(app: App) -> list[Subscriber]:
     """
     subscribers: dict[str, Subscriber] = {}
     unnamed: Counter[str] = Counter()
+    zones = StationZones(app)
     for where, common, notifier, own in _checked_tables(app):
         if not (name := common.name):
             unnamed[common.kind] += 1
@@ -160,9 +189,20 @@ def notifier_subscribers(app: App) -> list[Subscriber]:
             raise TrackerError(f"{app.settings_path}: {where}.name: {name!r} is taken")
         timeout_s = getattr(own, "timeout_s", None) or 0.0
         subscribers[name] = Subscriber(
-            "notifier", name, partial(notifier.send, own), common, timeout_s
+            "notifier",
+            name,
+            partial(_notify, notifier, own, zones),
+            common,
+            timeout_s,
+            only_kinds=notifier.kinds,
         )
     return list(subscribers.values())
+
+
+def _notify(notifier: Notifier, own: Any, zones: StationZones, event: Event) -> None:
+    if isinstance(own, TemplateSettings) and own.template:
+        event = worded(event, own.template, zones.of(event))
+    notifier.send(own, event)
 
 
 def _checked_tables(app: App) -> Iterator[tuple[str, NotifierSettings, Notifier, Any]]:
@@ -173,4 +213,8 @@ def _checked_tables(app: App) -> Iterator[tuple[str, NotifierSettings, Notifier,
         common = check_table(path, where, NotifierSettings, shared)
         if not (notifier := kinds.get(common.kind)):
             raise TrackerError(f"{path}: {where}.kind must be one of {', '.join(kinds)}")
+        for pattern in common.events if notifier.kinds else ():
+            if not any(is_selected(kind, [pattern]) for kind in notifier.kinds):
+                only = ", ".join(notifier.kinds)
+                raise TrackerError(f"{path}: {where}.events: {common.kind} sends only {only}")
         yield where, common, notifier, check_table(path, where, notifier.settings, own)
