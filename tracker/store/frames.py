@@ -1,19 +1,26 @@
 """Stored frames. Nothing removes one but the removal of its satellite or its station."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import starmap
 from typing import Annotated, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
 
 from tracker.reception.records import ReceivedFrame
 from tracker.records import Rounded
 from tracker.sky.earth.time import to_datetime
+from tracker.store.contacts import Contact, contacts_where
 from tracker.store.engine.bulk import insert_rows
-from tracker.store.tables.reception import frames
+from tracker.store.engine.database import Database
+from tracker.store.tables.contacts import contacts
+from tracker.store.tables.reception import frames, recordings
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
+
+_FRAMES_AT_ONCE = 5000
+_CELLS_PER_DEG = 2
 
 
 class FrameOrigin(NamedTuple):
@@ -38,11 +45,46 @@ class FrameRow:
     hex: str
     source: str | None
     destination: str | None
-    azimuth_deg: Annotated[float | None, Rounded(2)]
+    azimuth_deg: Annotated[float | None, Rounded(2, is_azimuth=True)]
     elevation_deg: Annotated[float | None, Rounded(2)]
     from_satellite: bool
     recorder: str
     id: int
+
+
+@dataclass(frozen=True)
+class FrameFilter:
+    """Which frames are meant. A field that is None lets all through."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+    satellite_ids: Sequence[int] | None = None
+    station_ids: Sequence[int] | None = None
+    contact_id: int | None = None
+
+    def conditions(self) -> list[ColumnElement[bool]]:
+        """Return the filter as SQL conditions."""
+        where = []
+        if self.start:
+            where.append(frames.c.time >= self.start)
+        if self.end:
+            where.append(frames.c.time <= self.end)
+        if self.satellite_ids is not None:
+            where.append(frames.c.satellite_id.in_(self.satellite_ids))
+        if self.station_ids is not None:
+            where.append(frames.c.station_id.in_(self.station_ids))
+        if self.contact_id is not None:
+            where.append(frames.c.contact_id == self.contact_id)
+        return where
+
+
+class SkyCell(NamedTuple):
+    """How many frames a station got from one patch of its sky, or from an unknown direction."""
+
+    station: str
+    azimuth_deg: float | None
+    elevation_deg: float | None
+    frames: int
 
 
 def insert_frames(
@@ -54,8 +96,10 @@ def insert_frames(
     return insert_rows(connection, frames, rows) if rows else []
 
 
-def frames_where(connection: Connection, *where: ColumnElement[bool]) -> list[FrameRow]:
-    """Return the frames that meet SQL conditions, in order of time."""
+def frames_where(
+    connection: Connection, *where: ColumnElement[bool], limit: int | None = None
+) -> list[FrameRow]:
+    """Return the frames that meet SQL conditions, or the first `limit`, in order of time."""
     query = (
         select(
             *frames.c["time", "satellite_id"],
@@ -67,5 +111,77 @@ def frames_where(connection: Connection, *where: ColumnElement[bool]) -> list[Fr
         .select_from(frames.join(satellites).join(stations))
         .where(*where)
         .order_by(frames.c.time, frames.c.id)
+        .limit(limit)
     )
-    return [FrameRow(*row[:6], row.data.hex(), *row[7:]) for row in connection.execute(query)]
+    written = ([*row[:6], row.data.hex(), *row[7:]] for row in connection.execute(query))
+    return list(starmap(FrameRow, written))
+
+
+def stream_frames(
+    db: Database, which: FrameFilter, latest: int | None = None, skipped: int = 0
+) -> Iterator[FrameRow]:
+    """Yield frames in order of time: all but the last `skipped`, or the `latest` of those.
+
+    Each batch is a read of its own, so that a slow consumer keeps no transaction open.
+    """
+    with db.read() as connection:
+        last = _counting_back(connection, which, skipped)
+        first = _counting_back(connection, which, skipped + latest - 1) if latest else None
+    if not last:
+        return
+    # Frames can share a time, so a place in the order is a time and an id.
+    up_to_last = or_(frames.c.time < last[0], frames.c.id <= last[1])
+    start, first_id = first or (which.start, 0)
+    while True:
+        where = [*replace(which, start=start, end=last[0]).conditions(), up_to_last]
+        if first_id:
+            where.append(or_(frames.c.time > start, frames.c.id >= first_id))
+        with db.read() as connection:
+            batch = frames_where(connection, *where, limit=_FRAMES_AT_ONCE)
+        yield from batch
+        if len(batch) < _FRAMES_AT_ONCE:
+            return
+        start, first_id = batch[-1].time, batch[-1].id + 1
+
+
+def _counting_back(
+    connection: Connection, which: FrameFilter, steps: int
+) -> tuple[datetime, int] | None:
+    """Return the time and id of the frame this many before the latest, if there are so many."""
+    query = select(frames.c.time, frames.c.id).where(*which.conditions())
+    query = query.order_by(frames.c.time.desc(), frames.c.id.desc()).offset(steps).limit(1)
+    row = connection.execute(query).first()
+    return (row.time, row.id) if row else None
+
+
+def sky_cells(connection: Connection, which: FrameFilter) -> list[SkyCell]:
+    """Count the satellites' own frames in patches of half a degree, each at its frames' middle."""
+    angles = frames.c["azimuth_deg", "elevation_deg"]
+    query = (
+        select(stations.c.name, *map(func.avg, angles), func.count())
+        .select_from(frames.join(stations))
+        .where(*which.conditions(), frames.c.from_satellite)
+        .group_by(stations.c.name, *(func.round(angle * _CELLS_PER_DEG) for angle in angles))
+    )
+    return list(map(SkyCell._make, connection.execute(query)))
+
+
+def listening_contacts(connection: Connection, which: FrameFilter) -> list[tuple[Contact, bool]]:
+    """Return the contacts in which a recorder took frames, each with whether it heard any."""
+    listened = exists().where(
+        recordings.c.contact_id == contacts.c.id, recordings.c.takes_frames, recordings.c.ran_s > 0
+    )
+    where: list[ColumnElement[bool]] = [listened]
+    if which.start:
+        where.append(contacts.c.end > which.start)
+    if which.end:
+        where.append(contacts.c.start < which.end)
+    if which.satellite_ids is not None:
+        where.append(contacts.c.satellite_id.in_(which.satellite_ids))
+    if which.station_ids is not None:
+        where.append(contacts.c.station_id.in_(which.station_ids))
+    if which.contact_id is not None:
+        where.append(contacts.c.id == which.contact_id)
+    heard = exists().where(frames.c.contact_id == contacts.c.id, frames.c.from_satellite)
+    heard_ids = set(connection.scalars(select(contacts.c.id).where(*where, heard)))
+    return [(contact, contact.id in heard_ids) for contact in contacts_where(connection, *where)]

@@ -6,6 +6,7 @@ import click
 
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import note
+from tracker.operations.export.plots.heard import plot_heard
 from tracker.operations.export.plots.pictures import (
     plot_doppler,
     plot_ground_track,
@@ -18,7 +19,7 @@ PLACE = "Predict", 5
 
 @click.group("plot")
 def command() -> None:
-    """Draw passes and ground tracks, as PNG or SVG."""
+    """Draw passes, ground tracks and what was heard, as PNG or SVG."""
 
 
 @command.command("sky")
@@ -47,3 +48,10 @@ def ground_track(**given: Any) -> None:
 def timeline(**given: Any) -> None:
     """Draw passes and stored contacts, in a row for each station and satellite."""
     note(f"Wrote {run(plot_timeline, given).path}.")
+
+
+@command.command("heard")
+@options_of(plot_heard, "sat")
+def heard(**given: Any) -> None:
+    """Draw where in a station's sky frames came from, over its mask."""
+    note(f"Wrote {run(plot_heard, given).path}.")

@@ -1,10 +1,10 @@
 """Draws one pass."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tracker.operations.export.plots.axes import BLUE, GREY, time_axis
+from tracker.operations.export.plots.axes import BLUE, GREY, sky_axes, time_axis
 from tracker.operations.export.plots.data import PassCurve
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.site.look import doppler_hz
@@ -24,19 +24,9 @@ def _title(curve: PassCurve) -> str:
 
 
 def draw_sky(drawing: "Figure", curve: PassCurve) -> None:
-    """Draw a pass on a polar chart of the sky. North is up and east is right, as on a map."""
-    axes: Any = drawing.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+    """Draw a pass on a polar chart of the sky."""
     station, pass_ = curve.station, curve.summary
-    rim_deg = min(station.horizon_deg, 0)
-    axes.set_rlim(90, rim_deg)
-    axes.set_rgrids([30, 60], ["30°", "60°"], color=GREY)
-    axes.set_thetagrids(range(0, 360, 45), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
-
-    around_deg = np.linspace(0, 360, 3601)
-    mask_deg = station.mask.elevation_deg(around_deg) if station.mask else np.full(3601, rim_deg)
-    skyline_deg = np.maximum(mask_deg, station.horizon_deg)
-    axes.fill_between(np.radians(around_deg), rim_deg, skyline_deg, color=GREY, alpha=0.25, lw=0)
-
+    axes = sky_axes(drawing, station)
     azimuth_rad, elevation_deg = np.radians(curve.look.azimuth_deg), curve.look.elevation_deg
     for shown, style, label in [(curve.sunlit, "-", "sunlit"), (~curve.sunlit, ":", "in shadow")]:
         if shown.any():
