@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from contextlib import closing
 
 import pytest
 
@@ -9,11 +10,14 @@ from tests.releases.stored import releases, unpack
 from tests.releases.write import NOW, TRANSPONDER
 from tests.support.curves import TRUTH, record, strf
 from tests.support.dummies import Dummy
+from tests.support.frames import beacon, store_frames
 from tests.support.inputs import XI_IV
 from tests.support.orbit_examples import examples
 from tests.support.state_files import opm
 from tests.surface.pinning import check, commands, value_paths
+from tracker.app import App
 from tracker.files.element_text import as_tle
+from tracker.kit import parse_time
 
 RUNS = [
     "demo",
@@ -49,6 +53,7 @@ RUNS = [
     "pointing 27848 --station tokyo",
     "follow sun --station tokyo --hours 0.0002 --live",
     "hardware check",
+    "frames",
     "import-gpredict gpredict",
     "identify curve.dat",
     "fit curve.dat --sat 7",
@@ -74,6 +79,8 @@ def full_home(home, write, providers, tmp_path, monkeypatch):
     unpack(releases()[-1], "tracker.db", home)
     monkeypatch.setenv("TRACKER_NOW", NOW)
     monkeypatch.chdir(tmp_path)
+    with closing(App(home)) as app:
+        store_frames(app, [beacon(parse_time(NOW).timestamp() - 60)])
     write(as_tle(TRUTH), "ours.tle")
     write(opm(), "state.opm")
     write("name,lat,lon\n0042,52.0,4.4\n", "sites.csv")

@@ -34,12 +34,14 @@ from tracker.operations.elements.typed_states import add_state
 from tracker.operations.export.calendars import contacts_calendar, passes_calendar
 from tracker.operations.export.oem import oem
 from tracker.operations.export.pass_files import export_passes
+from tracker.operations.export.plots.heard import plot_heard
 from tracker.operations.export.plots.pictures import (
     plot_doppler,
     plot_ground_track,
     plot_sky,
     plot_timeline,
 )
+from tracker.operations.frames import frames
 from tracker.operations.hardware.check import check_hardware
 from tracker.operations.hardware.follow import follow
 from tracker.operations.hardware.pointing import pointing
@@ -130,6 +132,7 @@ class Operations:
     pointing = method(pointing, "sat")
     follow = method(follow, "sat")
     check_hardware = method(check_hardware)
+    frames = method(frames)
 
     # After launch.
     identify = method(identify, "files")
@@ -146,6 +149,7 @@ class Operations:
     plot_doppler = method(plot_doppler, "sat", "output")
     plot_ground_track = method(plot_ground_track, "output")
     plot_timeline = method(plot_timeline, "output")
+    plot_heard = method(plot_heard, "output")
 
     # How the station is doing.
     status = method(status)
