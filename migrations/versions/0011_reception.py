@@ -1,4 +1,4 @@
-"""Frames, and how each contact's recorders fared."""
+"""Frames, how each contact's recorders fared, operators' notes, and spells of silence."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -46,4 +46,19 @@ def upgrade() -> None:
         sa.Column("garbled", sa.Integer, nullable=False),
         sa.Column("dropped", sa.Integer, nullable=False),
         sa.Column("problem", sa.Text),
+    )
+    op.create_table(
+        "contact_notes",
+        sa.Column("id", sa.Integer, primary_key=True),
+        _owner("contact_id", "contacts"),
+        sa.Column("time", sa.DateTime, nullable=False),
+        sa.Column("reception", sa.Text),
+        sa.Column("text", sa.Text),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_contact_notes_contact_id", "contact_notes", ["contact_id"])
+    op.create_table(
+        "silences",
+        _owner("satellite_id", "satellites", primary_key=True),
+        sa.Column("since", sa.DateTime, nullable=False),
     )

@@ -28,16 +28,19 @@ def offer(
     name: str | None = None,
     is_quick: bool = False,
     ignores_query: bool = False,
+    looks_back: bool = False,
     prepare: Callable[[Operations, Call], None] | None = None,
     limits: Mapping[str, Mapping[str, float]] | None = None,
 ) -> None:
     """Add a route that passes its query, or else its JSON body, to the operation of this name.
 
     A list comes in pages. An operation takes turns with other heavy ones unless it `is_quick`.
-    `prepare` runs first, in a thread: it may refuse a call that is too large, or add to it.
+    `prepare` runs first, in a thread: it may refuse a call that is too large, or add to it. A
+    window starts now by default, unless the operation `looks_back`.
     """
     is_paged = method == "GET" and Operations.describe(operation).result.get("type") == "array"
     endpoint = Endpoint(operation, Page if is_paged else Parameters, limits)
+    starts_now = endpoint.has_window and not looks_back
 
     async def handle(request: Request) -> Response:
         state = state_of(request)
@@ -45,7 +48,7 @@ def offer(
             call = endpoint.read_query(request, () if ignores_query else None)
         else:
             call = await endpoint.read_body(request)
-        if endpoint.has_window:
+        if starts_now:
             call.values.setdefault("start", call.now)
         if prepare:
             await run_in_threadpool(prepare, state.operations, call)
@@ -58,7 +61,7 @@ def offer(
             raise
         if not is_paged:
             return reply(answer)
-        return page_of(request, call.own, answer, call.pinned if endpoint.has_window else {})
+        return page_of(request, call.own, answer, call.pinned if starts_now else {})
 
     described(router, method, path, endpoint, name or operation)(handle)
 

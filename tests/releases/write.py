@@ -171,6 +171,11 @@ def fill(home, cli):
             daemon.stop()
         finally:
             daemon.kill()
+    heard, *later = (row["id"] for row in cli.json(f"--now {NOW} contact list 27848"))
+    note = f"--now {shifted(NOW, 2 * 86_400)} contact note"
+    cli(f"{note} {heard} 'Strong, with fading' --reception heard")
+    for key in later:  # Enough of them for a spell of silence.
+        cli(f"{note} {key} --reception silent")
     # As if it had been killed between storing a catalogue and learning from it.
     with patch.object(drifts, "_LEARNT_AT_ONCE", 0), patch.object(drifts, "learn_marked", id):
         cli(f"--now {NOW} ingest late.json")

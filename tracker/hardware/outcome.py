@@ -1,7 +1,7 @@
 """The account of a contact: how much of it was worked, and what went wrong in the rest."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated
 
 from tracker.records import Rounded
@@ -9,6 +9,7 @@ from tracker.records import Rounded
 AWAY = "the daemon was not working this station"
 CLOCK_SET = "the computer slept, or its clock was set"
 
+IN_PROGRESS = "in progress"
 WHOLE = ("done", "unchecked")  # The outcomes of a contact in which no time is known to be lost.
 
 FORGIVEN_S = 2.0  # One late cycle does not spoil a contact.
@@ -46,6 +47,11 @@ class ContactOutcome:
     def is_blank(self) -> bool:
         """Whether it says only that time went by, with nobody there to work the contact."""
         return not self.worked_s and self.lost_s.keys() <= {AWAY, CLOCK_SET}
+
+    @property
+    def unattended_s(self) -> float:
+        """The time for which nobody was there to work the contact."""
+        return self.lost_s.get(AWAY, 0) + self.lost_s.get(CLOCK_SET, 0)
 
     def count(
         self,
@@ -95,6 +101,15 @@ class ContactOutcome:
         else:
             self.outcome = "partly done" if self.worked_s > FORGIVEN_S else "missed"
 
+    def settled(self, end_s: float) -> "ContactOutcome":
+        """Return the account of a contact that is over. What nobody counted is lost."""
+        if self.outcome:
+            return self
+        closed = replace(self, lost_s=dict(self.lost_s))
+        closed.count(end_s, [AWAY])
+        closed.close()
+        return closed
+
     def summary(self) -> Outcome:
         """Return how the contact stands, with the causes of lost time in words, worst first."""
         worst_first = sorted(self.lost_s.items(), key=lambda pair: -pair[1])
@@ -102,4 +117,4 @@ class ContactOutcome:
         if self.outcome in WHOLE:
             causes = []
         reason = "; ".join([*causes, *(f"unchecked: {what}" for what in self.unchecked)]) or None
-        return Outcome(self.outcome or "in progress", self.max_error_deg, self.transmitter, reason)
+        return Outcome(self.outcome or IN_PROGRESS, self.max_error_deg, self.transmitter, reason)

@@ -19,9 +19,11 @@ from tracker.operations.catalogue.transmitters import (
     transmitters,
 )
 from tracker.operations.contacts.booking import book, cancel, release
+from tracker.operations.contacts.log import add_note, contact
 from tracker.operations.contacts.outages import add_outage, outages, remove_outage
 from tracker.operations.contacts.plan import plan
 from tracker.operations.contacts.reasons import verdicts, why
+from tracker.operations.contacts.report import report
 from tracker.operations.contacts.reports import contact_summary, contacts
 from tracker.operations.determination.fit import fit
 from tracker.operations.determination.history import history
@@ -117,6 +119,9 @@ class Operations:
     plan = method(plan)
     contacts = method(contacts)
     contact_summary = method(contact_summary)
+    contact = method(contact, "id")
+    add_note = method(add_note, "id", "text")
+    report = method(report)
     why = method(why, "sat")
     verdicts = method(verdicts)
     book = method(book, "sat")

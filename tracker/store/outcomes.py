@@ -1,29 +1,39 @@
-"""What came of the contacts at stations with hardware."""
+"""What came of contacts: what the hardware did, and what was heard."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Annotated
 
 from sqlalchemy import Connection, delete, exists, insert, select
 
-from tracker.hardware.outcome import WHOLE, ContactOutcome, Outcome
-from tracker.records import INLINE
+from tracker.hardware.outcome import FORGIVEN_S, WHOLE, ContactOutcome, Outcome
+from tracker.reception.records import Recording
+from tracker.reception.verdict import Noted, Reception, reception_of
+from tracker.records import HIDDEN, INLINE
 from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact, contacts_where, has_event
 from tracker.store.engine.database import in_batches
+from tracker.store.history import was_worked
+from tracker.store.notes import noted_reception
+from tracker.store.recordings import recordings_of
 from tracker.store.tables.contacts import contacts
 from tracker.store.tables.daemon import events
 from tracker.store.tables.hardware import contact_outcomes
+from tracker.store.tables.reception import frames
 from tracker.store.tables.stations import stations
+
+_DAEMON_MAY_LAG = timedelta(seconds=10)  # A live one has stored a contact's outcome by then.
 
 
 @dataclass(frozen=True)
 class ContactRow:
-    """A contact with what came of it."""
+    """A contact with what came of it. `reception` is heard, silent, failed or null."""
 
     contact: Annotated[Contact, INLINE]
     result: Annotated[Outcome, INLINE]
+    reception: Reception | None = None
+    worked_s: Annotated[float, HIDDEN] = 0.0  # It is 0 until the contact is over.
 
 
 def outcomes_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int, ContactOutcome]:
@@ -38,13 +48,67 @@ def outcomes_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int,
     return found
 
 
-def with_outcomes(connection: Connection, listed: Sequence[Contact]) -> list[ContactRow]:
-    """Pair each contact with what came of it."""
-    outcomes = outcomes_of(connection, [contact.id for contact in listed if contact.id])
-    return [
-        ContactRow(contact, outcomes[contact.id].summary() if contact.id in outcomes else Outcome())
-        for contact in listed
-    ]
+def with_outcomes(
+    connection: Connection, listed: Sequence[Contact], now: datetime, equipped: Collection[str] = ()
+) -> list[ContactRow]:
+    """Pair each contact with what came of it, as it stands at `now`.
+
+    An account that its daemon has left open is settled here, and nothing is written. `equipped`
+    names the stations with hardware, where a contact that is over with no account was missed.
+    """
+    ids = [contact.id for contact in listed if contact.id]
+    accounts, recordings = outcomes_of(connection, ids), recordings_of(connection, ids)
+    evidence = _evidence_of(connection, ids)
+    rows = []
+    for contact in listed:
+        key, is_over = contact.id or 0, contact.end <= now
+        is_overdue = contact.end + _DAEMON_MAY_LAG <= now
+        account, own = accounts.get(key), recordings.get(key, [])
+        if not account and is_overdue and _needed_work(contact, equipped):
+            account = ContactOutcome(contact.start.timestamp())
+        final = account.settled(contact.end.timestamp()) if account else None
+        noted, has_frame = evidence.get(key, (None, False))
+        unattended_s = final.unattended_s if final else 0.0
+        reception = reception_of(noted, has_frame, is_over, own, unattended_s, contact.duration_s)
+        shown = final if is_overdue else account
+        worked_s = _worked_s(contact, final, own, reception) if is_over else 0.0
+        rows.append(
+            ContactRow(contact, shown.summary() if shown else Outcome(), reception, worked_s)
+        )
+    return rows
+
+
+def _needed_work(contact: Contact, equipped: Collection[str]) -> bool:
+    return bool(contact.id) and contact.station in equipped and contact.state != "cancelled"
+
+
+def _evidence_of(
+    connection: Connection, contact_ids: Sequence[int]
+) -> dict[int, tuple[Noted | None, bool]]:
+    """Return each contact's verdict by an operator, and whether its satellite sent a frame."""
+    has_frame = exists().where(frames.c.contact_id == contacts.c.id, frames.c.from_satellite)
+    query = select(contacts.c.id, noted_reception(contacts.c.id), has_frame)
+    return {
+        key: (noted, is_heard)
+        for batch in in_batches(contact_ids)
+        for key, noted, is_heard in connection.execute(query.where(contacts.c.id.in_(batch)))
+    }
+
+
+def _worked_s(
+    contact: Contact,
+    account: ContactOutcome | None,
+    recordings: Sequence[Recording],
+    reception: Reception | None,
+) -> float:
+    """Return the time worked: by the devices' account, else the recorders', else the operator's."""
+    if account and account.outcome != "missed":
+        is_whole = account.outcome in WHOLE
+        return contact.duration_s if is_whole else min(account.worked_s, contact.duration_s)
+    ran_s = max((recording.ran_s for recording in recordings), default=0.0)
+    if ran_s > FORGIVEN_S:
+        return min(ran_s, contact.duration_s)
+    return contact.duration_s if reception in ("heard", "silent") else 0.0
 
 
 def contacts_to_work(
@@ -68,20 +132,20 @@ def begun_ahead_of_time(connection: Connection, now: datetime) -> set[int]:
 
     Either the clock was ahead then or it is behind now, so no plan may move or drop them.
     """
-    account = contact_outcomes.c.contact_id == contacts.c.id
-    was_worked = exists().where(account, contact_outcomes.c.worked_s > 0)
-    is_begun = was_worked | has_event("start", events.c.state != "missed")
+    is_begun = was_worked() | has_event("start", events.c.state != "missed")
     is_coming = contacts.c.end > now, contacts.c.start > now
     return set(connection.scalars(select(contacts.c.id).where(*is_coming, is_begun)))
 
 
 def spoilt_contacts(connection: Connection, since: datetime, now: datetime) -> list[ContactRow]:
     """Return the contacts that ended in this span, and were missed or only partly done."""
-    spoilt = exists().where(
-        contact_outcomes.c.contact_id == contacts.c.id, contact_outcomes.c.outcome.not_in(WHOLE)
+    outcome = contact_outcomes.c.outcome
+    in_doubt = exists().where(
+        contact_outcomes.c.contact_id == contacts.c.id, outcome.is_(None) | outcome.not_in(WHOLE)
     )
     ended = contacts.c.end.between(since, now) & (contacts.c.state != "cancelled")
-    return with_outcomes(connection, contacts_where(connection, ended, spoilt))
+    rows = with_outcomes(connection, contacts_where(connection, ended, in_doubt), now)
+    return [row for row in rows if row.result.outcome in ("partly done", "missed")]
 
 
 def save_outcome(connection: Connection, contact_id: int, outcome: ContactOutcome | None) -> None:

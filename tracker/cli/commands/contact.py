@@ -14,9 +14,11 @@ from tracker.cli.render.contacts import (
     print_satellite_summary,
     print_station_summary,
 )
-from tracker.cli.render.output import note, print_bytes, print_object, print_records
+from tracker.cli.render.log import print_contact_details
+from tracker.cli.render.output import note, print_bytes, print_object, print_record, print_records
 from tracker.operations.catalogue.stations import stations
 from tracker.operations.contacts.booking import book, cancel, release
+from tracker.operations.contacts.log import add_note, contact
 from tracker.operations.contacts.reasons import Explanation, why
 from tracker.operations.contacts.reports import contact_summary, contacts
 from tracker.operations.contacts.summaries import SatelliteSummary, StationSummary
@@ -30,7 +32,7 @@ PLACE = "Plan", 2
 
 @click.group("contact")
 def command() -> None:
-    """List, book, cancel and explain contacts."""
+    """List, book, cancel and explain contacts, and keep their log."""
 
 
 @command.command("list")
@@ -52,6 +54,36 @@ def list_(utc: bool, format_: str, **given: Any) -> None:
 
 
 @command.command()
+@options_of(contact, "id")
+@utc_option
+@format_option()
+def show(utc: bool, format_: str, **given: Any) -> None:
+    """Show one contact: its outcome, what was heard, its files and its notes."""
+    details = run(contact, given)
+    if format_ != "table":
+        print_record(details, format_)
+        return
+    zones = {row.station.name: row.station.zone for row in run(stations, {})}
+    print_contact_details(details, UTC if utc else zones[details.row.contact.station])
+
+
+@command.command("note")
+@options_of(add_note, "id", "text")
+@format_option()
+def note_(format_: str, **given: Any) -> None:
+    """Add an entry of up to 2,000 characters to a contact's log.
+
+    \b
+      tracker contact note 12 "Weak beacon near the peak" --reception heard
+    """
+    details = run(add_note, given)
+    if format_ == "table":
+        note(f"Noted on {details.row.contact.description}.")
+    else:
+        print_record(details, format_)
+
+
+@command.command()
 @options_of(contact_summary, "sat")
 @click.option(
     "--by",
@@ -61,7 +93,10 @@ def list_(utc: bool, format_: str, **given: Any) -> None:
 )
 @format_option()
 def summary(by: str, format_: str, **given: Any) -> None:
-    """Add up stored contacts: minutes, gaps and data, or a station's load."""
+    """Add up stored contacts: minutes, gaps and data, or a station's load.
+
+    Time that was missed or lost is left out.
+    """
     totals = run(contact_summary, given)
     match by, format_:
         case "station", "table":

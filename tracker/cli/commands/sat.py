@@ -140,13 +140,18 @@ def merge(**given: Any) -> None:
 @options_of(remove_satellite, "sat", without=["dry_run"])
 @yes_option
 def remove(sat: str, yes: bool) -> None:
-    """Delete a satellite, with its orbits and contacts."""
+    """Delete a satellite, with its orbits, contacts and frames."""
     removal = run(remove_satellite, {"sat": sat, "dry_run": True})
     name = printable(removal.satellite.label)
     if not yes:
-        lost = count(removal.orbits, "orbit")
-        if removal.contacts:
-            lost += f" and {count(removal.contacts, 'coming contact')}"
+        others = {
+            "coming contact": removal.contacts,
+            "frame": removal.frames,
+            "note": removal.notes,
+        }
+        parts = [count(removal.orbits, "orbit")]
+        parts += [count(number, noun) for noun, number in others.items() if number]
+        lost = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
         click.confirm(f"Delete {name} with its {lost}?", abort=True, err=True)
     run(remove_satellite, {"sat": f"id:{removal.satellite.satellite_id}"})
     note(f"Removed {name}.")

@@ -45,7 +45,11 @@ def print_contact_table(
     if any(row.result.outcome for row in rows):
         headings.append("Outcome")
         for cells, row in zip(table, rows, strict=True):
-            cells.append(_outcome(row.result))
+            cells.append(describe_outcome(row.result))
+    if any(row.reception for row in rows):
+        headings.append("Reception")
+        for cells, row in zip(table, rows, strict=True):
+            cells.append(row.reception)
     print_table(headings, table, right=("Id", "Length", "Peak"))
 
 
@@ -66,7 +70,8 @@ def _cells(contact: Contact, zone: tzinfo) -> list[Any]:
     ]
 
 
-def _outcome(result: Outcome) -> str | None:
+def describe_outcome(result: Outcome) -> str | None:
+    """Put an outcome in words, with the pointing error and the causes of lost time."""
     if not (text := result.outcome):
         return None
     if result.max_error_deg is not None:

@@ -18,6 +18,7 @@ from tracker.store import merge as merge_store
 from tracker.store import satellites as satellite_store
 from tracker.store.contacts import list_contacts
 from tracker.store.endings import end_all_of_satellite
+from tracker.store.history import log_of_satellite
 from tracker.store.orbits import orbit_history
 from tracker.store.satellites import Satellite, find_satellite, get_satellite
 
@@ -38,11 +39,13 @@ class RemovalRequest(OneSatellite):
 
 @dataclass(frozen=True)
 class Removal:
-    """A satellite, and how many orbits and coming contacts go with it."""
+    """A satellite, and how many orbits, coming contacts, frames and notes go with it."""
 
     satellite: Annotated[SatelliteRow, INLINE]
     orbits: int
     contacts: int
+    frames: int
+    notes: int
 
 
 @use_case
@@ -73,14 +76,17 @@ def merge_satellites(app: App, request: MergeRequest, now: datetime) -> Satellit
 
 @use_case
 def remove_satellite(app: App, request: RemovalRequest, now: datetime) -> Removal:
-    """Delete a satellite, with its orbits and contacts."""
+    """Delete a satellite, with its orbits, contacts and frames."""
     with app.db.read() if request.dry_run else app.db.write() as connection:
         satellite = request.satellite(connection)
         coming = [c for c in list_contacts(connection, now) if c.satellite_id == satellite.id]
         (row,) = satellite_rows(connection, [satellite], now)
-        removal = Removal(row, len(orbit_history(connection, satellite)), len(coming))
+        orbits = len(orbit_history(connection, satellite))
+        removal = Removal(row, orbits, len(coming), *log_of_satellite(connection, satellite.id))
         if not request.dry_run:
-            store_changes(app, connection, Changes(removed=coming), "satellite_removed")
+            store_changes(
+                app, connection, Changes(removed=coming), "satellite_removed", erases_history=True
+            )
             end_all_of_satellite(connection, satellite.id, app.clock.now())
             satellite_store.remove_satellite(connection, satellite.id)
     return removal

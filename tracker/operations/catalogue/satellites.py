@@ -29,6 +29,7 @@ from tracker.store.satellites import (
     other_numbers_of,
     search_satellites,
 )
+from tracker.store.silence import last_heard
 from tracker.store.spacecraft import spacecraft_by_satellite
 
 
@@ -62,6 +63,7 @@ class SatelliteDetails:
     groups: list[str]
     orbits: int
     spacecraft: Annotated[Spacecraft, INLINE]
+    last_heard: datetime | None
 
 
 @dataclass(frozen=True)
@@ -209,6 +211,7 @@ def details_of(connection: Connection, satellite: Satellite, now: datetime) -> S
         group_store.groups_of(connection, satellite.id),
         len(orbit_store.orbit_history(connection, satellite)),
         spacecraft_by_satellite(connection).get(satellite.id, Spacecraft()),
+        last_heard(connection, satellite.id, now),
     )
 
 

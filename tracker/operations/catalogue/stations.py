@@ -20,10 +20,11 @@ from tracker.sky.site.station import Station
 from tracker.store import stations as store
 from tracker.store.contacts import list_contacts
 from tracker.store.endings import end_all_at_station
+from tracker.store.history import log_of_station
 from tracker.store.rules import satellite_rules, set_staffed_hours, staffed_hours
 from tracker.store.satellites import list_satellites
 from tracker.store.tables.satellites import satellites
-from tracker.text import fold
+from tracker.text import count, fold
 
 
 def _staffed(text: str) -> str | None:
@@ -76,7 +77,7 @@ class StationRemoval(Request):
     """A station to delete."""
 
     station: Annotated[str, About("The station to delete.", "STATION")]
-    force: Annotated[bool, About("Even if it has booked contacts.")] = False
+    force: Annotated[bool, About("Even if it has booked contacts, frames or notes.")] = False
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ def set_station(app: App, request: StationChange, now: datetime) -> StationRow:
 
 @use_case
 def remove_station(app: App, request: StationRemoval, now: datetime) -> StationRow:
-    """Delete a station with its passes and contacts. One with a booking to come needs `force`."""
+    """Delete a station with its passes and contacts. Bookings, frames or notes need `force`."""
     with app.db.write() as connection:
         with blaming("station"):
             (station,) = store.find_stations(connection, [request.station])
@@ -135,13 +136,22 @@ def remove_station(app: App, request: StationRemoval, now: datetime) -> StationR
                 f"{station.name} has booked contacts, which would be lost: give `force`, "
                 "or change it with tracker station set",
             )
-        store_changes(app, connection, Changes(removed=coming), "station_removed")
+        frames, notes = log_of_station(connection, store.station_ids(connection)[station.name])
+        log = f"{count(frames, 'frame')} and {count(notes, 'note')}"
+        if not request.force and (frames or notes):
+            reason = f"{station.name} has {log}, which would be lost: give `force`"
+            raise RequestError("force", reason)
+        store_changes(
+            app, connection, Changes(removed=coming), "station_removed", erases_history=True
+        )
         end_all_at_station(connection, station.name, app.clock.now())
         store.delete_station(connection, station.name)
         limited = list_satellites(connection, satellites.c.station_ids.is_not(None))
         rules = satellite_rules(connection, [satellite.id for satellite in limited])
     if coming:
         warn(f"its contacts are removed with it: {len(coming)}")
+    if frames or notes:
+        warn(f"its {log} are removed with it")
     for satellite in limited:
         if not rules[satellite.id].stations:
             warn(f"no station may serve {satellite.label} now: name one with tracker sat set")

@@ -1,6 +1,6 @@
 """Overruling the planner on one pass."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -14,12 +14,14 @@ from tracker.operations.contacts.one_pass import ChosenPass, OnePass, contacts_o
 from tracker.operations.contacts.plan_inputs import PlanInputs, read_plan_inputs
 from tracker.operations.contacts.reasons import describe
 from tracker.operations.contacts.retiming import retime_contacts
+from tracker.operations.contacts.standing import observed
 from tracker.operations.requests import use_case
 from tracker.planning.obstacles import Obstacles
 from tracker.planning.slots import whole_ms
 from tracker.records import INLINE
 from tracker.store.contacts import Contact
-from tracker.store.outcomes import ContactRow, with_outcomes
+from tracker.store.history import on_record
+from tracker.store.outcomes import ContactRow
 from tracker.store.satellites import get_satellite
 from tracker.store.stations import find_stations
 from tracker.text import format_time
@@ -63,9 +65,12 @@ def _change(
     request: OnePass,
     now: datetime,
     cause: str,
-    decide: Callable[[PlanInputs, ChosenPass, list[Contact], datetime], Changes],
+    decide: Callable[[PlanInputs, ChosenPass, list[Contact], Set[int], datetime], Changes],
 ) -> ContactRow:
-    """Store what `decide` makes of a pass. Return its contact, as it last was if it is gone."""
+    """Store what `decide` makes of a pass. Return its contact, as it last was if it is gone.
+
+    `decide` also gets the ids of the contacts that are history, and must stay.
+    """
     retime_contacts(app)
     with blaming("at", ConflictError):
         chosen = find_chosen_pass(app, request, now)
@@ -76,13 +81,19 @@ def _change(
             inputs = read_plan_inputs(app, connection, ids, stations, whole.start, whole.end)
             own = contacts_on(whole, inputs.contacts)
             # The search and the wait for the database took time, in which a contact may have begun.
-            changes = decide(inputs, chosen, own, whole_ms(app.clock.now()))
+            now = whole_ms(app.clock.now())
+            changes = decide(inputs, chosen, own, on_record(connection, inputs.contacts, now), now)
             stored = store_changes(app, connection, changes, cause)
-            return with_outcomes(connection, [*stored.added, *stored.changed, *own])[0]
+            return observed(app, connection, [*stored.added, *stored.changed, *own], now)[0]
 
 
 def _book(
-    remarks: list[str], inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], now: datetime
+    remarks: list[str],
+    inputs: PlanInputs,
+    chosen: ChosenPass,
+    own: list[Contact],
+    history: Set[int],
+    now: datetime,
 ) -> Changes:
     whole = replace(chosen.whole, state="booked")
     if own and own[0].state == "booked":
@@ -93,7 +104,9 @@ def _book(
     old = next(
         (contact for contact in own if not contact.start <= contact.end <= now < whole.end), None
     )
-    if old:
+    if old and old.id in history and old.end <= now:
+        whole = replace(old, state="booked")  # Its outcome is an account of these times.
+    elif old:
         start = min(old.start, whole.start) if old.state == "planned" else whole.start
         whole = replace(whole, start=start, id=old.id, uid=old.uid, revision=old.revision)
     others = {c.slot: c for c in inputs.contacts if c.state != "cancelled" and c not in own}
@@ -109,7 +122,7 @@ def _book(
         rival = obstacle.contact and others[obstacle.contact]
         if not rival:
             remarks.append(f"booked all the same: {reason}")
-        elif rival.state == "booked" or rival.start <= now < whole.end:
+        elif rival.state == "booked" or rival.id in history or rival.start <= now < whole.end:
             raise TrackerError(f"cannot book this pass: {reason}. Cancel that contact first")
         elif rival.id not in displaced:
             displaced[rival.id] = rival
@@ -118,7 +131,9 @@ def _book(
     return Changes([] if old else [whole], [whole] if old else [], list(displaced.values()))
 
 
-def _cancel(inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], now: datetime) -> Changes:
+def _cancel(
+    inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], history: Set[int], now: datetime
+) -> Changes:
     if not own:
         return Changes(added=[replace(chosen.whole, state="cancelled")])
     return Changes(
@@ -134,11 +149,15 @@ def _cancel(inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], now: dat
     )
 
 
-def _release(inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], now: datetime) -> Changes:
+def _release(
+    inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], history: Set[int], now: datetime
+) -> Changes:
     changes = Changes(
         changed=[replace(contact, state="planned") for contact in own if contact.state == "booked"],
         removed=[
-            contact for contact in own if contact.state == "cancelled" and contact.start > now
+            contact
+            for contact in own
+            if contact.state == "cancelled" and contact.start > now and contact.id not in history
         ],
     )
     if not changes:

@@ -1,17 +1,21 @@
 """The one way in which stored contacts change: all at once, with an event, and never blindly."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.errors import TrackerError
+from tracker.feedback import warn
+from tracker.records import plain
 from tracker.store import contacts as store
 from tracker.store.contacts import Contact
 from tracker.store.endings import end_contacts
 from tracker.store.events import record_event
+from tracker.store.history import on_record
+from tracker.store.notes import notes_on
 
 T = TypeVar("T")
 
@@ -41,9 +45,23 @@ class Changes:
 
 
 def store_changes(
-    app: App, connection: Connection, changes: Changes, cause: str, **more: Any
+    app: App,
+    connection: Connection,
+    changes: Changes,
+    cause: str,
+    *,
+    erases_history: bool = False,
+    **more: Any,
 ) -> Changes:
-    """Store changes with their event, and return them with the ids and revisions they got."""
+    """Store changes with their event, and return them with the ids and revisions they got.
+
+    A contact that is on record is not removed, unless the change `erases_history`. The notes on
+    any other that is removed go into the event, and into a warning.
+    """
+    if not erases_history:
+        kept = on_record(connection, changes.removed, app.clock.now())
+        changes = replace(changes, removed=[c for c in changes.removed if c.id not in kept])
+        more |= _hand_over_notes(connection, changes.removed)
     if not changes:
         return changes
     end_contacts(connection, changes.removed, app.clock.now())
@@ -56,6 +74,15 @@ def store_changes(
     ids = {name: [contact.id for contact in contacts] for name, contacts in vars(stored).items()}
     record_event(connection, "plan.changed", app.clock.now(), {"cause": cause} | ids | more)
     return stored
+
+
+def _hand_over_notes(connection: Connection, gone: Sequence[Contact]) -> dict[str, Any]:
+    """Warn of each note on contacts that are to be deleted, and return them for the event."""
+    by_id = {contact.id: contact for contact in gone if contact.id}
+    notes = notes_on(connection, list(by_id))
+    for note in notes:
+        warn(f"{by_id[note.contact_id].description} is dropped, with its note {note.text!r}")
+    return {"notes": plain(notes)} if notes else {}
 
 
 def until_not_overtaken(attempt: Callable[[], T]) -> T:

@@ -8,6 +8,7 @@ from tracker.about import About
 from tracker.app import App
 from tracker.errors import BadCombinationError, blaming
 from tracker.operations.contacts.planning import PlanOrder, commit_plan, propose_plan
+from tracker.operations.contacts.standing import observed
 from tracker.operations.contacts.summaries import (
     SatelliteSummary,
     ShortfallRow,
@@ -23,7 +24,7 @@ from tracker.operations.selection import select_stations
 from tracker.operations.timelines import require_affordable
 from tracker.records import HIDDEN, Rounded
 from tracker.store.contacts import Contact
-from tracker.store.outcomes import ContactRow, with_outcomes
+from tracker.store.outcomes import ContactRow
 
 
 class PlanRequest(Scope):
@@ -91,8 +92,9 @@ def plan(app: App, request: PlanRequest, now: datetime) -> PlanRow:
         proposal = commit_plan(app, order) if request.commit else propose_plan(app, order)
     best, inputs, changes = proposal.plan, proposal.inputs, proposal.changes
     contacts = proposal.contacts
+    in_full = dict.fromkeys(contacts, 1.0)
     with app.db.read() as connection:
-        rows = with_outcomes(connection, contacts)
+        rows = observed(app, connection, contacts, now)
     return PlanRow(
         "optimal" if best.optimal else "feasible",
         best.objective,
@@ -102,8 +104,8 @@ def plan(app: App, request: PlanRequest, now: datetime) -> PlanRow:
         ChangeCounts(len(changes.added), len(changes.changed), len(changes.removed)),
         contacts,
         shortfall_rows(inputs, proposal.satellites, best.shortfalls),
-        satellite_summaries(inputs, proposal.satellites, contacts),
-        station_summaries(inputs, contacts),
+        satellite_summaries(inputs, proposal.satellites, in_full),
+        station_summaries(inputs, in_full),
         request.commit,
         rows,
         best.too_large,

@@ -1,7 +1,7 @@
 """What a set of contacts adds up to, and where it falls short."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
@@ -55,11 +55,11 @@ class ShortfallRow:
 
 
 def satellite_summaries(
-    inputs: PlanInputs, satellites: Sequence[Satellite], contacts: Sequence[Contact]
+    inputs: PlanInputs, satellites: Sequence[Satellite], shares: Mapping[Contact, float]
 ) -> list[SatelliteSummary]:
-    """Add up the contacts of each of these satellites."""
+    """Add up the contacts of each of these satellites. `shares` says how much of each counts."""
     by_satellite, start_ms, end_ms = defaultdict(list), to_ms(inputs.start), to_ms(inputs.end)
-    for contact in contacts:
+    for contact in shares:
         by_satellite[contact.satellite_id].append(contact)
     rows = []
     for satellite in satellites:
@@ -69,30 +69,28 @@ def satellite_summaries(
         )
         gaps = free_stretches(start_ms, end_ms, sorted(contact.slot.span_ms for contact in own))
         gaps_s = [(until_ms - since_ms) / 1000 for since_ms, until_ms in gaps]
-        # Two stations that hear one broadcast get the same data.
-        heard_s = (end_ms - start_ms) / 1000 - sum(gaps_s)
         rows.append(
             SatelliteSummary(
                 satellite.id,
                 satellite.norad_id,
                 satellite.name,
                 contacts=len(own),
-                contact_minutes=_seconds_inside(inputs, own) / 60,
+                contact_minutes=_seconds_inside(inputs, own, shares) / 60,
                 longest_gap_s=max(gaps_s, default=0.0),
-                data_mb=rate_bit_s and heard_s * rate_bit_s / 8e6,
+                data_mb=rate_bit_s and _data_s(inputs, own, shares) * rate_bit_s / 8e6,
             )
         )
     return rows
 
 
-def station_summaries(inputs: PlanInputs, contacts: Sequence[Contact]) -> list[StationSummary]:
-    """Add up the contacts of each station of the inputs."""
+def station_summaries(inputs: PlanInputs, shares: Mapping[Contact, float]) -> list[StationSummary]:
+    """Add up the contacts of each station of the inputs. `shares` says how much of each counts."""
     by_station, window_s = defaultdict(list), (inputs.end - inputs.start).total_seconds()
-    for contact in contacts:
+    for contact in shares:
         by_station[contact.station].append(contact)
     rows = []
     for name in inputs.stations:
-        busy_s = _seconds_inside(inputs, by_station[name])
+        busy_s = _seconds_inside(inputs, by_station[name], shares)
         load_percent = 100 * busy_s / window_s if window_s else 0.0
         rows.append(StationSummary(name, len(by_station[name]), busy_s / 60, load_percent))
     return rows
@@ -116,6 +114,26 @@ def shortfall_rows(
     return rows
 
 
-def _seconds_inside(inputs: PlanInputs, contacts: Sequence[Contact]) -> float:
-    spans = (min(c.end, inputs.end) - max(c.start, inputs.start) for c in contacts)
-    return sum(span.total_seconds() for span in spans)
+def _seconds_inside(
+    inputs: PlanInputs, contacts: Sequence[Contact], shares: Mapping[Contact, float]
+) -> float:
+    return sum(
+        (min(c.end, inputs.end) - max(c.start, inputs.start)).total_seconds() * shares[c]
+        for c in contacts
+    )
+
+
+def _data_s(inputs: PlanInputs, own: Sequence[Contact], shares: Mapping[Contact, float]) -> float:
+    """Return the seconds of data. Stations that hear one broadcast count as the best of them."""
+    starts = [(max(contact.start, inputs.start), False, shares[contact]) for contact in own]
+    ends = [(min(contact.end, inputs.end), True, shares[contact]) for contact in own]
+    running: list[float] = []
+    total_s, since = 0.0, inputs.start
+    for time, is_end, share in sorted(starts + ends):
+        total_s += (time - since).total_seconds() * max(running, default=0.0)
+        since = time
+        if is_end:
+            running.remove(share)
+        else:
+            running.append(share)
+    return total_s

@@ -1,4 +1,4 @@
-"""What was received: frames, and how each contact's recorders fared."""
+"""What was received: frames, how each contact's recorders fared, and what operators noted."""
 
 from sqlalchemy import Boolean, Column, Double, ForeignKey, Index, Integer, LargeBinary, Table, Text
 
@@ -37,4 +37,23 @@ recordings = Table(
     Column("garbled", Integer, nullable=False),
     Column("dropped", Integer, nullable=False),
     Column("problem", Text),
+)
+
+contact_notes = Table(
+    "contact_notes",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    owner("contact_id", "contacts", index=True),
+    Column("time", UtcDateTime, nullable=False),
+    Column("reception", Text),  # heard or silent.
+    Column("text", Text),
+    sqlite_autoincrement=True,
+)
+
+# Each satellite's latest spell of silence that has had its event. The event itself gets pruned.
+silences = Table(
+    "silences",
+    metadata,
+    owner("satellite_id", "satellites", primary_key=True),
+    Column("since", UtcDateTime, nullable=False),  # The start of its first silent contact.
 )

@@ -1,0 +1,49 @@
+"""Whether a contact's satellite was heard."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+from tracker.reception.records import Recording
+
+Reception = Literal["heard", "silent", "failed"]
+Noted = Literal["heard", "silent"]
+
+_FORGIVEN_S = 2.0
+_FORGIVEN_SHARE = 0.2
+
+
+def reception_of(
+    noted: Noted | None,
+    has_satellite_frame: bool,
+    is_over: bool,
+    recordings: Sequence[Recording],
+    unattended_s: float = 0.0,
+    duration_s: float = math.inf,
+) -> Reception | None:
+    """Return a contact's reception, or None if nothing listened or it is too early to say.
+
+    `noted` is the operator's latest verdict. `unattended_s` is the part of the contact's
+    `duration_s` for which no daemon was there. A recorder that did not run then has lost it, even
+    if it was killed before it could say so.
+    """
+    if noted:
+        return noted
+    if has_satellite_frame:
+        return "heard"
+    if not is_over:
+        return None
+    sound = [
+        recording
+        for recording in recordings
+        if _ran_well(recording, min(unattended_s, duration_s - recording.ran_s))
+    ]
+    if any(recording.takes_frames for recording in sound):
+        return "silent"
+    return "failed" if len(sound) < len(recordings) else None
+
+
+def _ran_well(recording: Recording, unattended_s: float) -> bool:
+    lost_s = max(recording.lost_s, unattended_s)
+    forgiven_s = max(_FORGIVEN_S, _FORGIVEN_SHARE * (recording.ran_s + lost_s))
+    return recording.ran_s > 0 and lost_s <= forgiven_s
