@@ -37,7 +37,7 @@ RUNS = [
     "contact cancel 60001 --station tokyo --at +12h",
     "contact release 60001 --station tokyo --at +12h",
     "contact list --start -1h",
-    "contact note 1 Strong --reception heard",
+    "contact note 1 Strong",
     "contact show 1",
     *(f"report --start -1h --hours 25 --by {by}" for by in ("satellite", "station", "day")),
     "contact summary",

@@ -1,10 +1,17 @@
 """The routes that only pass a request to an operation."""
 
 from fastapi import APIRouter
+from starlette.convertors import IntegerConvertor, register_url_convertor
 
 from ..offer import offer
 from ..sizes import prepare_map, require_few_looks, require_small_search, require_small_trial_plan
 
+
+class _RowId(IntegerConvertor):
+    regex = "[0-9]{1,18}"  # Python refuses to read a number of thousands of digits.
+
+
+register_url_convertor("row_id", _RowId())
 router = APIRouter(prefix="/api/v1")
 
 _SATELLITE = "/satellites/{sat:path}"  # A name can hold a slash, as in FALCON 9 R/B.
@@ -24,8 +31,8 @@ offer(router, "GET", "/contacts/why", "why", prepare=require_small_trial_plan)
 offer(router, "POST", "/contacts/book", "book")
 offer(router, "POST", "/contacts/cancel", "cancel")
 offer(router, "POST", "/contacts/release", "release")
-offer(router, "GET", "/contacts/{id:int}", "contact")
-offer(router, "POST", "/contacts/{id:int}/notes", "add_note", is_quick=True)
+offer(router, "GET", "/contacts/{id:row_id}", "contact")
+offer(router, "POST", "/contacts/{id:row_id}/notes", "add_note", is_quick=True)
 offer(router, "GET", "/report", "report", looks_back=True)
 offer(router, "POST", "/plan", "plan", prepare=require_small_search, limits=_PLAN_LIMITS)
 

@@ -148,7 +148,8 @@ def test_http_gives_the_same_log(web, cli, monkeypatch):
 
     first, *_, last = cli.json("plan --commit")["contacts"]
     assert post(last["id"], reception="heard").status_code == 409
-    assert post(999, text="hello").status_code == 404
+    for unknown in (999, "abc", "9" * 5000):
+        assert post(unknown, text="hello").status_code == 404
     assert web.client.post("/api/v1/contacts/1/notes", json={"text": "a"}).status_code == 401
     web.app.clock.advance(days=2)
     monkeypatch.setenv("TRACKER_NOW", web.app.clock.now().isoformat())
