@@ -19,7 +19,7 @@ from benchmarks.common import describe_machine
 from tests.support.dummies import InstantRotator, Scripted, until
 from tests.support.live_station import LiveStation
 from tests.support.modems import Modem
-from tracker.operations.facade import Operations
+from tracker.kit.operations import Operations
 from tracker.reception.kiss import as_kiss
 from tracker.store.contacts import insert_contacts
 from tracker.store.frames import frames_where
@@ -127,14 +127,12 @@ def run(send):
     )
     if delays_s:
         middle_s, worst_s = np.percentile(delays_s, [50, 100])
-        print(
-            f"  {len(delays_s):,} datagrams, after {middle_s:.3f} s in the median and {worst_s:.3f} s at worst"
-        )
+        print(f"  {len(delays_s):,} datagrams: median {middle_s:.3f} s, worst {worst_s:.3f} s")
 
 
 def book_elsewhere(station, contact):
     """Books a contact for each second at a station with no hardware, for the sake of its events."""
-    Operations(station.app).add_station("other", lat_deg=0, lon_deg=0)
+    Operations(station.app).add_station("other", lat=0, lon=0)
     starts = [contact.start + timedelta(seconds=10 + k) for k in range(_DURATION_S)]
     others = [
         replace(contact, id=None, station="other", start=start, end=start + timedelta(seconds=0.5))

@@ -21,9 +21,7 @@ def upgrade() -> None:
         sa.Column("time", sa.DateTime, nullable=False, index=True),
         _owner("satellite_id", "satellites"),
         _owner("station_id", "stations"),
-        sa.Column(
-            "contact_id", sa.Integer, sa.ForeignKey("contacts.id", ondelete="SET NULL"), index=True
-        ),
+        sa.Column("contact_id", sa.Integer, sa.ForeignKey("contacts.id", ondelete="SET NULL")),
         sa.Column("recorder", sa.Text, nullable=False),
         sa.Column("data", sa.LargeBinary, nullable=False),
         sa.Column("source", sa.Text),
@@ -34,6 +32,7 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_index("ix_frames_satellite_id_time", "frames", ["satellite_id", "time"])
+    op.create_index("ix_frames_contact_id_time", "frames", ["contact_id", "time"])
     op.create_table(
         "recordings",
         _owner("contact_id", "contacts", primary_key=True),

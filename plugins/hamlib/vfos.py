@@ -159,7 +159,7 @@ class Vfos:
 
     def _tell_ft_847(self, is_on: bool) -> None:
         """Switch its satellite mode, which cannot be read. Hamlib skips a command that repeats."""
-        for sender in ("TX", "VFOB" if is_on else "VFOA"):
+        for sender in ("Main", "VFOB") if is_on else ("TX", "VFOA"):
             self._link.set(f"S {is_on:d} {sender}", "switch satellite mode")
 
     def _leave_split(self) -> None:

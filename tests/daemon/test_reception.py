@@ -63,7 +63,10 @@ def hear_tigrisat(home, samples):
     mission_control.bind(("127.0.0.1", 0))
     mission_control.settimeout(60)
     settings = f"""
-        notifiers = [{{kind = "udp", host = "127.0.0.1", port = {mission_control.getsockname()[1]}}}]
+        [[notifiers]]
+        kind = "udp"
+        host = "127.0.0.1"
+        port = {mission_control.getsockname()[1]}
         [[recorders]]
         station = "roof"
         command = {json.dumps(command)}
@@ -142,9 +145,9 @@ def test_silence_is_announced_and_only_matching_contacts_are_recorded(cli, home)
         settings = f"""
             reception.silent_after_contacts = 1
             recorders = [
-                {{station = "roof", kiss = "{modem.address}", modes = ["cw"], satellites = [27848]}},
-                {{station = "roof", name = "a", command = ["touch", "a"], modes = ["AFSK"]}},
-                {{station = "roof", name = "b", command = ["touch", "b"], satellites = [25544]}},
+              {{station = "roof", kiss = "{modem.address}", modes = ["cw"], satellites = [27848]}},
+              {{station = "roof", name = "a", command = ["touch", "a"], modes = ["AFSK"]}},
+              {{station = "roof", name = "b", command = ["touch", "b"], satellites = [25544]}},
             ]
         """
         with LiveStation(home, settings, aside_deg=10) as station:

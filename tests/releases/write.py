@@ -8,6 +8,7 @@ import json
 import os
 import shutil
 import sqlite3
+import time
 import tomllib
 from contextlib import chdir, closing, contextmanager
 from datetime import timedelta
@@ -23,6 +24,7 @@ from tests.support.inputs import EPOCH, XI_IV, XI_IV_OMM, omm_json
 from tests.support.project import ROOT
 from tests.support.providers import Providers
 from tests.support.state_files import oem, oem_segment, opm, sp3
+from tracker.reception.kiss import as_kiss
 from tracker.store import timing_errors as drifts
 from tracker.text import format_time
 
@@ -57,6 +59,7 @@ TRANSPONDER = {
     "downlink_drift": 150,
     "uplink_drift": -80,
 }
+AX25_FRAME = "86a240404040e0 9c6086829898ef 03f0 6869"
 SETTING_UP = [
     "station add tokyo --lat 35.71 --lon 139.76 --alt 40 --timezone Asia/Tokyo",
     "station add Tromsø --lat 69.66 --lon 18.94 --horizon 2 --mask mask.txt --refraction"
@@ -97,6 +100,8 @@ READING = [
     "outage list",
     "contact list --start -1h --hours 25",
     "events",
+    "frames --start -1h --hours 25",
+    "report --start -1h --hours 25",
     "passes",
     "ephemeris TEST --hours 0.5 --step 600 --frame gcrf",
     "ephemeris TEST --hours 0.4 --step 600 --frame gcrf --propagator two-body",
@@ -139,7 +144,8 @@ def inputs():
 
 @contextmanager
 def surroundings(home):
-    """Sources of which some fail, a notifier that fails, a rotator and a radio."""
+    """Sources of which some fail, a notifier that fails, a rotator, a radio and a recorder."""
+    (home / "frame.kiss").write_bytes(as_kiss(bytes.fromhex(AX25_FRAME)))
     with closing(Providers()) as server, Dummy("rotctld") as rotator, Dummy("rigctld") as radio:
         (home / "tracker.toml").write_text(f"""
             sources = [
@@ -151,6 +157,11 @@ def surroundings(home):
             rotators = [{{station = "tokyo", port = {rotator.port}, park = false}}]
             radios = [{{station = "tokyo", port = {radio.port}}}]
             daemon = {{days_ahead = 1}}
+            [[recorders]]
+            station = "tokyo"
+            command = ["sh", "-c", "cp frame.kiss $TRACKER_FOLDER; exec sleep 100"]
+            kiss_file = "{{folder}}/frame.kiss"
+            after = ["false"]
         """)
         yield
     (home / "tracker.toml").unlink()
@@ -168,6 +179,8 @@ def fill(home, cli):
         daemon = Process([*clock, "daemon", "--live"], home / "log")
         try:
             daemon.says("predicted").says("contact.outcome").says("notifier command failed")
+            daemon.says("after: false exited")
+            time.sleep(1)
             daemon.stop()
         finally:
             daemon.kill()

@@ -11,7 +11,7 @@ from tracker.hardware.outcome import ContactOutcome
 from tracker.records import to_row
 from tracker.store.contacts import Contact, event_key
 from tracker.store.events import record_event
-from tracker.store.outcomes import ContactRow, save_outcome
+from tracker.store.outcomes import ContactRow, save_outcome, with_outcomes
 
 
 class _Result(NamedTuple):
@@ -46,7 +46,8 @@ class Results:
                 for key, (contact, outcome, is_news) in batch.items():
                     save_outcome(connection, key, outcome)
                     if outcome and is_news:
-                        row = to_row(ContactRow(contact, outcome.summary()))
+                        (seen,) = with_outcomes(connection, [contact], contact.end)
+                        row = to_row(ContactRow(contact, outcome.summary(), seen.reception))
                         once = f"{event_key('outcome', contact)}:{outcome.outcome}"
                         record_event(connection, "contact.outcome", contact.end, row, once)
         except DatabaseError as error:

@@ -24,8 +24,7 @@ def reception_of(
     """Return a contact's reception, or None if nothing listened or it is too early to say.
 
     `noted` is the operator's latest verdict. `unattended_s` is the part of the contact's
-    `duration_s` for which no daemon was there. A recorder that did not run then has lost it, even
-    if it was killed before it could say so.
+    `duration_s` for which no daemon was there, and a recorder may miss half of that duration so.
     """
     if noted:
         return noted
@@ -36,14 +35,14 @@ def reception_of(
     sound = [
         recording
         for recording in recordings
-        if _ran_well(recording, min(unattended_s, duration_s - recording.ran_s))
+        if _ran_well(recording)
+        and min(unattended_s, duration_s - recording.ran_s) <= duration_s / 2
     ]
     if any(recording.takes_frames for recording in sound):
         return "silent"
     return "failed" if len(sound) < len(recordings) else None
 
 
-def _ran_well(recording: Recording, unattended_s: float) -> bool:
-    lost_s = max(recording.lost_s, unattended_s)
-    forgiven_s = max(_FORGIVEN_S, _FORGIVEN_SHARE * (recording.ran_s + lost_s))
-    return recording.ran_s > 0 and lost_s <= forgiven_s
+def _ran_well(recording: Recording) -> bool:
+    forgiven_s = max(_FORGIVEN_S, _FORGIVEN_SHARE * (recording.ran_s + recording.lost_s))
+    return recording.ran_s > 0 and recording.lost_s <= forgiven_s

@@ -18,6 +18,7 @@ from tracker.store.engine.bulk import all_stored
 from tracker.store.events import NewEvent, record_events
 from tracker.store.frames import FrameOrigin, frames_where, insert_frames
 from tracker.store.recordings import add_to_recording
+from tracker.store.silence import announce_silence
 from tracker.store.tables.reception import frames
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
@@ -96,6 +97,9 @@ def _store(app: App, connection: Connection, batch: Sequence[Delivery], has_even
         for delivery in deliveries:
             if origin.contact_id and delivery.account:
                 add_to_recording(connection, origin.contact_id, delivery.account)
+            if origin.contact_id and delivery.is_last:
+                after_contacts = app.settings.core.reception.silent_after_contacts
+                announce_silence(connection, origin.contact_id, app.clock.now(), after_contacts)
     if ids and has_events:
         rows = frames_where(connection, frames.c.id.between(min(ids), max(ids)))
         record_events(

@@ -15,10 +15,9 @@ from tracker.app import App
 from tracker.errors import TrackerError
 from tracker.events import Event, Notifier, is_named, is_selected, kind_mistake
 from tracker.feedback import warn
-from tracker.files.identifiers import satellite_keys
 from tracker.operations.monitoring.wording import StationZones, TemplateSettings, worded
+from tracker.operations.selection import satellites_named
 from tracker.settings import SettingsTable, check_table
-from tracker.store.satellites import find_satellite, numbered_satellites
 from tracker.store.stations import find_stations
 from tracker.text import fold
 
@@ -101,7 +100,7 @@ class Subscriber:
         events = [event for event in events if event.kind in kinds]
         if not (filters := self.filters) or not events:
             return events
-        satellite_ids = _find_satellites(connection, filters)[0]
+        satellite_ids = satellites_named(connection, filters.satellites)[0]
         stations = {fold(name) for name in filters.stations}
 
         def wants(event: Event) -> bool:
@@ -123,27 +122,13 @@ class Subscriber:
         """Return a message for each name in its filters that matches nothing."""
         if not self.filters:
             return []
-        messages = _find_satellites(connection, self.filters)[1]
+        messages = satellites_named(connection, self.filters.satellites)[1]
         for name in self.filters.stations:
             try:
                 find_stations(connection, [name])
             except TrackerError as error:
                 messages.append(str(error))
         return [f"{self.name}: {' '.join(message.split())}" for message in messages]
-
-
-def _find_satellites(
-    connection: Connection, filters: NotifierSettings
-) -> tuple[list[int], list[str]]:
-    ids, messages = [], []
-    for name in filters.satellites:
-        try:
-            # A newcomer under a placeholder number must not silence the satellite that had it.
-            numbered = numbered_satellites(connection, satellite_keys(str(name))[1])
-            ids += [found.id for found in numbered or [find_satellite(connection, str(name))]]
-        except TrackerError as error:
-            messages.append(str(error))
-    return ids, messages
 
 
 def plugin_subscribers(app: App) -> list[Subscriber]:

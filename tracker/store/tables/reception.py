@@ -12,7 +12,7 @@ frames = Table(
     owner("satellite_id", "satellites"),
     owner("station_id", "stations"),
     # Null if `tracker follow` received it outside any stored contact, or if that contact is gone.
-    Column("contact_id", Integer, ForeignKey("contacts.id", ondelete="SET NULL"), index=True),
+    Column("contact_id", Integer, ForeignKey("contacts.id", ondelete="SET NULL")),
     Column("recorder", Text, nullable=False),
     Column("data", LargeBinary, nullable=False),
     Column("source", Text),
@@ -21,6 +21,7 @@ frames = Table(
     Column("elevation_deg", Double),
     Column("from_satellite", Boolean, nullable=False),
     Index(None, "satellite_id", "time"),
+    Index(None, "contact_id", "time"),
     sqlite_autoincrement=True,
 )
 
