@@ -113,7 +113,7 @@ def run(send):
                 daemon.memory_info().rss / 1e6,
                 time.time(),
             )
-            time.sleep(5)
+            time.sleep(30 if send is flood else 5)  # The sockets' buffers are still full.
             with station.app.db.read() as connection:
                 stored, (account,) = (
                     len(frames_where(connection)),

@@ -1,8 +1,9 @@
 """Hands each frame to another program, such as mission control, as one datagram."""
 
+import atexit
 import socket
 import time
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from pydantic import Field
@@ -33,6 +34,14 @@ def _look_up(host: str, port: int, period: int) -> tuple[socket.AddressFamily, A
     return family, address
 
 
+@cache
+def _sender(family: socket.AddressFamily) -> socket.socket:
+    """Return a socket to keep, since making one costs more than a datagram does."""
+    sender = socket.socket(family, socket.SOCK_DGRAM)
+    atexit.register(sender.close)
+    return sender
+
+
 def _send(settings: UdpSettings, event: Event) -> None:
     failure = f"cannot send to {settings.host}:{settings.port}"
     found = _look_up(settings.host, settings.port, int(time.monotonic() // _ADDRESS_KEPT_S))
@@ -40,8 +49,7 @@ def _send(settings: UdpSettings, event: Event) -> None:
         raise TrackerError(f"{failure}: {found}")
     family, address = found
     try:
-        with socket.socket(family, socket.SOCK_DGRAM) as sender:
-            sender.sendto(bytes.fromhex(event.data["hex"]), address)
+        _sender(family).sendto(bytes.fromhex(event.data["hex"]), address)
     except OSError as error:
         raise TrackerError(f"{failure}: {error.strerror}") from None
 

@@ -5,7 +5,9 @@ import heapq
 import logging
 import threading
 import time
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from datetime import datetime
 from pathlib import Path
 
@@ -14,7 +16,7 @@ from tracker.daemon.call_marks import CallMarks
 from tracker.daemon.incidents import note_incident
 from tracker.daemon.retries import Retries
 from tracker.errors import TrackerError
-from tracker.events import Event, describe_failure
+from tracker.events import OPT_IN_KINDS, Event, describe_failure
 from tracker.operations.monitoring.subscribers import Subscriber
 from tracker.store.daemons import SubscriberReport
 
@@ -27,6 +29,7 @@ LONG_AHEAD_S = 30.0
 """How early they are stored once a long write has been announced."""
 
 _MAX_HUNG_CALLS = 4
+_MOST_OWED = 20_000  # A subscriber that is owed so many events gets no more of the opt-in kinds.
 
 
 class DeliveryWorker:
@@ -38,6 +41,7 @@ class DeliveryWorker:
         self._changed = threading.Condition()
         self._owed: dict[int, Event] = {}
         self._untried: list[tuple[datetime, int]] = []  # A heap.
+        self._untried_bulk: deque[int] = deque()  # The opt-in kinds, which wait for all others.
         self._retries = Retries()
         self._marks = CallMarks(marks, subscriber.name)
         self._outcomes: dict[int, str | None] = {}
@@ -48,6 +52,17 @@ class DeliveryWorker:
         self._stopping = False
         self._start_thread()
 
+    def within_room(self, events: Sequence[Event]) -> list[Event]:
+        """Leave out those of the opt-in kinds that would make its queue too long."""
+        room = max(_MOST_OWED - len(self._owed), 0)
+        left_out = {*[event.id for event in events if event.kind in OPT_IN_KINDS][room:]}
+        if left_out:
+            note_incident(
+                f"{self.subscriber.name} cannot keep up, so it is not sent every frame",
+                is_problem=False,
+            )
+        return [event for event in events if event.id not in left_out]
+
     def add(self, events: Iterable[Event]) -> None:
         """Queue events, unless they are queued or delivered already."""
         with self._changed:
@@ -55,7 +70,10 @@ class DeliveryWorker:
                 taken = self._outcomes.get(event.id, "") is None
                 if event.id not in self._owed and not taken:
                     self._owed[event.id] = event
-                    heapq.heappush(self._untried, (event.time, event.id))
+                    if event.kind in OPT_IN_KINDS:
+                        self._untried_bulk.append(event.id)
+                    else:
+                        heapq.heappush(self._untried, (event.time, event.id))
                     self._changed.notify_all()
 
     def replace(self, events: list[Event]) -> None:
@@ -67,6 +85,7 @@ class DeliveryWorker:
             }
             self._retries.keep_only(self._owed.keys())
             self._untried = sorted(entry for entry in self._untried if entry[1] in self._owed)
+            self._untried_bulk = deque(key for key in self._untried_bulk if key in self._owed)
             self.add(events)
 
     def reloaded(self, subscriber: Subscriber) -> None:
@@ -142,7 +161,9 @@ class DeliveryWorker:
         while event := self._next():
             failure = None
             try:
-                with self._marks.calling(event):
+                # A mark costs more than a frame does, so a frame gets one only after a restart.
+                is_fresh = event.kind in OPT_IN_KINDS and event.time > self._clock.started
+                with nullcontext() if is_fresh else self._marks.calling(event):
                     self.subscriber.send(copy.deepcopy(event))  # Any change stays its own.
             except BaseException as error:
                 failure = error
@@ -185,6 +206,9 @@ class DeliveryWorker:
             else:
                 heapq.heappop(self._untried)
                 return event, None
+        while self._untried_bulk:
+            if bulk := self._owed.get(self._untried_bulk.popleft()):
+                return bulk, None
         if not self._stopping and (retry := self._retries.next()):
             due_s, key = retry
             if due_s <= time.monotonic():

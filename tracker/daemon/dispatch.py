@@ -168,8 +168,8 @@ class Dispatcher:
             missed = self._record_due(app, connection, remit)
             new = deliveries.new_events(connection, remit, _EVENTS_AT_ONCE)
             wanted = {
-                name: c.subscriber.wanted(connection, new)
-                for name, c in self.delivery_workers.items()
+                name: worker.within_room(worker.subscriber.wanted(connection, new))
+                for name, worker in self.delivery_workers.items()
             }
             deliveries.queue_events(connection, new, wanted)
         for _ in emitted:

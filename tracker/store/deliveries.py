@@ -7,7 +7,7 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, Connection, delete, func, select, update
 
-from tracker.events import Event
+from tracker.events import OPT_IN_KINDS, Event
 from tracker.store.engine.bulk import insert_many
 from tracker.store.engine.database import in_batches
 from tracker.store.tables.daemon import deliveries, events
@@ -31,9 +31,10 @@ class Remit:
 
 
 def new_events(connection: Connection, remit: Remit, limit: int) -> list[Event]:
-    """Return the events whose subscribers have yet to be chosen, oldest first."""
+    """Return the events whose subscribers have yet to be chosen: oldest first, and frames last."""
     query = select(*_EVENT).where(events.c.state == "new", remit.condition)
-    return [Event(*row) for row in connection.execute(query.order_by(events.c.id).limit(limit))]
+    query = query.order_by(events.c.kind.in_(OPT_IN_KINDS), events.c.id).limit(limit)
+    return [Event(*row) for row in connection.execute(query)]
 
 
 def queue_events(
@@ -49,7 +50,8 @@ def queue_events(
 def owed_events(connection: Connection, remit: Remit, subscriber: str) -> list[Event]:
     """Return the events that a subscriber has yet to take."""
     query = select(*_EVENT).join(deliveries).where(deliveries.c.receiver == subscriber)
-    return [Event(*row) for row in connection.execute(query.where(remit.condition))]
+    query = query.where(remit.condition).order_by(events.c.id)
+    return [Event(*row) for row in connection.execute(query)]
 
 
 def strand_events(

@@ -26,6 +26,7 @@ FRAMES_PER_S, BURST_FRAMES = 2000, 20_000  # From a port, more than this is a fl
 
 _CHUNK_BYTES = 16_384
 _RESTS_PER_WORK = 4  # However much comes, reading it takes a fifth of the interpreter at most.
+_GATHER_S = 0.01  # Frames that come within this time are dealt with together.
 _POLL_S = 0.05
 _CONNECT_S = 1.0
 _DRAIN_S = 0.5
@@ -131,7 +132,7 @@ class KissPort:
                 return
             began_s = time.thread_time()
             self._take(self._intake.read(reader, data))
-            time.sleep(_RESTS_PER_WORK * (time.thread_time() - began_s))
+            time.sleep(max(_RESTS_PER_WORK * (time.thread_time() - began_s), _GATHER_S))
 
     def _take(self, found: list[KissFrame]) -> None:
         before_s, self._allowed_s = self._allowed_s, time.monotonic()
