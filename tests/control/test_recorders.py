@@ -14,11 +14,13 @@ from tests.support.inputs import XI_IV
 from tests.support.modems import Modem, processes_in
 from tests.support.rotator_work import sweep
 from tracker.control.recording import intake
+from tracker.control.recording.harvest import Delivery
 from tracker.operations.equipment import equipment_of
+from tracker.operations.hardware import harvesting
 from tracker.operations.hardware.controllers import controller_for
 from tracker.operations.hardware.harvesting import Harvester
 from tracker.reception.kiss import as_kiss
-from tracker.reception.records import Assignment
+from tracker.reception.records import Assignment, ReceivedFrame
 from tracker.store.frames import frames_where
 from tracker.store.recordings import recordings_of
 
@@ -280,6 +282,21 @@ def test_a_flood_and_an_endless_frame_are_counted_and_the_next_frame_is_kept(sta
     account = station.account()
     assert account.dropped > 3000 and account.garbled == 1
     assert len(station.frames()) + account.dropped == 5001
+
+
+def test_another_writer_gets_its_turns_while_a_backlog_of_frames_is_stored(station, monkeypatch):
+    store = harvesting._store
+    monkeypatch.setattr(harvesting, "_store", lambda *given: (store(*given), time.sleep(0.05)))
+    harvester = Harvester(lambda: station.app)
+    assignment = Assignment(1, 1, 27848, "XI-IV", 1, "roof", 0, 1, ["modem"])
+    for _ in range(60):
+        harvester.harvest.add(Delivery(assignment, "modem", [ReceivedFrame(1, b"x")] * 500))
+    with harvester.storing():
+        for _ in range(3):
+            time.sleep(0.1)
+            with station.app.db.write() as connection:
+                meanwhile = len(frames_where(connection))
+    assert 0 < meanwhile < len(station.frames()) == 30_000
 
 
 def test_a_file_is_followed_without_repeats_through_restarts_and_after(station):

@@ -1,6 +1,7 @@
 """Stores what the recorders have brought in."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import groupby
@@ -26,6 +27,8 @@ from tracker.store.tables.stations import stations
 STORE_EVERY_S = 0.05
 
 _FRAMES_AT_ONCE = 500  # No other writer waits long for so many.
+# A writer that waits for SQLite looks only every 0.1 s, so writes in a row would shut it out.
+_IN_A_ROW_S, _GIVE_WAY_S = 0.4, 0.12
 
 
 class Harvester:
@@ -41,12 +44,13 @@ class Harvester:
         self.harvest = Harvest()
         self.problem: str | None = None
         self._app, self._wants_events, self._announce = app, wants_events, announce
+        self._in_a_row_s = 0.0
 
     def store(self) -> float | None:
         """Store a batch. Return 0 if there is more to store at once."""
         if not (batch := self.harvest.oldest(_FRAMES_AT_ONCE)):
             return None
-        app = self._app()
+        app, began_s = self._app(), time.monotonic()
         has_events = any(delivery.frames for delivery in batch) and self._wants_events()
         try:
             with app.db.write(quiet=not any(delivery.is_last for delivery in batch)) as connection:
@@ -58,7 +62,9 @@ class Harvester:
         self.harvest.stored(batch)
         if has_events:
             self._announce()
-        return 0.0 if sum(len(delivery.frames) for delivery in batch) >= _FRAMES_AT_ONCE else None
+        is_full = sum(len(delivery.frames) for delivery in batch) >= _FRAMES_AT_ONCE
+        self._give_way(time.monotonic() - began_s, is_full)
+        return 0.0 if is_full else None
 
     def store_all(self) -> None:
         """Store all that waits, unless the database fails."""
@@ -85,6 +91,14 @@ class Harvester:
             self.store_all()
             if self.problem:
                 warn(self.problem)
+
+    def _give_way(self, took_s: float, is_full: bool) -> None:
+        """Leave the database free for a moment, if our writes have left it no gap for long."""
+        leaves_gap = not is_full and took_s < STORE_EVERY_S / 2
+        self._in_a_row_s = 0.0 if leaves_gap else self._in_a_row_s + took_s
+        if self._in_a_row_s > _IN_A_ROW_S:
+            self._in_a_row_s = 0.0
+            time.sleep(_GIVE_WAY_S)
 
 
 def _store(app: App, connection: Connection, batch: Sequence[Delivery], has_events: bool) -> None:
