@@ -45,6 +45,7 @@ def upgrade() -> None:
         sa.Column("garbled", sa.Integer, nullable=False),
         sa.Column("dropped", sa.Integer, nullable=False),
         sa.Column("problem", sa.Text),
+        sa.Column("decoding", sa.Text),
     )
     op.create_table(
         "contact_notes",

@@ -1,6 +1,8 @@
 """Recorders with real programs, through short contacts and without a daemon."""
 
 import json
+import shutil
+import subprocess
 import sys
 import time
 from contextlib import contextmanager
@@ -246,6 +248,104 @@ def test_the_oldest_recordings_go_first_and_nothing_else(station, write, limit):
     assert outside.exists() and theirs.exists()
 
 
+def test_a_copy_of_a_folder_and_a_kiss_file_of_any_name_outlast_the_cap(station):
+    table = {"name": "x", "command": python(TELL), "kiss_file": "{folder}/{norad_id}.bin"}
+    with station.running(table):
+        station.begin()
+        station.file("x.log")
+        (station.folder / "27848.bin").touch()
+        station.end()
+    copy = shutil.copytree(station.folder, station.folder.with_name("0-best"))
+    with station.running(table, min_free_mb=1e12):
+        until(lambda: "min_free_mb" in (station.controller.aftercare.problem or ""))
+    assert [path.name for path in station.folder.iterdir()] == ["27848.bin"]
+    assert (copy / "x.log").exists()
+
+
+DEAF = "for s in 2, 15: signal.signal(s, signal.SIG_IGN)\nprint(flush=True); time.sleep(100)"
+
+
+def test_the_wait_for_the_last_contacts_program_is_lost_time(station):
+    with station.running({"name": "x", "command": python(DEAF), "stop_s": 2}) as recorder:
+        station.begin(contact_id=2)
+        station.file("x.log")
+        station.begin()
+        assert "still ending its last contact" in recorder.fault()
+        station.file("x.log")
+    assert station.account().lost_s > 1.5
+
+
+def test_a_shutdown_cuts_a_long_stop_short(station):
+    with station.running({"name": "x", "command": python(DEAF), "stop_s": 300}):
+        station.begin()
+        station.file("x.log")
+        station.controller.follow(None)
+        time.sleep(0.5)
+        began_s = time.monotonic()
+    assert time.monotonic() - began_s < 60 and processes_in(station.home) == []
+
+
+def test_a_process_that_exits_with_no_stop_leaves_no_program(station):
+    code = "from pathlib import Path\nfrom tracker.control.recording.pipeline import Pipeline\n"
+    code += 'Pipeline([["sleep", "100"]], {}, Path.cwd(), Path("log"), Path("running"))'
+    subprocess.run(python(code), cwd=station.home, check=True)
+    assert processes_in(station.home) == []
+
+
+def test_frames_written_at_a_shutdown_are_stored(station):
+    flushes = "try: print(flush=True); time.sleep(100)\n"
+    flushes += f'finally: open(sys.argv[1], "wb").write({as_kiss(b"last")})'
+    table = {"name": "x", "command": python(flushes, "{folder}/f"), "kiss_file": "{folder}/f"}
+    with station.running(table):
+        station.begin()
+        station.file("x.log")
+    assert [bytes.fromhex(row.hex) for row in station.frames()] == [b"last"]
+
+
+@pytest.mark.parametrize(("program", "expected"), [("true", "done"), ("false", "failed")])
+def test_decoding_by_after_is_pending_until_it_has_ended(station, program, expected):
+    table = {"kiss_file": "{folder}/f", "after": [program]}
+    with station.running(table):
+        station.begin()
+        until(station.folder.exists)
+    assert station.account().decoding == "pending"
+    with station.running(table) as recorder:
+        station.begin(start_s=station.assignment.start_s)
+        until(lambda: not recorder.fault())
+        station.end()
+    assert station.account().decoding == expected
+
+
+def test_a_shared_file_belongs_to_the_contact_that_is_being_recorded(station, write):
+    path = write(b"", "all.kiss")
+    with station.running({"kiss_file": str(path), "after": ["sleep", "1"]}) as recorder:
+        for key in (1, 2):
+            station.begin(contact_id=key)
+            until(lambda: not recorder.fault())
+        path.write_bytes(as_kiss(b"second"))
+        station.end()
+    assert [row.contact_id for row in station.frames()] == [None]  # Contact 2 is not stored.
+
+
+def test_a_modems_file_that_is_missing_is_a_fault(station, cli):
+    with station.running({"kiss_file": "absent/all.kiss"}) as recorder:
+        station.begin()
+        assert "all.kiss does not exist" in until(lambda: recorder.problem)
+    failed = [row["check"] for row in cli.json("hardware check", status=1) if not row["ok"]]
+    assert failed == ["kiss_file"]
+
+
+def test_a_decoder_has_its_whole_lead_to_open_its_port(station, monkeypatch):
+    monkeypatch.setattr("tracker.control.recording.recorder._CONNECT_S", 0.1)
+    with Modem() as closed:
+        table = {"name": "x", "command": python(TELL), "kiss": closed.address, "lead_s": 30}
+    with station.running(table) as recorder:
+        station.begin(25)
+        station.file("x.log")
+        time.sleep(0.5)
+        assert recorder.problem is None
+
+
 def test_a_modem_is_listened_to_through_a_lost_connection(station):
     with Modem() as modem, station.running({"kiss": modem.address, "callsigns": ["n0call"]}) as it:
         station.begin(-50, 50)
@@ -344,6 +444,9 @@ def test_what_a_modems_own_file_held_before_the_contact_is_left_out(station, wri
         ('command = ["rtl_fm", "-s", 48000]', "all in quotes"),
         ('command = ["rtl_fm", "{frequency}"]', "{frequency} is none of"),
         ('command = ["{name}"]', "no placeholder"),
+        ('command = ["rtl_fm", "{Frequency-Hz}"]', "write {frequency_hz}"),
+        ('command = ["rtl_fm", ">", "audio"]', "no shell is used"),
+        ('kiss = "8001"\ncallsigns = ["RS0ISS, NA1SS"]', "its own quotes"),
         ('kiss = "localhost"', "a host and a port"),
         ('kiss = "8001"\nkiss_file = "f"', "either kiss or kiss_file"),
         ('kiss = "8001"\nname = "../x"', "recorders[1].name"),

@@ -1,6 +1,7 @@
 """The services that work the stations whose hardware the settings name."""
 
 import logging
+import threading
 import time
 from contextlib import suppress
 from functools import partial
@@ -21,7 +22,7 @@ from tracker.operations.equipment import Equipment, equipment_of, equipped_stati
 from tracker.operations.hardware.controllers import controller_for
 from tracker.operations.hardware.harvesting import STORE_EVERY_S, Harvester
 from tracker.services import Service, ServiceContext
-from tracker.text import fold
+from tracker.text import count, fold
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +30,7 @@ _TICK_S = 0.25
 _READ_EVERY_S = 0.5
 _PATIENCE_S = 10.0
 _LEAD_S = 30.0
-_LAST_WRITE_S = 3.0
+_LAST_WRITE_S = _LAST_FRAMES_S = 3.0
 
 
 def hardware_services(app: App) -> list[Service]:
@@ -81,14 +82,15 @@ def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
     finally:
         scheduler.stop()
     runner.stop(agenda.entries)
-    busy = scheduler.wait(time.monotonic() + _LAST_WRITE_S)
-    for name, write in (
-        ("storing frames", harvester.store_all),
-        ("storing outcomes", results.write),
-    ):
-        if name not in busy:
-            with suppress(TrackerError):
-                finish_within(_LAST_WRITE_S, write, name)
+    # Frames cannot be had again, so their thread goes on beside the service that follows.
+    last = threading.Thread(target=harvester.store_in_the_end, name="storing frames", daemon=True)
+    last.start()
+    if "storing outcomes" not in scheduler.wait(time.monotonic() + _LAST_WRITE_S):
+        with suppress(TrackerError):
+            finish_within(_LAST_WRITE_S, results.write, "storing outcomes")
+    last.join(_LAST_FRAMES_S)
+    if waiting := harvester.harvest.frames:
+        log.warning("the database has yet to take %s: a stop loses them", count(waiting, "frame"))
 
 
 def _device_problems(

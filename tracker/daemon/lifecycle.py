@@ -13,6 +13,7 @@ from datetime import UTC, datetime, timedelta
 from tracker.app import App
 from tracker.attempt import finish_within
 from tracker.clock import StepWatch
+from tracker.control.recording.processes import end_leftovers
 from tracker.daemon.dispatch import Dispatcher
 from tracker.daemon.incidents import note_incident
 from tracker.daemon.job_runner import JobRunner
@@ -109,6 +110,8 @@ class Daemon:
         self._scheduler.add(_TICK, self._tick, tick_s, _TICK_PATIENCE_S)
         self._scheduler.add("reloading", self._reload, every_s=3600)
         self._scheduler.add("reporting", self._report_for_the_tick, every_s=1)
+        # The recorder that a dead daemon has left running may be gone from the settings.
+        self._scheduler.add("ending leftovers", lambda: end_leftovers(self.app.home), every_s=3600)
 
     def supervise(self) -> None:
         """Start and stop services, restart dead threads, and follow a step of the clock.

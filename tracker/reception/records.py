@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
 class ReceivedFrame(NamedTuple):
@@ -28,6 +28,7 @@ class Recording:
     `ran_s` is the time in which its programs ran and its KISS port was connected, and `lost_s` the
     time in which they should have and did not. `problem` is the last cause of that, or else of a
     failure of `after`. `garbled` counts what was not a frame, and `dropped` the frames of a flood.
+    `decoding` is how far `after` has come, if it may yet write to the `kiss_file`.
     """
 
     recorder: str
@@ -39,6 +40,7 @@ class Recording:
     garbled: int = 0
     dropped: int = 0
     problem: str | None = None
+    decoding: Literal["pending", "done", "failed"] | None = None
 
 
 @dataclass(frozen=True)

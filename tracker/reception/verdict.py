@@ -20,6 +20,7 @@ def reception_of(
     recordings: Sequence[Recording],
     unattended_s: float = 0.0,
     duration_s: float = math.inf,
+    is_cancelled: bool = False,
 ) -> Reception | None:
     """Return a contact's reception, or None if nothing listened or it is too early to say.
 
@@ -30,7 +31,9 @@ def reception_of(
         return noted
     if has_satellite_frame:
         return "heard"
-    if not is_over:
+    if not is_over or any(recording.decoding == "pending" for recording in recordings):
+        return None
+    if is_cancelled and all(each.ran_s + each.lost_s < duration_s / 2 for each in recordings):
         return None
     sound = [
         recording
@@ -45,4 +48,4 @@ def reception_of(
 
 def _ran_well(recording: Recording) -> bool:
     forgiven_s = max(_FORGIVEN_S, _FORGIVEN_SHARE * (recording.ran_s + recording.lost_s))
-    return recording.ran_s > 0 and recording.lost_s <= forgiven_s
+    return recording.ran_s > 0 and recording.lost_s <= forgiven_s and recording.decoding != "failed"

@@ -31,6 +31,9 @@ def _known_placeholders(argument: str) -> str:
             raise ValueError(
                 f"{{{name}}} is none of {', '.join(NAMES)}: for plain braces, write {{{{{name}}}}}"
             )
+    for typed in re.findall(r"(?<![${])\{([\w-]+)\}", argument):
+        if typed not in NAMES and (meant := typed.lower().replace("-", "_")) in NAMES:
+            raise ValueError(f"{{{typed}}} is no placeholder: write {{{meant}}}")
     return argument
 
 
@@ -39,7 +42,15 @@ def _runnable(arguments: list[str]) -> list[str]:
         raise ValueError("a program must come first, with no placeholder in it")
     if "|" in arguments:
         raise ValueError('no shell is used, so write a pipeline as [["a"], ["b"]]')
+    if {">", ">>"} & {*arguments}:
+        raise ValueError("no shell is used, so name the file in one of the program's own options")
     return arguments
+
+
+def _one_callsign(text: str) -> str:
+    if re.search(r"[,;\s]", text.strip()):
+        raise ValueError('give each callsign its own quotes, like ["RS0ISS", "NA1SS"]')
+    return text
 
 
 def _address(text: str) -> tuple[str, int]:
@@ -95,7 +106,7 @@ class RecorderSettings(SettingsTable):
     kiss_file: Annotated[_Argument, Field(min_length=1)] | None = Field(
         default=None, description='The file that does, like "{folder}/frames.kiss".'
     )
-    callsigns: list[str] = Field(
+    callsigns: list[Annotated[str, AfterValidator(_one_callsign)]] = Field(
         default=[], description="Only frames from these count as the satellite's. All are stored."
     )
     after: _Pipeline = Field(

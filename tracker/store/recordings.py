@@ -11,12 +11,13 @@ from tracker.store.engine.database import in_batches
 from tracker.store.tables.reception import recordings
 
 _SUMMED = ("ran_s", "lost_s", "restarts", "garbled", "dropped")
+_REPLACED = ("folder", "problem", "decoding")
 
 
 def add_to_recording(connection: Connection, contact_id: int, part: Recording) -> None:
     """Add how a recorder has fared lately to its account of a stored contact."""
     sums = {name: recordings.c[name] + getattr(part, name) for name in _SUMMED}
-    news = {name: value for name in ("folder", "problem") if (value := getattr(part, name))}
+    news = {name: value for name in _REPLACED if (value := getattr(part, name))}
     change = update(recordings).filter_by(contact_id=contact_id, recorder=part.recorder)
     if not connection.execute(change.values(sums | news)).rowcount:
         connection.execute(insert(recordings).values(contact_id=contact_id, **asdict(part)))

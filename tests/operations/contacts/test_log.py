@@ -5,6 +5,7 @@ import io
 import json
 import os
 import shutil
+from dataclasses import replace
 
 import pytest
 from sqlalchemy import Engine, event
@@ -36,6 +37,9 @@ def tape(ran_s, lost_s=0):
         ([tape(0, 600)], "failed"),
         ([decoder(600), tape(0, 600)], "silent"),
         ([decoder(0, 600), tape(600)], "failed"),
+        ([replace(decoder(600), decoding="pending"), decoder(600)], None),
+        ([replace(decoder(600), decoding="failed")], "failed"),
+        ([replace(decoder(600), decoding="done")], "silent"),
     ],
 )
 def test_recorders_decide_only_when_nothing_was_heard_or_noted(recordings, expected):
@@ -43,6 +47,11 @@ def test_recorders_decide_only_when_nothing_was_heard_or_noted(recordings, expec
     assert reception_of(None, False, False, recordings) is None
     assert reception_of(None, True, False, recordings) == "heard"
     assert reception_of("silent", True, True, recordings) == "silent"
+
+
+@pytest.mark.parametrize(("ran_s", "expected"), [(0, None), (3, None), (400, "silent")])
+def test_a_contact_that_is_cancelled_early_tells_nothing(ran_s, expected):
+    assert reception_of(None, False, True, [decoder(ran_s)], 0, 600, is_cancelled=True) == expected
 
 
 def test_each_contact_is_listed_with_its_reception(database, log, cli):

@@ -15,14 +15,14 @@ from tracker.control.recording.processes import end_leftovers
 from tracker.control.recording.session import Session, Studio
 from tracker.control.sky_track import SkyTrack
 from tracker.errors import TrackerError
+from tracker.reception.placeholders import as_pattern
 from tracker.settings.reception import RecorderSettings
-from tracker.text import count, fold, printable
+from tracker.text import fold, printable
 
 log = logging.getLogger(__name__)
 
 _CYCLE_S = 0.1
 _BUSY_EVERY_S, _IDLE_EVERY_S = 2.0, 60.0
-_SHUTDOWN_S = 2.0
 
 
 class Aftercare(Part):
@@ -60,6 +60,7 @@ class Aftercare(Part):
             if not self._is_clear or any(s.folder != session.folder for s in self._recording):
                 return False
             self._recording.append(session)
+            self._share_files()
         return True
 
     def release(self, session: Session, is_over: bool) -> None:
@@ -71,14 +72,19 @@ class Aftercare(Part):
 
     def run(self, stop: threading.Event) -> None:
         """End what a dead daemon has left running, and then finish recordings as they come."""
-        if ended := end_leftovers(self._studio.folders.running):
-            log.warning("ended %s that a dead daemon had left recording", count(ended, "program"))
+        end_leftovers(self._studio.folders.home)
         self._is_clear = True
         while self._wait(stop):
             if self._waiting and self._finish(self._waiting[0], stop):
                 with self._guard:
                     self._waiting.popleft()
                 self._tidied_s = -math.inf
+
+    def _share_files(self) -> None:
+        """Leave a `kiss_file` that several contacts use to the one that is being recorded."""
+        for waiting in self._waiting:
+            if any(map(waiting.shares_file_with, self._recording)):
+                waiting.has_file = False
 
     def _wait(self, stop: threading.Event, wait_s: float = _CYCLE_S) -> bool:
         """Pause, and tidy up if that is due. Return False if it is time to stop."""
@@ -108,6 +114,8 @@ class Aftercare(Part):
         if failure:
             session.account.problem = failure = printable(failure)
             self.incidents.append(f"recorder {session.table.label}: {failure}")
+        if session.account.decoding:
+            session.account.decoding = "failed" if failure else "done"
         session.report()
         label, is_last = session.table.label, False
         with self._guard:  # A contact that was cancelled may have been booked again.
@@ -131,7 +139,7 @@ class Aftercare(Part):
                 else f"stopped at after_timeout_s, {limit_s:g} s"
             )
         finally:
-            pipeline.stop(min(session.table.stop_s, _SHUTDOWN_S if stop.is_set() else math.inf))
+            pipeline.stop(session.table.stop_s, stop.is_set)
         log_end = pipeline.log_end()
         return failure and f"after: {failure}" + (f". Its log ends: {log_end}" if log_end else "")
 
@@ -148,11 +156,11 @@ class Aftercare(Part):
                     session = Session(self._tables[label], studio, assignment, folder=folder)
                     session.intake.is_live = False
                     self._waiting.append(session)
+                    self._share_files()
 
     def _make_room(self) -> None:
-        spared = {
-            PurePath(table.kiss_file).name for table in self._tables.values() if table.kiss_file
-        }
+        files = filter(None, (table.kiss_file for table in self._tables.values()))
+        spared = {as_pattern(PurePath(file).name) for file in files}
         emptied, problem = self._studio.folders.make_room(spared)
         for folder in emptied:
             log.info("removed the recordings in %s, to make room", folder)

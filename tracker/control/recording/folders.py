@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from tracker.control.recording.processes import write_whole
@@ -15,7 +16,7 @@ from tracker.reception.records import Assignment
 from tracker.settings.reception import ReceptionSettings
 from tracker.sources.settings import expanded
 
-_OURS = ".tracker"  # Nothing is removed from a folder that lacks this file.
+_OURS = ".tracker"  # It holds the folder's name, so that a copy of the folder is not ours.
 _UNFINISHED = ".unfinished"
 
 
@@ -27,11 +28,6 @@ class Folders:
         self.root = self.in_home(settings.folder)
         self._settings = settings
         self._sizes: dict[Path, tuple[int, int]] = {}  # A finished folder's date and bytes.
-
-    @property
-    def running(self) -> Path:
-        """The folder with a note for each pipeline that runs."""
-        return self.home / "running"
 
     def in_home(self, path: str) -> Path:
         """Return the place that a setting means."""
@@ -54,7 +50,7 @@ class Folders:
         folder.mkdir(parents=True, exist_ok=True)
         write_whole(folder / f".{recorder}{_UNFINISHED}", json.dumps(asdict(assignment)))
         if is_new:
-            (folder / _OURS).touch()
+            write_whole(folder / _OURS, folder.name)
         if assignment.tle:
             write_whole(folder / TLE_FILE, assignment.tle)
 
@@ -73,11 +69,10 @@ class Folders:
     def make_room(self, spared: set[str]) -> tuple[list[Path], str | None]:
         """Remove the oldest recordings until the cap and the floor are kept.
 
-        Files with a name in `spared` stay. It returns the folders that were emptied, and the
-        problem if that was not enough.
+        Files whose name fits a pattern in `spared` stay. It returns the folders that were emptied,
+        and the problem if that was not enough.
         """
-        marks = sorted(self.root.glob(f"*/{_OURS}"))
-        ours = [mark.parent for mark in marks if not mark.parent.is_symlink()]
+        ours = sorted(filter(_is_ours, self.root.glob("*")))
         cap_mb, emptied = self._settings.max_mb, []
         over_bytes = sum(map(self._bytes_in, ours)) - cap_mb * 1e6 if cap_mb else 0
         for folder in ours:
@@ -105,6 +100,12 @@ class Folders:
         return self._sizes.get(folder, (0, 0))[1]
 
 
+def _is_ours(folder: Path) -> bool:
+    with suppress(OSError):
+        return not folder.is_symlink() and (folder / _OURS).read_bytes() == os.fsencode(folder.name)
+    return False
+
+
 def _is_unfinished(folder: Path) -> bool:
     return any(folder.glob(f".*{_UNFINISHED}"))
 
@@ -119,7 +120,7 @@ def _files_in(folder: Path) -> Iterator[Path]:
 def _empty(folder: Path, spared: set[str]) -> None:
     """Remove all but the files of frames. A folder that keeps some is then no longer ours."""
     for path in sorted(_files_in(folder), key=lambda path: path.name == _OURS):
-        if path.suffix not in (".kiss", ".kss") and path.name not in spared:
+        if not any(fnmatchcase(path.name, pattern) for pattern in ("*.kiss", "*.kss", *spared)):
             with suppress(OSError):
                 path.unlink()
     for parent, _, _ in os.walk(folder, topdown=False):

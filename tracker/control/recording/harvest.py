@@ -37,6 +37,11 @@ class Harvest:
         return bool(self._waiting)
 
     @property
+    def frames(self) -> int:
+        """How many frames wait."""
+        return self._frames
+
+    @property
     def is_full(self) -> bool:
         """Whether no more frames should be added."""
         return self._frames >= _MOST_FRAMES or self._bytes >= _MOST_BYTES

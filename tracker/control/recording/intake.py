@@ -154,12 +154,14 @@ class KissFile:
     def __init__(self, path: Path, bookmark: Path, intake: Intake) -> None:
         self._path, self._bookmark, self._intake = path, bookmark, intake
         self._reader, self._place = KissReader(), (0, 0)
-        with suppress(OSError, ValueError):
-            offset, checksum = map(int, bookmark.read_text().split())
-            self._place = offset, checksum
-            return
-        # What a file outside the contact's folder holds already was heard before.
-        if not path.is_relative_to(bookmark.parent):
+        is_own = path.is_relative_to(bookmark.parent)
+        # Once the contact is over, what came to a file outside its folder may have come since.
+        if is_own or intake.is_live:
+            with suppress(OSError, ValueError):
+                offset, checksum = map(int, bookmark.read_text().split())
+                self._place = offset, checksum
+                return
+        if not is_own:  # What it holds already was heard at another time.
             with suppress(OSError), self._open() as file:
                 self._place = _place_in(file, file.seek(0, os.SEEK_END))
             self._keep(self._place)

@@ -1,11 +1,13 @@
 """Runs programs with each one's output as the next one's input. No shell is involved."""
 
+import atexit
 import os
 import shutil
 import signal
 import subprocess
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -63,6 +65,8 @@ class Pipeline:
         self._processes: list[subprocess.Popen[bytes]] = []
         environment = {name: text for name, text in os.environ.items() if name not in _SYSTEMD}
         environment |= {f"TRACKER_{name.upper()}": text for name, text in values.items()}
+        # A second Ctrl-C ends the thread that would have stopped them.
+        self._kill = atexit.register(partial(self._family.end, 0))
         try:
             self._family.write(notes)
             with log.open("ab") as output:
@@ -108,9 +112,10 @@ class Pipeline:
             return last_lines(file, _LOG_LINES, self._logged_from)
         return ""
 
-    def stop(self, patience_s: float) -> None:
+    def stop(self, patience_s: float, is_hurried: Callable[[], bool] = lambda: False) -> None:
         """End the programs and all their children: politely, and after `patience_s` by force."""
-        self._family.end(patience_s)
+        self._family.end(patience_s, is_hurried)
+        atexit.unregister(self._kill)
         for process in self._processes:
             process.poll()
         with suppress(OSError):

@@ -1,10 +1,11 @@
 """Finds and ends all the processes of a pipeline, even one that an earlier daemon has left."""
 
 import json
+import logging
 import os
 import signal
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -13,11 +14,16 @@ from uuid import uuid4
 
 import psutil
 
+from tracker.text import count
+
+log = logging.getLogger(__name__)
+
 MARK = "TRACKER_RECORDING"  # Each process inherits this variable, wherever it goes.
 
 _POLL_S = 0.02
 _TERMINATE_AFTER = 0.6  # Of the time that is allowed.
 _KILL_S = 2.0
+_HURRIED_S = 2.5  # For each signal.
 _LEFTOVER_S = 2.0
 
 
@@ -47,8 +53,11 @@ class Family:
         """Note the first process, whose number is that of the group."""
         self.leader = _identity(pid)
 
-    def end(self, patience_s: float) -> int:
-        """Interrupt the processes, then terminate them, then kill them. Return their number."""
+    def end(self, patience_s: float, is_hurried: Callable[[], bool] = lambda: False) -> int:
+        """Interrupt the processes, then terminate them, then kill them. Return their number.
+
+        A shutdown may begin meanwhile, so `is_hurried` is asked as it waits.
+        """
         seen: set[psutil.Process] = set()
         for number, wait_s in (
             (signal.SIGINT, _TERMINATE_AFTER * patience_s),
@@ -61,8 +70,10 @@ class Family:
             for process in living:
                 with suppress(psutil.Error):
                     process.send_signal(number)
-            deadline_s = time.monotonic() + wait_s
-            while any(map(_is_living, living)) and time.monotonic() < deadline_s:
+            sent_s = time.monotonic()
+            while any(map(_is_living, living)) and time.monotonic() - sent_s < (
+                min(wait_s, _HURRIED_S) if is_hurried() else wait_s
+            ):
                 time.sleep(_POLL_S)
         return len(seen)
 
@@ -77,16 +88,22 @@ class Family:
                     yield from filter(_is_living, [process, *process.children(recursive=True)])
 
 
-def end_leftovers(folder: Path) -> int:
-    """End the pipelines whose daemon has died, and return how many processes they had."""
+def notes_in(home: Path) -> Path:
+    """Return the folder with a note for each pipeline that runs."""
+    return home / "running"
+
+
+def end_leftovers(home: Path) -> None:
+    """End the pipelines whose daemon has died."""
     ended = 0
-    for path in folder.glob("[0-9a-f]" * 32):
+    for path in notes_in(home).glob("[0-9a-f]" * 32):
         with suppress(OSError, ValueError, TypeError):
             family = Family.read(path)
             if not (_is_running(family.owner) and _is_living(psutil.Process(family.owner[0]))):
                 ended += family.end(_LEFTOVER_S)
                 path.unlink()
-    return ended
+    if ended:
+        log.warning("ended %s that a dead daemon had left recording", count(ended, "program"))
 
 
 def write_whole(path: Path, text: str) -> None:

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 from tracker.control.devices import cause_of
@@ -24,7 +25,7 @@ _STEADY_S = 2.0  # A program that has died counts as running once it has lasted 
 _FORGIVEN_S = 30.0  # After this long, its next death gets the first pause again.
 _CONNECT_S = 5.0
 _LAST_S = 2.0  # A program that was given the time that remains may end this much too soon.
-_SHUTDOWN_S = 5.0
+_TAIL_S = 1.0
 
 
 class RecorderControl(Part):
@@ -44,6 +45,8 @@ class RecorderControl(Part):
         self._pause_s, self._start_at_s, self._started_s = _FIRST_PAUSE_S, 0.0, 0.0
         self._counted_s = self._heard_s = self._reported_s = 0.0
         self._looked_s = -math.inf
+        self._held_since_s = math.inf  # On the station's clock.
+        self._stop = threading.Event()
 
     @property
     def connected(self) -> bool:
@@ -58,7 +61,10 @@ class RecorderControl(Part):
 
     def fault(self) -> str | None:
         """Say why it is not recording. Lost time goes by these words, so they leave the log out."""
-        fault = self._fault if self.session else "not yet started"
+        session, wanted = self.session, target.assignment if (target := self.target) else None
+        fault = self._fault if session else "not yet started"
+        if session and wanted and not _is_same(wanted, session.assignment):
+            fault = "still ending its last contact"
         return fault and printable(f"{self.label}: {fault}")
 
     def state(self) -> dict[str, Any]:
@@ -69,11 +75,12 @@ class RecorderControl(Part):
 
     def run(self, stop: threading.Event) -> None:
         """Record until `stop` is set. The `after` of a contact that is cut short must wait."""
+        self._stop = stop
         try:
             while not stop.wait(self.cycle()):
                 pass
         finally:
-            self._end(min(self._table.stop_s, _SHUTDOWN_S), is_over=False)
+            self._end(is_over=False)
 
     def cycle(self) -> float:
         """Do one round of work, and return how long to wait before the next."""
@@ -82,11 +89,13 @@ class RecorderControl(Part):
         if (session := self.session) and not (
             assignment and _is_same(assignment, session.assignment)
         ):
-            self._end(self._table.stop_s, is_over=True)
+            self._held_since_s = now_s
+            self._end(is_over=True)
             return 0.0
         if not (target and assignment):
+            self._held_since_s = math.inf
             self._look_for_programs()
-        elif session := self.session or self._begin(target, assignment):
+        elif session := self.session or self._begin(target, assignment, now_s):
             session.intake.assignment = assignment
             return self._record(session, now_s)
         return _CYCLE_S
@@ -112,11 +121,13 @@ class RecorderControl(Part):
         except (TrackerError, OSError) as error:
             self.problem = printable(f"{self.label}: {cause_of(error)}")
 
-    def _begin(self, target: SkyTrack, assignment: Assignment) -> Session | None:
+    def _begin(self, target: SkyTrack, assignment: Assignment, now_s: float) -> Session | None:
         """Begin a contact, unless a recorder of the last one may still hold the receiver."""
         session = Session(self._table, self._studio, assignment, target)
+        self._held_since_s = min(self._held_since_s, now_s)
         if not self._aftercare.admit(session):
             return None
+        session.account.lost_s = max(0.0, now_s - max(self._held_since_s, assignment.start_s))
         self._death, self._fault, self._is_begun = None, "not yet started", False
         self._pause_s, self._start_at_s = _FIRST_PAUSE_S, 0.0
         self._counted_s = self._heard_s = time.monotonic()
@@ -138,8 +149,9 @@ class RecorderControl(Part):
             self._watch(self._pipeline, session.assignment.end_s - now_s)
         elif self._table.command and self._is_begun and time.monotonic() >= self._start_at_s:
             self._start(session)
-        self._judge(trouble or self._death)
-        self._count(session, is_on=now_s >= session.assignment.start_s)
+        is_on = now_s >= session.assignment.start_s
+        self._judge(trouble or self._death, is_early=bool(self._pipeline) and not is_on)
+        self._count(session, is_on)
         return 0.01 if has_more else _CYCLE_S
 
     def _start(self, session: Session) -> None:
@@ -159,17 +171,17 @@ class RecorderControl(Part):
         elif left_s > _LAST_S or pipeline.failure():
             self._death = pipeline.early_end(), pipeline.log_end()
             self._judge(self._death)
-            pipeline.stop(self._table.stop_s)
+            pipeline.stop(self._table.stop_s, self._stop.is_set)
             self._pause_s = _FIRST_PAUSE_S if lasted_s > _FORGIVEN_S else self._pause_s
             self._pipeline, self._start_at_s = None, time.monotonic() + self._pause_s
             self._pause_s = min(2 * self._pause_s, _LONGEST_PAUSE_S)
 
-    def _judge(self, trouble: tuple[str, str] | None) -> None:
-        """Set the fault and the problem. A decoder has some time to open its port."""
+    def _judge(self, trouble: tuple[str, str] | None, is_early: bool = False) -> None:
+        """Set the fault and the problem. A decoder has some time, or its lead, to open its port."""
         silence = self._port.fault if self._port else None
         if not silence:
             self._heard_s = time.monotonic()
-        elif not trouble and time.monotonic() - self._heard_s > _CONNECT_S:
+        elif not (trouble or is_early) and time.monotonic() - self._heard_s > _CONNECT_S:
             trouble = silence, self._pipeline.log_end() if self._pipeline else ""
         cause, log_end = trouble or (None, "")
         text = f"{cause}. Its log ends: {log_end}" if log_end else cause
@@ -188,15 +200,19 @@ class RecorderControl(Part):
             self._reported_s = self._counted_s
             session.report()
 
-    def _end(self, patience_s: float, is_over: bool) -> None:
+    def _end(self, is_over: bool) -> None:
         if not (session := self.session):
             return
         session.report()
         pipeline, port, self._pipeline, self._port = self._pipeline, self._port, None, None
         if pipeline:
-            pipeline.stop(patience_s)
+            pipeline.stop(self._table.stop_s, self._stop.is_set)
         if port:
             port.close()
+        deadline_s = time.monotonic() + _TAIL_S
+        with suppress(TrackerError, OSError):  # A program may write its last frames as it ends.
+            while self._is_begun and session.read_file() and time.monotonic() < deadline_s:
+                time.sleep(0.01)
         self._aftercare.release(session, is_over)
         self.session, self._looked_s = None, -math.inf
 

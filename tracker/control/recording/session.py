@@ -1,14 +1,18 @@
 """One recorder's work on one contact: what it runs, what it has heard, and how it has fared."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from zlib import crc32
 
 from tracker.clock import Clock
 from tracker.control.recording.folders import Folders
 from tracker.control.recording.harvest import Delivery, Harvest
 from tracker.control.recording.intake import Intake, KissFile
 from tracker.control.recording.pipeline import Pipeline
+from tracker.control.recording.processes import notes_in
 from tracker.control.sky_track import SkyTrack
+from tracker.errors import TrackerError
 from tracker.reception.placeholders import filled, values_of
 from tracker.reception.records import Assignment, Recording
 from tracker.settings.reception import RecorderSettings
@@ -28,7 +32,8 @@ class Studio:
 class Session:
     """Goes from a recorder to its aftercare when the contact is over.
 
-    `account` is how it has fared since the last `report`.
+    `account` is how it has fared since the last `report`. `has_file` is cleared once what is added
+    to the `kiss_file` belongs to another contact.
     """
 
     def __init__(
@@ -43,7 +48,9 @@ class Session:
         self.intake = Intake(table, assignment, track, studio.clock, studio.harvest)
         takes_frames = bool(table.kiss or table.kiss_file)
         self._blank = Recording(table.label, studio.folders.as_stored(self.folder), takes_frames)
-        self.account = replace(self._blank)
+        if table.kiss_file and table.after:
+            self._blank.decoding = "pending"
+        self.account, self.has_file = replace(self._blank), bool(table.kiss_file)
         self._studio = studio
         self._file: KissFile | None = None
         self._reported = 0, 0
@@ -53,21 +60,40 @@ class Session:
         """The contact, as it last was."""
         return self.intake.assignment
 
+    @cached_property
+    def kiss_path(self) -> Path:
+        """Where the `kiss_file` is. Raises TrackerError if that needs what is not known."""
+        directory = self._studio.folders.in_home(self.table.directory)
+        return directory / expanded(filled(self.table.kiss_file or "", self._values()))
+
     def start(self, is_after: bool = False) -> Pipeline:
         """Start the recorder's `command` or its `after`. Raises TrackerError if it cannot."""
         table, folders = self.table, self._studio.folders
         commands = table.after if is_after else table.command
         log = self.folder / f"{table.label}{'.after' if is_after else ''}.log"
         directory = folders.in_home(table.directory)
-        return Pipeline(commands, self._values(), directory, log, folders.running, is_after)
+        return Pipeline(commands, self._values(), directory, log, notes_in(folders.home), is_after)
 
     def read_file(self) -> bool:
         """Take in a little more of the `kiss_file`, and return whether that may not be all."""
-        if self.table.kiss_file and not self._file:
-            directory = self._studio.folders.in_home(self.table.directory)
-            path = directory / expanded(filled(self.table.kiss_file, self._values()))
-            self._file = KissFile(path, self.folder / f".{self.table.label}.read", self.intake)
-        return bool(self._file and self._file.read())
+        if not self.has_file:
+            return False
+        if not self._file:
+            # The name does not come from the recorder's, which a reload may change.
+            bookmark = self.folder / f".{crc32(str(self.table.kiss_file).encode()):08x}.read"
+            self._file = KissFile(self.kiss_path, bookmark, self.intake)
+        if not (self.table.command or self.table.after or self.kiss_path.exists()):
+            raise TrackerError(f"its kiss_file {self.kiss_path} does not exist")
+        return self._file.read()
+
+    def shares_file_with(self, other: "Session") -> bool:
+        """Return whether another contact is reading the same `kiss_file`."""
+        if not (self.has_file and other.has_file) or self.folder == other.folder:
+            return False
+        try:
+            return self.kiss_path == other.kiss_path
+        except TrackerError:
+            return False
 
     def report(self) -> None:
         """Queue the account to be added to the stored one."""

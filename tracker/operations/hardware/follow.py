@@ -89,6 +89,10 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
     with holding(app, station.name, advice) if equipment else nullcontext(), harvester.storing():
         try:
             outcome = _work(app, controller, equipment, aim, show)
+        except KeyboardInterrupt:
+            if any(table.after for table in equipment.recorders):
+                warn("after is put off: the next daemon or follow runs it, once the pass is over")
+            raise
         finally:
             _keep_trim(app, controller)
     return outcome.summary() if equipment else Outcome()

@@ -29,6 +29,7 @@ STORE_EVERY_S = 0.05
 _FRAMES_AT_ONCE = 500  # No other writer waits long for so many.
 # A writer that waits for SQLite looks only every 0.1 s, so writes in a row would shut it out.
 _IN_A_ROW_S, _GIVE_WAY_S = 0.4, 0.12
+_AGAIN_S = 1.0
 
 
 class Harvester:
@@ -45,9 +46,14 @@ class Harvester:
         self.problem: str | None = None
         self._app, self._wants_events, self._announce = app, wants_events, announce
         self._in_a_row_s = 0.0
+        self._turn = threading.Lock()
 
     def store(self) -> float | None:
         """Store a batch. Return 0 if there is more to store at once."""
+        with self._turn:
+            return self._store_batch()
+
+    def _store_batch(self) -> float | None:
         if not (batch := self.harvest.oldest(_FRAMES_AT_ONCE)):
             return None
         app, began_s = self._app(), time.monotonic()
@@ -71,6 +77,13 @@ class Harvester:
         self.store()
         while self.harvest and not self.problem:
             self.store()
+
+    def store_in_the_end(self) -> None:
+        """Store all that waits, however long the database takes to come back."""
+        self.store_all()
+        while self.harvest:
+            time.sleep(_AGAIN_S)
+            self.store_all()
 
     @contextmanager
     def storing(self) -> Iterator[None]:

@@ -10,7 +10,9 @@ from tracker.control.recording.pipeline import find_program
 from tracker.errors import TrackerError
 from tracker.operations.hardware.finding import Finding, failure
 from tracker.operations.selection import satellites_named
+from tracker.reception.placeholders import placeholders_in
 from tracker.settings.reception import RecorderSettings
+from tracker.sources.settings import expanded
 
 _CONNECT_S = 3.0
 
@@ -34,7 +36,15 @@ def check_recorder(app: App, table: RecorderSettings, is_free: bool) -> Iterator
     with app.db.read() as connection:
         for message in satellites_named(connection, table.satellites)[1]:
             yield Finding("satellites", False, f"{' '.join(message.split())}. Correct satellites")
-    if (address := table.kiss_address) and is_free and not table.command:
+    if table.command:
+        return
+    if table.kiss_file and not (table.after or placeholders_in(table.kiss_file)):
+        path = folders.in_home(table.directory) / expanded(table.kiss_file)
+        advice = "" if path.is_file() else " is not a file. Start its modem, or correct kiss_file"
+        yield Finding("kiss_file", not advice, f"{path}{advice}")
+    elif table.kiss and not is_free:
+        yield Finding("kiss", True, "not tried, as another program serves the station")
+    elif address := table.kiss_address:
         try:
             socket.create_connection(address, _CONNECT_S).close()
             yield Finding("kiss", True, "connected")

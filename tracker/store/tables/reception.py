@@ -38,6 +38,7 @@ recordings = Table(
     Column("garbled", Integer, nullable=False),
     Column("dropped", Integer, nullable=False),
     Column("problem", Text),
+    Column("decoding", Text),  # pending, done or failed.
 )
 
 contact_notes = Table(
