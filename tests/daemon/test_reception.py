@@ -3,10 +3,12 @@
 import fcntl
 import json
 import shutil
+import signal
 import socket
 import struct
 import subprocess
 import sys
+import time
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -173,3 +175,32 @@ def test_follow_records_too_and_waits_for_after(cli, home):
     (row,) = cli.json("frames")
     assert (row["hex"], row["contact_id"]) == (b"hello".hex(), None)
     assert (home / "z").exists() and not processes_in(home)
+
+
+def test_frames_that_wait_for_a_locked_database_outlast_a_reload(cli, home):
+    with Modem() as modem:
+        settings = f'[[recorders]]\nstation = "roof"\nkiss = "{modem.address}"\n'
+        with LiveStation(home, settings, aside_deg=10) as station:
+            station.book(0, 240)
+            station.start()
+            first = until(lambda: modem.client)
+            with station.app.db.write():
+                for number in range(5):
+                    modem.send(as_kiss(b"%d" % number))
+                    time.sleep(0.1)
+                (home / "tracker.toml").write_text(f"{settings}lead_s = 1")
+                station.daemon.send_signal(signal.SIGHUP)
+                until(lambda: modem.client not in (first, None))
+            until(lambda: len(cli.json("frames")) == 5)
+
+
+def test_a_leftover_is_ended_though_its_recorder_is_gone_from_the_settings(home):
+    settings = 'recorders = [{station = "roof", command = ["sleep", "1000"]}]'
+    with LiveStation(home, settings, aside_deg=10) as station:
+        station.book(0, 240)
+        station.start()
+        until(lambda: processes_in(home))
+        station.kill()
+        (home / "tracker.toml").write_text("")
+        station.start()
+        until(lambda: not processes_in(home))
