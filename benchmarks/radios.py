@@ -24,11 +24,15 @@ from tracker.settings.hardware import RadioSettings
 
 _DRIFT_PER_S = 2e-7  # 87 Hz a second on 70 cm.
 _SETTLE_S, _WATCH_S = 4, 20
-_TURN_HZ, _TURNS = 10_000, 12
+_TURN_HZ, _TURNS = 10_000, 20
+
+
+def doppler_ratio(start_s):
+    return 1 - 1e-5 - _DRIFT_PER_S * (time.time() - start_s)
 
 
 def wanted_hz(start_s, place_hz=0):
-    ratio = 1 - 1e-5 - _DRIFT_PER_S * (time.time() - start_s)
+    ratio = doppler_ratio(start_s)
     return np.array(
         [(LINEAR.downlink_hz + place_hz) * ratio, (LINEAR.uplink_hz - place_hz) / ratio]
     )
@@ -42,6 +46,10 @@ def tracker(app, radio, start_s, follow_dial=False):
         controller.follow(replace(target, time_s=target.time_s - 1000 + start_s))
         until(lambda: not controller.radios[0].fault())
         yield
+
+
+def follow_dial(app, radio, start_s):
+    return tracker(app, radio, start_s, follow_dial=True)
 
 
 @contextmanager
@@ -85,25 +93,27 @@ def watch(app, model, driver):
                 time.sleep(0.01)
             rate = (radio.switches - switches) / _WATCH_S
     down_hz, up_hz, is_wrong = np.array(rows).T
-    set_up = f"{set_up_s:7.1f}" if driver is tracker else f"{'-':>7}"
+    set_up = f"{'-':>7}" if driver is plain_loop else f"{set_up_s:7.1f}"
     return f"{set_up} {down_hz.max():9.0f} {up_hz.max():7.0f} {rate:11.1f} {is_wrong.mean():10.0%}"
 
 
 def turns(app, model):
     """Returns how long the uplink took to follow each turn of the dial that held."""
     delays_s, place_hz, moments = [], 0, np.random.default_rng(1)
-    with model() as radio, tracker(app, radio, start_s := time.time(), follow_dial=True):
+    with model() as radio, follow_dial(app, radio, start_s := time.time()):
         down, up = links_of(radio)
         for _ in range(_TURNS):
-            time.sleep(moments.uniform(1, 3))
-            by_hz = -_TURN_HZ if place_hz else _TURN_HZ
+            time.sleep(moments.uniform(1, 10))  # Long enough for Doppler steps to come between.
             with radio.lock:
-                down.hz += by_hz
+                down.hz += -_TURN_HZ if place_hz > _TURN_HZ / 2 else _TURN_HZ
+                # An operator tunes by ear, so the place is where the dial lands, whatever Doppler
+                # step was still to come.
+                landed_hz = down.hz / doppler_ratio(start_s) - LINEAR.downlink_hz
             turned_s = time.monotonic()
             while time.monotonic() < turned_s + 5:
-                if np.abs([down.hz, up.hz] - wanted_hz(start_s, place_hz + by_hz)).max() < 1000:
+                if np.abs([down.hz, up.hz] - wanted_hz(start_s, landed_hz)).max() < 1000:
                     delays_s.append(time.monotonic() - turned_s)
-                    place_hz += by_hz
+                    place_hz = landed_hz
                     break
                 time.sleep(0.01)
     return delays_s
@@ -115,7 +125,7 @@ def main():
     with TemporaryDirectory() as folder, closing(App(Path(folder))) as app:
         print(f"{'':19} set-up s  down Hz   up Hz  switches/s  wrong VFO")
         for model in models:
-            for driver in (plain_loop, tracker):
+            for driver in (plain_loop, tracker, follow_dial):
                 print(f"{model.__name__:8} {driver.__name__:11} {watch(app, model, driver)}")
         print(f"Turns of the dial by {_TURN_HZ} Hz, each in an instant")
         for model in models:

@@ -197,6 +197,19 @@ def test_doppler_goes_on_from_where_the_dial_was_turned_to(bench):
     assert radio.hz == pytest.approx([435_861_283, 145_932_919], abs=70)
 
 
+def test_a_slow_radio_is_not_written_between_an_operators_turns(bench):
+    """A write would undo a turn that fell in it, and the operator has just set the dial right."""
+    bench.plug_in(radio := Readable(bench, (0.3, 0.6)), tunes="both", follow_dial=True)
+    bench.work(LINEAR, drift_per_s=2e-7)
+    radio.writes[0].clear()
+    for _ in range(5):
+        radio.hz[0] += 2000
+        bench.run(3)
+    assert not radio.writes[0]
+    bench.run(3)
+    assert len(radio.writes[0]) == 1
+
+
 def test_an_oscillator_above_the_signal_turns_the_dial_and_the_sideband_over(bench):
     table = {"tunes": "both", "downlink_lo_hz": 465e6, "uplink_lo_hz": 116e6, "follow_dial": True}
     bench.plug_in(radio := Readable(bench), **table)

@@ -107,8 +107,9 @@ class RadioLink:
             self.fault, self.misses = None, 0
 
     def turned_to(self, read_hz: int, satellite_hz: float | None) -> None:
-        """Take the place to which the operator has turned the dial as the one that was set."""
+        """Count the operator's turn of the dial as a write, so that the next one waits for it."""
         self.set_hz, self._satellite_hz = read_hz, satellite_hz
+        self._written_s = time.monotonic()
 
     def refused(self, cause: str) -> None:
         """Note a write, or its reading, that the radio refused."""
