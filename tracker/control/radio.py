@@ -41,8 +41,9 @@ class RadioControl(Control[Radio]):
 
     @property
     def dial(self) -> Dial:
-        """The frequencies that it is on, as far as that is known."""
-        hz = {link.name: link.known_hz for link in self._links}
+        """The frequencies that it is on. None is known until its set-up has been read back."""
+        work = self._work
+        hz = {link.name: link.known_hz for link in work.links} if work and work.is_set_up else {}
         return Dial(hz.get("downlink"), hz.get("uplink"))
 
     def has_work(self, target: SkyTrack | None) -> bool:

@@ -83,7 +83,8 @@ def _rows(
         text += "" if error_deg is None else f", {error_deg:.1f}° off"
         yield "Rotator", rotator.problem or f"{rotator.label} {text}", bool(rotator.problem)
     for radio in controller.radios:
-        text = f"{radio.label} {_frequencies(radio.dial) or 'idle'}"
+        untuned = "not yet tuned" if radio.connected else "idle"
+        text = f"{radio.label} {_frequencies(radio.dial) or untuned}"
         if radio.transmitting:
             text += ", held while it transmits"
         if radio.unchecked():
