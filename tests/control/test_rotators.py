@@ -77,7 +77,8 @@ def test_a_stall_stops_the_motor_and_clears_when_it_turns_again(rotator):
     assert control.problem.endswith("stalled in azimuth") and server.heard[-1] == "S"
     mast.jammed = False
     until(lambda: control.cycle() or not control.problem)
-    assert control.position_deg == pytest.approx((40.1, 10))
+    # It is led by half a second, and by however long the link took.
+    assert control.position_deg == pytest.approx((40.1, 10), abs=0.05)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,8 @@ from tracker.records import header_of
 from tracker.store.contacts import Contact
 from tracker.store.outcomes import save_outcome
 
+NO_TRANSMITTER = dict.fromkeys(("transmitter", "frequency_hz", "uplink_hz", "mode", "baud"))
+
 
 @pytest.fixture
 def replan(team, home):
@@ -85,10 +87,11 @@ def test_a_daemon_plans_and_announces_a_contact(database, site):  # noqa: F811
         daemon.until(lambda step=step: site.heard(f"contact.{step}"))
         daemon.stop()
     heard = {event["id"]: event for event in site.heard("contact.")}.values()
+    data = contacts[0] | NO_TRANSMITTER
     assert [(event["kind"], event["time"], event["data"]) for event in heard] == [
-        ("contact.upcoming", shifted(contacts[0]["start"], -90), contacts[0]),
-        ("contact.start", contacts[0]["start"], contacts[0]),
-        ("contact.end", contacts[0]["end"], contacts[0]),
+        ("contact.upcoming", shifted(data["start"], -90), data),
+        ("contact.start", data["start"], data),
+        ("contact.end", data["end"], data),
     ]
 
 
@@ -101,7 +104,7 @@ def test_a_running_contact_that_is_cancelled_ends_at_once(cli, site):  # noqa: F
     (cancelled,) = cli.json(f"--now {shifted(one['aos'], 20)} contact cancel 27848")
     (end,) = daemon.until(lambda: site.heard("contact.end"))
     assert end["time"] == cancelled["end"]
-    assert end["data"].items() <= cancelled.items()
+    assert end["data"].items() <= (cancelled | NO_TRANSMITTER).items()
     assert missed["los"] < cancelled["start"] < cancelled["end"] < one["tca"]
 
 

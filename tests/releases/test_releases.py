@@ -113,6 +113,10 @@ def test_its_settings_would_start_a_daemon(release, app):
     setup = Setup.of(app, discover()[0], rehearsal=False)
     assert len(setup.subscribers) == len(written["notifiers"])
     core = app.settings.core.model_dump()
+    for table in written.get("recorders", []):
+        for key in table.keys() & {"command", "after"}:
+            if isinstance(table[key][0], str):  # One program is a pipeline of one.
+                table[key] = [table[key]]
     assert_says(core, {name: table for name, table in written.items() if name in core}, "settings")
 
 
