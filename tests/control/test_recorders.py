@@ -256,7 +256,7 @@ def test_a_copy_of_a_folder_and_a_kiss_file_of_any_name_outlast_the_cap(station)
         (station.folder / "27848.bin").touch()
         station.end()
     copy = shutil.copytree(station.folder, station.folder.with_name("0-best"))
-    with station.running(table, min_free_mb=1e12):
+    with station.running({"name": "another", "command": ["true"]}, min_free_mb=1e12):
         until(lambda: "min_free_mb" in (station.controller.aftercare.problem or ""))
     assert [path.name for path in station.folder.iterdir()] == ["27848.bin"]
     assert (copy / "x.log").exists()
@@ -314,6 +314,69 @@ def test_decoding_by_after_is_pending_until_it_has_ended(station, program, expec
         until(lambda: not recorder.fault())
         station.end()
     assert station.account().decoding == expected
+
+
+def test_the_verdict_waits_for_a_file_and_says_if_it_never_came(station):
+    table = {"command": python(TELL), "kiss_file": "{folder}/f"}
+    with station.running(table) as recorder:
+        station.begin(0, 3)
+        until(lambda: not recorder.fault())
+    assert station.account().decoding == "pending"
+    until(lambda: time.time() > station.assignment.end_s)
+    with station.running(table):
+        until(lambda: station.account().decoding == "done")
+    assert "never wrote its kiss_file" in station.account().problem
+
+
+def test_the_decoding_of_a_recorder_that_is_gone_has_failed(station):
+    with station.running({"name": "old", "kiss_file": "{folder}/f", "after": ["true"]}) as recorder:
+        station.begin(0, 3)
+        until(lambda: not recorder.fault())
+    until(lambda: time.time() > station.assignment.end_s)
+    with station.running({"name": "new", "command": ["true"]}):
+        until(lambda: station.account().decoding == "failed")
+    assert "gone from the settings" in station.account().problem
+
+
+BINDS = """
+import socket
+try:
+    socket.create_server(("127.0.0.1", int(sys.argv[1])))
+except OSError as error:
+    print(error, flush=True)
+time.sleep(100)
+"""
+
+
+def test_a_decoder_whose_port_another_program_holds_is_in_trouble(station):
+    with Modem() as other:
+        command = python(BINDS, other.address.partition(":")[2])
+        with station.running({"command": command, "kiss": other.address}) as recorder:
+            station.begin()
+            until(lambda: "another program holds its KISS port" in (recorder.fault() or ""))
+        # A program may also feed a modem that always runs.
+        with station.running({"name": "x", "command": python(TELL), "kiss": other.address}) as it:
+            station.begin()
+            station.file("x.log")
+            until(lambda: not it.fault())
+
+
+def test_a_port_that_speaks_no_kiss_is_trouble_until_a_frame_comes(station):
+    with Modem() as modem, station.running({"kiss": modem.address}) as recorder:
+        station.begin()
+        modem.send(b"a modem's greeting")
+        until(lambda: recorder.state()["kiss garbled"] and not recorder.fault())
+        modem.send(b"HTTP/1.1 400 Bad Request\r\n" * 500)
+        assert "is not KISS" in until(lambda: recorder.problem)
+        modem.send(as_kiss(PACKET))
+        until(lambda: not recorder.fault())
+
+
+def test_each_program_of_a_pipeline_that_failed_is_named(station):
+    first = python("time.sleep(0.2); sys.exit(3)")
+    with station.running({"command": [first, ["sh", "-c", "cat; kill -9 $$"]]}) as recorder:
+        station.begin()
+        assert "exited with status 3 and sh died of signal 9" in until(lambda: recorder.problem)
 
 
 def test_a_shared_file_belongs_to_the_contact_that_is_being_recorded(station, write):
@@ -447,9 +510,16 @@ def test_what_a_modems_own_file_held_before_the_contact_is_left_out(station, wri
         ('command = ["rtl_fm", "{Frequency-Hz}"]', "write {frequency_hz}"),
         ('command = ["rtl_fm", ">", "audio"]', "no shell is used"),
         ('kiss = "8001"\ncallsigns = ["RS0ISS, NA1SS"]', "its own quotes"),
+        ('command = ["rtl_fm", "{frequency_hz:.0f}"]', "write {frequency_hz}"),
+        ('command = ["rtl_fm", "{ folder }"]', "write {folder}"),
+        ('command = ["rtl_fm -f {frequency_hz} -"]', "each argument its own quotes"),
+        ('kiss = "8001"\nmodes = ["AFSK, FSK"]', "its own quotes"),
+        ('kiss = "8001"\nmodes = "AFSK"', "in square brackets"),
+        ('kiss = "8001"\ncallsigns = [""]', "its own quotes"),
+        ("kiss = 8001", "in quotes"),
         ('kiss = "localhost"', "a host and a port"),
         ('kiss = "8001"\nkiss_file = "f"', "either kiss or kiss_file"),
-        ('kiss = "8001"\nname = "../x"', "recorders[1].name"),
+        ('kiss = "8001"\nname = "../x"', "recorders[1].name: use up to 60 letters"),
         ('kiss = "1"\n[[recorders]]\nstation = "Roof"\nkiss = "2"', "give each a name"),
         ("", "it needs a command"),
     ],
@@ -457,3 +527,8 @@ def test_what_a_modems_own_file_held_before_the_contact_is_left_out(station, wri
 def test_impossible_settings_are_named(cli, write, keys, said):
     write(f'[[recorders]]\nstation = "roof"\n{keys}', "home/tracker.toml")
     assert said in cli.error("hardware check")
+
+
+def test_a_table_with_single_brackets_is_told_so(cli, write):
+    write('[recorders]\nstation = "roof"\nkiss = "8001"', "home/tracker.toml")
+    assert "write [[recorders]]" in cli.error("hardware check")

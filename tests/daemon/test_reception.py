@@ -99,6 +99,9 @@ def hear_tigrisat(home, samples):
         until(lambda: len(heard()) >= 12)
         assert heard() == 3 * four and not set(left) & set(processes_in(home))
 
+        # With under 2 s of work in all, the contact would count as missed.
+        ran_s = cli.json("contact show 1")["recorders"][0]["ran_s"]
+        until(lambda: cli.json("contact show 1")["recorders"][0]["ran_s"] > ran_s + 3)
         station.change(contact, end=datetime.now(UTC))
         shown = until(
             lambda: (row := cli.json("contact show 1"))["outcome"] != "in progress" and row
@@ -175,6 +178,24 @@ def test_follow_records_too_and_waits_for_after(cli, home):
     (row,) = cli.json("frames")
     assert (row["hex"], row["contact_id"]) == (b"hello".hex(), None)
     assert (home / "z").exists() and not processes_in(home)
+
+
+def test_a_stored_contact_that_follow_has_worked_is_not_missed(cli, home):
+    settings = 'recorders = [{station = "roof", command = ["sleep", "100"]}]'
+    with LiveStation(home, settings, aside_deg=10) as station:
+        station.book(-20, 6)
+        cli.json("follow 27848 --hours 0.002")
+    row = cli.json("--now +1h contact show 1")
+    assert row["outcome"] == "partly done" and "was not working this station (2" in row["reason"]
+
+
+def test_a_program_that_is_installed_late_has_recovered(cli, home):
+    settings = 'recorders = [{station = "roof", command = ["./decode"]}]'
+    with LiveStation(home, settings, aside_deg=10) as station:
+        station.start()
+        until(lambda: cli.json("events --kind recorder.failed"))
+        (home / "decode").symlink_to(shutil.which("cat"))
+        until(lambda: cli.json("events --kind recorder.recovered"))
 
 
 def test_frames_that_wait_for_a_locked_database_outlast_a_reload(cli, home):

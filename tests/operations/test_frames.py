@@ -128,6 +128,14 @@ def test_the_plot_shows_the_frames_and_the_silence(app, cli, contacts, tmp_path)
     ):
         assert text in picture.read_text()
 
+    cli(f"contact note {contacts[0]['id']} --reception silent")
+    cli(f"contact note {contacts[3]['id']} --reception heard")
+    with app.db.write() as connection:
+        add_to_recording(connection, contacts[1]["id"], Recording("packets", lost_s=600))
+    cli("plot heard -o", picture)
+    for text in (">0 frames<", ">1 contact heard<", ">2 contacts silent<"):
+        assert text in picture.read_text()
+
     cli("station add other --lat 0 --lon 0")
     store_frames(app, [beacon(time_s)], station_id=2)
     assert "name one of other, tokyo" in cli.error("plot heard -o", picture)

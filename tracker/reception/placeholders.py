@@ -1,6 +1,5 @@
 """Fills a recorder's arguments in. Text from outside can become neither an option nor a path."""
 
-import glob
 import math
 import re
 from collections.abc import Mapping
@@ -59,11 +58,6 @@ def filled(argument: str, values: Mapping[str, str]) -> str:
         return f"{{{escaped}}}" if escaped else values[name]
 
     return _PLACEHOLDER.sub(text, argument)
-
-
-def as_pattern(argument: str) -> str:
-    """Return a pattern of file names that fits the argument, however it is filled in."""
-    return filled(glob.escape(argument), dict.fromkeys(NAMES, "*"))
 
 
 def as_word(text: str) -> str:

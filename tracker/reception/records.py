@@ -28,7 +28,7 @@ class Recording:
     `ran_s` is the time in which its programs ran and its KISS port was connected, and `lost_s` the
     time in which they should have and did not. `problem` is the last cause of that, or else of a
     failure of `after`. `garbled` counts what was not a frame, and `dropped` the frames of a flood.
-    `decoding` is how far `after` has come, if it may yet write to the `kiss_file`.
+    `decoding` is pending until the `kiss_file`, if there is one, has been read for the last time.
     """
 
     recorder: str

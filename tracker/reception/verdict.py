@@ -20,12 +20,13 @@ def reception_of(
     recordings: Sequence[Recording],
     unattended_s: float = 0.0,
     duration_s: float = math.inf,
-    is_cancelled: bool = False,
+    cancelled_pass_s: float = 0.0,
 ) -> Reception | None:
     """Return a contact's reception, or None if nothing listened or it is too early to say.
 
     `noted` is the operator's latest verdict. `unattended_s` is the part of the contact's
     `duration_s` for which no daemon was there, and a recorder may miss half of that duration so.
+    A cancel cuts a contact short, so such a one is held against its whole pass, `cancelled_pass_s`.
     """
     if noted:
         return noted
@@ -33,7 +34,7 @@ def reception_of(
         return "heard"
     if not is_over or any(recording.decoding == "pending" for recording in recordings):
         return None
-    if is_cancelled and all(each.ran_s + each.lost_s < duration_s / 2 for each in recordings):
+    if all(each.ran_s + each.lost_s < cancelled_pass_s / 2 for each in recordings):
         return None
     sound = [
         recording

@@ -152,7 +152,13 @@ def check_table(path: Path, name: str, kind: Any, value: object) -> Any:
         if problem["type"] == "extra_forbidden":
             raise TrackerError(f"{path}: unknown setting {key.lstrip('.')}") from None
         reason = problem["msg"].removeprefix("Value error, ")
-        raise TrackerError(f"{path}: {key.lstrip('.')}: {reason}") from None
+        key = key.lstrip(".")
+        if problem["type"] == "list_type":
+            is_table = isinstance(problem["input"], dict)
+            reason += f": write [[{key}]]" if is_table else ": put it in square brackets"
+        elif problem["type"] == "string_type" and isinstance(problem["input"], int | float):
+            reason += ": put it in quotes"
+        raise TrackerError(f"{path}: {key}: {reason}") from None
 
 
 def _pop(table: dict[str, Any], keys: list[str]) -> Any:

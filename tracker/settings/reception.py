@@ -31,15 +31,17 @@ def _known_placeholders(argument: str) -> str:
             raise ValueError(
                 f"{{{name}}} is none of {', '.join(NAMES)}: for plain braces, write {{{{{name}}}}}"
             )
-    for typed in re.findall(r"(?<![${])\{([\w-]+)\}", argument):
-        if typed not in NAMES and (meant := typed.lower().replace("-", "_")) in NAMES:
+    for typed, name in re.findall(r"(?<![${])\{( *([\w-]+) *(?::\S*?)?)\}", argument):
+        if typed not in NAMES and (meant := name.lower().replace("-", "_")) in NAMES:
             raise ValueError(f"{{{typed}}} is no placeholder: write {{{meant}}}")
     return argument
 
 
 def _runnable(arguments: list[str]) -> list[str]:
     if not (arguments and arguments[0]) or placeholders_in(arguments[0]):
-        raise ValueError("a program must come first, with no placeholder in it")
+        raise ValueError(
+            "a program must come first, with no placeholder: give each argument its own quotes"
+        )
     if "|" in arguments:
         raise ValueError('no shell is used, so write a pipeline as [["a"], ["b"]]')
     if {">", ">>"} & {*arguments}:
@@ -48,8 +50,20 @@ def _runnable(arguments: list[str]) -> list[str]:
 
 
 def _one_callsign(text: str) -> str:
-    if re.search(r"[,;\s]", text.strip()):
+    if not re.fullmatch(r"[^,;\s]+", text.strip()):
         raise ValueError('give each callsign its own quotes, like ["RS0ISS", "NA1SS"]')
+    return text.strip()
+
+
+def _one_mode(text: str) -> str:
+    if not re.fullmatch(r"[^,;]+", text.strip()):
+        raise ValueError('give each mode its own quotes, like ["FSK", "GMSK"]')
+    return text.strip()
+
+
+def _file_name(text: str) -> str:
+    if not re.fullmatch(r"\w[\w .-]{0,59}", text):
+        raise ValueError("use up to 60 letters, digits, spaces and .-_, since it names a file")
     return text
 
 
@@ -76,16 +90,15 @@ class RecorderSettings(SettingsTable):
     """One `[[recorders]]` table."""
 
     station: str = Field(min_length=1, description="The name of its station.")
-    name: str | None = Field(
+    name: Annotated[str, AfterValidator(_file_name)] | None = Field(
         default=None,
-        pattern=r"^\w[\w .-]{0,59}$",
         description="What messages and its log are called. By default that is its last program.",
     )
     enabled: bool = Field(default=True, description="If false, it is never run.")
     satellites: list[str | int] = Field(
         default=[], description="Only the contacts of these satellites, by number or name."
     )
-    modes: list[str] = Field(
+    modes: list[Annotated[str, AfterValidator(_one_mode)]] = Field(
         default=[], description='Only contacts whose transmitter has one of these, like ["AFSK"].'
     )
     command: _Pipeline = Field(

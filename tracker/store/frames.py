@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import starmap
 from typing import Annotated, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, func, or_, select
 
 from tracker.reception.records import ReceivedFrame
 from tracker.records import Rounded
@@ -14,8 +14,9 @@ from tracker.sky.earth.time import to_datetime
 from tracker.store.contacts import Contact, contacts_where
 from tracker.store.engine.bulk import insert_rows
 from tracker.store.engine.database import Database
+from tracker.store.history import counts_as_heard, was_worked
 from tracker.store.tables.contacts import contacts
-from tracker.store.tables.reception import frames, recordings
+from tracker.store.tables.reception import frames
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
 
@@ -160,18 +161,15 @@ def sky_cells(connection: Connection, which: FrameFilter) -> list[SkyCell]:
     query = (
         select(stations.c.name, *map(func.avg, angles), func.count())
         .select_from(frames.join(stations))
-        .where(*which.conditions(), frames.c.from_satellite)
+        .where(*which.conditions(), counts_as_heard())
         .group_by(stations.c.name, *(func.round(angle * _CELLS_PER_DEG) for angle in angles))
     )
     return list(map(SkyCell._make, connection.execute(query)))
 
 
-def listening_contacts(connection: Connection, which: FrameFilter) -> list[tuple[Contact, bool]]:
-    """Return the contacts in which a recorder took frames, each with whether it heard any."""
-    listened = exists().where(
-        recordings.c.contact_id == contacts.c.id, recordings.c.takes_frames, recordings.c.ran_s > 0
-    )
-    where: list[ColumnElement[bool]] = [listened]
+def worked_contacts(connection: Connection, which: FrameFilter) -> list[Contact]:
+    """Return the worked contacts whose frames a filter would let through."""
+    where = [was_worked()]
     if which.start:
         where.append(contacts.c.end > which.start)
     if which.end:
@@ -182,6 +180,4 @@ def listening_contacts(connection: Connection, which: FrameFilter) -> list[tuple
         where.append(contacts.c.station_id.in_(which.station_ids))
     if which.contact_id is not None:
         where.append(contacts.c.id == which.contact_id)
-    heard = exists().where(frames.c.contact_id == contacts.c.id, frames.c.from_satellite)
-    heard_ids = set(connection.scalars(select(contacts.c.id).where(*where, heard)))
-    return [(contact, contact.id in heard_ids) for contact in contacts_where(connection, *where)]
+    return contacts_where(connection, *where)

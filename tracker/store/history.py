@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Connection, exists, or_, select
+from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
 
 from tracker.store.contacts import Contact, contacts_where
 from tracker.store.engine.database import in_batches
 from tracker.store.frame_counts import count_frames
-from tracker.store.notes import count_notes
+from tracker.store.notes import count_notes, noted_reception
 from tracker.store.tables.contacts import contacts
 from tracker.store.tables.hardware import contact_outcomes
 from tracker.store.tables.reception import contact_notes, frames, recordings
@@ -23,6 +23,12 @@ def was_worked() -> ColumnElement[bool]:
         exists().where(frames.c.contact_id == key),
         exists().where(contact_notes.c.contact_id == key, contact_notes.c.reception.is_not(None)),
     )
+
+
+def counts_as_heard() -> ColumnElement[bool]:
+    """Return the SQL condition that a frame is the satellite's, and that no note denies that."""
+    stands = func.coalesce(noted_reception(frames.c.contact_id), "heard") == "heard"
+    return frames.c.from_satellite & stands
 
 
 def on_record(connection: Connection, listed: Sequence[Contact], now: datetime) -> set[int]:

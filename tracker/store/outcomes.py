@@ -69,14 +69,10 @@ def with_outcomes(
         final = account.settled(contact.end.timestamp()) if account else None
         noted, has_frame = evidence.get(key, (None, False))
         unattended_s = final.unattended_s if final else 0.0
+        whole = contact.pass_slot
+        cancelled_s = (whole.end_ms - whole.start_ms) / 1000 if contact.state == "cancelled" else 0
         reception = reception_of(
-            noted,
-            has_frame,
-            is_over,
-            own,
-            unattended_s,
-            contact.duration_s,
-            contact.state == "cancelled",
+            noted, has_frame, is_over, own, unattended_s, contact.duration_s, cancelled_s
         )
         shown = final if is_overdue else account
         worked_s = _worked_s(contact, final, own, reception) if is_over else 0.0

@@ -2,11 +2,12 @@
 
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Connection, delete, exists, func, insert, select
+from sqlalchemy import ColumnElement, Connection, delete, exists, insert, select
 
 from tracker.records import plain
 from tracker.store.contacts import contacts_where, get_contact
 from tracker.store.events import record_event
+from tracker.store.history import counts_as_heard
 from tracker.store.notes import noted_reception
 from tracker.store.outcomes import with_outcomes
 from tracker.store.stations import station_ids
@@ -72,8 +73,7 @@ def _last_heard(
 
     What lies in the future came from a wrong clock, and would hide every silence until then.
     """
-    stands = func.coalesce(noted_reception(frames.c.contact_id), "heard") == "heard"
-    received = select(frames.c.time).where(which_frames, frames.c.from_satellite, stands)
+    received = select(frames.c.time).where(which_frames, counts_as_heard())
     received = received.where(frames.c.time <= now).order_by(frames.c.time.desc()).limit(1)
     times = list(connection.scalars(received))
     noted = (

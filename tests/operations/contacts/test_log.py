@@ -49,9 +49,32 @@ def test_recorders_decide_only_when_nothing_was_heard_or_noted(recordings, expec
     assert reception_of("silent", True, True, recordings) == "silent"
 
 
-@pytest.mark.parametrize(("ran_s", "expected"), [(0, None), (3, None), (400, "silent")])
-def test_a_contact_that_is_cancelled_early_tells_nothing(ran_s, expected):
-    assert reception_of(None, False, True, [decoder(ran_s)], 0, 600, is_cancelled=True) == expected
+@pytest.mark.parametrize(("share", "expected"), [(0.05, None), (0.9, "silent")])
+def test_a_contact_that_is_cancelled_early_tells_nothing(log, share, expected):
+    contact = next(each for each in log.ones if (each.start, each.end) == (each.aos, each.los))
+    log.record(contact, ran_s=share * contact.duration_s)
+    log.go_to(contact.start, share * contact.duration_s)
+    log.change("cancel", contact)
+    log.go_to_the_end()
+    assert log.listed()[contact.id]["reception"] == expected
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ('modes = ["AFSK"]\ncommand = ["true"]', "no radio or recorder there takes it"),
+        ('command = ["echo", "{frequency_hz}"]', "recorder echo needs {frequency_hz}"),
+    ],
+)
+def test_status_warns_ahead_of_a_contact_that_cannot_be_recorded(log, cli, write, keys, said):
+    def warnings():
+        return [line for line in cli.json("status", status=1)["warnings"] if said in line]
+
+    write(f'[[recorders]]\nstation = "delft"\n{keys}', "home/tracker.toml")
+    assert len(warnings()) == 1
+    for number in {contact.norad_id for contact in log.all}:
+        cli(f"transmitter add {number} beacon --downlink 437MHz --mode AFSK")
+    assert warnings() == []
 
 
 def test_each_contact_is_listed_with_its_reception(database, log, cli):

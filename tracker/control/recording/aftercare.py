@@ -2,11 +2,12 @@
 
 import logging
 import math
+import os
 import threading
 import time
 from collections import deque
 from collections.abc import Sequence
-from pathlib import PurePath
+from pathlib import Path
 
 from tracker.control.devices import cause_of
 from tracker.control.part import Part
@@ -15,7 +16,7 @@ from tracker.control.recording.processes import end_leftovers
 from tracker.control.recording.session import Session, Studio
 from tracker.control.sky_track import SkyTrack
 from tracker.errors import TrackerError
-from tracker.reception.placeholders import as_pattern
+from tracker.reception.records import Assignment, Recording
 from tracker.settings.reception import RecorderSettings
 from tracker.text import fold, printable
 
@@ -114,6 +115,10 @@ class Aftercare(Part):
         if failure:
             session.account.problem = failure = printable(failure)
             self.incidents.append(f"recorder {session.table.label}: {failure}")
+        elif session.has_file and not os.path.lexists(session.kiss_path):
+            # That is no failure, since a decoder may make its file only for a first frame.
+            session.account.problem = f"it never wrote its kiss_file {session.kiss_path}"
+            log.warning("recorder %s: %s", session.table.label, session.account.problem)
         if session.account.decoding:
             session.account.decoding = "failed" if failure else "done"
         session.report()
@@ -151,17 +156,28 @@ class Aftercare(Part):
             with self._guard:
                 known = {(s.folder, s.table.label) for s in (*self._recording, *self._waiting)}
                 if label not in self._tables:
-                    studio.folders.finish(folder, label)
+                    self._abandon(folder, assignment, label)
                 elif (folder, label) not in known:
                     session = Session(self._tables[label], studio, assignment, folder=folder)
                     session.intake.is_live = False
                     self._waiting.append(session)
                     self._share_files()
 
+    def _abandon(self, folder: Path, assignment: Assignment, label: str) -> None:
+        """Close a recording that can no longer be finished, and say so."""
+        folders, problem = (
+            self._studio.folders,
+            "it was gone from the settings before it had finished",
+        )
+        log.warning("recorder %s, in %s: %s", label, folder, problem)
+        account = Recording(label, problem=problem)
+        if folders.has_kiss_file(folder, label):
+            account.decoding = "failed"
+        is_last = folders.finish(folder, label)
+        self._studio.harvest.add(Delivery(assignment, label, account=account, is_last=is_last))
+
     def _make_room(self) -> None:
-        files = filter(None, (table.kiss_file for table in self._tables.values()))
-        spared = {as_pattern(PurePath(file).name) for file in files}
-        emptied, problem = self._studio.folders.make_room(spared)
+        emptied, problem = self._studio.folders.make_room()
         for folder in emptied:
             log.info("removed the recordings in %s, to make room", folder)
         self.problem = problem and f"{self.label}: {problem}, and no older one is left to remove"

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from tracker.control.recording.processes import write_whole
@@ -18,6 +17,7 @@ from tracker.sources.settings import expanded
 
 _OURS = ".tracker"  # It holds the folder's name, so that a copy of the folder is not ours.
 _UNFINISHED = ".unfinished"
+_KEPT = ".kept"  # It holds the name of a recorder's kiss_file, which outlasts the settings.
 
 
 class Folders:
@@ -44,13 +44,17 @@ class Folders:
         contact = assignment.contact_id or f"follow{assignment.station_id}"
         return self.root / f"{start}_{satellite}_{contact}"
 
-    def begin(self, folder: Path, assignment: Assignment, recorder: str) -> None:
+    def begin(
+        self, folder: Path, assignment: Assignment, recorder: str, kiss_name: str | None
+    ) -> None:
         """Make a contact's folder if need be, and note there that a recorder has work to finish."""
         is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
         write_whole(folder / f".{recorder}{_UNFINISHED}", json.dumps(asdict(assignment)))
         if is_new:
             write_whole(folder / _OURS, folder.name)
+        if kiss_name:
+            write_whole(folder / f".{recorder}{_KEPT}", kiss_name)
         if assignment.tle:
             write_whole(folder / TLE_FILE, assignment.tle)
 
@@ -60,17 +64,20 @@ class Folders:
             (folder / f".{recorder}{_UNFINISHED}").unlink()
         return not _is_unfinished(folder)
 
+    def has_kiss_file(self, folder: Path, recorder: str) -> bool:
+        """Return whether a recorder had a `kiss_file` when it recorded into this folder."""
+        return (folder / f".{recorder}{_KEPT}").exists()
+
     def unfinished(self) -> Iterator[tuple[Path, Assignment, str]]:
         """Yield the folder, the contact and the recorder of all work that is not finished."""
         for path in sorted(self.root.glob(f"*/.*{_UNFINISHED}")):
             with suppress(OSError, ValueError, TypeError):
                 yield path.parent, Assignment(**json.loads(path.read_text("utf-8"))), path.stem[1:]
 
-    def make_room(self, spared: set[str]) -> tuple[list[Path], str | None]:
+    def make_room(self) -> tuple[list[Path], str | None]:
         """Remove the oldest recordings until the cap and the floor are kept.
 
-        Files whose name fits a pattern in `spared` stay. It returns the folders that were emptied,
-        and the problem if that was not enough.
+        It returns the folders that were emptied, and the problem if that was not enough.
         """
         ours = sorted(filter(_is_ours, self.root.glob("*")))
         cap_mb, emptied = self._settings.max_mb, []
@@ -80,7 +87,7 @@ class Folders:
                 break
             if not _is_unfinished(folder):
                 over_bytes -= self._bytes_in(folder)
-                _empty(folder, spared)
+                _empty(folder)
                 emptied.append(folder)
                 self._sizes.pop(folder, None)
         if self._is_low():
@@ -117,10 +124,12 @@ def _files_in(folder: Path) -> Iterator[Path]:
         yield from filter(Path.is_symlink, (Path(parent, name) for name in folders))
 
 
-def _empty(folder: Path, spared: set[str]) -> None:
+def _empty(folder: Path) -> None:
     """Remove all but the files of frames. A folder that keeps some is then no longer ours."""
-    for path in sorted(_files_in(folder), key=lambda path: path.name == _OURS):
-        if not any(fnmatchcase(path.name, pattern) for pattern in ("*.kiss", "*.kss", *spared)):
+    spared = {os.fsdecode(note.read_bytes()) for note in folder.glob(f".*{_KEPT}")}
+    # The notes go last, so that a removal which is cut short can be taken up again.
+    for path in sorted(_files_in(folder), key=lambda p: (p.suffix == _KEPT, p.name == _OURS)):
+        if not (path.name in spared or path.name.endswith((".kiss", ".kss"))):
             with suppress(OSError):
                 path.unlink()
     for parent, _, _ in os.walk(folder, topdown=False):

@@ -31,6 +31,7 @@ _POLL_S = 0.05
 _CONNECT_S = 1.0
 _DRAIN_S = 0.5
 _COMPARED_BYTES = 64
+_GREETING_BYTES = 4096  # A modem may say this much before its first frame.
 
 
 class Intake:
@@ -48,12 +49,20 @@ class Intake:
         self.frames = self.garbled = self.dropped = 0
         self.is_live = True  # Whether frames are decoded as they come from the air.
         self._table, self._track, self._clock = table, track, clock
+        self._read_bytes = 0
+
+    @property
+    def is_all_garbage(self) -> bool:
+        """Whether much has come, and none of it was a frame."""
+        is_empty = not (self.frames or self.dropped)
+        return is_empty and self.garbled > 0 and self._read_bytes > _GREETING_BYTES
 
     def read(self, reader: KissReader, data: bytes) -> list[KissFrame]:
         """Feed a reader, and count what was no frame."""
         before = reader.garbled
         found = reader.feed(data)
         self.garbled += reader.garbled - before
+        self._read_bytes += len(data)
         return found
 
     def take(self, found: Sequence[KissFrame], on_stored: Callable[[], None] | None = None) -> None:
@@ -88,20 +97,21 @@ class Intake:
 class KissPort:
     """Listens to a TCP port in a thread of its own, and connects again whenever it must.
 
-    `fault` says why it is not connected.
+    `fault` says why it is not connected. `was_open` tells if the first try worked, once it is over.
     """
 
     def __init__(self, address: tuple[str, int], intake: Intake) -> None:
         self._address, self._intake = address, intake
         self._place = "its KISS port {}:{}".format(*address)
         self.fault: str | None = f"{self._place} is not yet connected"
+        self.was_open: bool | None = None
         self._allowed, self._allowed_s = float(BURST_FRAMES), time.monotonic()
         self._stop, self._last_s = threading.Event(), 0.0
         self._thread = threading.Thread(target=self._listen, name=self._place, daemon=True)
         self._thread.start()
 
     def close(self) -> None:
-        """Take what is still on its way, and hang up."""
+        """Take what has come already, and hang up."""
         self._last_s = time.monotonic() + _DRAIN_S
         self._stop.set()
         self._thread.join(_CONNECT_S + 2 * _DRAIN_S)
@@ -110,28 +120,33 @@ class KissPort:
         while not self._stop.is_set():
             try:
                 with socket.create_connection(self._address, _CONNECT_S) as link:
-                    self.fault = None
+                    self.fault, self.was_open = None, self.was_open is not False
                     self._receive(link)
                 self.fault = f"{self._place} is unreachable: it hung up"
             except Exception as error:
                 self.fault = f"{self._place} is unreachable: {cause_of(error)}"
+                self.was_open = bool(self.was_open)
             self._stop.wait(_POLL_S)
 
     def _receive(self, link: socket.socket) -> None:
         link.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        link.settimeout(_POLL_S)
         reader = KissReader()
         while not (self._stop.is_set() and time.monotonic() > self._last_s):
+            # What a modem sends after the end may belong to the next contact.
+            is_last = self._stop.is_set()
+            link.settimeout(0 if is_last else _POLL_S)
             try:
                 data = link.recv(_CHUNK_BYTES)
-            except TimeoutError:
-                if self._stop.is_set():
+            except (TimeoutError, BlockingIOError):
+                if is_last:
                     return
                 continue
             if not data:
                 return
             began_s = time.thread_time()
             self._take(self._intake.read(reader, data))
+            if is_last and len(data) < _CHUNK_BYTES:
+                return
             time.sleep(max(_RESTS_PER_WORK * (time.thread_time() - began_s), _GATHER_S))
 
     def _take(self, found: list[KissFrame]) -> None:

@@ -21,6 +21,7 @@ Commands = Sequence[Sequence[str]]
 
 _SYSTEMD = ("NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC")
 _LOG_LINES = 3
+_OPENING_BYTES = 16_384
 _DRAIN_S = 1.0
 
 
@@ -88,14 +89,18 @@ class Pipeline:
         return self._processes[-1].poll() is not None
 
     def failure(self) -> str | None:
-        """Say how a program has failed, or return None if none has."""
-        ends = [(name, p.poll()) for name, p in zip(self._names, self._processes, strict=True)]
+        """Say how programs have failed, or return None if none has."""
+        programs = zip(self._names, self._processes, strict=True)
+        ends = [(name, status) for name, process in programs if (status := process.poll())]
         # A program whose reader has died gets a broken pipe, and is not the cause.
-        for name, status in sorted(ends, key=lambda end: end[1] == -signal.SIGPIPE):
-            if status:
-                how = f"exited with status {status}" if status > 0 else f"died of signal {-status}"
-                return f"{name} {how}"
-        return None
+        ends = [(name, status) for name, status in ends if status != -signal.SIGPIPE] or ends
+        told = [
+            f"{name} exited with status {status}"
+            if status > 0
+            else f"{name} died of signal {-status}"
+            for name, status in ends
+        ]
+        return " and ".join(told) or None
 
     def early_end(self) -> str:
         """Say why it has ended, once the last program has had time to finish what it was given."""
@@ -111,6 +116,13 @@ class Pipeline:
         with suppress(OSError), self._log.open("rb") as file:
             return last_lines(file, _LOG_LINES, self._logged_from)
         return ""
+
+    def began_by_printing(self, text: str) -> bool:
+        """Return whether this text is among the first things that the programs have printed."""
+        with suppress(OSError), self._log.open("rb") as file:
+            file.seek(self._logged_from)
+            return text.encode() in file.read(_OPENING_BYTES)
+        return False
 
     def stop(self, patience_s: float, is_hurried: Callable[[], bool] = lambda: False) -> None:
         """End the programs and all their children: politely, and after `patience_s` by force."""

@@ -1,6 +1,8 @@
 """Keeps one recorder running through each contact that it takes."""
 
+import errno
 import math
+import os
 import threading
 import time
 from contextlib import suppress
@@ -26,6 +28,7 @@ _FORGIVEN_S = 30.0  # After this long, its next death gets the first pause again
 _CONNECT_S = 5.0
 _LAST_S = 2.0  # A program that was given the time that remains may end this much too soon.
 _TAIL_S = 1.0
+_IN_USE = os.strerror(errno.EADDRINUSE)
 
 
 class RecorderControl(Part):
@@ -41,7 +44,7 @@ class RecorderControl(Part):
         self._port: KissPort | None = None
         self._death: tuple[str, str] | None = None  # Its cause, and the end of the log.
         self._fault: str | None = None
-        self._is_begun = False
+        self._is_begun = self._lacked_program = False
         self._pause_s, self._start_at_s, self._started_s = _FIRST_PAUSE_S, 0.0, 0.0
         self._counted_s = self._heard_s = self._reported_s = 0.0
         self._looked_s = -math.inf
@@ -50,8 +53,8 @@ class RecorderControl(Part):
 
     @property
     def connected(self) -> bool:
-        """Whether it is recording."""
-        return self.session is not None
+        """Whether it is recording, or has been waiting for a program to be installed."""
+        return self.session is not None or self._lacked_program
 
     def has_work(self, target: SkyTrack | None) -> bool:
         """Whether it takes the target's contact."""
@@ -119,7 +122,7 @@ class RecorderControl(Part):
                 find_program(program, directory)
             self.problem = None
         except (TrackerError, OSError) as error:
-            self.problem = printable(f"{self.label}: {cause_of(error)}")
+            self.problem, self._lacked_program = printable(f"{self.label}: {cause_of(error)}"), True
 
     def _begin(self, target: SkyTrack, assignment: Assignment, now_s: float) -> Session | None:
         """Begin a contact, unless a recorder of the last one may still hold the receiver."""
@@ -129,7 +132,7 @@ class RecorderControl(Part):
             return None
         session.account.lost_s = max(0.0, now_s - max(self._held_since_s, assignment.start_s))
         self._death, self._fault, self._is_begun = None, "not yet started", False
-        self._pause_s, self._start_at_s = _FIRST_PAUSE_S, 0.0
+        self._pause_s, self._start_at_s, self._lacked_program = _FIRST_PAUSE_S, 0.0, False
         self._counted_s = self._heard_s = time.monotonic()
         if address := self._table.kiss_address:
             self._port = KissPort(address, session.intake)
@@ -140,19 +143,37 @@ class RecorderControl(Part):
         has_more, trouble = False, None
         try:
             if not self._is_begun:
-                self._studio.folders.begin(session.folder, session.assignment, self._table.label)
+                session.make_folder()
                 self._is_begun = True
             has_more = session.read_file()
         except (TrackerError, OSError) as error:
             trouble = cause_of(error), ""
         if self._pipeline:
             self._watch(self._pipeline, session.assignment.end_s - now_s)
-        elif self._table.command and self._is_begun and time.monotonic() >= self._start_at_s:
+        elif self._may_start:
             self._start(session)
         is_on = now_s >= session.assignment.start_s
-        self._judge(trouble or self._death, is_early=bool(self._pipeline) and not is_on)
+        trouble = trouble or self._death or self._wrong_stream(session)
+        self._judge(trouble, is_early=bool(self._pipeline) and not is_on)
         self._count(session, is_on)
         return 0.01 if has_more else _CYCLE_S
+
+    @property
+    def _may_start(self) -> bool:
+        """Whether to start the programs. The port is tried first, to see if another has it."""
+        is_tried = not self._port or self._port.was_open is not None
+        is_due = self._is_begun and time.monotonic() >= self._start_at_s
+        return bool(self._table.command) and is_due and is_tried
+
+    def _wrong_stream(self, session: Session) -> tuple[str, str] | None:
+        """Say so if what is listened to cannot bring this recorder's frames."""
+        pipeline, port = self._pipeline, self._port
+        # Direwolf goes on without its port. An open port alone may be a modem that is being fed.
+        if pipeline and port and port.was_open and pipeline.began_by_printing(_IN_USE):
+            return f"another program holds its KISS port {self._table.kiss}", ""
+        if session.intake.is_all_garbage:
+            return f"what comes from {self._table.kiss or self._table.kiss_file} is not KISS", ""
+        return None
 
     def _start(self, session: Session) -> None:
         try:
@@ -185,7 +206,9 @@ class RecorderControl(Part):
             trouble = silence, self._pipeline.log_end() if self._pipeline else ""
         cause, log_end = trouble or (None, "")
         text = f"{cause}. Its log ends: {log_end}" if log_end else cause
-        self._fault, self.problem = cause or silence, text and printable(f"{self.label}: {text}")
+        is_waiting = self._table.command and not self._pipeline
+        self._fault = cause or silence or ("not yet started" if is_waiting else None)
+        self.problem = text and printable(f"{self.label}: {text}")
 
     def _count(self, session: Session, is_on: bool) -> None:
         before_s, self._counted_s = self._counted_s, time.monotonic()

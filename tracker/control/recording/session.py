@@ -48,7 +48,7 @@ class Session:
         self.intake = Intake(table, assignment, track, studio.clock, studio.harvest)
         takes_frames = bool(table.kiss or table.kiss_file)
         self._blank = Recording(table.label, studio.folders.as_stored(self.folder), takes_frames)
-        if table.kiss_file and table.after:
+        if table.kiss_file:
             self._blank.decoding = "pending"
         self.account, self.has_file = replace(self._blank), bool(table.kiss_file)
         self._studio = studio
@@ -65,6 +65,11 @@ class Session:
         """Where the `kiss_file` is. Raises TrackerError if that needs what is not known."""
         directory = self._studio.folders.in_home(self.table.directory)
         return directory / expanded(filled(self.table.kiss_file or "", self._values()))
+
+    def make_folder(self) -> None:
+        """Make the contact's folder. Raises OSError or TrackerError if it cannot."""
+        kiss_name = self.kiss_path.name if self.table.kiss_file else None
+        self._studio.folders.begin(self.folder, self.assignment, self.table.label, kiss_name)
 
     def start(self, is_after: bool = False) -> Pipeline:
         """Start the recorder's `command` or its `after`. Raises TrackerError if it cannot."""

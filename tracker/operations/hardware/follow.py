@@ -20,6 +20,7 @@ from tracker.operations.equipment import Equipment, equipment_of, is_rehearsal
 from tracker.operations.hardware.assignments import Assigner
 from tracker.operations.hardware.controllers import controller_for, holding
 from tracker.operations.hardware.harvesting import Harvester
+from tracker.operations.hardware.logbook import Logbook
 from tracker.operations.hardware.pointing import SkyObject, one_station
 from tracker.operations.requests import use_case
 from tracker.operations.timelines import timelines_apart
@@ -27,7 +28,7 @@ from tracker.operations.transmitter_choice import pick_transmitter
 from tracker.reception.records import Assignment
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.site.station import Station
-from tracker.store.contacts import Contact, list_contacts
+from tracker.store.contacts import Contact
 from tracker.store.satellites import get_satellite
 from tracker.store.transmitters import update_transmitter
 
@@ -71,10 +72,12 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
         equipment = Equipment()
     harvester = Harvester(lambda: app)
     controller = controller_for(app, equipment, harvester.harvest)
+    logbook = Logbook(app, station.name, target)
     if equipment.recorders:
         with blaming("transmitter"):
             target = _with_transmitter(app, target, equipment, request.transmitter)
-        target = replace(target, assignment=_assignment(app, station, equipment, target))
+        assignment = _assignment(app, station, equipment, target, logbook.contact)
+        target = replace(target, assignment=assignment)
 
     def aim() -> SkyTrack:
         _keep_trim(app, controller)
@@ -88,13 +91,15 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
     advice = "Stop it, or use tracker contact book"
     with holding(app, station.name, advice) if equipment else nullcontext(), harvester.storing():
         try:
-            outcome = _work(app, controller, equipment, aim, show)
+            outcome = _work(app, controller, equipment, aim, show, logbook)
         except KeyboardInterrupt:
             if any(table.after for table in equipment.recorders):
                 warn("after is put off: the next daemon or follow runs it, once the pass is over")
             raise
         finally:
             _keep_trim(app, controller)
+            if equipment:
+                logbook.save()
     return outcome.summary() if equipment else Outcome()
 
 
@@ -109,7 +114,7 @@ def _with_transmitter(
 
 
 def _assignment(
-    app: App, station: Station, equipment: Equipment, target: SkyTrack
+    app: App, station: Station, equipment: Equipment, target: SkyTrack, stored: Contact | None
 ) -> Assignment | None:
     """Return what the recorders are told. What they bring in goes to this pass's stored contact."""
     if target.satellite_id is None:
@@ -117,10 +122,8 @@ def _assignment(
     start, end = to_datetime(target.start_s), to_datetime(target.end_s)
     with app.db.read() as connection:
         satellite = get_satellite(connection, target.satellite_id)
-        stored = list_contacts(connection, start, end, [station.name])
-        key = next((contact.id for contact in stored if contact.satellite_id == satellite.id), None)
         identity = satellite.id, satellite.norad_id, satellite.name, station.name
-        contact = Contact(*identity, start, end, None, None, 0.0, id=key)
+        contact = Contact(*identity, start, end, None, None, 0.0, id=stored.id if stored else None)
         timeline = timelines_apart(app, connection, [satellite], start, end)[0].get(satellite.id)
         return Assigner(connection, equipment.recorders).assignment(
             contact, timeline, target.transmitter
@@ -149,6 +152,7 @@ def _work(
     equipment: Equipment,
     aim: Callable[[], SkyTrack],
     show: Callable[[SkyTrack, float], None],
+    logbook: Logbook,
 ) -> ContactOutcome:
     """Drive the hardware until the pass is over, the rotator is parked and each `after` has run.
 
@@ -164,9 +168,11 @@ def _work(
             show(target, now_s)
             time.sleep(_TICK_S)
             now_s = app.clock.now().timestamp()
-            if steps.step_s() > 0:
-                outcome.count(min(now_s, target.end_s), [CLOCK_SET])
-            controller.account(outcome, min(now_s, target.end_s))
+            until_s, unseen = min(now_s, target.end_s), CLOCK_SET if steps.step_s() > 0 else None
+            if unseen:
+                outcome.count(until_s, [unseen])
+            controller.account(outcome, until_s)
+            logbook.count(controller, until_s, unseen)
             for message in controller.revive():
                 warn(message)
             if time.monotonic() - read_s > _READ_EVERY_S:

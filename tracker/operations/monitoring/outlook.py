@@ -1,4 +1,4 @@
-"""What will keep the coming contacts from being worked, as far as the orbits can tell."""
+"""What will keep the coming contacts from being worked, as far as orbits and settings tell."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -13,6 +13,7 @@ from tracker.app import App
 from tracker.errors import DatabaseError, TrackerError
 from tracker.feedback import collecting_warnings
 from tracker.operations.contacts.retiming import describe_lost_pass, without_a_pass
+from tracker.operations.monitoring.unequipped import unequipped_contacts
 from tracker.operations.timelines import stored_timeline, timelines_apart
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.timeline import Timeline
@@ -33,7 +34,7 @@ class Outlook:
 
 
 def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
-    """Name the contacts that have no position or no pass, and the satellites with no position."""
+    """Name the contacts with no position, pass or device, and the satellites with no position."""
     found = Outlook()
     with collecting_warnings(logged=False):
         with app.db.read() as connection:
@@ -42,6 +43,7 @@ def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
             middles = {key: c.start + (c.end - c.start) / 2 for key, c in near.items()}
             theirs = {s: middles[s.id] for s in satellites_with_ids(connection, list(near))}
             blind = _without_position(app, connection, theirs)
+            found.warnings += unequipped_contacts(app, connection, now, now + _NEAR)
             booked = coming_bookings(connection, now)
         gone = _gone(app, booked)
 

@@ -22,7 +22,8 @@ from tracker.sky.orbits.batch import states_along
 from tracker.sky.site.look import Look, look_angles
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
-from tracker.store.frames import FrameFilter, SkyCell, listening_contacts, sky_cells
+from tracker.store.frames import FrameFilter, SkyCell, sky_cells, worked_contacts
+from tracker.store.outcomes import with_outcomes
 from tracker.store.satellites import list_satellites
 from tracker.text import count, local, printable, summarise
 
@@ -53,7 +54,12 @@ def plot_heard(app: App, request: HeardPicture, now: datetime) -> Written:
     """Draw where in a station's sky frames came from, over its mask."""
     which = request.frame_filter(app, now, _DEFAULT_HOURS)
     with app.db.read() as connection:
-        cells, listened = sky_cells(connection, which), listening_contacts(connection, which)
+        cells = sky_cells(connection, which)
+        listened = [
+            (row.contact, row.reception == "heard")
+            for row in with_outcomes(connection, worked_contacts(connection, which), now)
+            if row.reception in ("heard", "silent")
+        ]
         named = request.resolve(connection) if which.satellite_ids else []
     station = _only_station(app, cells, [contact for contact, _ in listened])
     if unplaced := sum(cell.frames for cell in cells if cell.azimuth_deg is None):
