@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from tracker.kit.hardware import RefusedError
 
 from .link import ReportedError
-from .rig_link import DUMMY, FT_847, IC_9700, KENWOODS, RigLink
+from .rig_link import DUMMY, FT_847, IC_9700, KENWOODS, TS_2000, RigLink
 
 _CANNOT_SELECT = (1, -4, -11)
+_SATELLITE_ICOMS = (3044, 3068, IC_9700)  # The others are the IC-910 and the IC-9100.
 _WIDEST_BAND_RATIO = 1.15
 _SIDES = {"VFOA": 0, "Main": 0, "VFOB": 1, "Sub": 1}  # Hamlib takes either name for the other.
 _KENWOOD_CACHE_S = 0.55  # Hamlib keeps a Kenwood's status this long, whatever it is told.
@@ -44,7 +45,9 @@ class Vfos:
     @property
     def has_satellite_mode(self) -> bool:
         """Whether it has a satellite mode to switch. Hamlib's dummy claims every function."""
-        return self._satellite_mode() is not None and self._link.model != DUMMY
+        if not self._reads_back:
+            return self._model in _SATELLITE_ICOMS
+        return self._satellite_mode() is not None and self._model != DUMMY
 
     @property
     def takes_split_mode(self) -> bool:
@@ -79,10 +82,10 @@ class Vfos:
                 raise RefusedError("it has left satellite mode")
         elif self._model == FT_847:
             self._tell_ft_847(True)
-        elif (sender := self._sender()) is not None and _SIDES.get(sender) != _SIDES[
-            self.layout.second
-        ]:
-            raise RefusedError("it is not in split (its own satellite mode prevents that)")
+        elif (sender := self._sender()) is not None:
+            hint = ": turn its SATL mode off" if self._model == TS_2000 else ""
+            if _SIDES.get(sender) != _SIDES[self.layout.second]:
+                raise RefusedError(f"it is not in split{hint}")
 
     def use_two(self, first: str | None, second: str, hz: tuple[int | None, int]) -> None:
         """Work split, or in satellite mode where the radio has one and the bands differ."""
@@ -142,7 +145,7 @@ class Vfos:
 
     @property
     def _model(self) -> int | None:
-        return self._link.model if self._reads_back else None
+        return self._link.model
 
     def _split(self) -> None:
         layout = self.layout
@@ -189,9 +192,9 @@ class Vfos:
 
     def _set_satellite_mode(self, is_on: bool) -> None:
         if self.layout.found_satellite_mode is None:
-            self.layout.found_satellite_mode = self._satellite_mode()
+            self.layout.found_satellite_mode = bool(self._satellite_mode())
         self._link.set(f"U SATMODE {is_on:d}", "switch satellite mode")
-        if self._satellite_mode() != is_on:
+        if self._reads_back and self._satellite_mode() != is_on:
             raise RefusedError(f"its satellite mode does not turn {'on' if is_on else 'off'}")
 
     def _select(self, vfo: str | None) -> None:

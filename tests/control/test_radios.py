@@ -151,6 +151,31 @@ def test_without_follow_dial_a_knocked_dial_is_turned_back(bench):
     assert bench.outcome(5).outcome == "done" and radio.hz == [435_855_641, 145_941_459]
 
 
+def test_an_uplink_that_is_found_astray_after_a_while_is_not_done(bench):
+    bench.plug_in(radio := Readable(bench), tunes="both")
+    bench.work(LINEAR)
+    radio.hz[1] += 20_000
+    result = bench.outcome(15)
+    assert radio.hz[1] == 145_941_459 and result.outcome == "unchecked"
+    assert "the uplink of radio own was found astray" in result.reason
+
+
+def test_a_mode_that_is_refused_and_cannot_be_read_is_not_done(bench, answering):
+    sdr = Gqrx()
+    bench.connect(answering(lambda line: "RPRT -11\n" if line[0] in "Mm" else sdr(line)))
+    bench.work(BEACON)
+    result = bench.outcome(3)
+    assert result.outcome == "unchecked" and "does not take its mode" in result.reason
+
+
+def test_between_contacts_a_radio_is_said_to_be_untried(bench):
+    control = bench.plug_in(Readable(bench))
+    bench.work(None)
+    assert control.state()["radio own"] == "not tried between contacts"
+    bench.work(BEACON)
+    assert "radio own" not in control.state()
+
+
 UPRIGHT = replace(LINEAR, published=replace(LINEAR.published, inverting=False))
 PAIR = StoredTransmitter(
     6, Transmitter("pair", 435_860_000, None, 145_940_000, inverting=True, mode="USB"), "sqf"

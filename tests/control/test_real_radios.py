@@ -1,6 +1,7 @@
 """Hamlib's real back ends, into models of radios. What is asserted is the model's own state."""
 
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -101,7 +102,7 @@ def test_a_ts_2000_in_its_own_satellite_mode_is_reported_and_still_hears(bench):
         radio.in_satellite_mode = True
         control = bench.connect({"port": radio.port, "tunes": "both"})
         bench.work(LINEAR)
-        assert "not in split" in control.problem and radio.receiver.hz == 435_855_641
+        assert "turn its SATL mode off" in control.problem and radio.receiver.hz == 435_855_641
 
 
 def test_two_links_on_one_vfo_are_reported(bench):
@@ -184,6 +185,32 @@ def test_the_other_vfo_selected_by_hand_does_not_get_the_downlink(bench, model, 
         bench.run(2, 0.5)
         assert_tuned(radio, LINEAR)
         assert not getattr(radio, button) and not control.fault()
+
+
+@pytest.mark.parametrize("follow_dial", [False, True])
+@pytest.mark.parametrize("transmitter", [LINEAR, SAME_BAND])
+def test_a_half_duplex_radio_does_not_stay_on_the_uplinks_vfo(bench, transmitter, follow_dial):
+    simplex = replace(transmitter.published, uplink_low_hz=transmitter.published.downlink_low_hz)
+    worked = replace(transmitter, published=simplex) if transmitter is SAME_BAND else transmitter
+    with Ft817() as radio:
+        bench.connect({"port": radio.port, "tunes": "both", "follow_dial": follow_dial})
+        bench.work(worked, drift_per_s=2e-7)
+        uplink_hz = radio.sender.hz
+        radio.on_b = True
+        bench.run(1.5, 0.5)
+        assert not radio.on_b and radio.sender.hz == pytest.approx(uplink_hz, abs=100)
+
+
+@pytest.mark.parametrize("model", [Ic9700, Ic9100, Ic910, Ft847, Ft817, Ts2000])
+def test_a_radio_that_is_not_read_still_has_each_link_on_its_side(bench, model):
+    with model(*NO_PAUSES) as radio:
+        bench.connect({"port": radio.port, "tunes": "both", "feedback": False})
+        for transmitter in (LINEAR, REPEATER):
+            bench.work(transmitter)
+            assert bench.outcome(7).outcome == "unchecked"
+            assert_tuned(radio, transmitter)
+        bench.work(None)
+        until(lambda: radio.is_plain)
 
 
 @pytest.mark.parametrize(

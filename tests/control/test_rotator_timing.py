@@ -98,6 +98,19 @@ def test_the_stop_is_found_out_before_a_pass_through_north(drive, stops_deg, sai
     assert said in control.problem if said else control.problem is None
 
 
+@pytest.mark.parametrize("start_s", [1000, 1100], ids=["under way", "with notice"])
+@pytest.mark.parametrize("path_deg", [(-70, 100), (70, -100)])
+def test_a_stop_that_the_settings_deny_never_causes_a_full_turn(drive, start_s, path_deg):
+    driver = TakesBearings(stops_deg=(0, 360), at_deg=(path_deg[0] % 360, 10))
+    control = drive(driver, azimuth_deg=[-180, 180])
+    control.target = sweep(*path_deg, start_s, 300)
+    run(control, driver, start_s + 300)
+    assert np.ptp([at_deg for time_s, at_deg in driver.seen if time_s > start_s]) < 181
+    control.target = None
+    run(control, driver, start_s + 400)
+    assert "set azimuth_deg = [0, 360]" in control.problem
+
+
 def test_a_mast_is_kept_out_of_azimuths_that_its_range_forbids(drive):
     driver = TakesBearings(stops_deg=(0, 360), at_deg=(20, 10))
     control = drive(driver, azimuth_deg=[-90, 90])

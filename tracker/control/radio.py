@@ -54,8 +54,8 @@ class RadioControl(Control[Radio]):
         )
 
     def state(self) -> dict[str, Any]:
-        """Return the frequencies that it is on."""
-        return self.dial._asdict()
+        """Return the frequencies that it is on, or say that nothing is known of it."""
+        return self.dial._asdict() if self._purpose else {self.label: "not tried between contacts"}
 
     def unchecked(self) -> str | None:
         """Say what keeps the radio from being seen to do all of its part."""
@@ -63,8 +63,10 @@ class RadioControl(Control[Radio]):
             return f"the {' and '.join(names)} of {self.label} cannot be read"
         if self.transmitting and time.monotonic() - self._free_s > _LONGEST_OVER_S:
             return f"{self.label} transmitted for over {_LONGEST_OVER_S:g} s, and was not tuned"
-        if (work := self._work) and work.lacks_tone:
-            return f"{self.label} does not take the uplink's tone"
+        if names := [link.name for link in self._links if link.was_astray]:
+            return f"the {names[0]} of {self.label} was found astray, some seconds after a reading"
+        if (work := self._work) and work.lacks:
+            return f"{self.label} does not take {work.lacks}"
         return None
 
     @property

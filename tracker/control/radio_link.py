@@ -4,6 +4,7 @@ import math
 import time
 from typing import NamedTuple
 
+from tracker.hardware.outcome import FORGIVEN_S
 from tracker.settings.hardware import RadioSettings
 
 SHARED_VFO = "both its links land on one VFO (see vfo and split_vfo)"
@@ -11,6 +12,7 @@ SHARED_VFO = "both its links land on one VFO (see vfo and split_vfo)"
 _READ_EVERY_S = 1.0
 _READ_SPLIT_EVERY_S = 10.0
 _RETRY_S = 1.0
+_QUICK_S = 0.2
 _REPEAT_S = 5.0  # A radio that cannot be read is told again, so that a lost connection shows.
 _ROUNDING_HZ = 10
 # Writes that do harm get only a share of the time. One to the second VFO switches most radios over
@@ -39,6 +41,7 @@ class RadioLink:
     """The downlink or the uplink of one radio, through one contact. It talks to no device.
 
     `fault` says why it is not on frequency, and `misses` counts how often in a row that was so.
+    `was_astray` is set once a reading fails that came too long after the last to tell since when.
     """
 
     def __init__(self, table: RadioSettings, is_uplink: bool, mode: str | None) -> None:
@@ -50,6 +53,7 @@ class RadioLink:
         self.read_hz: int | None = None
         self.fault: str | None = None
         self.misses = 0
+        self.was_astray = False
         self._table = table
         self._need = _WIDE if mode in ("FM", "WFM", "AM") else _NARROW
         self._satellite_hz: float | None = None
@@ -60,6 +64,11 @@ class RadioLink:
     def follows_dial(self) -> bool:
         """Whether a change in its reading is the operator's doing, and is to hold."""
         return self._table.follow_dial and self.is_readable and not (self.is_uplink or self.fault)
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether an extra reading costs too little to matter."""
+        return self._cost_s < _QUICK_S
 
     @property
     def known_hz(self) -> int | None:
@@ -113,26 +122,35 @@ class RadioLink:
 
     def refused(self, cause: str) -> None:
         """Note a write, or its reading, that the radio refused."""
-        self.fault, self.misses, self._written_s = cause, self.misses + 1, time.monotonic()
+        self._miss(cause)
+        self._written_s = time.monotonic()
 
     def saw(self, read_hz: int | None) -> None:
         """Judge a reading. None means that the radio cannot give one."""
         self.is_readable = read_hz is not None
-        self.read_hz, self._read_s = read_hz, time.monotonic()
         if read_hz is None or self.agrees(read_hz):
             self.fault, self.misses = None, 0
         else:
-            self.fault = _disagreement(self.name, read_hz, self.set_hz or 0)
-            self.misses += 1
+            self._miss(_disagreement(self.name, read_hz, self.set_hz or 0))
+        self.read_hz, self._read_s = read_hz, time.monotonic()
 
     def agrees(self, read_hz: int) -> bool:
         """Whether a reading is what was set, but for the radio's rounding."""
         allowed_hz = max(self._need.tolerance_hz, self._table.step_hz)
         return self.set_hz is not None and abs(read_hz - self.set_hz) <= allowed_hz
 
+    def is_set_to(self, hz: int) -> bool:
+        """Whether this is the very frequency that was last written."""
+        return abs(hz - (self.set_hz or 0)) <= _ROUNDING_HZ
+
     def has_moved(self, read_hz: int) -> bool:
         """Whether a reading is neither the last one nor what was set."""
-        return read_hz != self.read_hz and abs(read_hz - (self.set_hz or 0)) > _ROUNDING_HZ
+        return read_hz != self.read_hz and not self.is_set_to(read_hz)
+
+    def _miss(self, cause: str) -> None:
+        if self.read_hz and not self.fault:
+            self.was_astray |= time.monotonic() - self._read_s > FORGIVEN_S
+        self.fault, self.misses = cause, self.misses + 1
 
     @property
     def _worth_hz(self) -> float:

@@ -49,7 +49,8 @@ class RadioWork:
             for is_uplink in (False, True)
             if is_worked[is_uplink]
         ]
-        self.is_set_up = self.lacks_tone = False
+        self.is_set_up = False
+        self.lacks: str | None = None  # What it has refused, though it can be tuned.
         self._usable = self.links
         self._set_up_faults: list[str] = []
         self._retry_at_s, self._retry_s = -math.inf, _FIRST_RETRY_S
@@ -126,6 +127,7 @@ class RadioWork:
             mode = self._radio().set_mode(link.mode, link.split)
         except RefusedError as error:
             log.warning("radio %s keeps its mode: %s", self._table.label, error)
+            self.lacks = "its mode (set_mode = false accepts that)"
             return None
         if not isinstance(mode, str) or mode == link.mode:
             return None
@@ -142,7 +144,7 @@ class RadioWork:
             tone_hz = radio.set_tone(wanted_hz, link.split)
         except RefusedError as error:
             log.warning("radio %s sends no %g Hz tone: %s", self._table.label, wanted_hz, error)
-            self.lacks_tone = True
+            self.lacks = "the uplink's tone"
             return None
         if tone_hz is None or abs(tone_hz - wanted_hz) < _SAME_TONE_HZ:
             return None
@@ -163,7 +165,9 @@ class RadioWork:
             return
         if is_due or link.split:
             self._require_unkeyed()
-        if link.follows_dial or not is_due:
+        # If the other VFO has been selected by hand, a write would land on the uplink.
+        is_guarded = len(self._usable) > 1 and not link.split and link.is_quick
+        if link.follows_dial or is_guarded or not is_due:
             self._check(link, target)
         if is_due and self.is_set_up and not self._hand.is_turning:
             self._write(link, target, reads_back=not is_step)
@@ -199,7 +203,8 @@ class RadioWork:
         if (is_far or self._is_uplinks(link, read_hz)) and self._radio().transmitting():
             # A keyed half-duplex radio gives the frequency on which it sends.
             return self._require_unkeyed()
-        if is_far and self._table.tunes == "both" and not follows_write:
+        is_swapped = not link.split and any(x.split and x.is_set_to(read_hz) for x in self.links)
+        if (is_far or is_swapped) and self._table.tunes == "both" and not follows_write:
             self.is_set_up = False  # Its other VFO may have been selected.
         elif is_turned and not is_far:
             self._follow_dial(link, target, read_hz, asked_s)

@@ -18,7 +18,7 @@ from tracker.control.sky_track import SkyTrack
 from tracker.control.stall import StallWatch
 from tracker.errors import TrackerError
 from tracker.hardware.pointing import Track, plan_track
-from tracker.hardware.reach import Reach, reach_of
+from tracker.hardware.reach import Reach, half_of, reach_of
 from tracker.settings.hardware import RotatorSettings
 from tracker.sky.site.look import Look
 
@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 
 SPARE_S = 15.0  # To be in position this long before the start, even after the worst slew.
 _IDLE_POLL_S = 5.0
+_UNWINDING_DEG = 300.0  # A track that spans more than this unwinds.
 _READY_S = 3.0  # Longer than a slow cycle, so that a problem is cleared before a contact starts.
 
 
@@ -121,7 +122,14 @@ class RotatorControl(Control[Rotator]):
     def _track(self, target: SkyTrack) -> Track:
         look, reach = target.look, self._reach
         if not (self._planned and self._planned[0] is look and self._planned[1] == reach):
-            track = plan_track(reach.mount, target.time_s, look.azimuth_deg, look.elevation_deg)
+            path = target.time_s, look.azimuth_deg, look.elevation_deg
+            track = plan_track(reach.mount, *path)
+            if self._seam.is_barred and np.ptp(track.azimuth_deg) > _UNWINDING_DEG:
+                # The settings promise no stop there, so nobody has agreed to a full turn.
+                side_deg = float(np.median(track.azimuth_deg))
+                if self.position_deg and self._now_s() > target.start_s:
+                    side_deg = self.position_deg[0]
+                track = plan_track(half_of(reach.mount, side_deg), *path)
             self._planned = look, reach, track
         return self._planned[2]
 

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from enum import IntEnum
 
+from tracker.hardware.tones import described_tone_hz
 from tracker.hardware.transmitter import TYPED, StoredTransmitter, Transmitter
 from tracker.hardware.tuning import Tuner
 
@@ -62,7 +63,9 @@ def _candidates(transmitters: Sequence[StoredTransmitter]) -> list[StoredTransmi
         # Lists describe the frequency in daily use several times, once for each mode or rate.
         repeats = entries[published.downlink_low_hz]
         is_morse_only = published.mode == "CW" and published.uplink_low_hz is not None
-        return 2, _use(published), _band_rank(published), is_morse_only, -repeats
+        # Only a repeater that is in public use is listed with its tone.
+        lacks_tone = not described_tone_hz(published.name)
+        return 2, _use(published), _band_rank(published), is_morse_only, lacks_tone, -repeats
 
     return sorted(active, key=rank)
 

@@ -101,6 +101,14 @@ def reach_of(mount: Mount, limits: RotatorLimits | None) -> Reach:
     )
 
 
+def half_of(mount: Mount, azimuth_deg: float) -> Mount:
+    """Return a mount that turns through only that half of its range in which this azimuth lies."""
+    low_deg, high_deg = mount.azimuth_deg
+    middle_deg = (low_deg + high_deg) / 2
+    half_deg = (low_deg, middle_deg) if azimuth_deg < middle_deg else (middle_deg, high_deg)
+    return replace(mount, azimuth_deg=half_deg)
+
+
 def apart_deg(to_deg: float, from_deg: float) -> float:
     """Return the turn from one azimuth to another by the shorter way, positive if clockwise."""
     return (to_deg - from_deg + 180) % 360 - 180

@@ -1,6 +1,7 @@
 """A satellite's beacon, transceiver or transponder, and the frequencies that it is worked on."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Annotated
 
 from tracker.errors import TrackerError
@@ -10,6 +11,8 @@ from tracker.records import HIDDEN, INLINE
 MAX_FREQUENCY_HZ = 10**12
 MAX_DRIFT_PPB = 10**7
 TYPED = "typed"  # The origin of a transmitter that the user typed in.
+
+_SAME_CHANNEL_HZ = 6000  # A calibration moves a frequency by less, and the next channel is further.
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class StoredTransmitter:
 
     The offsets correct one link each. `passband_offset_hz` is where to work in a transponder, up
     from the middle of its downlink; the uplink follows. `own_tone_hz` is a typed CTCSS tone, or 0
-    for none whatever the description says.
+    for none whatever the description says. `shared_tone_hz` is that of others on the same uplink.
     """
 
     id: Annotated[int, HIDDEN]
@@ -83,14 +86,15 @@ class StoredTransmitter:
     uplink_offset_hz: int = 0
     passband_offset_hz: int = 0
     own_tone_hz: Annotated[float | None, HIDDEN] = None
+    shared_tone_hz: Annotated[float | None, HIDDEN] = None
 
     @property
     def tone_hz(self) -> float | None:
-        """The uplink's CTCSS tone: the user's own, or else the one that its description gives."""
+        """The uplink's CTCSS tone: the user's own, or else one that a description gives."""
         if self.published.uplink_low_hz is None:
             return None
         if self.own_tone_hz is None:
-            return described_tone_hz(self.published.name)
+            return described_tone_hz(self.published.name) or self.shared_tone_hz
         return self.own_tone_hz or None
 
     @property
@@ -113,6 +117,27 @@ class StoredTransmitter:
         )
         along_hz = -self.passband_offset_hz if transmitter.inverting else self.passband_offset_hz
         return middle_hz and middle_hz + along_hz + self.uplink_offset_hz
+
+
+def sharing_tones(own: Sequence[StoredTransmitter]) -> list[StoredTransmitter]:
+    """Give each line of a user's list the one tone that its satellite's others have on its uplink.
+
+    Such a list has no place for tones, and would otherwise leave a repeater shut.
+    """
+
+    def shared(line: StoredTransmitter) -> StoredTransmitter:
+        uplink_hz = line.published.uplink_low_hz
+        if line.published.preference is None or not uplink_hz:
+            return line
+        tones_hz = {
+            other.tone_hz
+            for other in own
+            if other.published.preference is None
+            and abs((other.published.uplink_low_hz or 0) - uplink_hz) <= _SAME_CHANNEL_HZ
+        } - {None}
+        return replace(line, shared_tone_hz=tones_hz.pop()) if len(tones_hz) == 1 else line
+
+    return list(map(shared, own))
 
 
 def _middle_hz(low_hz: int | None, high_hz: int | None, drift_ppb: float) -> float | None:

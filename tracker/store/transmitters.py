@@ -7,13 +7,13 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
-from tracker.hardware.transmitter import TYPED, StoredTransmitter, Transmitter
+from tracker.hardware.transmitter import TYPED, StoredTransmitter, Transmitter, sharing_tones
 from tracker.store.engine.bulk import insert_many
 from tracker.store.tables.hardware import transmitters
 from tracker.store.tables.satellites import other_numbers, satellites
 
 _PUBLISHED = [field.name for field in fields(Transmitter)]
-_OWN = [field.name for field in fields(StoredTransmitter) if field.name != "published"]
+_OWN = [field.name for field in fields(StoredTransmitter) if field.name in transmitters.c]
 
 
 def transmitters_by_satellite(
@@ -42,7 +42,7 @@ def transmitters_by_satellite(
     for row in connection.execute(query):
         own = {name: getattr(row, name) for name in _OWN}
         found[row.owner].append(StoredTransmitter(published=_transmitter(row), **own))
-    return dict(found)
+    return {key: sharing_tones(own) for key, own in found.items()}
 
 
 def transmitters_of(connection: Connection, satellite_id: int) -> list[StoredTransmitter]:

@@ -104,3 +104,14 @@ def test_well_known_satellites_get_the_frequencies_that_operators_use(cli, data)
     for number, pair_mhz in known_mhz.items():
         found_mhz = rows[number]["downlink_hz"] / 1e6, (rows[number]["uplink_hz"] or 0) / 1e6
         assert found_mhz == pytest.approx(pair_mhz, abs=0.003), number  # The list has drifts.
+
+
+def test_imports_from_other_programs_leave_the_repeaters_their_tones(cli, data):
+    cli("ingest", data / "celestrak" / "amateur.tle")
+    for path in ("gpredict/trsp/25544.trsp", "satnogs/db-transmitters.json", "formats/DOPPLER.SQF"):
+        cli("transmitter import", data / path)
+        if path.endswith(".json"):
+            (iss,) = (row for row in cli.json("transmitter list 25544") if row["worked"])
+            assert (iss["downlink_hz"], iss["tone_hz"]) == (437_800_000, 67)
+    (so_50,) = (row for row in cli.json("transmitter list 27607") if row["worked"])
+    assert (so_50["name"], so_50["tone_hz"]) == ("FM", 67)

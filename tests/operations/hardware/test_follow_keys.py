@@ -6,12 +6,14 @@ import signal
 import subprocess
 import termios
 import threading
+import time
 from contextlib import suppress
 
 import pytest
 
 from tests.support.dummies import Scripted, until
 from tests.support.live_station import DOWNLINK_HZ, LiveStation
+from tests.support.models.radios import Ft817
 from tests.support.models.receivers import Gqrx
 
 pytestmark = pytest.mark.integration
@@ -58,3 +60,19 @@ def test_keys_move_through_the_passband_and_the_trim_is_kept(cli, home):
     os.close(ours)
     row = cli.json("transmitter list")[1]
     assert (row["uplink_offset_hz"], row["passband_offset_hz"]) == (810, 0)
+
+
+def test_a_radio_that_is_keyed_at_the_end_is_put_back_when_it_stops(cli, home):
+    with Ft817() as radio:
+        table = f'radios = [{{station = "roof", port = {radio.port}, tunes = "both"}}]'
+        with LiveStation(home, table, aside_deg=15) as station:
+            cli("transmitter add 27848 fm --downlink 437MHz --uplink 145.9MHz --mode FM")
+            command = station.command("follow", "27848", "--transmitter", "fm", "--hours", "0.002")
+            station.daemon = subprocess.Popen(command)
+            until(lambda: radio.is_split and radio.sender.mode == "FM")
+            radio.is_keyed = True
+            time.sleep(9)
+            assert radio.is_split
+            radio.is_keyed = False
+            station.daemon.wait(60)
+        assert radio.is_plain

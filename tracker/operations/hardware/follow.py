@@ -34,6 +34,7 @@ from tracker.store.transmitters import update_transmitter
 
 _TICK_S = 0.25
 _READ_EVERY_S = 2.0
+_LONGEST_OVER_S = 120.0
 
 
 class Snapshot(NamedTuple):
@@ -154,7 +155,7 @@ def _work(
     show: Callable[[SkyTrack, float], None],
     logbook: Logbook,
 ) -> ContactOutcome:
-    """Drive the hardware until the pass is over, the rotator is parked and each `after` has run.
+    """Drive the hardware until the pass is over, the devices are at rest and each `after` has run.
 
     `aim` is asked again now and then, so that an offset set from another terminal takes effect. Any
     exception stops the rotator.
@@ -192,6 +193,9 @@ def _work(
 
 def _is_finishing(controller: StationController, equipment: Equipment, spent_s: float) -> bool:
     if controller.aftercare and controller.aftercare.is_busy:
+        return True
+    # A radio hangs up once it is put back, which must wait while it transmits.
+    if spent_s < _LONGEST_OVER_S and any(radio.connected for radio in controller.radios):
         return True
     rotator, table = controller.rotator, equipment.rotator
     if not (rotator and table and table.park) or rotator.problem:
