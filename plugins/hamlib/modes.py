@@ -58,6 +58,7 @@ class Modes:
     ) -> Mode | None:
         """Go from the mode that was found to another, and return what it then reads."""
         if found is None:
+            self._send_directly(plain)  # No reading would show that Hamlib has skipped it.
             self._set(plain, passband_hz)
             return None
         is_right = found.plain == plain and found.is_data >= is_data

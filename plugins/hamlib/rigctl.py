@@ -155,7 +155,8 @@ class Rigctl:
             finally:
                 vfos.select_first()  # An x or X that fails leaves the second VFO selected.
             # Hamlib skips an X for the mode that it remembers, though the sides may be exchanged.
-            if result is None or result.plain == mode or not vfos.layout.can_select:
+            may_be_skipped = result.plain != mode if result else vfos.layout.in_satellite_mode
+            if not (may_be_skipped and vfos.layout.can_select):
                 return found, result
         with vfos.on_second():
             return change("M", "currVFO")

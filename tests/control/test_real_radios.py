@@ -12,6 +12,7 @@ from tests.support.radio_work import BEACON, LINEAR, MORSE, ON_THE_GROUND, REPEA
 pytestmark = pytest.mark.integration
 
 NO_PAUSES = "-C", "write_delay=0,post_write_delay=0"  # Hamlib gives an FT-847 50 ms for each byte.
+SIMPLEX = replace(SAME_BAND, published=replace(SAME_BAND.published, uplink_low_hz=145_800_000))
 
 
 def assert_tuned(radio, transmitter):
@@ -188,10 +189,8 @@ def test_the_other_vfo_selected_by_hand_does_not_get_the_downlink(bench, model, 
 
 
 @pytest.mark.parametrize("follow_dial", [False, True])
-@pytest.mark.parametrize("transmitter", [LINEAR, SAME_BAND])
-def test_a_half_duplex_radio_does_not_stay_on_the_uplinks_vfo(bench, transmitter, follow_dial):
-    simplex = replace(transmitter.published, uplink_low_hz=transmitter.published.downlink_low_hz)
-    worked = replace(transmitter, published=simplex) if transmitter is SAME_BAND else transmitter
+@pytest.mark.parametrize("worked", [LINEAR, SIMPLEX])
+def test_a_half_duplex_radio_does_not_stay_on_the_uplinks_vfo(bench, worked, follow_dial):
     with Ft817() as radio:
         bench.connect({"port": radio.port, "tunes": "both", "follow_dial": follow_dial})
         bench.work(worked, drift_per_s=2e-7)
@@ -205,7 +204,7 @@ def test_a_half_duplex_radio_does_not_stay_on_the_uplinks_vfo(bench, transmitter
 def test_a_radio_that_is_not_read_still_has_each_link_on_its_side(bench, model):
     with model(*NO_PAUSES) as radio:
         bench.connect({"port": radio.port, "tunes": "both", "feedback": False})
-        for transmitter in (LINEAR, REPEATER):
+        for transmitter in (LINEAR, SAME_BAND, REPEATER):
             bench.work(transmitter)
             assert bench.outcome(7).outcome == "unchecked"
             assert_tuned(radio, transmitter)
