@@ -41,7 +41,7 @@ def wanted_hz(start_s, place_hz=0):
 @contextmanager
 def tracker(app, radio, start_s, follow_dial=False):
     table = RadioSettings(station="roof", port=radio.port, tunes="both", follow_dial=follow_dial)
-    target = track(LINEAR, _DRIFT_PER_S)
+    target = track(LINEAR, _DRIFT_PER_S, length_s=400)
     with controller_for(app, Equipment(None, [table])) as controller:
         controller.follow(replace(target, time_s=target.time_s - 1000 + start_s))
         until(lambda: not controller.radios[0].fault())

@@ -42,9 +42,9 @@ ON_THE_GROUND = {
 }
 
 
-def track(transmitter, drift_per_s=0.0):
-    """From second 1000 to 1100. It recedes at 1e-5 c at first, and faster by `drift_per_s` of c."""
-    time_s, ones = np.arange(1000.0, 1101), np.ones(101)
+def track(transmitter, drift_per_s=0.0, length_s=100):
+    """From second 1000. It recedes at 1e-5 c at first, and faster by `drift_per_s` of c."""
+    time_s, ones = 1000.0 + np.arange(length_s + 1), np.ones(length_s + 1)
     rate_km_s = (1e-5 + drift_per_s * (time_s - 1000)) * LIGHT_KM_S
     return SkyTrack(
         "test", time_s, Look(40 * ones, 10 * ones, 1000 * ones, rate_km_s), transmitter=transmitter
