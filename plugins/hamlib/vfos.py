@@ -46,8 +46,8 @@ class Vfos:
     def has_satellite_mode(self) -> bool:
         """Whether it has a satellite mode to switch. Hamlib's dummy claims every function."""
         if not self._reads_back:
-            return self._model in _SATELLITE_ICOMS
-        return self._satellite_mode() is not None and self._model != DUMMY
+            return self._link.model in _SATELLITE_ICOMS
+        return self._satellite_mode() is not None and self._link.model != DUMMY
 
     @property
     def takes_split_mode(self) -> bool:
@@ -56,18 +56,21 @@ class Vfos:
         After one, Hamlib has a Kenwood's VFOs the wrong way round. Outside satellite mode it can
         clear DATA on the first VFO of an IC-9700.
         """
-        model = self._model
+        model = self._link.model
         return model not in KENWOODS and (model != IC_9700 or self.layout.in_satellite_mode)
 
     def use_one(self, vfo: str | None, sends: bool) -> None:
-        """Select the VFO for a single link. None means the current one, which is made to send."""
+        """Select the VFO for a single link. None means the current one.
+
+        If that one `sends`, split and satellite mode are turned off, so that no other VFO does.
+        """
         layout = self.layout
         layout.first = vfo
         # Asking also tells Hamlib what has been switched by hand, without which it cannot tune.
-        has_satellite_mode = self._model and self.has_satellite_mode
-        sender = self._model and self._sender()
+        has_satellite_mode = self._link.model and self.has_satellite_mode
+        sender = self._link.model and self._sender()
         self._select(vfo)
-        if self._model == FT_847:
+        if self._link.model == FT_847:
             self._tell_ft_847(False)
         elif sends and vfo is None and has_satellite_mode and self._satellite_mode():
             self._leave_satellite_mode()
@@ -80,10 +83,10 @@ class Vfos:
         if self.layout.in_satellite_mode:
             if self._satellite_mode() is False:
                 raise RefusedError("it has left satellite mode")
-        elif self._model == FT_847:
+        elif self._link.model == FT_847:
             self._tell_ft_847(True)
         elif (sender := self._sender()) is not None:
-            hint = ": turn its SATL mode off" if self._model == TS_2000 else ""
+            hint = ": turn its SATL mode off" if self._link.model == TS_2000 else ""
             if _SIDES.get(sender) != _SIDES[self.layout.second]:
                 raise RefusedError(f"it is not in split{hint}")
 
@@ -128,7 +131,7 @@ class Vfos:
 
     def outwait_cache(self) -> None:
         """Wait until what is read of the split, the selected VFO or the tone is fresh."""
-        if self._model in KENWOODS:
+        if self._link.model in KENWOODS:
             time.sleep(_KENWOOD_CACHE_S)
 
     def restore(self) -> None:
@@ -143,10 +146,6 @@ class Vfos:
         if layout.found_satellite_mode not in (None, layout.in_satellite_mode):
             self._set_satellite_mode(not layout.in_satellite_mode)
 
-    @property
-    def _model(self) -> int | None:
-        return self._link.model
-
     def _split(self) -> None:
         layout = self.layout
         self.outwait_cache()
@@ -157,7 +156,7 @@ class Vfos:
         self._link.set(f"S 1 {layout.second}", "work split", layout.own)
         layout.found_split = was_split
         self.outwait_cache()
-        if self._model != FT_847:
+        if self._link.model != FT_847:
             self.require_kept()
 
     def _tell_ft_847(self, is_on: bool) -> None:

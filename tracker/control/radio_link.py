@@ -41,7 +41,7 @@ class RadioLink:
     """The downlink or the uplink of one radio, through one contact. It talks to no device.
 
     `fault` says why it is not on frequency, and `misses` counts how often in a row that was so.
-    `was_astray` is set once a reading fails that came too long after the last to tell since when.
+    `was_astray` means that a reading was wrong, and the one before it too old to tell since when.
     """
 
     def __init__(self, table: RadioSettings, is_uplink: bool, mode: str | None) -> None:

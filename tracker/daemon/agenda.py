@@ -17,7 +17,6 @@ from tracker.events import describe_failure
 from tracker.hardware.outcome import ContactOutcome
 from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
-from tracker.hardware.tuning import Tuner
 from tracker.operations.equipment import Equipment
 from tracker.operations.hardware.assignments import Assigner
 from tracker.operations.hardware.pointing import satellite_target, waiting_at_skyline
@@ -105,11 +104,8 @@ class Agenda:
         )
         assigner, entries = Assigner(connection, recorders), []
         for contact in contacts:
-            timeline, own = (
-                timelines.get(contact.satellite_id),
-                transmitters.get(contact.satellite_id, []),
-            )
-            worked = transmitter_for(own, tuners or [Tuner("both")])
+            timeline = timelines.get(contact.satellite_id)
+            worked = transmitter_for(transmitters.get(contact.satellite_id, []), tuners)
             assignment = (
                 assigner.assignment(contact, timeline, worked) if now < contact.end else None
             )

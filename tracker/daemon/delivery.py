@@ -53,7 +53,7 @@ class DeliveryWorker:
         self._start_thread()
 
     def within_room(self, events: Sequence[Event]) -> list[Event]:
-        """Leave out those of the opt-in kinds that would make its queue too long."""
+        """Return these events, less any frames that would make the subscriber's queue too long."""
         room = max(_MOST_OWED - len(self._owed), 0)
         left_out = {*[event.id for event in events if event.kind in OPT_IN_KINDS][room:]}
         if left_out:

@@ -40,8 +40,11 @@ class _Use(IntEnum):
 def transmitter_for(
     transmitters: Sequence[StoredTransmitter], tuners: Sequence[Tuner]
 ) -> StoredTransmitter | None:
-    """Return the first candidate that a radio can hear, or else the first that it can send to."""
-    wanted = _candidates(transmitters)
+    """Return the first candidate that a radio can hear, or else the first that it can send to.
+
+    With no radios, any band will do.
+    """
+    wanted, tuners = _candidates(transmitters), tuners or [Tuner("both")]
     heard = (each for each in wanted if any(tuner.receives(each) for tuner in tuners))
     reached = (each for each in wanted if any(tuner.sends(each) for tuner in tuners))
     return next(heard, None) or next(reached, None)

@@ -120,9 +120,10 @@ class StoredTransmitter:
 
 
 def sharing_tones(own: Sequence[StoredTransmitter]) -> list[StoredTransmitter]:
-    """Give each line of a user's list the one tone that its satellite's others have on its uplink.
+    """Return a satellite's transmitters, with a CTCSS tone for those from a list like Doppler.sqf.
 
-    Such a list has no place for tones, and would otherwise leave a repeater shut.
+    Such a list has no place for tones, so a repeater would not open. Each of its lines gets the
+    tone of the other transmitters on the same uplink, if they agree on one.
     """
 
     def shared(line: StoredTransmitter) -> StoredTransmitter:

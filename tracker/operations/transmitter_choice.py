@@ -25,7 +25,7 @@ def pick_transmitter(
     transmitters = transmitters_of(connection, satellite_id)
     if name:
         return find_transmitter(get_satellite(connection, satellite_id), transmitters, name)
-    return transmitter_for(transmitters, tuners or [Tuner("both")])
+    return transmitter_for(transmitters, tuners)
 
 
 def find_transmitter(

@@ -117,7 +117,7 @@ class RecorderSettings(SettingsTable):
         default=None, description='The TCP port that gives frames as KISS, like "127.0.0.1:8001".'
     )
     kiss_file: Annotated[_Argument, Field(min_length=1)] | None = Field(
-        default=None, description='The file that does, like "{folder}/frames.kiss".'
+        default=None, description='A file of frames as KISS, like "{folder}/frames.kiss".'
     )
     callsigns: list[Annotated[str, AfterValidator(_one_callsign)]] = Field(
         default=[], description="Only frames from these count as the satellite's. All are stored."
@@ -171,7 +171,9 @@ class ReceptionSettings(SettingsTable):
         default=None, gt=0, description="Above this in all, the oldest recordings are removed."
     )
     min_free_mb: float = Field(
-        default=500.0, ge=0, description="So they are, while their disk has less than this free."
+        default=500.0,
+        ge=0,
+        description="With less than this free, the oldest recordings are removed.",
     )
     silent_after_contacts: int = Field(
         default=3,

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Annotated, Any
+from typing import Annotated, Any
 from urllib.parse import quote, quote_plus, urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
@@ -15,13 +15,9 @@ from tracker.errors import TrackerError
 from tracker.files.document import load_document
 from tracker.settings import SettingsTable
 from tracker.sources.feeds import Credential, NotSentError
-from tracker.text import printable
 
 _HIDDEN = "***"
 _TELLING_LENGTH = 6
-_LOOKS_SECRET = re.compile("PASS|TOKEN|SECRET|KEY|IDENTITY|^TRACKER_DB$", re.IGNORECASE)
-_COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
-_TAIL_BYTES = 2000
 
 
 def expanded(path: str) -> str:
@@ -126,12 +122,3 @@ def redact(message: str, secrets: Iterable[Credential | None]) -> str:
         for length in range(len(spelling), min(len(spelling), _TELLING_LENGTH) - 1, -1):
             message = message.replace(spelling[:length], _HIDDEN)
     return re.sub(r"\bBasic [A-Za-z0-9+/=]{8,}", f"Basic {_HIDDEN}", message) if values else message
-
-
-def last_lines(file: IO[bytes], most: int = 1, from_byte: int = 0) -> str:
-    """Return the end of a program's output in one line, without colours or secrets."""
-    file.seek(max(from_byte, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
-    text = _COLOUR.sub("", file.read(_TAIL_BYTES).decode(errors="replace"))
-    lines = [line.strip() for line in text.splitlines() if line.strip()][-most:]
-    secrets = [Secret(env=name) for name in os.environ if _LOOKS_SECRET.search(name)]
-    return printable(" / ".join(redact(line, secrets)[:200] for line in lines))

@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import starmap
 from typing import Annotated, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Table, func, or_, select
 
 from tracker.reception.records import ReceivedFrame
 from tracker.records import Rounded
@@ -65,17 +65,24 @@ class FrameFilter:
 
     def conditions(self) -> list[ColumnElement[bool]]:
         """Return the filter as SQL conditions."""
-        where = []
+        where = self.owner_conditions(frames, frames.c.contact_id)
         if self.start:
             where.append(frames.c.time >= self.start)
         if self.end:
             where.append(frames.c.time <= self.end)
+        return where
+
+    def owner_conditions(
+        self, table: Table, contact_id: ColumnElement[int]
+    ) -> list[ColumnElement[bool]]:
+        """Return the conditions on the satellite, the station and the contact of a table's rows."""
+        where: list[ColumnElement[bool]] = []
         if self.satellite_ids is not None:
-            where.append(frames.c.satellite_id.in_(self.satellite_ids))
+            where.append(table.c.satellite_id.in_(self.satellite_ids))
         if self.station_ids is not None:
-            where.append(frames.c.station_id.in_(self.station_ids))
+            where.append(table.c.station_id.in_(self.station_ids))
         if self.contact_id is not None:
-            where.append(frames.c.contact_id == self.contact_id)
+            where.append(contact_id == self.contact_id)
         return where
 
 
@@ -169,15 +176,9 @@ def sky_cells(connection: Connection, which: FrameFilter) -> list[SkyCell]:
 
 def worked_contacts(connection: Connection, which: FrameFilter) -> list[Contact]:
     """Return the worked contacts whose frames a filter would let through."""
-    where = [was_worked()]
+    where = [was_worked(), *which.owner_conditions(contacts, contacts.c.id)]
     if which.start:
         where.append(contacts.c.end > which.start)
     if which.end:
         where.append(contacts.c.start < which.end)
-    if which.satellite_ids is not None:
-        where.append(contacts.c.satellite_id.in_(which.satellite_ids))
-    if which.station_ids is not None:
-        where.append(contacts.c.station_id.in_(which.station_ids))
-    if which.contact_id is not None:
-        where.append(contacts.c.id == which.contact_id)
     return contacts_where(connection, *where)

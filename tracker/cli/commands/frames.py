@@ -8,6 +8,7 @@ import click
 
 from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
+from tracker.cli.render.contacts import label
 from tracker.cli.render.output import note, print_records, print_rows
 from tracker.operations.frames import frames
 from tracker.reception.kiss import as_kiss
@@ -59,7 +60,7 @@ def _line(frame: FrameRow) -> Row:
     row, data = to_row(frame), bytes.fromhex(frame.hex)
     content = data[_AX25_HEADER_BYTES:] if frame.source else data
     return row | {
-        "satellite": frame.name or frame.norad_id or f"id:{frame.satellite_id}",
+        "satellite": label(frame),
         "contact": frame.contact_id,
         "az": row["azimuth_deg"],
         "el": row["elevation_deg"],

@@ -52,11 +52,11 @@ class Aftercare(Part):
             return bool(self._recording or self._waiting)
 
     def has_work(self, target: SkyTrack | None) -> bool:
-        """Return False: it has no part in an outcome."""
+        """Return False, since finishing a recording does not count in a contact's outcome."""
         return False
 
     def admit(self, session: Session) -> bool:
-        """Let a recording begin, unless one for another contact has yet to stop."""
+        """Return whether a recording may begin. Those of other contacts must stop first."""
         with self._guard:
             if not self._is_clear or any(s.folder != session.folder for s in self._recording):
                 return False
@@ -165,10 +165,8 @@ class Aftercare(Part):
 
     def _abandon(self, folder: Path, assignment: Assignment, label: str) -> None:
         """Close a recording that can no longer be finished, and say so."""
-        folders, problem = (
-            self._studio.folders,
-            "it was gone from the settings before it had finished",
-        )
+        folders = self._studio.folders
+        problem = "it was gone from the settings before it had finished"
         log.warning("recorder %s, in %s: %s", label, folder, problem)
         account = Recording(label, problem=problem)
         if folders.has_kiss_file(folder, label):

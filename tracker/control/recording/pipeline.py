@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -15,11 +16,15 @@ from tracker.control.devices import cause_of
 from tracker.control.recording.processes import MARK, Family
 from tracker.errors import TrackerError
 from tracker.reception.placeholders import filled
-from tracker.sources.settings import expanded, last_lines
+from tracker.sources.settings import Secret, expanded, redact
+from tracker.text import printable
 
 Commands = Sequence[Sequence[str]]
 
 _SYSTEMD = ("NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC")
+_LOOKS_SECRET = re.compile("PASS|TOKEN|SECRET|KEY|IDENTITY|^TRACKER_DB$", re.IGNORECASE)
+_COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
+_TAIL_BYTES = 2000
 _LOG_LINES = 3
 _OPENING_BYTES = 16_384
 _DRAIN_S = 1.0
@@ -53,10 +58,10 @@ class Pipeline:
         directory: Path,
         log: Path,
         notes: Path,
-        is_humble: bool = False,
+        is_low_priority: bool = False,
     ) -> None:
-        """Start them, with `values` filled in. Humble ones run at the lowest priority."""
-        prefix = ["nice", "-n", "19"] if is_humble else []
+        """Start the programs in `directory`, with `values` in place of their placeholders."""
+        prefix = ["nice", "-n", "19"] if is_low_priority else []
         lines = [
             [*prefix, find_program(program, directory), *(filled(a, values) for a in arguments)]
             for program, *arguments in commands
@@ -114,7 +119,7 @@ class Pipeline:
     def log_end(self) -> str:
         """Return the last lines that the programs have printed."""
         with suppress(OSError), self._log.open("rb") as file:
-            return last_lines(file, _LOG_LINES, self._logged_from)
+            return _last_lines(file, self._logged_from)
         return ""
 
     def began_by_printing(self, text: str) -> bool:
@@ -155,3 +160,12 @@ class Pipeline:
                 self._family.led_by(process.pid)
             self._processes.append(process)
             source = process.stdout
+
+
+def _last_lines(file: IO[bytes], from_byte: int) -> str:
+    """Return the end of a program's output in one line, without colours or secrets."""
+    file.seek(max(from_byte, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
+    text = _COLOUR.sub("", file.read(_TAIL_BYTES).decode(errors="replace"))
+    lines = [line.strip() for line in text.splitlines() if line.strip()][-_LOG_LINES:]
+    secrets = [Secret(env=name) for name in os.environ if _LOOKS_SECRET.search(name)]
+    return printable(" / ".join(redact(line, secrets)[:200] for line in lines))

@@ -32,7 +32,7 @@ _IN_USE = os.strerror(errno.EADDRINUSE)
 
 
 class RecorderControl(Part):
-    """Runs one recorder. Between contacts it only looks that its programs are there."""
+    """Runs one recorder. Between contacts it only checks that its programs are installed."""
 
     kind = "recorder"
 
@@ -63,7 +63,7 @@ class RecorderControl(Part):
         )
 
     def fault(self) -> str | None:
-        """Say why it is not recording. Lost time goes by these words, so they leave the log out."""
+        """Say why it is not recording. Lost time is added up by this text, so it quotes no log."""
         session, wanted = self.session, target.assignment if (target := self.target) else None
         fault = self._fault if session else "not yet started"
         if session and wanted and not _is_same(wanted, session.assignment):
@@ -113,10 +113,8 @@ class RecorderControl(Part):
     def _look_for_programs(self) -> None:
         if time.monotonic() - self._looked_s < _LOOK_EVERY_S:
             return
-        self._looked_s, directory = (
-            time.monotonic(),
-            self._studio.folders.in_home(self._table.directory),
-        )
+        self._looked_s = time.monotonic()
+        directory = self._studio.folders.in_home(self._table.directory)
         try:
             for program, *_ in (*self._table.command, *self._table.after):
                 find_program(program, directory)

@@ -30,7 +30,7 @@ class Studio:
 
 
 class Session:
-    """Goes from a recorder to its aftercare when the contact is over.
+    """One recorder's recording of one contact. `Aftercare` takes it over at the contact's end.
 
     `account` is how it has fared since the last `report`. `has_file` is cleared once what is added
     to the `kiss_file` belongs to another contact.

@@ -9,7 +9,6 @@ from tracker.app import App
 from tracker.daemon.jobs import Job, Moment, Timer
 from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
-from tracker.hardware.tuning import Tuner
 from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.contacts.planning import PlanOrder, commit_plan
 from tracker.operations.contacts.retiming import retime_contacts
@@ -55,10 +54,8 @@ def contact_moments(
     ids = sorted({contact.satellite_id for contact in contacts})
     transmitters = transmitters_by_satellite(connection, ids) if ids else {}
     for contact in contacts:
-        row, due = (
-            to_row(contact) | _link(app, contact, transmitters.get(contact.satellite_id, [])),
-            [],
-        )
+        row = to_row(contact) | _link(app, contact, transmitters.get(contact.satellite_id, []))
+        due = []
         upcoming, start, end = (event_key(step, contact) for step in ("upcoming", "start", "end"))
         if contact.state != "cancelled":
             due += [
@@ -71,7 +68,7 @@ def contact_moments(
 
 def _link(app: App, contact: Contact, own: Sequence[StoredTransmitter]) -> Row:
     """Describe the transmitter that the contact's station works, with no Doppler shift."""
-    worked = transmitter_for(own, equipment_of(app, contact.station).tuners or [Tuner("both")])
+    worked = transmitter_for(own, equipment_of(app, contact.station).tuners)
     if worked is None:
         return dict.fromkeys(("transmitter", "frequency_hz", "uplink_hz", "mode", "baud"))
     return {

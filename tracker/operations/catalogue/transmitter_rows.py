@@ -50,5 +50,5 @@ def transmitter_rows(
     satellite: Satellite, own: Sequence[StoredTransmitter], tuners: Sequence[Tuner]
 ) -> list[TransmitterRow]:
     """Describe all of a satellite's transmitters. With no radios, any band can be worked."""
-    worked = transmitter_for(own, tuners or [Tuner("both")])
+    worked = transmitter_for(own, tuners)
     return [TransmitterRow.of(satellite, stored, stored is worked) for stored in own]

@@ -34,7 +34,7 @@ from tracker.store.transmitters import update_transmitter
 
 _TICK_S = 0.25
 _READ_EVERY_S = 2.0
-_LONGEST_OVER_S = 120.0
+_WAIT_FOR_RADIOS_S = 120.0
 
 
 class Snapshot(NamedTuple):
@@ -195,7 +195,7 @@ def _is_finishing(controller: StationController, equipment: Equipment, spent_s: 
     if controller.aftercare and controller.aftercare.is_busy:
         return True
     # A radio hangs up once it is put back, which must wait while it transmits.
-    if spent_s < _LONGEST_OVER_S and any(radio.connected for radio in controller.radios):
+    if spent_s < _WAIT_FOR_RADIOS_S and any(radio.connected for radio in controller.radios):
         return True
     rotator, table = controller.rotator, equipment.rotator
     if not (rotator and table and table.park) or rotator.problem:

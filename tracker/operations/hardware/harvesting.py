@@ -41,7 +41,7 @@ class Harvester:
         wants_events: Callable[[], bool] = lambda: False,
         announce: Callable[[], None] = lambda: None,
     ) -> None:
-        """Take `wants_events`, which says if frames get events, and `announce` to call then."""
+        """Record an event for each frame while `wants_events()`, and then call `announce`."""
         self.harvest = Harvest()
         self.problem: str | None = None
         self._app, self._wants_events, self._announce = app, wants_events, announce

@@ -8,7 +8,6 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.hardware.preference import transmitter_for
-from tracker.hardware.tuning import Tuner
 from tracker.operations.equipment import Equipment, equipment_of
 from tracker.operations.hardware.assignments import Assigner
 from tracker.reception.placeholders import placeholders_in
@@ -21,7 +20,7 @@ from tracker.store.transmitters import transmitters_by_satellite
 def unequipped_contacts(
     app: App, connection: Connection, now: datetime, until: datetime
 ) -> Iterator[str]:
-    """Yield a line for each station and cause, with the first contact that it will spoil."""
+    """Warn of contacts that no device can work: one message for each station and cause."""
     for station in station_ids(connection):
         equipment = equipment_of(app, station)
         contacts = list_contacts(connection, now, until, [station]) if equipment else []
@@ -31,7 +30,7 @@ def unequipped_contacts(
         assigner, tuners = Assigner(connection, equipment.recorders), equipment.tuners
         spoilt: dict[str, list[Contact]] = defaultdict(list)
         for contact in contacts:
-            worked = transmitter_for(own.get(contact.satellite_id, []), tuners or [Tuner("both")])
+            worked = transmitter_for(own.get(contact.satellite_id, []), tuners)
             assignment = assigner.assignment(contact, None, worked)
             if cause := _cause(equipment, bool(tuners and worked), assignment):
                 spoilt[cause].append(contact)

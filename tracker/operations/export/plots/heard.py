@@ -24,7 +24,7 @@ from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
 from tracker.store.frames import FrameFilter, SkyCell, sky_cells, worked_contacts
 from tracker.store.outcomes import with_outcomes
-from tracker.store.satellites import list_satellites
+from tracker.store.satellites import satellites_with_ids
 from tracker.text import count, local, printable, summarise
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def _tracks(
     ids = {contact.satellite_id for contact, _ in listened}
     start, end = listened[0][0].start, max(contact.end for contact, _ in listened)
     with app.db.read() as connection:
-        satellites = [satellite for satellite in list_satellites(connection) if satellite.id in ids]
+        satellites = satellites_with_ids(connection, sorted(ids))
         timelines, failures = timelines_apart(app, connection, satellites, start, end)
     for satellite in satellites:
         if satellite.id in failures:
