@@ -18,6 +18,8 @@ contacts = Table(
     Column("state", Text, nullable=False),  # planned, booked or cancelled.
     Column("uid", Text, nullable=False),  # For calendars, where two homes' ids would clash.
     Column("revision", Integer, nullable=False),
+    # The number of the candidate that it is flown on. It is text, to outlast a merge or a removal.
+    Column("elements_of", Text),
     sqlite_autoincrement=True,
 )
 

@@ -31,6 +31,8 @@ satellites = Table(
     Column("catalogue_name", Text),
     # What a merge took in, so that the next one can give it back. See `store/merge.py`.
     Column("merged", JSON(none_as_null=True)),
+    Column("not_before", UtcDateTime),
+    Column("lender_id", Integer),  # Whose orbits it is flown on. See `store/lenders.py`.
     sqlite_autoincrement=True,  # An id is never used again.
 )
 
