@@ -3,7 +3,7 @@
 from tracker import hookimpl
 from tracker.kit import Reader, looks_like_json
 
-from . import messages, omm, sp3, tle
+from . import messages, omm, separation, sp3, tle
 
 
 @hookimpl
@@ -14,6 +14,7 @@ def register_readers() -> list[Reader]:
         Reader("json", "orbits", looks_like_json, omm.read_json),
         Reader("opm-oem", "orbits", messages.holds_more_than_omms, messages.read_messages),
         Reader("sp3", "orbits", sp3.is_sp3, sp3.read_sp3),
+        Reader("separation", "orbits", separation.is_sheet, separation.read_sheet),
         Reader("omm-xml", "orbits", omm.is_xml, omm.read_xml),
         Reader("omm-kvn", "orbits", omm.is_kvn, omm.read_kvn),
         Reader("omm-csv", "orbits", omm.is_csv, omm.read_csv),

@@ -1,6 +1,7 @@
-"""Writes an element set as a TLE or an OMM."""
+"""Writes element sets as TLEs or OMMs."""
 
 import json
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from xml.etree import ElementTree
 
@@ -9,6 +10,7 @@ from tracker.sky.orbits.kinds import ElementSet
 
 UNNUMBERED = 99999
 _LAST_ALPHA5 = 339_999
+_LAST_YEAR = 2056
 
 
 def as_tle(elements: ElementSet) -> str:
@@ -20,8 +22,10 @@ def as_tle(elements: ElementSet) -> str:
     from sgp4.io import fix_checksum
 
     epoch = elements.epoch.astimezone(UTC)
-    if (elements.norad_id or 0) > _LAST_ALPHA5 or epoch.year > 2056:
-        raise TrackerError("a TLE cannot hold this number or year: write an OMM, such as fit.json")
+    if (elements.norad_id or 0) > _LAST_ALPHA5:
+        raise TrackerError(f"a TLE cannot hold a number over {_LAST_ALPHA5}: write an OMM")
+    if epoch.year > _LAST_YEAR:
+        raise TrackerError(f"a TLE cannot hold a year after {_LAST_YEAR}: write an OMM")
     number = to_alpha5(elements.norad_id or UNNUMBERED)
     day = 1 + (epoch - datetime(epoch.year, 1, 1, tzinfo=UTC)) / timedelta(1)
     designator = (elements.cospar_id or "")[2:].replace("-", "")
@@ -51,18 +55,34 @@ def _with_exponent(value: float) -> str:
 
 
 def as_omm(elements: ElementSet, encoding: str, created: datetime) -> str:
-    """Write a set as an OMM. `encoding` is json, xml or kvn."""
+    """Write one set."""
+    return as_omms([elements], encoding, created)
+
+
+def as_omms(sets: Sequence[ElementSet], encoding: str, created: datetime) -> str:
+    """Write sets as OMMs. `encoding` is json, xml or kvn."""
     header: dict[str, object] = {
         "CREATION_DATE": f"{created.astimezone(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR": "TRACKER",
     }
-    metadata, mean, tle = blocks = _omm_blocks(elements)
-    fields = {key: value for block in (header, *blocks) for key, value in block.items()}
+    if encoding == "xml":
+        messages = [_omm_xml(elements, header) for elements in sets]
+        (container := ElementTree.Element("ndm")).extend(messages)
+        ElementTree.indent(root := messages[0] if len(messages) == 1 else container)
+        return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+    records = [{"CCSDS_OMM_VERS": "2.0", **header, **omm_fields(elements)} for elements in sets]
     if encoding == "json":
-        return json.dumps([{"CCSDS_OMM_VERS": "2.0", **fields}], indent=2) + "\n"
-    if encoding == "kvn":
-        return "".join(f"{k} = {v}\n" for k, v in {"CCSDS_OMM_VERS": "2.0", **fields}.items())
+        return json.dumps(records, indent=2) + "\n"
+    return "\n".join("".join(f"{k} = {v}\n" for k, v in record.items()) for record in records)
 
+
+def omm_fields(elements: ElementSet) -> dict[str, object]:
+    """Return the keywords and values of a set's OMM, without its header."""
+    return {key: value for block in _omm_blocks(elements) for key, value in block.items()}
+
+
+def _omm_xml(elements: ElementSet, header: dict[str, object]) -> ElementTree.Element:
+    metadata, mean, tle = _omm_blocks(elements)
     root = ElementTree.Element("omm", id="CCSDS_OMM_VERS", version="2.0")
     for path, block in {
         "header": header,
@@ -76,8 +96,7 @@ def as_omm(elements: ElementSet, encoding: str, created: datetime) -> str:
             parent = ElementTree.SubElement(parent, tag) if found is None else found
         for key, value in block.items():
             ElementTree.SubElement(parent, key).text = str(value)
-    ElementTree.indent(root)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+    return root
 
 
 def _omm_blocks(elements: ElementSet) -> list[dict[str, object]]:

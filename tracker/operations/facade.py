@@ -13,6 +13,7 @@ from tracker.operations.catalogue.stations import add_station, remove_station, s
 from tracker.operations.catalogue.transmitter_import import import_transmitters
 from tracker.operations.catalogue.transmitters import (
     add_transmitter,
+    add_transmitters,
     choose_transmitters,
     remove_transmitter,
     set_transmitter,
@@ -32,8 +33,10 @@ from tracker.operations.determination.lifetime import lifetime
 from tracker.operations.elements.designs import add_design
 from tracker.operations.elements.fetch import fetch
 from tracker.operations.elements.ingest import ingest
+from tracker.operations.elements.slip import slip
 from tracker.operations.elements.typed_states import add_state
 from tracker.operations.export.calendars import contacts_calendar, passes_calendar
+from tracker.operations.export.element_sets import export_elements
 from tracker.operations.export.oem import oem
 from tracker.operations.export.pass_files import export_passes
 from tracker.operations.export.plots.heard import plot_heard
@@ -94,6 +97,7 @@ class Operations:
     remove_from_group = method(remove_from_group, "name")
     transmitters = method(transmitters)
     add_transmitter = method(add_transmitter, "sat", "name")
+    add_transmitters = method(add_transmitters, "name")
     choose_transmitters = method(choose_transmitters, "sat")
     set_transmitter = method(set_transmitter, "sat", "transmitter")
     remove_transmitter = method(remove_transmitter, "sat", "transmitter")
@@ -109,6 +113,7 @@ class Operations:
     fetch = method(fetch)
     add_state = method(add_state, "sat")
     add_design = method(add_design, "name")
+    slip = method(slip, "sat", "by_s")
 
     # Prediction.
     passes = method(passes)
@@ -150,6 +155,7 @@ class Operations:
     passes_calendar = method(passes_calendar)
     contacts_calendar = method(contacts_calendar)
     oem = method(oem, "sat")
+    export_elements = method(export_elements, "sat")
     plot_sky = method(plot_sky, "sat", "output")
     plot_doppler = method(plot_doppler, "sat", "output")
     plot_ground_track = method(plot_ground_track, "output")

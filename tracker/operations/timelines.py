@@ -15,14 +15,14 @@ from tracker.files.identifiers import ambiguous, has_words, satellite_keys
 from tracker.operations.requests import Request
 from tracker.operations.selection import Selection
 from tracker.sky.earth.time import DAY_S
-from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.kinds import Orbit, StateVector
 from tracker.sky.orbits.propagation import runs
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.search import BEYOND_WINDOW_S
 from tracker.store.orbits import KINDS, orbits_for_window, usable_kinds
 from tracker.store.satellites import Satellite
 from tracker.store.spacecraft import spacecraft_by_satellite
-from tracker.text import fold, summarise
+from tracker.text import fold, format_time, summarise
 
 
 def stored_timeline(
@@ -36,7 +36,7 @@ def stored_timeline(
     """Return the stored orbits that these satellites need for a window, with their propagators.
 
     It reaches far enough past the window for a pass search. A satellite that has no usable orbit is
-    warned of and left out, so the timeline may be empty.
+    warned of and left out, so the timeline may be empty. None has a leg before its `not_before`.
     """
     beyond = timedelta(seconds=BEYOND_WINDOW_S)
     if propagator:
@@ -75,7 +75,10 @@ def stored_timeline(
         return chosen[orbit.satellite_id or 0] or orbit.default_propagator
 
     usable = (orbit for orbit in orbits if name_for(orbit) in known)
-    return Timeline.of(usable, lambda orbit: known[name_for(orbit)])
+    starts = {each.id: each.not_before for each in satellites if each.not_before}
+    return Timeline.of(usable, lambda orbit: known[name_for(orbit)]).not_before(
+        {o.identity: starts[o.satellite_id].timestamp() for o in orbits if o.satellite_id in starts}
+    )
 
 
 def timelines_apart(
@@ -116,10 +119,10 @@ def timelines_apart(
 def _explain_absence(
     connection: Connection, bare: Sequence[Satellite], propagator: str | None, taken: Sequence[str]
 ) -> None:
-    stored = usable_kinds(connection, [satellite.id for satellite in bare])
+    stored = usable_kinds(connection, [each.lender_id or each.id for each in bare])
     labels = defaultdict(list)
     for satellite in bare:
-        if not (kinds := stored[satellite.id]):
+        if not (kinds := stored[satellite.lender_id or satellite.id]):
             reason = "no orbit is enabled, or none is from the pinned source"
         elif kinds.isdisjoint(taken):
             reason = (
@@ -144,6 +147,9 @@ def select_timeline(
             timeline = stored_timeline(app, connection, satellites, start, end, propagator)
             if not len(timeline):
                 raise TrackerError("there is no orbit to predict from")
+    if waiting := [each for each in satellites if each.not_before and each.not_before > end]:
+        first = format_time(min(each.not_before or end for each in waiting))
+        warn(f"{summarise([each.label for each in waiting])}: not separated until {first}")
     limit_integration(selection, timeline, start, end, "propagator" if propagator else "start")
     return timeline
 
@@ -190,9 +196,10 @@ def timeline_of_files(
     if propagator:
         with blaming("propagator"):
             app.registry.propagator(propagator)
+    separations = (o for o in orbits if isinstance(o, StateVector) and o.is_separation)
     return Timeline.of(
         orbits, lambda orbit: app.registry.propagator(propagator or orbit.default_propagator)
-    )
+    ).not_before({orbit.identity: orbit.epoch.timestamp() for orbit in separations})
 
 
 def _identity_of(orbits: Sequence[Orbit], text: str) -> object:

@@ -21,6 +21,7 @@ from tracker.text import format_time
 
 State = Literal["planned", "booked", "cancelled"]
 _CHANGING = ("start", "end", "aos", "los", "max_elevation_deg", "state")
+_GIVEN_AT_FIRST = ("satellite_id", "uid", "revision", "elements_of")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Contact:
     """All or part of a pass, set aside for work. `id` is None until it is stored.
 
     A booked contact is pinned. A cancelled one is kept so that its pass stays out of every plan.
+    `elements_of` is the candidate whose orbits it is flown on, or None for the satellite's own.
     """
 
     id: int | None = field(default=None, kw_only=True)
@@ -44,6 +46,7 @@ class Contact:
     state: State = "planned"
     uid: Annotated[str, HIDDEN] = ""
     revision: Annotated[int, HIDDEN] = 0
+    elements_of: Annotated[str | None, HIDDEN] = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "duration_s", (self.end - self.start).total_seconds())
@@ -153,7 +156,7 @@ def contacts_where(connection: Connection, *where: ColumnElement[bool]) -> list[
             contacts.c.satellite_id,
             *satellites.c["norad_id", "name"],
             stations.c.name.label("station"),
-            *contacts.c[*_CHANGING, "id", "uid", "revision"],
+            *contacts.c[*_CHANGING, "id", "uid", "revision", "elements_of"],
         )
         .select_from(contacts.join(satellites).join(stations))
         .where(*where)
@@ -169,7 +172,7 @@ def insert_contacts(connection: Connection, new: Sequence[Contact]) -> list[Cont
     ids = station_ids(connection)
     named = [replace(contact, uid=str(uuid4())) for contact in new]
     rows = [
-        {name: getattr(contact, name) for name in (*_CHANGING, "satellite_id", "uid", "revision")}
+        {name: getattr(contact, name) for name in (*_CHANGING, *_GIVEN_AT_FIRST)}
         | {"station_id": ids[contact.station]}
         for contact in named
     ]

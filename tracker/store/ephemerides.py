@@ -68,6 +68,12 @@ def segments_in_force(
     return {orbit_id: tuple(own) for orbit_id, own in found.items()}
 
 
+def all_segments(connection: Connection, orbit_id: int) -> tuple[Segment, ...]:
+    """Return every segment of one ephemeris."""
+    own = select(segments).filter_by(orbit_id=orbit_id).order_by(segments.c.number)
+    return tuple(map(_segment, connection.execute(own)))
+
+
 def _segment(row: Row[Any]) -> Segment:
     table = np.frombuffer(row.states, "<f8").reshape(-1, 7 if row.has_velocity else 4)
     v_km_s = table[:, 4:] if row.has_velocity else None

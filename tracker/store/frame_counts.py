@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, func, select
 
+from tracker.store.tables.contacts import contacts
 from tracker.store.tables.reception import frames
 from tracker.store.tables.stations import stations
 
@@ -19,11 +20,15 @@ class FrameCount(NamedTuple):
 
 
 class DayOfFrames(NamedTuple):
-    """The frames that one station received while following one satellite on one UTC day."""
+    """The frames that one station received while following one satellite on one UTC day.
+
+    `elements_of` is that of their contacts.
+    """
 
     satellite_id: int
     station: str
     day: date
+    elements_of: str | None
     counts: FrameCount
 
 
@@ -35,11 +40,12 @@ def count_frames(connection: Connection, which: ColumnElement[bool]) -> FrameCou
 
 def daily_frames(connection: Connection, start: datetime, end: datetime) -> list[DayOfFrames]:
     """Count the frames from `start` to just before `end`, by satellite, station and day."""
-    keys = frames.c.satellite_id, stations.c.name, func.date(frames.c.time)
-    query = select(*keys, *_COUNTS).select_from(frames.join(stations)).group_by(*keys)
+    keys = frames.c.satellite_id, stations.c.name, func.date(frames.c.time), contacts.c.elements_of
+    joined = frames.join(stations).outerjoin(contacts, contacts.c.id == frames.c.contact_id)
+    query = select(*keys, *_COUNTS).select_from(joined).group_by(*keys)
     rows = connection.execute(query.where(frames.c.time >= start, frames.c.time < end))
     # SQLite gives the day as text.
     return [
-        DayOfFrames(satellite_id, station, date.fromisoformat(str(day)), FrameCount(total, own))
-        for satellite_id, station, day, total, own in rows
+        DayOfFrames(key, station, date.fromisoformat(str(day)), elements_of, FrameCount(total, own))
+        for key, station, day, elements_of, total, own in rows
     ]

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, func, select, update
 
 from tracker.determination.vetting import Verdict, vet
 from tracker.sky.orbits.ephemeris import Ephemeris
-from tracker.sky.orbits.kinds import ElementSet, Orbit
+from tracker.sky.orbits.kinds import ElementSet, Orbit, StateVector
 from tracker.store.engine.bulk import all_stored, insert_many, insert_rows, update_many
 from tracker.store.engine.database import in_batches
 from tracker.store.ephemerides import store_segments
@@ -22,6 +22,7 @@ from tracker.store.naming import rename_after_switch
 from tracker.store.neighbours import SAME_EPOCH, possible_repeats, sets_around
 from tracker.store.orbits import HeldSet, held_sets, is_same_orbit, orbit_of
 from tracker.store.parameters import to_parameters
+from tracker.store.separations import adopt_separation
 from tracker.store.tables.satellites import orbit_sources, orbits
 from tracker.store.timing_errors import update_timing_models
 
@@ -31,7 +32,8 @@ class Stored:
     """What an intake did.
 
     The satellites in `changed_ids` gained a usable orbit or a source. Those in `newcomer_ids` are
-    new, and have a placeholder number that another has too.
+    new, and have a placeholder number that another has too. Those in `separating_ids` gained a
+    state of separation.
     """
 
     added: int
@@ -40,6 +42,7 @@ class Stored:
     changed_ids: set[int]
     held: list[HeldSet] = field(default_factory=list)
     newcomer_ids: list[int] = field(default_factory=list)
+    separating_ids: list[int] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -104,9 +107,13 @@ class Intake:
         new_ids = insert_rows(connection, orbits, self._rows)
         credits = [{"orbit_id": k, "source": self._source} for k in (*new_ids, *self._uncredited)]
         insert_many(connection, orbit_sources, credits)
+        separating_ids = []
         for key, entry in zip(new_ids, self._new, strict=True):
             if isinstance(entry.orbit, Ephemeris):
                 store_segments(connection, key, entry.orbit.segments)
+            elif isinstance(entry.orbit, StateVector) and entry.orbit.is_separation:
+                separating_ids.append(created.get(entry.owner, entry.owner))
+                adopt_separation(connection, separating_ids[-1], key, entry.orbit.epoch)
         dates = [{"id": key, "issued_at": time} for key, (_, time) in self._reissued.items()]
         update_many(connection, orbits, dates)
 
@@ -125,6 +132,7 @@ class Intake:
             changed_ids=changed,
             held=held_sets(connection, orbits.c.id >= new_ids[0]) if any_held else [],
             newcomer_ids=[created[key] for key in self._register.newcomers],
+            separating_ids=separating_ids,
         )
 
     def _match(self, connection: Connection, incoming: Sequence[Orbit]) -> list[_Entry]:

@@ -113,15 +113,14 @@ def label_orbits(connection: Connection, as_read: Mapping[int, Orbit]) -> None:
     update_many(connection, orbits, rows)
 
 
-def give_name(connection: Connection, satellite_id: int, name: str | None) -> str | None:
-    """Give a satellite a name that orbits leave alone, or with None the catalogue's. Return it."""
+def give_name(connection: Connection, satellite_id: int, name: str | None) -> None:
+    """Give a satellite a name that orbits leave alone, or with None the catalogue's."""
     row = load_identity(connection, satellite_id)
     known = catalogue_name(row)
     row.update(name=name or known, catalogue_name=(known or "") if name else None)
     update_many(connection, satellites, [row])
     if name:
         remember_names(connection, {(fold(name), satellite_id)})
-    return name or known
 
 
 def names_of(connection: Connection, ids: Iterable[int]) -> set[tuple[str, int]]:

@@ -24,7 +24,7 @@ from tracker.store.engine.bulk import for_each
 from tracker.store.engine.database import in_batches
 from tracker.store.tables.satellites import orbit_sources, orbits, satellites
 
-USERS_SOURCES = frozenset({"typed", "design", "fit"})
+USERS_SOURCES = frozenset({"typed", "design", "fit", "slip"})
 SAME_EPOCH = timedelta(milliseconds=1)
 _EVER = datetime(1900, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
 _COLUMNS = orbits.c["id", "satellite_id", "epoch", "parameters", "held"]

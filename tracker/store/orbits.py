@@ -28,6 +28,7 @@ from tracker.sky.orbits.kinds import ElementSet, Orbit, StateVector
 from tracker.store.engine.bulk import for_each
 from tracker.store.engine.database import in_batches
 from tracker.store.ephemerides import PRECEDENCE, segments_in_force
+from tracker.store.lenders import lender_ids
 from tracker.store.naming import rename_after_switch
 from tracker.store.parameters import from_parameters, to_parameters
 from tracker.store.satellites import Satellite
@@ -72,9 +73,9 @@ def orbits_for_window(
     """Return the usable orbits that may be in force in a window.
 
     They are in the order of `wanted`, and each satellite's are in the order in which they were
-    stored.
+    stored. A borrowed orbit bears the borrower's identity.
     """
-    by_id = {satellite.id: satellite for satellite in wanted}
+    owner_ids = list(dict.fromkeys(satellite.lender_id or satellite.id for satellite in wanted))
     other = orbits.alias()
     by_epoch = [kind for kind in kinds if kind != Ephemeris.kind]
     epochs = select(other.c.epoch).where(
@@ -88,7 +89,7 @@ def orbits_for_window(
         epochs.order_by(other.c.epoch).limit(1).scalar_subquery(),
     )
     rows: list[Row[Any]] = []
-    for batch in in_batches(list(by_id)):
+    for batch in in_batches(owner_ids):
         owners = (
             select(satellites.c.id, satellites.c.source, first_epoch.label("first"))
             .where(satellites.c.id.in_(batch))
@@ -105,12 +106,17 @@ def orbits_for_window(
     segments = {}
     if Ephemeris.kind in kinds:
         window_s = start.timestamp(), end.timestamp()
-        segments = segments_in_force(connection, set(by_id), _usable(orbits), *window_s)
+        segments = segments_in_force(connection, set(owner_ids), _usable(orbits), *window_s)
     for batch in in_batches(list(segments)):
         rows += connection.execute(select(*_ORBIT_COLUMNS).where(orbits.c.id.in_(batch)))
-    position = {key: place for place, key in enumerate(by_id)}
-    rows.sort(key=lambda row: (position[row.satellite_id], row.id))
-    found = [orbit_of(row, by_id[row.satellite_id]) for row in rows]
+    by_owner = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row.id):
+        by_owner[row.satellite_id].append(row)
+    found = [
+        orbit_of(row, satellite)
+        for satellite in wanted
+        for row in by_owner[satellite.lender_id or satellite.id]
+    ]
     if not segments:
         return found
     return [
@@ -168,10 +174,12 @@ def epochs_in_force(
         )
     ]
     query = select(satellites.c.id, func.coalesce(*choices))
-    rows = (connection.execute(query.where(satellites.c.id.in_(some))) for some in in_batches(ids))
+    lent = lender_ids(connection)
+    batches = in_batches([lent.get(key, key) for key in ids])
+    rows = (connection.execute(query.where(satellites.c.id.in_(some))) for some in batches)
     found = {key: epoch for batch in rows for key, epoch in batch}
-    covering = connection.execute(_covering(time).order_by(*PRECEDENCE))
-    return found | {key: epoch for key, epoch in covering if key in found}
+    found |= dict(connection.execute(_covering(time).order_by(*PRECEDENCE)).tuples().all())
+    return {key: found[lent.get(key, key)] for key in ids}
 
 
 def names_in_force(connection: Connection, ids: Sequence[int], time: datetime) -> dict[int, str]:
@@ -199,7 +207,8 @@ def names_in_force(connection: Connection, ids: Sequence[int], time: datetime) -
 
 def covered_by_ephemeris(connection: Connection, time: datetime) -> set[int]:
     """Return the satellites that a usable ephemeris covers at a time, however old it is."""
-    return set(connection.scalars(_covering(time)))
+    covered, lent = set(connection.scalars(_covering(time))), lender_ids(connection)
+    return (covered - lent.keys()) | {key for key, lender in lent.items() if lender in covered}
 
 
 def held_sets(connection: Connection, *conditions: ColumnElement[bool]) -> list[HeldSet]:
@@ -214,7 +223,7 @@ def held_sets(connection: Connection, *conditions: ColumnElement[bool]) -> list[
 def unsettled_sets(connection: Connection, now: datetime, since: datetime) -> list[HeldSet]:
     """Return the held sets that no later one has replaced.
 
-    For a satellite that is not tracked, only those stored after `since` count.
+    For a satellite that is neither tracked nor a lender, only those stored after `since` count.
     """
     later = orbits.alias()
     replaced = select(later.c.id).where(
@@ -223,7 +232,8 @@ def unsettled_sets(connection: Connection, now: datetime, since: datetime) -> li
         later.c.epoch <= now,
         later.c.enabled,
     )
-    matters = satellites.c.tracked | (orbits.c.stored_at > since)
+    is_lender = satellites.c.id.in_(set(lender_ids(connection).values()))
+    matters = satellites.c.tracked | is_lender | (orbits.c.stored_at > since)
     return held_sets(connection, ~replaced.exists(), matters)
 
 
@@ -294,7 +304,7 @@ def orbit_of(row: Row[Any], satellite: Satellite | None = None, original: str = 
         name=satellite.name if satellite else None,
         cospar_id=satellite.cospar_id if satellite else None,
         original=original,
-        satellite_id=row.satellite_id,
+        satellite_id=satellite.id if satellite else row.satellite_id,
         orbit_id=row.id,
         **parameters,
     )

@@ -1,7 +1,7 @@
 """What came of contacts: what the hardware did, and what was heard."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
 from typing import Annotated
 
@@ -34,6 +34,10 @@ class ContactRow:
     result: Annotated[Outcome, INLINE]
     reception: Reception | None = None
     worked_s: Annotated[float, HIDDEN] = 0.0  # It is 0 until the contact is over.
+    elements_of: str | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "elements_of", self.contact.elements_of)
 
 
 def outcomes_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int, ContactOutcome]:

@@ -12,6 +12,7 @@ from tracker.sky.orbits.spacecraft import Manoeuvre, Spacecraft
 
 _ELEMENTS = [field.name for field in fields(ElementSet)[len(fields(Orbit)) :]]
 _elements_of = attrgetter(*_ELEMENTS)
+_OF_SOME_STATES = ("ballistic_m2_kg", "is_separation")
 
 
 def to_parameters(orbit: Orbit) -> dict[str, Any]:
@@ -34,6 +35,7 @@ def to_parameters(orbit: Orbit) -> dict[str, Any]:
             }
             for burn in orbit.manoeuvres
         ],
+        **{name: value for name in _OF_SOME_STATES if (value := getattr(orbit, name))},
     }
 
 
@@ -49,6 +51,7 @@ def from_parameters(kind: str, parameters: dict[str, Any]) -> tuple[type[Orbit],
         "v_gcrf_km_s": tuple(parameters["v_gcrf_km_s"]),
         "spacecraft": spacecraft and Spacecraft(**spacecraft),
         "manoeuvres": tuple(map(_manoeuvre, parameters.get("manoeuvres", ()))),
+        **{name: parameters[name] for name in _OF_SOME_STATES if name in parameters},
     }
 
 

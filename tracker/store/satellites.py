@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, delete, select, true, update
@@ -20,7 +21,10 @@ from tracker.text import fold
 
 @dataclass(frozen=True)
 class Satellite:
-    """A stored satellite: its identity, and how it is predicted and ranked."""
+    """A stored satellite: its identity, and how it is predicted and ranked.
+
+    It has no pass before `not_before`. With a `lender_id`, it is flown on that satellite's orbits.
+    """
 
     id: int
     norad_id: int | None
@@ -30,12 +34,18 @@ class Satellite:
     priority: float
     propagator: str | None
     source: str | None
+    not_before: datetime | None
+    lender_id: int | None
+
+    @property
+    def key(self) -> str:
+        """Its catalogue number, or else its id, as a user would type it."""
+        return str(self.norad_id or f"id:{self.id}")
 
     @property
     def label(self) -> str:
         """Its name and number, for messages."""
-        number = str(self.norad_id or f"id:{self.id}")
-        return f"{self.name} ({number})" if self.name else number
+        return f"{self.name} ({self.key})" if self.name else self.key
 
 
 def list_satellites(

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from tracker.astro import ASTRONOMICAL_UNIT_KM, EARTH, EARTH_RADIUS_KM, MOON, SUN
-from tracker.kit import ElementSet, Flight, Floats, Orbit, Spacecraft
+from tracker.kit import ElementSet, Flight, Floats, Orbit, Spacecraft, StateVector
 
 Density: TypeAlias = Callable[[Floats, Floats], Floats]
 """A function that gives the air's density in kg/m³, at times and ITRF positions."""
@@ -42,13 +42,13 @@ def moon(flight: Flight) -> Floats:
 
 
 def drag_m2_kg(orbit: Orbit) -> float | None:
-    """Return the drag coefficient times area over mass, or else the value that BSTAR implies."""
+    """Return the drag coefficient times area over mass, or else what the orbit itself gives."""
     craft = orbit.spacecraft or Spacecraft()
     if craft.mass_kg and craft.drag_area_m2 is not None:
         return _or(craft.drag_coefficient, _DRAG_COEFFICIENT) * craft.drag_area_m2 / craft.mass_kg
     if isinstance(orbit, ElementSet):
         return max(orbit.bstar_per_earth_radius, 0) * _M2_KG_PER_BSTAR
-    return None
+    return orbit.ballistic_m2_kg if isinstance(orbit, StateVector) else None
 
 
 def radiation_m2_kg(orbit: Orbit) -> float | None:

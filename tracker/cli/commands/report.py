@@ -24,7 +24,8 @@ def command(format_: str, **given: Any) -> None:
     """
     rows = run(report, given)
     if format_ != "table":
-        print_rows(map(to_row, rows), format_, header_of(ReportRow, [given["by"]]))
+        subjects = ["satellite", "elements"] if given["by"] == "elements" else [given["by"]]
+        print_rows(map(to_row, rows), format_, header_of(ReportRow, subjects))
     elif rows:
         print_report(rows, given["by"])
     else:

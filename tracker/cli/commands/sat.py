@@ -8,7 +8,7 @@ from tracker.cli.options.common import format_option, yes_option
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.options.types import Number
 from tracker.cli.render.names import labels
-from tracker.cli.render.output import note, print_record, print_records
+from tracker.cli.render.output import note, print_bytes, print_record, print_records
 from tracker.operations.catalogue.identities import merge_satellites, remove_satellite
 from tracker.operations.catalogue.satellite_settings import set_satellites
 from tracker.operations.catalogue.satellites import (
@@ -20,9 +20,11 @@ from tracker.operations.catalogue.satellites import (
     satellites,
 )
 from tracker.operations.determination.history import HistoryRow, history
+from tracker.operations.elements.slip import slip
 from tracker.operations.elements.typed_states import add_state
+from tracker.operations.export.element_sets import export_elements
 from tracker.operations.selection import Selection
-from tracker.text import count, printable
+from tracker.text import count, format_time, printable
 
 PLACE = "Elements and stations", 3
 
@@ -123,6 +125,31 @@ def _gap_s(ctx: click.Context, param: click.Parameter, hours: str | None) -> flo
 def set_(**given: Any) -> None:
     """Change satellites' settings. They survive new elements. "" lifts a setting."""
     note(f"Changed {labels(run(set_satellites, given))}.")
+
+
+@command.command("slip")
+@options_of(slip, "sat")
+def slip_(**given: Any) -> None:
+    """Move a launch: the same path over the Earth, that much later.
+
+    The old orbits are disabled, --not-before moves, and the scrubbed day's contacts go.
+
+    \b
+      tracker sat slip MYSAT --by 1d37m
+    """
+    for row in run(slip, given):
+        what = "separates at" if row.not_before else "starts from its state of"
+        removed = (
+            f" {count(row.contacts_removed, 'contact')} removed." if row.contacts_removed else ""
+        )
+        note(f"{row.label} now {what} {format_time(row.not_before or row.epoch)}.{removed}")
+
+
+@command.command()
+@options_of(export_elements, "sat")
+def export(**given: Any) -> None:
+    """Print the element sets in force, as TLEs or OMMs."""
+    print_bytes(run(export_elements, given))
 
 
 @command.command()

@@ -10,7 +10,7 @@ from tracker.cli.render.output import note, print_record, print_records
 from tracker.operations.catalogue.transmitter_import import import_transmitters
 from tracker.operations.catalogue.transmitter_rows import TransmitterRow
 from tracker.operations.catalogue.transmitters import (
-    add_transmitter,
+    add_transmitters,
     choose_transmitters,
     remove_transmitter,
     set_transmitter,
@@ -53,15 +53,19 @@ def list_(format_: str, **given: Any) -> None:
 
 
 @command.command()
-@options_of(add_transmitter, "sat", "name")
+@options_of(add_transmitters, "sat", "name")
 def add(**given: Any) -> None:
     """Type in a transmitter. It comes before any that were imported.
 
     \b
       tracker transmitter add 25544 repeater --downlink 437.8MHz --uplink 145.99MHz --mode FM
+      tracker transmitter add --group candidates beacon --downlink 437.15MHz
     """
-    row = run(add_transmitter, given)
-    note(f"Added {_describe(row)} to {row.satellite_label}, with id {row.id}.")
+    # The first word of an unquoted name could pass for part of some satellite's.
+    if len(given["sat"]) > 1:
+        raise click.UsageError("give one SAT or --group, and put a NAME with spaces in quotes")
+    for row in run(add_transmitters, given):
+        note(f"Added {_describe(row)} to {row.satellite_label}, with id {row.id}.")
 
 
 @command.command("import")

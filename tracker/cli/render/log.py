@@ -60,6 +60,7 @@ def _facts(details: ContactDetails, zone: tzinfo) -> dict[str, str | None]:
         "Length": span(contact.duration_s),
         "Peak": f"{contact.max_elevation_deg:.1f}°",
         "State": contact.state,
+        **({"Elements of": contact.elements_of} if contact.elements_of else {}),
         "Transmitter": result.transmitter,
         "Outcome": describe_outcome(result),
         "Reception": details.row.reception,
@@ -89,10 +90,17 @@ def print_report(rows: Sequence[ReportRow], by: str) -> None:
         ]
         for row in rows
     ]
-    print_table([*headings, "Minutes", "Frames"], table, right=("Minutes",))
+    headings += ["Minutes", "Frames"]
+    if by != "elements" and any(row.totals.heard_on for row in rows):
+        headings.append("Heard on")
+        for cells, row in zip(table, rows, strict=True):
+            cells.append(", ".join(row.totals.heard_on))
+    print_table(headings, table, right=("Minutes",))
 
 
 def _subject(row: ReportRow) -> str | None:
+    if row.satellite and row.elements:
+        return f"{label(row.satellite)} on {row.elements.elements_of or 'its own'}"
     if row.satellite:
         return label(row.satellite)
     if row.station:

@@ -9,6 +9,7 @@ from tracker.app import App
 from tracker.determination.placeholders import is_catalogued
 from tracker.errors import RequestError, blaming
 from tracker.operations.catalogue.corrections import undo_wrong_merge
+from tracker.operations.catalogue.lending import stop_borrowing, stop_lending
 from tracker.operations.catalogue.satellites import SatelliteRow, satellite_rows
 from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.requests import Request, use_case
@@ -19,6 +20,7 @@ from tracker.store import satellites as satellite_store
 from tracker.store.contacts import list_contacts
 from tracker.store.endings import end_all_of_satellite
 from tracker.store.history import log_of_satellite
+from tracker.store.lenders import borrowers_of, set_lender
 from tracker.store.orbits import orbit_history
 from tracker.store.satellites import Satellite, find_satellite, get_satellite
 
@@ -70,8 +72,15 @@ def merge_satellites(app: App, request: MergeRequest, now: datetime) -> Satellit
             )
         if is_catalogued(final.norad_id):
             temporary = undo_wrong_merge(app, connection, temporary, now)
+        if temporary.lender_id == final.id:  # Those orbits become its own, so there is no news.
+            set_lender(connection, [temporary.id], None, now)
+        for satellite in (temporary, final):
+            stop_borrowing(connection, satellite, now)
+        others = [borrower.id for borrower in borrowers_of(connection, final)]
         merge_store.merge_satellites(connection, temporary, final)
-        return satellite_rows(connection, [get_satellite(connection, temporary.id)], now)[0]
+        merged = get_satellite(connection, temporary.id)
+        set_lender(connection, others, merged, now)
+        return satellite_rows(connection, [merged], now)[0]
 
 
 @use_case
@@ -88,6 +97,7 @@ def remove_satellite(app: App, request: RemovalRequest, now: datetime) -> Remova
                 app, connection, Changes(removed=coming), "satellite_removed", erases_history=True
             )
             end_all_of_satellite(connection, satellite.id, app.clock.now())
+            stop_lending(connection, satellite, now)
             satellite_store.remove_satellite(connection, satellite.id)
     return removal
 

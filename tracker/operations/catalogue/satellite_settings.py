@@ -1,7 +1,6 @@
 """Changes what a user has set for satellites."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
 from datetime import datetime
 from typing import Annotated
 
@@ -12,12 +11,15 @@ from tracker.app import App
 from tracker.errors import BadCombinationError, TrackerError, blaming
 from tracker.feedback import warn
 from tracker.files.identifiers import satellite_keys
+from tracker.operations.catalogue.lending import fly_on
 from tracker.operations.catalogue.satellites import (
     SatelliteDetails,
     SatelliteRow,
     details_of,
     satellite_rows,
 )
+from tracker.operations.contacts.clearing import clear_before_separation
+from tracker.operations.contacts.retiming import retime_contacts
 from tracker.operations.requests import Change, Request, use_case
 from tracker.operations.selection import OneSatellite, Selection
 from tracker.planning.rules import SatelliteRules
@@ -25,7 +27,12 @@ from tracker.sky.orbits.spacecraft import Spacecraft
 from tracker.store.naming import give_name
 from tracker.store.orbits import orbit_history
 from tracker.store.rules import satellite_rules
-from tracker.store.satellites import Satellite, search_satellites, update_satellites
+from tracker.store.satellites import (
+    Satellite,
+    satellites_with_ids,
+    search_satellites,
+    update_satellites,
+)
 from tracker.store.spacecraft import update_spacecraft
 from tracker.store.stations import find_stations, station_ids
 from tracker.text import clean_name, fold
@@ -58,6 +65,14 @@ class OrbitSettings(Request):
     source: Annotated[
         str | None,
         About("Use only orbits from this source. If lifted, use any.", "NAME", liftable=True),
+    ] = None
+    not_before: Annotated[
+        datetime | None,
+        About("Its separation: it has no pass or contact before then.", "TIME", liftable=True),
+    ] = None
+    elements_of: Annotated[
+        str | None,
+        About("Predict it from this other's orbits. If lifted, its own.", "OTHER", liftable=True),
     ] = None
 
 
@@ -101,7 +116,7 @@ class SatellitesChange(Selection, SatelliteSettings):
 @use_case
 def set_satellite(app: App, request: SatelliteChange, now: datetime) -> SatelliteDetails:
     """Change one satellite's settings. What is left out stays as it is, and null lifts a rule."""
-    (changed,) = _change(app, request.selection, request)
+    (changed,) = _change(app, request.selection, request, now)
     with app.db.read() as connection:
         return details_of(connection, changed, now)
 
@@ -109,12 +124,14 @@ def set_satellite(app: App, request: SatelliteChange, now: datetime) -> Satellit
 @use_case
 def set_satellites(app: App, request: SatellitesChange, now: datetime) -> list[SatelliteRow]:
     """Give several satellites the same settings, as `set_satellite` does for one."""
-    changed = _change(app, request, request)
+    changed = _change(app, request, request, now)
     with app.db.read() as connection:
         return satellite_rows(connection, changed, now)
 
 
-def _change(app: App, selection: Selection, settings: SatelliteSettings) -> list[Satellite]:
+def _change(
+    app: App, selection: Selection, settings: SatelliteSettings, now: datetime
+) -> list[Satellite]:
     """Store all the settings or none, and return the satellites as they then are."""
     if settings.propagator:
         with blaming("propagator"):
@@ -125,7 +142,10 @@ def _change(app: App, selection: Selection, settings: SatelliteSettings) -> list
         ids = [satellite.id for satellite in chosen]
         if "name" in settings.given:
             with blaming("name"):
-                chosen = _rename(connection, chosen, settings.name)
+                _rename(connection, chosen, settings.name)
+        if "elements_of" in columns:
+            with blaming("elements_of"):
+                fly_on(connection, chosen, columns.pop("elements_of"), now)
         if "stations" in columns:
             columns["station_ids"] = _station_ids(connection, columns.pop("stations"))
         settings.store_spacecraft(connection, ids)
@@ -137,19 +157,22 @@ def _change(app: App, selection: Selection, settings: SatelliteSettings) -> list
         if settings.source:
             for satellite in chosen:
                 _warn_if_absent(connection, satellite, settings.source)
-    own = {field.name: columns[field.name] for field in fields(Satellite) if field.name in columns}
-    return [replace(satellite, **own) for satellite in chosen]
+        changed = {satellite.id: satellite for satellite in satellites_with_ids(connection, ids)}
+        if settings.not_before:
+            clear_before_separation(app, connection, list(changed.values()))
+    if settings.given & {"not_before", "elements_of"}:
+        retime_contacts(app)
+    return [changed[key] for key in ids]
 
 
-def _rename(
-    connection: Connection, chosen: Sequence[Satellite], name: str | None
-) -> list[Satellite]:
+def _rename(connection: Connection, chosen: Sequence[Satellite], name: str | None) -> None:
     if name and len(chosen) > 1:
         raise TrackerError(f"a name is for one satellite, but {len(chosen):,} were chosen")
     for other in search_satellites(connection, name) if name else ():
         if other not in chosen and fold(other.name or "") == fold(name or ""):
             raise TrackerError(f"{other.label} already has that name: choose another")
-    return [replace(each, name=give_name(connection, each.id, name)) for each in chosen]
+    for satellite in chosen:
+        give_name(connection, satellite.id, name)
 
 
 def _station_ids(connection: Connection, names: Sequence[str] | None) -> list[int] | None:

@@ -20,6 +20,7 @@ from tracker.sky.orbits.kinds import ElementSet, Orbit
 from tracker.sky.orbits.spacecraft import Spacecraft
 from tracker.store import groups as group_store
 from tracker.store import orbits as orbit_store
+from tracker.store.lenders import lenders
 from tracker.store.rules import satellite_rules
 from tracker.store.satellites import (
     Satellite,
@@ -64,6 +65,8 @@ class SatelliteDetails:
     orbits: int
     spacecraft: Annotated[Spacecraft, INLINE]
     last_heard: datetime | None
+    not_before: datetime | None
+    elements_of: str | None
 
 
 @dataclass(frozen=True)
@@ -204,6 +207,7 @@ def satellite_rows(
 
 def details_of(connection: Connection, satellite: Satellite, now: datetime) -> SatelliteDetails:
     """Return a satellite with all its settings."""
+    lender = lenders(connection).get(satellite.id)
     return SatelliteDetails(
         satellite_rows(connection, [satellite], now)[0],
         satellite_rules(connection, [satellite.id])[satellite.id],
@@ -212,6 +216,8 @@ def details_of(connection: Connection, satellite: Satellite, now: datetime) -> S
         len(orbit_store.orbit_history(connection, satellite)),
         spacecraft_by_satellite(connection).get(satellite.id, Spacecraft()),
         last_heard(connection, satellite.id, now),
+        satellite.not_before,
+        lender.key if lender else None,
     )
 
 

@@ -19,7 +19,7 @@ from tracker.operations.catalogue.transmitter_rows import (
     transmitter_rows,
 )
 from tracker.operations.equipment import equipment_of
-from tracker.operations.requests import Change, use_case
+from tracker.operations.requests import Change, Request, use_case
 from tracker.operations.selection import Names, OneSatellite, Selection, select_stations
 from tracker.operations.transmitter_choice import find_transmitter
 from tracker.store import transmitters as store
@@ -64,7 +64,7 @@ class TransmitterListing(Selection):
     ] = None
 
 
-class NewTransmitter(OneSatellite):
+class TypedTransmitter(Request):
     """A transmitter that a user types in."""
 
     name: Annotated[str, About("Its name.", "NAME")]
@@ -80,6 +80,19 @@ class NewTransmitter(OneSatellite):
     uplink_mode: Annotated[str | None, About("If it does not follow from `mode`.", "MODE")] = None
     baud: Annotated[float | None, About("For your own reference.", "N", 1e-6)] = None
     tone_hz: Tone = None
+
+
+class NewTransmitter(OneSatellite, TypedTransmitter):
+    """A transmitter for one satellite."""
+
+
+class NewTransmitters(Selection, TypedTransmitter):
+    """The same transmitter for each of several satellites."""
+
+    def check(self, now: datetime) -> None:
+        """Refuse a request that names no satellite."""
+        super().check(now)
+        self.require_explicit()
 
 
 class TransmitterChoice(OneSatellite):
@@ -154,6 +167,17 @@ def transmitters(app: App, request: TransmitterListing, now: datetime) -> list[T
 @use_case
 def add_transmitter(app: App, request: NewTransmitter, now: datetime) -> TransmitterRow:
     """Type in a transmitter. It comes before any that were imported."""
+    return _add(app, request.selection, request)[0]
+
+
+@use_case
+def add_transmitters(app: App, request: NewTransmitters, now: datetime) -> list[TransmitterRow]:
+    """Give several satellites the same transmitter, as `add_transmitter` does for one."""
+    return _add(app, request, request)
+
+
+def _add(app: App, selection: Selection, request: TypedTransmitter) -> list[TransmitterRow]:
+    """Store the transmitter for all the satellites, or for none."""
     # The downlink is tried alone first, so that a fault is laid at the right link.
     downlink, uplink = request.downlink or (None, None), request.uplink or (None, None)
     with blaming("downlink"):
@@ -171,18 +195,24 @@ def add_transmitter(app: App, request: NewTransmitter, now: datetime) -> Transmi
         )
     _require_uplink_for(request.tone_hz, published)
     with app.db.write() as connection:
-        satellite = request.satellite(connection)
-        for other in store.transmitters_of(connection, satellite.id):
-            if other.origin == TYPED and fold(other.published.name) == fold(published.name):
-                raise RequestError(
-                    "name",
-                    f"{satellite.label} already has a transmitter {other.published.name!r}: "
-                    "remove it first, or give another name",
-                )
-        key = store.add_transmitter(
-            connection, satellite.id, published, own_tone_hz=request.tone_hz
-        )
-        return _row(app, connection, satellite, key)
+        rows = []
+        for satellite in selection.resolve(connection):
+            _require_new_name(connection, satellite, published.name)
+            key = store.add_transmitter(
+                connection, satellite.id, published, own_tone_hz=request.tone_hz
+            )
+            rows.append(_row(app, connection, satellite, key))
+        return rows
+
+
+def _require_new_name(connection: Connection, satellite: Satellite, name: str) -> None:
+    for other in store.transmitters_of(connection, satellite.id):
+        if other.origin == TYPED and fold(other.published.name) == fold(name):
+            raise RequestError(
+                "name",
+                f"{satellite.label} already has a transmitter {other.published.name!r}: "
+                "remove it first, or give another name",
+            )
 
 
 @use_case

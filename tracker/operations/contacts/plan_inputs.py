@@ -1,6 +1,5 @@
 """All that the database and the settings have to say about a plan, read in one go."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +20,7 @@ from tracker.sky.passes.results import Pass, Passes
 from tracker.sky.site.station import Station
 from tracker.store import rules as store
 from tracker.store.contacts import Contact, list_contacts
+from tracker.store.lenders import lenders
 
 _DAY = timedelta(days=1)
 
@@ -30,7 +30,7 @@ class PlanInputs:
     """The rules and the stored contacts that bear on a window.
 
     `contacts` are those of every satellite, cancelled ones too, from well before the window to a
-    day after it.
+    day after it. `elements_of` has the lender of each satellite that is flown on another's orbits.
     """
 
     start: datetime
@@ -38,6 +38,7 @@ class PlanInputs:
     satellites: Mapping[int, SatelliteRules]
     stations: Mapping[str, StationRules]
     contacts: Sequence[Contact]
+    elements_of: Mapping[int, str]
 
     def problem(
         self, passes: Sequence[Opportunity] = (), loose: Collection[Contact] = ()
@@ -87,17 +88,23 @@ def read_plan_inputs(
 
     since = start - _DAY - timedelta(seconds=longest_gap_s)
     contacts = list_contacts(connection, since, end + _DAY, cancelled=True)
-    return PlanInputs(start, end, satellites, {s.name: rules_of(s) for s in stations}, contacts)
+    station_rules = {station.name: rules_of(station) for station in stations}
+    elements_of = {key: lender.key for key, lender in lenders(connection).items()}
+    return PlanInputs(start, end, satellites, station_rules, contacts, elements_of)
 
 
 def contacts_of(passes: Passes, start: datetime, end: datetime) -> list[Contact]:
-    """Make a contact of each whole pass, widened by its timing error as far as its station asks."""
+    """Make a contact of each whole pass, widened by its timing error as far as its station asks.
+
+    None is widened to before its satellite's first leg, which is where a separation shows.
+    """
     most_s = {station.name: station.widen_s for station in passes.stations}
+    owners = passes.timeline.satellite
+    room_s = passes.aos_s - passes.timeline.start_s[np.searchsorted(owners, owners[passes.leg])]
+    margins_s = np.fmin(np.ceil(np.nan_to_num(passes.timing_error_s)), np.floor(room_s.clip(0)))
     return [
-        contact_of(
-            pass_, start, end, min(math.ceil(pass_.timing_error_s or 0), most_s[pass_.station])
-        )
-        for pass_ in passes
+        contact_of(pass_, start, end, min(margin_s, most_s[pass_.station]))
+        for pass_, margin_s in zip(passes, margins_s.tolist(), strict=True)
     ]
 
 
@@ -127,6 +134,9 @@ def is_same_pass(contact: Contact, other: Contact) -> bool:
 def whole_passes(inputs: PlanInputs, passes: Passes) -> list[Contact]:
     """Make a contact of each whole pass. One that has a stored contact takes its exact times."""
     found = contacts_of(passes, inputs.start, inputs.end)
+    for place, contact in enumerate(found):
+        if lender := inputs.elements_of.get(contact.satellite_id):
+            found[place] = replace(contact, elements_of=lender)
     if not (stored := inputs.contacts):
         return found
     pairs = successors(

@@ -1,9 +1,10 @@
 """The use case `report`: what was planned, and what came of it."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Annotated, Literal
+from itertools import groupby
+from typing import Annotated, Literal, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -36,7 +37,8 @@ class ReportRequest(Selection, Stations, Window):
     end: Annotated[datetime | None, About("The end of the window. Default: now.", "TIME")] = None
     hours: Annotated[float | None, About("Or its length. Default: 7 days.", "H", 0)] = None
     by: Annotated[
-        Literal["satellite", "station", "day"], About("What each row is about. Default: satellite.")
+        Literal["satellite", "station", "day", "elements"],
+        About("What each row is about. Default: satellite."),
     ] = "satellite"
 
     def window(self, now: datetime, default_hours: float = 24) -> tuple[datetime, datetime]:
@@ -52,7 +54,10 @@ class ReportRequest(Selection, Stations, Window):
 
 @dataclass
 class Totals:
-    """Some contacts, added up. Each that was `planned` is worked, missed, unknown or coming."""
+    """Some contacts, added up. Each that was `planned` is worked, missed, unknown or coming.
+
+    `heard_on` lists the candidates on whose elements a contact was heard.
+    """
 
     planned: int = 0
     worked: int = 0
@@ -68,6 +73,7 @@ class Totals:
     worked_minutes: Annotated[float, Rounded(2)] = 0.0
     frames: int = 0
     frames_from_satellite: int = 0
+    heard_on: list[str] = field(default_factory=list)
 
     def add(self, row: ContactRow, standing: Standing) -> None:
         """Count one more contact."""
@@ -77,6 +83,8 @@ class Totals:
         self.planned_minutes += row.contact.duration_s / 60
         if standing == "worked":
             self.worked_minutes += row.worked_s / 60
+        if row.reception == "heard" and row.elements_of and row.elements_of not in self.heard_on:
+            self.heard_on.append(row.elements_of)
 
 
 @dataclass(frozen=True)
@@ -103,13 +111,33 @@ class OfDay:
 
 
 @dataclass(frozen=True)
+class OfElements:
+    """The candidate on whose elements a row's satellite was flown, or None for its own."""
+
+    elements_of: str | None
+
+
+@dataclass(frozen=True)
 class ReportRow:
-    """The totals of one satellite, one station or one day. It has only that one's fields."""
+    """The totals of one satellite, station or day, or of a satellite on one candidate's elements.
+
+    It has only that one's fields.
+    """
 
     satellite: Annotated[OfSatellite | None, INLINE]
     station: Annotated[OfStation | None, INLINE]
     day: Annotated[OfDay | None, INLINE]
+    elements: Annotated[OfElements | None, INLINE]
     totals: Annotated[Totals, INLINE]
+
+
+class _Key(NamedTuple):
+    """What a row is about. What `by` does not tell apart stays at its default."""
+
+    satellite_id: int = 0
+    station: str = ""
+    day: str = ""
+    elements_of: str = ""
 
 
 @use_case
@@ -127,35 +155,49 @@ def report(app: App, request: ReportRequest, now: datetime) -> list[ReportRow]:
         def is_wanted(satellite_id: int, station: str) -> bool:
             return station in names and (ids is None or satellite_id in ids)
 
-        def key_of(satellite_id: int, station: str, day: date) -> int | str:
-            if request.by == "satellite":
-                return satellite_id
-            return station if request.by == "station" else day.isoformat()
+        def key_of(satellite_id: int, station: str, day: date, elements_of: str | None) -> _Key:
+            return {
+                "satellite": _Key(satellite_id),
+                "station": _Key(station=station),
+                "day": _Key(day=day.isoformat()),
+                "elements": _Key(satellite_id, elements_of=elements_of or ""),
+            }[request.by]
 
         found = [
             contact
             for contact in contacts_and_history(connection, start, end)
             if start <= contact.start < end and is_wanted(contact.satellite_id, contact.station)
         ]
-        totals: dict[int | str, Totals] = defaultdict(Totals)
+        totals: dict[_Key, Totals] = defaultdict(Totals)
         for row in observed(app, connection, found, now):
-            key = key_of(row.contact.satellite_id, row.contact.station, row.contact.start.date())
+            contact = row.contact
+            key = key_of(
+                contact.satellite_id, contact.station, contact.start.date(), row.elements_of
+            )
             totals[key].add(row, standing_of(row, now))
-        for satellite_id, station, day, counts in daily_frames(connection, start, end):
+        for satellite_id, station, day, elements_of, counts in daily_frames(connection, start, end):
             if is_wanted(satellite_id, station):
-                own = totals[key_of(satellite_id, station, day)]
+                own = totals[key_of(satellite_id, station, day, elements_of)]
                 own.frames += counts.frames
                 own.frames_from_satellite += counts.from_satellite
         return _rows(connection, request.by, totals)
 
 
-def _rows(connection: Connection, by: str, totals: dict[int | str, Totals]) -> list[ReportRow]:
+def _rows(connection: Connection, by: str, totals: dict[_Key, Totals]) -> list[ReportRow]:
     keys = sorted(totals)
     if by == "station":
-        return [ReportRow(None, OfStation(str(key)), None, totals[key]) for key in keys]
+        return [ReportRow(None, OfStation(key.station), None, None, totals[key]) for key in keys]
     if by == "day":
-        return [ReportRow(None, None, OfDay(str(key)), totals[key]) for key in keys]
+        return [ReportRow(None, None, OfDay(key.day), None, totals[key]) for key in keys]
+    own = {key: list(group) for key, group in groupby(keys, lambda key: key.satellite_id)}
     return [
-        ReportRow(OfSatellite(sat.id, sat.norad_id, sat.name), None, None, totals[sat.id])
-        for sat in satellites_with_ids(connection, [int(key) for key in keys])
+        ReportRow(
+            OfSatellite(sat.id, sat.norad_id, sat.name),
+            None,
+            None,
+            OfElements(key.elements_of or None) if by == "elements" else None,
+            totals[key],
+        )
+        for sat in satellites_with_ids(connection, list(own))
+        for key in own[sat.id]
     ]

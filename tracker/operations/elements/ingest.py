@@ -14,6 +14,7 @@ from tracker.errors import RequestError, TrackerError, blaming
 from tracker.feedback import report_progress, warn
 from tracker.files.document import Document
 from tracker.files.reading import Reading
+from tracker.operations.contacts.clearing import clear_before_separation
 from tracker.operations.elements.held import announce_held
 from tracker.operations.elements.owners import assign_reading
 from tracker.operations.orbit_files import read_any_orbits, require_orbits
@@ -23,7 +24,7 @@ from tracker.store.engine.locks import bulk_write
 from tracker.store.events import record_event
 from tracker.store.groups import add_to_group
 from tracker.store.intake import Intake
-from tracker.store.satellites import get_satellite
+from tracker.store.satellites import get_satellite, satellites_with_ids
 from tracker.text import printable, summarise
 
 
@@ -153,6 +154,9 @@ def store_readings(
             }
             record_event(connection, "elements.updated", now, data)
         announce_held(connection, stored.held, source, now)
+        if not trusted:  # A slip stores a separation too, and sees to its contacts itself.
+            separating = satellites_with_ids(connection, stored.separating_ids)
+            clear_before_separation(app, connection, separating)
         if stored.newcomer_ids:
             labels = [get_satellite(connection, key).label for key in stored.newcomer_ids]
             warn(

@@ -10,14 +10,20 @@ from tracker.errors import TrackerError
 from tracker.feedback import warn
 from tracker.files.identifiers import satellite_keys
 from tracker.files.reading import Reading
-from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.kinds import Orbit, StateVector
 from tracker.store.identities import is_known
 from tracker.store.satellites import find_satellite
 from tracker.text import fold, summarise
 
 
 def assign_reading(connection: Connection, reading: Reading, text: str) -> Reading:
-    """Give a file's orbits, which must be of one object, to the satellite that `text` names."""
+    """Give a file's orbits, which must be of one object, to the satellite that `text` names.
+
+    Of a rideshare's sheet, only the payload with that name is taken.
+    """
+    if all(isinstance(orbit, StateVector) for orbit in reading.records):
+        named = [orbit for orbit in reading.records if fold(orbit.name or "") == fold(text)]
+        reading = replace(reading, records=named or reading.records)
     objects = {orbit.identity: orbit.label for orbit in told_apart(reading.records)}
     if len(objects) > 1:
         raise TrackerError(

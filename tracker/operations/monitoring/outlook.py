@@ -38,7 +38,8 @@ def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
     found = Outlook()
     with collecting_warnings(logged=False):
         with app.db.read() as connection:
-            lost = _without_position(app, connection, dict.fromkeys(tracked, now))
+            firsts = {each: max(now, each.not_before or now) for each in tracked}
+            lost = _without_position(app, connection, firsts)
             near = {c.satellite_id: c for c in next_contacts(connection, now, now + _NEAR)}
             middles = {key: c.start + (c.end - c.start) / 2 for key, c in near.items()}
             theirs = {s: middles[s.id] for s in satellites_with_ids(connection, list(near))}

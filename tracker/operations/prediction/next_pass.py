@@ -35,6 +35,7 @@ def next_pass(app: App, name: str, stations: Sequence[Station], at: datetime) ->
     """Find a satellite's pass in progress, or its first to come, over any of the stations."""
     with app.db.read() as connection:
         satellite = find_satellite(connection, name)
+        at = max(at, satellite.not_before or at)
         timeline = stored_timeline(app, connection, [satellite], at, at + timedelta(DAYS_SOUGHT))
     if not len(timeline):
         raise NoPassError("there is no orbit to predict from")

@@ -8,26 +8,28 @@ from datetime import datetime
 import numpy as np
 
 from tracker.app import App
+from tracker.determination.placeholders import is_catalogued
 from tracker.determination.timing_errors import with_timing_errors
 from tracker.errors import TrackerError
 from tracker.feedback import report_progress, warn
 from tracker.operations.prediction.timing_errors import timing_models_of
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.orbits.ephemeris import Ephemeris
-from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.kinds import ElementSet, Orbit, StateVector
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.filters import PassFilter
 from tracker.sky.passes.results import Passes, in_order_of_aos, one_per_satellite
 from tracker.sky.passes.search import Search
 from tracker.sky.passes.search.chunks import Chunk
 from tracker.sky.site.station import Station
-from tracker.text import summarise
+from tracker.text import format_time, summarise
 from tracker.workers import Workers
 from tracker.workers.dispatch import run_tasks
 from tracker.workers.task import Task
 
 MAX_WINDOW_DAYS = 3660
 MAX_PAIR_DAYS = 5_000_000  # Satellites times stations times days: some 4 GB of passes.
+_EARLY_S = 1.0  # A window may be meant to start at an epoch, and have lost its decimals.
 
 
 def predict_passes(
@@ -95,7 +97,10 @@ def warn_of_problems(problems: Iterable[tuple[Orbit, str]]) -> None:
 
 
 def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) -> None:
-    """Give one warning for all the stale orbits. An orbit's age is taken midway through its use."""
+    """Give one warning for all the stale orbits, and one for those that may be used too early.
+
+    An orbit's age is taken midway through its use.
+    """
     limit_days = app.stale_days
     from_s, to_s = np.maximum(timeline.start_s, start_s), np.minimum(timeline.end_s, end_s)
     epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])
@@ -109,4 +114,30 @@ def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) ->
         warn(
             f"{summarise(list(labels.values()))}: stale elements, used up to "
             f"{age_days[stale[0]]:.0f} days from their epoch, so times may be off"
+        )
+    is_early = used & np.isinf(timeline.start_s) & (epoch_s > start_s + _EARLY_S)
+    _warn_if_unlaunched(app, [timeline.orbits[leg] for leg in np.flatnonzero(is_early).tolist()])
+
+
+def _warn_if_unlaunched(app: App, first_orbits: Sequence[Orbit]) -> None:
+    """Warn of those of some satellites' first orbits that look like a launch's.
+
+    A catalogued set is often used a little before its epoch, and that is sound.
+    """
+    now = app.clock.now()
+    doubted = [
+        orbit
+        for orbit in first_orbits
+        if isinstance(orbit, StateVector)
+        or (
+            isinstance(orbit, ElementSet)
+            and orbit.epoch > now
+            and not is_catalogued(orbit.norad_id)
+        )
+    ]
+    if doubted:
+        warn(
+            f"{summarise([orbit.label for orbit in doubted])}: predicted from before its first "
+            f"state, at {format_time(doubted[0].epoch)}. If that is its separation, set its "
+            "not-before time with tracker sat set"
         )

@@ -51,6 +51,8 @@ def valid_states(app: App, timeline: Timeline, time_s: Floats) -> tuple[Floats, 
     if not states.valid.all():
         first = format_time(to_datetime(time_s[~states.valid][0]))
         cause = errors[0] if errors else "it has decayed, or its orbit does not reach that time"
+        if not states.valid[0] and time_s[0] < timeline.start_s[0]:
+            cause = f"it separates at {format_time(to_datetime(timeline.start_s[0]))}"
         problem = f"{timeline.orbits[0].label} has no position at {first}: {cause}"
         if not states.valid.any():
             raise TrackerError(problem)

@@ -113,7 +113,8 @@ class _Refresh:
                 continue  # Its passes stand: the daemon that made them may have had that plugin.
             # A merge changes who it is, and leaves it with the passes of both.
             identity = satellite.norad_id, satellite.cospar_id, satellite.name
-            inputs = _digest(identity, [self._leg_inputs(timeline, k) for k in legs[satellite.id]])
+            own = [self._leg_inputs(timeline, leg) for leg in legs[satellite.id]]
+            inputs = _digest(identity, satellite.not_before, own)
             stale_at = tuple(
                 key
                 for key, theirs in self._station_inputs.items()

@@ -15,7 +15,8 @@ _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=$|[T ])")
 _LEAP_SECOND = re.compile(r"(?<=23:59:)60")
 _UNITS_S = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
 _AMOUNT = r"(\d{1,9}(?:\.\d+)?)([smhdw])"
-_RELATIVE = re.compile(rf"(?:now)?([+-])((?:{_AMOUNT})+)")
+_DURATION = re.compile(rf"[+-]?(?:{_AMOUNT})+")
+_RELATIVE = re.compile(rf"(?:now)?([+-](?:{_AMOUNT})+)")
 
 
 def to_seconds(time: datetime) -> float:
@@ -64,8 +65,16 @@ def parse_moment(text: str, now: datetime) -> datetime:
     relative = _RELATIVE.fullmatch(text.strip().lower())
     if not relative:
         return _parse_iso(text, ", nor now, nor an offset like +6h")
-    total_s = sum(float(n) * _UNITS_S[unit] for n, unit in re.findall(_AMOUNT, relative[2]))
-    return shifted(now, total_s if relative[1] == "+" else -total_s)
+    return shifted(now, parse_duration_s(relative[1]))
+
+
+def parse_duration_s(text: str) -> float:
+    """Read a length of time with its units, such as 1d37m or -90s."""
+    word = text.lower().replace(" ", "")
+    if not _DURATION.fullmatch(word):
+        raise TrackerError(f"{text!r} is not a duration like 1d37m or -90s, in w, d, h, m and s")
+    total_s = sum(float(n) * _UNITS_S[unit] for n, unit in re.findall(_AMOUNT, word))
+    return -total_s if word.startswith("-") else total_s
 
 
 def shifted(time: datetime, seconds: float) -> datetime:

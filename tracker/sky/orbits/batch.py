@@ -9,6 +9,8 @@ from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.propagation import Motion, Propagator, States, runs
 from tracker.sky.orbits.timeline import Timeline
 
+_ROUNDING_S = 0.01  # A pass that begins at separation may have its AOS rounded down.
+
 
 class BatchPropagator:
     """Propagates the legs of a timeline, each with its own propagator.
@@ -95,10 +97,11 @@ def states_along(
     """Return the state of `satellite[k]` at `time_s[k]`, from the orbit then in force.
 
     `satellite` must be in ascending order. The message of any exception that a propagator raises is
-    added to `errors`.
+    added to `errors`. A satellite has no state before its first leg.
     """
     used, legs = np.unique(timeline.leg_at(satellite, time_s), return_inverse=True)
     order = np.argsort(legs, kind="stable")
+    order = order[(time_s > timeline.start_s[used][legs] - _ROUNDING_S)[order]]
     states = States.invalid(len(time_s))
     batch = BatchPropagator(timeline.take(used))
     states.put(order, batch.states(legs[order], time_s[order]))

@@ -121,7 +121,11 @@ class ElementSet(Orbit):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StateVector(Orbit):
-    """An osculating position and velocity, and the burns before and after it."""
+    """An osculating position and velocity, and the burns before and after it.
+
+    `ballistic_m2_kg` is Cd·A/m, which gives the drag unless the mass and the area are known.
+    `is_separation` says that the satellite leaves its rocket at the epoch.
+    """
 
     kind: ClassVar[str] = "state"
     default_propagator: ClassVar[str] = "numerical"
@@ -129,12 +133,16 @@ class StateVector(Orbit):
     r_gcrf_km: tuple[float, float, float]
     v_gcrf_km_s: tuple[float, float, float]
     manoeuvres: tuple[Manoeuvre, ...] = ()
+    ballistic_m2_kg: float | None = None
+    is_separation: bool = False
 
     def __post_init__(self) -> None:
         Orbit.__post_init__(self)
         if not all(map(math.isfinite, (*self.r_gcrf_km, *self.v_gcrf_km_s))):
             raise TrackerError("a state vector must be finite")
         check_reach(self.r_gcrf_km, self.v_gcrf_km_s)
+        if not 0 <= (self.ballistic_m2_kg or 0) <= 1e3:
+            raise TrackerError(f"impossible ballistic coefficient {self.ballistic_m2_kg:g} m²/kg")
         mass_kg = self.spacecraft and self.spacecraft.mass_kg
         spent_kg = -sum(m.delta_mass_kg for m in self.manoeuvres if m.start >= self.epoch)
         if mass_kg and spent_kg >= mass_kg:

@@ -1,8 +1,8 @@
 """Which orbit, under which propagator, stands for each satellite at each moment."""
 
 import heapq
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -75,6 +75,14 @@ class Timeline:
             self.start_s[legs],
             self.end_s[legs],
         )
+
+    def not_before(self, times_s: Mapping[Hashable, float]) -> "Timeline":
+        """Cut off what lies before some satellites' times, which are keyed by `Orbit.identity`."""
+        if not times_s:
+            return self
+        earliest_s = np.array([times_s.get(orbit.identity, -np.inf) for orbit in self.orbits])
+        cut = replace(self, start_s=np.maximum(self.start_s, earliest_s))
+        return cut.take(np.flatnonzero(self.end_s > earliest_s))
 
     def during(self, start_s: float, end_s: float) -> Bools:
         """Return whether each leg overlaps the time from `start_s` to `end_s`."""
