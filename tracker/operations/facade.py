@@ -113,7 +113,7 @@ class Operations:
     fetch = method(fetch)
     add_state = method(add_state, "sat")
     add_design = method(add_design, "name")
-    slip = method(slip, "sat", "by_s")
+    slip = method(slip, "sat")
 
     # Prediction.
     passes = method(passes)
