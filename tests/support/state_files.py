@@ -1,10 +1,14 @@
-"""Made-up OPM, OEM and SP3 files."""
+"""Made-up OPM, OEM and SP3 files, and separation sheets."""
 
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
+from skyfield.api import EarthSatellite, load
+from skyfield.framelib import itrs
 
+from tests.support.inputs import element_set
 from tracker import astro
+from tracker.files.element_text import as_tle
 
 START = datetime(2021, 2, 8, tzinfo=UTC)
 META = """OBJECT_NAME = TEST
@@ -13,6 +17,10 @@ CENTER_NAME = Earth
 REF_FRAME = GCRF
 TIME_SYSTEM = UTC
 """
+_TIMESCALE = load.timescale()
+SEPARATING = EarthSatellite(
+    *as_tle(element_set(inclination_deg=97.4, mean_motion_rev_day=15.2)).splitlines(), ts=_TIMESCALE
+)
 KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 
 # Vallado's worked example of one state in several frames.
@@ -58,3 +66,19 @@ def sp3(system="GPS", missing=()):
         for vehicle, vector in (("G01", r_km), ("E12", -r_km * (minute not in missing))):
             lines.append(f"P{vehicle}" + "".join(f"{x:14.6f}" for x in (*vector, 999999.999999)))
     return "\n".join([*lines, "EOF"])
+
+
+def sheet(*names, epoch=START):
+    """A separation sheet, on which each payload leaves a low orbit's state by Skyfield."""
+    text = "# Made up\nheader:\n  generation_date: 2021-02-01T00:00:00.000Z\n\ndeployments:\n"
+    for name in names:
+        r_km, v_km_s = SEPARATING.at(_TIMESCALE.from_datetime(epoch)).frame_xyz_and_velocity(itrs)
+        text += f"""
+- name: {name}
+  date: {epoch:%Y-%m-%dT%H:%M:%S}.000Z
+  r_ecef_m: {r_km.m.round(3).tolist()}
+  v_ecef_m_per_s: {(v_km_s.km_per_s * 1000).round(3).tolist()}
+  ballistic_coef_kg_per_m2: 50.0
+"""
+        epoch += timedelta(seconds=20)
+    return text

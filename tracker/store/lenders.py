@@ -22,7 +22,7 @@ from tracker.store.tables.satellites import satellites
 def lender_ids(connection: Connection) -> dict[int, int]:
     """Return the id of each borrower's lender, by the borrower's id."""
     query = select(*satellites.c["id", "lender_id"]).where(satellites.c.lender_id.is_not(None))
-    return dict(connection.execute(query).tuples().all())
+    return {row.id: row.lender_id for row in connection.execute(query)}
 
 
 def lenders(connection: Connection) -> dict[int, Satellite]:

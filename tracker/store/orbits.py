@@ -178,7 +178,8 @@ def epochs_in_force(
     batches = in_batches([lent.get(key, key) for key in ids])
     rows = (connection.execute(query.where(satellites.c.id.in_(some))) for some in batches)
     found = {key: epoch for batch in rows for key, epoch in batch}
-    found |= dict(connection.execute(_covering(time).order_by(*PRECEDENCE)).tuples().all())
+    covering = connection.execute(_covering(time).order_by(*PRECEDENCE))
+    found |= {row.id: row.epoch for row in covering}
     return {key: found[lent.get(key, key)] for key in ids}
 
 

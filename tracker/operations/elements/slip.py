@@ -8,13 +8,13 @@ from sqlalchemy import Connection
 
 from tracker.about import About
 from tracker.app import App
-from tracker.errors import BadValueError, RequestError, blaming
+from tracker.errors import BadCombinationError, BadValueError, RequestError, blaming
 from tracker.files.reading import Reading
 from tracker.operations.contacts.clearing import clear_contacts
 from tracker.operations.contacts.retiming import retime_contacts
 from tracker.operations.elements.ingest import store_readings
-from tracker.operations.requests import use_case
-from tracker.operations.selection import Selection
+from tracker.operations.requests import Request, use_case
+from tracker.operations.selection import Names, Selection
 from tracker.planning.matching import FURTHEST_MOVE_MS
 from tracker.records import HIDDEN
 from tracker.sky.earth.time import DAY_S, parse_duration_s, shifted
@@ -32,9 +32,11 @@ MAX_DAYS = 3660
 MOST_ORBITS = 20  # A satellite with more than this has a history, so it has been launched.
 
 
-class SlipRequest(Selection):
-    """The satellites of a launch, and how far it moves."""
+class SlipRequest(Request):
+    """The satellites of a launch, and how far it moves. No slip is of every stored satellite."""
 
+    sat: Annotated[Names, About("A catalogue number, COSPAR id, name or id:N.", "SAT")] = ()
+    group: Annotated[Names, About("The satellites of this group.", "NAME")] = ()
     by_s: Annotated[
         float,
         About(
@@ -45,7 +47,8 @@ class SlipRequest(Selection):
     def check(self, now: datetime) -> None:
         """Refuse a slip of nothing, or of years, or of satellites that nobody named."""
         super().check(now)
-        self.require_explicit()
+        if not (self.sat or self.group):
+            raise BadCombinationError("sat", "name a satellite, or give `group`")
         if not 0 < abs(self.by_s) <= MAX_DAYS * DAY_S:
             raise BadValueError("by_s", f"it must be more than nothing, and at most {MAX_DAYS:,}d")
 
@@ -72,7 +75,8 @@ def slip(app: App, request: SlipRequest, now: datetime) -> list[Slip]:
     """
     by = timedelta(seconds=request.by_s)
     with app.db.write() as connection:
-        rows = [_slip(app, connection, each, by, now) for each in request.resolve(connection)]
+        chosen = Selection(sat=request.sat, group=request.group).resolve(connection)
+        rows = [_slip(app, connection, satellite, by, now) for satellite in chosen]
     retime_contacts(app)
     return rows
 
