@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import CATALOGUE, DATA, cpu_seconds, describe_machine
-from benchmarks.timing_replay import DELFT, replay
+from benchmarks.timing_replay import DELFT
 from tracker import read_elements, read_stations
 from tracker.app import App
 from tracker.determination.history import History
@@ -62,20 +62,6 @@ def doppler(app):
 def states(app):
     for name in ("sentinel-3a-2018-12.sp3", "sentinel-3a-2018-12-25.opm"):
         print(f"{name}: {Operations(app).fit(DATA / 'truth' / name)}")
-
-
-def timing():
-    print("history                  passes  held  at a week: held  median error (s)  bound (s)")
-    steps = {"iss-25544.tle": 2, **dict.fromkeys(CUBESATS, 1)}
-    for name, every in (steps | {"iss-omm-history.json": 3, "Sentinel-3A.tle": 13}).items():
-        rows = replay(read_elements(DATA / "history" / name), every)
-        age_days, error_s, bound_s = rows[:, np.isfinite(rows[2])]
-        held, week = error_s <= bound_s, np.abs(age_days - 7) < 0.5
-        print(
-            f"{name:24} {len(held):6} {held.mean():5.0%} {held[week].mean():16.0%}"
-            f" {np.median(error_s[week]):17.1f} {np.median(bound_s[week]):10.1f}",
-            flush=True,
-        )
 
 
 def timing_cost(app, satellites=3000, depth=20):
@@ -142,7 +128,6 @@ def main():
     with tempfile.TemporaryDirectory() as home, closing(App(Path(home))) as app:
         doppler(app)
         states(app)
-        timing()
         timing_cost(app)
     lifetime()
     solar_doubt()

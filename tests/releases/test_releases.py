@@ -14,11 +14,13 @@ from tests.support.inputs import omm_json
 from tests.support.settings import all_settings
 from tracker.daemon.jobs import discover
 from tracker.daemon.setup import Setup
+from tracker.files.element_text import as_tle
 from tracker.sky.earth.time import parse_time
 from tracker.store.engine import backup, migrate
 from tracker.store.engine.database import Database
 from tracker.store.fetch_log import FetchLog
-from tracker.store.orbits import KINDS
+from tracker.store.orbits import KINDS, orbit_history
+from tracker.store.satellites import find_satellite
 from tracker.store.tables import all_tables
 
 NEWEST = releases()[-1]
@@ -59,6 +61,21 @@ def assert_says(new, old, where):
         assert new == old, where
 
 
+def with_bounds_learnt_afresh(passes, cli, line, url, folder):
+    """The rule for bounds has changed, so a pass that had one gets what its sets alone now give."""
+    (number,) = {one["norad_id"] for one in passes if one["timing_error_s"]}
+    with closing(Database(str(url))) as database, database.read() as connection:
+        history = orbit_history(connection, find_satellite(connection, str(number)))
+    (path := folder / "sets.tle").write_text("".join(as_tle(r.orbit) for r in history if r.enabled))
+    fresh = {(one["station"], one["aos"][:16]): one for one in cli.json(line, "--elements", path)}
+    return [
+        one | {"timing_error_s": fresh[one["station"], one["aos"][:16]]["timing_error_s"]}
+        if one["timing_error_s"]
+        else one
+        for one in passes
+    ]
+
+
 def install(written, url):
     """As that release would have left it."""
     if not url.startswith("postgresql"):
@@ -81,6 +98,8 @@ def test_its_database_keeps_every_value_and_answers_as_it_did(
     del before["changes"]  # It counts writes, and an upgrade is one.
     assert_kept(before, contents(database))
     for line, said in json.loads((release / "outputs.json").read_text()).items():
+        if line.endswith(" passes"):
+            said = with_bounds_learnt_afresh(said, cli, line, database, tmp_path)
         assert_says(cli.json(line), said, line)
     assert cli.json("ingest -", input=omm_json({"NORAD_CAT_ID": 5}))["added"] == 1
 

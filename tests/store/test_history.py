@@ -48,7 +48,7 @@ def fill_year(connection):
     ]
     insert_many(connection, orbits_table, rows)
     connection.exec_driver_sql(
-        "INSERT INTO drifts SELECT id, 1, 1, 5, 5 FROM orbits WHERE id > 600"
+        "INSERT INTO drifts SELECT id, 1, 1, 5, 5, 1, 1 FROM orbits WHERE id > 600"
     )
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql("ANALYZE")

@@ -2,6 +2,9 @@
 
 For a whole catalogue that takes seconds, so such a write only leaves a mark on each satellite.
 Until a mark has been dealt with, readers learn for themselves, and get the same values.
+
+A model stored before schema 0013 lacks its recent means. Learning whole histories again could take
+hours, so they are made up from the two weeks before such a set, when it is read or built on.
 """
 
 from collections import defaultdict
@@ -30,17 +33,28 @@ Change = tuple[int, datetime]
 
 _LEARNT_AT_ONCE = 300
 _EVER = datetime(1900, 1, 1, tzinfo=UTC)
+_CATCH_UP = timedelta(days=14)
 _MODEL_COLUMNS = [drifts.c[name] for name in TimingModel._fields]
 
 
 def stored_timing_models(connection: Connection, wanted: Sequence[Orbit]) -> Floats:
-    """Return a row of `TimingModel` for each orbit, of zeros if nothing is known."""
-    known: dict[int | None, Sequence[float]] = {}
-    for batch in in_batches(list({orbit.orbit_id for orbit in wanted})):
-        query = select(drifts.c.orbit_id, *_MODEL_COLUMNS).where(drifts.c.orbit_id.in_(batch))
-        known.update((row[0], row[1:]) for row in connection.execute(query).all())
-    marks = _marks(connection, list({orbit.satellite_id or 0 for orbit in wanted}))
-    known.update(_learn(connection, marks.values()).items())
+    """Return a row of `TimingModel` for each orbit, of zeros if nothing is known.
+
+    An orbit may be flown by another satellite than its own, so only its `orbit_id` counts.
+    """
+    epochs = {orbit.orbit_id: orbit.epoch for orbit in wanted}
+    known: dict[int | None, TimingModel] = {}
+    owners, changes = set(), []
+    query = select(orbits.c.id, orbits.c.satellite_id, *_MODEL_COLUMNS).outerjoin(drifts)
+    for batch in in_batches(list(epochs)):
+        for row in connection.execute(query.where(orbits.c.id.in_(batch))).all():
+            key, owner = row[:2]
+            known[key] = _model_of(row)
+            owners.add(owner)
+            if _is_outdated(known[key]):
+                changes.append((owner, epochs[key]))
+    changes += _marks(connection, list(owners)).values()
+    known.update(_learn(connection, changes).items())
     nothing = TimingModel()
     rows = [known.get(orbit.orbit_id, nothing) for orbit in wanted]
     return np.array(rows, float).reshape(len(wanted), len(nothing))
@@ -102,32 +116,42 @@ def _earliest(changes: Iterable[Change]) -> dict[int, datetime]:
     return found
 
 
-def _learn(connection: Connection, changes: Iterable[Change]) -> dict[int, TimingModel]:
+def _learn(
+    connection: Connection, changes: Iterable[Change], catching_up: bool = False
+) -> dict[int, TimingModel]:
     """Work out the models that the changes affect, by orbit id. It writes nothing."""
-    since, learnt = _earliest(changes), dict[int, TimingModel]()
+    since, learnt, outdated = _earliest(changes), dict[int, TimingModel](), []
     for batch in in_batches(list(since)):
         work, needed = [], set()
         for owner, rows in _histories(connection, batch, since[batch[0]]).items():
             epochs_s = [row.epoch.timestamp() for row in rows]
             first = sum(row.epoch < since[owner] for row in rows)
-            work.append((rows, epochs_s, first))
+            before = _model_of(rows[first - 1]) if first else TimingModel()
+            if _is_outdated(before) and not catching_up:
+                outdated.append((owner, rows[first - 1].epoch - _CATCH_UP))
+                continue
+            work.append((rows, epochs_s, first, before))
             for index in range(first, len(rows)):
                 needed |= {
                     rows[k].id for k in (index, *references(epochs_s, index)) if k is not None
                 }
         sets = _sets(connection, list(needed))
 
-        for rows, epochs_s, first in work:
-            known = first and rows[first - 1].near_s is not None
-            before = _model_of(rows[first - 1]) if known else TimingModel()
+        for rows, epochs_s, first, before in work:
             own = {k: sets[row.id] for k, row in enumerate(rows) if row.id in sets}
             found = learn_timing_models(epochs_s, own.__getitem__, first, before)
             learnt |= {row.id: model for row, model in zip(rows[first:], found, strict=True)}
-    return learnt
+    return learnt | _learn(connection, outdated, catching_up=True) if outdated else learnt
 
 
 def _model_of(row: Row[Any]) -> TimingModel:
-    return TimingModel(*(getattr(row, name) for name in TimingModel._fields))
+    """Return the model in a row's last columns, which are null for a set that has none."""
+    values = row[-len(_MODEL_COLUMNS) :]
+    return TimingModel() if values[0] is None else TimingModel(*values)
+
+
+def _is_outdated(model: TimingModel) -> bool:
+    return model.near_weight_days > 0 and not model.recent_s
 
 
 def _store(connection: Connection, learnt: dict[int, TimingModel], mark_ids: Sequence[int]) -> None:

@@ -13,6 +13,8 @@ drifts = Table(
     Column("far_s", Double, nullable=False),
     Column("near_weight_days", Double, nullable=False),
     Column("far_weight_days", Double, nullable=False),
+    Column("recent_s", Double, nullable=False, server_default="0"),
+    Column("sideways_s", Double, nullable=False, server_default="0"),
 )
 
 # The satellite's models are missing or out of date from this epoch on.
