@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from textwrap import dedent
 from typing import TYPE_CHECKING
 
@@ -36,7 +37,8 @@ def is_sheet(document: Document) -> bool:
 
 def read_sheet(document: Document) -> Iterator[StateVector | Rejected]:
     """Yield the state of each deployment, marked as its satellite's separation."""
-    names = set()
+    # YAML forbids tabs, but an editor may have put them for its indents.
+    document, names = replace(document, text=document.text.replace("\t", "  ")), set()
     for node in _deployments(document):
         try:
             state = _state(document, node)
@@ -53,9 +55,9 @@ def _deployments(document: Document) -> list["Node"]:
 
     if len(document.text) > MAX_CHARACTERS:
         raise TrackerError(f"a separation sheet is over the limit of {MAX_CHARACTERS:,} characters")
-    # The nodes keep every value as text and know their lines. YAML has no use for tabs.
+    # The nodes keep every value as text and know their lines.
     try:
-        sheet = yaml.compose(document.text.replace("\t", " "), yaml.BaseLoader)
+        sheet = yaml.compose(document.text, yaml.BaseLoader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = f" at line {mark.line + 1}" if mark else ""

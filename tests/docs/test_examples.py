@@ -2,6 +2,7 @@
 
 import doctest
 import re
+from pathlib import Path
 
 from tests.support.inputs import XI_IV
 from tests.support.project import code_in
@@ -9,16 +10,34 @@ from tracker.control.drivers import connector
 from tracker.kit.hardware import Driver
 
 
+def run_session(cli, page):
+    """Run a page's commands, and check the output that it shows. Return how many there were."""
+    session = "".join(code_in(page, "console"))
+    steps = re.findall(r"^\$ tracker (.*?)(?: > (\S+))?\n((?:[^$].*\n)*)", session, re.M)
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    for line, file, shown in steps:
+        printed = cli(line).stdout
+        if file:
+            Path(file).write_text(printed)
+        assert doctest.OutputChecker().check_output(shown or "...", printed, flags), printed
+    return len(steps)
+
+
 def test_the_tutorial_prints_what_it_shows(cli, data, monkeypatch):
     monkeypatch.setenv("TRACKER_NOW", "2026-04-28")
     monkeypatch.chdir(data / "celestrak")
-    session = "".join(code_in("tutorial.md", "console"))
-    steps = re.findall(r"^\$ tracker (.*)\n((?:[^$].*\n)*)", session, re.M)
-    assert len(steps) >= 10
-    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    for line, shown in steps:
-        printed = cli(line).stdout
-        assert doctest.OutputChecker().check_output(shown or "...", printed, flags), printed
+    assert run_session(cli, "tutorial.md") >= 10
+
+
+def test_the_launch_guide_goes_from_the_sheet_to_the_number(cli, data, write, monkeypatch):
+    monkeypatch.setenv("TRACKER_NOW", "2019-12-04")
+    curves = sorted((data / "doppler").glob("2019-12-07*437.175_4171.dat"))
+    write("".join(path.read_text() for path in curves), "curves.dat")
+    write((data / "doppler/candidates-2019-12-07.tle").read_text(), "candidates.tle")
+    monkeypatch.chdir(write(code_in("guides/launch.md", "yaml")[0], "separation.yaml").parent)
+    assert run_session(cli, "guides/launch.md") >= 19
+    assert cli.json("sat show OURSAT")[0]["norad_id"] == 44830
+    assert Path("oursat.tle").read_text().startswith("OURSAT\n1 99999U")
 
 
 def test_the_python_example(tmp_path, monkeypatch, capsys):

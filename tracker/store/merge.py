@@ -26,6 +26,7 @@ from tracker.store.satellites import Satellite, remove_satellite, update_satelli
 from tracker.store.tables import all_tables
 from tracker.store.tables.satellites import orbits, other_numbers, satellite_names, satellites
 from tracker.store.timing_errors import relearn_satellite
+from tracker.store.transmitters import drop_typed_twins
 from tracker.text import fold
 
 # Feeds go on using a temporary number for months, but in the end it passes to another object.
@@ -58,6 +59,7 @@ def merge_satellites(connection: Connection, temporary: Satellite, final: Satell
     _move_rows(connection, final.id, temporary.id)
     remove_satellite(connection, final.id)
     drop_repeats(connection, temporary.id)
+    drop_typed_twins(connection, temporary.id)
     relearn_satellite(connection, temporary.id)
     update_satellites(connection, [temporary.id], **old)
 

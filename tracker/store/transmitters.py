@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
@@ -106,6 +106,15 @@ def update_transmitter(
 def delete_transmitter(connection: Connection, transmitter_id: int) -> None:
     """Delete a transmitter."""
     connection.execute(delete(transmitters).where(transmitters.c.id == transmitter_id))
+
+
+def drop_typed_twins(connection: Connection, satellite_id: int) -> None:
+    """Keep only once a transmitter that was typed in, just the same, for two merged satellites."""
+    kept = []
+    for stored in transmitters_of(connection, satellite_id):
+        if stored.origin == TYPED and replace(stored, id=0) in kept:
+            delete_transmitter(connection, stored.id)
+        kept.append(replace(stored, id=0))
 
 
 def _transmitter(row: Row[Any]) -> Transmitter:

@@ -115,5 +115,8 @@ def test_a_group_gets_one_transmitter_each_or_none(ours, cli):
         (60002, "beacon"),
         (60002, "telemetry"),
     ]
+    cli("transmitter add OURS telemetry --downlink 437.15MHz")
+    cli("sat merge OURS 60002")
+    assert [row["name"] for row in cli.json("transmitter list OURS")] == ["beacon", "telemetry"]
     assert "in quotes" in cli.error("transmitter add OURS object b --downlink 437MHz", status=2)
     assert "name a satellite" in cli.error("transmitter add beacon --downlink 437MHz", status=2)
