@@ -1,7 +1,8 @@
-"""The frames, time systems and units that OPMs, OEMs and SP3 files name."""
+"""The frames, time systems and units that files of states and ephemerides name."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -38,6 +39,15 @@ class BadLineError(TrackerError):
     def __init__(self, line: int, reason: object) -> None:
         super().__init__(str(reason))
         self.line = line
+
+
+@contextmanager
+def naming_line() -> Iterator[None]:
+    """Put its line into the message of a `BadLineError`, where that fails a whole file."""
+    try:
+        yield
+    except BadLineError as error:
+        raise TrackerError(f"line {error.line}: {error}") from None
 
 
 def frame_named(name: str, what: str = "REF_FRAME") -> str:
@@ -101,7 +111,7 @@ class Metadata:
     norad_id: int | None
     frame: str
     time_system: str
-    frame_epoch: Item | None
+    frame_epoch: Item | None = None
 
     @classmethod
     def of(cls, fields: Mapping[str, Item]) -> "Metadata":

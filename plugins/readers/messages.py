@@ -13,10 +13,12 @@ from .cut_short import cut_reason
 from .oem import read_oem
 from .opm import read_opm
 from .records import rejected
+from .unread import ccsds_refusal
 
 _OTHERS = "|".join(OTHER_TYPES)
 _ANY_KVN = re.compile(r"^[ \t]*CCSDS_[A-Z]{3}_VERS[ \t]*=", re.MULTILINE | re.IGNORECASE)
 _OTHER_KVN = re.compile(rf"_(?i:(?:{_OTHERS})_VERS)[ \t]*=")
+_READ_KVN = re.compile(r"_(?i:O[MPE]M_VERS)[ \t]*=")
 _LONGEST_ORIGINAL = 20_000
 
 
@@ -34,7 +36,15 @@ def _is_xml(document: Document) -> bool:
 
 def read_messages(document: Document) -> Iterator[Orbit | Rejected]:
     """Yield the orbits of each message, and a `Rejected` for each bad message or row."""
-    return _read_xml(document) if _is_xml(document) else _read_kvn(document)
+    is_xml = _is_xml(document)
+    if is_xml:
+        has_orbit = has_xml_element(document, "omm|opm|oem")
+    else:
+        has_orbit = bool(_READ_KVN.search(document.text)) or omm.is_kvn(document)
+    if not has_orbit:
+        found = (k for k in OTHER_TYPES if re.search(rf"(?i)_{k}_VERS|[<:]{k}[\s>]", document.text))
+        raise TrackerError(ccsds_refusal(next(found)))
+    return _read_xml(document) if is_xml else _read_kvn(document)
 
 
 def _read_xml(document: Document) -> Iterator[Orbit | Rejected]:
@@ -94,7 +104,7 @@ def _read(lines: Sequence[str], items: list[Item]) -> Iterator[Orbit | Rejected]
         elif kind == "OPM":
             yield read_opm(items, original)
         else:
-            raise TrackerError(f"a message of the type {kind} holds no orbit that can be read")
+            raise TrackerError(ccsds_refusal(kind or ""))
     except TrackerError as error:
         line = error.line if isinstance(error, BadLineError) else items[0].line
         yield rejected(line, _name(items), error)

@@ -1,6 +1,8 @@
 """What the readers share in reading a record, and in telling of a bad one."""
 
-from tracker.kit import Rejected, TrackerError, clean_name
+from pathlib import PurePath
+
+from tracker.kit import Document, Rejected, TrackerError, clean_name
 
 SGP4_XP = "this is an SGP4-XP set (type 4), for which SGP4 gives wrong positions"
 _SGP4_TYPES = (0, 1, 2, 3)  # Catalogues write 0. Older sets have 1, 2 or 3 for SGP, SGP4 or SDP4.
@@ -12,6 +14,16 @@ def rejected(line: int | None, name: object, error: TrackerError) -> Rejected:
     """Return the report of a bad record, with the record's name if it has one."""
     name = clean_name(name)
     return Rejected(line, f"{name}: {error}" if name else str(error))
+
+
+def numbered_lines(document: Document) -> list[tuple[int, str]]:
+    """Return the lines that are not empty, stripped, each after its number."""
+    return [(k, text) for k, line in enumerate(document.lines, start=1) if (text := line.strip())]
+
+
+def name_of_file(document: Document) -> str:
+    """Return a name for a satellite that its file does not name: the file's, with no ending."""
+    return clean_name(PurePath(document.name.removesuffix(".gz")).stem) or "UNKNOWN"
 
 
 def require_sgp4_type(ephemeris_type: int) -> None:

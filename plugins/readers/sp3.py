@@ -13,13 +13,13 @@ from tracker.kit.frames import to_datetime
 
 from .conventions import in_leap_second, time_system_named, to_utc_s
 from .records import rejected
+from .state_rows import FEWEST_POSITIONS
 
 _FIRST_LINE = re.compile(r"^[ \t]*#[a-d][PV ] ?\d{4}[ \t].*\n\s*##", re.MULTILINE)
 _RECORD = re.compile(r"[PV]([A-Z]?)\s*(\d{1,3})" + r"\s*(-?\d*\.\d{6}(?:\d(?=\s|$))?)" * 3)
 _CELESTIAL = re.compile(r"\b(TEME|TOD|MOD|J2000|EME\w*|[GI]CR[FS]|ECI|INERT)\b")
 _KM_S_PER_UNIT = 1e-4  # Velocities are in decimetres a second.
 _LONGEST_BRIDGE_STEPS = 2.5
-_FEWEST_POSITIONS = 8
 
 
 def is_sp3(document: Document) -> bool:
@@ -99,7 +99,7 @@ def _segments(table: Floats) -> Iterator[Segment]:
         time_s, r_km, v_km_s = np.split(table[first:stop], [1, 4], axis=1)
         time_s = time_s[:, 0]
         trusted = len(time_s) > 1 and _is_rate_of(time_s, r_km, v_km_s)
-        if trusted or len(time_s) >= _FEWEST_POSITIONS:
+        if trusted or len(time_s) >= FEWEST_POSITIONS:
             span_s = float(time_s[0]), float(time_s[-1])
             yield Segment("itrf", *span_s, time_s, r_km, v_km_s if trusted else None)
 

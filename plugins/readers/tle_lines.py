@@ -104,11 +104,12 @@ def _fields(which: int, line: str, ignore_checksum: bool) -> tuple[str, ...]:
 
 
 def _epoch(year: str, day: str) -> datetime:
-    return _midnight(year, day[:3]) + timedelta(0, 0, int(day[4:]) * 864)
+    return midnight(year, day[:3]) + timedelta(0, 0, int(day[4:]) * 864)
 
 
 @cache
-def _midnight(two_digit_year: str, day: str) -> datetime:
+def midnight(two_digit_year: str, day: str) -> datetime:
+    """Return the start of a day of the year, as a TLE writes it."""
     year = full_year(int(two_digit_year))
     # Some providers write the first hours of a year as day 366 of the one before.
     if not 0 <= int(day) <= 366 + (year % 4 == 0):

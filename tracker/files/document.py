@@ -27,6 +27,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UNREAD = {
+    b"\x1f\x9d": "a .Z file, made by compress: unpack it first, with gzip -d or uncompress",
+    b"\xfd7zXZ\0": "an .xz file: unpack it first, with xz -d",
+    b"\x28\xb5\x2f\xfd": "a .zst file: unpack it first, with zstd -d",
+    b"7z\xbc\xaf": "a .7z archive: unpack it first",
+    b"%PDF-": "a PDF: copy its text into a plain file",
+    **{b"BZh%d1AY" % k: "a .bz2 file: unpack it first, with bzip2 -d" for k in range(1, 10)},
+}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin)[\w-]+)""", re.I)
 _ODD_SPACES = "\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 _PLAIN_FOR_ODD = {
@@ -101,6 +109,9 @@ def stream_document(
         raise _too_large(name)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise TrackerError(f"{name} is an archive or a workbook: unpack it, or save it as CSV")
+    for start, what in _UNREAD.items():
+        if data.startswith(start):
+            raise TrackerError(f"{name} is {what}")
 
     text, notes = _decode(data, name, encoding)
     del data

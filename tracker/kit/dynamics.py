@@ -1,5 +1,6 @@
-"""What forces are made of: the Sun, the Moon, the turning Earth and its atmosphere."""
+"""What forces are made of: the Sun, the Moon, the turning Earth, its atmosphere, and SGP4."""
 
+from tracker.determination.model import sgp4_record
 from tracker.files.space_weather import read_space_weather
 from tracker.sky.earth.atmosphere import SpaceWeather, nrlmsis_density_kg_m3
 from tracker.sky.earth.celestial import surroundings
@@ -10,5 +11,6 @@ __all__ = [
     "geodetic",
     "nrlmsis_density_kg_m3",
     "read_space_weather",
+    "sgp4_record",
     "surroundings",
 ]
