@@ -43,6 +43,8 @@ benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.simulation
 	$(BIN)/python -m benchmarks.kepler
 	$(BIN)/python -m benchmarks.after_launch
+	$(BIN)/python -m benchmarks.timing_replay
+	$(BIN)/python -m benchmarks.doppler
 	$(BIN)/python -m benchmarks.numerical
 	$(BIN)/python -m benchmarks.planning
 	$(BIN)/python -m benchmarks.network_plans

@@ -8,7 +8,7 @@ from tests.support.inputs import EPOCH, XI_IV, element_set
 from tracker import TrackerError, read_elements
 from tracker.determination.model import sgp4_states
 from tracker.determination.state_fit import fit_states
-from tracker.files.element_text import as_omm, as_tle
+from tracker.files.element_text import as_omms, as_tle
 
 DAY = EPOCH.timestamp() + np.linspace(0, 86400, 300)
 
@@ -74,7 +74,7 @@ def test_real_tles_are_written_as_they_were_published(data):
 @pytest.mark.parametrize("number", [None, 400_000])
 def test_an_omm_reads_back(write, encoding, number):
     elements = element_set(norad_id=number, name="A <&> B", bstar_per_earth_radius=-2e-5)
-    (found,) = read_elements(write(as_omm(elements, encoding, EPOCH)))
+    (found,) = read_elements(write(as_omms([elements], encoding, EPOCH)))
     assert replace(found, element_set_number=None, revolution_number=None) == elements
 
 

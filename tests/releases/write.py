@@ -59,6 +59,14 @@ TRANSPONDER = {
     "downlink_drift": 150,
     "uplink_drift": -80,
 }
+SEPARATION = """\
+deployments:
+- name: NEWBORN
+  date: 2021-02-08T08:41:00.000Z
+  r_ecef_m: [1494521.8, -1072096.7, 6517989.4]
+  v_ecef_m_per_s: [-7430.501, 934.991, 1853.432]
+  ballistic_coef_kg_per_m2: 50.0
+"""
 AX25_FRAME = "86a240404040e0 9c6086829898ef 03f0 6869"
 SETTING_UP = [
     "station add tokyo --lat 35.71 --lon 139.76 --alt 40 --timezone Asia/Tokyo",
@@ -90,11 +98,16 @@ SETTING_UP = [
     "contact cancel 27848 --station tokyo --at +10h",
     "plan --commit",
     "passes --format ics",
+    "ingest separation.yaml",
+    "sat slip NEWBORN --by 1d37m",
+    "sat set NEWBORN --elements-of 60001",
+    "contact book NEWBORN --station Tromsø --at +2d",
 ]
 READING = [
     "station list",
     "sat list",
     *(f"sat {what} {sat}" for what in ("show", "orbits") for sat in (27848, 99002, "TEST", "G01")),
+    "sat show NEWBORN",
     "group list",
     "transmitter list",
     "outage list",
@@ -136,6 +149,7 @@ def inputs():
             oem_segment(range(900, 1801, 60), 0.01),
         ),
         "precise.sp3": sp3(),
+        "separation.yaml": SEPARATION,
         "transmitters.json": json.dumps([TRANSPONDER]),
         "Doppler.sqf": "Our star,145950,435150.5,USB,LSB,REV,0,0,Linear\n",
         "gpredict/modules/Mine.mod": "[GLOBAL]\nSATELLITES=27848;25544\n",
@@ -162,6 +176,7 @@ def surroundings(home):
             command = ["sh", "-c", "cp frame.kiss $TRACKER_FOLDER; exec sleep 100"]
             kiss_file = "{{folder}}/frame.kiss"
             after = ["false"]
+            iq_file = "{{folder}}/*.sigmf-meta"
         """)
         yield
     (home / "tracker.toml").unlink()

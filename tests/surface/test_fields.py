@@ -8,16 +8,19 @@ import pytest
 
 from tests.releases.stored import releases, unpack
 from tests.releases.write import NOW, TRANSPONDER
-from tests.support.curves import TRUTH, record, strf
+from tests.support.curves import CARRIER_HZ, SITES, TRUTH, record, strf
 from tests.support.dummies import Dummy
 from tests.support.frames import beacon, store_frames
 from tests.support.inputs import XI_IV
+from tests.support.iq import Flyby, steady, write_sigmf
 from tests.support.orbit_examples import examples
 from tests.support.state_files import opm
 from tests.surface.pinning import check, commands, value_paths
 from tracker.app import App
 from tracker.files.element_text import as_tle
 from tracker.kit import parse_time
+from tracker.store.curves import store_curve
+from tracker.store.frames import FrameOrigin
 
 RUNS = [
     "demo",
@@ -28,6 +31,7 @@ RUNS = [
     "sat orbits 27848",
     "sat orbits TEST",
     "sat show 60001",
+    "sat export 27848",
     "group list",
     "station import sites.csv",
     "station list",
@@ -44,6 +48,7 @@ RUNS = [
     "contact note 1 Strong",
     "contact show 1",
     *(f"report --start -1h --hours 25 --by {by}" for by in ("satellite", "station", "day")),
+    "report --start -1h --hours 25 --by elements",
     "contact summary",
     "contact summary --by station",
     "contact summary --by satellite",
@@ -58,6 +63,7 @@ RUNS = [
     "hardware check",
     "frames",
     "import-gpredict gpredict",
+    "doppler pass.sigmf-meta --sat 7 --station 0042",
     "identify curve.dat",
     "fit curve.dat --sat 7",
     "fit state.opm --hours 3",
@@ -88,6 +94,11 @@ def full_home(home, write, providers, tmp_path, monkeypatch):
     write(opm(), "state.opm")
     write("name,lat,lon\n0042,52.0,4.4\n", "sites.csv")
     write(strf(record("0042")), "curve.dat")
+    flyby = Flyby.all_of(as_tle(TRUTH), SITES["0042"], CARRIER_HZ)[0].middle(40)
+    write_sigmf(tmp_path / "pass", flyby, 12_000, signal=steady)
+    with closing(App(home)) as app, app.db.write() as connection:
+        span = parse_time(NOW), parse_time(NOW)
+        store_curve(connection, FrameOrigin(1, 1, 1, "iq"), span, [], "No curve")
     write(json.dumps([TRANSPONDER]), "transmitters.json")
     write("[QTH]\nLAT=52\nLON=4\nALT=0\n", "gpredict/garden.qth")
     providers.always(200, XI_IV)

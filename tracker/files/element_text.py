@@ -54,11 +54,6 @@ def _with_exponent(value: float) -> str:
     return f"{digits.replace('.', '')}{int(exponent) + 1:+}"
 
 
-def as_omm(elements: ElementSet, encoding: str, created: datetime) -> str:
-    """Write one set."""
-    return as_omms([elements], encoding, created)
-
-
 def as_omms(sets: Sequence[ElementSet], encoding: str, created: datetime) -> str:
     """Write sets as OMMs. `encoding` is json, xml or kvn."""
     header: dict[str, object] = {

@@ -26,6 +26,7 @@ from tracker.operations.contacts.plan import plan
 from tracker.operations.contacts.reasons import verdicts, why
 from tracker.operations.contacts.report import report
 from tracker.operations.contacts.reports import contact_summary, contacts
+from tracker.operations.determination.doppler import doppler
 from tracker.operations.determination.fit import fit
 from tracker.operations.determination.history import history
 from tracker.operations.determination.identify import identify
@@ -145,6 +146,7 @@ class Operations:
     frames = method(frames)
 
     # After launch.
+    doppler = method(doppler, "recording")
     identify = method(identify, "files")
     fit = method(fit, "files")
     history = method(history, "sat")

@@ -6,35 +6,21 @@ from typing import Annotated
 
 from tracker.about import About
 from tracker.app import App
-from tracker.errors import RequestError, blaming
+from tracker.errors import RequestError
 from tracker.operations.requests import use_case
-from tracker.operations.scope import Scope
-from tracker.operations.selection import stations_if_any
-from tracker.sky.earth.time import shifted
+from tracker.operations.scope import PastWindow, Stations
+from tracker.operations.selection import Selection, stations_if_any
 from tracker.store.contacts import get_contact
 from tracker.store.frames import FrameFilter, FrameRow, stream_frames
 from tracker.store.stations import station_ids
 
 
-class FrameScope(Scope):
+class FrameScope(Selection, Stations, PastWindow):
     """Stored frames. Naming no satellite means all of them, and the window looks back from now."""
 
-    start: Annotated[
-        datetime | None,
-        About("ISO 8601 (UTC if no zone), or like -7d. Default: `hours` before the end.", "TIME"),
-    ] = None
-    end: Annotated[datetime | None, About("The end of the window. Default: now.", "TIME")] = None
     contact: Annotated[
         int | None, About("Only this contact's, however long ago it was.", "ID", 1, 2**31 - 1)
     ] = None
-
-    def window(self, now: datetime, default_hours: float = 24) -> tuple[datetime, datetime]:
-        """Return the start and the end."""
-        if self.start:
-            return super().window(now) if self.has_length else (self.start, max(self.start, now))
-        end, hours = self.end or now, default_hours if self.hours is None else self.hours
-        with blaming("hours"):
-            return shifted(end, -hours * 3600), end
 
     def frame_filter(self, app: App, now: datetime, default_hours: float = 24) -> FrameFilter:
         """Look up what the request names, and return the filter for its frames."""

@@ -64,6 +64,24 @@ class Window(Request):
             return start, self.end or shifted(start, hours * 3600)
 
 
+class PastWindow(Window):
+    """A span of time that looks back from now, unless it says where it starts."""
+
+    start: Annotated[
+        datetime | None,
+        About("ISO 8601 (UTC if no zone), or like -7d. Default: `hours` before the end.", "TIME"),
+    ] = None
+    end: Annotated[datetime | None, About("The end of the window. Default: now.", "TIME")] = None
+
+    def window(self, now: datetime, default_hours: float = 24) -> tuple[datetime, datetime]:
+        """Return the start and the end."""
+        if self.start:
+            return super().window(now) if self.has_length else (self.start, max(self.start, now))
+        end, hours = self.end or now, default_hours if self.hours is None else self.hours
+        with blaming("hours"):
+            return shifted(end, -hours * 3600), end
+
+
 class Stations(Request):
     """Some stations. Naming none means all of them."""
 

@@ -7,9 +7,12 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from tracker.reception.placeholders import NAMES, as_word, placeholders_in
+from tracker.files.datatypes import LEAST_RATE_HZ, MOST_RATE_HZ, parse_datatype
+from tracker.reception.placeholders import NAMES, as_word, filled, placeholders_in
 from tracker.settings.base import SettingsTable
 from tracker.text import fold
+
+_FOLDER = "{folder}/"
 
 
 def _as_pipeline(given: object) -> object:
@@ -79,6 +82,13 @@ def _has_address(text: str) -> str:
     return text
 
 
+def _in_folder(text: str) -> str:
+    name = text.removeprefix(_FOLDER)
+    if name in (text, "") or "**" in name or {"", ".", ".."} & {*name.split("/")}:
+        raise ValueError(f'give a file in the folder, like "{_FOLDER}iq-{{remaining_s}}.cu8"')
+    return text
+
+
 _Argument = Annotated[str, AfterValidator(_known_placeholders)]
 _Pipeline = Annotated[
     list[Annotated[list[_Argument], AfterValidator(_runnable)]], BeforeValidator(_as_pipeline)
@@ -122,6 +132,22 @@ class RecorderSettings(SettingsTable):
     callsigns: list[Annotated[str, AfterValidator(_one_callsign)]] = Field(
         default=[], description="Only frames from these count as the satellite's. All are stored."
     )
+    iq_file: Annotated[_Argument, AfterValidator(_in_folder)] | None = Field(
+        default=None,
+        description='The IQ that it writes, like "{folder}/iq-*.cu8". It gives a Doppler curve.',
+    )
+    iq_datatype: Annotated[str, AfterValidator(lambda t: parse_datatype(t).name)] | None = Field(
+        default=None, description='Of raw IQ: like "cu8", "ci8", "ci16_le" or "cf32_le".'
+    )
+    iq_rate_hz: float | None = Field(
+        default=None, ge=LEAST_RATE_HZ, le=MOST_RATE_HZ, description="Of raw IQ: samples a second."
+    )
+    iq_centre_hz: float | None = Field(
+        default=None,
+        ge=1e6,
+        le=1e12,
+        description="Of raw IQ: the receiver's frequency, if that is not {frequency_hz}.",
+    )
     after: _Pipeline = Field(
         default=[], description="What to run at low priority once the contact is over."
     )
@@ -140,6 +166,33 @@ class RecorderSettings(SettingsTable):
     def kiss_address(self) -> tuple[str, int] | None:
         """The host and the port of `kiss`."""
         return _address(self.kiss) if self.kiss else None
+
+    @property
+    def iq_pattern(self) -> str:
+        """The `iq_file` from the contact's folder, with `*` for each placeholder."""
+        name = filled((self.iq_file or "").removeprefix(_FOLDER), dict.fromkeys(NAMES, "*"))
+        return re.sub(r"\*+", "*", name)
+
+    @property
+    def iq_bytes_a_second(self) -> float:
+        """How fast a file of raw IQ grows, or 0 if it writes none."""
+        if not (self.iq_rate_hz and self.iq_datatype):
+            return 0.0
+        return self.iq_rate_hz * parse_datatype(self.iq_datatype).sample_bytes
+
+    @model_validator(mode="after")
+    def _describes_its_iq(self) -> Self:
+        if self.iq_file and not self.command:
+            raise ValueError("iq_file needs a command that writes it")
+        is_raw = bool(self.iq_datatype or self.iq_rate_hz or self.iq_centre_hz)
+        if is_raw and not self.iq_file:
+            raise ValueError("say where the IQ is written, with iq_file")
+        is_described = re.search(r"\.(sigmf-\w+|bin)$", self.iq_file or "") and not is_raw
+        if self.iq_file and not (is_described or self.iq_bytes_a_second):
+            raise ValueError(
+                "raw IQ needs iq_datatype and iq_rate_hz. SigMF and STRF's .bin files need neither"
+            )
+        return self
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:

@@ -1,9 +1,11 @@
 """Our satellite is flown on the elements of one candidate after another."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
+from tests.support.curves import TRUTH, record, strf
 from tests.support.inputs import EPOCH, element_set
 from tests.support.log import Log
 from tracker.files.element_text import as_tle
@@ -120,3 +122,20 @@ def test_a_group_gets_one_transmitter_each_or_none(ours, cli):
     assert [row["name"] for row in cli.json("transmitter list OURS")] == ["beacon", "telemetry"]
     assert "in quotes" in cli.error("transmitter add OURS object b --downlink 437MHz", status=2)
     assert "name a satellite" in cli.error("transmitter add beacon --downlink 437MHz", status=2)
+
+
+def test_curves_rank_only_own_orbits_and_a_fit_starts_from_the_lender(cli, write):
+    near = replace(TRUTH, norad_id=60001, name="OBJECT A", mean_anomaly_deg=1, cospar_id=None)
+    ours = element_set(norad_id=1, name="OURS", inclination_deg=51.6)
+    cli("station add 0042 --lat 52 --lon 4.4")
+    cli("ingest", write(as_tle(near) + as_tle(ours)))
+    cli("sat set OURS --elements-of 60001")
+    curves = write(strf(record("0042")), "curves.dat")
+    first, second = cli.json("identify", curves)
+    assert (first["norad_id"], second["norad_id"], second["contender"]) == (60001, 1, False)
+
+    assert "no longer flown on" in cli("fit --sat OURS --store", curves).stderr
+    assert cli.json("sat show OURS")[0]["elements_of"] is None
+    first, second = cli.json("identify", curves)
+    assert first["norad_id"] == 1 and first["rms_hz"] < 25 < second["rms_hz"]
+    assert len(cli.json("sat orbits 60001")) == 1

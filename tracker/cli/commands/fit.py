@@ -21,8 +21,11 @@ PLACE = "After launch", 2
 def command(format_: str, **given: Any) -> None:
     """Fit elements to Doppler curves, a state or an ephemeris.
 
+    With no FILE, it takes the curves that were stored with the contacts of a window.
+
     \b
       tracker fit *.dat --sat 44832 --store
+      tracker fit --start -2d --sat 44832
       tracker fit separation.opm --output ours.tle
     """
     fitted = run(fit, given)

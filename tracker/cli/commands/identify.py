@@ -22,10 +22,12 @@ def command(format_: str, **given: Any) -> None:
     """Find which object matches Doppler curves.
 
     A FILE has lines of MJD, Hz, flux and site, as STRF writes them, or is a CSV file with time,
-    frequency_hz and station. A site is the name of a stored station.
+    frequency_hz and station. A site is the name of a stored station. With no FILE, it takes the
+    curves that were stored with the contacts of a window.
 
     \b
       tracker identify *.dat --launch 2019-084 --plot residuals.png
+      tracker identify --start -2d --launch 2019-084
     """
     rows = run(identify, given)
     if format_ == "table" and len(rows) > _TABLE_ROWS:

@@ -33,6 +33,8 @@ def print_contact_details(details: ContactDetails, zone: tzinfo) -> None:
             ),
             right=("Ran", "Lost"),
         )
+    for curve in details.curves:
+        click.echo(printable(f"\nDoppler curve of {curve.recorder}\n  {curve.remark}", keep="\n"))
     if details.files:
         click.echo()
         rows = ([file.name, f"{file.size_bytes:,}"] for file in details.files)

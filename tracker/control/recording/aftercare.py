@@ -1,4 +1,4 @@
-"""What follows a recording: its `after` command, its last frames, and making room on the disk."""
+"""What follows a recording: its curve, its `after`, its last frames, and room on the disk."""
 
 import logging
 import math
@@ -12,6 +12,7 @@ from pathlib import Path
 from tracker.control.devices import cause_of
 from tracker.control.part import Part
 from tracker.control.recording.harvest import Delivery
+from tracker.control.recording.pipeline import Pipeline
 from tracker.control.recording.processes import end_leftovers
 from tracker.control.recording.session import Session, Studio
 from tracker.control.sky_track import SkyTrack
@@ -105,7 +106,10 @@ class Aftercare(Part):
             while session.read_file() and self._wait(stop, 0.01):
                 pass
             session.intake.is_live = False
-            failure = self._run_after(session, stop) if session.table.after else None
+            self._make_curve(session, stop)
+            failure = None
+            if session.table.after and not stop.is_set():
+                failure = self._run("after", session.start(is_after=True), session, stop)
             while session.read_file() and self._wait(stop, 0.01):
                 pass
         except (TrackerError, OSError) as error:
@@ -131,10 +135,31 @@ class Aftercare(Part):
         self._studio.harvest.add(Delivery(session.assignment, label, is_last=is_last))
         return True
 
-    def _run_after(self, session: Session, stop: threading.Event) -> str | None:
-        """Run a recorder's `after`, and say how it has failed, if it has."""
+    def _make_curve(self, session: Session, stop: threading.Event) -> None:
+        """Have the Doppler curve made, if one is owed. Its failure costs no frames."""
+        folders, label = self._studio.folders, session.table.label
+        if not session.table.iq_file or folders.is_measured(session.folder, label):
+            return
+        try:
+            failure = self._run("its Doppler curve", session.start_curve(), session, stop)
+        except (TrackerError, OSError) as error:
+            failure = f"its Doppler curve: {cause_of(error)}"
+        if stop.is_set():
+            return
+        with self._guard:  # A contact that was booked again meanwhile is owed another.
+            others = (s for s in (*self._recording, *self._waiting) if s is not session)
+            if not any((s.folder, s.table) == (session.folder, session.table) for s in others):
+                folders.note_measured(session.folder, label)
+        if failure:
+            session.account.problem = printable(failure)
+            self.incidents.append(f"recorder {label}: {session.account.problem}")
+
+    def _run(
+        self, what: str, pipeline: Pipeline, session: Session, stop: threading.Event
+    ) -> str | None:
+        """Wait for what follows a recording, and say how it has failed, if it has."""
         limit_s = session.table.after_timeout_s
-        pipeline, deadline_s = session.start(is_after=True), time.monotonic() + limit_s
+        deadline_s = time.monotonic() + limit_s
         try:
             while not pipeline.is_over and time.monotonic() < deadline_s and self._wait(stop):
                 pass
@@ -146,7 +171,7 @@ class Aftercare(Part):
         finally:
             pipeline.stop(session.table.stop_s, stop.is_set)
         log_end = pipeline.log_end()
-        return failure and f"after: {failure}" + (f". Its log ends: {log_end}" if log_end else "")
+        return failure and f"{what}: {failure}" + (f". Its log ends: {log_end}" if log_end else "")
 
     def _take_up_unfinished(self) -> None:
         studio, now_s = self._studio, self._studio.clock.now().timestamp()

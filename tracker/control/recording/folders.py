@@ -17,6 +17,7 @@ from tracker.sources.settings import expanded
 
 _OURS = ".tracker"  # It holds the folder's name, so that a copy of the folder is not ours.
 _UNFINISHED = ".unfinished"
+_MEASURED = ".measured"  # `after` may remove the IQ, so a curve is not made a second time.
 _KEPT = ".kept"  # It holds the name of a recorder's kiss_file, which outlasts the settings.
 
 
@@ -51,6 +52,7 @@ class Folders:
         is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
         write_whole(folder / f".{recorder}{_UNFINISHED}", json.dumps(asdict(assignment)))
+        (folder / f".{recorder}{_MEASURED}").unlink(missing_ok=True)
         if is_new:
             write_whole(folder / _OURS, folder.name)
         if kiss_name:
@@ -63,6 +65,15 @@ class Folders:
         with suppress(OSError):
             (folder / f".{recorder}{_UNFINISHED}").unlink()
         return not _is_unfinished(folder)
+
+    def note_measured(self, folder: Path, recorder: str) -> None:
+        """Note that the Doppler curve of a recorder's IQ has been dealt with."""
+        with suppress(OSError):
+            (folder / f".{recorder}{_MEASURED}").touch()
+
+    def is_measured(self, folder: Path, recorder: str) -> bool:
+        """Return whether that was noted."""
+        return (folder / f".{recorder}{_MEASURED}").exists()
 
     def has_kiss_file(self, folder: Path, recorder: str) -> bool:
         """Return whether a recorder had a `kiss_file` when it recorded into this folder."""

@@ -143,6 +143,7 @@ class RecorderControl(Part):
             if not self._is_begun:
                 session.make_folder()
                 self._is_begun = True
+            session.watch_iq()
             has_more = session.read_file()
         except (TrackerError, OSError) as error:
             trouble = cause_of(error), ""

@@ -1,14 +1,18 @@
 """One recorder's work on one contact: what it runs, what it has heard, and how it has fared."""
 
-from dataclasses import dataclass, replace
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 from zlib import crc32
 
 from tracker.clock import Clock
 from tracker.control.recording.folders import Folders
 from tracker.control.recording.harvest import Delivery, Harvest
 from tracker.control.recording.intake import Intake, KissFile
+from tracker.control.recording.iq_files import IqFiles
 from tracker.control.recording.pipeline import Pipeline
 from tracker.control.recording.processes import notes_in
 from tracker.control.sky_track import SkyTrack
@@ -19,6 +23,13 @@ from tracker.settings.reception import RecorderSettings
 from tracker.sources.settings import expanded
 
 
+class CurveJob(NamedTuple):
+    """The program that makes a Doppler curve, and what it is told of the home."""
+
+    command: Sequence[str]
+    values: Mapping[str, str]
+
+
 @dataclass(frozen=True)
 class Studio:
     """What all the recorders of a station share."""
@@ -27,6 +38,7 @@ class Studio:
     clock: Clock
     folders: Folders
     harvest: Harvest
+    curve_job: CurveJob
 
 
 class Session:
@@ -53,6 +65,7 @@ class Session:
         self.account, self.has_file = replace(self._blank), bool(table.kiss_file)
         self._studio = studio
         self._file: KissFile | None = None
+        self._iq = IqFiles(table, self.folder)
         self._reported = 0, 0
 
     @property
@@ -78,6 +91,22 @@ class Session:
         log = self.folder / f"{table.label}{'.after' if is_after else ''}.log"
         directory = folders.in_home(table.directory)
         return Pipeline(commands, self._values(), directory, log, notes_in(folders.home), is_after)
+
+    def start_curve(self) -> Pipeline:
+        """Start making the Doppler curve of its IQ. Raises TrackerError if it cannot."""
+        (command, values), home = self._studio.curve_job, self._studio.folders.home
+        job = {
+            "table": self.table.model_dump(),
+            "assignment": asdict(self.assignment),
+            "folder": str(self.folder),
+        }
+        log = self.folder / f"{self.table.label}.doppler.log"
+        values = {**values, "job": json.dumps(job)}
+        return Pipeline([command], values, home, log, notes_in(home), is_low_priority=True)
+
+    def watch_iq(self) -> None:
+        """Note how its raw IQ has grown, which is all that tells when the samples were taken."""
+        self._iq.note(self._iq.sizes(), self._studio.clock.now().timestamp())
 
     def read_file(self) -> bool:
         """Take in a little more of the `kiss_file`, and return whether that may not be all."""

@@ -22,6 +22,7 @@ from tracker.reception.records import Recording
 from tracker.reception.verdict import Noted
 from tracker.records import INLINE
 from tracker.store.contacts import Contact, get_contact
+from tracker.store.curves import CurveAccount, curves_of_contact
 from tracker.store.frame_counts import count_frames
 from tracker.store.notes import Note, insert_note, notes_on
 from tracker.store.outcomes import ContactRow
@@ -79,7 +80,7 @@ class ContactDetails:
     """A contact with its outcome, its frames, its notes, its recorders and their files.
 
     `files` is null if there is no folder, or it is not on this computer. `more_files` is true if
-    the folder holds more than are listed.
+    the folder holds more than are listed. `curves` has an entry for each finished recorder of IQ.
     """
 
     row: Annotated[ContactRow, INLINE]
@@ -90,6 +91,7 @@ class ContactDetails:
     recorders: list[Recording]
     files: list[RecordedFile] | None
     more_files: bool
+    curves: list[CurveAccount]
 
 
 @use_case
@@ -122,6 +124,7 @@ def _details(app: App, request: OneContact, now: datetime) -> ContactDetails:
         (row,) = observed(app, connection, [request.contact(connection)], now)
         counts = count_frames(connection, frames.c.contact_id == request.id)
         notes = notes_on(connection, [request.id])
+        curves = curves_of_contact(connection, request.id)
         recordings = recordings_of(connection, [request.id]).get(request.id, [])
     recorders = [
         replace(
@@ -138,7 +141,7 @@ def _details(app: App, request: OneContact, now: datetime) -> ContactDetails:
         found = list(islice(_files_in(Path(folder), Path()), MOST_FILES + 1))
         files = sorted(found[:MOST_FILES], key=lambda file: file.name)
         has_more = len(found) > MOST_FILES
-    return ContactDetails(row, *counts, folder, notes, recorders, files, has_more)
+    return ContactDetails(row, *counts, folder, notes, recorders, files, has_more, curves)
 
 
 def _files_in(folder: Path, inside: Path) -> Iterator[RecordedFile]:

@@ -13,8 +13,9 @@ from tracker.errors import BadCombinationError, TrackerError, blaming
 from tracker.feedback import warn
 from tracker.files.curves import holds_curves
 from tracker.files.document import Document
-from tracker.files.element_text import UNNUMBERED, as_omm, as_tle
+from tracker.files.element_text import UNNUMBERED, as_omms, as_tle
 from tracker.files.reading import Reading
+from tracker.operations.catalogue.lending import stop_borrowing
 from tracker.operations.determination.curves import CurveFiles, load_curves
 from tracker.operations.determination.fitting import (
     IDENTITY,
@@ -62,11 +63,14 @@ class FitRequest(CurveFiles):
         tuple[ElementName, ...], About("Adjust just these. Default: what the curves can determine.")
     ] = ()
     start: Annotated[
-        datetime | None, About("For an orbit: the epoch. Default: its first.", "TIME")
+        datetime | None,
+        About("Of the stored curves. For an orbit: the epoch, by default its first.", "TIME"),
     ] = None
     hours: Annotated[
         float | None,
-        About("For an orbit: how long to follow it. Default: 24.", "H", 0.1, 24 * MAX_SPAN_DAYS),
+        About(
+            "Of stored curves, or to follow an orbit. Default: 24.", "H", 0.1, 24 * MAX_SPAN_DAYS
+        ),
     ] = None
     propagator: Annotated[str | None, About("For a state vector. Default: numerical.", "NAME")] = (
         None
@@ -102,8 +106,8 @@ def fit(app: App, request: FitRequest, now: datetime) -> FitRow:
     of_curves = of_orbit = satellite = None
     with blaming("files"):
         documents = list(request.documents())
-        if request.elements or any(map(holds_curves, documents)):
-            elements, of_curves = _fit_curves(app, request, documents)
+        if request.elements or not documents or any(map(holds_curves, documents)):
+            elements, of_curves = _fit_curves(app, request, documents, now)
         else:
             elements, of_orbit = _fit_orbit(app, request, documents)
     if request.output:
@@ -118,12 +122,18 @@ def fit(app: App, request: FitRequest, now: datetime) -> FitRow:
 
 
 def _fit_curves(
-    app: App, request: FitRequest, documents: Sequence[Document]
+    app: App, request: FitRequest, documents: Sequence[Document], now: datetime
 ) -> tuple[ElementSet, CurveFigures]:
-    if misplaced := sorted(request.given & {"start", "hours", "propagator"}):
-        reason = "`start`, `hours` and `propagator` are not for Doppler curves"
+    if not documents:
+        if request.propagator:
+            raise BadCombinationError("propagator", "`propagator` is not for Doppler curves")
+        # With `elements`, `sat` names a set in that file, which need not be stored.
+        curves = request.stored_curves(app, now, None if request.elements else request.sat)
+    elif misplaced := sorted(request.given & {"start", "hours", "propagator"}):
+        reason = "`start`, `hours` and `propagator` are not for Doppler curves in files"
         raise BadCombinationError(misplaced[0], reason)
-    curves = load_curves(app, documents, request.station)
+    else:
+        curves = load_curves(app, documents, request.station)
     with blaming("elements"):
         orbits = orbits_in(app, [request.elements]) if request.elements else []
     with blaming("sat"):
@@ -149,7 +159,7 @@ def _fit_orbit(
 
 def _text(elements: ElementSet, path: Path, now: datetime) -> str:
     if encoding := _OMM_ENCODINGS.get(path.suffix.lower()):
-        return as_omm(elements, encoding, now)
+        return as_omms([elements], encoding, now)
     if path.suffix.lower() == ".csv":
         raise TrackerError("elements are written as a TLE, or an OMM in .json, .xml, .kvn or .omm")
     if not elements.norad_id:
@@ -160,12 +170,13 @@ def _text(elements: ElementSet, path: Path, now: datetime) -> str:
 def _store_and_pin(app: App, elements: ElementSet) -> Satellite:
     if not any(getattr(elements, name) for name in IDENTITY):
         raise TrackerError("this orbit has no name or number: say whose it is with `sat`")
-    elements = replace(elements, original=as_omm(elements, "kvn", app.clock.now()))
+    elements = replace(elements, original=as_omms([elements], "kvn", app.clock.now()))
     with app.db.write() as connection:
         readings = [(SOURCE, Reading(SOURCE, records=[elements]))]
         store_readings(app, connection, readings, trusted=True)
         (key,) = satellite_ids(connection, [elements], app.clock.now())
         update_satellites(connection, [key], source=SOURCE)
+        stop_borrowing(connection, get_satellite(connection, key), app.clock.now())
         satellite = get_satellite(connection, key)
         later = [
             str(record.orbit.orbit_id)

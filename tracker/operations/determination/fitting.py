@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.ephemeris import Ephemeris
 from tracker.sky.orbits.kinds import ElementSet, Orbit
 from tracker.store.orbits import orbit_history
-from tracker.store.satellites import find_satellite
+from tracker.store.satellites import find_satellite, get_satellite
 from tracker.text import summarise
 
 _POSITIONS = 1441
@@ -80,11 +80,13 @@ def starting_set(app: App, orbits: Sequence[Orbit], name: str | None, curves: Cu
     elif name:
         with app.db.read() as connection:
             satellite = find_satellite(connection, name)
-            history = orbit_history(connection, satellite)
+            owner = get_satellite(connection, satellite.lender_id or satellite.id)
+            history = orbit_history(connection, owner)
+        identity = satellite.norad_id, satellite.name, satellite.cospar_id, satellite.id
         orbits = [
-            record.orbit
+            replace(record.orbit, **dict[str, Any](zip(IDENTITY, identity, strict=True)))
             for record in history
-            if record.enabled and satellite.source in (None, *record.sources)
+            if record.enabled and owner.source in (None, *record.sources)
         ]
     else:
         raise TrackerError("say which set to start from, with `sat` or `elements`")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Annotated, Any
 
@@ -82,8 +82,10 @@ class IdentifyRequest(CurveFiles):
     group: Annotated[Names, About("Only the satellites of this group.", "NAME")] = ()
 
     def check(self, now: datetime) -> None:
-        """Refuse a group together with a file of candidates."""
+        """Refuse a window together with files, and a group together with a file of candidates."""
         super().check(now)
+        self.refuse_both("files", "start")
+        self.refuse_both("files", "hours")
         if self.candidates and self.group:
             reason = "groups are in the database, which `candidates` does not use"
             raise BadCombinationError("group", reason)
@@ -105,8 +107,11 @@ class MatchRow:
 @use_case
 def identify(app: App, request: IdentifyRequest, now: datetime) -> list[MatchRow]:
     """Rank objects by how well they match Doppler curves, the best first."""
-    with blaming("files"):
-        curves = load_curves(app, request.documents(), request.station)
+    if request.files:
+        with blaming("files"):
+            curves = load_curves(app, request.documents(), request.station)
+    else:
+        curves = request.stored_curves(app, now)
     with blaming("candidates"):
         orbits = orbits_in(app, request.candidates)
     selection = Selection(sat=request.sat, group=request.group)
@@ -144,7 +149,9 @@ def _candidates(
         chosen = launched(
             (selection if selection.is_explicit else Selection(all=True)).resolve(connection)
         )
-        return stored_timeline(app, connection, chosen, start, end)
+        # On borrowed elements, a satellite would always tie with the candidate that lends them.
+        own = [replace(satellite, lender_id=None) for satellite in chosen]
+        return stored_timeline(app, connection, own, start, end)
 
 
 def rank(app: App, curves: Curves, timeline: Timeline) -> Ranking:

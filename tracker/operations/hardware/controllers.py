@@ -1,5 +1,6 @@
 """Puts a station's devices in the hands of their drivers."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
@@ -13,14 +14,18 @@ from tracker.control.recording.aftercare import Aftercare
 from tracker.control.recording.folders import Folders
 from tracker.control.recording.harvest import Harvest
 from tracker.control.recording.recorder import RecorderControl
-from tracker.control.recording.session import Studio
+from tracker.control.recording.session import CurveJob, Studio
 from tracker.control.rotator import RotatorControl
 from tracker.control.station_controller import StationController
 from tracker.errors import TrackerError
 from tracker.operations.equipment import Equipment
 from tracker.settings.reception import ReceptionSettings
+from tracker.store.engine.database import parse_url
 from tracker.store.engine.locks import open_locks, station_lock
 from tracker.store.stations import station_ids
+
+_CURVE_JOB = "tracker.operations.determination.curve_job"
+_LONGEST_VARIABLE = 100_000  # Linux starts no program with one of over 128 kB.
 
 
 class StationBusyError(TrackerError):
@@ -42,12 +47,22 @@ def controller_for(
         parts.append(RadioControl(radio, connector(drivers, "radio", radio, path), app.clock, hand))
     if recorders := equipment.recorders:
         folders = Folders(app.home, equipment.reception or ReceptionSettings())
-        studio = Studio(
-            recorders[0].station, app.clock, folders, Harvest() if harvest is None else harvest
-        )
+        harvest = Harvest() if harvest is None else harvest
+        studio = Studio(recorders[0].station, app.clock, folders, harvest, _curve_job(app))
         aftercare = Aftercare(recorders, studio)
         parts += [*(RecorderControl(each, studio, aftercare) for each in recorders), aftercare]
     return StationController(parts, hand)
+
+
+def _curve_job(app: App) -> CurveJob:
+    # The settings go as text, since the file may by then hold ones that were refused.
+    text = app.settings.text
+    values = {
+        "home": str(app.home),
+        "db": parse_url(app.db_url).render_as_string(hide_password=False),
+        "settings": text if len(text.encode()) < _LONGEST_VARIABLE else "",
+    }
+    return CurveJob([sys.executable, "-P", "-m", _CURVE_JOB], values)
 
 
 @contextmanager

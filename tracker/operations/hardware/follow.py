@@ -94,7 +94,7 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
         try:
             outcome = _work(app, controller, equipment, aim, show, logbook)
         except KeyboardInterrupt:
-            if any(table.after for table in equipment.recorders):
+            if any(table.after or table.iq_file for table in equipment.recorders):
                 warn("after is put off: the next daemon or follow runs it, once the pass is over")
             raise
         finally:

@@ -118,7 +118,7 @@ def _store(app: App, connection: Connection, batch: Sequence[Delivery], has_even
     ids = []
     for (assignment, recorder), group in groupby(batch, lambda d: (d.assignment, d.recorder)):
         deliveries = list(group)
-        if not (origin := _origin(connection, assignment, recorder)):
+        if not (origin := origin_of(connection, assignment, recorder)):
             continue
         ids += insert_frames(connection, origin, [f for d in deliveries for f in d.frames])
         for delivery in deliveries:
@@ -134,7 +134,7 @@ def _store(app: App, connection: Connection, batch: Sequence[Delivery], has_even
         )
 
 
-def _origin(connection: Connection, assignment: Assignment, recorder: str) -> FrameOrigin | None:
+def origin_of(connection: Connection, assignment: Assignment, recorder: str) -> FrameOrigin | None:
     """Return whose the frames are now: their contact may be gone, or their satellite merged."""
     contact = get_contact(connection, assignment.contact_id) if assignment.contact_id else None
     satellite_id = contact.satellite_id if contact else assignment.satellite_id

@@ -1,6 +1,17 @@
-"""What was received: frames, how each contact's recorders fared, and what operators noted."""
+"""What was received: frames, curves, how the recorders fared, and what operators noted."""
 
-from sqlalchemy import Boolean, Column, Double, ForeignKey, Index, Integer, LargeBinary, Table, Text
+from sqlalchemy import (
+    JSON,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+)
 
 from tracker.store.tables.base import WIDE_ID, UtcDateTime, metadata, owner
 
@@ -39,6 +50,23 @@ recordings = Table(
     Column("dropped", Integer, nullable=False),
     Column("problem", Text),
     Column("decoding", Text),  # pending, done or failed.
+)
+
+curves = Table(
+    "curves",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    owner("satellite_id", "satellites"),
+    owner("station_id", "stations"),
+    Column("contact_id", Integer, ForeignKey("contacts.id", ondelete="SET NULL"), index=True),
+    Column("recorder", Text, nullable=False),
+    Column("start", UtcDateTime, nullable=False),
+    Column("end", UtcDateTime, nullable=False),
+    Column("remark", Text, nullable=False),
+    # Each is POSIX seconds, the frequency in Hz and the SNR in dB. There may be none.
+    Column("samples", JSON, nullable=False),
+    Index(None, "satellite_id", "start"),
+    sqlite_autoincrement=True,
 )
 
 contact_notes = Table(
