@@ -71,9 +71,11 @@ def identifying(operations, doppler, folder):
     """Each of the six is the true one in turn, and its curves are sought with 44832's elements."""
     for number, tle in candidates().items():
         paths = [folder / f"{k}.csv" for k in range(3)]
-        for k, flyby in enumerate(Flyby.all_of(tle, SITE, CENTRE_HZ + 2000)[:3]):
+        for k, flyby in enumerate(Flyby.all_of(tle, SITE, CENTRE_HZ + 2000, hours=48)[:3]):
             doppler(flyby, output=paths[k], seed=number + k)
         best, second, *_ = operations.identify(paths)
+        for path in paths:
+            path.unlink()
         print(
             f"{number}: first {best['norad_id']} at {best['rms_hz']:.1f} Hz,"
             f" then {second['norad_id']} at {second['rms_hz']:.1f} Hz",

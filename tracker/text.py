@@ -64,3 +64,8 @@ def span(seconds: float) -> str:
     if days:
         return f"{days}d {hour:02}h"
     return f"{hour}h {minute:02}m" if hours else f"{minute}m {second:02}s"
+
+
+def listed(words: Sequence[str]) -> str:
+    """Join one or more words as a sentence would: a, b and c."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

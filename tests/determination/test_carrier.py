@@ -8,6 +8,7 @@ import pytest
 
 from tests.support.inputs import XI_IV
 from tests.support.iq import Flyby, fsk, keyed, samples, steady, write_sigmf, write_strf
+from tracker.kit import TrackerError
 from tracker.kit.operations import Operations
 
 SITE = 52.0, 4.4
@@ -39,10 +40,13 @@ def test_a_keyed_fading_carrier_at_25_db_hz_is_found_within_20_hz(doppler):
     assert list(rows[0]) == ["time", "frequency_hz", "station", "snr_db"] and not rows.warnings
 
 
-@pytest.mark.parametrize("deviation_hz", [300, 600, 2500])
-def test_fsk_bursts_at_45_db_hz_are_found_within_100_hz(doppler, deviation_hz):
+@pytest.mark.parametrize(
+    ("deviation_hz", "marks"), [(300, 0.5), (600, 0.5), (2500, 0.5), (600, 0.6), (600, 0.25)]
+)
+def test_fsk_bursts_at_45_db_hz_are_found_within_100_hz(doppler, deviation_hz, marks):
     flyby = replace(PASSES[1].middle(130), early_s=-60, carrier_hz=UHF_HZ - 2700)
-    rows = doppler(flyby, 24_000, signal=partial(fsk, deviation_hz=deviation_hz), cn0_db_hz=45)
+    signal = partial(fsk, deviation_hz=deviation_hz, marks=marks)
+    rows = doppler(flyby, 24_000, signal=signal, cn0_db_hz=45)
     assert len(rows) > 20 and rms(flyby.errors_hz(rows)) < 100
 
 
@@ -59,6 +63,22 @@ def test_what_arrived_is_reported_and_not_what_was_predicted(doppler):
 
     rows = doppler(flyby, 12_000, signal=steady, heard=wandering_hz, cn0_db_hz=30)
     assert rms(flyby.errors_hz(rows)) == pytest.approx(60 / np.sqrt(2), abs=5)
+
+
+def test_two_satellites_that_take_turns_on_a_frequency_are_warned_of(doppler):
+    flyby = PASSES[0].middle(120)
+
+    def both_hz(time_s):
+        return flyby.heard_hz(time_s) + 200 * ((time_s - flyby.start_s) // 10 % 2)
+
+    rows = doppler(flyby, 12_000, signal=steady, heard=both_hz, cn0_db_hz=30)
+    assert not rows or "two satellites share the frequency" in rows.warnings[0]
+
+
+def test_a_recording_from_before_separation_is_called_so(doppler, cli):
+    cli("sat set 27848 --not-before 2021-03-01")
+    with pytest.raises(TrackerError, match="before the separation of"):
+        doppler(PASSES[0].middle(20), 8000)
 
 
 def test_a_hundred_recordings_of_noise_and_spurs_give_no_curve(doppler):
@@ -102,7 +122,8 @@ def test_plain_noise_is_not_called_corrected(doppler):
 def test_each_pass_of_a_long_recording_gets_its_curve(doppler, cli, tmp_path):
     two = [replace(flyby.middle(60), early_s=10 * k) for k, flyby in enumerate(PASSES[:2])]
     for k, flyby in enumerate(two):
-        write_strf(tmp_path / f"run{k}", samples(flyby, 10_000), flyby.start_s, UHF_HZ, 50)
+        blocks = samples(flyby, 10_000, cn0_db_hz=30)
+        write_strf(tmp_path / f"run{k}", blocks, flyby.start_s, UHF_HZ, 50)
     rows = cli.json("doppler --sat 27848", *tmp_path.glob("*.bin"))
     for flyby, own in zip(two, (rows[:20], rows[-20:]), strict=True):
         assert rms(flyby.errors_hz(own)) < 20
@@ -113,10 +134,11 @@ def test_three_passes_pick_the_true_object_among_six(cli, data, tmp_path):
     true = "\n".join(candidates.read_text().splitlines()[9:12])
     cli("ingest", candidates)
     cli("station add 4171 --lat 52.8344 --lon 6.3785")
-    for k, flyby in enumerate(Flyby.all_of(true, (52.8344, 6.3785), UHF_HZ + 2000)[:3]):
+    passes = Flyby.all_of(true, (52.8344, 6.3785), UHF_HZ + 2000, hours=48)
+    for k, flyby in enumerate(passes[:3]):
         path = write_sigmf(tmp_path / "pass", flyby.middle(150), 24_000, centre_hz=UHF_HZ, seed=k)
         cli("doppler --sat 44832", path, "--output", tmp_path / f"{k}.csv")  # The wrong object.
-    rows = cli.json("identify", *tmp_path.glob("*.csv"))
+    rows = cli.json("identify", *(tmp_path / f"{k}.csv" for k in range(3)))
     assert [row["contender"] for row in rows] == [True] + 5 * [False]
     assert rows[0]["norad_id"] == 44830 and rows[0]["rms_hz"] < 20
     assert rows[0]["frequency_hz"] == pytest.approx(UHF_HZ + 2000, abs=5)

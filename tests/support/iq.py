@@ -96,9 +96,9 @@ def keyed(rng, length_s):
     return signal
 
 
-def fsk(rng, length_s, baud=1200, deviation_hz=600, every_s=5, burst_s=0.6):
-    """Bursts of random bits."""
-    bits = rng.choice(np.int8([-1, 1]), int(length_s * baud) + baud)
+def fsk(rng, length_s, baud=1200, deviation_hz=600, every_s=5, burst_s=0.6, marks=0.5):
+    """Bursts of random bits, of which a share are `marks`."""
+    bits = rng.choice(np.int8([-1, 1]), int(length_s * baud) + baud, p=[1 - marks, marks])
     first_s = rng.uniform(0, every_s)
     return lambda since_s: (
         (since_s + first_s) % every_s < burst_s,

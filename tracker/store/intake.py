@@ -33,7 +33,7 @@ class Stored:
 
     The satellites in `changed_ids` gained a usable orbit or a source. Those in `newcomer_ids` are
     new, and have a placeholder number that another has too. Those in `separating_ids` gained a
-    state of separation.
+    state of separation. `new_states` has the id of each satellite's last new state vector.
     """
 
     added: int
@@ -43,6 +43,7 @@ class Stored:
     held: list[HeldSet] = field(default_factory=list)
     newcomer_ids: list[int] = field(default_factory=list)
     separating_ids: list[int] = field(default_factory=list)
+    new_states: dict[int, int] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
@@ -107,13 +108,14 @@ class Intake:
         new_ids = insert_rows(connection, orbits, self._rows)
         credits = [{"orbit_id": k, "source": self._source} for k in (*new_ids, *self._uncredited)]
         insert_many(connection, orbit_sources, credits)
-        separating_ids = []
+        separating_ids, new_states = [], {}
         for key, entry in zip(new_ids, self._new, strict=True):
             if isinstance(entry.orbit, Ephemeris):
                 store_segments(connection, key, entry.orbit.segments)
-            elif isinstance(entry.orbit, StateVector) and entry.orbit.is_separation:
-                separating_ids.append(created.get(entry.owner, entry.owner))
-                adopt_separation(connection, separating_ids[-1], key, entry.orbit.epoch)
+            elif isinstance(entry.orbit, StateVector):
+                new_states[owner := created.get(entry.owner, entry.owner)] = key
+                if adopt_separation(connection, owner, key, entry.orbit):
+                    separating_ids.append(owner)
         dates = [{"id": key, "issued_at": time} for key, (_, time) in self._reissued.items()]
         update_many(connection, orbits, dates)
 
@@ -133,6 +135,7 @@ class Intake:
             held=held_sets(connection, orbits.c.id >= new_ids[0]) if any_held else [],
             newcomer_ids=[created[key] for key in self._register.newcomers],
             separating_ids=separating_ids,
+            new_states=new_states,
         )
 
     def _match(self, connection: Connection, incoming: Sequence[Orbit]) -> list[_Entry]:

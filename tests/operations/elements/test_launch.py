@@ -182,3 +182,35 @@ def test_a_slip_is_of_all_that_are_named_or_of_none(cli, write):
     cli("sat slip --group ride --by 1d")
     epochs = [row["epoch"] for row in cli.json("sat list --group ride")]
     assert epochs == ["2021-02-09T00:00:00.000Z", "2021-02-09T00:00:20.000Z"]
+
+
+def test_a_satellite_slips_with_the_one_that_lends_it_its_orbits(cli, write):
+    cli("ingest", write(sheet("STACK", "TEST")))
+    cli("sat set TEST --elements-of STACK")
+    cli("plan TEST --start", SEPARATION, "--commit")
+    before = times_s(cli.json("passes TEST --start", SEPARATION), "aos", "los")
+    assert "slip that instead" in cli.error("sat slip TEST --by 1d")
+    cli("sat slip STACK --by 1d")
+    assert cli.json("contact list") == []
+    after = times_s(cli.json("passes TEST --hours 48 --start", SEPARATION), "aos", "los")
+    assert after - before == pytest.approx(86_400, abs=1)
+
+
+def test_a_state_as_flown_replaces_the_sheet_though_it_is_earlier(cli, write):
+    flown = write(opm(epoch="2021-02-07T23:59:57"), "flown.opm")
+    cli("ingest", write(sheet("TEST")))
+    assert "takes over" not in cli("ingest --sat TEST", flown).stderr
+    line = f"passes --start {SEPARATION}"
+    assert [row["element_epoch"] for row in cli.json(line, "TEST")][-1].endswith("23:59:57.000Z")
+    assert cli.json("sat show TEST")[0]["not_before"] == "2021-02-07T23:59:57.000Z"
+
+
+def test_a_new_state_that_an_older_orbit_outranks_is_warned_of(cli, write):
+    cli("ingest", write(ORBITS["elements"]))
+    said = cli("ingest --sat TEST", write(opm(epoch="2021-02-07T23:59:57"))).stderr
+    assert "takes over at 2021-02-08T00:00:00.000Z. If it is outdated, disable 1" in said
+    cli("fit --sat TEST --store --hours 2", write(opm(epoch="2021-02-08T01:00:00")))
+    said = cli("ingest --sat TEST", write(opm(epoch="2021-02-08T04:00:00"))).stderr
+    assert "pinned to the source 'fit', so this state is not used" in said
+    cli("ingest", write(as_tle(element_set(norad_id=60001, name="OBJECT A"))))
+    assert "stays pinned to the source 'fit'" in cli("sat merge TEST 60001").stderr

@@ -24,7 +24,7 @@ Mean anomaly:      10.0000 deg
 Mean motion:   15.50000000 rev/day
 Decay rate:       0.0e-00 rev/day^2
 Epoch rev:             345
-Checksum:               82
+Checksum:               81
 """
 UNCHECKED = KEPS.partition("Checksum")[0]
 SET = element_set(
@@ -60,7 +60,7 @@ def test_tles_in_the_same_text_are_read_too(write):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (KEPS.replace("51.6", "52.6"), ":13: TS-1: wrong checksum 82: its digits give 83"),
+        (KEPS.replace("51.6", "52.6"), ":13: TS-1: wrong checksum 81: its digits give 82"),
         (UNCHECKED.replace("40.0000 deg", "0.7 rad"), ":6: TS-1: RA of node is in rad"),
         (UNCHECKED.replace("Mean anomaly", "Phase"), "Mean anomaly is missing"),
         (UNCHECKED.replace("21039.25", "2021-02-08.25"), "not a year and day"),
@@ -74,15 +74,15 @@ def test_a_bad_set_is_named(write, text, cause):
 
 
 def test_the_checksum_can_be_ignored(write):
-    assert read_elements(write(KEPS.replace(" 82", " 83")), ignore_checksum=True) == [SET]
+    assert read_elements(write(KEPS.replace(" 81", " 83")), ignore_checksum=True) == [SET]
 
 
-def test_a_set_that_is_cut_anywhere_is_refused_or_has_the_right_orbit(write):
-    with pytest.warns(UserWarning, match=":25: no line break follows"):
-        for length in range(len("Satellite:"), len(KEPS)):
-            with suppress(TrackerError):
-                _, last = read_elements(write(KEPS + KEPS[:length]), strict=True)
-                assert replace(last, revolution_number=345) == SET, length
+def test_a_set_that_is_cut_anywhere_is_refused_or_has_the_right_orbit(write, caplog):
+    for length in range(len("Satellite:"), len(KEPS)):
+        with suppress(TrackerError):
+            _, last = read_elements(write(KEPS + KEPS[:length]), strict=True)
+            assert replace(last, revolution_number=345) == SET, length
+    assert ":25: no line break follows" in caplog.text
 
 
 def test_the_decay_rate_brings_passes_forward_as_its_definition_says(write):

@@ -24,7 +24,7 @@ from tracker.operations.elements.slip import slip
 from tracker.operations.elements.typed_states import add_state
 from tracker.operations.export.element_sets import export_elements
 from tracker.operations.selection import Selection
-from tracker.text import count, format_time, printable
+from tracker.text import count, format_time, listed, printable
 
 PLACE = "Elements and stations", 3
 
@@ -178,7 +178,6 @@ def remove(sat: str, yes: bool) -> None:
         }
         parts = [count(removal.orbits, "orbit")]
         parts += [count(number, noun) for noun, number in others.items() if number]
-        lost = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-        click.confirm(f"Delete {name} with its {lost}?", abort=True, err=True)
+        click.confirm(f"Delete {name} with its {listed(parts)}?", abort=True, err=True)
     run(remove_satellite, {"sat": f"id:{removal.satellite.satellite_id}"})
     note(f"Removed {name}.")

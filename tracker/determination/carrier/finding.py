@@ -21,11 +21,13 @@ from tracker.determination.carrier.waterfall import (
     spread,
     spurs_among,
 )
+from tracker.determination.doppler import rms
 
 _ROW_S, _MOST_ROWS = 1.0, 1200
 _STRAY_CHANNELS = 30  # How far from its track a signal is still measured.
 _BUSY_SIGMAS, _BUSY_PART = 5.0, 0.3  # A spur matters if it is clear, and this part of the signal.
 _LEAST_FIXED_ROWS, _LEAST_FIXED_SPAN = 0.03, 0.4  # Both are shares of the recording.
+_MOST_FOLLOWED_S = 90.0  # What a receiver leaves of a later pass looks like any stray curve.
 _NEAR_CHANNELS, _SPIKE_CHANNELS = 50, 2
 
 
@@ -51,6 +53,21 @@ class Sighting:
         return (
             f"{len(self.points.time_s):,} samples. The carrier is {self.track.offset_hz:+,.0f} Hz "
             f"off, and the satellite {abs(early_s):.0f} s {'early' if early_s > 0 else 'late'}"
+        )
+
+    @property
+    def doubt(self) -> str | None:
+        """What may be wrong with a curve that was found."""
+        if not (self.points and self.track):
+            return None
+        left_hz = self.points.frequency_hz - self.track.frequency_hz(self.points.time_s)
+        # A wide signal is measured less exactly, but its errors are new each second.
+        noise_hz = float(np.median(np.abs(np.diff(left_hz))))
+        if (off_hz := rms(left_hz)) < 2 * max(self.prediction.channel_hz, noise_hz):
+            return None
+        return (
+            f"the curve strays by {off_hz:.0f} Hz RMS from a smooth one: the transmitter is "
+            "unsteady, or two satellites share the frequency. Look at its picture"
         )
 
     @property
@@ -92,7 +109,7 @@ def find_carrier(read: Callable[[], Iterable[Spectra]], prediction: Prediction) 
             spectra = divided(read(), waterfall, noise)
             strip = gather(spectra, track.frequency_hz, prediction.half_signal_hz, row_s)
             width_hz = 2 * shape.half * waterfall.channel_hz
-            if strip and (sharp := shape_in(strip, sigma, width_hz)):
+            if strip and (sharp := shape_in(strip, sigma, width_hz, is_centred=True)):
                 points = measure(strip, sigma, sharp, stray_hz)
                 track = track.through(points) if len(points.time_s) else track
             if not (reason := objection(track, points, waterfall.time_s, stray_hz)):
@@ -145,7 +162,8 @@ def _fixed_signal(
     """Describe a signal that has no Doppler shift, unless one that has fills more rows."""
     least_rows = max(LEAST_POINTS, _LEAST_FIXED_ROWS * len(ratio), moving_rows)
     for lead in leads(ratio, prediction, is_corrected=True):
-        if lead.rows >= least_rows and lead.span_s > _LEAST_FIXED_SPAN * np.ptp(ratio.time_s):
+        is_long = lead.span_s > _LEAST_FIXED_SPAN * np.ptp(ratio.time_s)
+        if lead.rows >= least_rows and is_long and abs(lead.early_s) <= _MOST_FOLLOWED_S:
             near_mhz = (prediction.carrier_hz + lead.offset_hz) / 1e6
             return f"One comes and goes near {near_mhz:.4f} MHz"
     columns = np.flatnonzero(spurs_among(median(waterfall.power, 0))) - waterfall.half

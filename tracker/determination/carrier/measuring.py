@@ -15,6 +15,7 @@ from tracker.determination.carrier.waterfall import Power, Waterfall, around, me
 _HEARD_SIGMAS = 4.5
 _LIKELY_SIGMAS = 3.0
 _FAINTEST_PART = 0.05  # Of the shape's peak.
+_CLEAR_SIGMAS, _EVEN_PART = 15.0, 0.1
 _MOST_HIDDEN = 0.15  # Of the signal, behind a spur or beyond the band.
 _SHARED_NOISE = 2.0  # A window makes neighbouring channels share their noise, and sums vary more.
 
@@ -43,10 +44,13 @@ class Shape(NamedTuple):
         return len(self.excess) // 2
 
 
-def shape_in(strip: Waterfall, sigma: float, width_hz: float) -> Shape | None:
+def shape_in(
+    strip: Waterfall, sigma: float, width_hz: float, is_centred: bool = False
+) -> Shape | None:
     """Return the spectrum of the signal that lies within `width_hz` in the middle of a strip.
 
     The strip holds power over noise, and `sigma` is the noise's standard deviation in one cell.
+    If it `is_centred`, the signal's middle is known to be the strip's, or nearly.
     """
     reach = min(round(width_hz / 2 / strip.channel_hz), strip.half)
     inner = np.nan_to_num(strip.power[:, strip.half - reach : strip.half + reach + 1] - 1)
@@ -55,9 +59,14 @@ def shape_in(strip: Waterfall, sigma: float, width_hz: float) -> Shape | None:
         return None
     # A spur moves across the strip, so the median leaves it out.
     profile = np.nan_to_num(median(strip.power[is_on], 0) - 1).astype(float)
-    floor = max(_LIKELY_SIGMAS * sigma / np.sqrt(is_on.sum()), _FAINTEST_PART * profile.max())
-    profile[profile < floor] = 0
-    middle = int(np.convolve(profile, profile).argmax()) // 2
+    error = sigma / np.sqrt(is_on.sum())
+    profile[profile < max(_LIKELY_SIGMAS * error, _FAINTEST_PART * profile.max())] = 0
+    # The data may favour one tone of FSK, so all that is well clear of the noise counts alike.
+    evened = np.minimum(profile, max(_CLEAR_SIGMAS * error, _EVEN_PART * profile.max()))
+    symmetry = np.convolve(evened, evened)
+    if is_centred:
+        symmetry[np.abs(np.arange(len(symmetry)) / 2 - strip.half) > max(3, reach / 4)] = -1
+    middle = int(symmetry.argmax()) // 2
     half = min(middle, len(profile) - 1 - middle)
     # Smoothing keeps a row from matching its own noise, which would pull it to the prediction.
     blur = max(0.5, profile.sum() ** 2 / max((profile**2).sum(), 1e-30) / 10)

@@ -8,6 +8,7 @@ from tracker.files.recordings.base import BandRecording
 from tracker.files.recordings.iq import Capture, IqRecording, samples_in
 from tracker.files.recordings.sigmf import DATA, META, IqFacts, read_sigmf
 from tracker.files.recordings.strf import StrfRecording, holds_spectra, series_of
+from tracker.text import listed
 
 _PARAMETERS = ("`rate`", "`centre`", "`start`", "`datatype`")
 
@@ -22,7 +23,7 @@ def open_recording(paths: Sequence[Path], given: IqFacts) -> BandRecording:
     series = series_of(first) if len(paths) == 1 else []
     if holds_spectra(series[0] if series else first):
         if any(fact is not None for fact in given):
-            raise TrackerError(f"STRF's spectra have their own {_listed(_PARAMETERS[:3])}")
+            raise TrackerError(f"STRF's spectra have their own {listed(_PARAMETERS[:3])}")
         return StrfRecording(series or list(dict.fromkeys(paths)))
     if len(paths) > 1:
         raise TrackerError("only SigMF or STRF's spectra can be given as several files")
@@ -31,7 +32,7 @@ def open_recording(paths: Sequence[Path], given: IqFacts) -> BandRecording:
         missing = [name for name, fact in zip(_PARAMETERS, given, strict=True) if fact is None]
         raise TrackerError(
             f"{first} has no {META} beside it, and is not STRF's. "
-            f"For raw IQ, give {_listed(missing)}"
+            f"For raw IQ, give {listed(missing)}"
         )
     capture = Capture(first, 0, samples_in(first, datatype), start_s, centre_hz)
     return IqRecording([capture], rate_hz, datatype)
@@ -54,7 +55,3 @@ def _sigmf(metas: Sequence[Path], given: IqFacts) -> IqRecording:
     if len({(rate_hz, datatype) for _, rate_hz, datatype in read}) > 1:
         raise TrackerError("these recordings differ in rate or datatype: give one at a time")
     return IqRecording([capture for captures, _, _ in read for capture in captures], *read[0][1:])
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -8,6 +8,7 @@ from tracker.about import About
 from tracker.app import App
 from tracker.determination.placeholders import is_catalogued
 from tracker.errors import RequestError, blaming
+from tracker.feedback import warn
 from tracker.operations.catalogue.corrections import undo_wrong_merge
 from tracker.operations.catalogue.lending import stop_borrowing, stop_lending
 from tracker.operations.catalogue.satellites import SatelliteRow, satellite_rows
@@ -80,6 +81,11 @@ def merge_satellites(app: App, request: MergeRequest, now: datetime) -> Satellit
         merge_store.merge_satellites(connection, temporary, final)
         merged = get_satellite(connection, temporary.id)
         set_lender(connection, others, merged, now)
+        if merged.source and merged.source != final.source:
+            warn(
+                f"{merged.label} stays pinned to the source {merged.source!r}, so it uses no other "
+                "sets: lift that with tracker sat set"
+            )
         return satellite_rows(connection, [merged], now)[0]
 
 

@@ -10,6 +10,7 @@ from tracker.astro.arrays import Floats
 from tracker.determination.carrier.finding import Sighting, find_carrier
 from tracker.determination.carrier.prediction import MOST_SHIFT_S, Prediction
 from tracker.errors import RequestError, TrackerError
+from tracker.feedback import warn
 from tracker.files.recordings.base import BandRecording, Stretch
 from tracker.hardware.preference import transmitter_for
 from tracker.operations.prediction.search import warn_if_stale
@@ -54,6 +55,12 @@ def sightings(
     if end_s - start_s > MAX_DAYS * DAY_S:
         raise TrackerError(f"the recording is over the limit of {MAX_DAYS} days: check its times")
     start, end = to_datetime(start_s), to_datetime(end_s)
+    if satellite.not_before and satellite.not_before >= end:
+        raise RequestError(
+            "sat",
+            f"the recording ends at {format_time(end)}, before the separation of "
+            f"{satellite.label} at {format_time(satellite.not_before)}",
+        )
     with app.db.read() as connection:
         timeline = stored_timeline(app, connection, [satellite], start, end)
     if not len(timeline):
@@ -76,7 +83,10 @@ def sightings(
             )
         wanted = Stretch(from_s, to_s, carrier_hz, 2 * prediction.half_band_hz)
         read = partial(recording.spectra, wanted, prediction.channel_hz)
-        yield find_carrier(read, prediction)
+        sighting = find_carrier(read, prediction)
+        if doubt := sighting.doubt:
+            warn(doubt)
+        yield sighting
     if not is_covered:
         raise TrackerError(
             f"{satellite.label} is below the horizon at {station.name} throughout the recording, "

@@ -16,6 +16,7 @@ from tracker.files.document import Document
 from tracker.files.reading import Reading
 from tracker.operations.contacts.clearing import clear_before_separation
 from tracker.operations.elements.held import announce_held
+from tracker.operations.elements.outranked import warn_if_outranked
 from tracker.operations.elements.owners import assign_reading
 from tracker.operations.orbit_files import read_any_orbits, require_orbits
 from tracker.operations.requests import File, Request, use_case
@@ -157,6 +158,7 @@ def store_readings(
         if not trusted:  # A slip stores a separation too, and sees to its contacts itself.
             separating = satellites_with_ids(connection, stored.separating_ids)
             clear_before_separation(app, connection, separating)
+            warn_if_outranked(connection, stored.new_states, now)
         if stored.newcomer_ids:
             labels = [get_satellite(connection, key).label for key in stored.newcomer_ids]
             warn(

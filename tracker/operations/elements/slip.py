@@ -1,5 +1,6 @@
 """The use case `slip`: a launch moves to another time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Annotated
@@ -22,7 +23,7 @@ from tracker.sky.orbits.ephemeris import Ephemeris
 from tracker.sky.orbits.slip import slipped
 from tracker.store.contacts import list_contacts
 from tracker.store.ephemerides import all_segments
-from tracker.store.lenders import lenders
+from tracker.store.lenders import borrowers_of, lenders
 from tracker.store.orbits import OrbitRecord, enable_orbit, is_same_orbit, orbit_history
 from tracker.store.satellites import Satellite, get_satellite, update_satellites
 from tracker.text import format_time
@@ -76,16 +77,30 @@ def slip(app: App, request: SlipRequest, now: datetime) -> list[Slip]:
     by = timedelta(seconds=request.by_s)
     with app.db.write() as connection:
         chosen = Selection(sat=request.sat, group=request.group).resolve(connection)
-        rows = [_slip(app, connection, satellite, by, now) for satellite in chosen]
+        launched = _with_borrowers(connection, chosen)
+        rows = [_slip(app, connection, satellite, by, now) for satellite in launched]
     retime_contacts(app)
     return rows
+
+
+def _with_borrowers(connection: Connection, chosen: Sequence[Satellite]) -> list[Satellite]:
+    """Add the satellites that are flown on the orbits of these, since their passes move too."""
+    found = {each.id: each for each in chosen}
+    for satellite in chosen:
+        found |= {each.id: each for each in borrowers_of(connection, satellite)}
+    for key, lender in lenders(connection).items():
+        if key in found and lender.id not in found:
+            reason = f"is flown on the orbits of {lender.label}: slip that instead"
+            raise RequestError("sat", f"{found[key].label} {reason}")
+    return list(found.values())
 
 
 def _slip(
     app: App, connection: Connection, satellite: Satellite, by: timedelta, now: datetime
 ) -> Slip:
     old = _orbits_to_move(connection, satellite)
-    epoch, not_before = old[0].orbit.epoch, satellite.not_before
+    not_before = satellite.not_before
+    epoch = old[0].orbit.epoch if old else not_before or now
     with blaming("by_s"):
         shifted(epoch, by.total_seconds())
     for record in old:
@@ -105,11 +120,8 @@ def _slip(
 
 
 def _orbits_to_move(connection: Connection, satellite: Satellite) -> list[OrbitRecord]:
-    if lender := lenders(connection).get(satellite.id):
-        reason = f"{satellite.label} is flown on the orbits of {lender.label}: slip that instead"
-        raise RequestError("sat", reason)
     enabled = [record for record in orbit_history(connection, satellite) if record.enabled]
-    if not enabled:
+    if not (enabled or satellite.lender_id):
         raise RequestError("sat", f"{satellite.label} has no enabled orbit to move")
     if len(enabled) > MOST_ORBITS:
         reason = f"{satellite.label} has {len(enabled):,} enabled orbits, so it is up already"
