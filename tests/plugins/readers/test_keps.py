@@ -77,12 +77,12 @@ def test_the_checksum_can_be_ignored(write):
     assert read_elements(write(KEPS.replace(" 81", " 83")), ignore_checksum=True) == [SET]
 
 
-def test_a_set_that_is_cut_anywhere_is_refused_or_has_the_right_orbit(write, caplog):
-    for length in range(len("Satellite:"), len(KEPS)):
-        with suppress(TrackerError):
-            _, last = read_elements(write(KEPS + KEPS[:length]), strict=True)
-            assert replace(last, revolution_number=345) == SET, length
-    assert ":25: no line break follows" in caplog.text
+def test_a_set_that_is_cut_anywhere_is_refused_or_has_the_right_orbit(write):
+    with pytest.warns(UserWarning, match=":25: no line break follows"):
+        for length in range(len("Satellite:"), len(KEPS)):
+            with suppress(TrackerError):
+                _, last = read_elements(write(KEPS + KEPS[:length]), strict=True)
+                assert replace(last, revolution_number=345) == SET, length
 
 
 def test_the_decay_rate_brings_passes_forward_as_its_definition_says(write):
