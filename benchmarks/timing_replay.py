@@ -15,6 +15,7 @@ from tracker.sky.orbits.timeline import Timeline
 
 DELFT = Station("delft", 52.0, 4.4, 10)
 VALLEY = Station("valley", -33.4, -70.6, 600, mask=Mask(((0, 5), (90, 25), (180, 8), (270, 15))))
+MOST_SETS = 600  # A longer history is learnt from whole, but only a sample of it predicts.
 HISTORIES = [
     "CryoSat-2.tle",
     "Sentinel-3A.tle",
@@ -83,7 +84,8 @@ def replay(sets, every=1, station=DELFT, ahead_days=8, precise=None):
 def main():
     for name in HISTORIES:
         sets = read_elements(DATA / "history" / name)
-        found = replay(sets, ahead_days=14)
+        every = 1 + len(sets) // MOST_SETS
+        found = replay(sets, every, ahead_days=14)
         week = Replayed(*np.array(found)[:, (found.age_days <= 8) & np.isfinite(found.bound_s)])
         later = week.epoch_s >= sets[len(sets) // 2].epoch.timestamp()
         shares = {
@@ -94,8 +96,8 @@ def main():
             "to 2 days": week.held(week.age_days < 2),
             "6 to 8 days": week.held(week.age_days > 6),
             "8 to 14 days": found.held(found.age_days > 8),
-            "valley": replay(sets, station=VALLEY).held(),
-            "every third set": replay(sets[::3]).held(),
+            "valley": replay(sets, every, VALLEY).held(),
+            "every third set": replay(sets[::3], every).held(),
         }
         print(
             f"{name}: {len(week.error_s):,} passes, median error {np.median(week.error_s):.2f} s,"

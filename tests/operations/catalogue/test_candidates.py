@@ -103,6 +103,7 @@ def test_what_cannot_be_borrowed(ours, cli):
     cli("sat set OURS --elements-of 60001")
     assert "lends its own orbits" in cli("sat set 60001 --elements-of OURS").stderr
     assert (rises(cli, "OURS"), rises(cli, 60001)) == (theirs, own)
+    cli("sat set 60001 --elements-of ''")
     assert "slip that instead" in cli.error("sat slip OURS --by 1d")
 
 

@@ -96,7 +96,7 @@ def test_each_contact_is_listed_with_its_reception(database, log, cli):
     found = [row["reception"] for row in log.listed("1").values()]
     assert found[:6] == ["heard", "silent", "failed", "silent", "silent", None]
     assert "Reception" in cli("contact list --start -3d").stdout
-    assert cli("contact list --format csv").stdout.endswith(",reason,reception\n")
+    assert cli("contact list --format csv").stdout.count(",reason,reception,") == 1
 
 
 def test_a_longer_list_takes_no_more_queries(log, cli):

@@ -38,6 +38,7 @@ def test_each_contact_is_counted_by_what_came_of_it(database, log, cli):
         "worked_minutes": pytest.approx(worked_s / 60, abs=0.01),
         "frames": 7,
         "frames_from_satellite": 6,
+        "heard_on": [],
     }
     for by in ("station", "day"):
         rows = cli.json(f"report 1 --start 2021-02-08 --hours 49 --by {by}")
