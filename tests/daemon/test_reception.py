@@ -93,6 +93,8 @@ def hear_tigrisat(home, samples):
         until(lambda: len(heard()) >= 8)
         assert heard() == 2 * four and len(left := processes_in(home)) == 2
 
+        # The account is stored only every two seconds.
+        until(lambda: "died of signal 9" in (cli.json("contact show 1")["reason"] or ""))
         station.kill()
         assert all(process.is_running() for process in left) and heard() == 2 * four
         station.start()

@@ -3,6 +3,7 @@
 import math
 import re
 import threading
+from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -191,4 +192,5 @@ def test_a_known_timing_error_is_shown(serve, cli, data, visit):
     web.app.clock.advance(days=1483)  # To 1 March 2025.
     bound_s = web.get("passes")[0]["timing_error_s"]
     page = visit(f"{web.url}/#/passes")
-    expect(page.locator("tbody tr").first).to_contain_text(f"±{bound_s:.1f} s")
+    shown_s = Decimal(str(bound_s)).quantize(Decimal("0.1"), ROUND_HALF_UP)  # As a browser rounds.
+    expect(page.locator("tbody tr").first).to_contain_text(f"±{shown_s} s")

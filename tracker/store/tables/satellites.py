@@ -4,7 +4,7 @@ from sqlalchemy import JSON, Boolean, Column, Double, Index, Integer, Table, Tex
 
 from tracker.store.tables.base import UtcDateTime, metadata, owner
 
-_IS_HELD = text("held IS NOT NULL")
+_IS_HELD, _BORROWS = text("held IS NOT NULL"), text("lender_id IS NOT NULL")
 
 satellites = Table(
     "satellites",
@@ -33,6 +33,7 @@ satellites = Table(
     Column("merged", JSON(none_as_null=True)),
     Column("not_before", UtcDateTime),
     Column("lender_id", Integer),  # Whose orbits it is flown on. See `store/lenders.py`.
+    Index(None, "lender_id", sqlite_where=_BORROWS, postgresql_where=_BORROWS),
     sqlite_autoincrement=True,  # An id is never used again.
 )
 
