@@ -63,6 +63,11 @@ def wanted_events(settings: Mapping[str, Any]) -> Iterable[str] | None:
 
 
 @hookspec
+def weigh_pass(pass_: Any, station: Any, settings: Mapping[str, Any]) -> Any:
+    """Return a factor on a `Pass`'s worth to the planner, a `Veto` with a reason, or None."""
+
+
+@hookspec
 def register_commands() -> Iterable[Any] | None:
     """Return a `click.Command` for each new subcommand of `tracker`."""
 

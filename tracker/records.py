@@ -4,7 +4,7 @@ A record is any dataclass, and a row is the same data in the types of JSON. The 
 a field's `Annotated` type, and change how that field is written.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import datetime
 from enum import Enum
@@ -24,6 +24,7 @@ _JSON_TYPES = {str: "string", Path: "string", int: "integer", float: "number", b
 class _Placement(Enum):
     HIDDEN = "hidden"
     INLINE = "inline"
+    LATE = "late"
 
 
 HIDDEN = _Placement.HIDDEN
@@ -31,6 +32,9 @@ HIDDEN = _Placement.HIDDEN
 
 INLINE = _Placement.INLINE
 """The field holds a record, whose columns join the row. While it is None, they are left out."""
+
+LATE = _Placement.LATE
+"""The field is newer than a record that inlines its own. Its CSV column comes after all others."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class Column:
     is_optional: bool
     is_inline: bool
     write: Callable[[Any], Any] | None
+    is_late: bool = False
 
 
 def split_hint(hint: Any) -> tuple[Any, bool, tuple[Any, ...]]:
@@ -96,7 +101,8 @@ def _columns_of(record_type: Any) -> tuple[Column, ...]:
                 write = marker
             elif isinstance(marker, WrittenAs):
                 kind, write = marker.kind, marker.convert
-        columns.append(Column(field.name, kind, is_optional, INLINE in markers, write))
+        is_inline, is_late = INLINE in markers, LATE in markers
+        columns.append(Column(field.name, kind, is_optional, is_inline, write, is_late))
     return tuple(columns)
 
 
@@ -153,13 +159,21 @@ def _read(kind: Any, value: Any) -> Any:
 
 def header_of(record_type: type[Any], with_optional: Collection[str] = ()) -> list[str]:
     """Return a record's CSV header. `with_optional` names the optional inline fields to include."""
-    names: list[str] = []
+    columns = sorted(_flat_columns(record_type, with_optional), key=lambda column: column.is_late)
+    return list(dict.fromkeys(column.name for column in columns))
+
+
+def late_names(record_type: type[Any]) -> set[str]:
+    """Return the names of a record's columns that are marked `LATE`."""
+    return {column.name for column in _flat_columns(record_type) if column.is_late}
+
+
+def _flat_columns(record_type: type[Any], with_optional: Collection[str] = ()) -> Iterator[Column]:
     for column in columns_of(record_type):
         if not column.is_inline:
-            names.append(column.name)
+            yield column
         elif not column.is_optional or column.name in with_optional:
-            names += header_of(column.kind)
-    return names
+            yield from _flat_columns(column.kind)
 
 
 def json_schema(hint: Any) -> dict[str, Any]:

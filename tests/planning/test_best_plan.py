@@ -1,13 +1,14 @@
 """The planner against exhaustive search, and against a checker that shares no code with it."""
 
 import random
+from collections import Counter
 from dataclasses import replace
-from itertools import count
+from itertools import count, product
 
 import pytest
 
 from tests.support import plan_checker as checker
-from tracker.planning.problem import Closure, Problem, StationRules
+from tracker.planning.problem import Closure, Link, Problem, StationRules
 from tracker.planning.rules import SatelliteRules
 from tracker.planning.slots import Opportunity, Slot
 from tracker.planning.solver.solve import best_plan
@@ -70,16 +71,92 @@ def random_problem(seed, passes, minutes, step_ms, midnight=True):
     return Problem(start_ms, end_ms, found, satellites, stations, None, fixed, cancelled)
 
 
+def with_purposes(problem, seed, step_ms):
+    """Adds links, uplink hours, minimums of uplinks and data, durations, weights and vetoes."""
+    draw = random.Random(-seed - 1)
+
+    def maybe(value, chance=0.25):
+        return value if draw.random() < chance else None
+
+    def part_of(start_ms, end_ms):
+        return tuple(sorted(draw.randrange(start_ms, end_ms + 1, step_ms) for _ in "ab"))
+
+    def link():
+        name, rate_bit_s = draw.choice([("uhf", 9600), ("uhf", 9600), ("s", 96_000), (None, 0)])
+        if maybe(True):
+            return Link(name, rate_bit_s, None, ("receive_only", ""))
+        return Link(name, rate_bit_s, name or "", maybe(("uplink_band", ""), 0.15))
+
+    links = {(key, name): link() for key in problem.satellites for name in problem.stations}
+    closing = {pair: [] for pair in links if maybe(True, 0.5)}
+    for one in problem.passes:
+        closing.get(one[2:4], []).append(part_of(*one[:2]))
+    stations = {
+        name: replace(rules, mute=[Closure(*hours, "uplink_hours")] * (hours[0] < hours[1]))
+        for name, rules in problem.stations.items()
+        for hours in [maybe(part_of(problem.start_ms, problem.end_ms), 0.4) or (0, 0)]
+    }
+    satellites = {
+        key: replace(
+            rules,
+            min_uplinks_per_day=maybe(draw.randint(1, 2), 0.4),
+            min_data_per_day_mb=maybe(draw.choice([1, 2, 5, 10, 40]) * 0.072, 0.5),
+            min_duration_s=maybe(120),
+            max_duration_s=maybe(draw.choice([120, 240])),
+        )
+        for key, rules in problem.satellites.items()
+    }
+    passes = [
+        one._replace(
+            peak_ms=part_of(*one[:2])[0],
+            weight=maybe(draw.choice([0.5, 3])) or 1,
+            veto=maybe("rain", 0.05),
+        )
+        for one in problem.passes
+    ]
+    fixed = [one._replace(uplink=bool(maybe(True, 0.6))) for one in problem.fixed]
+    return replace(
+        problem,
+        passes=passes,
+        satellites=satellites,
+        stations=stations,
+        fixed=fixed,
+        link_of=lambda *pair: links[pair],
+        closing=closing,
+    )
+
+
+def purposeful_problem(seed, passes=10):
+    """Some have a pass that outlasts the window, or the rest of one that an earlier plan cut."""
+    step_ms, minutes = MINUTE_MS if seed % 2 else 1, 70 if seed % 5 == 0 else 36
+    problem = with_purposes(random_problem(seed, passes, minutes, step_ms), seed, step_ms)
+    others = [one for one in problem.passes if one[2:4] != (0, "a")]
+    start_ms, first = problem.start_ms, problem.satellites[0]
+    if seed % 5 == 0:
+        satellites = problem.satellites | {0: replace(first, max_duration_s=600)}
+        endless = Opportunity(start_ms, problem.end_ms, 0, "a")
+        return replace(problem, passes=[endless, *others[:6]], satellites=satellites)
+    if seed % 5 == 1:
+        cut = Slot(start_ms - MINUTE_MS, start_ms, 0, "a")
+        rest = Opportunity(start_ms, start_ms + 5 * MINUTE_MS, 0, "a", joins=cut)
+        fixed = [cut, *(one for one in problem.fixed if one.pair != cut.pair)]
+        return replace(problem, passes=[rest, *others], fixed=fixed, joints={(0, "a", start_ms)})
+    return problem
+
+
 def checked_score(problem, plan):
     """The checker's score, once it has agreed with all that the plan says of itself."""
     assert checker.faults(problem, list(plan.contacts)) == []
     assert all(checker.pass_of(problem, c) == problem.passes[k] for c, k in plan.contacts.items())
     score = checker.score(problem, plan.contacts)
-    short = [
-        sum(one.short_by for one in plan.shortfalls if one.rule == rule)
-        for rule in ("min_contacts_per_day", "max_gap")
-    ]
-    assert (*short, -plan.objective) == pytest.approx(score, abs=1e-6)
+    short = Counter()
+    for one in plan.shortfalls:
+        if one.rule == "min_data_per_day_mb":
+            short["data"] += checker.in_seconds(problem, one.satellite, one.short_by * 8e6)
+        else:
+            short["gap" if one.rule == "max_gap_s" else "count"] += one.short_by
+    said = short["count"], short["data"], 1000 * short["gap"], -plan.objective
+    assert said == pytest.approx(score, abs=1e-3)
     assert plan.objective <= plan.bound
     return score
 
@@ -91,6 +168,29 @@ def test_whole_passes_equal_exhaustive_search(seeds):
         plan = best_plan(problem)
         best = checker.best_score(problem)
         assert checked_score(problem, plan) == pytest.approx(best, abs=1e-6), seed
+        assert plan.optimal, seed
+
+
+@pytest.mark.parametrize("seeds", range(0, 400, 100))
+def test_whole_passes_with_purposes_equal_exhaustive_search(seeds):
+    for seed in range(seeds, seeds + 100):
+        problem = purposeful_problem(seed)
+        plan = best_plan(problem)
+        best = checker.best_score(problem)
+        assert checked_score(problem, plan) == pytest.approx(best, abs=1e-5), seed
+        assert plan.optimal, seed
+
+
+@pytest.mark.parametrize("seeds", range(0, 120, 40))
+def test_trimmed_passes_with_purposes_are_no_worse_than_any_cuts_at_whole_minutes(seeds):
+    """A cut that just meets a minimum of data can lie anywhere, so the plan may be better."""
+    for seed in range(seeds, seeds + 40):
+        problem = with_purposes(random_problem(seed, 5, 14, MINUTE_MS, False), seed, MINUTE_MS)
+        problem = replace(problem, min_length_s=60 * (1 + seed % 3))
+        plan = best_plan(problem)
+        best = checker.best_score(problem, range(problem.start_ms, problem.end_ms, MINUTE_MS))
+        score = checked_score(problem, plan)
+        assert [round(part, 1) for part in score] <= [round(part, 1) for part in best], seed
         assert plan.optimal, seed
 
 
@@ -113,7 +213,7 @@ def test_trimming_at_any_millisecond_breaks_no_rule_and_never_does_worse():
         problem = replace(whole, min_length_s=90.5)
         plan = best_plan(problem)
         trimmed, untrimmed = checked_score(problem, plan), checker.best_score(whole)
-        assert (*trimmed[:2], trimmed[2] - 1e-6) <= untrimmed, seed
+        assert (*trimmed[:3], trimmed[3] - 1e-6) <= untrimmed, seed
         assert plan.optimal, seed
         gains += trimmed < untrimmed
     assert gains > 30
@@ -139,18 +239,45 @@ def test_out_of_time_the_plan_is_sound_and_its_bound_true(min_length_s, looks):
         assert not plan.optimal or plan.objective >= best * (1 - 1e-4)
 
 
-def test_a_problem_too_large_for_the_solver_gets_a_sound_plan_and_a_true_bound(monkeypatch):
+@pytest.mark.parametrize("has_purposes", [False, True])
+def test_a_problem_too_large_for_the_solver_gets_a_sound_plan_and_a_true_bound(
+    monkeypatch, has_purposes
+):
     monkeypatch.setattr("tracker.planning.solver.highs._MOST_TERMS", 50)
     unsolved = proved = 0
     for seed in range(200):
         problem = random_problem(seed, 14, 40, step_ms=MINUTE_MS if seed % 2 else 1)
+        problem = purposeful_problem(seed) if has_purposes else problem
         plan, best = best_plan(problem), checker.best_score(problem)
         score = checked_score(problem, plan)
-        assert -best[2] <= plan.bound + 1e-6, seed
+        assert -best[3] <= plan.bound + 1e-6, seed
         assert not plan.optimal or score == pytest.approx(best, rel=1e-4, abs=1e-6), seed
         unsolved += plan.too_large
         proved += plan.too_large and plan.optimal
     assert unsolved > 50 and proved > 5
+
+
+def test_without_minimums_the_large_method_comes_near_the_optimum_and_bounds_it(monkeypatch):
+    """These have enough candidates for its compiled loop, and daily maximums."""
+    for seed in range(3):
+        draw, passes = random.Random(seed), []
+        for key, name, hour in product(range(25), "abcdefgh", range(6)):
+            start_ms = (60 * hour + 2 * key) * MINUTE_MS + draw.randrange(8 * MINUTE_MS)
+            passes.append(Opportunity(start_ms, start_ms + draw.randrange(1, 540_000), key, name))
+        satellites = {
+            key: SatelliteRules(draw.randint(1, 3), max_contacts_per_day=None if key % 3 else 4)
+            for key in range(25)
+        }
+        stations = dict.fromkeys("abcdefgh", StationRules())
+        problem = Problem(0, 420 * MINUTE_MS, passes, satellites, stations)
+        best = best_plan(problem)
+        with monkeypatch.context() as patched:
+            patched.setattr("tracker.planning.solver.highs._MOST_TERMS", 0)
+            plan = best_plan(problem)
+        checked_score(problem, plan)
+        assert plan.too_large and best.optimal
+        assert 0.98 * best.objective < plan.objective
+        assert best.objective <= plan.bound < 1.01 * best.objective
 
 
 @pytest.mark.parametrize("crowd", ["satellites", "stations"])
@@ -184,7 +311,7 @@ def test_minimums_come_first_without_the_solver_too(monkeypatch):
     passes = [Opportunity(t, t + 10 * MINUTE_MS, key, "a") for t in starts_ms for key in satellites]
     problem = Problem(0, 240 * MINUTE_MS, passes, satellites, {"a": StationRules()})
     plan = best_plan(problem)
-    assert checked_score(problem, plan)[:2] == (0, 0)
+    assert checked_score(problem, plan)[:3] == (0, 0, 0)
     assert sorted(one.satellite for one in plan.contacts) == [0] * 7 + [1] * 2 + [2] * 3
 
 
@@ -195,7 +322,7 @@ def test_a_held_contact_yields_only_to_a_real_gain(min_length_s, rival_priority,
     satellites = {0: SatelliteRules(), 1: SatelliteRules(rival_priority)}
     problem = Problem(0, 900_000, passes, satellites, {"a": StationRules()}, min_length_s)
     plan = best_plan(replace(problem, held=[Slot(0, 600_000, 0, "a")], min_gain=0.05))
-    assert list(plan.contacts) == [Slot(0, 600_000, winner, "a")]
+    assert list(plan.contacts) == [Slot(0, 600_000, winner, "a", uplink=True)]
     assert plan.bound >= 600 * rival_priority - 1e-6
 
 

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from tracker.errors import TrackerError
-from tracker.planning.hours import parse_shifts, unstaffed
+from tracker.planning.hours import outside, parse_shifts
 from tracker.planning.slots import from_ms
 
 
@@ -20,7 +20,7 @@ from tracker.planning.slots import from_ms
 def test_hours_follow_the_stations_clock_into_summer_time(text, closed):
     """Amsterdam went from UTC+1 to UTC+2 on Sunday 29 March 2026."""
     window = datetime(2026, 3, 28, tzinfo=UTC), datetime(2026, 3, 31, tzinfo=UTC)
-    found = unstaffed(text, ZoneInfo("Europe/Amsterdam"), *window)
+    found = outside(text, "unstaffed", ZoneInfo("Europe/Amsterdam"), *window)
     assert [f"{from_ms(c.start_ms):%a %H}-{from_ms(c.end_ms):%a %H}" for c in found] == closed
 
 

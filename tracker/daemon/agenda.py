@@ -20,6 +20,7 @@ from tracker.hardware.transmitter import StoredTransmitter
 from tracker.operations.equipment import Equipment
 from tracker.operations.hardware.assignments import Assigner
 from tracker.operations.hardware.pointing import satellite_target, waiting_at_skyline
+from tracker.operations.station_links import ground_of
 from tracker.operations.timelines import timelines_apart
 from tracker.reception.records import Assignment
 from tracker.sky.orbits.propagation import States
@@ -102,6 +103,7 @@ class Agenda:
         transmitters = (
             transmitters_by_satellite(connection, ids) if ids and (tuners or recorders) else {}
         )
+        tuners = list(ground_of(app, connection, station.name).tuners)
         assigner, entries = Assigner(connection, recorders), []
         for contact in contacts:
             timeline = timelines.get(contact.satellite_id)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from tracker.errors import TrackerError
 from tracker.hardware.tones import described_tone_hz
-from tracker.records import HIDDEN, INLINE
+from tracker.records import HIDDEN, INLINE, LATE
 
 MAX_FREQUENCY_HZ = 10**12
 MAX_DRIFT_PPB = 10**7
@@ -76,6 +76,7 @@ class StoredTransmitter:
     The offsets correct one link each. `passband_offset_hz` is where to work in a transponder, up
     from the middle of its downlink; the uplink follows. `own_tone_hz` is a typed CTCSS tone, or 0
     for none whatever the description says. `shared_tone_hz` is that of others on the same uplink.
+    The last three are for the downlink's link budget.
     """
 
     id: Annotated[int, HIDDEN]
@@ -87,6 +88,9 @@ class StoredTransmitter:
     passband_offset_hz: int = 0
     own_tone_hz: Annotated[float | None, HIDDEN] = None
     shared_tone_hz: Annotated[float | None, HIDDEN] = None
+    eirp_dbw: Annotated[float | None, LATE] = None
+    bit_rate_bit_s: Annotated[float | None, LATE] = None
+    required_ebn0_db: Annotated[float | None, LATE] = None
 
     @property
     def tone_hz(self) -> float | None:

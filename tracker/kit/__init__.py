@@ -16,6 +16,7 @@ from tracker.files.key_file import key_file_sections
 from tracker.files.numbers import parse_degrees, parse_integer, parse_number
 from tracker.files.reading import Reader
 from tracker.files.table import Table, column_key, find_table
+from tracker.planning.slots import Veto
 from tracker.sky.earth.celestial import gcrf_to_teme, teme_to_gcrf
 from tracker.sky.earth.geodesy import locator_centre_deg
 from tracker.sky.earth.time import parse_time
@@ -23,6 +24,7 @@ from tracker.sky.orbits.ephemeris import Ephemeris, Segment
 from tracker.sky.orbits.kinds import ElementSet, Orbit, StateVector
 from tracker.sky.orbits.propagation import Flight, Force, Motion, Propagator, States, runs
 from tracker.sky.orbits.spacecraft import Manoeuvre, Spacecraft
+from tracker.sky.passes.results import Pass
 from tracker.sky.site.mask import Mask
 from tracker.sky.site.station import Station
 from tracker.text import clean_name, format_time
@@ -40,6 +42,7 @@ __all__ = [
     "Mask",
     "Motion",
     "Orbit",
+    "Pass",
     "Propagator",
     "Reader",
     "Rejected",
@@ -50,6 +53,7 @@ __all__ = [
     "Station",
     "Table",
     "TrackerError",
+    "Veto",
     "clean_name",
     "column_key",
     "find_table",

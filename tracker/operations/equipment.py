@@ -1,19 +1,15 @@
 """Which station has which rotator, radios and recorders, and what that means for the plan."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Sequence
 from dataclasses import dataclass
-
-from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.clock import Clock
 from tracker.feedback import warn
-from tracker.hardware.preference import transmitter_for
 from tracker.hardware.tuning import Tuner
 from tracker.settings.hardware import DeviceSettings, RadioSettings, RotatorSettings
 from tracker.settings.reception import ReceptionSettings, RecorderSettings
 from tracker.store.stations import station_ids
-from tracker.store.transmitters import transmitters_by_satellite
 from tracker.text import fold
 
 
@@ -33,18 +29,6 @@ class Equipment:
     def tuners(self) -> list[Tuner]:
         """What each radio can tune to."""
         return [radio.tuner for radio in self.radios]
-
-
-@dataclass(frozen=True)
-class PlanningLimits:
-    """What the hardware means for a plan.
-
-    `slew_s` is the worst slew at each station that has a rotator, by the station's name.
-    `ruled_out` pairs a satellite's id with the name of a station that has no band for it.
-    """
-
-    slew_s: Mapping[str, float]
-    ruled_out: Set[tuple[int, str]]
 
 
 def equipment_of(app: App, station_name: str) -> Equipment:
@@ -85,29 +69,10 @@ def warn_of_stray_hardware(app: App) -> None:
         warn(f"{app.settings_path}: {problem}, so that hardware is not used")
 
 
-def planning_limits(app: App, connection: Connection) -> PlanningLimits:
-    """Work out each station's worst slew, and which satellites it cannot hear.
-
-    A station rules out a satellite only if all its radios have bands, and the satellite has
-    transmitters.
-    """
-    equipment = {name: equipment_of(app, name) for name in station_ids(connection)}
-    slew_s = {
-        name: own.rotator.mount.worst_slew_s for name, own in equipment.items() if own.rotator
-    }
-    banded = {
-        name: own.tuners
-        for name, own in equipment.items()
-        if own.radios and all(radio.bands_mhz for radio in own.radios)
-    }
-    transmitters = transmitters_by_satellite(connection) if banded else {}
-    ruled_out = {
-        (satellite_id, name)
-        for satellite_id, own in transmitters.items()
-        for name, tuners in banded.items()
-        if transmitter_for(own, tuners) is None
-    }
-    return PlanningLimits(slew_s, ruled_out)
+def worst_slew_s(app: App, station_name: str) -> float:
+    """Return the longest that a station's rotator can need between contacts, or 0 with none."""
+    rotator = equipment_of(app, station_name).rotator
+    return rotator.mount.worst_slew_s if rotator else 0.0
 
 
 def is_rehearsal(clock: Clock, live: bool) -> bool:

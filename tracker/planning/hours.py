@@ -1,4 +1,4 @@
-"""Weekly staffed hours, in a station's own time."""
+"""Weekly hours of staff or of uplinks, in a station's own time."""
 
 import re
 from collections.abc import Iterator
@@ -34,14 +34,14 @@ def parse_shifts(text: str) -> list[Shift]:
     """
     rest = " ".join(text.lower().replace("\N{EN DASH}", "-").split())
     if len(rest) > _LONGEST_TEXT:
-        raise TrackerError(f"staffed hours are limited to {_LONGEST_TEXT:,} characters")
+        raise TrackerError(f"hours are limited to {_LONGEST_TEXT:,} characters")
     shifts: list[Shift] = []
     weekdays = frozenset(range(7))
     while rest or not shifts:
         match = _SHIFT.match(rest)
         ends = [(int(match[k]), int(match[k + 1] or 0)) for k in (2, 4)] if match else []
         if not match or max(ends) > (24, 0):
-            raise TrackerError(f"{text!r} is not staffed hours like 8-17 or Mon-Fri 08:30-17:00")
+            raise TrackerError(f"{text!r} is not hours like 8-17 or Mon-Fri 08:30-17:00")
         weekdays = _weekdays(match[1]) if match[1] else weekdays
         shifts.append(Shift(weekdays, *(time(hour % 24, minute) for hour, minute in ends)))
         rest = rest[match.end() :]
@@ -64,8 +64,8 @@ def _weekday(name: str) -> int:
     raise TrackerError(f"{name!r} is not a day of the week like Mon")
 
 
-def unstaffed(text: str, zone: tzinfo, start: datetime, end: datetime) -> list[Closure]:
-    """Return the times from `start` to `end` that lie outside the staffed hours."""
+def outside(text: str, cause: str, zone: tzinfo, start: datetime, end: datetime) -> list[Closure]:
+    """Return the times from `start` to `end` that lie outside some hours, each with a cause."""
     shifts = parse_shifts(text)
 
     def staffed() -> Iterator[tuple[int, int]]:
@@ -81,4 +81,4 @@ def unstaffed(text: str, zone: tzinfo, start: datetime, end: datetime) -> list[C
             day += timedelta(days=1)
 
     between = free_stretches(to_ms(start), to_ms(end), sorted(staffed()))
-    return [Closure(*span, "unstaffed", text) for span in between]
+    return [Closure(*span, cause, text) for span in between]

@@ -69,8 +69,8 @@ def untangled(problem: Problem, contacts: Sequence[Slot]) -> dict[int, Slot]:
         key: replace(rules, max_contacts_per_day=None) for key, rules in problem.satellites.items()
     }
     candidates = [
-        Candidate(*slot, 1, slot.end_ms - 1, worth=-place, source=place, stretch=(place, 0))
+        Candidate(*slot[:4], 1, slot.end_ms - 1, worth=-place, source=place, stretch=(place, 0))
         for place, slot in enumerate(contacts)
     ]
     kept = fill(replace(problem, satellites=uncapped), candidates, {})
-    return {candidate.source: slot for candidate, slot in kept.items()}
+    return {c.source: slot._replace(uplink=contacts[c.source].uplink) for c, slot in kept.items()}

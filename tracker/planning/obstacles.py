@@ -2,18 +2,18 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 from tracker.planning.problem import Problem
-from tracker.planning.slots import Opportunity, Slot
+from tracker.planning.slots import Opportunity, Slot, Span
 
 
 class Obstacle(NamedTuple):
     """A time that a pass cannot use, with the contact that takes it, if any.
 
-    `note` is the reason of a satellite's rule, the reason given for an outage, or staffed hours.
+    `note` is the reason of a rule, the reason given for an outage, or a station's hours.
     """
 
     start_ms: int
@@ -30,10 +30,11 @@ class Obstacles:
         self._problem = problem
         found: dict[Hashable, list[Obstacle]] = defaultdict(list)
         for name, station in problem.stations.items():
-            found[name] += [
-                Obstacle(start_ms, end_ms, cause, note=note)
-                for start_ms, end_ms, cause, note in station.closed
-            ]
+            for key, closures in ((name, station.closed), ((name,), station.mute)):
+                found[key] += [
+                    Obstacle(start_ms, end_ms, cause, note=note)
+                    for start_ms, end_ms, cause, note in closures
+                ]
         for slot in problem.cancelled:
             found[slot.satellite, slot.station].append(Obstacle(*slot.span_ms, "cancelled"))
         for slot in contacts:
@@ -42,9 +43,10 @@ class Obstacles:
                 found[slot.station].append(
                     Obstacle(slot.start_ms - pause_ms, slot.end_ms + pause_ms, "station_busy", slot)
                 )
-            rules = problem.satellites.get(slot.satellite)
-            if rules and not rules.broadcasting:
-                found[slot.satellite].append(Obstacle(*slot.span_ms, "satellite_busy", slot))
+            if slot.satellite in problem.satellites and (channel := problem.channel_of(*slot.pair)):
+                found[channel].append(Obstacle(*slot.span_ms, "satellite_busy", slot))
+            if slot.uplink:
+                found[slot.satellite].append(Obstacle(*slot.span_ms, "uplink_busy", slot))
         self._lanes = {key: _Lane(obstacles) for key, obstacles in found.items() if obstacles}
 
     def facing(self, offer: Opportunity) -> list[Obstacle]:
@@ -56,10 +58,25 @@ class Obstacles:
             Obstacle(offer.start_ms, offer.end_ms, cause, note=reason)
             for cause, reason in self._problem.satellites[offer.satellite].objections(offer)
         ]
-        for key in (offer.station, offer.satellite, (offer.satellite, offer.station)):
-            if lane := self._lanes.get(key):
-                found += lane.overlapping(offer.start_ms, offer.end_ms)
+        if self._lanes:
+            pair = offer.satellite, offer.station
+            keys = offer.station, self._problem.channel_of(*pair), pair
+            found += self._overlapping(keys, offer.start_ms, offer.end_ms)
+            if offer.joins:
+                found = [obstacle for obstacle in found if obstacle.contact != offer.joins]
+            found.sort(key=lambda obstacle: obstacle.start_ms)
+        return found
+
+    def facing_uplink(self, slot: Slot) -> list[Obstacle]:
+        """Return what keeps a contact from commanding its satellite, in order of start."""
+        if never := self._problem.link_of(*slot.pair).no_uplink:
+            return [Obstacle(*slot.span_ms, never[0], note=never[1])]
+        found = self._overlapping([(slot.station,), slot.satellite], *slot.span_ms)
         return sorted(found, key=lambda obstacle: obstacle.start_ms)
+
+    def _overlapping(self, keys: Iterable[Hashable], start_ms: int, end_ms: int) -> list[Obstacle]:
+        lanes = filter(None, map(self._lanes.get, keys))
+        return [obstacle for lane in lanes for obstacle in lane.overlapping(start_ms, end_ms)]
 
 
 class _Lane:
@@ -73,9 +90,14 @@ class _Lane:
         return [obstacle for obstacle in self._obstacles[near] if obstacle.end_ms > start_ms]
 
 
-def free_stretches(
-    start_ms: int, end_ms: int, taken: Iterable[tuple[int, int]]
-) -> Iterator[tuple[int, int]]:
+def left_by(obstacles: Sequence[Obstacle], start_ms: int, end_ms: int) -> list[Span]:
+    """Return the parts of a span that some obstacles, in order of start, leave free."""
+    if not obstacles:
+        return [(start_ms, end_ms)] if start_ms < end_ms else []
+    return list(free_stretches(start_ms, end_ms, (obstacle[:2] for obstacle in obstacles)))
+
+
+def free_stretches(start_ms: int, end_ms: int, taken: Iterable[Span]) -> Iterator[Span]:
     """Yield the parts of a span that are not `taken`, which must be in order of start."""
     for from_ms, to_ms in taken:
         if min(from_ms, end_ms) > start_ms:

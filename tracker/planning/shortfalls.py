@@ -4,25 +4,31 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from tracker.planning.data import BITS_A_MB, bits_on
 from tracker.planning.obstacles import free_stretches
 from tracker.planning.problem import Problem
 from tracker.planning.slots import DAY_MS, Slot
 
+_ROUNDING_S = 0.005  # A contact that is trimmed to just meet a minimum of data loses up to 1 ms.
+
 
 @dataclass(frozen=True)
 class Shortfall:
-    """A UTC day with too few contacts, or a gap that is too long. A gap's amounts are in ms."""
+    """A UTC day that lacks something, or a gap that is too long.
+
+    `rule` is the field of `SatelliteRules`, and the amounts are in its unit.
+    """
 
     satellite: int
-    rule: str  # min_contacts_per_day or max_gap.
+    rule: str
     start_ms: int
     end_ms: int
-    wanted: int
-    got: int
+    wanted: float
+    got: float
 
     @property
-    def short_by(self) -> int:
-        """The number of contacts missing, or the milliseconds by which a gap is too long."""
+    def short_by(self) -> float:
+        """How much is missing, or by how much a gap is too long."""
         return abs(self.wanted - self.got)
 
 
@@ -50,21 +56,34 @@ def find_shortfalls(
     if not wanting:
         return []
     own = defaultdict(list)
-    for slot in (*problem.fixed, *contacts):
+    for slot in problem.joined(contacts):
         own[slot.satellite].append(slot)
-    found = []
-    for key in wanting:
-        rules, counts = problem.satellites[key], daily_counts(own[key])
-        if least := rules.min_contacts_per_day:
-            found += [
-                Shortfall(key, "min_contacts_per_day", day * DAY_MS, (day + 1) * DAY_MS, least, got)
-                for day in problem.days
-                if (got := counts[key, day]) < least
-            ]
-        if longest_ms := rules.max_gap_ms:
-            found += [
-                Shortfall(key, "max_gap", start_ms, end_ms, longest_ms, end_ms - start_ms)
-                for start_ms, end_ms in gaps(problem, own[key])
-                if end_ms - start_ms > longest_ms
-            ]
-    return found
+    return [shortfall for key in wanting for shortfall in _shortfalls(problem, key, own[key])]
+
+
+def _shortfalls(problem: Problem, key: int, own: Sequence[Slot]) -> Iterator[Shortfall]:
+    rules = problem.satellites[key]
+
+    def on(day: int, rule: str, wanted: float, got: float) -> Shortfall:
+        return Shortfall(key, rule, day * DAY_MS, (day + 1) * DAY_MS, wanted, got)
+
+    for rule, least, counted in (
+        ("min_contacts_per_day", rules.min_contacts_per_day, own),
+        ("min_uplinks_per_day", rules.min_uplinks_per_day, [slot for slot in own if slot.uplink]),
+    ):
+        if least:
+            counts = daily_counts(counted)
+            yield from (
+                on(d, rule, least, n) for d in problem.days if (n := counts[key, d]) < least
+            )
+    if least_mb := rules.min_data_per_day_mb:
+        spare_mb = _ROUNDING_S * problem.fastest_bit_s(key) / BITS_A_MB
+        for day in problem.days:
+            if (got_mb := bits_on(problem, own, day) / BITS_A_MB) + spare_mb < least_mb:
+                yield on(day, "min_data_per_day_mb", least_mb, got_mb)
+    if longest_ms := rules.max_gap_ms:
+        for start_ms, end_ms in gaps(problem, own):
+            if (gap_ms := end_ms - start_ms) > longest_ms:
+                yield Shortfall(
+                    key, "max_gap_s", start_ms, end_ms, longest_ms / 1000, gap_ms / 1000
+                )

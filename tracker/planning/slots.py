@@ -4,6 +4,9 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 DAY_MS = 86_400_000
+LONG_PASS_MS = 3_600_000  # A longer pass has no peak to speak of, and may outlast a plan.
+
+Span = tuple[int, int]
 
 
 def to_ms(time: datetime) -> int:
@@ -22,15 +25,21 @@ def whole_ms(time: datetime) -> datetime:
 
 
 class Slot(NamedTuple):
-    """A satellite at a station, from a start up to an end."""
+    """A satellite at a station, from a start up to an end. With `uplink` it can be commanded."""
 
     start_ms: int
     end_ms: int
     satellite: int
     station: str
+    uplink: bool = False
 
     @property
-    def span_ms(self) -> tuple[int, int]:
+    def length_s(self) -> float:
+        """How long it lasts."""
+        return (self.end_ms - self.start_ms) / 1000
+
+    @property
+    def span_ms(self) -> Span:
         """Its start and its end."""
         return self.start_ms, self.end_ms
 
@@ -39,9 +48,23 @@ class Slot(NamedTuple):
         """Its satellite and its station."""
         return self.satellite, self.station
 
+    def overlaps(self, other: "Slot") -> bool:
+        """Return whether the two share any time."""
+        return self.start_ms < other.end_ms and other.start_ms < self.end_ms
+
+
+class Veto(NamedTuple):
+    """What `weigh_pass` returns to keep a pass out of the plan. `contact why` gives the reason."""
+
+    reason: str
+
 
 class Opportunity(NamedTuple):
-    """A pass as the planner sees it, cut off at the ends of the window."""
+    """A pass as the planner sees it, cut off at the ends of the window.
+
+    Plugins may give it a `weight` on its worth, or a `veto` with their reason. One that `joins` a
+    fixed contact is the rest of that contact's pass, which an earlier plan's window cut off.
+    """
 
     start_ms: int
     end_ms: int
@@ -49,3 +72,7 @@ class Opportunity(NamedTuple):
     station: str
     peak_deg: float = 90.0
     sunlit: bool = True
+    peak_ms: int = 0
+    weight: float = 1.0
+    veto: str | None = None
+    joins: Slot | None = None

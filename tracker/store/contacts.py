@@ -8,8 +8,9 @@ from uuid import uuid4
 
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, tuple_, update
 
-from tracker.planning.slots import Slot, from_ms, to_ms
-from tracker.records import HIDDEN, Rounded
+from tracker.planning.data import BITS_A_MB, within
+from tracker.planning.slots import LONG_PASS_MS, Slot, Span, from_ms, to_ms
+from tracker.records import HIDDEN, LATE, Rounded
 from tracker.store.engine.bulk import insert_rows
 from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids
@@ -20,7 +21,8 @@ from tracker.store.tables.stations import stations
 from tracker.text import format_time
 
 State = Literal["planned", "booked", "cancelled"]
-_CHANGING = ("start", "end", "aos", "los", "max_elevation_deg", "state")
+_PURPOSE = ("uplink", "transmitter", "bit_rate_bit_s", "closing_ms")
+_CHANGING = ("start", "end", "aos", "los", "max_elevation_deg", "state", *_PURPOSE)
 _GIVEN_AT_FIRST = ("satellite_id", "uid", "revision", "elements_of")
 
 
@@ -30,6 +32,9 @@ class Contact:
 
     A booked contact is pinned. A cancelled one is kept so that its pass stays out of every plan.
     `elements_of` is the candidate whose orbits it is flown on, or None for the satellite's own.
+
+    With `uplink` it can command the satellite throughout. `data_mb` is the `transmitter`'s rate
+    over the time in which the link closes. That is `closing_ms`, or with None all of the contact.
     """
 
     id: int | None = field(default=None, kw_only=True)
@@ -47,9 +52,27 @@ class Contact:
     uid: Annotated[str, HIDDEN] = ""
     revision: Annotated[int, HIDDEN] = 0
     elements_of: Annotated[str | None, HIDDEN] = None
+    uplink: Annotated[bool, LATE] = False
+    transmitter: Annotated[str | None, LATE] = None
+    data_mb: Annotated[float | None, Rounded(3), LATE] = field(init=False, compare=False)
+    bit_rate_bit_s: Annotated[float | None, HIDDEN] = None
+    closing_ms: Annotated[tuple[Span, ...] | None, HIDDEN] = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "duration_s", (self.end - self.start).total_seconds())
+        rate_bit_s = self.bit_rate_bit_s
+        object.__setattr__(self, "data_mb", rate_bit_s and rate_bit_s * self.closed_s / BITS_A_MB)
+
+    @property
+    def flowing_ms(self) -> list[Span]:
+        """The parts of it in which the link closes."""
+        span_ms = self.slot.span_ms
+        return [span_ms] if self.closing_ms is None else list(within(self.closing_ms, *span_ms))
+
+    @property
+    def closed_s(self) -> float:
+        """For how long the link closes."""
+        return sum(end_ms - start_ms for start_ms, end_ms in self.flowing_ms) / 1000
 
     @property
     def label(self) -> str:
@@ -64,7 +87,8 @@ class Contact:
     @property
     def slot(self) -> Slot:
         """The contact as the planner sees it."""
-        return Slot(to_ms(self.start), to_ms(self.end), self.satellite_id, self.station)
+        span_ms = to_ms(self.start), to_ms(self.end)
+        return Slot(*span_ms, self.satellite_id, self.station, self.uplink)
 
     @property
     def pass_slot(self) -> Slot:
@@ -75,9 +99,16 @@ class Contact:
         ends = min(self.aos or self.start, self.start), max(self.los or self.end, self.end)
         return Slot(to_ms(ends[0]), to_ms(ends[1]), self.satellite_id, self.station)
 
+    @property
+    def measured_slot(self) -> Slot:
+        """Where to find `closing_ms`: over the pass, so that all contacts on it agree, if short."""
+        whole = self.pass_slot
+        return whole if whole.end_ms - whole.start_ms <= LONG_PASS_MS else self.slot
+
     def during(self, slot: Slot) -> "Contact":
-        """Return a copy with the slot's start and end."""
-        return replace(self, start=from_ms(slot.start_ms), end=from_ms(slot.end_ms))
+        """Return a copy with the slot's start, end and uplink."""
+        start, end = map(from_ms, slot.span_ms)
+        return replace(self, start=start, end=end, uplink=slot.uplink)
 
 
 def list_contacts(
@@ -162,7 +193,14 @@ def contacts_where(connection: Connection, *where: ColumnElement[bool]) -> list[
         .where(*where)
         .order_by(contacts.c.start, contacts.c.id)
     )
-    return [Contact(**row) for row in connection.execute(query).mappings()]
+    return [
+        Contact(**{**row, "closing_ms": _spans(row["closing_ms"])})
+        for row in connection.execute(query).mappings()
+    ]
+
+
+def _spans(pairs: list[list[int]] | None) -> tuple[Span, ...] | None:
+    return None if pairs is None else tuple((start_ms, end_ms) for start_ms, end_ms in pairs)
 
 
 def insert_contacts(connection: Connection, new: Sequence[Contact]) -> list[Contact]:
@@ -186,6 +224,12 @@ def update_contact(connection: Connection, contact: Contact) -> Contact:
     values = {name: getattr(revised, name) for name in (*_CHANGING, "revision")}
     connection.execute(update(contacts).where(contacts.c.id == contact.id).values(values))
     return revised
+
+
+def update_purpose(connection: Connection, contact: Contact) -> None:
+    """Store what a contact is for. Its times stand, so that is no new revision."""
+    values = {name: getattr(contact, name) for name in _PURPOSE}
+    connection.execute(update(contacts).where(contacts.c.id == contact.id).values(values))
 
 
 def delete_contacts(connection: Connection, gone: Sequence[Contact]) -> None:

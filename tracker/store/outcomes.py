@@ -1,7 +1,7 @@
 """What came of contacts: what the hardware did, and what was heard."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Annotated
 
@@ -38,6 +38,10 @@ class ContactRow:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "elements_of", self.contact.elements_of)
+        # Both have a `transmitter`. The row has the one that was worked, or else the planned one.
+        if self.contact.transmitter and not self.result.transmitter:
+            result = replace(self.result, transmitter=self.contact.transmitter)
+            object.__setattr__(self, "result", result)
 
 
 def outcomes_of(connection: Connection, contact_ids: Sequence[int]) -> dict[int, ContactOutcome]:

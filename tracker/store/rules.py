@@ -1,12 +1,14 @@
-"""The stored rules of planning: each satellite's, and when stations are staffed or out."""
+"""The stored rules of planning: each satellite's, and what stations can do and when."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, fields
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, delete, select, update
 
 from tracker.errors import TrackerError
+from tracker.hardware.abilities import Abilities
 from tracker.planning.rules import SatelliteRules
 from tracker.store.engine.bulk import insert_rows
 from tracker.store.engine.database import in_batches
@@ -49,10 +51,21 @@ def staffed_hours(connection: Connection) -> dict[str, str | None]:
     return dict(connection.execute(select(*stations.c["name", "staffed_hours"])).all())
 
 
-def set_staffed_hours(connection: Connection, station_name: str, hours: str | None) -> None:
-    """Store a station's staffed hours. None makes it always staffed."""
-    change = update(stations).where(stations.c.name == station_name)
-    connection.execute(change.values(staffed_hours=hours))
+def station_abilities(connection: Connection, name: str | None = None) -> dict[str, Abilities]:
+    """Return what each station can hear and send, or just one station, by name."""
+    query = select(stations.c.name, *stations.c[*(field.name for field in fields(Abilities))])
+    found = {}
+    for row in connection.execute(query.where(stations.c.name == name) if name else query):
+        own_name, bands_mhz, *others = row
+        bands = tuple((low, high) for low, high in bands_mhz or ())
+        found[own_name] = Abilities(bands or None, *others)
+    return found
+
+
+def set_station_rules(connection: Connection, station_name: str, **columns: Any) -> None:
+    """Store a station's `staffed_hours`, or any fields of its `Abilities`."""
+    if columns:
+        connection.execute(update(stations).where(stations.c.name == station_name).values(columns))
 
 
 def list_outages(connection: Connection, after: datetime) -> list[Outage]:

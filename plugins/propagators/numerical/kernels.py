@@ -3,8 +3,7 @@
 import numpy as np
 
 from tracker.kit import Floats, Ints
-
-from .compiling import compiled
+from tracker.kit.compiling import compiled
 
 _MOST_ROUNDS = 40
 _SETTLED = 2e-14  # It is a fraction of the radius.

@@ -15,10 +15,19 @@ from scipy.special import sph_legendre_p
 
 from tests.support.inputs import EPOCH, element_set
 from tests.support.truth import DAYS, miss_m, numerical, sentinel_day, weather
-from tracker import Manoeuvre, Spacecraft, StateVector, Station, TrackerError, astro, find_passes
+from tracker import (
+    Manoeuvre,
+    Spacecraft,
+    StateVector,
+    Station,
+    TrackerError,
+    astro,
+    compiling,
+    find_passes,
+)
 from tracker.kit import Document, Flight, Force, installed_propagator, load_document, teme_to_gcrf
 from tracker.kit.dynamics import surroundings
-from tracker_plugins.propagators.numerical import compiling, forces
+from tracker_plugins.propagators.numerical import forces
 from tracker_plugins.propagators.numerical.gravity import BUILT_IN, read_icgem
 
 MU = astro.EARTH_MU_KM3_S2

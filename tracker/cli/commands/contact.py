@@ -1,7 +1,7 @@
 """The command `tracker contact`."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC
+from datetime import UTC, tzinfo
 from typing import Any
 
 import click
@@ -13,6 +13,7 @@ from tracker.cli.render.contacts import (
     print_contact_table,
     print_satellite_summary,
     print_station_summary,
+    shared_zone,
 )
 from tracker.cli.render.log import print_contact_details
 from tracker.cli.render.output import note, print_bytes, print_object, print_record, print_records
@@ -144,15 +145,18 @@ def why_(format_: str, **given: Any) -> None:
     explanation = run(why, given)
     verdict, row = explanation.verdict, to_row(explanation)
     if format_ == "table":
-        click.echo("\n".join(map(printable, _sentences(explanation))))
+        zone = shared_zone([verdict.station], run(stations, {}))
+        click.echo("\n".join(map(printable, _sentences(explanation, zone))))
         return
     if format_ == "csv":  # A cell is easier to read with an id and words than with JSON.
         row["contact"] = verdict.contact.id if verdict.contact else None
         row["reasons"] = "; ".join(reason.message for reason in verdict.reasons)
+        del row["remarks"]  # Its column is the last.
+        row["remarks"] = "; ".join(remark.message for remark in verdict.remarks)
     print_object(row, format_)
 
 
-def _sentences(explanation: Explanation) -> Iterator[str]:
+def _sentences(explanation: Explanation, zone: tzinfo) -> Iterator[str]:
     verdict, contact = explanation.verdict, explanation.verdict.contact
     if explanation.basis == "trial":
         yield "No plan is stored for that time, so this goes by a trial plan."
@@ -162,14 +166,16 @@ def _sentences(explanation: Explanation) -> Iterator[str]:
     ending = "."
     if verdict.reasons:
         ending = ", but cut:" if contact else ":"
-    since = f" from {local(verdict.aos, UTC):%Y-%m-%d %H:%M:%S} UTC" if verdict.aos else ""
+    since = f" from {local(verdict.aos, zone):%Y-%m-%d %H:%M:%S %Z}" if verdict.aos else ""
     peak = f"peak {verdict.max_elevation_deg:.1f}°"
     yield f"{label(verdict)} over {verdict.station}{since}, {peak}, {outcome}{ending}"
     yield from (f"- {reason.message}" for reason in verdict.reasons)
+    yield from (f"Note: {remark.message}." for remark in verdict.remarks)
 
 
 def _print_contacts(rows: Sequence[ContactRow], format_: str, utc: bool = False) -> None:
     if format_ == "table":
-        print_contact_table(rows, run(stations, {}), utc)
+        names = (row.contact.station for row in rows)
+        print_contact_table(rows, shared_zone(names, run(stations, {}), utc))
     else:
         print_records(ContactRow, rows, format_)

@@ -32,6 +32,6 @@ def command(format_: str, **given: Any) -> None:
     if first[0].station != first[-1].station:
         shown.insert(0, "station")
     if first[0].loss:
-        shown += ["doppler_hz", "path_loss_db"]
+        shown += ["doppler_hz", "path_loss_db", "margin_db"]
     header = list(to_row(first[0]))
     print_rows(map(to_row, chain(first, rows)), format_, header, [*shown, "sunlit"])

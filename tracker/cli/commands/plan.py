@@ -1,5 +1,6 @@
 """The command `tracker plan`."""
 
+from datetime import tzinfo
 from typing import Any
 
 import click
@@ -11,6 +12,7 @@ from tracker.cli.render.contacts import (
     print_contact_table,
     print_satellite_summary,
     print_station_summary,
+    shared_zone,
 )
 from tracker.cli.render.output import note, print_record, print_records
 from tracker.feedback import warn
@@ -41,31 +43,38 @@ def command(utc: bool, format_: str, **given: Any) -> None:
       tracker plan --partial --commit
     """
     best = run(plan, given)
+    names = [contact.station for contact in best.contacts] or [s.station for s in best.stations]
+    zone = shared_zone(names, run(stations, {}), utc)
     if format_ == "json":
         print_record(best, format_)
     elif format_ == "csv":
         print_records(ContactRow, best.with_outcomes, format_)
     elif best.contacts:
-        print_contact_table(best.with_outcomes, run(stations, {}), utc)
+        print_contact_table(best.with_outcomes, zone)
         click.echo()
         print_satellite_summary(best.satellites)
         click.echo()
         print_station_summary(best.stations)
         click.echo()
     for shortfall in best.shortfalls[:_SHORTFALLS_SHOWN]:
-        warn(f"{label(shortfall)} {_describe(shortfall)}")
+        warn(f"{label(shortfall)} {_describe(shortfall, zone)}")
     if (more := len(best.shortfalls) - _SHORTFALLS_SHOWN) > 0:
         warn(f"and {count(more, 'more shortfall')}: --format json lists all")
     if format_ != "json":
         note(_outcome(best))
 
 
-def _describe(row: ShortfallRow) -> str:
+def _describe(row: ShortfallRow, zone: tzinfo) -> str:
     if row.rule == "max_gap_s":
-        since = f"{row.start:%Y-%m-%d %H:%M} UTC"
+        since = f"{row.start.astimezone(zone):%Y-%m-%d %H:%M %Z}"
         return f"has a gap of {span(row.got)} from {since}: {span(row.short_by)} too long"
-    wanted = count(int(row.wanted), "contact")
-    text = f"has {row.got} of its {wanted} on {row.start:%Y-%m-%d}: {row.short_by} short"
+    if row.rule == "min_data_per_day_mb":
+        got, short_by = f"{round(row.got, 3):,g}", f"{row.short_by:,.4g} MB"
+        wanted = f"{row.wanted:,g} MB"
+    else:
+        what = "uplink" if row.rule == "min_uplinks_per_day" else "contact"
+        got, wanted, short_by = f"{row.got}", count(int(row.wanted), what), f"{row.short_by}"
+    text = f"has {got} of its {wanted} on {row.start:%Y-%m-%d}: {short_by} short"
     return text if row.inside_window else f"{text}, but the window covers only part of that day"
 
 

@@ -9,6 +9,7 @@ from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.names import describe_station
 from tracker.cli.render.output import note, print_record, print_rows
+from tracker.hardware.abilities import Abilities
 from tracker.operations.catalogue.station_import import import_stations
 from tracker.operations.catalogue.stations import (
     StationRow,
@@ -61,17 +62,36 @@ def _describe(row: StationRow, given: Mapping[str, Any]) -> str:
         parts.append(f"widening up to {row.station.widen_s:g} s")
     if given["staffed"] is not None:
         parts.append(f"staffed {row.staffed_hours}" if row.staffed_hours else "always staffed")
+    able = row.abilities
+    described = {
+        "bands_mhz": f"{_bands(row)} MHz" if able.bands_mhz else "no bands of its own",
+        "receive_only": "receive-only" if able.receive_only else "it may send",
+        "uplink_hours": f"uplinks {able.uplink_hours or 'at any hour'}",
+        "g_over_t_db_k": "no G/T" if able.g_over_t_db_k is None else f"{able.g_over_t_db_k:g} dB/K",
+        "losses_db": f"losses {able.losses_db or 0:g} dB",
+    }
+    parts += [text for name, text in described.items() if given[name] is not None]
     return ", ".join(parts)
+
+
+def _bands(row: StationRow) -> str | None:
+    bands_mhz = row.abilities.bands_mhz
+    return ",".join(f"{low:.12g}-{high:.12g}" for low, high in bands_mhz) if bands_mhz else None
 
 
 @command.command("list")
 @format_option()
 def list_(format_: str) -> None:
     """List the stations."""
-    rows = [to_row(row) for row in run(stations, {})]
+    found, header = run(stations, {}), header_of(StationRow)
+    rows = [to_row(row) for row in found]
+    if format_ != "json":  # As they are typed.
+        rows = [row | {"bands_mhz": _bands(each)} for row, each in zip(rows, found, strict=True)]
     if format_ == "table":
         rows = [row | {"mask": row["mask"] and count(len(row["mask"]), "point")} for row in rows]
-    print_rows(rows, format_, header_of(StationRow))
+        blank = to_row(Abilities())
+        header = [k for k in header if k not in blank or any(row[k] != blank[k] for row in rows)]
+    print_rows(rows, format_, header)
 
 
 @command.command()

@@ -93,7 +93,7 @@ def choose(**given: Any) -> None:
 @command.command("set")
 @options_of(set_transmitter, "sat", "transmitter")
 def set_(**given: Any) -> None:
-    """Correct a transmitter's frequencies or tone. A contact in progress follows at once."""
+    """Correct a transmitter's frequencies, tone or link budget. A running contact follows."""
     note(f"Changed {_describe(run(set_transmitter, given))}.")
 
 

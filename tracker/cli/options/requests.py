@@ -22,7 +22,7 @@ Q = TypeVar("Q", bound=Request)
 V = TypeVar("V")
 
 # A flag is its parameter's name without the unit, which the value's placeholder shows instead.
-_UNIT = re.compile(r"_(bit_s|deg|hz|kg|m2|s)$")
+_UNIT = re.compile(r"_(bit_s|db|db_k|dbw|deg|hz|kg|m2|mb|mhz|s)$")
 _OTHER_FLAGS = {"stations": ["--station"], "output": ["--output", "-o"]}
 
 

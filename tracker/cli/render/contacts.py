@@ -35,13 +35,24 @@ def label(record: AboutSatellite) -> str:
     return str(record.name or record.norad_id or f"id:{record.satellite_id}")
 
 
-def print_contact_table(
-    rows: Sequence[ContactRow], stations: Iterable[StationRow], utc: bool
-) -> None:
-    """Print a table of contacts, in each station's own time unless `utc`."""
-    zones = {row.station.name: UTC if utc else row.station.zone for row in stations}
+def shared_zone(names: Iterable[str], stations: Iterable[StationRow], utc: bool = False) -> tzinfo:
+    """Return the zone that some stations share, or else UTC, so that their times compare."""
+    wanted = set(names)
+    zones = {row.station.zone for row in stations if row.station.name in wanted}
+    return zones.pop() if len(zones) == 1 and not utc else UTC
+
+
+def print_contact_table(rows: Sequence[ContactRow], zone: tzinfo) -> None:
+    """Print a table of contacts. It has a column only for what tells them apart, or is known."""
     headings = ["Id", "Satellite", "Station", "Start", "End", "Length", "Peak", "State"]
-    table = [_cells(row.contact, zones[row.contact.station]) for row in rows]
+    table = [_cells(row.contact, zone) for row in rows]
+    if any(row.contact.transmitter or row.contact.data_mb for row in rows) or not all(
+        row.contact.uplink or row.contact.state == "cancelled" for row in rows
+    ):
+        headings += ["Transmitter", "Uplink", "MB"]
+        for cells, row in zip(table, rows, strict=True):
+            data = None if row.contact.data_mb is None else f"{row.contact.data_mb:,.2f}"
+            cells += [row.result.transmitter, row.contact.uplink, data]
     if any(row.result.outcome for row in rows):
         headings.append("Outcome")
         for cells, row in zip(table, rows, strict=True):
@@ -50,7 +61,7 @@ def print_contact_table(
         headings.append("Reception")
         for cells, row in zip(table, rows, strict=True):
             cells.append(row.reception)
-    print_table(headings, table, right=("Id", "Length", "Peak"))
+    print_table(headings, table, right=("Id", "Length", "Peak", "MB"))
 
 
 def _cells(contact: Contact, zone: tzinfo) -> list[Any]:
@@ -80,13 +91,14 @@ def describe_outcome(result: Outcome) -> str | None:
 
 
 def print_satellite_summary(rows: Sequence[SatelliteSummary]) -> None:
-    """Print a table of each satellite's contacts, minutes, longest gap and data."""
+    """Print a table of each satellite's contacts, uplinks, minutes, longest gap and data."""
     print_table(
-        ["Satellite", "Contacts", "Minutes", "Longest gap", "Data (MB)"],
+        ["Satellite", "Contacts", "Uplinks", "Minutes", "Longest gap", "Data (MB)"],
         (
             [
                 label(row),
                 row.contacts,
+                row.uplinks,
                 round(row.contact_minutes, 2),
                 span(row.longest_gap_s),
                 row.data_mb and round(row.data_mb, 3),

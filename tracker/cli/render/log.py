@@ -64,6 +64,8 @@ def _facts(details: ContactDetails, zone: tzinfo) -> dict[str, str | None]:
         "State": contact.state,
         **({"Elements of": contact.elements_of} if contact.elements_of else {}),
         "Transmitter": result.transmitter,
+        "Uplink": "yes" if contact.uplink else "no",
+        **({"Data": f"{contact.data_mb:,.2f} MB"} if contact.data_mb is not None else {}),
         "Outcome": describe_outcome(result),
         "Reception": details.row.reception,
         "Frames": frames,

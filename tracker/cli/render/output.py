@@ -13,7 +13,7 @@ from rich.cells import cell_len
 
 from tracker.feedback import watching_progress
 from tracker.operations.export.tables import write_csv, write_json_array
-from tracker.records import header_of, to_row
+from tracker.records import header_of, late_names, to_row
 from tracker.text import printable
 
 Row = Mapping[str, Any]
@@ -33,7 +33,8 @@ def with_flags(message: str) -> str:
         is_option = isinstance(param, click.Option)
         spelling = param.opts[0] if is_option else param.human_readable_name.strip("[].")
         message = message.replace(f"`{(param.name or '').rstrip('_')}`", spelling)
-    return message
+    # A plan's warning names this setting of another command.
+    return message.replace("`max_duration_s`", "tracker sat set --max-duration")
 
 
 class StderrHandler(logging.Handler):
@@ -53,7 +54,8 @@ def print_records(
 
 def print_record(record: Any, format_: str) -> None:
     """Print one record. As a table, it has a line for each field."""
-    print_object(to_row(record), format_)
+    row, late = to_row(record), late_names(type(record))
+    print_object({key: row[key] for key in sorted(row, key=late.__contains__)}, format_)
 
 
 def print_rows(

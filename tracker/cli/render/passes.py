@@ -61,11 +61,16 @@ def _link_cells(row: PassRow, zones: Mapping[str, tzinfo]) -> dict[str, str | No
     cells = _first_cells(row.details, zones) | {"Peak": f"{row.details.max_elevation_deg:.1f}°"}
     link = row.link
     if not (link and link.frequency_hz):
-        return cells | dict.fromkeys(["MHz", "Doppler (Hz)", "Path loss (dB)", "Transmitter"])
+        headings = ["MHz", "Doppler (Hz)", "Path loss (dB)", "Margin (dB)", "Transmitter"]
+        return cells | dict.fromkeys(headings)
+    has_margin = link.margin_min_db is not None
     return cells | {
         "MHz": f"{link.frequency_hz / 1e6:.4f}",
         "Doppler (Hz)": f"{link.doppler_max_hz:+} to {link.doppler_min_hz:+}",
         "Path loss (dB)": f"{link.path_loss_min_db:.1f} to {link.path_loss_max_db:.1f}",
+        "Margin (dB)": f"{link.margin_min_db:.1f} to {link.margin_max_db:.1f}"
+        if has_margin
+        else None,
         "Transmitter": link.transmitter,
     }
 

@@ -12,10 +12,10 @@ from tracker.hardware.transmitter import StoredTransmitter
 from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.contacts.planning import PlanOrder, commit_plan
 from tracker.operations.contacts.retiming import retime_contacts
-from tracker.operations.equipment import equipment_of
 from tracker.operations.monitoring.clock_checks import clock_is_behind
+from tracker.operations.station_links import ground_of
 from tracker.records import Row, to_row
-from tracker.store.contacts import Contact, event_key, unfinished_contacts
+from tracker.store.contacts import event_key, unfinished_contacts
 from tracker.store.endings import end_distant_contacts
 from tracker.store.reopening import planned_on_a_fast_clock, reopen_contacts
 from tracker.store.stations import list_stations
@@ -54,7 +54,9 @@ def contact_moments(
     ids = sorted({contact.satellite_id for contact in contacts})
     transmitters = transmitters_by_satellite(connection, ids) if ids else {}
     for contact in contacts:
-        row = to_row(contact) | _link(app, contact, transmitters.get(contact.satellite_id, []))
+        tuners = ground_of(app, connection, contact.station).tuners
+        worked = transmitter_for(transmitters.get(contact.satellite_id, []), tuners)
+        row = to_row(contact) | _link(worked)
         due = []
         upcoming, start, end = (event_key(step, contact) for step in ("upcoming", "start", "end"))
         if contact.state != "cancelled":
@@ -66,9 +68,8 @@ def contact_moments(
         yield from (moment for moment in due if moment.time <= until)
 
 
-def _link(app: App, contact: Contact, own: Sequence[StoredTransmitter]) -> Row:
+def _link(worked: StoredTransmitter | None) -> Row:
     """Describe the transmitter that the contact's station works, with no Doppler shift."""
-    worked = transmitter_for(own, equipment_of(app, contact.station).tuners)
     if worked is None:
         return dict.fromkeys(("transmitter", "frequency_hz", "uplink_hz", "mode", "baud"))
     return {

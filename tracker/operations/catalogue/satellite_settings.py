@@ -37,6 +37,12 @@ from tracker.store.spacecraft import update_spacecraft
 from tracker.store.stations import find_stations, station_ids
 from tracker.text import clean_name, fold
 
+_LIMITS = (
+    ("min_contacts_per_day", "max_contacts_per_day", "contacts a day"),
+    ("min_uplinks_per_day", "max_contacts_per_day", "contacts a day"),
+    ("min_duration_s", "max_duration_s", "seconds a contact"),
+)
+
 
 class SpacecraftSettings(Request, Spacecraft):
     """A satellite's mass and areas."""
@@ -151,9 +157,10 @@ def _change(
         settings.store_spacecraft(connection, ids)
         if columns:
             update_satellites(connection, ids, **columns)
-        if limits := sorted(columns.keys() & {"min_contacts_per_day", "max_contacts_per_day"}):
-            with blaming(limits[-1]):
-                _check_daily_limits(connection, chosen)
+        for *pair, what in _LIMITS:
+            if limits := sorted(columns.keys() & pair):
+                with blaming(limits[-1]):
+                    _check_limits(connection, chosen, pair, what)
         if settings.source:
             for satellite in chosen:
                 _warn_if_absent(connection, satellite, settings.source)
@@ -183,14 +190,15 @@ def _station_ids(connection: Connection, names: Sequence[str] | None) -> list[in
         return [ids[station.name] for station in find_stations(connection, names)]
 
 
-def _check_daily_limits(connection: Connection, chosen: Sequence[Satellite]) -> None:
+def _check_limits(
+    connection: Connection, chosen: Sequence[Satellite], names: Sequence[str], what: str
+) -> None:
     stored = satellite_rules(connection, [satellite.id for satellite in chosen])
     for satellite in chosen:
-        rules = stored[satellite.id]
-        least, most = rules.min_contacts_per_day, rules.max_contacts_per_day
+        least, most = (getattr(stored[satellite.id], name) for name in names)
         if least and most is not None and least > most:
             raise TrackerError(
-                f"{satellite.label} cannot have at least {least} and at most {most} contacts a day"
+                f"{satellite.label} cannot have at least {least:g} and at most {most:g} {what}"
             )
 
 

@@ -1,5 +1,6 @@
 """Adds, changes, removes and lists stations."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -11,6 +12,7 @@ from tracker.about import About
 from tracker.app import App
 from tracker.errors import BadCombinationError, RequestError, TrackerError, blaming
 from tracker.feedback import warn
+from tracker.hardware.abilities import Abilities, Bands
 from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.place import Place
 from tracker.operations.requests import Change, Request, use_case
@@ -21,17 +23,62 @@ from tracker.store import stations as store
 from tracker.store.contacts import list_contacts
 from tracker.store.endings import end_all_at_station
 from tracker.store.history import log_of_station
-from tracker.store.rules import satellite_rules, set_staffed_hours, staffed_hours
+from tracker.store.rules import satellite_rules, set_station_rules, staffed_hours, station_abilities
 from tracker.store.satellites import list_satellites
 from tracker.store.tables.satellites import satellites
 from tracker.text import count, fold
+
+_BAND = re.compile(r"(\d{1,12}(?:\.\d*)?) *- *(\d{1,12}(?:\.\d*)?) *(?:([kmg])hz)?", re.IGNORECASE)
+_MHZ_A_UNIT = {"k": 1e-3, "m": 1.0, "g": 1e3}
+_HIGHEST_MHZ = 1e6
 
 
 def _staffed(text: str) -> str | None:
     return None if text.strip().lower() in ("", "none") else " ".join(text.split())
 
 
-class StationSettings(Place):
+def _bands_mhz(text: str) -> Bands | None:
+    """Read bands like 144-146, 430-440. They are in MHz unless they have a unit."""
+    if not _staffed(text):
+        return None
+    bands = []
+    for part in re.split("[,;]", text.replace("\N{EN DASH}", "-").strip(",; ")):
+        if not (match := _BAND.fullmatch(part.strip())):
+            raise TrackerError(f"{part.strip()[:40]!r} is not a band in MHz like 430-440")
+        scale = _MHZ_A_UNIT[(match[3] or "m").lower()]
+        low, high = (round(float(match[k]) * scale, 6) for k in (1, 2))
+        if not 0 < low < high <= _HIGHEST_MHZ:
+            raise TrackerError(f"{match[0]} must run from low to high, in MHz up to 1,000,000")
+        bands.append((low, high))
+    return tuple(bands)
+
+
+class AbilitySettings(Request):
+    """The fields of `Abilities`."""
+
+    bands_mhz: Annotated[
+        Bands | None,
+        About("What it can work, like 430-440,2200-2290.", "MHZ", parse=_bands_mhz, liftable=True),
+    ] = None
+    receive_only: Annotated[bool | None, About("It never sends.")] = None
+    uplink_hours: Annotated[
+        str | None,
+        About(
+            'It sends only within these hours, in its own time, like "Mon-Fri 8-18".',
+            "HOURS",
+            parse=_staffed,
+            liftable=True,
+        ),
+    ] = None
+    g_over_t_db_k: Annotated[
+        float | None, About("Its figure of merit, G/T.", "DB_K", -100, 100, liftable=True)
+    ] = None
+    losses_db: Annotated[
+        float | None, About("A downlink's losses besides free space.", "DB", 0, 100, liftable=True)
+    ] = None
+
+
+class StationSettings(Place, AbilitySettings):
     """A station's place, and what the planner must know of it."""
 
     turnaround: Annotated[float | None, About("Seconds needed between contacts.", "S", 0)] = None
@@ -86,14 +133,14 @@ class StationRow:
 
     station: Annotated[Station, INLINE]
     staffed_hours: str | None
+    abilities: Annotated[Abilities, INLINE]
 
 
 @use_case
 def stations(app: App, request: Request, now: datetime) -> list[StationRow]:
     """List the stations."""
     with app.db.read() as connection:
-        hours = staffed_hours(connection)
-        return [StationRow(each, hours[each.name]) for each in store.list_stations(connection)]
+        return _rows(connection, store.list_stations(connection))
 
 
 @use_case
@@ -101,7 +148,7 @@ def add_station(app: App, request: NewStation, now: datetime) -> StationRow:
     """Add a station. By default its horizon is 0, its zone UTC and its turnaround 60 s."""
     with blaming("name"):
         blank = Station(request.name.strip(), 0, 0)
-    return store_station(app, request.applied_to(app, blank), request.staffed)
+    return store_station(app, request.applied_to(app, blank), request)
 
 
 @use_case
@@ -117,9 +164,8 @@ def set_station(app: App, request: StationChange, now: datetime) -> StationRow:
                 if fold(new.name) != fold(old.name):
                     _require_free(new.name, store.list_stations(connection))
         store.replace_station(connection, old.name, new)
-        if "staffed" in request.given:
-            _staff(connection, new, request.staffed)
-        return StationRow(new, staffed_hours(connection)[new.name])
+        _store_rules(connection, new, request)
+        return _rows(connection, [new])[0]
 
 
 @use_case
@@ -128,7 +174,7 @@ def remove_station(app: App, request: StationRemoval, now: datetime) -> StationR
     with app.db.write() as connection:
         with blaming("station"):
             (station,) = store.find_stations(connection, [request.station])
-        row = StationRow(station, staffed_hours(connection)[station.name])
+        (row,) = _rows(connection, [station])
         coming = list_contacts(connection, now, station_names=[station.name])
         if not request.force and any(contact.state == "booked" for contact in coming):
             raise RequestError(
@@ -158,21 +204,39 @@ def remove_station(app: App, request: StationRemoval, now: datetime) -> StationR
     return row
 
 
-def store_station(app: App, station: Station, staffed: str | None = None) -> StationRow:
+def store_station(
+    app: App, station: Station, settings: StationSettings | None = None
+) -> StationRow:
     """Store a new station, unless its name is taken."""
     with app.db.write() as connection:
         with blaming("name"):
             _require_free(station.name, store.list_stations(connection))
         store.insert_stations(connection, [station])
-        _staff(connection, station, staffed)
-    return StationRow(station, staffed)
+        if settings:
+            _store_rules(connection, station, settings)
+        return _rows(connection, [station])[0]
 
 
-def _staff(connection: Connection, station: Station, hours: str | None) -> None:
-    if hours:
-        with blaming("staffed"):
-            parse_shifts(hours)
-    set_staffed_hours(connection, station.name, hours)
+def _rows(connection: Connection, found: Sequence[Station]) -> list[StationRow]:
+    hours, abilities = staffed_hours(connection), station_abilities(connection)
+    return [StationRow(each, hours[each.name], abilities[each.name]) for each in found]
+
+
+def _store_rules(connection: Connection, station: Station, settings: StationSettings) -> None:
+    """Store those of the planner's settings that were given."""
+    for name in ("staffed", "uplink_hours"):
+        if hours := getattr(settings, name):
+            with blaming(name):
+                parse_shifts(hours)
+    columns = settings.given_of(AbilitySettings)
+    if settings.receive_only is None:
+        columns.pop("receive_only", None)
+    if "staffed" in settings.given:
+        columns["staffed_hours"] = settings.staffed
+    set_station_rules(connection, station.name, **columns)
+    abilities = station_abilities(connection, station.name)[station.name]
+    if abilities.receive_only and settings.uplink_hours:
+        warn(f"{station.name} is receive-only, so it sends in none of its uplink hours")
 
 
 def _require_free(name: str, stored: Sequence[Station]) -> None:

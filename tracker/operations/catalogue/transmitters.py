@@ -18,9 +18,9 @@ from tracker.operations.catalogue.transmitter_rows import (
     all_tuners,
     transmitter_rows,
 )
-from tracker.operations.equipment import equipment_of
 from tracker.operations.requests import Change, Request, use_case
 from tracker.operations.selection import Names, OneSatellite, Selection, select_stations
+from tracker.operations.station_links import ground_of
 from tracker.operations.transmitter_choice import find_transmitter
 from tracker.store import transmitters as store
 from tracker.store.satellites import Satellite
@@ -64,7 +64,21 @@ class TransmitterListing(Selection):
     ] = None
 
 
-class TypedTransmitter(Request):
+class Signal(Request):
+    """What the link budget needs to know of a downlink."""
+
+    eirp_dbw: Annotated[
+        float | None, About("Its power with its antenna's gain.", "DBW", -100, 150, liftable=True)
+    ] = None
+    bit_rate_bit_s: Annotated[
+        float | None, About("For the margin and the data.", "BIT/S", 1e-3, 1e12, liftable=True)
+    ] = None
+    required_ebn0_db: Annotated[
+        float | None, About("The Eb/N0 that the modem needs.", "DB", -20, 100, liftable=True)
+    ] = None
+
+
+class TypedTransmitter(Signal):
     """A transmitter that a user types in."""
 
     name: Annotated[str, About("Its name.", "NAME")]
@@ -134,7 +148,7 @@ class Offsets(Change):
     ] = 0
 
 
-class TransmitterChange(OneTransmitter, Offsets):
+class TransmitterChange(OneTransmitter, Offsets, Signal):
     """Corrections for one transmitter."""
 
     tone_hz: Tone = None
@@ -142,8 +156,9 @@ class TransmitterChange(OneTransmitter, Offsets):
     def check(self, now: datetime) -> None:
         """Refuse a request that changes nothing."""
         super().check(now)
-        if not self.given_of(Offsets) and "tone_hz" not in self.given:
-            raise BadCombinationError("downlink_offset_hz", "give an offset or `tone_hz` to change")
+        if not (self.given_of(Offsets) or self.given_of(Signal) or "tone_hz" in self.given):
+            reason = "give an offset or `tone_hz` to change, or a term of the link budget"
+            raise BadCombinationError("downlink_offset_hz", reason)
 
 
 @use_case
@@ -151,10 +166,10 @@ def transmitters(app: App, request: TransmitterListing, now: datetime) -> list[T
     """List transmitters, by default those of the tracked satellites."""
     if request.station:
         (station,) = select_stations(app, [request.station])
-        tuners = equipment_of(app, station.name).tuners
-    else:
-        tuners = all_tuners(app)
     with app.db.read() as connection:
+        tuners = (
+            ground_of(app, connection, station.name).tuners if request.station else all_tuners(app)
+        )
         satellites = request.resolve(connection)
         by_satellite = store.transmitters_by_satellite(connection)
     return [
@@ -198,9 +213,8 @@ def _add(app: App, selection: Selection, request: TypedTransmitter) -> list[Tran
         rows = []
         for satellite in selection.resolve(connection):
             _require_new_name(connection, satellite, published.name)
-            key = store.add_transmitter(
-                connection, satellite.id, published, own_tone_hz=request.tone_hz
-            )
+            own = request.given_of(Signal) | {"own_tone_hz": request.tone_hz}
+            key = store.add_transmitter(connection, satellite.id, published, **own)
             rows.append(_row(app, connection, satellite, key))
         return rows
 
@@ -238,8 +252,8 @@ def choose_transmitters(
 
 @use_case
 def set_transmitter(app: App, request: TransmitterChange, now: datetime) -> TransmitterRow:
-    """Correct a transmitter's frequencies or tone. A contact in progress follows at once."""
-    changes = request.given_of(Offsets)
+    """Correct a transmitter's frequencies, tone or link budget. A running contact follows."""
+    changes = request.given_of(Offsets) | request.given_of(Signal)
     if "tone_hz" in request.given:
         changes["own_tone_hz"] = request.tone_hz
     with app.db.write() as connection:

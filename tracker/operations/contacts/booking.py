@@ -2,29 +2,31 @@
 
 from collections.abc import Callable, Set
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, tzinfo
 from functools import partial
 from typing import Annotated
 
+from tracker.about import About
 from tracker.app import App
 from tracker.errors import ConflictError, TrackerError, blaming
 from tracker.feedback import warn
 from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.contacts.one_pass import ChosenPass, OnePass, contacts_on, find_chosen_pass
 from tracker.operations.contacts.plan_inputs import PlanInputs, read_plan_inputs
-from tracker.operations.contacts.reasons import describe
+from tracker.operations.contacts.purposes import with_commands
 from tracker.operations.contacts.retiming import retime_contacts
 from tracker.operations.contacts.standing import observed
+from tracker.operations.contacts.wording import describe, from_to
 from tracker.operations.requests import use_case
 from tracker.planning.obstacles import Obstacles
-from tracker.planning.slots import whole_ms
+from tracker.planning.slots import from_ms, whole_ms
 from tracker.records import INLINE
 from tracker.store.contacts import Contact
 from tracker.store.history import on_record
 from tracker.store.outcomes import ContactRow
 from tracker.store.satellites import get_satellite
 from tracker.store.stations import find_stations
-from tracker.text import format_time
+from tracker.text import local, span
 
 
 @dataclass(frozen=True)
@@ -35,14 +37,22 @@ class Booking:
     warnings: list[str]
 
 
+class BookRequest(OnePass):
+    """A pass to book."""
+
+    replace: Annotated[
+        bool, About("Take over from a running or booked contact: at `at`, if that is during it.")
+    ] = False
+
+
 @use_case
-def book(app: App, request: OnePass, now: datetime) -> Booking:
+def book(app: App, request: BookRequest, now: datetime) -> Booking:
     """Pin a whole pass, so that every plan takes it.
 
     Planned contacts in its way are dropped, and a rule against it only earns a warning.
     """
     remarks: list[str] = []
-    row = _change(app, request, now, "book", partial(_book, remarks))
+    row = _change(app, request, now, "book", partial(_book, request, remarks))
     for remark in remarks:
         warn(remark)
     return Booking(row, remarks)
@@ -88,6 +98,7 @@ def _change(
 
 
 def _book(
+    request: BookRequest,
     remarks: list[str],
     inputs: PlanInputs,
     chosen: ChosenPass,
@@ -98,8 +109,12 @@ def _book(
     whole = replace(chosen.whole, state="booked")
     if own and own[0].state == "booked":
         return Changes()
-    if whole.start < now < whole.end:
-        whole = replace(whole, start=now)
+    others = {c.slot: c for c in inputs.contacts if c.state != "cancelled" and c not in own}
+    at = whole_ms(request.at or now)
+    is_busy = any(c.station == whole.station and c.start < at < c.end for c in others.values())
+    begins = max(now, at) if request.replace and is_busy else now
+    if whole.start < begins < whole.end:
+        whole = replace(whole, start=begins)
     # One that has come and gone keeps its record, and its events are not sent again.
     old = next(
         (contact for contact in own if not contact.start <= contact.end <= now < whole.end), None
@@ -109,26 +124,55 @@ def _book(
     elif old:
         start = min(old.start, whole.start) if old.state == "planned" else whole.start
         whole = replace(whole, start=start, id=old.id, uid=old.uid, revision=old.revision)
-    others = {c.slot: c for c in inputs.contacts if c.state != "cancelled" and c not in own}
-    problem = replace(inputs.problem(), cancelled=())
+    problem, zone = replace(inputs.problem(), cancelled=()), inputs.zones[whole.station]
     offer = chosen.offer._replace(start_ms=whole.slot.start_ms)
     displaced = {
         contact.id: contact for contact in own if contact is not old and contact.start > now
     }
+    replaced: dict[int | None, Contact] = {}
     if whole.end <= now:
         remarks.append("booked all the same: this pass is already over")
+    if (most_s := problem.satellites[offer.satellite].max_duration_s) and whole.duration_s > most_s:
+        remarks.append(f"booked all the same: it is over the longest contact of {span(most_s)}")
     for obstacle in Obstacles(problem, others).facing(offer):
-        reason = describe(problem, offer, obstacle, others)
-        rival = obstacle.contact and others[obstacle.contact]
-        if not rival:
+        reason = describe(problem, offer, obstacle, others, zone)
+        if not (rival := obstacle.contact and others[obstacle.contact]):
             remarks.append(f"booked all the same: {reason}")
-        elif rival.state == "booked" or rival.id in history or rival.start <= now < whole.end:
-            raise TrackerError(f"cannot book this pass: {reason}. Cancel that contact first")
-        elif rival.id not in displaced:
+            continue
+        is_firm = rival.state == "booked" or rival.id in history or rival.start <= now < whole.end
+        if rival.id in displaced or rival.id in replaced:
+            continue
+        if request.replace and whole.end > now and (is_firm or rival.start < begins):
+            if rival.end > now:
+                pause = from_ms(obstacle.end_ms) - rival.end
+                left = replaced[rival.id] = _made_way(rival, whole.start - pause, now)
+                remarks.append(_describe_handover(rival, left, zone))
+        elif is_firm:
+            how = "Cancel that contact first" + (", or give `replace`" if whole.end > now else "")
+            raise TrackerError(f"cannot book this pass: {reason}. {how}")
+        else:
             displaced[rival.id] = rival
-            since = format_time(rival.start)
+            since = f"{local(rival.start, zone):%Y-%m-%d %H:%M:%S %Z}"
             remarks.append(f"it displaces {rival.label} at {rival.station} from {since}")
-    return Changes([] if old else [whole], [whole] if old else [], list(displaced.values()))
+    staying = [replaced.get(c.id, c) for c in others.values() if c.id not in displaced]
+    if whole.end > now:
+        (whole,) = with_commands(inputs, [whole], staying)
+    changed = [*([whole] if old else []), *replaced.values()]
+    return Changes([] if old else [whole], changed, list(displaced.values()))
+
+
+def _made_way(rival: Contact, by: datetime, now: datetime) -> Contact:
+    """Return a contact as it is once it must be over by a time: cut short, or else cancelled."""
+    if by > max(rival.start, now):
+        return replace(rival, end=by)
+    return replace(rival, state="cancelled", end=now if rival.start < now else rival.end)
+
+
+def _describe_handover(rival: Contact, left: Contact, zone: tzinfo) -> str:
+    who = f"{rival.label} at {rival.station}"
+    if left.end == rival.end:
+        return f"it cancels {who} {from_to(*rival.slot.span_ms, zone)}"
+    return f"it ends {who} at {local(left.end, zone):%Y-%m-%d %H:%M:%S %Z}"
 
 
 def _cancel(

@@ -28,20 +28,25 @@ class OvertakenError(Exception):
 
 @dataclass(frozen=True)
 class Changes:
-    """Contacts to add, to change and to remove. It is false if there are none."""
+    """Contacts to add, to change and to remove. It is false if there are none.
+
+    Those that are `restated` keep their times, and differ only in what they are for.
+    """
 
     added: Sequence[Contact] = field(default_factory=list)
     changed: Sequence[Contact] = field(default_factory=list)
     removed: Sequence[Contact] = field(default_factory=list)
+    restated: Sequence[Contact] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.added or self.changed or self.removed)
+        return bool(self.added or self.changed or self.removed or self.restated)
 
     def applied_to(self, contacts: Sequence[Contact]) -> list[Contact]:
         """Return some contacts as they would be after these changes, in order of start."""
-        replaced = {contact.id for contact in (*self.changed, *self.removed)}
+        replaced = {contact.id for contact in (*self.changed, *self.removed, *self.restated)}
         kept = [contact for contact in contacts if contact.id not in replaced]
-        return sorted([*kept, *self.changed, *self.added], key=lambda c: (c.start, c.id or 0))
+        found = [*kept, *self.changed, *self.added, *self.restated]
+        return sorted(found, key=lambda contact: (contact.start, contact.id or 0))
 
 
 def store_changes(
@@ -62,7 +67,9 @@ def store_changes(
         kept = on_record(connection, changes.removed, app.clock.now())
         changes = replace(changes, removed=[c for c in changes.removed if c.id not in kept])
         more |= _hand_over_notes(connection, changes.removed)
-    if not changes:
+    for contact in changes.restated:
+        store.update_purpose(connection, contact)
+    if not (changes.added or changes.changed or changes.removed):
         return changes
     end_contacts(connection, changes.removed, app.clock.now())
     store.delete_contacts(connection, changes.removed)
@@ -71,7 +78,7 @@ def store_changes(
         [store.update_contact(connection, contact) for contact in changes.changed],
         changes.removed,
     )
-    ids = {name: [contact.id for contact in contacts] for name, contacts in vars(stored).items()}
+    ids = {name: [c.id for c in getattr(stored, name)] for name in ("added", "changed", "removed")}
     record_event(connection, "plan.changed", app.clock.now(), {"cause": cause} | ids | more)
     return stored
 

@@ -11,6 +11,7 @@ from tracker.about import About
 from tracker.app import App
 from tracker.errors import RequestError, TrackerError, blaming
 from tracker.operations.contacts.plan_inputs import opportunities, read_plan_inputs, whole_passes
+from tracker.operations.contacts.purposes import purposed
 from tracker.operations.prediction.next_pass import DAYS_SOUGHT, NoPassError, next_pass
 from tracker.operations.selection import OneSatellite, select_stations
 from tracker.operations.timelines import require_affordable
@@ -59,7 +60,7 @@ def find_chosen_pass(app: App, request: OnePass, now: datetime) -> ChosenPass:
         stored = list_contacts(connection, at, at + timedelta(DAYS_SOUGHT), [stations[0].name])
     # A booking outlives its pass if the elements change, and must stay within reach.
     booked = [
-        ChosenPass(contact, Opportunity(*contact.slot, contact.max_elevation_deg))
+        ChosenPass(contact, Opportunity(*contact.slot[:4], contact.max_elevation_deg))
         for contact in stored
         if contact.state == "booked"
         and contact.satellite_id in ids
@@ -76,7 +77,7 @@ def find_chosen_pass(app: App, request: OnePass, now: datetime) -> ChosenPass:
     (whole,) = whole_passes(inputs, passes)
     if booked and booked[0].whole.end <= whole.start:
         return booked[0]
-    return ChosenPass(whole, *opportunities(inputs, passes, [whole.slot]))
+    return ChosenPass(purposed(app, inputs, [whole])[0], opportunities(app, inputs, passes)[0])
 
 
 def _satellite_id(connection: Connection, name: str) -> int:

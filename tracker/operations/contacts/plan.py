@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 from tracker.about import About
 from tracker.app import App
 from tracker.errors import BadCombinationError, blaming
-from tracker.operations.contacts.planning import PlanOrder, commit_plan, propose_plan
+from tracker.feedback import warn
+from tracker.operations.contacts.planning import PlanOrder, Proposal, commit_plan, propose_plan
 from tracker.operations.contacts.standing import observed
 from tracker.operations.contacts.summaries import (
     SatelliteSummary,
@@ -25,6 +26,9 @@ from tracker.operations.timelines import require_affordable
 from tracker.records import HIDDEN, Rounded
 from tracker.store.contacts import Contact
 from tracker.store.outcomes import ContactRow
+from tracker.text import span, summarise
+
+_MOST_OF_A_DAY_S = 43_200
 
 
 class PlanRequest(Scope):
@@ -92,6 +96,7 @@ def plan(app: App, request: PlanRequest, now: datetime) -> PlanRow:
         proposal = commit_plan(app, order) if request.commit else propose_plan(app, order)
     best, inputs, changes = proposal.plan, proposal.inputs, proposal.changes
     contacts = proposal.contacts
+    _warn_of_endless(proposal)
     in_full = dict.fromkeys(contacts, 1.0)
     with app.db.read() as connection:
         rows = observed(app, connection, contacts, now)
@@ -110,3 +115,21 @@ def plan(app: App, request: PlanRequest, now: datetime) -> PlanRow:
         rows,
         best.too_large,
     )
+
+
+def _warn_of_endless(proposal: Proposal) -> None:
+    """Warn of satellites that keep an antenna because they do not set."""
+    endless = [
+        contact
+        for contact in proposal.contacts
+        if contact.state == "planned"
+        and not proposal.inputs.satellites[contact.satellite_id].max_duration_s
+        and (contact.duration_s > _MOST_OF_A_DAY_S or not (contact.aos or contact.los))
+    ]
+    if endless:
+        labels = summarise(list(dict.fromkeys(f"{c.label} at {c.station}" for c in endless)))
+        longest = span(max(contact.duration_s for contact in endless))
+        warn(
+            f"{labels}: it never sets, or hardly, and takes the antenna for up to {longest}. "
+            "Cap its contacts with `max_duration_s`"
+        )

@@ -1,22 +1,24 @@
 """All that the database and the settings have to say about a plan, read in one go."""
 
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 from sqlalchemy import Connection
 
 from tracker.app import App
-from tracker.operations.equipment import planning_limits
-from tracker.planning.hours import unstaffed
+from tracker.astro.arrays import Floats, Ints
+from tracker.operations.contacts.weighing import weighed
+from tracker.operations.equipment import worst_slew_s
+from tracker.operations.station_links import StationLinks
+from tracker.planning.hours import outside
 from tracker.planning.matching import SAME_TIME_MS, successors
 from tracker.planning.problem import Closure, Problem, StationRules
 from tracker.planning.rules import SatelliteRules
-from tracker.planning.slots import Opportunity, Slot, to_ms, whole_ms
+from tracker.planning.slots import Opportunity, Slot, from_ms, to_ms, whole_ms
 from tracker.sky.passes.filters import sunlit_passes
-from tracker.sky.passes.results import Pass, Passes
+from tracker.sky.passes.results import Pass, Passes, to_datetime64
 from tracker.sky.site.station import Station
 from tracker.store import rules as store
 from tracker.store.contacts import Contact, list_contacts
@@ -39,21 +41,24 @@ class PlanInputs:
     stations: Mapping[str, StationRules]
     contacts: Sequence[Contact]
     elements_of: Mapping[int, str]
+    links: StationLinks
+    zones: Mapping[str, tzinfo]
 
     def problem(
         self, passes: Sequence[Opportunity] = (), loose: Collection[Contact] = ()
     ) -> Problem:
         """Make the planner's problem, in which every stored contact but the `loose` is fixed."""
-        free = set(loose)
+        free = {contact.id for contact in loose}
         return Problem(
             to_ms(self.start),
             to_ms(self.end),
             passes,
             self.satellites,
             self.stations,
-            fixed=[c.slot for c in self.contacts if c.state != "cancelled" and c not in free],
+            fixed=[c.slot for c in self.contacts if c.state != "cancelled" and c.id not in free],
             cancelled=[c.pass_slot for c in self.contacts if c.state == "cancelled"],
             held=[contact.slot for contact in loose],
+            link_of=self.links.of,
         )
 
 
@@ -66,12 +71,10 @@ def read_plan_inputs(
     end: datetime,
 ) -> PlanInputs:
     """Read the rules of these satellites and stations, and the contacts around a window."""
-    limits, wrong_band = planning_limits(app, connection), defaultdict(set)
-    for key, name in limits.ruled_out:
-        wrong_band[key].add(name)
+    stored = store.satellite_rules(connection, satellite_ids)
+    links = StationLinks.read(app, connection, {k: r.data_rate_bit_s for k, r in stored.items()})
     satellites = {
-        key: replace(rules, wrong_band=wrong_band[key])
-        for key, rules in store.satellite_rules(connection, satellite_ids).items()
+        key: replace(own, wrong_band=links.wrong_band(key)) for key, own in stored.items()
     }
     longest_gap_s = max((rules.max_gap_s or 0 for rules in satellites.values()), default=0)
     hours, outages = store.staffed_hours(connection), store.list_outages(connection, start - _DAY)
@@ -82,47 +85,60 @@ def read_plan_inputs(
             for outage in outages
             if outage.station == station.name
         ]
+        mute, around = [], (station.zone, start - _DAY, end + _DAY)
         if text := hours.get(station.name):
-            closed += unstaffed(text, station.zone, start - _DAY, end + _DAY)
-        return StationRules(station.turnaround_s, limits.slew_s.get(station.name, 0), closed)
+            closed += outside(text, "unstaffed", *around)
+        if text := links.grounds[station.name].abilities.uplink_hours:
+            mute = outside(text, "uplink_hours", *around)
+        return StationRules(station.turnaround_s, worst_slew_s(app, station.name), closed, mute)
 
     since = start - _DAY - timedelta(seconds=longest_gap_s)
     contacts = list_contacts(connection, since, end + _DAY, cancelled=True)
     station_rules = {station.name: rules_of(station) for station in stations}
     elements_of = {key: lender.key for key, lender in lenders(connection).items()}
-    return PlanInputs(start, end, satellites, station_rules, contacts, elements_of)
+    zones = {station.name: station.zone for station in stations}
+    return PlanInputs(start, end, satellites, station_rules, contacts, elements_of, links, zones)
+
+
+def slots_of(passes: Passes, start: datetime, end: datetime) -> list[Slot]:
+    """Make a slot of each whole pass, widened by its timing error as far as its station asks.
+
+    None is widened to before its satellite's first leg, which is where a separation shows. The
+    window stands in for an AOS or LOS that is unknown.
+    """
+    most_s = np.array([station.widen_s for station in passes.stations])[passes.station_index]
+    owners = passes.timeline.satellite
+    room_s = passes.aos_s - passes.timeline.start_s[np.searchsorted(owners, owners[passes.leg])]
+    margin_s = np.fmin(np.ceil(np.nan_to_num(passes.timing_error_s)), np.floor(room_s.clip(0)))
+    margin_ms = np.round(np.minimum(margin_s, most_s) * 1000).astype(int)
+    start_ms = np.where(np.isnan(passes.aos_s), to_ms(start), _ms(passes.aos_s) - margin_ms)
+    end_ms = np.where(np.isnan(passes.los_s), to_ms(end), _ms(passes.los_s) + margin_ms)
+    ids = np.array([orbit.satellite_id or 0 for orbit in passes.timeline.orbits], object)
+    return list(map(Slot, start_ms.tolist(), end_ms.tolist(), ids[passes.leg], passes.station))
+
+
+def _ms(time_s: Floats) -> Ints:
+    """Do as `to_ms` for many times."""
+    time_ms: Ints = (to_datetime64(np.nan_to_num(time_s)).astype(np.int64) + 500) // 1000
+    return time_ms
 
 
 def contacts_of(passes: Passes, start: datetime, end: datetime) -> list[Contact]:
-    """Make a contact of each whole pass, widened by its timing error as far as its station asks.
-
-    None is widened to before its satellite's first leg, which is where a separation shows.
-    """
-    most_s = {station.name: station.widen_s for station in passes.stations}
-    owners = passes.timeline.satellite
-    room_s = passes.aos_s - passes.timeline.start_s[np.searchsorted(owners, owners[passes.leg])]
-    margins_s = np.fmin(np.ceil(np.nan_to_num(passes.timing_error_s)), np.floor(room_s.clip(0)))
+    """Make a contact of each whole pass, as wide as its slot."""
+    slots = slots_of(passes, start, end)
     return [
-        contact_of(pass_, start, end, min(margin_s, most_s[pass_.station]))
-        for pass_, margin_s in zip(passes, margins_s.tolist(), strict=True)
+        contact_of(pass_, from_ms(slot.start_ms), from_ms(slot.end_ms), is_whole=False)
+        for pass_, slot in zip(passes, slots, strict=True)
     ]
 
 
-def contact_of(pass_: Pass, start: datetime, end: datetime, margin_s: float = 0) -> Contact:
-    """Make a contact of a whole pass. The window stands in for an AOS or LOS that is unknown."""
+def contact_of(pass_: Pass, start: datetime, end: datetime, is_whole: bool = True) -> Contact:
+    """Make a contact between two times. If it `is_whole`, they only stand in for unknown ends."""
     aos, los = pass_.aos and whole_ms(pass_.aos), pass_.los and whole_ms(pass_.los)
-    margin = timedelta(milliseconds=round(margin_s * 1000))
-    return Contact(
-        pass_.satellite_id or 0,
-        pass_.norad_id,
-        pass_.name,
-        pass_.station,
-        aos - margin if aos else whole_ms(start),
-        los + margin if los else whole_ms(end),
-        aos,
-        los,
-        pass_.max_elevation_deg,
-    )
+    if is_whole:
+        start, end = aos or whole_ms(start), los or whole_ms(end)
+    identity = pass_.satellite_id or 0, pass_.norad_id, pass_.name
+    return Contact(*identity, pass_.station, start, end, aos, los, pass_.max_elevation_deg)
 
 
 def is_same_pass(contact: Contact, other: Contact) -> bool:
@@ -149,12 +165,25 @@ def whole_passes(inputs: PlanInputs, passes: Passes) -> list[Contact]:
     return found
 
 
-def opportunities(inputs: PlanInputs, passes: Passes, slots: Sequence[Slot]) -> list[Opportunity]:
-    """Describe passes for the planner. `slots` are the parts of them that are on offer."""
+def whole_slots(inputs: PlanInputs, passes: Passes) -> list[Slot]:
+    """Return the slots of `whole_passes`, without making a contact of each pass."""
+    slots = slots_of(passes, inputs.start, inputs.end)
+    if inputs.contacts:
+        places = sorted(successors([c.pass_slot for c in inputs.contacts], slots).values())
+        exact = whole_passes(inputs, passes[np.array(places, int)])
+        for place, contact in zip(places, exact, strict=True):
+            slots[place] = contact.slot
+    return slots
+
+
+def opportunities(app: App, inputs: PlanInputs, passes: Passes) -> list[Opportunity]:
+    """Describe whole passes for the planner, with what plugins say of them."""
+    slots = whole_slots(inputs, passes)
     needs_sun = np.array([inputs.satellites[s.satellite].sunlit_only for s in slots], bool)
     sunlit = ~needs_sun
     if needs_sun.any():
         window_s = inputs.start.timestamp(), inputs.end.timestamp()
         sunlit[needs_sun] = sunlit_passes(passes[needs_sun], *window_s)
-    columns = zip(slots, passes.max_elevation_deg.tolist(), sunlit.tolist(), strict=True)
-    return [Opportunity(*slot, peak_deg, lit) for slot, peak_deg, lit in columns]
+    columns = passes.max_elevation_deg.tolist(), sunlit.tolist(), _ms(passes.tca_s).tolist()
+    offers = [Opportunity(*slot[:4], *more) for slot, *more in zip(slots, *columns, strict=True)]
+    return weighed(app, passes, offers)

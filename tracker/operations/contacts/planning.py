@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
+import numpy as np
 from sqlalchemy import Connection
 
 from tracker.app import App
@@ -16,24 +17,26 @@ from tracker.operations.contacts.changes import (
     store_changes,
     until_not_overtaken,
 )
+from tracker.operations.contacts.offers import on_offer
 from tracker.operations.contacts.plan_inputs import (
     PlanInputs,
     opportunities,
     read_plan_inputs,
+    slots_of,
     whole_passes,
 )
+from tracker.operations.contacts.purposes import closing_ms, with_links
 from tracker.operations.contacts.retiming import moves_due, retime_contacts
 from tracker.operations.contacts.summaries import shortfall_rows
 from tracker.operations.prediction.search import predict_passes
 from tracker.operations.selection import Selection
 from tracker.operations.timelines import stored_timeline
 from tracker.planning.matching import successors
-from tracker.planning.obstacles import Obstacles
-from tracker.planning.problem import Problem
-from tracker.planning.slots import Opportunity, Slot, to_ms
+from tracker.planning.slots import LONG_PASS_MS, Opportunity, Slot, Span, to_ms
 from tracker.planning.solver.solve import Plan, best_plan
 from tracker.records import plain
 from tracker.sky.earth.time import DAY_S
+from tracker.sky.passes.results import Passes
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
 from tracker.store.outcomes import begun_ahead_of_time
@@ -41,9 +44,9 @@ from tracker.store.satellites import Satellite, tracked_satellites
 from tracker.store.stations import find_stations
 
 MAX_DAYS = 366
-MAX_WORK = 100_000  # Satellites times stations times days: some 500,000 passes.
+MAX_WORK = 300_000  # Satellites times stations times days: some 1.5 million passes.
 _TIE_BREAK = 1e-6  # Of equal plans, the stored one wins.
-_LONG_PASS_MS = 3_600_000
+_AFTERWARDS_S = 4e-6  # For each pass, to turn the plan into contacts.
 
 
 class PlanLimitError(TrackerError):
@@ -107,8 +110,9 @@ def commit_plan(app: App, order: PlanOrder) -> Proposal:
             before = {contact.id: contact for contact in proposal.inputs.contacts}
             touched = [before[contact.id] for contact in (*changes.changed, *changes.removed)]
             now = app.clock.now()
+            # One from before the window is only made longer, which will do while it runs.
             if _read(app, connection, order)[2] != proposal.inputs or any(
-                contact.start <= now for contact in touched
+                (old.end if old.start < order.start else old.start) <= now for old in touched
             ):
                 raise OvertakenError
             stored = store_changes(app, connection, changes, "plan", shortfalls=plain(short))
@@ -147,25 +151,91 @@ def _propose(app: App, order: PlanOrder, moves: Changes) -> Proposal:
         timeline = stored_timeline(app, connection, satellites, order.start, order.end)
     inputs = replace(inputs, contacts=moves.applied_to(inputs.contacts))
     loose = _loose_contacts(app, order, inputs)
-    problem, wholes = inputs.problem(loose=loose), []
-    if len(timeline):
-        passes = predict_passes(app, timeline, stations, order.start, order.end)
-        wholes = whole_passes(inputs, passes)
-        offered = _offered(problem, [contact.slot for contact in wholes], order.rolling)
-        if order.start < order.asked_at < order.end:
-            # What is over cannot be worked, and must not use up the day's contacts.
-            now_ms = to_ms(order.asked_at)
-            offered = [s._replace(end_ms=s.start_ms) if s.end_ms <= now_ms else s for s in offered]
-        problem = replace(problem, passes=opportunities(inputs, passes, offered))
+    problem = inputs.problem(loose=loose)
     if settings.partial if order.partial is None else order.partial:
         problem = replace(problem, min_length_s=order.min_length_s or settings.min_length_s)
     problem = replace(problem, min_gain=settings.min_gain if order.rolling else _TIE_BREAK)
+    if not len(timeline):
+        return Proposal(inputs, satellites, best_plan(problem), _changes(loose, []))
 
+    passes = predict_passes(app, timeline, stations, order.start, order.end)
     limit_s = settings.time_limit_s if order.time_limit_s is None else order.time_limit_s
-    deadline_s = time.monotonic() + limit_s
+    deadline_s = time.monotonic() + limit_s - _AFTERWARDS_S * len(passes)
+    cut = _cut_by_a_window(order, inputs, app.clock.now())
+    now_ms = to_ms(order.asked_at) if order.start < order.asked_at < order.end else None
+    offered = on_offer(problem, opportunities(app, inputs, passes), order.rolling, now_ms, [*cut])
+    sources, offers = [], []
+    for source, offer in offered:
+        sources.append(source)
+        offers.append(offer)
+    problem = replace(
+        problem,
+        passes=offers,
+        closing=_closing(inputs, passes, offers, sources),
+        joints={(*slot.pair, time_ms) for slot in cut for time_ms in slot.span_ms},
+    )
     plan = best_plan(problem, lambda: deadline_s - time.monotonic())
-    wanted = [wholes[source].during(slot) for slot, source in plan.contacts.items()]
-    return Proposal(inputs, satellites, plan, _changes(loose, wanted))
+
+    places = np.array([sources[place] for place in plan.contacts.values()], int)
+    unique, inverse = np.unique(places, return_inverse=True)
+    wholes = whole_passes(inputs, passes[unique])
+    wanted, longer = [], dict[Slot, Contact]()
+    for (slot, place), k in zip(plan.contacts.items(), inverse.tolist(), strict=True):
+        if (joins := offers[place].joins) and cut[joins].end > app.clock.now():
+            longer[joins] = _joined(longer.get(joins, cut[joins]), slot)
+        else:
+            wanted.append(wholes[k].during(slot))
+    changes = _changes(loose, with_links(inputs, timeline, stations, wanted))
+    extended = with_links(inputs, timeline, stations, list(longer.values()))
+    return Proposal(
+        inputs, satellites, plan, replace(changes, changed=[*changes.changed, *extended])
+    )
+
+
+def _closing(
+    inputs: PlanInputs, passes: Passes, offers: Sequence[Opportunity], sources: Sequence[int]
+) -> dict[tuple[int, str], list[Span]]:
+    """Find when the links close of the satellites that have a minimum of data."""
+    if not (wanting := {k for k, rules in inputs.satellites.items() if rules.min_data_per_day_mb}):
+        return {}
+    places = [k for k, offer in enumerate(offers) if offer.satellite in wanting]
+    wholes = slots_of(passes[np.array([sources[k] for k in places], int)], inputs.start, inputs.end)
+    slots = [
+        whole if whole.end_ms - whole.start_ms <= LONG_PASS_MS else Slot(*offers[k][:4])
+        for k, whole in zip(places, wholes, strict=True)
+    ]
+    closing: dict[tuple[int, str], list[Span]] = defaultdict(list)
+    found = closing_ms(inputs, passes.timeline, passes.stations, slots)
+    for slot, spans in zip(slots, found, strict=True):
+        if spans is not None:
+            closing[slot.pair] += spans
+    for contact in inputs.contacts:
+        pair = contact.satellite_id, contact.station
+        if pair[0] in wanting and (contact.closing_ms is not None or inputs.links.reach_km(*pair)):
+            closing[pair] += contact.flowing_ms
+    return dict(closing)
+
+
+def _cut_by_a_window(order: PlanOrder, inputs: PlanInputs, now: datetime) -> dict[Slot, Contact]:
+    """Return the contacts at the window's ends which this plan may give the rest of their pass."""
+    found = {}
+    for contact in inputs.contacts if not order.rolling else ():
+        rules, station = inputs.satellites.get(contact.satellite_id), contact.station
+        if contact.state != "planned" or not rules or station not in inputs.stations:
+            continue
+        pause = timedelta(milliseconds=inputs.stations[station].pause_ms)
+        leads = contact.start < order.start <= contact.end + pause
+        follows = contact.start - pause <= order.end < contact.end and contact.start > now
+        # One that is over is history, so the rest would be one contact more.
+        if (leads or follows) and (contact.end > now or rules.max_contacts_per_day is None):
+            found[contact.slot] = contact
+    return found
+
+
+def _joined(contact: Contact, rest: Slot) -> Contact:
+    own = contact.slot
+    span_ms = min(own.start_ms, rest.start_ms), max(own.end_ms, rest.end_ms)
+    return contact.during(Slot(*span_ms, *own.pair, own.uplink and rest.uplink))
 
 
 def _loose_contacts(app: App, order: PlanOrder, inputs: PlanInputs) -> list[Contact]:
@@ -188,31 +258,6 @@ def _loose_contacts(app: App, order: PlanOrder, inputs: PlanInputs) -> list[Cont
         and contact.station in inputs.stations
         and (not order.selection.is_explicit or contact.satellite_id in inputs.satellites)
     ]
-
-
-def _offered(problem: Problem, wholes: Sequence[Slot], rolling: bool) -> list[Slot]:
-    """Cut each pass to the window. One that is not on offer is cut to nothing.
-
-    A rolling window's edges are accidents of the hour: the far one cuts no short pass, and the
-    near one gives no second chance to a pass that has lost.
-    """
-    settled, obstacles = defaultdict(list), Obstacles(problem, problem.fixed if rolling else ())
-    for slot in (*problem.fixed, *problem.cancelled):
-        settled[slot.pair].append(slot)
-    offered = []
-    for slot in wholes:
-        start_ms, end_ms = max(slot.start_ms, problem.start_ms), min(slot.end_ms, problem.end_ms)
-        if slot.end_ms - slot.start_ms > _LONG_PASS_MS:
-            # It may outlast the window of an earlier plan, so it goes on from that contact.
-            pause_ms = problem.stations[slot.station].pause_ms
-            for own in settled[slot.pair]:
-                if own.start_ms < end_ms and start_ms < own.end_ms + pause_ms:
-                    start_ms = own.end_ms + pause_ms
-        elif rolling:
-            has_lost = slot.start_ms < start_ms and obstacles.facing(Opportunity(*slot))
-            end_ms = start_ms if has_lost else slot.end_ms
-        offered.append(slot._replace(start_ms=start_ms, end_ms=max(start_ms, end_ms)))
-    return offered
 
 
 def _changes(loose: Sequence[Contact], wanted: Sequence[Contact]) -> Changes:

@@ -1,6 +1,6 @@
 """Why a pass is or is not taken."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Annotated, Literal
@@ -15,20 +15,24 @@ from tracker.operations.contacts.plan_inputs import (
     whole_passes,
 )
 from tracker.operations.contacts.planning import PlanLimitError, PlanOrder, propose_plan
+from tracker.operations.contacts.purposes import with_links
 from tracker.operations.contacts.retiming import moves_due
+from tracker.operations.contacts.wording import describe
 from tracker.operations.prediction.search import predict_passes
 from tracker.operations.requests import use_case
 from tracker.operations.scope import Scope
 from tracker.operations.selection import select_stations
 from tracker.operations.timelines import require_affordable, stored_timeline
 from tracker.planning.obstacles import Obstacle, Obstacles
-from tracker.planning.problem import Problem
+from tracker.planning.rules import SatelliteRules
 from tracker.planning.shortfalls import daily_counts
-from tracker.planning.slots import DAY_MS, Opportunity, Slot, from_ms
-from tracker.records import INLINE, Rounded
+from tracker.planning.slots import DAY_MS, Opportunity
+from tracker.records import INLINE, LATE, Rounded
 from tracker.store.contacts import Contact
+from tracker.store.rules import satellite_rules
 from tracker.store.satellites import tracked_satellites
 from tracker.store.stations import find_stations
+from tracker.text import count, span
 
 _DAY = timedelta(days=1)
 
@@ -44,7 +48,10 @@ class Reason:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a pass is taken. One that is has reasons only for what was trimmed from it."""
+    """Whether a pass is taken. One that is has `reasons` only for what was cut from it.
+
+    `remarks` say what limits its use or its worth, without standing in its way.
+    """
 
     satellite_id: int
     norad_id: int | None
@@ -56,6 +63,7 @@ class Verdict:
     taken: bool
     contact: Contact | None
     reasons: list[Reason]
+    remarks: Annotated[list[Reason], LATE]
 
 
 @dataclass(frozen=True)
@@ -82,7 +90,7 @@ def why(app: App, request: OnePass, now: datetime) -> Explanation:
         tracked = {satellite.id for satellite in tracked_satellites(connection)}
     _, moves = moves_due(app, now)
     contacts = moves.applied_to(inputs.contacts)
-    verdict = Explainer(replace(inputs, contacts=contacts), tracked).verdict(whole, offer)
+    verdict = Explainer(app, replace(inputs, contacts=contacts), tracked).verdict(whole, offer)
     has_a_plan = any(c.state == "planned" and c.end > whole.start for c in contacts)
     if has_a_plan or [reason.cause for reason in verdict.reasons] != ["not_planned"]:
         return Explanation(verdict, "stored")
@@ -92,7 +100,7 @@ def why(app: App, request: OnePass, now: datetime) -> Explanation:
     except PlanLimitError:
         return Explanation(verdict, "stored")
     inputs = replace(inputs, contacts=trial.changes.applied_to(trial.inputs.contacts))
-    return Explanation(Explainer(inputs, tracked).verdict(whole, offer), "trial")
+    return Explanation(Explainer(app, inputs, tracked).verdict(whole, offer), "trial")
 
 
 @use_case
@@ -105,21 +113,23 @@ def verdicts(app: App, request: Scope, now: datetime) -> list[Verdict]:
         chosen = request.resolve(connection)
         inputs = read_plan_inputs(app, connection, [sat.id for sat in chosen], stations, start, end)
         timeline = stored_timeline(app, connection, chosen, start, end)
-        explainer = Explainer(inputs, {sat.id for sat in tracked_satellites(connection)})
+        tracked = {sat.id for sat in tracked_satellites(connection)}
     if not len(timeline):
         return []
     with blaming("start"):
         passes = predict_passes(app, timeline, stations, start, end)
-    wholes = whole_passes(inputs, passes)
-    offers = opportunities(inputs, passes, [whole.slot for whole in wholes])
-    return list(map(explainer.verdict, wholes, offers))
+    wholes = with_links(inputs, timeline, stations, whole_passes(inputs, passes))
+    offers = opportunities(app, inputs, passes)
+    return list(map(Explainer(app, inputs, tracked).verdict, wholes, offers))
 
 
 class Explainer:
     """Judges passes by one set of contacts, with the same obstacles that the planner uses."""
 
-    def __init__(self, inputs: PlanInputs, tracked: set[int]) -> None:
-        self._problem, self._tracked = inputs.problem(), tracked
+    def __init__(self, app: App, inputs: PlanInputs, tracked: set[int]) -> None:
+        self._problem, self._tracked, self._zones = inputs.problem(), tracked, inputs.zones
+        with app.db.read() as connection:
+            self._rules = satellite_rules(connection, {c.satellite_id for c in inputs.contacts})
         self._taken = {c.slot: c for c in inputs.contacts if c.state != "cancelled"}
         self._obstacles = Obstacles(self._problem, self._taken)
         self._counts = daily_counts(self._taken)
@@ -130,20 +140,28 @@ class Explainer:
     def verdict(self, whole: Contact, offer: Opportunity) -> Verdict:
         """Say whether a whole pass has a contact, and what stands in its way."""
         own = contacts_on(whole, self._by_pair.get(whole.slot.pair, []))
-        own_slots = [contact.slot for contact in own]
-        obstacles = [o for o in self._obstacles.facing(offer) if o.contact not in own_slots]
-        if own and (own[0].slot == whole.slot or own[0].state == "booked"):
-            obstacles = []
-        reasons = [
-            Reason(
-                obstacle.cause,
-                describe(self._problem, offer, obstacle, self._taken),
-                self._taken[obstacle.contact] if obstacle.contact else None,
-            )
-            for obstacle in obstacles
+        own_slots, rules = [c.slot for c in own], self._problem.satellites[offer.satellite]
+        placements = rules.placements(offer)
+        from_ms, to_ms = placements[0][0], placements[-1][1]
+        obstacles = [
+            obstacle
+            for obstacle in self._obstacles.facing(offer)
+            if obstacle.contact not in own_slots
+            and obstacle.start_ms < to_ms
+            and obstacle.end_ms > from_ms
         ]
-        if not own:
+        is_capped = placements != [whole.slot.span_ms]
+        if own and (own[0].slot.span_ms in placements or len(placements) > 1):
+            obstacles = []
+        reasons = [self._reason(offer, obstacle) for obstacle in obstacles]
+        if own and own[0].state == "booked":
+            reasons = []
+        elif own and is_capped:
+            message = f"a contact may last {span(rules.max_duration_s or 0)} at most"
+            reasons.insert(0, Reason("max_duration", message, None))
+        elif not own:
             reasons = [*self._wider_reasons(offer), *reasons] or [_NOT_PLANNED]
+        remarks = list(self._remarks(own[0] if own else whole, offer, reasons))
         return Verdict(
             whole.satellite_id,
             whole.norad_id,
@@ -155,7 +173,31 @@ class Explainer:
             bool(own),
             own[0] if own else None,
             reasons,
+            remarks,
         )
+
+    def _reason(self, offer: Opportunity, obstacle: Obstacle, lead: str = "") -> Reason:
+        text = describe(self._problem, offer, obstacle, self._taken, self._zones[offer.station])
+        rival = self._taken[obstacle.contact] if obstacle.contact else None
+        return Reason(obstacle.cause, lead + text, rival)
+
+    def _remarks(
+        self, contact: Contact, offer: Opportunity, reasons: Sequence[Reason]
+    ) -> Iterator[Reason]:
+        """Yield what limits a contact, or the whole pass, and why its rivals may have won."""
+        for obstacle in () if contact.uplink else self._obstacles.facing_uplink(contact.slot):
+            yield self._reason(offer, obstacle, "it cannot uplink: ")
+        if contact.closing_ms is not None and contact.closed_s < contact.duration_s:
+            part = f"closes for {span(contact.closed_s)} of {span(contact.duration_s)}"
+            yield Reason("link", f"its link {part if contact.closed_s else 'never closes'}", None)
+        if offer.weight not in (0, 1):
+            yield Reason("weight", f"plugins scale its worth by {offer.weight:.3g}", None)
+        rivals = {each.contact.satellite_id: each.contact for each in reasons if each.contact}
+        for key, rival in rivals.items():
+            for cause, text in _minimums(self._rules.get(key, SatelliteRules())):
+                yield Reason(
+                    cause, f"{rival.label} must get {text}, which comes before worth", rival
+                )
 
     def _wider_reasons(self, offer: Opportunity) -> Iterator[Reason]:
         """Yield the reasons that lie with the satellite as a whole, and not with this pass."""
@@ -164,50 +206,25 @@ class Explainer:
             yield Reason("not_tracked", "the satellite is not tracked", None)
         if not rules.priority:
             yield Reason("no_priority", "its priority is 0", None)
+        if not offer.weight:
+            yield Reason("weight", "plugins scale its worth to 0", None)
         most = rules.max_contacts_per_day
         if most is not None and self._counts[offer.satellite, offer.start_ms // DAY_MS] >= most:
             message = f"it has its most contacts for that UTC day, {most}"
             yield Reason("max_contacts_per_day", message, None)
 
 
+def _minimums(rules: SatelliteRules) -> Iterator[tuple[str, str]]:
+    if least := rules.min_contacts_per_day:
+        yield "min_contacts_per_day", f"{count(least, 'contact')} a day"
+    if least := rules.min_uplinks_per_day:
+        yield "min_uplinks_per_day", f"{count(least, 'uplink')} a day"
+    if rules.min_data_per_day_mb:
+        yield "min_data_per_day", f"{rules.min_data_per_day_mb:,g} MB a day"
+    if rules.max_gap_s:
+        yield "max_gap", f"a contact every {span(rules.max_gap_s)}"
+
+
 _NOT_PLANNED = Reason(
     "not_planned", "nothing is in its way now: commit a plan over that time with tracker plan", None
 )
-
-
-def describe(
-    problem: Problem, offer: Opportunity, obstacle: Obstacle, contacts: Mapping[Slot, Contact]
-) -> str:
-    """Return a clause that says what an obstacle is."""
-    if obstacle.contact:
-        return _describe_rival(problem, offer, obstacle.cause, contacts[obstacle.contact])
-    match obstacle.cause:
-        case "outage":
-            because = f" ({obstacle.note})" if obstacle.note else ""
-            when = _from_to(obstacle.start_ms, obstacle.end_ms)
-            return f"{offer.station} is out {when}{because}"
-        case "unstaffed":
-            return f"{offer.station} is staffed only {obstacle.note}, in its own time"
-        case "cancelled":
-            return "the pass was cancelled"
-    return obstacle.note or obstacle.cause  # A satellite's rule gives its own reason.
-
-
-def _describe_rival(problem: Problem, offer: Opportunity, cause: str, rival: Contact) -> str:
-    slot = rival.slot
-    when = _from_to(slot.start_ms, slot.end_ms)
-    if rival.state == "booked":
-        when += ", booked"
-    if cause == "satellite_busy":
-        return f"the satellite talks to {rival.station} {when}"
-    text, station = f"{rival.station} serves {rival.label} {when}", problem.stations[rival.station]
-    if slot.start_ms < offer.end_ms and offer.start_ms < slot.end_ms:
-        return text
-    need = "its rotator to slew" if station.slew_s > station.turnaround_s else "its turnaround"
-    return f"{text}, and needs {station.pause_ms / 1000:.0f} s for {need}"
-
-
-def _from_to(start_ms: int, end_ms: int) -> str:
-    start, end = (from_ms(round(time_ms, -3)) for time_ms in (start_ms, end_ms))
-    day = f"{end:%Y-%m-%d} " if end.date() != start.date() else ""
-    return f"from {start:%Y-%m-%d %H:%M:%S} to {day}{end:%H:%M:%S} UTC"

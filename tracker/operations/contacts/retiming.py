@@ -1,6 +1,6 @@
-"""Keeps coming contacts on their passes as the elements change."""
+"""Keeps coming contacts on their passes, and true to the settings, as either changes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
@@ -16,7 +16,13 @@ from tracker.operations.contacts.changes import (
     store_changes,
     until_not_overtaken,
 )
-from tracker.operations.contacts.plan_inputs import contacts_of, is_same_pass, read_plan_inputs
+from tracker.operations.contacts.plan_inputs import (
+    PlanInputs,
+    contacts_of,
+    is_same_pass,
+    read_plan_inputs,
+)
+from tracker.operations.contacts.purposes import purposed, with_commands
 from tracker.operations.prediction.outside_inputs import outside_inputs_digest
 from tracker.operations.prediction.timing_errors import add_timing_errors
 from tracker.operations.timelines import stored_timeline
@@ -81,7 +87,7 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
         )
         stations = [station for station in list_stations(connection) if station.name in names]
         satellites = [satellite for satellite in list_satellites(connection) if satellite.id in ids]
-        problem = read_plan_inputs(app, connection, ids, stations, *_reach(coming)).problem()
+        inputs = read_plan_inputs(app, connection, ids, stations, *_reach(coming))
     passes, predicted = _passes_by_week(app, coming, satellites, stations)
 
     moved, removed = [], []
@@ -101,7 +107,30 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
         elif contact.satellite_id in predicted and contact.state == "booked":
             warn(describe_lost_pass(contact))
     changes = Changes(changed=moved, removed=removed)
-    return contacts, _without_clashes(problem, contacts, changes, coming) if moved else changes
+    if moved:
+        changes = _without_clashes(inputs.problem(), contacts, changes, coming)
+    return contacts, _with_purposes(app, inputs, contacts, changes, coming)
+
+
+def _with_purposes(
+    app: App,
+    inputs: PlanInputs,
+    contacts: Sequence[Contact],
+    changes: Changes,
+    coming: Sequence[Contact],
+) -> Changes:
+    """Bring what coming contacts are for up to date with their times and with the settings."""
+    ids, moved = {contact.id for contact in coming}, {contact.id for contact in changes.changed}
+    old, others = list[Contact](), list[Contact]()
+    for contact in changes.applied_to(contacts):
+        (old if contact.id in ids and contact.state != "cancelled" else others).append(contact)
+    new = [c for _, week in _by_week(old) for c in purposed(app, inputs, list(week))]
+    new = with_commands(inputs, new, others)
+    return Changes(
+        changed=[contact for contact in (*new, *others) if contact.id in moved],
+        removed=changes.removed,
+        restated=[b for a, b in zip(old, new, strict=True) if a != b and b.id not in moved],
+    )
 
 
 def without_a_pass(app: App, contacts: Sequence[Contact]) -> list[Contact]:
@@ -129,11 +158,15 @@ def _passes_by_week(
     """Do as `_passes_of` a week at a time, so that one far booking does not stretch the search."""
     passes: dict[int | None, Contact] = {}
     predicted: set[int | None] = set()
-    for _, week in groupby(contacts, lambda contact: (contact.start - contacts[0].start) // _WEEK):
+    for _, week in _by_week(contacts):
         found, with_orbits = _passes_of(app, list(week), satellites, stations)
         passes |= found
         predicted |= with_orbits
     return passes, predicted
+
+
+def _by_week(contacts: Sequence[Contact]) -> Iterator[tuple[int, Iterator[Contact]]]:
+    return groupby(contacts, lambda contact: (contact.start - contacts[0].start) // _WEEK)
 
 
 def _reach(contacts: Sequence[Contact]) -> tuple[datetime, datetime]:

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Annotated
 
 from tracker.operations.contacts.plan_inputs import PlanInputs
+from tracker.planning.data import BITS_A_MB, Downlink, within
 from tracker.planning.obstacles import free_stretches
 from tracker.planning.shortfalls import Shortfall
 from tracker.planning.slots import from_ms, to_ms
@@ -26,6 +27,7 @@ class SatelliteSummary:
     contact_minutes: Annotated[float, Rounded(2)]
     longest_gap_s: float
     data_mb: Annotated[float | None, Rounded(3)]
+    uplinks: int
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class StationSummary:
 
 @dataclass(frozen=True)
 class ShortfallRow:
-    """A minimum that is not met. The amounts are contacts, or seconds for the rule max_gap_s."""
+    """A minimum that is not met. The amounts are contacts, unless `rule` ends in another unit."""
 
     satellite_id: int
     norad_id: int | None
@@ -77,7 +79,8 @@ def satellite_summaries(
                 contacts=len(own),
                 contact_minutes=_seconds_inside(inputs, own, shares) / 60,
                 longest_gap_s=max(gaps_s, default=0.0),
-                data_mb=rate_bit_s and _data_s(inputs, own, shares) * rate_bit_s / 8e6,
+                data_mb=_data_mb(inputs, own, shares, rate_bit_s),
+                uplinks=sum(contact.uplink for contact in own),
             )
         )
     return rows
@@ -104,10 +107,10 @@ def shortfall_rows(
     for shortfall in shortfalls:
         satellite, rule = by_id[shortfall.satellite], shortfall.rule
         start, end = from_ms(shortfall.start_ms), from_ms(shortfall.end_ms)
-        amounts: list[float] = [shortfall.wanted, shortfall.got, shortfall.short_by]
-        if rule == "max_gap":
-            rule, amounts = "max_gap_s", [amount_ms / 1000 for amount_ms in amounts]
-        wanted, got, short_by = amounts
+        wanted, got, short_by = (
+            round(amount, 6 if rule.endswith("_mb") else 3)
+            for amount in (shortfall.wanted, shortfall.got, shortfall.short_by)
+        )
         is_inside = inputs.start <= start and end <= inputs.end
         identity = satellite.id, satellite.norad_id, satellite.name
         rows.append(ShortfallRow(*identity, rule, start, end, wanted, got, short_by, is_inside))
@@ -123,17 +126,36 @@ def _seconds_inside(
     )
 
 
-def _data_s(inputs: PlanInputs, own: Sequence[Contact], shares: Mapping[Contact, float]) -> float:
-    """Return the seconds of data. Stations that hear one broadcast count as the best of them."""
-    starts = [(max(contact.start, inputs.start), False, shares[contact]) for contact in own]
-    ends = [(min(contact.end, inputs.end), True, shares[contact]) for contact in own]
+def _data_mb(
+    inputs: PlanInputs,
+    own: Sequence[Contact],
+    shares: Mapping[Contact, float],
+    default_bit_s: float | None,
+) -> float | None:
+    """Return one satellite's data. Stations that hear one downlink count as the best of them."""
+    edges: dict[Downlink, list[tuple[int, int, float]]] = defaultdict(list)
+    for contact in own:
+        # One with no rate and no transmitter may be from before contacts had either.
+        if rate_bit_s := contact.bit_rate_bit_s or (not contact.transmitter and default_bit_s):
+            spans = within(contact.flowing_ms, to_ms(inputs.start), to_ms(inputs.end))
+            edges[contact.transmitter, rate_bit_s] += [
+                (time_ms, is_end, shares[contact])
+                for span in spans
+                for is_end, time_ms in enumerate(span)
+            ]
+    if not edges:
+        return None if default_bit_s is None else 0.0
+    return sum(rate * _heard_s(found) for (_, rate), found in edges.items()) / BITS_A_MB
+
+
+def _heard_s(edges: Sequence[tuple[int, int, float]]) -> float:
     running: list[float] = []
-    total_s, since = 0.0, inputs.start
-    for time, is_end, share in sorted(starts + ends):
-        total_s += (time - since).total_seconds() * max(running, default=0.0)
-        since = time
+    total_ms, since_ms = 0.0, 0
+    for time_ms, is_end, share in sorted(edges):
+        total_ms += (time_ms - since_ms) * max(running, default=0.0)
+        since_ms = time_ms
         if is_end:
             running.remove(share)
         else:
             running.append(share)
-    return total_s
+    return total_ms / 1000

@@ -32,6 +32,16 @@ from tracker.text import printable
 
 MAX_EVENTS = 50_000
 _REMEMBERED = timedelta(days=30)
+_UTC = """\
+BEGIN:VTIMEZONE
+TZID:UTC
+BEGIN:STANDARD
+DTSTART:19700101T000000
+TZOFFSETFROM:+0000
+TZOFFSETTO:+0000
+END:STANDARD
+END:VTIMEZONE
+"""
 
 
 class _Entry(NamedTuple):
@@ -75,8 +85,17 @@ def contacts_calendar(app: App, request: ContactCalendar, now: datetime) -> byte
         ]
     with blaming(request.length_parameter):
         _check_size(len(contacts), request.max_entries)
-    entries = (_Entry(contact, f"Contact {contact.id}, {contact.state}.") for contact in contacts)
+    entries = (_Entry(contact, _details(contact)) for contact in contacts)
     return _calendar(app, "Contacts", entries, request.alarm)
+
+
+def _details(contact: Contact) -> str:
+    text = f"Contact {contact.id}, {contact.state}."
+    if not (contact.transmitter or contact.data_mb):
+        return text
+    data = None if contact.data_mb is None else f"{contact.data_mb:,.2f} MB"
+    parts = contact.transmitter, "uplink" if contact.uplink else "no uplink", data
+    return f"{text} Link: {', '.join(filter(None, parts))}."
 
 
 @use_case
@@ -176,7 +195,7 @@ def _as_first_shown(
 
 
 def _calendar(app: App, title: str, entries: Iterable[_Entry], alarm_s: float | None) -> bytes:
-    from icalendar import Alarm, Calendar, Event, vText
+    from icalendar import Alarm, Calendar, Event, Timezone, vText
 
     class Name(vText):
         def to_ical(self) -> bytes:
@@ -200,7 +219,7 @@ def _calendar(app: App, title: str, entries: Iterable[_Entry], alarm_s: float | 
         event.add("dtend", from_ms(max(end_ms, start_ms + 1000)))
         event.add("summary", summary)
         event.add("location", Name(contact.station))
-        event.add("description", f"Peak {contact.max_elevation_deg:.1f}°. {details}")
+        event.add("description", Name(f"Peak {contact.max_elevation_deg:.1f}°. {details}"))
         event.add("status", "CANCELLED" if contact.state == "cancelled" else "CONFIRMED")
         if alarm_s and contact.state != "cancelled":
             alarm = Alarm()
@@ -209,5 +228,7 @@ def _calendar(app: App, title: str, entries: Iterable[_Entry], alarm_s: float | 
             alarm.add("trigger", timedelta(seconds=-math.ceil(alarm_s)))
             event.add_component(alarm)
         calendar.add_component(event)
+    if not calendar.subcomponents:  # RFC 5545 wants one, and a time zone shows as nothing.
+        calendar.add_component(Timezone.from_ical(_UTC))
     content: bytes = calendar.to_ical()
     return content

@@ -23,6 +23,7 @@ from tracker.operations.hardware.harvesting import Harvester
 from tracker.operations.hardware.logbook import Logbook
 from tracker.operations.hardware.pointing import SkyObject, one_station
 from tracker.operations.requests import use_case
+from tracker.operations.station_links import ground_of
 from tracker.operations.timelines import timelines_apart
 from tracker.operations.transmitter_choice import pick_transmitter
 from tracker.reception.records import Assignment
@@ -76,14 +77,14 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
     logbook = Logbook(app, station.name, target)
     if equipment.recorders:
         with blaming("transmitter"):
-            target = _with_transmitter(app, target, equipment, request.transmitter)
+            target = _with_transmitter(app, target, station, request.transmitter)
         assignment = _assignment(app, station, equipment, target, logbook.contact)
         target = replace(target, assignment=assignment)
 
     def aim() -> SkyTrack:
         _keep_trim(app, controller)
         with blaming("transmitter"):
-            return _with_transmitter(app, target, equipment, request.transmitter)
+            return _with_transmitter(app, target, station, request.transmitter)
 
     def show(current: SkyTrack, now_s: float) -> None:
         if request.watch:
@@ -104,13 +105,12 @@ def follow(app: App, request: FollowRequest, now: datetime) -> Outcome:
     return outcome.summary() if equipment else Outcome()
 
 
-def _with_transmitter(
-    app: App, target: SkyTrack, equipment: Equipment, name: str | None
-) -> SkyTrack:
+def _with_transmitter(app: App, target: SkyTrack, station: Station, name: str | None) -> SkyTrack:
     if target.satellite_id is None:
         return target
     with app.db.read() as connection:
-        transmitter = pick_transmitter(connection, target.satellite_id, equipment.tuners, name)
+        tuners = ground_of(app, connection, station.name).tuners
+        transmitter = pick_transmitter(connection, target.satellite_id, tuners, name)
     return replace(target, transmitter=transmitter)
 
 

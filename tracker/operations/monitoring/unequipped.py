@@ -10,6 +10,7 @@ from tracker.app import App
 from tracker.hardware.preference import transmitter_for
 from tracker.operations.equipment import Equipment, equipment_of
 from tracker.operations.hardware.assignments import Assigner
+from tracker.operations.station_links import ground_of
 from tracker.reception.placeholders import placeholders_in
 from tracker.reception.records import Assignment
 from tracker.store.contacts import Contact, list_contacts
@@ -27,12 +28,13 @@ def unequipped_contacts(
         if not contacts:
             continue
         own = transmitters_by_satellite(connection, sorted({c.satellite_id for c in contacts}))
-        assigner, tuners = Assigner(connection, equipment.recorders), equipment.tuners
+        assigner = Assigner(connection, equipment.recorders)
+        tuners = ground_of(app, connection, station).tuners
         spoilt: dict[str, list[Contact]] = defaultdict(list)
         for contact in contacts:
             worked = transmitter_for(own.get(contact.satellite_id, []), tuners)
             assignment = assigner.assignment(contact, None, worked)
-            if cause := _cause(equipment, bool(tuners and worked), assignment):
+            if cause := _cause(equipment, bool(equipment.radios and worked), assignment):
                 spoilt[cause].append(contact)
         for cause, (first, *others) in spoilt.items():
             more = f". The same goes for {len(others):,} more of the next day" if others else ""

@@ -1,4 +1,4 @@
-"""Path loss and Doppler shift, for the transmitter that a station would work."""
+"""Path loss, margin and Doppler shift, for the transmitter that a station would work."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from tracker.app import App
+from tracker.astro.arrays import Floats, Ints
 from tracker.errors import TrackerError
-from tracker.hardware.link_budget import path_loss_db
+from tracker.hardware.link_budget import margin_db, path_loss_db
 from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
 from tracker.hardware.tuning import Tuner
-from tracker.operations.equipment import equipment_of
 from tracker.operations.prediction.pass_rows import Link
+from tracker.operations.station_links import Ground, ground_of
 from tracker.operations.transmitter_choice import pick_transmitter
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.results import Passes
 from tracker.sky.site.look import doppler_hz, look_angles
 from tracker.sky.site.station import Station
@@ -26,32 +28,45 @@ _SAMPLES = 129  # A pass. Its peak is sampled besides.
 _PASSES_AT_ONCE = 1000
 
 
-def tuners_at(app: App, station: Station) -> list[Tuner]:
-    """Return what a station's radios can tune to. One with no radio can hear any downlink."""
-    return equipment_of(app, station.name).tuners or [Tuner()]
+def _tuners(ground: Ground) -> Sequence[Tuner]:
+    """Return what a station can tune to. One with no radio or band can hear any downlink."""
+    return ground.tuners or [Tuner()]
 
 
-def downlink_hz(app: App, orbit: Orbit, stations: Sequence[Station], name: str | None) -> float:
-    """Return the downlink of the transmitter named, or of the one these stations would work."""
-    tuners = [tuner for station in stations for tuner in tuners_at(app, station)]
+def downlinks(
+    app: App, orbit: Orbit, stations: Sequence[Station], name: str | None
+) -> list[tuple[float, float | None]]:
+    """Return for each station a downlink in Hz, and the range in km at which it stops closing.
+
+    It is that of the transmitter named, or else the station's own, or else that of another.
+    """
     with app.db.read() as connection:
-        transmitter = pick_transmitter(connection, orbit.satellite_id or 0, tuners, name)
-    if not (transmitter and transmitter.downlink_hz):
+        grounds = [ground_of(app, connection, station.name) for station in stations]
+        key, tuners = orbit.satellite_id or 0, [t for ground in grounds for t in _tuners(ground)]
+        common = pick_transmitter(connection, key, tuners, name)
+        own = transmitters_by_satellite(connection, [key]).get(key, []) if not name else []
+    if not (common and common.downlink_hz):
         raise TrackerError(f"{orbit.label} has no downlink to use: see tracker transmitter list")
-    return transmitter.downlink_hz
+    found = []
+    for ground in grounds:
+        worked = transmitter_for(own, _tuners(ground))
+        worked = worked if worked and ground.hears(worked) else common
+        found.append((worked.downlink_hz or 0.0, ground.reach_km(worked)))
+    return found
 
 
 def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[Link]:
     """Yield each pass's link: at `frequency_hz`, or else at the downlink of its transmitter."""
-    transmitters = {}
+    transmitters, grounds = {}, {}
     if not frequency_hz:
         with app.db.read() as connection:
             transmitters = transmitters_by_satellite(connection)
-    tuners = {station.name: tuners_at(app, station) for station in passes.stations}
+            grounds = {each.name: ground_of(app, connection, each.name) for each in passes.stations}
 
     @cache
     def worked_at(station: str, satellite_id: int) -> StoredTransmitter | None:
-        return transmitter_for(transmitters.get(satellite_id, ()), tuners[station])
+        own = transmitters.get(satellite_id)
+        return transmitter_for(own, _tuners(grounds[station])) if own else None
 
     for first in range(0, len(passes), _PASSES_AT_ONCE):
         some = passes[first : first + _PASSES_AT_ONCE]
@@ -64,7 +79,11 @@ def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[L
             highest_hz, lowest_hz = doppler_hz(hz, rates_km_s).round().astype(int).tolist()
             least_db, most_db = path_loss_db(hz, ranges_km).round(2).tolist()
             name = worked.published.name if worked else None
-            yield Link(name, round(hz), highest_hz, lowest_hz, least_db, most_db)
+            link = Link(name, round(hz), highest_hz, lowest_hz, least_db, most_db)
+            if worked and (reach_km := grounds[pass_.station].reach_km(worked)):
+                margins_db = margin_db(reach_km, ranges_km).round(2).tolist()
+                link.margin_max_db, link.margin_min_db = margins_db
+            yield link
 
 
 def _extremes(passes: Passes) -> Any:
@@ -77,11 +96,20 @@ def _extremes(passes: Passes) -> Any:
     extremes = np.empty((len(passes), 2, 2))
     for index in np.unique(passes.station_index):
         rows = np.flatnonzero(passes.station_index == index)
-        rows = rows[np.argsort(satellite[rows], kind="stable")]
-        times_s = time_s[rows].ravel()
-        states = states_along(passes.timeline, np.repeat(satellite[rows], _SAMPLES + 1), times_s)
-        look = look_angles(passes.stations[index], times_s, states)
-        for k, column in enumerate((look.range_km, look.range_rate_km_s)):
-            values = column.reshape(len(rows), -1)
+        seen = sampled_looks(passes.timeline, passes.stations[index], satellite[rows], time_s[rows])
+        for k, values in enumerate(seen):
             extremes[rows, k] = np.column_stack([np.nanmin(values, 1), np.nanmax(values, 1)])
     return extremes
+
+
+def sampled_looks(
+    timeline: Timeline, station: Station, satellite: Ints, time_s: Floats
+) -> tuple[Floats, Floats]:
+    """Return the ranges and the range rates for a row of times for each of some satellites."""
+    order = np.argsort(satellite, kind="stable")
+    times_s, back = time_s[order].ravel(), np.argsort(order)
+    states = states_along(timeline, np.repeat(satellite[order], time_s.shape[1]), times_s)
+    look = look_angles(station, times_s, states)
+    return look.range_km.reshape(time_s.shape)[back], look.range_rate_km_s.reshape(time_s.shape)[
+        back
+    ]

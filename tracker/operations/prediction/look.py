@@ -1,6 +1,6 @@
 """The use case `look`: a satellite as stations see it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
@@ -8,8 +8,8 @@ from typing import Annotated
 from tracker.about import About
 from tracker.app import App
 from tracker.errors import blaming
-from tracker.hardware.link_budget import path_loss_db
-from tracker.operations.prediction.links import downlink_hz
+from tracker.hardware.link_budget import margin_db, path_loss_db
+from tracker.operations.prediction.links import downlinks
 from tracker.operations.prediction.pass_rows import LinkChoice
 from tracker.operations.prediction.states import sample_times_s, valid_states
 from tracker.operations.requests import use_case
@@ -38,10 +38,11 @@ class LookRequest(OneSatellite, Stations, Window, LinkChoice):
 
 @dataclass(slots=True)
 class PathLoss:
-    """The free-space loss at a frequency."""
+    """The free-space loss at a frequency, and the link's margin if all its terms are known."""
 
     frequency_hz: int
     path_loss_db: Annotated[float, Rounded(2)]
+    margin_db: Annotated[float | None, Rounded(2)]
 
 
 @dataclass(slots=True)
@@ -70,18 +71,21 @@ def look(app: App, request: LookRequest, now: datetime) -> Iterator[LookRow]:
     start, end = request.window(now, default_hours=24 if request.step else 0)
     timeline = select_timeline(app, request.selection, start, end, request.propagator)
     orbit, stations = timeline.orbits[0], select_stations(app, request.station)
-    hz = request.frequency
-    if not hz and (request.link or request.transmitter):
+    links: Sequence[tuple[float | None, float | None]] = [(request.frequency, None)] * len(stations)
+    if not request.frequency and (request.link or request.transmitter):
         with blaming("transmitter" if request.transmitter else "link"):
-            hz = downlink_hz(app, orbit, stations, request.transmitter)
+            links = downlinks(app, orbit, stations, request.transmitter)
     time_s = sample_times_s(start, end, request.step or DEFAULT_STEP_S, len(stations))
     with blaming("start"):
         time_s, states = valid_states(app, timeline, time_s)
         sunlit = is_sunlit(time_s, states.r_teme_km)
     looks = [look_angles(station, time_s, states) for station in stations]
 
-    def row(k: int, station: Station, seen: Look) -> LookRow:
+    def row(
+        k: int, station: Station, seen: Look, hz: float | None, reach_km: float | None
+    ) -> LookRow:
         range_km, rate_km_s = seen.range_km[k], seen.range_rate_km_s[k]
+        margin = float(margin_db(reach_km, range_km)) if reach_km else None
         return LookRow(
             orbit.satellite_id,
             orbit.norad_id,
@@ -93,11 +97,11 @@ def look(app: App, request: LookRequest, now: datetime) -> Iterator[LookRow]:
             float(rate_km_s),
             float(doppler_hz(hz, rate_km_s)) if hz else None,
             bool(sunlit[k]),
-            PathLoss(round(hz), float(path_loss_db(hz, range_km))) if hz else None,
+            PathLoss(round(hz), float(path_loss_db(hz, range_km)), margin) if hz else None,
         )
 
     return (
-        row(k, station, seen)
+        row(k, station, seen, *link)
         for k in range(len(time_s))
-        for station, seen in zip(stations, looks, strict=True)
+        for station, seen, link in zip(stations, looks, links, strict=True)
     )

@@ -19,7 +19,7 @@ class StoredId:
 
 @dataclass(slots=True)
 class Link:
-    """The range of Doppler shift and path loss over a pass. All is None without a downlink."""
+    """The range of Doppler shift, path loss and margin over a pass. What is not known is None."""
 
     transmitter: str | None = None
     frequency_hz: int | None = None
@@ -27,6 +27,8 @@ class Link:
     doppler_min_hz: int | None = None
     path_loss_min_db: float | None = None
     path_loss_max_db: float | None = None
+    margin_min_db: float | None = None
+    margin_max_db: float | None = None
 
 
 @dataclass(slots=True)
@@ -44,7 +46,7 @@ class PassRow:
 class LinkChoice(Request):
     """Asks for Doppler shift and path loss."""
 
-    link: Annotated[bool, About("Add Doppler and path loss of the transmitter.")] = False
+    link: Annotated[bool, About("Add the transmitter's Doppler, path loss and margin.")] = False
     frequency: Annotated[
         float | None, About("Or of this frequency, like 437.8MHz.", "HZ", parse=parse_frequency_hz)
     ] = None

@@ -1,21 +1,27 @@
-"""The contacts that could be made, and which of them compete."""
+"""The contacts that could be made."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import TypeAlias
 
-from tracker.planning.obstacles import Obstacles, free_stretches
+from tracker.planning.obstacles import Obstacles, left_by
 from tracker.planning.problem import Problem
-from tracker.planning.slots import DAY_MS, Slot
+from tracker.planning.slots import DAY_MS, Opportunity, Slot, Span
+
+_ANYWHERE = -1
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Candidate:
     """A contact that could be made within one free stretch of a pass.
 
     It must last `least_ms` and start by `latest_start_ms`. `worth` is that of each second, and
     `source` is the index of its pass in the problem. At most one candidate of a `stretch` is taken.
+    One that `joins` a fixed contact makes that longer, and is not counted as another.
+
+    It is never changed. It is not frozen only because that makes a million slow to build.
     """
 
     start_ms: int
@@ -27,6 +33,8 @@ class Candidate:
     worth: float
     source: int
     stretch: tuple[int, int]
+    uplink: bool = False
+    joins: bool = False
 
     @property
     def length_ms(self) -> int:
@@ -44,13 +52,23 @@ class Candidate:
         return self.least_ms == self.length_ms
 
     @property
-    def day(self) -> tuple[int, int]:
-        """Its satellite, and the UTC day on which it counts."""
-        return self.satellite, self.start_ms // DAY_MS
+    def is_one_of_many(self) -> bool:
+        """Whether it is one of the placements of a long pass that is capped."""
+        return self.stretch[1] == _ANYWHERE
+
+    @property
+    def day(self) -> tuple[int, int] | None:
+        """Its satellite and the UTC day on which it counts, if it counts."""
+        return None if self.joins else (self.satellite, self.start_ms // DAY_MS)
+
+    @property
+    def whole(self) -> Slot:
+        """The contact that it makes if it is not trimmed."""
+        return self.at(self.start_ms, self.end_ms)
 
     def at(self, start_ms: int, end_ms: int) -> Slot:
         """Return the contact that it makes between these times."""
-        return Slot(start_ms, end_ms, self.satellite, self.station)
+        return Slot(start_ms, end_ms, self.satellite, self.station, self.uplink)
 
     def pinned_to(self, start_ms: int, end_ms: int) -> "Candidate":
         """Return a copy that can be taken only between exactly these times."""
@@ -64,56 +82,98 @@ class Candidate:
 
 
 Choice: TypeAlias = Mapping[Candidate, Slot]
-Lane: TypeAlias = tuple[list[Candidate], int]  # The int is the pause needed between two of them.
 
 
 def list_candidates(problem: Problem) -> list[Candidate]:
     """List every contact that the obstacles leave possible, in order of start."""
     obstacles, held = Obstacles(problem, problem.fixed), defaultdict(list)
     for slot in problem.held:
-        held[slot.satellite, slot.station].append(slot)
+        held[slot.pair].append(slot)
+    special = {key for key, rules in problem.satellites.items() if rules.counts_days}
     candidates: list[Candidate] = []
     for source, offer in enumerate(problem.passes):
-        rules, least_ms = problem.satellites[offer.satellite], offer.end_ms - offer.start_ms
-        if not rules.priority and not rules.has_minimum:
-            continue
+        own = held.get((offer.satellite, offer.station), ())
+        for candidate in _plain(problem, obstacles, source, offer):
+            if own or offer.satellite in special:
+                for variant in _by_uplink(problem, obstacles, candidate, offer):
+                    candidates += _variants(problem, variant, own)
+            else:
+                candidates.append(candidate)
+    return sorted(candidates, key=attrgetter("start_ms"))
+
+
+def _plain(
+    problem: Problem, obstacles: Obstacles, source: int, offer: Opportunity
+) -> Iterator[Candidate]:
+    """Yield a candidate for each free stretch of a pass that is long enough."""
+    rules = problem.satellites[offer.satellite]
+    if not (worth := rules.priority * offer.weight) and not rules.has_minimum:
+        return
+    facing, placements = obstacles.facing(offer), rules.placements(offer)
+    for from_ms, to_ms in placements:
+        least_ms = to_ms - from_ms
         if problem.min_length_s is not None:
-            least_ms = min(least_ms, max(1, round(problem.min_length_s * 1000)))
-        taken = ((obstacle.start_ms, obstacle.end_ms) for obstacle in obstacles.facing(offer))
-        for start_ms, end_ms in free_stretches(offer.start_ms, offer.end_ms, taken):
+            shortest_s = max(problem.min_length_s, rules.min_duration_s or 0)
+            least_ms = min(least_ms, max(1, round(shortest_s * 1000)))
+        for start_ms, end_ms in left_by(facing, from_ms, to_ms):
+            if joined := offer.joins:
+                # It is taken as far as it is free, since trimming must not part the two.
+                if start_ms != joined.end_ms and end_ms != joined.start_ms:
+                    continue
+                least_ms = max(least_ms, end_ms - start_ms)
             if end_ms - start_ms >= least_ms:
-                candidate = Candidate(
+                yield Candidate(
                     start_ms,
                     end_ms,
                     offer.satellite,
                     offer.station,
                     least_ms,
-                    latest_start_ms=end_ms - least_ms,
-                    worth=rules.priority,
-                    source=source,
-                    stretch=(source, start_ms),
+                    end_ms - least_ms,
+                    worth,
+                    source,
+                    stretch=(source, start_ms if len(placements) == 1 else _ANYWHERE),
+                    joins=bool(joined),
                 )
-                candidates += _variants(
-                    problem, candidate, held.get((offer.satellite, offer.station), [])
-                )
-    return sorted(candidates, key=lambda candidate: candidate.start_ms)
+
+
+def _by_uplink(
+    problem: Problem, obstacles: Obstacles, candidate: Candidate, offer: Opportunity
+) -> Iterator[Candidate]:
+    """Yield a candidate, and those parts of it that could count towards a minimum of uplinks."""
+    if not problem.satellites[candidate.satellite].min_uplinks_per_day:
+        yield candidate
+        return
+    free: list[Span] = left_by(obstacles.facing_uplink(candidate.whole), *candidate.whole.span_ms)
+    if offer.joins:
+        # The contact that it joins must not lose its uplink by it.
+        if not offer.joins.uplink or free == [candidate.whole.span_ms]:
+            yield replace(candidate, uplink=offer.joins.uplink)
+        return
+    yield candidate
+    for start_ms, end_ms in free:
+        if (latest_ms := end_ms - candidate.least_ms) >= start_ms:
+            yield replace(
+                candidate, start_ms=start_ms, end_ms=end_ms, latest_start_ms=latest_ms, uplink=True
+            )
 
 
 def _variants(problem: Problem, candidate: Candidate, held: Sequence[Slot]) -> Iterator[Candidate]:
     """Yield a variant that keeps a held contact as it is, and one for each possible day."""
+    rules = problem.satellites[candidate.satellite]
     for slot in held:
         start_ms, end_ms = (
             max(slot.start_ms, candidate.start_ms),
             min(slot.end_ms, candidate.end_ms),
         )
-        if start_ms < end_ms:
+        is_elsewhere = candidate.is_one_of_many and (start_ms, end_ms) != slot.span_ms
+        if start_ms < end_ms and not is_elsewhere:
             kept = replace(candidate, worth=candidate.worth * (1 + problem.min_gain))
             if candidate.is_rigid:
                 yield kept
                 return
             if end_ms - start_ms >= candidate.least_ms:
                 yield kept.pinned_to(start_ms, end_ms)
-    if not problem.satellites[candidate.satellite].counts_days:
+    if not rules.counts_days:
         yield candidate
         return
     for day in range(candidate.start_ms // DAY_MS, candidate.latest_start_ms // DAY_MS + 1):
@@ -122,63 +182,3 @@ def _variants(problem: Problem, candidate: Candidate, held: Sequence[Slot]) -> I
             start_ms=max(candidate.start_ms, day * DAY_MS),
             latest_start_ms=min(candidate.latest_start_ms, (day + 1) * DAY_MS - 1),
         )
-
-
-def lanes_of(problem: Problem, candidate: Candidate) -> list[tuple[Hashable, int]]:
-    """Return the lanes that a candidate needs to itself, each with the pause after it.
-
-    A lane is its station, and also its satellite unless that is broadcasting.
-    """
-    station = candidate.station, problem.stations[candidate.station].pause_ms
-    if problem.satellites[candidate.satellite].broadcasting:
-        return [station]
-    return [station, (candidate.satellite, 0)]
-
-
-def lanes(problem: Problem, candidates: Sequence[Candidate]) -> list[Lane]:
-    """Group the candidates by station and by satellite."""
-    found = defaultdict(list)
-    for candidate in candidates:
-        for lane in lanes_of(problem, candidate):
-            found[lane].append(candidate)
-    return [(members, pause_ms) for (_, pause_ms), members in found.items()]
-
-
-def divisions(problem: Problem, candidates: Sequence[Candidate]) -> list[list[Lane]]:
-    """Return two ways to put each candidate in just one lane: by station, and by satellite."""
-    both: list[dict[tuple[Hashable, int], list[Candidate]]] = [defaultdict(list), defaultdict(list)]
-    for candidate in candidates:
-        own = lanes_of(problem, candidate)
-        both[0][own[0]].append(candidate)
-        both[1][own[-1]].append(candidate)
-    return [
-        [(members, pause_ms) for (_, pause_ms), members in division.items()] for division in both
-    ]
-
-
-def independent_groups(problem: Problem, candidates: Sequence[Candidate]) -> list[list[Candidate]]:
-    """Split the candidates into groups that can be solved apart, each in order of start."""
-    leader = {candidate: candidate for candidate in candidates}
-
-    def find(candidate: Candidate) -> Candidate:
-        while leader[candidate] is not candidate:
-            leader[candidate] = leader[leader[candidate]]
-            candidate = leader[candidate]
-        return candidate
-
-    for members, pause_ms in lanes(problem, candidates):
-        furthest = members[0]
-        for candidate in members:
-            if candidate.start_ms < furthest.end_ms + pause_ms:
-                leader[find(candidate)] = find(furthest)
-            if candidate.end_ms > furthest.end_ms:
-                furthest = candidate
-    first: dict[Hashable, Candidate] = {}
-    for candidate in candidates:
-        rules = problem.satellites[candidate.satellite]
-        tie = candidate.satellite if rules.spans_passes else candidate.stretch
-        leader[find(candidate)] = find(first.setdefault(tie, candidate))
-    groups = defaultdict(list)
-    for candidate in candidates:
-        groups[find(candidate)].append(candidate)
-    return list(groups.values())

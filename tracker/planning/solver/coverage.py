@@ -5,7 +5,7 @@ exactly the sum by which gaps are too long.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from tracker.planning.shortfalls import gaps
@@ -26,18 +26,22 @@ def uncovered_seconds(formulation: Formulation) -> Terms:
         for start_ms, end_ms in gaps(
             problem, [f for f in problem.fixed if f.satellite == satellite]
         ):
-            for span in _spans(candidates, start_ms + gap_ms, end_ms, gap_ms):
-                uncovered |= _cover(formulation, *span, gap_ms)
+            for span in pieces(candidates, start_ms + gap_ms, end_ms, gap_ms):
+                uncovered |= cover(formulation, *span, gap_ms)
     return uncovered
 
 
-def _spans(
-    candidates: Sequence[Candidate], start_ms: int, end_ms: int, gap_ms: int
+def pieces(
+    candidates: Sequence[Candidate],
+    start_ms: int,
+    end_ms: int,
+    gap_ms: int,
+    more_edges_ms: Iterable[int] = (),
 ) -> Iterator[tuple[int, int, list[Candidate]]]:
     """Cut a time into pieces, and yield each with the candidates that may cover it."""
     if start_ms >= end_ms:
         return
-    edges = {start_ms, end_ms}
+    edges = {start_ms, end_ms, *more_edges_ms}
     for candidate in candidates:
         edges |= {
             candidate.start_ms,
@@ -46,8 +50,9 @@ def _spans(
             candidate.end_ms + gap_ms,
         }
         if not candidate.is_rigid:  # No cover may lie in the middle of a piece.
+            step_ms = gap_ms or candidate.least_ms
             edges.update(
-                range(candidate.earliest_end_ms + gap_ms, candidate.latest_start_ms, gap_ms)
+                range(candidate.earliest_end_ms + gap_ms, candidate.latest_start_ms, step_ms)
             )
     edges_ms = sorted(edge for edge in edges if start_ms <= edge <= end_ms)
     waiting = sorted(candidates, key=lambda candidate: -candidate.start_ms)
@@ -59,7 +64,7 @@ def _spans(
         yield from_ms, to_ms, covering
 
 
-def _cover(
+def cover(
     formulation: Formulation, from_ms: int, to_ms: int, candidates: Sequence[Candidate], gap_ms: int
 ) -> Terms:
     """Constrain how one piece is covered, and return the term for what stays uncovered.

@@ -8,8 +8,9 @@ from itertools import pairwise
 from tracker.astro.arrays import Floats
 from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import daily_counts
-from tracker.planning.solver.candidates import Candidate, Choice, lanes
+from tracker.planning.solver.candidates import Candidate, Choice
 from tracker.planning.solver.highs import Model, Terms
+from tracker.planning.solver.lanes import lanes
 
 
 class Formulation:
@@ -122,23 +123,31 @@ class Formulation:
                 self.model.at_most(terms, span_s)
 
     def _count_days(self) -> Terms:
-        """Hold each day to its maximum, and return the terms that count contacts missing."""
-        fixed = daily_counts(self.problem.fixed)
-        by_day: dict[tuple[int, int], Terms] = defaultdict(dict)
-        for candidate, taken in self.taken.items():
-            by_day[candidate.day][taken] = 1
+        """Hold each day to its maximum, and return the terms that count what is missing."""
+        fixed = self.problem.joined(())
+        contacts, uplinks = daily_counts(fixed), daily_counts(s for s in fixed if s.uplink)
+        by_day = defaultdict(list)
+        for candidate in self.candidates:
+            by_day[candidate.day].append(candidate)
         missing: Terms = {}
         for satellite in dict.fromkeys(candidate.satellite for candidate in self.candidates):
             rules = self.problem.satellites[satellite]
-            for day in self.problem.days if rules.counts_days else ():
-                terms, had = by_day[satellite, day], fixed[satellite, day]
+            for day in ((satellite, n) for n in self.problem.days if rules.counts_days):
+                terms: Terms = {self.taken[candidate]: 1 for candidate in by_day[day]}
                 if rules.max_contacts_per_day is not None:
-                    self.model.at_most(terms, max(0, rules.max_contacts_per_day - had))
-                if (wanted := (rules.min_contacts_per_day or 0) - had) > 0:
-                    short = self.model.variable(wanted, whole=True)
-                    self.model.at_least(terms | {short: 1}, wanted)
-                    missing[short] = 1
+                    self.model.at_most(terms, max(0, rules.max_contacts_per_day - contacts[day]))
+                missing |= self._lacking(terms, (rules.min_contacts_per_day or 0) - contacts[day])
+                terms = {self.taken[candidate]: 1 for candidate in by_day[day] if candidate.uplink}
+                missing |= self._lacking(terms, (rules.min_uplinks_per_day or 0) - uplinks[day])
         return missing
+
+    def _lacking(self, terms: Terms, wanted: int) -> Terms:
+        """Return the term by which a count falls short."""
+        if wanted <= 0:
+            return {}
+        short = self.model.variable(wanted, whole=True)
+        self.model.at_least(terms | {short: 1}, wanted)
+        return {short: 1}
 
 
 def _largest_overlaps(members: Iterable[Candidate], pause_ms: int) -> Iterator[list[Candidate]]:

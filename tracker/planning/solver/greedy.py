@@ -1,16 +1,22 @@
-"""Quick plans and bounds. They stand in if a problem is too large, or the solver's time ends."""
+"""Quick choices and bounds, which look at one candidate at a time."""
 
 import heapq
+import math
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from itertools import pairwise
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain, pairwise
 
+from tracker.planning.data import BITS_A_MB, bits_on, downlink_of
 from tracker.planning.obstacles import free_stretches
 from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import daily_counts
-from tracker.planning.slots import Slot
-from tracker.planning.solver.candidates import Candidate, Choice, divisions, lanes_of
+from tracker.planning.slots import DAY_MS, Slot
+from tracker.planning.solver.candidates import Candidate, Choice
+from tracker.planning.solver.lanes import divisions, lanes_of
+from tracker.planning.solver.timing import TimeLeft
+
+_BETWEEN_LOOKS = 5000  # Candidates between two looks at the time.
 
 
 class _Draft:
@@ -18,7 +24,8 @@ class _Draft:
 
     def __init__(self, problem: Problem, start: Choice) -> None:
         self.choice: dict[Candidate, Slot] = {}
-        self.counts = daily_counts(problem.fixed)
+        fixed = problem.joined(())
+        self.counts, self.uplinks = daily_counts(fixed), daily_counts(s for s in fixed if s.uplink)
         self._problem = problem
         self._used: set[tuple[int, int]] = set()
         self._busy: dict[Hashable, list[tuple[int, int]]] = defaultdict(list)
@@ -29,7 +36,7 @@ class _Draft:
         """Return the longest part of a candidate that could still be taken, if any."""
         most = self._problem.satellites[candidate.satellite].max_contacts_per_day
         if candidate.stretch in self._used or (
-            most is not None and self.counts[candidate.day] >= most
+            most is not None and candidate.day and self.counts[candidate.day] >= most
         ):
             return None
         taken: list[tuple[int, int]] = []
@@ -40,7 +47,7 @@ class _Draft:
         if candidate.is_rigid:  # This gives the same as the general case, but sooner.
             if any(end_ms > candidate.start_ms for _, end_ms in taken):
                 return None
-            return candidate.at(candidate.start_ms, candidate.end_ms)
+            return candidate.whole
         fits = [
             (end_ms - start_ms, start_ms, end_ms)
             for start_ms, end_ms in free_stretches(
@@ -60,7 +67,9 @@ class _Draft:
 
     def _take(self, candidate: Candidate, slot: Slot) -> None:
         self.choice[candidate] = slot
-        self.counts[candidate.day] += 1
+        if day := candidate.day:
+            self.counts[day] += 1
+            self.uplinks[day] += candidate.uplink
         self._used.add(candidate.stretch)
         for lane, pause_ms in lanes_of(self._problem, candidate):
             insort(self._busy[lane], (slot.start_ms - pause_ms, slot.end_ms + pause_ms))
@@ -70,78 +79,94 @@ def _best_first(candidates: Sequence[Candidate]) -> list[Candidate]:
     return sorted(candidates, key=lambda candidate: (-candidate.worth, -candidate.length_ms))
 
 
-def fill(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> Choice:
-    """Add to a choice whatever still fits, highest priority first."""
+def fill(
+    problem: Problem,
+    candidates: Sequence[Candidate],
+    start: Choice,
+    time_left_s: TimeLeft = lambda: math.inf,
+) -> Choice:
+    """Add to a choice whatever still fits, highest priority first, until the time is up."""
     draft = _Draft(problem, start)
-    for candidate in _best_first(candidates):
+    for count, candidate in enumerate(_best_first(candidates), 1):
+        if not count % _BETWEEN_LOOKS and time_left_s() <= 0:
+            break
         draft.add(candidate)
     return draft.choice
 
 
-def meet_minimums(problem: Problem, candidates: Sequence[Candidate]) -> Choice:
-    """Choose only the contacts that longest gaps and daily minimums call for.
+def meet_minimums(
+    problem: Problem, candidates: Sequence[Candidate], liked: Mapping[Candidate, float]
+) -> Choice:
+    """Choose only the contacts that minimums call for, and of those the best `liked`, from 0 to 1.
 
-    The candidates must be in order of start.
+    The candidates must be whole, and in order of start.
     """
     draft, own = _Draft(problem, {}), defaultdict(list)
-    for candidate in candidates:
-        if problem.satellites[candidate.satellite].max_gap_s:
-            own[candidate.satellite].append(candidate)
-    for satellite, members in own.items():
-        gap_ms, starts_ms = problem.satellites[satellite].max_gap_ms, [o.start_ms for o in members]
-        first, due_ms = 0, problem.start_ms + gap_ms
-        while due_ms < problem.end_ms:
-            # The last that starts in time, or else the first that is late.
-            late = max(first, bisect_right(starts_ms, due_ms))
-            places = (*range(late - 1, first - 1, -1), *range(late, len(members)))
-            if (place := next((k for k in places if draft.add(members[k])), None)) is None:
-                break
-            first, due_ms = max(late, place + 1), members[place].end_ms + gap_ms
-    for candidate in _best_first(candidates):
-        least = problem.satellites[candidate.satellite].min_contacts_per_day or 0
-        if draft.counts[candidate.day] < least:
+    ranked = sorted(_best_first(candidates), key=lambda candidate: -liked[candidate])
+    for candidate in ranked:
+        least = problem.satellites[candidate.satellite].min_uplinks_per_day or 0
+        if candidate.uplink and candidate.day and draft.uplinks[candidate.day] < least:
             draft.add(candidate)
+    for candidate in candidates:
+        own[candidate.satellite].append(candidate)
+    for satellite, members in own.items():
+        _close_gaps(problem, draft, satellite, members, liked)
+    for candidate in ranked:
+        least = problem.satellites[candidate.satellite].min_contacts_per_day or 0
+        if candidate.day and draft.counts[candidate.day] < least:
+            draft.add(candidate)
+    _bring_data(problem, draft, ranked)
     return draft.choice
 
 
-def chain(problem: Problem, candidates: Sequence[Candidate], start: Choice) -> tuple[Choice, float]:
-    """Choose whole passes by letting each lane in turn take its best run of what is left.
+def _close_gaps(
+    problem: Problem,
+    draft: _Draft,
+    satellite: int,
+    members: Sequence[Candidate],
+    liked: Mapping[Candidate, float],
+) -> None:
+    if not (gap_ms := problem.satellites[satellite].max_gap_ms):
+        return
+    starts_ms = [candidate.start_ms for candidate in members]
+    first, due_ms = 0, problem.start_ms + gap_ms
+    while due_ms < problem.end_ms:
+        # The last that starts in time and is liked, or else any in time, or else the first late.
+        late = max(first, bisect_right(starts_ms, due_ms))
+        in_time = sorted(range(late - 1, first - 1, -1), key=lambda k: liked[members[k]] < 0.5)
+        places = chain(in_time, range(late, len(members)))
+        found = (k for k in places if members[k] in draft.choice or draft.add(members[k]))
+        if (place := next(found, None)) is None:
+            break
+        first, due_ms = place + 1, members[place].end_ms + gap_ms
 
-    Returns the choice and an upper bound, which is what the lanes would get if none were in
-    another's way. The lanes are the stations or the satellites, whichever give the lower bound,
-    since those are the scarce ones.
-    """
-    bound, division = min(
-        (
-            (sum(_best_run(*lane)[0] for lane in division), division)
-            for division in divisions(problem, candidates)
-        ),
-        key=lambda pair: pair[0],
-    )
-    draft = _Draft(problem, start)
-    for members, pause_ms in sorted(division, key=lambda lane: -max(o.worth for o in lane[0])):
-        free = [candidate for candidate in members if draft.room_for(candidate)]
-        for candidate in _best_first(_best_run(free, pause_ms)[1]):
+
+def _bring_data(problem: Problem, draft: _Draft, ranked: Sequence[Candidate]) -> None:
+    """Add to each day that lacks data, from the fastest downlinks first."""
+
+    def days_of(slot: Slot) -> list[tuple[int, int]]:
+        days = range(slot.start_ms // DAY_MS, (slot.end_ms - 1) // DAY_MS + 1)
+        return [(slot.satellite, day) for day in days if day in problem.days]
+
+    touching, bits = defaultdict(list), dict[tuple[int, int], float]()
+    for slot in (*problem.fixed, *draft.choice.values()):
+        for day in days_of(slot):
+            touching[day].append(slot)
+    wanting = (c for c in ranked if problem.satellites[c.satellite].min_data_per_day_mb)
+    for candidate in sorted(wanting, key=lambda c: -downlink_of(problem, c.whole)[1]):
+        slot = candidate.whole
+        least_bits = BITS_A_MB * (problem.satellites[slot.satellite].min_data_per_day_mb or 0)
+        for day in days_of(slot):
+            if day not in bits:
+                bits[day] = bits_on(problem, touching[day], day[1])
+        lacking = [day for day in days_of(slot) if bits[day] < least_bits]
+        if not lacking or not draft.room_for(candidate):
+            continue
+        if any(bits_on(problem, [*touching[day], slot], day[1]) > bits[day] for day in lacking):
             draft.add(candidate)
-    return draft.choice, bound
-
-
-def _best_run(members: Sequence[Candidate], pause_ms: int) -> tuple[float, list[Candidate]]:
-    """Return the most that one lane's whole passes can be worth, and which passes those are."""
-    ordered = sorted(members, key=lambda candidate: candidate.end_ms)
-    free_ms = [candidate.end_ms + pause_ms for candidate in ordered]
-    before = [bisect_right(free_ms, candidate.start_ms) for candidate in ordered]
-    best = [0.0]  # best[k] is the most that the first k candidates can be worth.
-    for candidate, count in zip(ordered, before, strict=True):
-        best.append(max(best[-1], best[count] + candidate.worth * candidate.length_ms / 1000))
-    run, count = [], len(ordered)
-    while count:
-        if best[count] > best[count - 1]:
-            run.append(ordered[count - 1])
-            count = before[count - 1]
-        else:
-            count -= 1
-    return best[-1], run
+            for day in days_of(slot):
+                touching[day].append(slot)
+                del bits[day]
 
 
 def quick_bound(problem: Problem, candidates: Sequence[Candidate]) -> float:

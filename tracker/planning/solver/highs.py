@@ -22,6 +22,11 @@ class TooLargeError(Exception):
     """The solver would get nowhere with this model."""
 
 
+def is_too_large(variables: int, terms: int) -> bool:
+    """Return whether a model of at least this size would be refused, without building it."""
+    return _VARIABLE_TERMS * variables + terms > _MOST_TERMS
+
+
 @dataclass(frozen=True)
 class Solution:
     """What the solver found. `values` is None if its time ran out before any solution."""

@@ -1,20 +1,22 @@
-"""The objectives, in order: fewest contacts missing, least time over the gaps, most value."""
+"""The objectives, in order: the least that is missing of each minimum, and the most value."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from tracker.planning.data import BITS_A_MB
 from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import find_shortfalls
 from tracker.planning.solver.candidates import Candidate, Choice
 from tracker.planning.solver.coverage import uncovered_seconds
 from tracker.planning.solver.formulation import Formulation
-from tracker.planning.solver.highs import TooLargeError
+from tracker.planning.solver.highs import Terms, TooLargeError
+from tracker.planning.solver.timing import TimeLeft
+from tracker.planning.solver.volume import missing_data_s
 
 OPTIMAL_WITHIN = 1e-4
 SMALL = 60  # So few candidates are solved to the last digit.
-
-TimeLeft = Callable[[], float]
 
 
 class Result(NamedTuple):
@@ -26,6 +28,23 @@ class Result(NamedTuple):
     too_large: bool = False  # The solver could not take it, however much time it had.
 
 
+class Cost(NamedTuple):
+    """What is wrong with a choice. The lesser of two belongs to the better one.
+
+    Data is in seconds of each satellite's fastest downlink, so that a slow one counts too.
+    """
+
+    missing: float  # Contacts and uplinks.
+    missing_data_s: float
+    over_gaps_s: float
+    minus_worth: float
+
+    @property
+    def shortfalls(self) -> tuple[float, ...]:
+        """The part that comes from the minimums."""
+        return self[:-1]
+
+
 def worth_of(choice: Choice) -> float:
     """Return the value of a choice: the sum of worth times seconds."""
     return (
@@ -34,17 +53,17 @@ def worth_of(choice: Choice) -> float:
     )
 
 
-def cost_of(problem: Problem, candidates: Sequence[Candidate], choice: Choice) -> tuple[float, ...]:
-    """Return the contacts missing, the seconds over the longest gaps, and minus the value.
-
-    The lesser of two such tuples belongs to the better choice.
-    """
-    found = find_shortfalls(
-        problem, choice.values(), {candidate.satellite for candidate in candidates}
-    )
-    missing = sum(shortfall.short_by for shortfall in found if shortfall.rule != "max_gap")
-    over_ms = sum(shortfall.short_by for shortfall in found if shortfall.rule == "max_gap")
-    return missing, over_ms / 1000, -worth_of(choice)
+def cost_of(problem: Problem, candidates: Sequence[Candidate], choice: Choice) -> Cost:
+    """Judge a choice for the satellites of these candidates."""
+    short: dict[str, float] = defaultdict(float)
+    for each in find_shortfalls(problem, choice.values(), {c.satellite for c in candidates}):
+        if each.rule != "min_data_per_day_mb":
+            short[each.rule] += each.short_by
+        elif rate_bit_s := problem.fastest_bit_s(each.satellite):
+            short[each.rule] += each.short_by * BITS_A_MB / rate_bit_s
+    missing = short["min_contacts_per_day"] + short["min_uplinks_per_day"]
+    times_s = round(short["min_data_per_day_mb"], 6), round(short["max_gap_s"], 3)
+    return Cost(missing, *times_s, -worth_of(choice))
 
 
 def solve_exactly(
@@ -64,7 +83,11 @@ def solve_exactly(
         return Result(choice)
     try:
         formulation = Formulation(problem, candidates)
-        shortfalls = formulation.missing, uncovered_seconds(formulation)
+        shortfalls = (
+            formulation.missing,
+            missing_data_s(formulation),
+            uncovered_seconds(formulation),
+        )
     except TooLargeError:
         return Result(choice, too_large=True)
     formulation.model.accept_size()
@@ -72,24 +95,24 @@ def solve_exactly(
         formulation.model.at_least({formulation.taken[candidate]: 1}, 1)
     cost = cost_of(problem, candidates, choice)
 
-    def improve(terms: dict[int, float], gap: float, time_s: float) -> tuple[float, bool]:
+    def improve(objective: int, terms: Terms, gap: float, time_s: float) -> tuple[float, bool]:
         nonlocal choice, cost
         start = formulation.encode(choice) if choice else {}
         solution = formulation.model.maximise(terms, start, gap, time_s)
         if solution.values is not None:
             found = formulation.decode(solution.values)
-            if (found_cost := cost_of(problem, candidates, found)) < cost:
+            # The earlier objectives are constraints by now, and differ only by rounding.
+            if (found_cost := cost_of(problem, candidates, found))[objective:] < cost[objective:]:
                 choice, cost = found, found_cost
         return solution.bound, solution.proved
 
     proved = True
     for objective, terms in enumerate(shortfalls):
         if cost[objective]:
-            proved &= improve(
-                {key: -weight for key, weight in terms.items()}, 0, time_left_s() / 2
-            )[1]
+            negated = {key: -weight for key, weight in terms.items()}
+            proved &= improve(objective, negated, 0, time_left_s() / 2)[1]
         if terms:
             formulation.model.at_most(terms, cost[objective] + 1e-4)
     gap = 0 if len(candidates) <= SMALL else 0.9 * OPTIMAL_WITHIN
-    bound, _ = improve(formulation.value, gap, time_left_s())
+    bound, _ = improve(len(shortfalls), formulation.value, gap, time_left_s())
     return Result(choice, bound, proved)

@@ -8,16 +8,24 @@ from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import Shortfall, find_shortfalls
 from tracker.planning.slots import Slot
 from tracker.planning.solver.candidates import Candidate, Choice, list_candidates
-from tracker.planning.solver.greedy import chain, fill, meet_minimums
+from tracker.planning.solver.greedy import meet_minimums
+from tracker.planning.solver.highs import is_too_large
 from tracker.planning.solver.objectives import (
     OPTIMAL_WITHIN,
     Result,
-    TimeLeft,
     cost_of,
     solve_exactly,
     worth_of,
 )
+from tracker.planning.solver.pool import LARGE, Pool
+from tracker.planning.solver.splitting import Split
+from tracker.planning.solver.timing import TimeLeft, share_of, short_of
 from tracker.planning.solver.trimming import trim
+from tracker.planning.uplinks import with_uplinks
+
+# The seconds that one candidate takes, on a machine of 2026 and with some to spare.
+_SPLITTING_S, _FINISHING_S, _TRIMMING_S = 4e-5, 4e-6, 3e-5
+_NUMBA_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -26,7 +34,7 @@ class Plan:
 
     The figures count the fixed contacts too.
     No plan that meets the minimums as well as this one is worth more than `bound`.
-    If the problem was `too_large` for the solver, the plan comes from quicker rules.
+    If the problem was `too_large` for the solver, the plan comes from `splitting.py`.
     """
 
     contacts: dict[Slot, int]
@@ -42,11 +50,20 @@ def best_plan(problem: Problem, time_left_s: TimeLeft = lambda: math.inf) -> Pla
 
     The caller keeps the time, since nothing here reads a clock.
     """
-    result = _whole_passes(replace(problem, min_length_s=None), time_left_s)
-    if problem.min_length_s is not None:
+    if problem.min_length_s is None:
+        result = _whole_passes(problem, time_left_s)
+    else:
+        for_whole = short_of(time_left_s, _TRIMMING_S * len(problem.passes))
+        result = _whole_passes(replace(problem, min_length_s=None), for_whole)
         result = trim(problem, result.choice, time_left_s)._replace(too_large=result.too_large)
-    contacts = dict(sorted((slot, candidate.source) for candidate, slot in result.choice.items()))
-    fixed, value = problem.value(problem.fixed), problem.value(list(contacts))
+    sources = [candidate.source for candidate in result.choice]
+    slots = with_uplinks(problem, list(result.choice.values()))
+    contacts = dict(sorted(zip(slots, sources, strict=True)))
+    value = sum(
+        problem.satellites[slot.satellite].priority * problem.passes[source].weight * slot.length_s
+        for slot, source in contacts.items()
+    )
+    fixed = problem.value(problem.fixed)
     objective, bound = fixed + value, fixed + max(value, result.bound)
     optimal = result.minimums_proved and bound - objective <= OPTIMAL_WITHIN * objective + 1e-6
     shortfalls = find_shortfalls(problem, contacts, problem.satellites)
@@ -54,35 +71,68 @@ def best_plan(problem: Problem, time_left_s: TimeLeft = lambda: math.inf) -> Pla
 
 
 def _whole_passes(problem: Problem, time_left_s: TimeLeft) -> Result:
-    candidates = list_candidates(problem)
-    result = solve_exactly(problem, candidates, {}, time_left_s)
-    if result.minimums_proved and result.bound <= worth_of(result.choice) * (1 + OPTIMAL_WITHIN):
-        return result
-    needed, proved = _for_minimums(problem, candidates, time_left_s)
-    chained, bound = chain(problem, candidates, needed)
-    filled = [fill(problem, candidates, seed) for seed in (result.choice or needed, chained)]
-    return result._replace(
-        choice=min(filled, key=lambda choice: cost_of(problem, candidates, choice)),
-        bound=min(result.bound, bound),
-        minimums_proved=proved or result.minimums_proved,
-    )
+    if not (candidates := list_candidates(problem)):
+        return Result({}, 0.0, True)
+    count, pool = len(candidates), Pool.of(problem, candidates)
+    time_left_s = short_of(time_left_s, _FINISHING_S * count)
+    if is_too_large(count, pool.stations.overlaps + pool.satellites.overlaps):
+        result = Result({}, too_large=True)
+    else:
+        reserved_s = min(time_left_s() / 2, (count > LARGE) * _NUMBA_S + _SPLITTING_S * count)
+        result = solve_exactly(problem, candidates, {}, short_of(time_left_s, reserved_s))
+        if result.minimums_proved and _is_near(result.choice, result.bound):
+            return result
+    return _by_splitting(problem, candidates, Split(pool), result, time_left_s)
+
+
+def _by_splitting(
+    problem: Problem,
+    candidates: Sequence[Candidate],
+    split: Split,
+    solved: Result,
+    time_left_s: TimeLeft,
+) -> Result:
+    """Improve on what the solver has found, if that is anything."""
+
+    def completed(start: Choice, time_left_s: TimeLeft) -> Choice:
+        places = (k for k, candidate in enumerate(candidates) if candidate in start)
+        return {candidates[k]: candidates[k].whole for k in split.choose(places, time_left_s)}
+
+    def best(*choices: Choice) -> Choice:
+        return min(choices, key=lambda choice: cost_of(problem, candidates, choice))
+
+    choice, proved = completed(solved.choice, lambda: 0), solved.minimums_proved
+    if _is_near(choice, split.bound) and not any(cost_of(problem, candidates, choice).shortfalls):
+        return Result(choice, split.bound, True, solved.too_large)
+    split.tighten(share_of(time_left_s, 0.4))
+    wanting = {key for key, rules in problem.satellites.items() if rules.has_minimum}
+    liked = {c: split.liked[k] for k, c in enumerate(candidates) if c.satellite in wanting}
+    needed, is_proved = _for_minimums(problem, liked, len(candidates), share_of(time_left_s, 0.5))
+    choice = best(choice, completed(needed, time_left_s))
+    return Result(choice, min(solved.bound, split.bound), proved or is_proved, solved.too_large)
 
 
 def _for_minimums(
-    problem: Problem, candidates: Sequence[Candidate], time_left_s: TimeLeft
+    problem: Problem, liked: dict[Candidate, float], of_all: int, time_left_s: TimeLeft
 ) -> tuple[Choice, bool]:
-    """Choose contacts for only the satellites that have minimums.
+    """Choose contacts for only the satellites that have minimums, whose candidates are `liked`.
 
     The flag says whether it is proved that no other choice meets the minimums better.
     """
-    own = [
-        candidate for candidate in candidates if problem.satellites[candidate.satellite].has_minimum
-    ]
-    quick = meet_minimums(problem, own)
-    if not any(short := cost_of(problem, own, quick)[:2]):
+    own = list(liked)
+
+    def short(choice: Choice) -> tuple[float, ...]:
+        return cost_of(problem, own, choice).shortfalls
+
+    if not any(short(quick := meet_minimums(problem, own, liked))):
         return quick, True
-    if len(own) == len(candidates):
-        return quick, False  # The solver has had its try.
+    if time_left_s() > 0:
+        quick = min(quick, meet_minimums(problem, own, dict.fromkeys(own, 1.0)), key=short)
+    if not any(short(quick)) or len(own) == of_all:  # The solver has had its try at all of them.
+        return quick, not any(short(quick))
     exact = solve_exactly(problem, own, quick, time_left_s)
-    is_better = cost_of(problem, own, exact.choice)[:2] < short
-    return exact.choice if is_better else quick, exact.minimums_proved
+    return min(quick, exact.choice, key=short), exact.minimums_proved
+
+
+def _is_near(choice: Choice, bound: float) -> bool:
+    return bound <= worth_of(choice) * (1 + OPTIMAL_WITHIN)

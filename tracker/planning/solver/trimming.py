@@ -7,14 +7,11 @@ from dataclasses import replace
 
 from tracker.planning.problem import Problem
 from tracker.planning.slots import Slot
-from tracker.planning.solver.candidates import (
-    Candidate,
-    Choice,
-    independent_groups,
-    list_candidates,
-)
+from tracker.planning.solver.candidates import Candidate, Choice, list_candidates
 from tracker.planning.solver.greedy import fill, quick_bound
-from tracker.planning.solver.objectives import SMALL, Result, TimeLeft, cost_of, solve_exactly
+from tracker.planning.solver.lanes import independent_groups
+from tracker.planning.solver.objectives import SMALL, Result, cost_of, solve_exactly
+from tracker.planning.solver.timing import TimeLeft, share_of
 
 _SLICE = 16
 _MOST_TRIMMED = 3000  # The solver gets nowhere with more competing candidates than this.
@@ -27,7 +24,7 @@ def trim(problem: Problem, whole: Choice, time_left_s: TimeLeft) -> Result:
     start: dict[Candidate, Slot] = {}
     for candidate in candidates:
         slot = by_source.get(candidate.source)
-        if slot and slot.span_ms == (candidate.start_ms, candidate.end_ms):
+        if slot == candidate.whole:
             start[candidate] = by_source.pop(candidate.source)
 
     choice: dict[Candidate, Slot] = {}
@@ -36,16 +33,11 @@ def trim(problem: Problem, whole: Choice, time_left_s: TimeLeft) -> Result:
         # Small groups go first and may overrun: most need far less than their share.
         share = min(1.0, max(len(group), SMALL) / waiting)
         waiting -= len(group)
-        result = _trim_group(problem, group, start, _share_of(time_left_s, share))
+        result = _trim_group(problem, group, start, share_of(time_left_s, share))
         choice |= result.choice
         bound += result.bound
         proved &= result.minimums_proved
     return Result(choice, bound, proved)
-
-
-def _share_of(time_left_s: TimeLeft, share: float) -> TimeLeft:
-    reserved_s = time_left_s() * (1 - share)
-    return (lambda: time_left_s() - reserved_s) if 0 < reserved_s < math.inf else time_left_s
 
 
 def _trim_group(
@@ -55,9 +47,11 @@ def _trim_group(
         {candidate: whole[candidate] for candidate in group if candidate in whole},
         {},
     ]
-    choice = min((fill(problem, group, s) for s in seeds), key=lambda c: cost_of(problem, group, c))
-    bound, cost = quick_bound(problem, group), cost_of(problem, group, choice)
-    if not any(cost[:2]) and math.isclose(-cost[2], bound):
+    bound = quick_bound(problem, group)
+    filled = (fill(problem, group, seed, time_left_s) for seed in seeds)
+    choice = min(filled, key=lambda choice: cost_of(problem, group, choice))
+    cost = cost_of(problem, group, choice)
+    if not any(cost.shortfalls) and math.isclose(-cost.minus_worth, bound):
         return Result(choice, bound, True)
     if len(group) > SMALL:
         choice = _sweep(problem, group, choice, time_left_s)
@@ -101,7 +95,7 @@ def _sweep(
                 far.append(slot)
         part = replace(problem, fixed=[*problem.fixed, *far])
         found = solve_exactly(
-            part, [*free, *near], own | near, _share_of(time_left_s, 0.1), near
+            part, [*free, *near], own | near, share_of(time_left_s, 0.1), near
         ).choice
         choice |= {candidate: found[candidate] for candidate in free if candidate in found}
     return choice

@@ -1,6 +1,6 @@
 """The schedule: contacts, the outages that it avoids, and what calendars have been told."""
 
-from sqlalchemy import Column, Double, Index, Integer, Table, Text
+from sqlalchemy import JSON, Boolean, Column, Double, Index, Integer, Table, Text, false
 
 from tracker.store.tables.base import UtcDateTime, metadata, owner
 
@@ -20,6 +20,11 @@ contacts = Table(
     Column("revision", Integer, nullable=False),
     # The number of the candidate that it is flown on. It is text, to outlast a merge or a removal.
     Column("elements_of", Text),
+    Column("uplink", Boolean, nullable=False, server_default=false()),
+    Column("transmitter", Text),
+    Column("bit_rate_bit_s", Double),
+    # Pairs of POSIX milliseconds between which the link closes. Null stands for throughout.
+    Column("closing_ms", JSON(none_as_null=True)),
     sqlite_autoincrement=True,
 )
 

@@ -45,6 +45,9 @@ transmitters = Table(
     Column("own_tone_hz", Double),  # Null leaves it to the description, and 0 means no tone.
     Column("satellite_name", Text),
     Column("preference", Integer),
+    Column("eirp_dbw", Double),
+    Column("bit_rate_bit_s", Double),
+    Column("required_ebn0_db", Double),
     UniqueConstraint("key"),
     sqlite_autoincrement=True,
 )

@@ -33,7 +33,10 @@ satellites = Table(
     Column("merged", JSON(none_as_null=True)),
     Column("not_before", UtcDateTime),
     Column("lender_id", Integer),  # Whose orbits it is flown on. See `store/lenders.py`.
-    Index(None, "lender_id", sqlite_where=_BORROWS, postgresql_where=_BORROWS),
+    Column("min_uplinks_per_day", Integer),
+    Column("min_data_per_day_mb", Double),
+    Column("min_duration_s", Double),
+    Column("max_duration_s", Double),
     sqlite_autoincrement=True,  # An id is never used again.
 )
 

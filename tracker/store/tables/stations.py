@@ -1,6 +1,6 @@
 """Ground stations."""
 
-from sqlalchemy import JSON, Boolean, Column, Double, Integer, Table, Text
+from sqlalchemy import JSON, Boolean, Column, Double, Integer, Table, Text, false
 
 from tracker.store.tables.base import metadata
 
@@ -19,5 +19,10 @@ stations = Table(
     Column("turnaround_s", Double, nullable=False),
     Column("staffed_hours", Text),
     Column("widen_s", Double, nullable=False, server_default="0"),
+    Column("bands_mhz", JSON(none_as_null=True)),
+    Column("receive_only", Boolean, nullable=False, server_default=false()),
+    Column("uplink_hours", Text),
+    Column("g_over_t_db_k", Double),
+    Column("losses_db", Double),
     sqlite_autoincrement=True,
 )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tracker import hookimpl
-from tracker.kit import Propagator
+from tracker.kit import Pass, Propagator, Veto
 from tracker.kit.daemon import Event
 
 from . import drag, logbook
@@ -18,9 +18,13 @@ if TYPE_CHECKING:
 @hookimpl
 def register_settings() -> dict[str, type]:
     """Declare this plugin's tables in tracker.toml."""
-    from .settings import DragSettings, LogbookSettings
+    from .settings import DragSettings, LogbookSettings, WorthSettings
 
-    return {"propagators.sgp4-drag": DragSettings, "logbook": LogbookSettings}
+    return {
+        "propagators.sgp4-drag": DragSettings,
+        "logbook": LogbookSettings,
+        "worth": WorthSettings,
+    }
 
 
 @hookimpl
@@ -44,6 +48,16 @@ def on_event(event: Event, settings: Mapping[str, Any]) -> None:
     # `tracker events test --plugins` sends an invented pass, marked as a trial.
     if event.kind == "pass.los" and "logbook" in settings and not event.data.get("trial"):
         logbook.note(settings["logbook"].path, event)
+
+
+@hookimpl
+def weigh_pass(pass_: Pass, settings: Mapping[str, Any]) -> Veto | float | None:
+    """Keep the plan off stations that are under a storm, and make it prefer high passes."""
+    if not (table := settings.get("worth")):
+        return None
+    if pass_.station in table.stormy:
+        return Veto(f"there is a storm over {pass_.station}")
+    return table.low_factor if pass_.max_elevation_deg < table.low_deg else None
 
 
 @hookimpl

@@ -18,3 +18,11 @@ class LogbookSettings(SettingsTable):
     """The table [logbook]."""
 
     path: HomePath
+
+
+class WorthSettings(SettingsTable):
+    """The table [worth]."""
+
+    stormy: tuple[str, ...] = ()
+    low_deg: float = Field(default=15, ge=0, le=90)
+    low_factor: float = Field(default=0.5, ge=0, le=1)

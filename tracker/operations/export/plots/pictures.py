@@ -19,7 +19,7 @@ from tracker.operations.export.plots.overview import (
     require_drawable,
     timeline_rows,
 )
-from tracker.operations.prediction.links import downlink_hz
+from tracker.operations.prediction.links import downlinks
 from tracker.operations.prediction.search import predict_passes
 from tracker.operations.requests import Request, use_case
 from tracker.operations.scope import Scope
@@ -81,7 +81,7 @@ def plot_doppler(app: App, request: DopplerPicture, now: datetime) -> Written:
     """Draw a pass's Doppler shift and elevation against time."""
     curve = request.curve(app, now)
     with blaming("frequency"):
-        frequency_hz = request.frequency or downlink_hz(app, curve.orbit, [curve.station], None)
+        frequency_hz = request.frequency or downlinks(app, curve.orbit, [curve.station], None)[0][0]
     with figure(request.output, 8, 5.5) as drawing:
         draw_doppler(drawing, curve, frequency_hz)
     return Written(request.output)

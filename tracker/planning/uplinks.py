@@ -1,0 +1,28 @@
+"""Which contacts can command. A satellite takes commands from one station at a time."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from tracker.planning.obstacles import Obstacles
+from tracker.planning.problem import Problem
+from tracker.planning.slots import Slot
+
+
+def with_uplinks(problem: Problem, contacts: Sequence[Slot]) -> list[Slot]:
+    """Give an uplink to each contact that can have one throughout, beside the fixed contacts.
+
+    Of those that overlap, one that has it already keeps it, or else the longest gets it.
+    """
+    obstacles, given = Obstacles(problem, problem.fixed), list(contacts)
+    commanding: dict[int, list[Slot]] = defaultdict(list)
+    for place, slot in sorted(enumerate(contacts), key=lambda entry: _claim(entry[1])):
+        others = commanding[slot.satellite]
+        is_free = not obstacles.facing_uplink(slot) and not any(map(slot.overlaps, others))
+        given[place] = slot._replace(uplink=is_free)
+        if is_free:
+            others.append(slot)
+    return given
+
+
+def _claim(slot: Slot) -> tuple[bool, int, Slot]:
+    return not slot.uplink, slot.start_ms - slot.end_ms, slot
