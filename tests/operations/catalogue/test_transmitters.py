@@ -4,7 +4,8 @@ import math
 import pytest
 
 from tests.support.inputs import XI_IV, omm_json
-from tracker.operations.equipment import planning_limits
+from tracker.operations.equipment import worst_slew_s
+from tracker.operations.station_links import StationLinks
 
 AT = "--now 2021-02-08"
 
@@ -120,15 +121,16 @@ def test_the_planner_learns_of_slews_and_bands(app, cli, stocked, home):
         radios = [{station = "vhf", bands_mhz = [[144, 146]]}, {station = "any"}]
     """)
 
-    def limits():
+    def wrong_band():
         with app.db.read() as connection:
-            return planning_limits(app, connection)
+            return StationLinks.read(app, connection, {1: None}).wrong_band(1)
 
-    assert limits().slew_s == {"delft": 450 / 6} and not limits().ruled_out
+    assert [worst_slew_s(app, name) for name in ("delft", "vhf")] == [450 / 6, 0]
+    assert not wrong_band()
     cli("transmitter choose 27848 1")
-    assert limits().ruled_out == {(1, "vhf")}
+    assert wrong_band() == {"vhf"}
     cli("transmitter choose 27848 --automatic")
-    assert not limits().ruled_out
+    assert not wrong_band()
 
 
 def test_look_and_passes_show_the_link_of_the_chosen_transmitter(cli, stocked):

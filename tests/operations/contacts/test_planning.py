@@ -266,7 +266,7 @@ def test_bad_requests_name_their_cause(cli, team):
         ("sat set 1 --station nowhere", 1, "no station is named"),
         ("sat set 1 --min-contacts-per-day 3 --max-contacts-per-day 2", 1, "at least 3"),
         ("sat set 1 --max-gap-hours nan", 2, "finite"),
-        ("station set delft --staffed 9-25", 1, "is not staffed hours"),
+        ("station set delft --staffed 9-25", 1, "is not hours like"),
         ("outage add delft --end now", 1, "must end after"),
         ("outage remove 7", 1, "no outage"),
         ("contact release 1", 1, "neither booked nor cancelled"),
