@@ -40,6 +40,17 @@ def test_the_launch_guide_goes_from_the_sheet_to_the_number(cli, data, write, mo
     assert Path("oursat.tle").read_text().startswith("OURSAT\n1 99999U")
 
 
+def test_the_planning_guide_goes_from_two_stations_to_a_calendar(cli, data, write, monkeypatch):
+    monkeypatch.setenv("TRACKER_NOW", "2026-04-28")
+    monkeypatch.chdir(write((data / "celestrak/cubesat.tle").read_text(), "cubesat.tle").parent)
+    assert run_session(cli, "guides/planning.md") >= 13
+    assert Path("contacts.ics").read_text().count("BEGIN:VEVENT") == 86
+    assert cli.json("plan --hours 168")["shortfalls"] == []
+    cli("sat set 27848 --min-data-per-day 260")
+    said = cli("plan --hours 168").stderr
+    assert said.count("MB short") == 3 and "256.899 of its 260 MB on 2026-04-28: 3.101" in said
+
+
 def test_the_python_example(tmp_path, monkeypatch, capsys):
     (tmp_path / "amateur.tle").write_text(XI_IV)
     monkeypatch.chdir(tmp_path)

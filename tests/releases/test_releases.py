@@ -100,6 +100,8 @@ def test_its_database_keeps_every_value_and_answers_as_it_did(
     for line, said in json.loads((release / "outputs.json").read_text()).items():
         if line.endswith(" passes"):
             said = with_bounds_learnt_afresh(said, cli, line, database, tmp_path)
+        if " contact list" in line:  # One that is not worked yet now names its planned transmitter.
+            said = [{k: v for k, v in row.items() if v or k != "transmitter"} for row in said]
         assert_says(cli.json(line), said, line)
     assert cli.json("ingest -", input=omm_json({"NORAD_CAT_ID": 5}))["added"] == 1
 

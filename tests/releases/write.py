@@ -69,7 +69,8 @@ deployments:
 """
 AX25_FRAME = "86a240404040e0 9c6086829898ef 03f0 6869"
 SETTING_UP = [
-    "station add tokyo --lat 35.71 --lon 139.76 --alt 40 --timezone Asia/Tokyo",
+    "station add tokyo --lat 35.71 --lon 139.76 --alt 40 --timezone Asia/Tokyo"
+    " --bands 144-146,430-440 --uplink-hours 0-24 --g-over-t -14 --losses 3",
     "station add Tromsø --lat 69.66 --lon 18.94 --horizon 2 --mask mask.txt --refraction"
     " --turnaround 90 --widen 5 --staffed 'Mon-Fri 8-17'",
     "ingest history.json --source history --group cubesats",
@@ -84,12 +85,14 @@ SETTING_UP = [
     " --radiation-coefficient 1.4",
     "sat set 60001 --priority 2.5 --propagator sgp4 --source final.json --min-contacts-per-day 1"
     " --max-contacts-per-day 4 --max-gap-hours 20 --min-peak 5 --sunlit-only --broadcasting"
-    " --station tokyo --data-rate 9600",
+    " --station tokyo --data-rate 9600 --min-uplinks-per-day 1 --min-data-per-day 0.1"
+    " --min-duration 30 --max-duration 3000",
     "sat track 27848 60001",
     "transmitter import transmitters.json",
     "transmitter set 27848 Transponder --downlink-offset 300 --uplink-offset -200"
     " --passband-offset 1000 --tone 88.5",
-    "transmitter add 27848 Beacon --downlink 436.8475MHz --mode CW",
+    "transmitter add 27848 Beacon --downlink 436.8475MHz --mode CW --eirp -10 --bit-rate 1200"
+    " --required-ebn0 12",
     "transmitter choose 27848 Beacon",
     "transmitter import Doppler.sqf",
     "import-gpredict gpredict",

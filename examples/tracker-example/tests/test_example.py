@@ -67,3 +67,11 @@ def test_the_logbook_counts_a_repeated_event_once(tmp_path):
         logbook.note(tmp_path / "log.jsonl", event)
     table = tracker(tmp_path, '[logbook]\npath = "log.jsonl"', "logbook")
     assert table.splitlines()[1].split() == ["CO-57", "2", "20"]
+
+
+def test_a_storm_keeps_the_plan_off_a_station(tmp_path):
+    (tmp_path / "sets.tle").write_text(XI_IV)
+    tracker(tmp_path, "", "ingest", tmp_path / "sets.tle")
+    tracker(tmp_path, "", "station", "add", "delft", "--lat", "52", "--lon", "4.4")
+    why = ["--now", START.isoformat(), "contact", "why", "27848"]
+    assert "there is a storm over delft" in tracker(tmp_path, '[worth]\nstormy = ["delft"]', *why)

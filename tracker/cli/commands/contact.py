@@ -64,8 +64,7 @@ def show(utc: bool, format_: str, **given: Any) -> None:
     if format_ != "table":
         print_record(details, format_)
         return
-    zones = {row.station.name: row.station.zone for row in run(stations, {})}
-    print_contact_details(details, UTC if utc else zones[details.row.contact.station])
+    print_contact_details(details, UTC if utc else _zone_of(details.row.contact.station))
 
 
 @command.command("note")
@@ -145,7 +144,7 @@ def why_(format_: str, **given: Any) -> None:
     explanation = run(why, given)
     verdict, row = explanation.verdict, to_row(explanation)
     if format_ == "table":
-        zone = shared_zone([verdict.station], run(stations, {}))
+        zone = _zone_of(verdict.station)
         click.echo("\n".join(map(printable, _sentences(explanation, zone))))
         return
     if format_ == "csv":  # A cell is easier to read with an id and words than with JSON.
@@ -175,7 +174,11 @@ def _sentences(explanation: Explanation, zone: tzinfo) -> Iterator[str]:
 
 def _print_contacts(rows: Sequence[ContactRow], format_: str, utc: bool = False) -> None:
     if format_ == "table":
-        names = (row.contact.station for row in rows)
-        print_contact_table(rows, shared_zone(names, run(stations, {}), utc))
+        zone = shared_zone([row.contact for row in rows], run(stations, {}), utc)
+        print_contact_table(rows, zone)
     else:
         print_records(ContactRow, rows, format_)
+
+
+def _zone_of(station: str) -> tzinfo:
+    return next(row.station.zone for row in run(stations, {}) if row.station.name == station)

@@ -27,11 +27,13 @@ def command(format_: str, **given: Any) -> None:
       tracker look 25544 --start +2h --hours 0.2 --step 10 --link
     """
     rows = run(look, given)
-    first = list(islice(rows, 2))  # The rows of one time come together, a station each.
+    first = list(islice(rows, 100))  # The rows of one time come together, a station each.
     shown = ["time", "azimuth_deg", "elevation_deg", "range_km", "range_rate_km_s"]
-    if first[0].station != first[-1].station:
+    if len({row.station for row in first}) > 1:
         shown.insert(0, "station")
     if first[0].loss:
-        shown += ["doppler_hz", "path_loss_db", "margin_db"]
+        shown += ["doppler_hz", "path_loss_db"]
+    if any(row.loss and row.loss.margin_db is not None for row in first):
+        shown.append("margin_db")
     header = list(to_row(first[0]))
     print_rows(map(to_row, chain(first, rows)), format_, header, [*shown, "sunlit"])

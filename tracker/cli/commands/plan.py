@@ -43,8 +43,7 @@ def command(utc: bool, format_: str, **given: Any) -> None:
       tracker plan --partial --commit
     """
     best = run(plan, given)
-    names = [contact.station for contact in best.contacts] or [s.station for s in best.stations]
-    zone = shared_zone(names, run(stations, {}), utc)
+    zone = shared_zone(best.contacts, run(stations, {}), utc)
     if format_ == "json":
         print_record(best, format_)
     elif format_ == "csv":

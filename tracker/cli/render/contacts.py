@@ -35,15 +35,18 @@ def label(record: AboutSatellite) -> str:
     return str(record.name or record.norad_id or f"id:{record.satellite_id}")
 
 
-def shared_zone(names: Iterable[str], stations: Iterable[StationRow], utc: bool = False) -> tzinfo:
-    """Return the zone that some stations share, or else UTC, so that their times compare."""
-    wanted = set(names)
-    zones = {row.station.zone for row in stations if row.station.name in wanted}
-    return zones.pop() if len(zones) == 1 and not utc else UTC
+def shared_zone(contacts: Sequence[Contact], stations: Iterable[StationRow], utc: bool) -> tzinfo:
+    """Return a zone that is each contact's station's time, or else UTC, so that they compare."""
+    if utc or not contacts:
+        return UTC
+    zones = {row.station.name: row.station.zone for row in stations}
+    first = zones[contacts[0].station]
+    clocks = ([c.start.astimezone(zone) for zone in (first, zones[c.station])] for c in contacts)
+    return first if all(a.utcoffset() == b.utcoffset() for a, b in clocks) else UTC
 
 
 def print_contact_table(rows: Sequence[ContactRow], zone: tzinfo) -> None:
-    """Print a table of contacts. It has a column only for what tells them apart, or is known."""
+    """Print a table of contacts. It has their links only if there is something to tell."""
     headings = ["Id", "Satellite", "Station", "Start", "End", "Length", "Peak", "State"]
     table = [_cells(row.contact, zone) for row in rows]
     if any(row.contact.transmitter or row.contact.data_mb for row in rows) or not all(
