@@ -134,7 +134,7 @@ def purposeful_problem(seed, passes=10):
     start_ms, first = problem.start_ms, problem.satellites[0]
     if seed % 5 == 0:
         satellites = problem.satellites | {0: replace(first, max_duration_s=600)}
-        endless = Opportunity(start_ms, problem.end_ms, 0, "a")
+        endless = Opportunity(start_ms, problem.end_ms, 0, "a", most_contacts=1 + seed % 3 // 2)
         return replace(problem, passes=[endless, *others[:6]], satellites=satellites)
     if seed % 5 == 1:
         cut = Slot(start_ms - MINUTE_MS, start_ms, 0, "a")
@@ -278,6 +278,17 @@ def test_without_minimums_the_large_method_comes_near_the_optimum_and_bounds_it(
         assert plan.too_large and best.optimal
         assert 0.98 * best.objective < plan.objective
         assert best.objective <= plan.bound < 1.01 * best.objective
+
+
+def test_a_stored_plan_of_a_large_network_stays_unless_it_is_beaten(monkeypatch):
+    for seed in range(40):
+        problem = purposeful_problem(seed, 60)
+        stored = best_plan(problem)
+        with monkeypatch.context() as patched:
+            patched.setattr("tracker.planning.solver.highs._MOST_TERMS", 0)
+            again = best_plan(replace(problem, held=list(stored.contacts)), lambda: 0)
+        worthy = [one for one in stored.contacts if problem.satellites[one.satellite].priority]
+        assert {*worthy} <= {*again.contacts} and again.shortfalls == stored.shortfalls, seed
 
 
 @pytest.mark.parametrize("crowd", ["satellites", "stations"])

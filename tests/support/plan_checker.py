@@ -72,7 +72,7 @@ def faults_alone(problem, contact):
     is_mute = any(overlap(contact, hours) for hours in problem.stations[contact[3]].mute)
     checks = {
         "misplaced": not any(a <= contact[0] and contact[1] <= b for a, b in spans),
-        "trimmed": trimmed and problem.min_length_s is None,
+        "trimmed": trimmed and (problem.min_length_s is None or len(spans) > 1),
         "short": trimmed and length_s < (problem.min_length_s or 0),
         "brief": length_s < (rules.min_duration_s or 0) and not one.joins,
         "low": rules.min_peak_deg is not None and one.peak_deg < rules.min_peak_deg,
@@ -93,8 +93,8 @@ def faults_together(problem, a, b):
         return []
     # A pass gives a second contact only beyond something that interrupts it.
     between = min(a[1], b[1]), max(a[0], b[0]), *a[2:4], False
-    is_parted = is_barred(problem, between) and len(allowed_spans(problem, one)) == 1
-    return [] if is_parted else ["pass used twice"]
+    is_counted = len(allowed_spans(problem, one)) > 1  # See is_over_the_most.
+    return [] if is_counted or is_barred(problem, between) else ["pass used twice"]
 
 
 def with_fixed(problem, contacts):
@@ -116,7 +116,11 @@ def on_day(contacts, satellite, day):
 
 def is_over_the_most(problem, contacts, contact):
     most = problem.satellites[contact[2]].max_contacts_per_day
-    if most is None or pass_of(problem, contact).joins:
+    if len(allowed_spans(problem, one := pass_of(problem, contact))) > 1:
+        used = sum(pass_of(problem, other) == one for other in contacts)
+        if used > one.most_contacts:
+            return True
+    if most is None or one.joins:
         return False
     return on_day(with_fixed(problem, contacts), contact[2], contact[0] // DAY_MS) > most
 

@@ -97,6 +97,17 @@ class StationLinks:
         """Return whether a satellite's link may close for only a part of a pass, somewhere."""
         return any(each.eirp_dbw is not None for each in self.transmitters.get(satellite_id, ()))
 
+    def faster(self, satellite_id: int, station: str) -> str | None:
+        """Say so if a station works a slower transmitter than another that it could hear."""
+        link, ground = self.of(satellite_id, station), self.grounds[station]
+        for other in self.transmitters.get(satellite_id, ()):
+            if (other.bit_rate_bit_s or 0) > link.bit_rate_bit_s and ground.hears(other):
+                return (
+                    f"{station} works {link.transmitter}, which comes first, though it could hear "
+                    f"the faster {other.published.name}: narrow its bands to have that worked"
+                )
+        return None
+
     def wrong_band(self, satellite_id: int) -> set[str]:
         """Return the stations that have bands, but none for any of a satellite's transmitters."""
         if satellite_id not in self.transmitters:

@@ -7,8 +7,6 @@ from tracker.planning.obstacles import free_stretches
 from tracker.planning.problem import Problem
 from tracker.planning.slots import DAY_MS, Slot, Span
 
-BITS_A_MB = 8e6
-
 Downlink = tuple[str | None, float]
 """A transmitter's name and its bit rate."""
 

@@ -60,6 +60,14 @@ def moved_with(contact: Slot, new_pass: Slot, from_aos: bool, to_los: bool) -> S
     return contact._replace(start_ms=start_ms, end_ms=end_ms)
 
 
+def moved_whole(contact: Slot, old_pass: Slot, new_pass: Slot) -> Slot:
+    """Return a capped contact as it stands after its pass has moved. It keeps its length."""
+    length_ms = min(contact.end_ms - contact.start_ms, new_pass.end_ms - new_pass.start_ms)
+    start_ms = contact.start_ms + (sum(new_pass.span_ms) - sum(old_pass.span_ms)) // 2
+    start_ms = min(max(start_ms, new_pass.start_ms), new_pass.end_ms - length_ms)
+    return contact._replace(start_ms=start_ms, end_ms=start_ms + length_ms)
+
+
 def untangled(problem: Problem, contacts: Sequence[Slot]) -> dict[int, Slot]:
     """Trim the contacts so that none clashes, giving way to those earlier in the list.
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from tracker.about import About
-from tracker.planning.slots import DAY_MS, LONG_PASS_MS, Opportunity, Span
+from tracker.planning.slots import BITS_A_MB, DAY_MS, LONG_PASS_MS, Opportunity, Span
 from tracker.records import HIDDEN, LATE
 from tracker.text import span
 
@@ -111,11 +111,15 @@ class SatelliteRules:
             starts_ms = [start_ms, *range(first_ms, last_ms + 1, _PLACEMENT_STEP_MS)]
         return [(from_ms, from_ms + most_ms) for from_ms in starts_ms]
 
-    @property
-    def shares_of_day(self) -> int:
-        """Into how many parts a day is cut, of which a long, capped pass gets a contact in each."""
-        for_gap = math.ceil(2 * DAY_MS / self.max_gap_ms) if self.max_gap_ms else 1
-        return max(self.min_contacts_per_day or 0, self.min_uplinks_per_day or 0, for_gap)
+    def capped_contacts_a_day(self, bit_rate_bit_s: float) -> int:
+        """Return how many contacts of `max_duration_s` its minimums call for, and at least one."""
+        most_s = self.max_duration_s or math.inf
+        wanted: list[float] = [1, self.min_contacts_per_day or 0, self.min_uplinks_per_day or 0]
+        if self.max_gap_s:
+            wanted.append(DAY_MS / (self.max_gap_ms + 1000 * most_s - _PLACEMENT_STEP_MS))
+        if self.min_data_per_day_mb and bit_rate_bit_s:
+            wanted.append(self.min_data_per_day_mb * BITS_A_MB / (bit_rate_bit_s * most_s))
+        return math.ceil(max(wanted) - 1e-9)
 
     @property
     def counts_days(self) -> bool:

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from tracker.planning.data import BITS_A_MB, bits_on
+from tracker.planning.data import bits_on
 from tracker.planning.obstacles import free_stretches
 from tracker.planning.problem import Problem
-from tracker.planning.slots import DAY_MS, Slot
+from tracker.planning.slots import BITS_A_MB, DAY_MS, Slot
 
 _ROUNDING_S = 0.005  # A contact that is trimmed to just meet a minimum of data loses up to 1 ms.
 

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 DAY_MS = 86_400_000
+BITS_A_MB = 8e6
 LONG_PASS_MS = 3_600_000  # A longer pass has no peak to speak of, and may outlast a plan.
 
 Span = tuple[int, int]
@@ -63,7 +64,8 @@ class Opportunity(NamedTuple):
     """A pass as the planner sees it, cut off at the ends of the window.
 
     Plugins may give it a `weight` on its worth, or a `veto` with their reason. One that `joins` a
-    fixed contact is the rest of that contact's pass, which an earlier plan's window cut off.
+    fixed contact is the rest of that contact's pass, which an earlier plan's window cut off. A
+    long pass that is capped may give `most_contacts`.
     """
 
     start_ms: int
@@ -76,3 +78,4 @@ class Opportunity(NamedTuple):
     weight: float = 1.0
     veto: str | None = None
     joins: Slot | None = None
+    most_contacts: int = 1

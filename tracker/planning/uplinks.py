@@ -1,5 +1,6 @@
 """Which contacts can command. A satellite takes commands from one station at a time."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -17,10 +18,12 @@ def with_uplinks(problem: Problem, contacts: Sequence[Slot]) -> list[Slot]:
     commanding: dict[int, list[Slot]] = defaultdict(list)
     for place, slot in sorted(enumerate(contacts), key=lambda entry: _claim(entry[1])):
         others = commanding[slot.satellite]
-        is_free = not obstacles.facing_uplink(slot) and not any(map(slot.overlaps, others))
+        k = bisect(others, slot)
+        is_taken = any(map(slot.overlaps, others[max(0, k - 1) : k + 1]))
+        is_free = not is_taken and not obstacles.facing_uplink(slot)
         given[place] = slot._replace(uplink=is_free)
         if is_free:
-            others.append(slot)
+            others.insert(k, slot)
     return given
 
 

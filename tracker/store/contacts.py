@@ -8,8 +8,8 @@ from uuid import uuid4
 
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, tuple_, update
 
-from tracker.planning.data import BITS_A_MB, within
-from tracker.planning.slots import LONG_PASS_MS, Slot, Span, from_ms, to_ms
+from tracker.planning.data import within
+from tracker.planning.slots import BITS_A_MB, LONG_PASS_MS, Slot, Span, from_ms, to_ms
 from tracker.records import HIDDEN, LATE, Rounded
 from tracker.store.engine.bulk import insert_rows
 from tracker.store.engine.database import in_batches

@@ -55,6 +55,26 @@ def test_a_plan_that_starts_as_the_last_one_ends_goes_on_with_the_pass(cli, team
     assert sum(row["duration_s"] for row in own) == pytest.approx(first["duration_s"], abs=0.01)
 
 
+def test_an_outage_clears_a_contact_that_spans_two_plans(cli, team):
+    peak = cli.json("passes 1")[0]["tca"]
+    windows = f"--end {peak}", f"--start {peak} --hours 0.5"
+    for window in windows:
+        cli(f"plan 1 --commit {window}")
+    cli("outage add delft --hours 0.2 --start", shifted(peak, -60))
+    for window in windows:
+        cli(f"plan 1 --commit {window}")
+    assert team.contacts() == []
+
+
+def test_the_rest_after_a_contact_that_is_over_must_be_long_enough(cli, team):
+    cli("sat set 1 --min-duration 120")
+    cut = shifted(cli.json("passes 1")[0]["los"], -20)
+    cli("plan 1 --commit --end", cut)
+    assert not cli.json("--now", shifted(cut, 1), "plan", "1", "--start", cut, "--hours", "0.5")[
+        "changes"
+    ]["added"]
+
+
 def test_the_rest_of_a_pass_can_lose_to_a_better_one(cli, team):
     ours, rival = cli.json("passes 1")[0], cli.json("passes 2")[0]
     cut = shifted(rival["aos"], -90)
@@ -77,9 +97,14 @@ def test_durations_keep_out_short_passes_and_keep_the_peak_of_long_ones(cli, tea
     for contact, whole in zip(contacts, long, strict=True):
         assert contact["duration_s"] == pytest.approx(least_s + 10, abs=0.002)
         middle_s = team.seconds(contact["start"], whole["tca"])
-        assert middle_s == pytest.approx(contact["duration_s"] / 2, abs=0.01)
+        assert middle_s == pytest.approx(contact["duration_s"] / 2, abs=0.51)
     assert team.causes(long[0]) == ["max_duration"]
     assert [team.causes(row) for row in passes if row not in long] == [["min_duration"]]
+    assert not any(cli.json("plan 1 --start +7m --end +24h")["changes"].values())
+    team.update((5, 0))
+    for moved, old in zip(team.contacts(), contacts, strict=True):
+        assert moved["duration_s"] == old["duration_s"]
+        assert team.seconds(moved["start"], old["start"]) == pytest.approx(85, abs=10)
 
 
 @pytest.mark.parametrize("more", ["", "--partial"])
@@ -99,6 +124,11 @@ def test_a_satellite_that_never_sets_is_warned_of_and_can_be_capped(cli, team, m
     assert 3 not in [row["norad_id"] for row in later["contacts"]]
     cli("sat set 3 --max-gap-hours 6")
     assert cli.json("plan --start 2021-02-11")["shortfalls"] == []
+    cli("station set delft --uplink-hours 13-18")
+    cli("sat set 3 --max-gap-hours '' --min-uplinks-per-day 2")
+    cli("sat set 3 --data-rate 8e6 --min-data-per-day 2700")
+    plan = cli.json("plan 3 --start 2021-02-11")
+    assert plan["shortfalls"] == [] and len(plan["contacts"]) == 3
 
 
 def test_a_plugin_vetoes_a_pass_or_scales_its_worth(cli, team, write):
@@ -147,6 +177,18 @@ def test_replace_leaves_a_booked_contact_its_first_part(cli, team, after_aos_s):
     both = [(1, first["start"], shifted(start, -60)), (2, start, wanted["los"])]
     assert spans(team.contacts()) == both
     assert spans(cli.json("plan --commit")["contacts"])[:2] == both
+
+
+def test_replace_keeps_the_first_part_of_a_planned_contact_and_can_change_back(cli, team):
+    first = cli.json("plan --commit")["contacts"][0]
+    there, back = (shifted(cli.json("passes 2")[0]["aos"], after_s) for after_s in (30, 200))
+    cli("contact book 2 --replace --at", there)
+    cli("contact book 1 --replace --at", back)
+    assert spans(cli.json("plan --commit")["contacts"])[:3] == [
+        (1, first["start"], shifted(there, -60)),
+        (2, there, shifted(back, -60)),
+        (1, back, first["end"]),
+    ]
 
 
 def test_times_are_in_one_zone(cli, team):

@@ -109,6 +109,7 @@ def test_a_minimum_of_uplinks_counts_only_contacts_in_the_uplink_hours(cli, team
 
     cli("station set delft --receive-only")
     assert not any(row["uplink"] for row in cli.json("contact list"))
+    assert cli.json("events --kind plan.changed")[-1]["data"]["cause"] == "links"
     (short,) = cli.json("plan")["shortfalls"]
     assert (short["rule"], short["got"], short["short_by"]) == ("min_uplinks_per_day", 0, 2)
     assert "TWO has 0 of its 2 uplinks on 2021-02-08" in cli("plan").stderr
@@ -159,6 +160,24 @@ def test_a_minimum_of_data_comes_before_worth_and_its_shortfall_is_reported(cli,
     assert short["rule"] == "min_data_per_day_mb"
     assert (short["got"], short["short_by"]) == pytest.approx((all_mb, 5000 - all_mb), abs=0.01)
     assert "of its 5,000 MB on 2021-02-08" in cli("plan").stderr
+
+
+def test_a_faster_transmitter_that_is_passed_over_is_named(cli, ours):
+    cli("station set graz --bands 430-440,2200-2290")
+    cli("sat set 1 --min-data-per-day 100")
+    assert (
+        "graz works uhf, which comes first, though it could hear the faster s-band"
+        in cli("plan").stderr
+    )
+    assert "transmitter" in causes(cli, at(cli.json("passes"), "graz")[0])
+
+
+def test_data_is_planned_again_once_a_link_budget_is_lifted(cli, ours):
+    cli("station set graz --g-over-t 5")
+    first = at(cli.json("plan --commit")["contacts"], "graz")[0]
+    cli("station set graz --g-over-t ''")
+    cli("sat set 1 --min-data-per-day 200")
+    assert cli.json("--now", first["end"], "plan", "--end", "2021-02-09")["shortfalls"] == []
 
 
 def test_look_and_passes_give_each_stations_margin(cli, ours):

@@ -107,12 +107,14 @@ def _book(
     now: datetime,
 ) -> Changes:
     whole = replace(chosen.whole, state="booked")
-    if own and own[0].state == "booked":
-        return Changes()
     others = {c.slot: c for c in inputs.contacts if c.state != "cancelled" and c not in own}
     at = whole_ms(request.at or now)
     is_busy = any(c.station == whole.station and c.start < at < c.end for c in others.values())
     begins = max(now, at) if request.replace and is_busy else now
+    if request.replace and begins < whole.end:  # It may take back a pass that it was taken off.
+        own = [contact for contact in own if contact.end > begins]
+    if own and own[0].state == "booked":
+        return Changes()
     if whole.start < begins < whole.end:
         whole = replace(whole, start=begins)
     # One that has come and gone keeps its record, and its events are not sent again.
@@ -164,7 +166,8 @@ def _book(
 def _made_way(rival: Contact, by: datetime, now: datetime) -> Contact:
     """Return a contact as it is once it must be over by a time: cut short, or else cancelled."""
     if by > max(rival.start, now):
-        return replace(rival, end=by)
+        # A plan of whole passes could not keep what is left, unless that is pinned.
+        return replace(rival, end=by, state="booked" if rival.start > now else rival.state)
     return replace(rival, state="cancelled", end=now if rival.start < now else rival.end)
 
 

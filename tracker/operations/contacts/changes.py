@@ -30,7 +30,7 @@ class OvertakenError(Exception):
 class Changes:
     """Contacts to add, to change and to remove. It is false if there are none.
 
-    Those that are `restated` keep their times, and differ only in what they are for.
+    Those that are `restated` differ only in details of their link, which is no event.
     """
 
     added: Sequence[Contact] = field(default_factory=list)

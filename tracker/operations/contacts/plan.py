@@ -97,6 +97,7 @@ def plan(app: App, request: PlanRequest, now: datetime) -> PlanRow:
     best, inputs, changes = proposal.plan, proposal.inputs, proposal.changes
     contacts = proposal.contacts
     _warn_of_endless(proposal)
+    _warn_of_slow_links(proposal)
     in_full = dict.fromkeys(contacts, 1.0)
     with app.db.read() as connection:
         rows = observed(app, connection, contacts, now)
@@ -133,3 +134,12 @@ def _warn_of_endless(proposal: Proposal) -> None:
             f"{labels}: it never sets, or hardly, and takes the antenna for up to {longest}. "
             "Cap its contacts with `max_duration_s`"
         )
+
+
+def _warn_of_slow_links(proposal: Proposal) -> None:
+    """Warn where data falls short while a station passes over a faster transmitter."""
+    short = {s.satellite for s in proposal.plan.shortfalls if s.rule == "min_data_per_day_mb"}
+    for satellite in (each for each in proposal.satellites if each.id in short):
+        found = (proposal.inputs.links.faster(satellite.id, n) for n in proposal.inputs.stations)
+        if faster := next(filter(None, found), None):
+            warn(f"{satellite.label}: {faster}")

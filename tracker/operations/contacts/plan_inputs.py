@@ -184,6 +184,8 @@ def opportunities(app: App, inputs: PlanInputs, passes: Passes) -> list[Opportun
     if needs_sun.any():
         window_s = inputs.start.timestamp(), inputs.end.timestamp()
         sunlit[needs_sun] = sunlit_passes(passes[needs_sun], *window_s)
-    columns = passes.max_elevation_deg.tolist(), sunlit.tolist(), _ms(passes.tca_s).tolist()
+    # A peak is flat, so its milliseconds differ from one search to the next.
+    peak_ms = _ms(passes.tca_s.round())
+    columns = passes.max_elevation_deg.tolist(), sunlit.tolist(), peak_ms.tolist()
     offers = [Opportunity(*slot[:4], *more) for slot, *more in zip(slots, *columns, strict=True)]
     return weighed(app, passes, offers)

@@ -1,7 +1,6 @@
 """Working out a plan, and storing it."""
 
 import time
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -22,21 +21,20 @@ from tracker.operations.contacts.plan_inputs import (
     PlanInputs,
     opportunities,
     read_plan_inputs,
-    slots_of,
     whole_passes,
 )
-from tracker.operations.contacts.purposes import closing_ms, with_links
+from tracker.operations.contacts.purposes import closing_by_pair, with_links
+from tracker.operations.contacts.rests import Rests
 from tracker.operations.contacts.retiming import moves_due, retime_contacts
 from tracker.operations.contacts.summaries import shortfall_rows
 from tracker.operations.prediction.search import predict_passes
 from tracker.operations.selection import Selection
 from tracker.operations.timelines import stored_timeline
 from tracker.planning.matching import successors
-from tracker.planning.slots import LONG_PASS_MS, Opportunity, Slot, Span, to_ms
+from tracker.planning.slots import Slot, to_ms
 from tracker.planning.solver.solve import Plan, best_plan
 from tracker.records import plain
 from tracker.sky.earth.time import DAY_S
-from tracker.sky.passes.results import Passes
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
 from tracker.store.outcomes import begun_ahead_of_time
@@ -161,81 +159,28 @@ def _propose(app: App, order: PlanOrder, moves: Changes) -> Proposal:
     passes = predict_passes(app, timeline, stations, order.start, order.end)
     limit_s = settings.time_limit_s if order.time_limit_s is None else order.time_limit_s
     deadline_s = time.monotonic() + limit_s - _AFTERWARDS_S * len(passes)
-    cut = _cut_by_a_window(order, inputs, app.clock.now())
+    free = {contact.id for contact in loose}
+    fixed = [contact for contact in inputs.contacts if contact.id not in free and not order.rolling]
+    rests, sources, offers = Rests(inputs, fixed, app.clock.now()), [], []
     now_ms = to_ms(order.asked_at) if order.start < order.asked_at < order.end else None
-    offered = on_offer(problem, opportunities(app, inputs, passes), order.rolling, now_ms, [*cut])
-    sources, offers = [], []
-    for source, offer in offered:
+    for source, offer in on_offer(
+        problem, opportunities(app, inputs, passes), order.rolling, now_ms, rests
+    ):
         sources.append(source)
         offers.append(offer)
-    problem = replace(
-        problem,
-        passes=offers,
-        closing=_closing(inputs, passes, offers, sources),
-        joints={(*slot.pair, time_ms) for slot in cut for time_ms in slot.span_ms},
-    )
+    closing = closing_by_pair(inputs, passes, offers, sources)
+    problem = replace(problem, passes=offers, closing=closing, joints=rests.joints)
     plan = best_plan(problem, lambda: deadline_s - time.monotonic())
 
     places = np.array([sources[place] for place in plan.contacts.values()], int)
     unique, inverse = np.unique(places, return_inverse=True)
-    wholes = whole_passes(inputs, passes[unique])
-    wanted, longer = [], dict[Slot, Contact]()
+    wholes, wanted = whole_passes(inputs, passes[unique]), []
     for (slot, place), k in zip(plan.contacts.items(), inverse.tolist(), strict=True):
-        if (joins := offers[place].joins) and cut[joins].end > app.clock.now():
-            longer[joins] = _joined(longer.get(joins, cut[joins]), slot)
-        else:
+        if not ((cut := offers[place].joins) and rests.join(cut, slot)):
             wanted.append(wholes[k].during(slot))
     changes = _changes(loose, with_links(inputs, timeline, stations, wanted))
-    extended = with_links(inputs, timeline, stations, list(longer.values()))
-    return Proposal(
-        inputs, satellites, plan, replace(changes, changed=[*changes.changed, *extended])
-    )
-
-
-def _closing(
-    inputs: PlanInputs, passes: Passes, offers: Sequence[Opportunity], sources: Sequence[int]
-) -> dict[tuple[int, str], list[Span]]:
-    """Find when the links close of the satellites that have a minimum of data."""
-    if not (wanting := {k for k, rules in inputs.satellites.items() if rules.min_data_per_day_mb}):
-        return {}
-    places = [k for k, offer in enumerate(offers) if offer.satellite in wanting]
-    wholes = slots_of(passes[np.array([sources[k] for k in places], int)], inputs.start, inputs.end)
-    slots = [
-        whole if whole.end_ms - whole.start_ms <= LONG_PASS_MS else Slot(*offers[k][:4])
-        for k, whole in zip(places, wholes, strict=True)
-    ]
-    closing: dict[tuple[int, str], list[Span]] = defaultdict(list)
-    found = closing_ms(inputs, passes.timeline, passes.stations, slots)
-    for slot, spans in zip(slots, found, strict=True):
-        if spans is not None:
-            closing[slot.pair] += spans
-    for contact in inputs.contacts:
-        pair = contact.satellite_id, contact.station
-        if pair[0] in wanting and (contact.closing_ms is not None or inputs.links.reach_km(*pair)):
-            closing[pair] += contact.flowing_ms
-    return dict(closing)
-
-
-def _cut_by_a_window(order: PlanOrder, inputs: PlanInputs, now: datetime) -> dict[Slot, Contact]:
-    """Return the contacts at the window's ends which this plan may give the rest of their pass."""
-    found = {}
-    for contact in inputs.contacts if not order.rolling else ():
-        rules, station = inputs.satellites.get(contact.satellite_id), contact.station
-        if contact.state != "planned" or not rules or station not in inputs.stations:
-            continue
-        pause = timedelta(milliseconds=inputs.stations[station].pause_ms)
-        leads = contact.start < order.start <= contact.end + pause
-        follows = contact.start - pause <= order.end < contact.end and contact.start > now
-        # One that is over is history, so the rest would be one contact more.
-        if (leads or follows) and (contact.end > now or rules.max_contacts_per_day is None):
-            found[contact.slot] = contact
-    return found
-
-
-def _joined(contact: Contact, rest: Slot) -> Contact:
-    own = contact.slot
-    span_ms = min(own.start_ms, rest.start_ms), max(own.end_ms, rest.end_ms)
-    return contact.during(Slot(*span_ms, *own.pair, own.uplink and rest.uplink))
+    changed = [*changes.changed, *with_links(inputs, timeline, stations, rests.longer)]
+    return Proposal(inputs, satellites, plan, replace(changes, changed=changed))
 
 
 def _loose_contacts(app: App, order: PlanOrder, inputs: PlanInputs) -> list[Contact]:
@@ -253,11 +198,22 @@ def _loose_contacts(app: App, order: PlanOrder, inputs: PlanInputs) -> list[Cont
         if contact.state == "planned"
         and contact.id not in begun
         and contact.start > soon
-        and contact.slot.start_ms >= to_ms(order.start)
-        and contact.slot.end_ms <= to_ms(order.end)
         and contact.station in inputs.stations
+        and _is_for_window(contact.slot, inputs)
         and (not order.selection.is_explicit or contact.satellite_id in inputs.satellites)
     ]
+
+
+def _is_for_window(slot: Slot, inputs: PlanInputs) -> bool:
+    """Whether a contact lies within the window, or reaches into it where its station is closed.
+
+    Otherwise plans back to back could never clear the one that spans them both.
+    """
+    start_ms, end_ms = max(slot.start_ms, to_ms(inputs.start)), min(slot.end_ms, to_ms(inputs.end))
+    closed = inputs.stations[slot.station].closed
+    return (start_ms, end_ms) == slot.span_ms or any(
+        max(start_ms, closure.start_ms) < min(end_ms, closure.end_ms) for closure in closed
+    )
 
 
 def _changes(loose: Sequence[Contact], wanted: Sequence[Contact]) -> Changes:

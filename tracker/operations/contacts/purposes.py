@@ -8,12 +8,13 @@ import numpy as np
 
 from tracker.app import App
 from tracker.feedback import collecting_warnings
-from tracker.operations.contacts.plan_inputs import PlanInputs
+from tracker.operations.contacts.plan_inputs import PlanInputs, slots_of
 from tracker.operations.prediction.links import sampled_looks
 from tracker.operations.timelines import stored_timeline
-from tracker.planning.slots import Slot, Span
+from tracker.planning.slots import LONG_PASS_MS, Opportunity, Slot, Span
 from tracker.planning.uplinks import with_uplinks
 from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.passes.results import Passes
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
 from tracker.store.satellites import satellites_with_ids
@@ -52,6 +53,31 @@ def closing_ms(
                 edges = np.sort([*crossings_ms, *ends[0][ends[1]]]).round().astype(int).tolist()
                 found[place] = tuple(zip(edges[::2], edges[1::2], strict=True))
     return found
+
+
+def closing_by_pair(
+    inputs: PlanInputs, passes: Passes, offers: Sequence[Opportunity], sources: Sequence[int]
+) -> dict[tuple[int, str], list[Span]]:
+    """Find `Problem.closing` for the satellites with a minimum of data.
+
+    `sources` has the index of each offer's pass.
+    """
+    if not (wanting := {k for k, rules in inputs.satellites.items() if rules.min_data_per_day_mb}):
+        return {}
+    places = [k for k, offer in enumerate(offers) if offer.satellite in wanting]
+    wholes = slots_of(passes[np.array([sources[k] for k in places], int)], inputs.start, inputs.end)
+    slots = [
+        whole if whole.end_ms - whole.start_ms <= LONG_PASS_MS else Slot(*offers[k][:4])
+        for k, whole in zip(places, wholes, strict=True)
+    ]
+    closing: dict[tuple[int, str], list[Span]] = defaultdict(list)
+    found = closing_ms(inputs, passes.timeline, passes.stations, slots)
+    for slot, spans in zip(slots, found, strict=True):
+        closing[slot.pair] += [slot.span_ms] if spans is None else spans
+    for contact in inputs.contacts:
+        if contact.satellite_id in wanting and contact.state != "cancelled":
+            closing[contact.slot.pair] += contact.flowing_ms
+    return dict(closing)
 
 
 def with_links(

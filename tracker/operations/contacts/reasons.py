@@ -128,6 +128,7 @@ class Explainer:
 
     def __init__(self, app: App, inputs: PlanInputs, tracked: set[int]) -> None:
         self._problem, self._tracked, self._zones = inputs.problem(), tracked, inputs.zones
+        self._links = inputs.links
         with app.db.read() as connection:
             self._rules = satellite_rules(connection, {c.satellite_id for c in inputs.contacts})
         self._taken = {c.slot: c for c in inputs.contacts if c.state != "cancelled"}
@@ -153,7 +154,7 @@ class Explainer:
         is_capped = placements != [whole.slot.span_ms]
         if own and (own[0].slot.span_ms in placements or len(placements) > 1):
             obstacles = []
-        reasons = [self._reason(offer, obstacle) for obstacle in obstacles]
+        reasons = list(dict.fromkeys(self._reason(offer, obstacle) for obstacle in obstacles))
         if own and own[0].state == "booked":
             reasons = []
         elif own and is_capped:
@@ -190,6 +191,8 @@ class Explainer:
         if contact.closing_ms is not None and contact.closed_s < contact.duration_s:
             part = f"closes for {span(contact.closed_s)} of {span(contact.duration_s)}"
             yield Reason("link", f"its link {part if contact.closed_s else 'never closes'}", None)
+        if faster := self._links.faster(offer.satellite, offer.station):
+            yield Reason("transmitter", faster, None)
         if offer.weight not in (0, 1):
             yield Reason("weight", f"plugins scale its worth by {offer.weight:.3g}", None)
         rivals = {each.contact.satellite_id: each.contact for each in reasons if each.contact}

@@ -26,8 +26,15 @@ from tracker.operations.contacts.purposes import purposed, with_commands
 from tracker.operations.prediction.outside_inputs import outside_inputs_digest
 from tracker.operations.prediction.timing_errors import add_timing_errors
 from tracker.operations.timelines import stored_timeline
-from tracker.planning.matching import FURTHEST_MOVE_MS, moved_with, successors, untangled
+from tracker.planning.matching import (
+    FURTHEST_MOVE_MS,
+    moved_whole,
+    moved_with,
+    successors,
+    untangled,
+)
 from tracker.planning.problem import Problem
+from tracker.planning.rules import SatelliteRules
 from tracker.sky.passes.search import search_passes
 from tracker.sky.passes.search.window import NO_POSITION
 from tracker.sky.site.station import Station
@@ -58,7 +65,10 @@ def retime_contacts(app: App) -> Changes:
         with app.db.write() as connection:
             if list_contacts(connection, now - _LONGEST_PAUSE, cancelled=True) != contacts:
                 raise OvertakenError
-            return store_changes(app, connection, changes, "elements")
+            spans = {contact.id: contact.slot.span_ms for contact in contacts}
+            has_moved = any(c.slot.span_ms != spans[c.id] for c in changes.changed)
+            cause = "elements" if has_moved or changes.removed else "links"
+            return store_changes(app, connection, changes, cause)
 
     return until_not_overtaken(attempt)
 
@@ -94,14 +104,7 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
     for contact in coming:
         if new := passes.get(contact.id):
             if not is_same_pass(contact, new):
-                on_new = replace(
-                    contact, aos=new.aos, los=new.los, max_elevation_deg=new.max_elevation_deg
-                )
-                at_ends = (
-                    bool(contact.aos and new.aos and contact.start <= contact.aos),
-                    bool(contact.los and new.los and contact.end >= contact.los),
-                )
-                moved.append(on_new.during(moved_with(contact.slot, new.slot, *at_ends)))
+                moved.append(_moved(contact, new, inputs.satellites[contact.satellite_id]))
         elif contact.satellite_id in predicted and contact.state == "planned":
             removed.append(contact)
         elif contact.satellite_id in predicted and contact.state == "booked":
@@ -110,6 +113,22 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
     if moved:
         changes = _without_clashes(inputs.problem(), contacts, changes, coming)
     return contacts, _with_purposes(app, inputs, contacts, changes, coming)
+
+
+def _moved(contact: Contact, new: Contact, rules: SatelliteRules) -> Contact:
+    """Put a contact on the new whole pass."""
+    at_ends = (
+        bool(contact.aos and new.aos and contact.start <= contact.aos),
+        bool(contact.los and new.los and contact.end >= contact.los),
+    )
+    slot = moved_with(contact.slot, new.slot, *at_ends)
+    most_s = rules.max_duration_s if contact.state == "planned" else None
+    is_short = contact.measured_slot == contact.pass_slot
+    if most_s and is_short and max(contact.duration_s, slot.length_s) >= most_s:
+        capped = contact.slot._replace(end_ms=contact.slot.start_ms + round(most_s * 1000))
+        slot = moved_whole(capped, contact.pass_slot, new.slot)
+    on_new = replace(contact, aos=new.aos, los=new.los, max_elevation_deg=new.max_elevation_deg)
+    return on_new.during(slot)
 
 
 def _with_purposes(
@@ -126,11 +145,19 @@ def _with_purposes(
         (old if contact.id in ids and contact.state != "cancelled" else others).append(contact)
     new = [c for _, week in _by_week(old) for c in purposed(app, inputs, list(week))]
     new = with_commands(inputs, new, others)
+    for before, after in zip(old, new, strict=True):
+        # One that has none of these yet may be from a release that had none, and is no news.
+        if any(said := _purpose(before)) and said != _purpose(after):
+            moved.add(after.id)
     return Changes(
         changed=[contact for contact in (*new, *others) if contact.id in moved],
         removed=changes.removed,
         restated=[b for a, b in zip(old, new, strict=True) if a != b and b.id not in moved],
     )
+
+
+def _purpose(contact: Contact) -> tuple[bool, str | None, float | None]:
+    return contact.uplink, contact.transmitter, contact.bit_rate_bit_s
 
 
 def without_a_pass(app: App, contacts: Sequence[Contact]) -> list[Contact]:

@@ -7,10 +7,10 @@ from datetime import datetime
 from typing import Annotated
 
 from tracker.operations.contacts.plan_inputs import PlanInputs
-from tracker.planning.data import BITS_A_MB, Downlink, within
+from tracker.planning.data import Downlink, within
 from tracker.planning.obstacles import free_stretches
 from tracker.planning.shortfalls import Shortfall
-from tracker.planning.slots import from_ms, to_ms
+from tracker.planning.slots import BITS_A_MB, from_ms, to_ms
 from tracker.records import Rounded
 from tracker.store.contacts import Contact
 from tracker.store.satellites import Satellite

@@ -18,7 +18,7 @@ class Candidate:
     """A contact that could be made within one free stretch of a pass.
 
     It must last `least_ms` and start by `latest_start_ms`. `worth` is that of each second, and
-    `source` is the index of its pass in the problem. At most one candidate of a `stretch` is taken.
+    `source` is the index of its pass in the problem. Of a `stretch`, at `most` so many are taken.
     One that `joins` a fixed contact makes that longer, and is not counted as another.
 
     It is never changed. It is not frozen only because that makes a million slow to build.
@@ -35,6 +35,7 @@ class Candidate:
     stretch: tuple[int, int]
     uplink: bool = False
     joins: bool = False
+    most: int = 1
 
     @property
     def length_ms(self) -> int:
@@ -112,7 +113,7 @@ def _plain(
     facing, placements = obstacles.facing(offer), rules.placements(offer)
     for from_ms, to_ms in placements:
         least_ms = to_ms - from_ms
-        if problem.min_length_s is not None:
+        if problem.min_length_s is not None and len(placements) == 1:
             shortest_s = max(problem.min_length_s, rules.min_duration_s or 0)
             least_ms = min(least_ms, max(1, round(shortest_s * 1000)))
         for start_ms, end_ms in left_by(facing, from_ms, to_ms):
@@ -133,6 +134,7 @@ def _plain(
                     source,
                     stretch=(source, start_ms if len(placements) == 1 else _ANYWHERE),
                     joins=bool(joined),
+                    most=offer.most_contacts if len(placements) > 1 else 1,
                 )
 
 

@@ -31,10 +31,10 @@ class Formulation:
             self._add_candidate(candidate)
             stretches[candidate.stretch].append(candidate)
         for variants in stretches.values():
-            self._one_of(variants)
+            self._allow(variants[0].most, variants)
         for members, pause_ms in lanes(problem, candidates):
             for rivals in _largest_overlaps(members, pause_ms):
-                self._one_of(rivals)
+                self._allow(1, rivals)
             if not all(candidate.is_rigid for candidate in members):
                 for first, second in _overlapping_pairs(members, pause_ms):
                     self._keep_apart(first, second, pause_ms)
@@ -74,9 +74,9 @@ class Formulation:
             self.head[candidate], self.tail[candidate] = head, tail
             self.value[head] = self.value[tail] = -candidate.worth
 
-    def _one_of(self, rivals: Sequence[Candidate]) -> None:
-        if len(rivals) > 1:
-            self.model.at_most({self.taken[candidate]: 1 for candidate in rivals}, 1)
+    def _allow(self, most: int, rivals: Sequence[Candidate]) -> None:
+        if len(rivals) > most:
+            self.model.at_most({self.taken[candidate]: 1 for candidate in rivals}, most)
 
     def _keep_apart(self, candidate: Candidate, other: Candidate, pause_ms: int) -> None:
         """Require that, if both are taken, one goes first and their cuts cover the overlap."""

@@ -3,15 +3,15 @@
 import heapq
 import math
 from bisect import bisect_left, bisect_right, insort
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import chain, pairwise
 
-from tracker.planning.data import BITS_A_MB, bits_on, downlink_of
+from tracker.planning.data import bits_on, downlink_of
 from tracker.planning.obstacles import free_stretches
 from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import daily_counts
-from tracker.planning.slots import DAY_MS, Slot
+from tracker.planning.slots import BITS_A_MB, DAY_MS, Slot
 from tracker.planning.solver.candidates import Candidate, Choice
 from tracker.planning.solver.lanes import divisions, lanes_of
 from tracker.planning.solver.timing import TimeLeft
@@ -27,7 +27,7 @@ class _Draft:
         fixed = problem.joined(())
         self.counts, self.uplinks = daily_counts(fixed), daily_counts(s for s in fixed if s.uplink)
         self._problem = problem
-        self._used: set[tuple[int, int]] = set()
+        self._used: Counter[tuple[int, int]] = Counter()
         self._busy: dict[Hashable, list[tuple[int, int]]] = defaultdict(list)
         for candidate, slot in start.items():
             self._take(candidate, slot)
@@ -35,7 +35,7 @@ class _Draft:
     def room_for(self, candidate: Candidate) -> Slot | None:
         """Return the longest part of a candidate that could still be taken, if any."""
         most = self._problem.satellites[candidate.satellite].max_contacts_per_day
-        if candidate.stretch in self._used or (
+        if self._used[candidate.stretch] >= candidate.most or (
             most is not None and candidate.day and self.counts[candidate.day] >= most
         ):
             return None
@@ -70,7 +70,7 @@ class _Draft:
         if day := candidate.day:
             self.counts[day] += 1
             self.uplinks[day] += candidate.uplink
-        self._used.add(candidate.stretch)
+        self._used[candidate.stretch] += 1
         for lane, pause_ms in lanes_of(self._problem, candidate):
             insort(self._busy[lane], (slot.start_ms - pause_ms, slot.end_ms + pause_ms))
 

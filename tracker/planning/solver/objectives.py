@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from tracker.planning.data import BITS_A_MB
 from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import find_shortfalls
+from tracker.planning.slots import BITS_A_MB
 from tracker.planning.solver.candidates import Candidate, Choice
 from tracker.planning.solver.coverage import uncovered_seconds
 from tracker.planning.solver.formulation import Formulation

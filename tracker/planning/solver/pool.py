@@ -108,6 +108,6 @@ def _quotas(problem: Problem, candidates: Sequence[Candidate]) -> tuple[Ints, In
             if rules.max_contacts_per_day is not None and (day := candidate.day):
                 put(0, place, day, rules.max_contacts_per_day - had[day])
             if candidate.is_one_of_many:
-                put(1, place, candidate.stretch, 1)
+                put(1, place, candidate.stretch, candidate.most)
     quotas = quotas[(quotas >= 0).any(axis=1)]
     return quotas % (len(room) + 1), np.array([*room, len(candidates)])

@@ -8,7 +8,7 @@ from tracker.planning.problem import Problem
 from tracker.planning.shortfalls import Shortfall, find_shortfalls
 from tracker.planning.slots import Slot
 from tracker.planning.solver.candidates import Candidate, Choice, list_candidates
-from tracker.planning.solver.greedy import meet_minimums
+from tracker.planning.solver.greedy import fill, meet_minimums
 from tracker.planning.solver.highs import is_too_large
 from tracker.planning.solver.objectives import (
     OPTIMAL_WITHIN,
@@ -26,6 +26,7 @@ from tracker.planning.uplinks import with_uplinks
 # The seconds that one candidate takes, on a machine of 2026 and with some to spare.
 _SPLITTING_S, _FINISHING_S, _TRIMMING_S = 4e-5, 4e-6, 3e-5
 _NUMBA_S = 1.0
+_WORTH_REPLANNING = 1e-3  # Plans this close differ by chance, in thousands of contacts.
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def best_plan(problem: Problem, time_left_s: TimeLeft = lambda: math.inf) -> Pla
         result = _whole_passes(replace(problem, min_length_s=None), for_whole)
         result = trim(problem, result.choice, time_left_s)._replace(too_large=result.too_large)
     sources = [candidate.source for candidate in result.choice]
-    slots = with_uplinks(problem, list(result.choice.values()))
+    slots = _commanding(problem, list(result.choice.values()))
     contacts = dict(sorted(zip(slots, sources, strict=True)))
     value = sum(
         problem.satellites[slot.satellite].priority * problem.passes[source].weight * slot.length_s
@@ -68,6 +69,20 @@ def best_plan(problem: Problem, time_left_s: TimeLeft = lambda: math.inf) -> Pla
     optimal = result.minimums_proved and bound - objective <= OPTIMAL_WITHIN * objective + 1e-6
     shortfalls = find_shortfalls(problem, contacts, problem.satellites)
     return Plan(contacts, objective, bound, optimal, shortfalls, result.too_large)
+
+
+def _commanding(problem: Problem, chosen: Sequence[Slot]) -> list[Slot]:
+    """Give out the uplinks. They stay where they were, unless a minimum needs them elsewhere."""
+    held = {slot[:4] for slot in problem.held if slot.uplink}
+    as_before = with_uplinks(problem, [s._replace(uplink=s[:4] in held) for s in chosen])
+    if not (wanting := {slot.satellite for slot in chosen if slot.uplink}):
+        return as_before
+
+    def missing(slots: Sequence[Slot]) -> float:
+        found = find_shortfalls(problem, slots, wanting)
+        return sum(each.short_by for each in found if each.rule == "min_uplinks_per_day")
+
+    return min(as_before, with_uplinks(problem, chosen), key=missing)
 
 
 def _whole_passes(problem: Problem, time_left_s: TimeLeft) -> Result:
@@ -103,13 +118,32 @@ def _by_splitting(
 
     choice, proved = completed(solved.choice, lambda: 0), solved.minimums_proved
     if _is_near(choice, split.bound) and not any(cost_of(problem, candidates, choice).shortfalls):
-        return Result(choice, split.bound, True, solved.too_large)
-    split.tighten(share_of(time_left_s, 0.4))
-    wanting = {key for key, rules in problem.satellites.items() if rules.has_minimum}
-    liked = {c: split.liked[k] for k, c in enumerate(candidates) if c.satellite in wanting}
-    needed, is_proved = _for_minimums(problem, liked, len(candidates), share_of(time_left_s, 0.5))
-    choice = best(choice, completed(needed, time_left_s))
-    return Result(choice, min(solved.bound, split.bound), proved or is_proved, solved.too_large)
+        proved = True
+    else:
+        split.tighten(share_of(time_left_s, 0.4))
+        wanting = {key for key, rules in problem.satellites.items() if rules.has_minimum}
+        liked = {c: split.liked[k] for k, c in enumerate(candidates) if c.satellite in wanting}
+        needed, is_met = _for_minimums(problem, liked, len(candidates), share_of(time_left_s, 0.5))
+        choice = best(choice, completed(needed, share_of(time_left_s, 0.8)))
+        proved |= is_met
+    if problem.held:
+        kept = completed(_still_held(problem, candidates), time_left_s)
+        old, new = (cost_of(problem, candidates, each) for each in (kept, choice))
+        if old._replace(minus_worth=old.minus_worth * (1 + _WORTH_REPLANNING)) <= new:
+            choice = kept
+    return Result(choice, min(solved.bound, split.bound), proved, solved.too_large)
+
+
+def _still_held(problem: Problem, candidates: Sequence[Candidate]) -> Choice:
+    """Return as much of the plan so far as the rules still allow."""
+    held, starts_ms = set(problem.held), {slot.start_ms for slot in problem.held}
+    same = [
+        candidate
+        for candidate in candidates
+        if candidate.start_ms in starts_ms
+        and (candidate.whole in held or candidate.whole._replace(uplink=True) in held)
+    ]
+    return fill(problem, sorted(same, key=lambda candidate: not candidate.uplink), {})
 
 
 def _for_minimums(

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from tracker.planning.data import BITS_A_MB, bits_on, downlink_of, flowing, heard_by_downlink
+from tracker.planning.data import bits_on, downlink_of, flowing, heard_by_downlink
 from tracker.planning.obstacles import free_stretches
-from tracker.planning.slots import DAY_MS, Span
+from tracker.planning.slots import BITS_A_MB, DAY_MS, Span
 from tracker.planning.solver.candidates import Candidate
 from tracker.planning.solver.coverage import cover, pieces
 from tracker.planning.solver.formulation import Formulation
