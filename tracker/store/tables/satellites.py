@@ -37,6 +37,7 @@ satellites = Table(
     Column("min_data_per_day_mb", Double),
     Column("min_duration_s", Double),
     Column("max_duration_s", Double),
+    Index(None, "lender_id", sqlite_where=_BORROWS, postgresql_where=_BORROWS),
     sqlite_autoincrement=True,  # An id is never used again.
 )
 
