@@ -53,7 +53,7 @@ CASES = {
     "ksat": ksat,
     "satnogs": satnogs,
     "rules": with_rules,
-    "million": lambda *given: satnogs(*given, stations=430) | {"time_limit": 100},
+    "million": lambda *given: satnogs(*given, stations=430),
 }
 
 
@@ -96,7 +96,7 @@ def main():
         return
     describe_machine()
     # Each has a process of its own, for its memory.
-    for words in [*([name] for name in CASES), ["satnogs", "5"]]:
+    for words in [*([name] for name in CASES), ["million", "100"], ["satnogs", "5"]]:
         command = [sys.executable, "-m", "benchmarks.network_plans", *words]
         subprocess.run(command, check=True, stderr=subprocess.DEVNULL)
 

@@ -1,7 +1,9 @@
 """Working out a plan, and storing it."""
 
+import gc
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
@@ -31,10 +33,12 @@ from tracker.operations.prediction.search import predict_passes
 from tracker.operations.selection import Selection
 from tracker.operations.timelines import stored_timeline
 from tracker.planning.matching import successors
+from tracker.planning.problem import Problem
 from tracker.planning.slots import Slot, to_ms
 from tracker.planning.solver.solve import Plan, best_plan
 from tracker.records import plain
 from tracker.sky.earth.time import DAY_S
+from tracker.sky.passes.results import Passes
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
 from tracker.store.outcomes import begun_ahead_of_time
@@ -44,7 +48,7 @@ from tracker.store.stations import find_stations
 MAX_DAYS = 366
 MAX_WORK = 300_000  # Satellites times stations times days: some 1.5 million passes.
 _TIE_BREAK = 1e-6  # Of equal plans, the stored one wins.
-_AFTERWARDS_S = 4e-6  # For each pass, to turn the plan into contacts.
+_AFTERWARDS_S = 2e-6  # For each pass, to turn the plan into contacts.
 
 
 class PlanLimitError(TrackerError):
@@ -157,6 +161,33 @@ def _propose(app: App, order: PlanOrder, moves: Changes) -> Proposal:
         return Proposal(inputs, satellites, best_plan(problem), _changes(loose, []))
 
     passes = predict_passes(app, timeline, stations, order.start, order.end)
+    with _collector_paused():
+        plan, changes = _solve(app, order, inputs, problem, loose, passes)
+    return Proposal(inputs, satellites, plan, changes)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large plan makes millions of objects and no cycles, and looking for some would be slow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _solve(
+    app: App,
+    order: PlanOrder,
+    inputs: PlanInputs,
+    problem: Problem,
+    loose: Sequence[Contact],
+    passes: Passes,
+) -> tuple[Plan, Changes]:
+    """Offer the passes to the planner, and turn its choice into changes of the contacts."""
+    settings, timeline, stations = app.settings.core.plan, passes.timeline, passes.stations
     limit_s = settings.time_limit_s if order.time_limit_s is None else order.time_limit_s
     deadline_s = time.monotonic() + limit_s - _AFTERWARDS_S * len(passes)
     free = {contact.id for contact in loose}
@@ -180,7 +211,7 @@ def _propose(app: App, order: PlanOrder, moves: Changes) -> Proposal:
             wanted.append(wholes[k].during(slot))
     changes = _changes(loose, with_links(inputs, timeline, stations, wanted))
     changed = [*changes.changed, *with_links(inputs, timeline, stations, rests.longer)]
-    return Proposal(inputs, satellites, plan, replace(changes, changed=changed))
+    return plan, replace(changes, changed=changed)
 
 
 def _loose_contacts(app: App, order: PlanOrder, inputs: PlanInputs) -> list[Contact]:

@@ -24,7 +24,7 @@ from tracker.planning.solver.trimming import trim
 from tracker.planning.uplinks import with_uplinks
 
 # The seconds that one candidate takes, on a machine of 2026 and with some to spare.
-_SPLITTING_S, _FINISHING_S, _TRIMMING_S = 4e-5, 4e-6, 3e-5
+_SPLITTING_S, _FINISHING_S, _TRIMMING_S = 4e-5, 1e-6, 3e-5
 _NUMBA_S = 1.0
 _WORTH_REPLANNING = 1e-3  # Plans this close differ by chance, in thousands of contacts.
 
@@ -124,7 +124,7 @@ def _by_splitting(
         wanting = {key for key, rules in problem.satellites.items() if rules.has_minimum}
         liked = {c: split.liked[k] for k, c in enumerate(candidates) if c.satellite in wanting}
         needed, is_met = _for_minimums(problem, liked, len(candidates), share_of(time_left_s, 0.5))
-        choice = best(choice, completed(needed, share_of(time_left_s, 0.8)))
+        choice = best(choice, completed(needed, share_of(time_left_s, 0.8 if problem.held else 1)))
         proved |= is_met
     if problem.held:
         kept = completed(_still_held(problem, candidates), time_left_s)

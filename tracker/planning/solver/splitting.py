@@ -14,12 +14,13 @@ import numpy as np
 
 from tracker.astro.arrays import Bools, Floats, Ints
 from tracker.planning.solver.pool import Pool
-from tracker.planning.solver.timing import TimeLeft
+from tracker.planning.solver.timing import TimeLeft, share_of
 
-_STEPS, _FIRST_STEP, _LAST_STEP = 500, 0.3, 0.005
+_STEPS, _FIRST_STEP, _LAST_STEP = 400, 1.0, 0.01
 _STEPS_A_ROUND, _FIRST_OF_ROUND, _LAST_OF_ROUND = 60, 0.05, 0.015
 _MOMENTUM = 0.9
 _TAKEN_A_ROUND, _SURE = 0.1, 0.95
+_TIME_A_ROUND = 0.15  # Of what is left.
 
 
 class Split:
@@ -30,7 +31,6 @@ class Split:
         self.liked: Floats = np.ones(len(pool))
         self._has_both = np.zeros(len(pool), bool)
         self._has_both[pool.satellites.order] = True
-        self._share = np.where(self._has_both, 0.5, 1.0)  # The stations' share of the worth.
         self._drift: Floats = np.zeros(len(pool))
         self._price: Floats = np.zeros(len(pool.room))
         self._price_drift: Floats = np.zeros(len(pool.room))
@@ -38,6 +38,8 @@ class Split:
         by_stations, by_satellites = self._solve(1.0)[0], self._solve(1.0 - self._has_both)[0]
         self.bound = min(by_stations, by_satellites)
         self._stations_are_scarcer = by_stations <= by_satellites
+        # This is the stations' share of each worth. The scarcer side starts with all of it.
+        self._share = np.where(self._has_both, float(self._stations_are_scarcer), 1.0)
 
     def tighten(self, time_left_s: TimeLeft) -> None:
         """Lower the bound, in larger strides if the time is short."""
@@ -52,7 +54,8 @@ class Split:
         split._take(np.array(chosen, int))
         while len(split.pool):
             if has_time := time_left_s() > 0:
-                split._descend(_STEPS_A_ROUND, _FIRST_OF_ROUND, _LAST_OF_ROUND, time_left_s)
+                for_round = share_of(time_left_s, _TIME_A_ROUND)
+                split._descend(_STEPS_A_ROUND, _FIRST_OF_ROUND, _LAST_OF_ROUND, for_round)
             ranked = split._compatible()
             if has_time:
                 least = math.ceil(_TAKEN_A_ROUND * split.liked.sum())
