@@ -239,6 +239,18 @@ def test_out_of_time_the_plan_is_sound_and_its_bound_true(min_length_s, looks):
         assert not plan.optimal or plan.objective >= best * (1 - 1e-4)
 
 
+def test_with_no_time_to_trim_the_whole_passes_stand_under_a_true_bound(monkeypatch):
+    for seed in range(10):
+        problem = replace(random_problem(seed, 10, 30, step_ms=1), min_length_s=60)
+        easy = {key: SatelliteRules(1 + key) for key in problem.satellites}
+        best = best_plan(problem := replace(problem, satellites=easy))
+        with monkeypatch.context() as patched:
+            patched.setattr("tracker.planning.solver.solve._TRIMMING_S", 1)
+            plan = best_plan(problem, lambda: 5)
+        checked_score(replace(problem, min_length_s=None), plan)
+        assert best.objective <= plan.bound and not plan.optimal
+
+
 @pytest.mark.parametrize("has_purposes", [False, True])
 def test_a_problem_too_large_for_the_solver_gets_a_sound_plan_and_a_true_bound(
     monkeypatch, has_purposes

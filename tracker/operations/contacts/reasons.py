@@ -187,7 +187,8 @@ class Explainer:
     ) -> Iterator[Reason]:
         """Yield what limits a contact, or the whole pass, and why its rivals may have won."""
         for obstacle in () if contact.uplink else self._obstacles.facing_uplink(contact.slot):
-            yield self._reason(offer, obstacle, "it cannot uplink: ")
+            if obstacle.contact not in (each.contact.slot for each in reasons if each.contact):
+                yield self._reason(offer, obstacle, "it cannot uplink: ")
         if contact.closing_ms is not None and contact.closed_s < contact.duration_s:
             part = f"closes for {span(contact.closed_s)} of {span(contact.duration_s)}"
             yield Reason("link", f"its link {part if contact.closed_s else 'never closes'}", None)

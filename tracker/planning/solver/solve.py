@@ -1,6 +1,7 @@
 """The best plan, with its proof."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -25,7 +26,7 @@ from tracker.planning.uplinks import with_uplinks
 
 # The seconds that one candidate takes, on a machine of 2026 and with some to spare.
 _SPLITTING_S, _FINISHING_S, _TRIMMING_S = 4e-5, 1e-6, 3e-5
-_NUMBA_S = 1.0
+_NUMBA_S = _FORGIVEN_S = 1.0
 _WORTH_REPLANNING = 1e-3  # Plans this close differ by chance, in thousands of contacts.
 
 
@@ -51,12 +52,12 @@ def best_plan(problem: Problem, time_left_s: TimeLeft = lambda: math.inf) -> Pla
 
     The caller keeps the time, since nothing here reads a clock.
     """
-    if problem.min_length_s is None:
-        result = _whole_passes(problem, time_left_s)
-    else:
-        for_whole = short_of(time_left_s, _TRIMMING_S * len(problem.passes))
-        result = _whole_passes(replace(problem, min_length_s=None), for_whole)
-        result = trim(problem, result.choice, time_left_s)._replace(too_large=result.too_large)
+    result = _whole_passes(replace(problem, min_length_s=None), time_left_s)
+    if problem.min_length_s is not None:
+        if _TRIMMING_S * len(problem.passes) < max(time_left_s(), _FORGIVEN_S):
+            result = trim(problem, result.choice, time_left_s)._replace(too_large=result.too_large)
+        else:
+            result = Result(result.choice, _busy_bound(problem), too_large=result.too_large)
     sources = [candidate.source for candidate in result.choice]
     slots = _commanding(problem, list(result.choice.values()))
     contacts = dict(sorted(zip(slots, sources, strict=True)))
@@ -69,6 +70,16 @@ def best_plan(problem: Problem, time_left_s: TimeLeft = lambda: math.inf) -> Pla
     optimal = result.minimums_proved and bound - objective <= OPTIMAL_WITHIN * objective + 1e-6
     shortfalls = find_shortfalls(problem, contacts, problem.satellites)
     return Plan(contacts, objective, bound, optimal, shortfalls, result.too_large)
+
+
+def _busy_bound(problem: Problem) -> float:
+    """Return the worth if each station worked its best pass's satellite without a break."""
+    best: dict[str, float] = defaultdict(float)
+    for offer in problem.passes:
+        worth = problem.satellites[offer.satellite].priority * offer.weight
+        best[offer.station] = max(best[offer.station], worth)
+    start_ms = min(offer.start_ms for offer in problem.passes)
+    return sum(best.values()) * (max(offer.end_ms for offer in problem.passes) - start_ms) / 1000
 
 
 def _commanding(problem: Problem, chosen: Sequence[Slot]) -> list[Slot]:
