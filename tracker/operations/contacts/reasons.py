@@ -186,8 +186,9 @@ class Explainer:
         self, contact: Contact, offer: Opportunity, reasons: Sequence[Reason]
     ) -> Iterator[Reason]:
         """Yield what limits a contact, or the whole pass, and why its rivals may have won."""
+        named = {each.contact.slot for each in reasons if each.contact}
         for obstacle in () if contact.uplink else self._obstacles.facing_uplink(contact.slot):
-            if obstacle.contact not in (each.contact.slot for each in reasons if each.contact):
+            if obstacle.contact not in named:
                 yield self._reason(offer, obstacle, "it cannot uplink: ")
         if contact.closing_ms is not None and contact.closed_s < contact.duration_s:
             part = f"closes for {span(contact.closed_s)} of {span(contact.duration_s)}"
