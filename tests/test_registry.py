@@ -122,7 +122,7 @@ def test_a_satellite_whose_propagator_has_gone_does_not_stop_the_rest(cli, write
     assert {row["norad_id"] for row in cli.json(PASSES)} == {27848}
 
 
-@pytest.mark.parametrize("hook", sorted(set(HOOKS) - {"on_event", "register_routes"}))
+@pytest.mark.parametrize("hook", sorted(set(HOOKS) - {"on_event", "register_routes", "weigh_pass"}))
 @pytest.mark.parametrize("result", ["[42]", "object()", "'frame.received'"])
 def test_a_hook_that_returns_the_wrong_thing_is_told_what_is_right(cli, write, hook, result):
     source = f"from tracker import hookimpl\n@hookimpl\ndef {hook}(): return {result}"

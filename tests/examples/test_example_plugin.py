@@ -40,7 +40,7 @@ def package(installed, monkeypatch):
 
 
 def test_its_own_tests_pass(package):
-    assert "4 passed" in run(sys.executable, "-m", "pytest", "-q", cwd=package)
+    assert "5 passed" in run(sys.executable, "-m", "pytest", "-q", cwd=package)
 
 
 def test_all_its_parts_work_in_the_daemon(package, cli, home, write, providers, tmp_path):

@@ -103,9 +103,9 @@ def flag_of(parameter):
 
 @pytest.fixture
 def doors(web, cli):
+    cli("transmitter add 27848 beacon --downlink 436.8475MHz")
     for line in ("group add a 27848", "group add b twin", "sat track 27848", "plan --all --commit"):
         cli(line)
-    cli("transmitter add 27848 beacon --downlink 436.8475MHz")
     return Doors(web, cli)
 
 

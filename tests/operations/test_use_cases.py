@@ -67,7 +67,7 @@ def test_nothing_below_the_command_line_names_a_flag():
 def test_help_tells_what_each_method_does_and_takes():
     text = inspect.getdoc(Operations.look)
     assert text.startswith("Show where a satellite is") and "`step`: Seconds between rows" in text
-    assert str(inspect.signature(Operations.book)) == "(self, sat, *, station=None, at=None)"
+    assert str(inspect.signature(Operations.cancel)) == "(self, sat, *, station=None, at=None)"
 
 
 def test_a_home_is_set_up_and_worked_from_python_alone(operations, cli, write, tmp_path):

@@ -34,10 +34,11 @@ def spans(rows):
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_two_plans_back_to_back_keep_the_pass_that_spans_them(cli, data, monkeypatch, order):
-    monkeypatch.setenv("TRACKER_NOW", "2026-04-27T12:00")
+    monkeypatch.setenv("TRACKER_NOW", "2026-04-27T13:00")
     cli("ingest", data / "celestrak/last-30-days.tle")
     cli("station add delft --lat 52 --lon 4.4 --horizon 5")
-    cli("sat set 68420 --tracked --max-contacts-per-day 1 --min-duration 60")
+    cli("sat track 68420")
+    cli("sat set 68420 --max-contacts-per-day 1 --min-duration 60")
     (whole,) = cli.json("passes --start 2026-04-27T13:55 --hours 0.01")
     for window in ["--end 2026-04-27T13:55", "--start 2026-04-27T13:55 --hours 1"][::order]:
         assert cli.json(f"plan --commit {window}")["status"] == "optimal"

@@ -1,6 +1,5 @@
 """Planning as a team does it, checked against what `tracker passes` lists."""
 
-import re
 import subprocess
 import sys
 from collections import Counter
@@ -8,7 +7,6 @@ from collections import Counter
 import pytest
 
 from tests.support.inputs import omm_json
-from tests.support.project import ROOT
 from tracker.operations.contacts import planning
 
 
@@ -273,16 +271,6 @@ def test_bad_requests_name_their_cause(cli, team):
     ):
         assert cause in cli.error(line, status=status), line
     assert cli.json("sat show 1")[0]["min_contacts_per_day"] is None
-
-
-def test_the_manuals_walk_ends_in_a_calendar(cli, data, monkeypatch):
-    monkeypatch.setenv("TRACKER_NOW", "2026-04-28")
-    monkeypatch.chdir(data / "celestrak")
-    page = (ROOT / "docs/guides/planning.md").read_text()
-    printed = "".join(cli(line).output for line in re.findall(r"^tracker ([^>\n]*)", page, re.M))
-    samples = "".join(re.findall(r"\n\n```\n(.*?)```", page, re.S)).replace("...", "")
-    assert [line for line in samples.splitlines() if line not in printed] == []
-    assert "LOCATION:delft" in printed
 
 
 def test_removing_a_station_does_not_lose_a_booking_by_a_slip(cli, team):

@@ -23,6 +23,6 @@ class LogbookSettings(SettingsTable):
 class WorthSettings(SettingsTable):
     """The table [worth]."""
 
-    stormy: tuple[str, ...] = ()
+    stormy: list[str] = Field(default_factory=list)
     low_deg: float = Field(default=15, ge=0, le=90)
     low_factor: float = Field(default=0.5, ge=0, le=1)
