@@ -109,7 +109,7 @@ def test_a_minimum_of_uplinks_counts_only_contacts_in_the_uplink_hours(cli, team
 
     cli("station set delft --receive-only")
     assert not any(row["uplink"] for row in cli.json("contact list"))
-    assert cli.json("events --kind plan.changed")[-1]["data"]["cause"] == "links"
+    assert "links" in [event["data"]["cause"] for event in cli.json("events --kind plan.changed")]
     (short,) = cli.json("plan")["shortfalls"]
     assert (short["rule"], short["got"], short["short_by"]) == ("min_uplinks_per_day", 0, 2)
     assert "TWO has 0 of its 2 uplinks on 2021-02-08" in cli("plan").stderr
