@@ -11,7 +11,9 @@ from tests.support import plan_checker as checker
 from tracker.planning.problem import Closure, Link, Problem, StationRules
 from tracker.planning.rules import SatelliteRules
 from tracker.planning.slots import Opportunity, Slot
+from tracker.planning.solver.candidates import list_candidates
 from tracker.planning.solver.solve import best_plan
+from tracker.planning.solver.trimming import trim
 
 MIDNIGHT_MS = 20_571 * checker.DAY_MS
 MINUTE_MS = 60_000
@@ -237,6 +239,18 @@ def test_out_of_time_the_plan_is_sound_and_its_bound_true(min_length_s, looks):
         assert best / 2 < plan.objective
         assert best <= plan.bound + 1e-6
         assert not plan.optimal or plan.objective >= best * (1 - 1e-4)
+
+
+def test_trimming_starts_from_every_contact_of_a_long_capped_pass():
+    """The two that the minimum needs are late in the day, where a quick choice would not look."""
+    mute = [Closure(0, 200 * MINUTE_MS, "uplink_hours")]
+    rules = SatelliteRules(min_uplinks_per_day=2, max_duration_s=600)
+    endless = Opportunity(0, 240 * MINUTE_MS, 0, "a", most_contacts=2)
+    whole = Problem(0, 240 * MINUTE_MS, [endless], {0: rules}, {"a": StationRules(mute=mute)})
+    needed = [one for one in list_candidates(whole) if one.uplink][::3][:2]
+    problem = replace(whole, min_length_s=60)
+    kept = trim(problem, {one: one.whole for one in needed}, lambda: 0).choice
+    assert sorted(kept.values()) == [one.whole for one in needed]
 
 
 def test_with_no_time_to_trim_the_whole_passes_stand_under_a_true_bound(monkeypatch):

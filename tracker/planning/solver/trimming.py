@@ -20,12 +20,12 @@ _MOST_TRIMMED = 3000  # The solver gets nowhere with more competing candidates t
 def trim(problem: Problem, whole: Choice, time_left_s: TimeLeft) -> Result:
     """Improve the best choice of whole passes by trimming. The result is never worse."""
     candidates = list_candidates(problem)
-    by_source = {candidate.source: slot for candidate, slot in whole.items()}
+    unmatched = {(candidate.source, slot) for candidate, slot in whole.items()}
     start: dict[Candidate, Slot] = {}
     for candidate in candidates:
-        slot = by_source.get(candidate.source)
-        if slot == candidate.whole:
-            start[candidate] = by_source.pop(candidate.source)
+        if (key := (candidate.source, candidate.whole)) in unmatched:
+            unmatched.remove(key)
+            start[candidate] = candidate.whole
 
     choice: dict[Candidate, Slot] = {}
     bound, proved, waiting = 0.0, True, len(candidates)
