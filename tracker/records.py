@@ -34,7 +34,7 @@ INLINE = _Placement.INLINE
 """The field holds a record, whose columns join the row. While it is None, they are left out."""
 
 LATE = _Placement.LATE
-"""The field is newer than a record that inlines its own. Its CSV column comes after all others."""
+"""The field's CSV column comes after all others, so that adding it moves no released column."""
 
 
 @dataclass(frozen=True)
@@ -163,9 +163,10 @@ def header_of(record_type: type[Any], with_optional: Collection[str] = ()) -> li
     return list(dict.fromkeys(column.name for column in columns))
 
 
-def late_names(record_type: type[Any]) -> set[str]:
-    """Return the names of a record's columns that are marked `LATE`."""
-    return {column.name for column in _flat_columns(record_type) if column.is_late}
+def to_ordered_row(record: Any) -> Row:
+    """Do as `to_row`, with the `LATE` columns last, for a row that is printed without a header."""
+    late = {column.name for column in _flat_columns(type(record)) if column.is_late}
+    return dict(sorted(to_row(record).items(), key=lambda item: item[0] in late))
 
 
 def _flat_columns(record_type: type[Any], with_optional: Collection[str] = ()) -> Iterator[Column]:

@@ -99,11 +99,11 @@ class Agenda:
         timelines, failures = timelines_apart(
             app, connection, satellites_with_ids(connection, ids), *_window(coming, now)
         )
-        tuners, recorders = self._equipment.tuners, self._equipment.recorders
+        radios, recorders = self._equipment.radios, self._equipment.recorders
         transmitters = (
-            transmitters_by_satellite(connection, ids) if ids and (tuners or recorders) else {}
+            transmitters_by_satellite(connection, ids) if ids and (radios or recorders) else {}
         )
-        tuners = list(ground_of(app, connection, station.name).tuners)
+        tuners = ground_of(app, connection, station.name).tuners
         assigner, entries = Assigner(connection, recorders), []
         for contact in contacts:
             timeline = timelines.get(contact.satellite_id)

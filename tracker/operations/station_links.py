@@ -22,7 +22,7 @@ _MOST_LOOKED_UP = 500
 
 @dataclass(frozen=True)
 class Ground:
-    """A station's abilities with its radios. Stations that are alike share their answers."""
+    """A station's abilities with its radios, which together say what it can work."""
 
     abilities: Abilities
     radios: tuple[Tuner, ...]
@@ -33,13 +33,18 @@ class Ground:
         return self.abilities.narrow(self.radios)
 
     @property
+    def receivers(self) -> Sequence[Tuner]:
+        """Its tuners, or if nothing limits it, one that hears any downlink."""
+        return self.tuners or [Tuner()]
+
+    @property
     def has_bands(self) -> bool:
         """Whether there is a limit to what it can hear."""
         return bool(self.tuners) and all(tuner.bands_hz for tuner in self.tuners)
 
     def hears(self, transmitter: StoredTransmitter) -> bool:
         """Return whether it can receive a transmitter's downlink."""
-        return any(tuner.receives(transmitter) for tuner in self.tuners or [Tuner()])
+        return any(tuner.receives(transmitter) for tuner in self.receivers)
 
     def reach_km(self, transmitter: StoredTransmitter | None) -> float | None:
         """Return the range at which a downlink stops closing here, if that is known."""
@@ -48,20 +53,25 @@ class Ground:
         return reach_km(transmitter, self.abilities)
 
 
-def grounds(app: App, connection: Connection) -> dict[str, Ground]:
-    """Describe each stored station, by its name."""
+def grounds(
+    app: App, connection: Connection, names: Sequence[str] | None = None
+) -> dict[str, Ground]:
+    """Describe these stations, which need not be stored, or else all that are, by name.
+
+    Stations that are alike get the same object, so that a network's links are worked out once.
+    """
+    stored = station_abilities(connection, names[0] if names and len(names) == 1 else None)
     alike: dict[str, Ground] = {}
     found = {
-        name: Ground(abilities, tuple(equipment_of(app, name).tuners))
-        for name, abilities in station_abilities(connection).items()
+        name: Ground(stored.get(name, Abilities()), tuple(equipment_of(app, name).tuners))
+        for name in (stored if names is None else names)
     }
     return {name: alike.setdefault(repr(ground), ground) for name, ground in found.items()}
 
 
 def ground_of(app: App, connection: Connection, station_name: str) -> Ground:
     """Describe one station, which need not be stored."""
-    abilities = station_abilities(connection, station_name).get(station_name, Abilities())
-    return Ground(abilities, tuple(equipment_of(app, station_name).tuners))
+    return grounds(app, connection, [station_name])[station_name]
 
 
 @dataclass(frozen=True)
@@ -120,7 +130,10 @@ class StationLinks:
 
     @cached_property
     def _splits_satellites(self) -> bool:
-        """Whether each transmitter serves a station by itself. Own bands opt a home in to that."""
+        """Whether a satellite may serve several stations at once, each on another transmitter.
+
+        It may only once some station has bands of its own, so that older homes keep their plans.
+        """
         return any(ground.abilities.bands_mhz for ground in self.grounds.values())
 
     @cached_property
@@ -150,7 +163,10 @@ class StationLinks:
 
 
 def _why_no_uplink(own: Sequence[StoredTransmitter], ground: Ground) -> tuple[str, str] | None:
-    """Say why a station can never command a satellite. Nothing speaks against one with no list."""
+    """Return the cause and the reason why a station can never command a satellite, if that is so.
+
+    A satellite with no transmitters listed is taken to have an uplink.
+    """
     if ground.abilities.receive_only:
         return "receive_only", "the station is receive-only"
     uplinks = [each for each in own if each.uplink_hz and (each.chosen or each.published.active)]

@@ -32,7 +32,7 @@ def within(spans: Iterable[Span], start_ms: int, end_ms: int) -> Iterator[Span]:
 def heard_by_downlink(problem: Problem, own: Iterable[Slot]) -> dict[Downlink, list[Span]]:
     """Return when each of one satellite's downlinks is heard, in order. The spans may overlap."""
     heard: dict[Downlink, list[Span]] = defaultdict(list)
-    for slot in sorted(own):
+    for slot in own:
         heard[downlink_of(problem, slot)] += flowing(problem, slot)
     return {downlink: sorted(spans) for downlink, spans in heard.items()}
 

@@ -9,7 +9,7 @@ from tracker.planning.slots import DAY_MS, Opportunity, Slot, Span
 
 
 class Closure(NamedTuple):
-    """A time in which a station takes no contact, or for the `cause` uplink_hours sends nothing."""
+    """A time in which a station is unstaffed or out, or is outside its uplink hours."""
 
     start_ms: int
     end_ms: int
@@ -35,7 +35,7 @@ _PLAIN_LINK = Link()
 
 @dataclass(frozen=True)
 class StationRules:
-    """When a station is closed or `mute`, and how long it needs between contacts."""
+    """When a station is `closed` or may not send (`mute`), and its pause between contacts."""
 
     turnaround_s: float = 60.0
     slew_s: float = 0.0

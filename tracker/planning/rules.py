@@ -43,7 +43,8 @@ class SatelliteRules:
     sunlit_only: Annotated[bool, About("Plan no pass that is wholly in shadow.")] = False
     broadcasting: Annotated[bool, About("Many stations may hear it at once.")] = False
     data_rate_bit_s: Annotated[
-        float | None, About("For a transmitter with no bit rate.", "BIT/S", 0, 1e12, liftable=True)
+        float | None,
+        About("The rate of a transmitter that has none.", "BIT/S", 0, 1e12, liftable=True),
     ] = None
     stations: Annotated[
         tuple[str, ...] | None,
@@ -51,7 +52,7 @@ class SatelliteRules:
     ] = None
     min_uplinks_per_day: Annotated[
         int | None,
-        About("Plan this many each UTC day that can command it.", "N", 0, 10_000, liftable=True),
+        About("Plan at least this many uplinks each UTC day.", "N", 0, 10_000, liftable=True),
         LATE,
     ] = None
     min_data_per_day_mb: Annotated[

@@ -40,6 +40,11 @@ class Slot(NamedTuple):
         return (self.end_ms - self.start_ms) / 1000
 
     @property
+    def is_long(self) -> bool:
+        """Whether it lasts over `LONG_PASS_MS`."""
+        return self.end_ms - self.start_ms > LONG_PASS_MS
+
+    @property
     def span_ms(self) -> Span:
         """Its start and its end."""
         return self.start_ms, self.end_ms

@@ -9,7 +9,7 @@ from uuid import uuid4
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, tuple_, update
 
 from tracker.planning.data import within
-from tracker.planning.slots import BITS_A_MB, LONG_PASS_MS, Slot, Span, from_ms, to_ms
+from tracker.planning.slots import BITS_A_MB, Slot, Span, from_ms, to_ms
 from tracker.records import HIDDEN, LATE, Rounded
 from tracker.store.engine.bulk import insert_rows
 from tracker.store.engine.database import in_batches
@@ -34,7 +34,7 @@ class Contact:
     `elements_of` is the candidate whose orbits it is flown on, or None for the satellite's own.
 
     With `uplink` it can command the satellite throughout. `data_mb` is the `transmitter`'s rate
-    over the time in which the link closes. That is `closing_ms`, or with None all of the contact.
+    over the time in which the link closes. `closing_ms` has those times, and None means always.
     """
 
     id: int | None = field(default=None, kw_only=True)
@@ -101,9 +101,12 @@ class Contact:
 
     @property
     def measured_slot(self) -> Slot:
-        """Where to find `closing_ms`: over the pass, so that all contacts on it agree, if short."""
-        whole = self.pass_slot
-        return whole if whole.end_ms - whole.start_ms <= LONG_PASS_MS else self.slot
+        """The span in which `closing_ms` is sought.
+
+        That is the whole pass, so that a contact keeps its values when it is cut. A long pass would
+        be sampled too coarsely, so there it is the contact's own time.
+        """
+        return self.slot if self.pass_slot.is_long else self.pass_slot
 
     def during(self, slot: Slot) -> "Contact":
         """Return a copy with the slot's start, end and uplink."""

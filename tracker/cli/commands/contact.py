@@ -24,7 +24,7 @@ from tracker.operations.contacts.reasons import Explanation, why
 from tracker.operations.contacts.reports import contact_summary, contacts
 from tracker.operations.contacts.summaries import SatelliteSummary, StationSummary
 from tracker.operations.export.calendars import CalendarOptions, contacts_calendar
-from tracker.records import to_row
+from tracker.records import to_ordered_row
 from tracker.store.outcomes import ContactRow
 from tracker.text import local, printable
 
@@ -142,7 +142,7 @@ def release_(format_: str, **given: Any) -> None:
 def why_(format_: str, **given: Any) -> None:
     """Name the contact or rule that beat a pass."""
     explanation = run(why, given)
-    verdict, row = explanation.verdict, to_row(explanation)
+    verdict, row = explanation.verdict, to_ordered_row(explanation)
     if format_ == "table":
         zone = _zone_of(verdict.station)
         click.echo("\n".join(map(printable, _sentences(explanation, zone))))
@@ -150,7 +150,6 @@ def why_(format_: str, **given: Any) -> None:
     if format_ == "csv":  # A cell is easier to read with an id and words than with JSON.
         row["contact"] = verdict.contact.id if verdict.contact else None
         row["reasons"] = "; ".join(reason.message for reason in verdict.reasons)
-        del row["remarks"]  # Its column is the last.
         row["remarks"] = "; ".join(remark.message for remark in verdict.remarks)
     print_object(row, format_)
 

@@ -13,7 +13,7 @@ from rich.cells import cell_len
 
 from tracker.feedback import watching_progress
 from tracker.operations.export.tables import write_csv, write_json_array
-from tracker.records import header_of, late_names, to_row
+from tracker.records import header_of, to_ordered_row, to_row
 from tracker.text import printable
 
 Row = Mapping[str, Any]
@@ -54,8 +54,7 @@ def print_records(
 
 def print_record(record: Any, format_: str) -> None:
     """Print one record. As a table, it has a line for each field."""
-    row, late = to_row(record), late_names(type(record))
-    print_object({key: row[key] for key in sorted(row, key=late.__contains__)}, format_)
+    print_object(to_ordered_row(record), format_)
 
 
 def print_rows(

@@ -53,9 +53,10 @@ def contact_moments(
     contacts = unfinished_contacts(connection, station_ids, since, until + lead)
     ids = sorted({contact.satellite_id for contact in contacts})
     transmitters = transmitters_by_satellite(connection, ids) if ids else {}
+    tuners = {n: ground_of(app, connection, n).tuners for n in {c.station for c in contacts}}
     for contact in contacts:
-        tuners = ground_of(app, connection, contact.station).tuners
-        worked = transmitter_for(transmitters.get(contact.satellite_id, []), tuners)
+        own = transmitters.get(contact.satellite_id, [])
+        worked = transmitter_for(own, tuners[contact.station])
         row = to_row(contact) | _link(worked)
         due = []
         upcoming, start, end = (event_key(step, contact) for step in ("upcoming", "start", "end"))

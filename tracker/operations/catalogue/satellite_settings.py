@@ -78,7 +78,7 @@ class OrbitSettings(Request):
     ] = None
     elements_of: Annotated[
         str | None,
-        About("Predict it from this other's orbits. If lifted, its own.", "OTHER", liftable=True),
+        About("Predict it from that satellite's orbits until lifted.", "OTHER", liftable=True),
     ] = None
 
 

@@ -33,13 +33,13 @@ _MHZ_A_UNIT = {"k": 1e-3, "m": 1.0, "g": 1e3}
 _HIGHEST_MHZ = 1e6
 
 
-def _staffed(text: str) -> str | None:
+def _unless_none(text: str) -> str | None:
     return None if text.strip().lower() in ("", "none") else " ".join(text.split())
 
 
 def _bands_mhz(text: str) -> Bands | None:
     """Read bands like 144-146, 430-440. They are in MHz unless they have a unit."""
-    if not _staffed(text):
+    if not _unless_none(text):
         return None
     bands = []
     for part in re.split("[,;]", text.replace("\N{EN DASH}", "-").strip(",; ")):
@@ -66,7 +66,7 @@ class AbilitySettings(Request):
         About(
             'It sends only within these hours, in its own time, like "Mon-Fri 8-18".',
             "HOURS",
-            parse=_staffed,
+            parse=_unless_none,
             liftable=True,
         ),
     ] = None
@@ -90,7 +90,7 @@ class StationSettings(Place, AbilitySettings):
         About(
             'Plan only within these hours, in its own time, like "Mon-Fri 8-17".',
             "HOURS",
-            parse=_staffed,
+            parse=_unless_none,
             liftable=True,
         ),
     ] = None

@@ -41,7 +41,7 @@ class BookRequest(OnePass):
     """A pass to book."""
 
     replace: Annotated[
-        bool, About("Take over from a running or booked contact: at `at`, if that is during it.")
+        bool, About("Take over from a running or booked contact. `at` can give the moment.")
     ] = False
 
 

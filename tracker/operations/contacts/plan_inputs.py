@@ -16,7 +16,7 @@ from tracker.planning.hours import outside
 from tracker.planning.matching import SAME_TIME_MS, successors
 from tracker.planning.problem import Closure, Problem, StationRules
 from tracker.planning.rules import SatelliteRules
-from tracker.planning.slots import Opportunity, Slot, from_ms, to_ms, whole_ms
+from tracker.planning.slots import Opportunity, Slot, to_ms, whole_ms
 from tracker.sky.passes.filters import sunlit_passes
 from tracker.sky.passes.results import Pass, Passes, to_datetime64
 from tracker.sky.site.station import Station
@@ -103,8 +103,8 @@ def read_plan_inputs(
 def slots_of(passes: Passes, start: datetime, end: datetime) -> list[Slot]:
     """Make a slot of each whole pass, widened by its timing error as far as its station asks.
 
-    None is widened to before its satellite's first leg, which is where a separation shows. The
-    window stands in for an AOS or LOS that is unknown.
+    Widening stops at the satellite's separation, where its first leg starts. The window stands in
+    for an AOS or LOS that is unknown.
     """
     most_s = np.array([station.widen_s for station in passes.stations])[passes.station_index]
     owners = passes.timeline.satellite
@@ -127,18 +127,17 @@ def contacts_of(passes: Passes, start: datetime, end: datetime) -> list[Contact]
     """Make a contact of each whole pass, as wide as its slot."""
     slots = slots_of(passes, start, end)
     return [
-        contact_of(pass_, from_ms(slot.start_ms), from_ms(slot.end_ms), is_whole=False)
+        contact_of(pass_, start, end).during(slot)
         for pass_, slot in zip(passes, slots, strict=True)
     ]
 
 
-def contact_of(pass_: Pass, start: datetime, end: datetime, is_whole: bool = True) -> Contact:
-    """Make a contact between two times. If it `is_whole`, they only stand in for unknown ends."""
+def contact_of(pass_: Pass, start: datetime, end: datetime) -> Contact:
+    """Make a contact of a whole pass. The window stands in for an AOS or LOS that is unknown."""
     aos, los = pass_.aos and whole_ms(pass_.aos), pass_.los and whole_ms(pass_.los)
-    if is_whole:
-        start, end = aos or whole_ms(start), los or whole_ms(end)
     identity = pass_.satellite_id or 0, pass_.norad_id, pass_.name
-    return Contact(*identity, pass_.station, start, end, aos, los, pass_.max_elevation_deg)
+    ends = aos or whole_ms(start), los or whole_ms(end)
+    return Contact(*identity, pass_.station, *ends, aos, los, pass_.max_elevation_deg)
 
 
 def is_same_pass(contact: Contact, other: Contact) -> bool:

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from tracker.app import App
+from tracker.astro.arrays import Floats
 from tracker.feedback import collecting_warnings
 from tracker.operations.contacts.plan_inputs import PlanInputs, slots_of
 from tracker.operations.prediction.links import sampled_looks
 from tracker.operations.timelines import stored_timeline
-from tracker.planning.slots import LONG_PASS_MS, Opportunity, Slot, Span
+from tracker.planning.slots import Opportunity, Slot, Span
 from tracker.planning.uplinks import with_uplinks
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.results import Passes
@@ -46,13 +47,18 @@ def closing_ms(
             range_km, _ = sampled_looks(timeline, station, satellite, time_ms / 1000)
             spare_km = np.nan_to_num(reaches_km[:, None] - range_km, nan=-1e9)
             for place, times_ms, spares_km in zip(places, time_ms, spare_km, strict=True):
-                steps = np.flatnonzero(np.diff(spares_km >= 0))
-                share = spares_km[steps] / (spares_km[steps] - spares_km[steps + 1])
-                crossings_ms = times_ms[steps] + share * (times_ms[1] - times_ms[0])
-                ends = times_ms[[0, -1]], spares_km[[0, -1]] >= 0
-                edges = np.sort([*crossings_ms, *ends[0][ends[1]]]).round().astype(int).tolist()
-                found[place] = tuple(zip(edges[::2], edges[1::2], strict=True))
+                found[place] = _spans_in_reach(times_ms, spares_km)
     return found
+
+
+def _spans_in_reach(time_ms: Floats, spare_km: Floats) -> tuple[Span, ...]:
+    """Return when evenly spaced values are not negative, with straight lines between them."""
+    steps = np.flatnonzero(np.diff(spare_km >= 0))
+    share = spare_km[steps] / (spare_km[steps] - spare_km[steps + 1])
+    crossings_ms = time_ms[steps] + share * (time_ms[1] - time_ms[0])
+    ends_ms = time_ms[[0, -1]][spare_km[[0, -1]] >= 0]
+    edges_ms = np.sort([*crossings_ms, *ends_ms]).round().astype(int).tolist()
+    return tuple(zip(edges_ms[::2], edges_ms[1::2], strict=True))
 
 
 def closing_by_pair(
@@ -67,7 +73,7 @@ def closing_by_pair(
     places = [k for k, offer in enumerate(offers) if offer.satellite in wanting]
     wholes = slots_of(passes[np.array([sources[k] for k in places], int)], inputs.start, inputs.end)
     slots = [
-        whole if whole.end_ms - whole.start_ms <= LONG_PASS_MS else Slot(*offers[k][:4])
+        Slot(*offers[k][:4]) if whole.is_long else whole
         for k, whole in zip(places, wholes, strict=True)
     ]
     closing: dict[tuple[int, str], list[Span]] = defaultdict(list)

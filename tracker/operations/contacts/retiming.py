@@ -123,7 +123,7 @@ def _moved(contact: Contact, new: Contact, rules: SatelliteRules) -> Contact:
     )
     slot = moved_with(contact.slot, new.slot, *at_ends)
     most_s = rules.max_duration_s if contact.state == "planned" else None
-    is_short = contact.measured_slot == contact.pass_slot
+    is_short = not contact.pass_slot.is_long
     if most_s and is_short and max(contact.duration_s, slot.length_s) >= most_s:
         capped = contact.slot._replace(end_ms=contact.slot.start_ms + round(most_s * 1000))
         slot = moved_whole(capped, contact.pass_slot, new.slot)

@@ -12,9 +12,8 @@ from tracker.errors import TrackerError
 from tracker.hardware.link_budget import margin_db, path_loss_db
 from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
-from tracker.hardware.tuning import Tuner
 from tracker.operations.prediction.pass_rows import Link
-from tracker.operations.station_links import Ground, ground_of
+from tracker.operations.station_links import grounds
 from tracker.operations.transmitter_choice import pick_transmitter
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.kinds import Orbit
@@ -22,15 +21,10 @@ from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.results import Passes
 from tracker.sky.site.look import doppler_hz, look_angles
 from tracker.sky.site.station import Station
-from tracker.store.transmitters import transmitters_by_satellite
+from tracker.store.transmitters import transmitters_by_satellite, transmitters_of
 
 _SAMPLES = 129  # A pass. Its peak is sampled besides.
 _PASSES_AT_ONCE = 1000
-
-
-def _tuners(ground: Ground) -> Sequence[Tuner]:
-    """Return what a station can tune to. One with no radio or band can hear any downlink."""
-    return ground.tuners or [Tuner()]
 
 
 def downlinks(
@@ -38,18 +32,19 @@ def downlinks(
 ) -> list[tuple[float, float | None]]:
     """Return for each station a downlink in Hz, and the range in km at which it stops closing.
 
-    It is that of the transmitter named, or else the station's own, or else that of another.
+    It is the named transmitter's, or else the one that the station works. A station that can hear
+    none gets the one that the others can.
     """
     with app.db.read() as connection:
-        grounds = [ground_of(app, connection, station.name) for station in stations]
-        key, tuners = orbit.satellite_id or 0, [t for ground in grounds for t in _tuners(ground)]
+        by_name = grounds(app, connection, [station.name for station in stations])
+        key, tuners = orbit.satellite_id or 0, [t for g in by_name.values() for t in g.receivers]
         common = pick_transmitter(connection, key, tuners, name)
-        own = transmitters_by_satellite(connection, [key]).get(key, []) if not name else []
+        own = [] if name else transmitters_of(connection, key)
     if not (common and common.downlink_hz):
         raise TrackerError(f"{orbit.label} has no downlink to use: see tracker transmitter list")
     found = []
-    for ground in grounds:
-        worked = transmitter_for(own, _tuners(ground))
+    for ground in (by_name[station.name] for station in stations):
+        worked = transmitter_for(own, ground.receivers)
         worked = worked if worked and ground.hears(worked) else common
         found.append((worked.downlink_hz or 0.0, ground.reach_km(worked)))
     return found
@@ -57,16 +52,16 @@ def downlinks(
 
 def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[Link]:
     """Yield each pass's link: at `frequency_hz`, or else at the downlink of its transmitter."""
-    transmitters, grounds = {}, {}
+    transmitters, by_name = {}, {}
     if not frequency_hz:
         with app.db.read() as connection:
             transmitters = transmitters_by_satellite(connection)
-            grounds = {each.name: ground_of(app, connection, each.name) for each in passes.stations}
+            by_name = grounds(app, connection, [station.name for station in passes.stations])
 
     @cache
     def worked_at(station: str, satellite_id: int) -> StoredTransmitter | None:
         own = transmitters.get(satellite_id)
-        return transmitter_for(own, _tuners(grounds[station])) if own else None
+        return transmitter_for(own, by_name[station].receivers) if own else None
 
     for first in range(0, len(passes), _PASSES_AT_ONCE):
         some = passes[first : first + _PASSES_AT_ONCE]
@@ -80,7 +75,7 @@ def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[L
             least_db, most_db = path_loss_db(hz, ranges_km).round(2).tolist()
             name = worked.published.name if worked else None
             link = Link(name, round(hz), highest_hz, lowest_hz, least_db, most_db)
-            if worked and (reach_km := grounds[pass_.station].reach_km(worked)):
+            if worked and (reach_km := by_name[pass_.station].reach_km(worked)):
                 margins_db = margin_db(reach_km, ranges_km).round(2).tolist()
                 link.margin_max_db, link.margin_min_db = margins_db
             yield link
@@ -110,6 +105,5 @@ def sampled_looks(
     times_s, back = time_s[order].ravel(), np.argsort(order)
     states = states_along(timeline, np.repeat(satellite[order], time_s.shape[1]), times_s)
     look = look_angles(station, times_s, states)
-    return look.range_km.reshape(time_s.shape)[back], look.range_rate_km_s.reshape(time_s.shape)[
-        back
-    ]
+    range_km, rate_km_s = (c.reshape(time_s.shape) for c in (look.range_km, look.range_rate_km_s))
+    return range_km[back], rate_km_s[back]

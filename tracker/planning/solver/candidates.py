@@ -18,7 +18,7 @@ class Candidate:
     """A contact that could be made within one free stretch of a pass.
 
     It must last `least_ms` and start by `latest_start_ms`. `worth` is that of each second, and
-    `source` is the index of its pass in the problem. Of a `stretch`, at `most` so many are taken.
+    `source` is the index of its pass in the problem. A plan takes up to `most` of a `stretch`.
     One that `joins` a fixed contact makes that longer, and is not counted as another.
 
     It is never changed. It is not frozen only because that makes a million slow to build.

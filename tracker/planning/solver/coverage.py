@@ -4,7 +4,6 @@ A contact covers its own time and the allowed gap after it. The time that nothin
 exactly the sum by which gaps are too long.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
@@ -16,13 +15,11 @@ from tracker.planning.solver.highs import Terms
 
 def uncovered_seconds(formulation: Formulation) -> Terms:
     """Add the rule's constraints, and return the terms that sum the seconds over the limit."""
-    problem, own = formulation.problem, defaultdict(list)
-    for candidate in formulation.candidates:
-        if problem.satellites[candidate.satellite].max_gap_s:
-            own[candidate.satellite].append(candidate)
+    problem = formulation.problem
     uncovered: Terms = {}
-    for satellite, candidates in own.items():
-        gap_ms = problem.satellites[satellite].max_gap_ms
+    for satellite, candidates in formulation.by_satellite.items():
+        if not (gap_ms := problem.satellites[satellite].max_gap_ms):
+            continue
         for start_ms, end_ms in gaps(
             problem, [f for f in problem.fixed if f.satellite == satellite]
         ):

@@ -26,8 +26,10 @@ class Formulation:
         self.tail: dict[Candidate, int] = {}
         self._orders: dict[tuple[Candidate, Candidate], int] = {}
         self.value: Terms = {}
+        self.by_satellite: dict[int, list[Candidate]] = defaultdict(list)
         stretches = defaultdict(list)
         for candidate in candidates:
+            self.by_satellite[candidate.satellite].append(candidate)
             self._add_candidate(candidate)
             stretches[candidate.stretch].append(candidate)
         for variants in stretches.values():
@@ -130,7 +132,7 @@ class Formulation:
         for candidate in self.candidates:
             by_day[candidate.day].append(candidate)
         missing: Terms = {}
-        for satellite in dict.fromkeys(candidate.satellite for candidate in self.candidates):
+        for satellite in self.by_satellite:
             rules = self.problem.satellites[satellite]
             for day in ((satellite, n) for n in self.problem.days if rules.counts_days):
                 terms: Terms = {self.taken[candidate]: 1 for candidate in by_day[day]}

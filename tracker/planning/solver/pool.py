@@ -21,7 +21,7 @@ class Pool:
 
     A quota is a set of candidates of which only so many may be taken: those of a satellite's day,
     or the placements of one capped pass. `quotas` has a row of each kind. `room` is what each quota
-    has left, and its last entry stands for having none.
+    has left, and its last entry is for the candidates that are in no quota.
     """
 
     place: Ints
@@ -39,7 +39,7 @@ class Pool:
             for name in ("start_ms", "end_ms", "worth")
         )
         worth = worth * (end_ms - start_ms) / 1000
-        # Its twin without an uplink is worth as much, and needs less.
+        # One with an uplink is left to the minimums, since its twin without is worth as much.
         worth[[k for k, each in enumerate(candidates) if each.uplink and not each.joins]] = 0
         names = {name: k for k, name in enumerate(problem.stations)}
         station = np.array([names[each.station] for each in candidates])

@@ -26,7 +26,8 @@ from tracker.planning.uplinks import with_uplinks
 
 # The seconds that one candidate takes, on a machine of 2026 and with some to spare.
 _SPLITTING_S, _FINISHING_S, _TRIMMING_S = 4e-5, 1e-6, 3e-5
-_NUMBA_S = _FORGIVEN_S = 1.0
+_NUMBA_S = 1.0  # Importing it takes this long.
+_FORGIVEN_S = 1.0  # Trimming that takes less is done even when the time is up.
 _WORTH_REPLANNING = 1e-3  # Plans this close differ by chance, in thousands of contacts.
 
 

@@ -17,13 +17,12 @@ def missing_data_s(formulation: Formulation) -> Terms:
 
     Each satellite's is in seconds of its fastest downlink.
     """
-    problem, own = formulation.problem, defaultdict(list)
-    for candidate in formulation.candidates:
-        if problem.satellites[candidate.satellite].min_data_per_day_mb:
-            own[candidate.satellite].append(candidate)
+    problem = formulation.problem
     missing: Terms = {}
-    for satellite, candidates in own.items():
-        least_bits = BITS_A_MB * (problem.satellites[satellite].min_data_per_day_mb or 0)
+    for satellite, candidates in formulation.by_satellite.items():
+        if not (least_mb := problem.satellites[satellite].min_data_per_day_mb):
+            continue
+        least_bits = BITS_A_MB * least_mb
         fixed = [slot for slot in problem.fixed if slot.satellite == satellite]
         heard, fastest_bit_s = heard_by_downlink(problem, fixed), problem.fastest_bit_s(satellite)
         by_downlink = defaultdict(list)
