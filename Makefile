@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+SATNOGS_VENV ?= .venv-satnogs
 BIOME := $(VENV)/node_modules/.bin/biome
 
-.PHONY: demo test test-quick lint docs pins install-check benchmark
+.PHONY: demo test test-quick test-satnogs lint docs pins install-check benchmark
 
 demo: $(VENV)/.installed
 	@$(BIN)/tracker demo
@@ -13,6 +14,9 @@ test: $(VENV)/.installed-test
 
 test-quick: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto -m 'not integration'
+
+test-satnogs: $(VENV)/.installed-test $(SATNOGS_VENV)/.installed
+	TRACKER_TEST_SATNOGS=$(abspath $(SATNOGS_VENV)) $(BIN)/pytest tests/satnogs_network
 
 lint: $(VENV)/.installed-test $(VENV)/.installed-lint $(BIOME)
 	$(BIN)/ruff check .
@@ -57,6 +61,11 @@ benchmark: $(VENV)/.installed-benchmark
 
 $(BIOME): | $(BIN)/python
 	npm install --silent --no-save --no-package-lock --prefix $(VENV) @biomejs/biome@2.6.11
+
+$(SATNOGS_VENV)/.installed: tests/satnogs_network/install.py
+	$(PYTHON) -m venv --clear $(SATNOGS_VENV)
+	$(SATNOGS_VENV)/bin/python $<
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tracker needs Python 3.11 or later: try make PYTHON=python3.11")'

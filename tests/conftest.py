@@ -16,8 +16,19 @@ from tracker.cli.main import main
 
 pytest_plugins = [
     f"tests.support.{name}"
-    for name in ("daemons", "databases", "network", "providers", "sources", "team", "web")
+    for name in (
+        "daemons",
+        "databases",
+        "network",
+        "providers",
+        "satnogs",
+        "sources",
+        "team",
+        "web",
+    )
 ]
+
+collect_ignore = ["satnogs_network"]  # `make test-satnogs` runs these.
 
 settings.register_profile(
     "seeded",

@@ -34,6 +34,11 @@ class Clock:
         return (moment - self.now()).total_seconds() / self.speed
 
 
+def real_now() -> datetime:
+    """Return the system's time. Providers' limits go by it, whatever the station's clock says."""
+    return datetime.now(UTC)
+
+
 class StepWatch:
     """Notices when the time of day is set, or runs on while the computer sleeps."""
 

@@ -57,12 +57,16 @@ class Notifier:
     If it raises, the message is shown, so it must hold no secret, and the event is sent again.
 
     `kinds` is for one that can send only some kinds of event. It gets those without naming them.
+
+    With `at_most_once`, each call is recorded before it is made. An event is then sent again only
+    after an error which says that nothing was done, such as `NotSentError`.
     """
 
     name: str
     settings: type[Any]
     send: Callable[[Any, Event], None]
     kinds: Sequence[str] = ()
+    at_most_once: bool = False
 
 
 def is_named(kind: str, patterns: Iterable[str]) -> bool:

@@ -43,6 +43,11 @@ def register_notifiers() -> Iterable[Any] | None:
 
 
 @hookspec
+def register_networks() -> Iterable[Any] | None:
+    """Return a `Network` for each service through which other people's stations are booked."""
+
+
+@hookspec
 def register_drivers() -> Iterable[Any] | None:
     """Return a `Driver` for each `driver` that a `[[rotators]]` or `[[radios]]` table may name."""
 

@@ -16,6 +16,7 @@ from tracker import hookspecs
 from tracker.errors import TrackerError
 from tracker.files.named_files import FileDigests, paths_in
 from tracker.files.reading import Reader
+from tracker.networks import Network
 from tracker.plugin_code import Code, import_file, import_installed, is_built_in
 from tracker.sky.orbits.propagation import Force, Propagator
 
@@ -108,6 +109,11 @@ class Registry:
         """The readers. Other plugins' come before built-in ones, so they can claim a dialect."""
         hook = "register_readers"
         return [reader for _, reader in self._provided(self._in_call_order(hook), hook, Reader, {})]
+
+    @cached_property
+    def networks(self) -> dict[str, Network]:
+        """The networks of stations, by name."""
+        return self.named("register_networks", Network)
 
     @property
     def propagators(self) -> dict[str, Propagator]:

@@ -121,7 +121,7 @@ class _Handler(BaseHTTPRequestHandler):
             for piece in body:
                 self.wfile.write(piece)
 
-    do_GET = do_POST = respond  # noqa: N815
+    do_GET = do_POST = do_DELETE = respond  # noqa: N815
 
     def log_message(self, *_):
         pass

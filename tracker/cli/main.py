@@ -41,14 +41,15 @@ class _Tracker(click.Group):
         return super().main(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(dict.fromkeys([*BUILT_IN, *_plugin_commands(ctx)]))
+        networks = _application(ctx).registry.networks
+        return list(dict.fromkeys([*BUILT_IN, *_plugin_commands(ctx), *networks]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         command: click.Command | None
         if cmd_name in BUILT_IN:
             command = module_of(cmd_name).command
         else:
-            command = _plugin_commands(ctx).get(cmd_name)
+            command = _plugin_commands(ctx).get(cmd_name) or _network_command(ctx, cmd_name)
         if isinstance(command, click.Group):
             for member in command.commands.values():
                 member.short_help = _summary(member)  # click wraps a given one, and cuts its own.
@@ -132,6 +133,14 @@ def _application(ctx: click.Context) -> App:
 
 def _plugin_commands(ctx: click.Context) -> dict[str, click.Command]:
     return _application(ctx).registry.named("register_commands", click.Command)
+
+
+def _network_command(ctx: click.Context, name: str) -> click.Command | None:
+    if not (network := _application(ctx).registry.networks.get(name)):
+        return None
+    from tracker.cli.networks import network_command
+
+    return network_command(network)
 
 
 @click.group(cls=_Tracker, context_settings={"help_option_names": ["-h", "--help"]})

@@ -82,7 +82,9 @@ class Dispatcher:
             since = self._clock.now() - _IN_HAND
             left = deliveries.strand_events(connection, remit, list(self.delivery_workers), since)
             for name, worker in self.delivery_workers.items():
-                deliveries.also_owe(connection, name, worker.subscriber.wanted(connection, left))
+                if not worker.subscriber.at_most_once:  # It may have sent them already.
+                    wanted = worker.subscriber.wanted(connection, left)
+                    deliveries.also_owe(connection, name, wanted)
         self._must_review = True
 
     def reload_queues(self, app: App, remit: Remit) -> None:

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from zlib import crc32
 
 from tracker.app import App
+from tracker.daemon.at_most_once import guarded
 from tracker.daemon.hardware import hardware_services
 from tracker.daemon.jobs import Job
 from tracker.operations.elements.sources import configured_sources
@@ -38,7 +39,10 @@ class Setup:
         for job in jobs:
             if job.check:
                 job.check(app)
-        notifiers = notifier_subscribers(app)
+        notifiers = [
+            guarded(app, notifier) if notifier.at_most_once else notifier
+            for notifier in notifier_subscribers(app)
+        ]
         services = hardware_services(app)
         services += app.registry.named("register_services", Service).values()
         return cls(

@@ -19,7 +19,7 @@ class Abilities:
     """A station's own bands, when it may send, and how well it hears.
 
     With no `bands_mhz` it has those of its radios, or else any. With no `uplink_hours` it may
-    always send, unless it is `receive_only`.
+    always send, unless it is `receive_only`. It takes no pass that peaks under `min_peak_deg`.
     """
 
     bands_mhz: Bands | None = None
@@ -27,6 +27,7 @@ class Abilities:
     uplink_hours: str | None = None
     g_over_t_db_k: float | None = None
     losses_db: float | None = None
+    min_peak_deg: float | None = None
 
     def narrow(self, radios: Sequence[Tuner]) -> tuple[Tuner, ...]:
         """Return what the station can work with these radios, of which it may have none.

@@ -5,6 +5,7 @@ The built-in plugins import nothing else of the core.
 
 from tracker.api import installed_propagator
 from tracker.astro.arrays import Bools, Floats, Ints
+from tracker.determination.placeholders import is_catalogued
 from tracker.errors import TrackerError
 from tracker.extras import install_command
 from tracker.feedback import warn
@@ -62,6 +63,7 @@ __all__ = [
     "gcrf_to_teme",
     "install_command",
     "installed_propagator",
+    "is_catalogued",
     "json_records",
     "key_file_sections",
     "load_document",

@@ -21,6 +21,7 @@ from tracker.operations.catalogue.transmitters import (
 )
 from tracker.operations.contacts.booking import book, cancel, release
 from tracker.operations.contacts.log import add_note, contact
+from tracker.operations.contacts.networks.sending import book_network
 from tracker.operations.contacts.outages import add_outage, outages, remove_outage
 from tracker.operations.contacts.plan import plan
 from tracker.operations.contacts.reasons import verdicts, why
@@ -60,6 +61,7 @@ from tracker.operations.monitoring.events import events, events_after
 from tracker.operations.monitoring.pulse import pulse
 from tracker.operations.monitoring.status import status
 from tracker.operations.monitoring.trial import send_trial_event
+from tracker.operations.network_sync import sync_network
 from tracker.operations.prediction.compare import compare
 from tracker.operations.prediction.ground_tracks import world_map
 from tracker.operations.prediction.look import look
@@ -138,6 +140,8 @@ class Operations:
     outages = method(outages)
     add_outage = method(add_outage, "station")
     remove_outage = method(remove_outage, "id")
+    book_network = method(book_network, "network")
+    sync_network = method(sync_network, "network")
 
     # Antenna and radio.
     pointing = method(pointing, "sat")

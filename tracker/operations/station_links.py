@@ -1,7 +1,7 @@
 """What each station can do with each satellite, by its abilities and its radios."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from sqlalchemy import Connection
@@ -12,8 +12,10 @@ from tracker.hardware.link_budget import reach_km
 from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
 from tracker.hardware.tuning import Tuner
+from tracker.networks import Network
 from tracker.operations.equipment import equipment_of
 from tracker.planning.problem import Link
+from tracker.store.members import memberships
 from tracker.store.rules import station_abilities
 from tracker.store.transmitters import transmitters_by_satellite
 
@@ -26,6 +28,13 @@ class Ground:
 
     abilities: Abilities
     radios: tuple[Tuner, ...]
+    network: Network | None = field(default=None, repr=False)
+
+    def worked(self, transmitters: Sequence[StoredTransmitter]) -> StoredTransmitter | None:
+        """Return the one of a satellite's transmitters that it works, if it can work any."""
+        if self.network:
+            transmitters = [each for each in transmitters if self.network.knows(each.published)]
+        return transmitter_for(transmitters, self.tuners)
 
     @cached_property
     def tuners(self) -> tuple[Tuner, ...]:
@@ -61,12 +70,15 @@ def grounds(
     Stations that are alike get the same object, so that a network's links are worked out once.
     """
     stored = station_abilities(connection, names[0] if names and len(names) == 1 else None)
-    alike: dict[str, Ground] = {}
-    found = {
-        name: Ground(stored.get(name, Abilities()), tuple(equipment_of(app, name).tuners))
-        for name in (stored if names is None else names)
-    }
-    return {name: alike.setdefault(repr(ground), ground) for name, ground in found.items()}
+    networks = {name: own.network for name, own in memberships(connection).items()}
+    alike: dict[tuple[str, str | None], Ground] = {}
+    found = {}
+    for name in stored if names is None else names:
+        network = app.registry.networks.get(networks[name] or "") if name in networks else None
+        radios = tuple(equipment_of(app, name).tuners)
+        ground = Ground(stored.get(name, Abilities()), radios, network)
+        found[name] = alike.setdefault((repr(ground), networks.get(name)), ground)
+    return found
 
 
 def ground_of(app: App, connection: Connection, station_name: str) -> Ground:
@@ -99,6 +111,10 @@ class StationLinks:
         """Return a link as the planner sees it."""
         return self._entry(satellite_id, station)[0]
 
+    def worked(self, satellite_id: int, station: str) -> StoredTransmitter | None:
+        """Return the transmitter that a station works, if it can work any."""
+        return self.grounds[station].worked(self.transmitters.get(satellite_id, ()))
+
     def reach_km(self, satellite_id: int, station: str) -> float | None:
         """Return the range at which a link stops closing, if that is known."""
         return self._entry(satellite_id, station)[1]
@@ -126,7 +142,10 @@ class StationLinks:
 
     @cached_property
     def _banded(self) -> list[str]:
-        return [name for name, ground in self.grounds.items() if ground.has_bands]
+        """A network's stations are left out, since its own rule says more."""
+        return [
+            name for name, ground in self.grounds.items() if ground.has_bands and not ground.network
+        ]
 
     @cached_property
     def _splits_satellites(self) -> bool:
@@ -148,7 +167,7 @@ class StationLinks:
 
     def _work_out(self, satellite_id: int, ground: Ground) -> tuple[Link, float | None]:
         own = self.transmitters.get(satellite_id, ())
-        worked, rate_bit_s = transmitter_for(own, ground.tuners), self.rates_bit_s.get(satellite_id)
+        worked, rate_bit_s = ground.worked(own), self.rates_bit_s.get(satellite_id)
         channel: str | None = ""
         if worked:
             is_heard = ground.hears(worked)

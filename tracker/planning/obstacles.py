@@ -28,6 +28,11 @@ class Obstacles:
 
     def __init__(self, problem: Problem, contacts: Iterable[Slot]) -> None:
         self._problem = problem
+        self._choosy = {
+            name: station
+            for name, station in problem.stations.items()
+            if station.shortest_s or station.min_peak_deg is not None
+        }
         found: dict[Hashable, list[Obstacle]] = defaultdict(list)
         for name, station in problem.stations.items():
             for key, closures in ((name, station.closed), ((name,), station.mute)):
@@ -54,9 +59,12 @@ class Obstacles:
 
         A rule against the whole pass is an obstacle that spans it.
         """
+        objections = [*self._problem.satellites[offer.satellite].objections(offer)]
+        if choosy := self._choosy.get(offer.station):
+            objections += choosy.objections(offer)
         found = [
             Obstacle(offer.start_ms, offer.end_ms, cause, note=reason)
-            for cause, reason in self._problem.satellites[offer.satellite].objections(offer)
+            for cause, reason in objections
         ]
         if self._lanes:
             pair = offer.satellite, offer.station

@@ -1,15 +1,16 @@
 """What the planner is given: passes, rules, and the contacts that it must work around."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from tracker.planning.rules import SatelliteRules
 from tracker.planning.slots import DAY_MS, Opportunity, Slot, Span
+from tracker.text import span
 
 
 class Closure(NamedTuple):
-    """A time in which a station is unstaffed or out, or is outside its uplink hours."""
+    """A time in which a station is unstaffed, out or taken, or is outside its uplink hours."""
 
     start_ms: int
     end_ms: int
@@ -35,12 +36,23 @@ _PLAIN_LINK = Link()
 
 @dataclass(frozen=True)
 class StationRules:
-    """When a station is `closed` or may not send (`mute`), and its pause between contacts."""
+    """When a station is `closed` or may not send (`mute`), and which contacts it takes."""
 
     turnaround_s: float = 60.0
     slew_s: float = 0.0
     closed: Sequence[Closure] = ()
     mute: Sequence[Closure] = ()
+    min_peak_deg: float | None = None
+    shortest_s: float = 0.0
+
+    def objections(self, offer: Opportunity) -> Iterator[tuple[str, str]]:
+        """Yield a cause and a reason for each rule that keeps this whole pass out of a plan."""
+        if self.min_peak_deg is not None and offer.peak_deg < self.min_peak_deg:
+            least = f"{offer.station}'s minimum of {self.min_peak_deg:g}°"
+            yield "station_min_peak", f"its peak of {offer.peak_deg:.1f}° is under {least}"
+        if not offer.joins and offer.end_ms - offer.start_ms < 1000 * self.shortest_s:
+            least = span(self.shortest_s)
+            yield "station_min_duration", f"{offer.station} takes no contact under {least}"
 
     @property
     def pause_ms(self) -> int:

@@ -18,11 +18,22 @@ class NotUpdatedError(TrackerError):
 
 
 class RefusedError(TrackerError):
-    """The provider is in trouble or wants to be left alone, so all its queries pause."""
+    """The provider is in trouble or wants to be left alone, so all its queries pause.
 
-    def __init__(self, message: str, wait: timedelta = timedelta(0)) -> None:
+    With `had_no_effect`, it surely did not act on the request.
+    """
+
+    def __init__(
+        self, message: str, wait: timedelta = timedelta(0), *, had_no_effect: bool = False
+    ) -> None:
         super().__init__(message)
-        self.wait = wait
+        self.wait, self.had_no_effect = wait, had_no_effect
+
+
+def is_safe_to_repeat(error: BaseException) -> bool:
+    """Say whether a request that failed with this error has surely done nothing."""
+    is_refusal = isinstance(error, RefusedError) and error.had_no_effect
+    return is_refusal or isinstance(error, NotSentError)
 
 
 class Credential(Protocol):
@@ -37,8 +48,9 @@ class Provider:
     """The rate limits of a server. Sources whose providers have the same `name` share them.
 
     No query is repeated within `repeat_after`, and no two queries are sent within `gap`. All
-    queries pause after `max_failures` in two hours, or `max_bytes_per_day` in a day. `next_slot`
-    may move a time that is due to a later one.
+    queries pause after `max_failures` in two hours, `max_per_hour` requests in an hour, or
+    `max_bytes_per_day` in a day. `next_slot` may move a time that is due to a later one. The wait
+    after a failure doubles each time, up to `longest_wait`.
     """
 
     name: str
@@ -47,6 +59,8 @@ class Provider:
     max_failures: int = 10
     max_bytes_per_day: int | None = None
     next_slot: Callable[[datetime], datetime] | None = None
+    max_per_hour: int | None = None
+    longest_wait: timedelta = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -71,7 +85,10 @@ class Query:
 
 @dataclass(frozen=True)
 class Feed:
-    """One entry of [[sources]], set up. `content` is what its replies hold."""
+    """One entry of [[sources]], set up. `content` is what its replies hold.
+
+    A list of stations keeps the stored ones of its `network` current.
+    """
 
     name: str
     queries: Callable[[], Iterable[Query]]
@@ -79,7 +96,8 @@ class Feed:
     interval: timedelta = timedelta(0)
     group: str | None = None
     secrets: Sequence[Credential | None] = ()
-    content: Literal["orbits", "transmitters"] = "orbits"
+    content: Literal["orbits", "transmitters", "stations"] = "orbits"
+    network: str | None = None
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from tracker.sources.feeds import NotSentError, NotUpdatedError, Provider, Refus
 
 LONG_AGO = datetime(1970, 1, 1, tzinfo=UTC)
 
-_DAY = timedelta(days=1)
+_DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
 _FAILURES_COUNT_FOR = timedelta(hours=2)
 _UNSENT_RETRY = timedelta(minutes=5)
 _LONGEST_REQUEST = timedelta(minutes=30)
@@ -69,14 +69,19 @@ class RateLimit:
         until, reason = self._pause
         return reason if until > self._now else None
 
+    @property
+    def paused_until(self) -> datetime:
+        """The end of the latest pause."""
+        return self._pause[0]
+
     def start(self, query: str) -> Attempt:
         """Return the record of a request that is about to be sent.
 
         It counts as a failure until it is known to have worked, so that a crash loop backs off.
         """
         failures = next((a.failures for a in reversed(self._sent) if a.query == query), 0) + 1
-        shortest = self._provider.repeat_after
-        wait = max(shortest, min(shortest * 2 ** min(failures - 1, 16), _DAY))
+        shortest, longest = self._provider.repeat_after, self._provider.longest_wait
+        wait = max(shortest, min(shortest * 2 ** min(failures - 1, 16), longest))
         return Attempt(self._provider.name, query, self._now, self._now + wait, "started", failures)
 
     def _pauses(self) -> Iterator[tuple[datetime, str]]:
@@ -89,6 +94,8 @@ class RateLimit:
         bad = [a.tried_at for a in self._sent if a.outcome != "ok"]
         if len(bad) >= provider.max_failures:
             yield bad[-provider.max_failures] + _FAILURES_COUNT_FOR, f"too much failed at {name}"
+        if (most := provider.max_per_hour) and len(self._sent) >= most:
+            yield self._sent[-most].tried_at + _HOUR, f"{name} takes {most} requests an hour"
         total_bytes = 0
         for attempt in reversed(self._sent) if provider.max_bytes_per_day else ():
             total_bytes += attempt.size_bytes

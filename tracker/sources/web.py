@@ -48,7 +48,7 @@ class Response:
         """Raise for any status but a success: RefusedError if the server should be left alone."""
         message = f"{self.server} answered {self.status}: {self.excerpt}".removesuffix(": ")
         if self.status in (401, 403, 429) or self.status >= 500:
-            raise RefusedError(message, self._retry_after())
+            raise RefusedError(message, self._retry_after(), had_no_effect=self.status < 500)
         if not 200 <= self.status < 300:
             raise TrackerError(message)
 
@@ -116,9 +116,10 @@ class Web:
         except httpx.ConnectError as error:
             kind = TrackerError if redirects else NotSentError
             raise kind(f"cannot reach {server}: {error}") from None
-        except httpx.TimeoutException:
+        except httpx.TimeoutException as error:
             # A time-out while connecting counts as a refusal too, since a ban looks like one.
-            raise self._timed_out(server) from None
+            is_unsent = isinstance(error, httpx.ConnectTimeout) and not redirects
+            raise self._timed_out(server, is_unsent) from None
         except (httpx.InvalidURL, httpx.LocalProtocolError, UnicodeError):
             raise TrackerError(f"the URL or a header for {server} is malformed") from None
         except httpx.HTTPError as error:
@@ -135,5 +136,6 @@ class Web:
                 raise self._timed_out(server)
         return bytes(body)
 
-    def _timed_out(self, server: str) -> RefusedError:
-        return RefusedError(f"{server} timed out after {self._timeout_s:g} s")
+    def _timed_out(self, server: str, is_unsent: bool = False) -> RefusedError:
+        message = f"{server} timed out after {self._timeout_s:g} s"
+        return RefusedError(message, had_no_effect=is_unsent)

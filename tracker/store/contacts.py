@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, 
 from tracker.planning.data import within
 from tracker.planning.slots import BITS_A_MB, Slot, Span, from_ms, to_ms
 from tracker.records import HIDDEN, LATE, Rounded
+from tracker.store.bookings import STANDS, has_booking
 from tracker.store.engine.bulk import insert_rows
 from tracker.store.engine.database import in_batches
 from tracker.store.stations import station_ids
@@ -35,6 +36,8 @@ class Contact:
 
     With `uplink` it can command the satellite throughout. `data_mb` is the `transmitter`'s rate
     over the time in which the link closes. `closing_ms` has those times, and None means always.
+
+    One that `is_on_network` has been sent to its station's network, so its times cannot change.
     """
 
     id: int | None = field(default=None, kw_only=True)
@@ -57,6 +60,7 @@ class Contact:
     data_mb: Annotated[float | None, Rounded(3), LATE] = field(init=False, compare=False)
     bit_rate_bit_s: Annotated[float | None, HIDDEN] = None
     closing_ms: Annotated[tuple[Span, ...] | None, HIDDEN] = None
+    is_on_network: Annotated[bool, HIDDEN] = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "duration_s", (self.end - self.start).total_seconds())
@@ -191,6 +195,7 @@ def contacts_where(connection: Connection, *where: ColumnElement[bool]) -> list[
             *satellites.c["norad_id", "name"],
             stations.c.name.label("station"),
             *contacts.c[*_CHANGING, "id", "uid", "revision", "elements_of"],
+            has_booking(STANDS).label("is_on_network"),
         )
         .select_from(contacts.join(satellites).join(stations))
         .where(*where)

@@ -81,6 +81,12 @@ def also_owe(connection: Connection, subscriber: str, more: Sequence[Event]) -> 
     insert_many(connection, deliveries, rows)
 
 
+def mark_sent(connection: Connection, subscriber: str, event_id: int, sent: bool = True) -> bool:
+    """Mark an owed event as sent, or as not sent after all. Return whether that changed it."""
+    own = update(deliveries).filter_by(event_id=event_id, receiver=subscriber, sent=not sent)
+    return bool(connection.execute(own.values(sent=sent)).rowcount)
+
+
 def owed_counts(connection: Connection) -> dict[str, int]:
     """Count the events that are owed, by subscriber."""
     query = select(deliveries.c.receiver, func.count()).group_by(deliveries.c.receiver)

@@ -32,6 +32,7 @@ from tracker.store.tables.base import UtcDateTime
 from tracker.store.tables.sources import fetch_attempts
 
 _KEPT_FOR = timedelta(days=2)
+_COUNTED_FOR = timedelta(hours=1)  # A request that worked and brought no file matters no longer.
 _REPLIES_KEPT_FOR = timedelta(days=60)
 _replies = Table(
     "replies",
@@ -134,6 +135,8 @@ def _record(connection: Connection, attempt: Attempt) -> None:
     spent = (column.outcome == "unsent") | (column.tried_at == attempt.tried_at)
     if attempt.outcome not in ("started", "unsent"):
         spent |= column.held_until < attempt.tried_at - _KEPT_FOR
+        is_plain = (column.outcome == "ok") & (column.size_bytes == 0)
+        spent |= is_plain & (column.held_until < attempt.tried_at - _COUNTED_FOR)
     own = column.provider == attempt.provider, column.query == attempt.query
     connection.execute(delete(fetch_attempts).where(*own, spent))
     connection.execute(insert(fetch_attempts), asdict(attempt))

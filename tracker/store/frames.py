@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import starmap
 from typing import Annotated, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Table, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Table, func, or_, select, update
 
 from tracker.reception.records import ReceivedFrame
 from tracker.records import Rounded
@@ -31,11 +31,15 @@ class FrameOrigin(NamedTuple):
     station_id: int
     contact_id: int | None
     recorder: str
+    network: str | None = None
 
 
 @dataclass(frozen=True)
 class FrameRow:
-    """A stored frame. `from_satellite` is false if it came from another callsign."""
+    """A stored frame. `from_satellite` is false if it came from another callsign.
+
+    `network` names the one that it came through, and is None for a frame that we received.
+    """
 
     time: datetime
     satellite_id: int
@@ -51,6 +55,7 @@ class FrameRow:
     from_satellite: bool
     recorder: str
     id: int
+    network: str | None = None
 
 
 @dataclass(frozen=True)
@@ -104,6 +109,13 @@ def insert_frames(
     return insert_rows(connection, frames, rows) if rows else []
 
 
+def credit_network_frames(connection: Connection, contact_id: int, from_satellite: bool) -> None:
+    """Say whether the frames that a network gave for a contact are the satellite's."""
+    theirs = frames.c.contact_id == contact_id, frames.c.network.is_not(None)
+    differing = update(frames).where(*theirs, frames.c.from_satellite != from_satellite)
+    connection.execute(differing.values(from_satellite=from_satellite))
+
+
 def frames_where(
     connection: Connection, *where: ColumnElement[bool], limit: int | None = None
 ) -> list[FrameRow]:
@@ -114,7 +126,7 @@ def frames_where(
             *satellites.c["norad_id", "name"],
             stations.c.name,
             *frames.c["contact_id", "data", "source", "destination", "azimuth_deg"],
-            *frames.c["elevation_deg", "from_satellite", "recorder", "id"],
+            *frames.c["elevation_deg", "from_satellite", "recorder", "id", "network"],
         )
         .select_from(frames.join(satellites).join(stations))
         .where(*where)

@@ -12,6 +12,7 @@ from tracker.reception.records import Recording
 from tracker.reception.verdict import Noted, Reception, reception_of
 from tracker.records import HIDDEN, INLINE
 from tracker.sky.earth.time import to_datetime
+from tracker.store.bookings import BookingSummary, NetworkBooking, bookings_of
 from tracker.store.contacts import Contact, contacts_where, has_event
 from tracker.store.engine.database import in_batches
 from tracker.store.history import was_worked
@@ -35,6 +36,7 @@ class ContactRow:
     reception: Reception | None = None
     worked_s: Annotated[float, HIDDEN] = 0.0  # It is 0 until the contact is over.
     elements_of: str | None = field(init=False)
+    booking: Annotated[BookingSummary, INLINE] = field(default_factory=BookingSummary)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "elements_of", self.contact.elements_of)
@@ -66,7 +68,7 @@ def with_outcomes(
     """
     ids = [contact.id for contact in listed if contact.id]
     accounts, recordings = outcomes_of(connection, ids), recordings_of(connection, ids)
-    evidence = _evidence_of(connection, ids)
+    evidence, booked = _evidence_of(connection, ids), bookings_of(connection, ids)
     rows = []
     for contact in listed:
         key, is_over = contact.id or 0, contact.end <= now
@@ -84,10 +86,22 @@ def with_outcomes(
         )
         shown = final if is_overdue else account
         worked_s = _worked_s(contact, final, own, reception) if is_over else 0.0
-        rows.append(
-            ContactRow(contact, shown.summary() if shown else Outcome(), reception, worked_s)
-        )
+        row = ContactRow(contact, shown.summary() if shown else Outcome(), reception, worked_s)
+        rows.append(_with_booking(row, booked[key], is_over) if key in booked else row)
     return rows
+
+
+def _with_booking(row: ContactRow, booking: NetworkBooking, is_over: bool) -> ContactRow:
+    """Add a contact's booking, and the network's word on it where we have none of our own."""
+    row = replace(row, booking=booking.summary, reception=row.reception or booking.reception)
+    if row.worked_s and row.result.outcome:
+        return row
+    if booking.outcome == "done":
+        return replace(row, result=Outcome("done"), worked_s=row.contact.duration_s)
+    was_lost = is_over and not row.contact.is_on_network and row.contact.state != "cancelled"
+    if booking.outcome == "missed" or was_lost:
+        return replace(row, result=Outcome("missed", reason=booking.reason))
+    return row
 
 
 def _needed_work(contact: Contact, equipped: Collection[str]) -> bool:

@@ -63,7 +63,7 @@ def station_abilities(connection: Connection, name: str | None = None) -> dict[s
 
 
 def set_station_rules(connection: Connection, station_name: str, **columns: Any) -> None:
-    """Store a station's `staffed_hours`, or any fields of its `Abilities`."""
+    """Store some of a station's columns, such as `staffed_hours` or its `Abilities`."""
     if columns:
         connection.execute(update(stations).where(stations.c.name == station_name).values(columns))
 

@@ -2,9 +2,10 @@
 
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Connection, delete, exists, insert, select
+from sqlalchemy import ColumnElement, Connection, delete, exists, func, insert, select
 
 from tracker.records import plain
+from tracker.store.bookings import has_booking
 from tracker.store.contacts import contacts_where, get_contact
 from tracker.store.events import record_event
 from tracker.store.history import counts_as_heard
@@ -12,11 +13,12 @@ from tracker.store.notes import noted_reception
 from tracker.store.outcomes import with_outcomes
 from tracker.store.stations import station_ids
 from tracker.store.tables.contacts import contacts
+from tracker.store.tables.networks import network_bookings
 from tracker.store.tables.reception import contact_notes, frames, silences
 
 
 def last_heard(connection: Connection, satellite_id: int, now: datetime) -> datetime | None:
-    """Return when a satellite was last heard, by a frame or a note, or None if it never was."""
+    """Return when a satellite was last heard, by a frame, a note or a network, if ever."""
     by_frame = frames.c.satellite_id == satellite_id
     return _last_heard(connection, by_frame, contacts.c.satellite_id == satellite_id, now)
 
@@ -83,4 +85,8 @@ def _last_heard(
         .where(noted_reception(contacts.c.id) == "heard")
     )
     times += [min(end, written) for end, written in connection.execute(noted)]
+    by_network = select(func.max(contacts.c.end)).where(which_contacts, contacts.c.end <= now)
+    is_vouched = has_booking(network_bookings.c.reception == "heard")
+    is_open = noted_reception(contacts.c.id).is_(None)
+    times += filter(None, connection.scalars(by_network.where(is_vouched, is_open)))
     return max(times, default=None)

@@ -122,7 +122,9 @@ def book_(format_: str, **given: Any) -> None:
 @format_option()
 def cancel_(format_: str, **given: Any) -> None:
     """Drop a pass, and keep it out of every plan."""
-    _print_contacts([run(cancel, given)], format_)
+    _print_contacts([row := run(cancel, given)], format_)
+    if row.booking.booking == "withdrawn":
+        note(f"Observation {row.booking.observation_id} is withdrawn from {row.booking.network}.")
 
 
 @command.command("release")

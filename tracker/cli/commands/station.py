@@ -5,7 +5,9 @@ from typing import Any
 
 import click
 
+from tracker.app import App
 from tracker.cli.options.common import format_option
+from tracker.cli.options.networks import with_network_flags
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.names import describe_station
 from tracker.cli.render.output import note, print_record, print_rows
@@ -19,12 +21,21 @@ from tracker.operations.catalogue.stations import (
     stations,
 )
 from tracker.records import header_of, to_row
+from tracker.store.members import Membership
 from tracker.text import count
 
 PLACE = "Elements and stations", 5
 
 
-@click.group("station")
+class _Stations(click.Group):
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        found = super().get_command(ctx, cmd_name)
+        if found and cmd_name in ("import", "set") and (app := ctx.find_object(App)):
+            return with_network_flags(found, app.registry.networks.values(), cmd_name == "set")
+        return found
+
+
+@click.group("station", cls=_Stations)
 def command() -> None:
     """Add, import and change ground stations."""
 
@@ -42,7 +53,7 @@ def add(**given: Any) -> None:
 
 
 @command.command("set")
-@options_of(set_station, "station")
+@options_of(set_station, "station", without=["network", "network_id"])
 @click.option("--no-mask", is_flag=True, help="Drop its mask.")
 def set_(no_mask: bool, **given: Any) -> None:
     """Change a station. What is not given stays as it is, and --staffed "" means always."""
@@ -62,15 +73,19 @@ def _describe(row: StationRow, given: Mapping[str, Any]) -> str:
         parts.append(f"widening up to {row.station.widen_s:g} s")
     if given["staffed"] is not None:
         parts.append(f"staffed {row.staffed_hours}" if row.staffed_hours else "always staffed")
-    able = row.abilities
+    able, own = row.abilities, row.membership
     described = {
         "bands_mhz": f"{_bands(row)} MHz" if able.bands_mhz else "no bands of its own",
         "receive_only": "receive-only" if able.receive_only else "it may send",
         "uplink_hours": f"uplinks {able.uplink_hours or 'at any hour'}",
         "g_over_t_db_k": "no G/T" if able.g_over_t_db_k is None else f"{able.g_over_t_db_k:g} dB/K",
         "losses_db": f"losses {able.losses_db or 0:g} dB",
+        "min_peak_deg": "any peak"
+        if able.min_peak_deg is None
+        else f"peaks from {able.min_peak_deg:g}°",
+        "network_id": f"booked as {own.network_id} on {own.network}" if own.network else "our own",
     }
-    parts += [text for name, text in described.items() if given[name] is not None]
+    parts += [text for name, text in described.items() if given.get(name) is not None]
     return ", ".join(parts)
 
 
@@ -89,7 +104,7 @@ def list_(format_: str) -> None:
         rows = [row | {"bands_mhz": _bands(each)} for row, each in zip(rows, found, strict=True)]
     if format_ == "table":
         rows = [row | {"mask": row["mask"] and count(len(row["mask"]), "point")} for row in rows]
-        blank = to_row(Abilities())
+        blank = to_row(Abilities()) | to_row(Membership())
         header = [k for k in header if k not in blank or any(row[k] != blank[k] for row in rows)]
     print_rows(rows, format_, header)
 
@@ -102,7 +117,7 @@ def remove(**given: Any) -> None:
 
 
 @command.command("import")
-@options_of(import_stations, "file")
+@options_of(import_stations, "file", without=["network"])
 @format_option()
 def import_(format_: str, **given: Any) -> None:
     """Add stations from GeoJSON, CSV, a .qth file or a SatNOGS list."""

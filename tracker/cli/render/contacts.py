@@ -9,6 +9,7 @@ from tracker.cli.render.passes import end_time
 from tracker.hardware.outcome import Outcome
 from tracker.operations.catalogue.stations import StationRow
 from tracker.operations.contacts.summaries import SatelliteSummary, StationSummary
+from tracker.store.bookings import BookingSummary
 from tracker.store.contacts import Contact
 from tracker.store.outcomes import ContactRow
 from tracker.text import local, span
@@ -56,6 +57,10 @@ def print_contact_table(rows: Sequence[ContactRow], zone: tzinfo) -> None:
         for cells, row in zip(table, rows, strict=True):
             data = None if row.contact.data_mb is None else f"{row.contact.data_mb:,.2f}"
             cells += [row.result.transmitter, row.contact.uplink, data]
+    if any(row.booking.booking for row in rows):
+        headings.append("Booking")
+        for cells, row in zip(table, rows, strict=True):
+            cells.append(describe_booking(row.booking))
     if any(row.result.outcome for row in rows):
         headings.append("Outcome")
         for cells, row in zip(table, rows, strict=True):
@@ -82,6 +87,16 @@ def _cells(contact: Contact, zone: tzinfo) -> list[Any]:
         f"{contact.max_elevation_deg:.1f}°",
         state if is_whole else f"{state}, cut",
     ]
+
+
+def describe_booking(booking: BookingSummary, with_reason: bool = False) -> str | None:
+    """Put a booking in words, like satnogs 123: good."""
+    if not booking.booking:
+        return None
+    where = " ".join(filter(None, [booking.network, booking.observation_id]))
+    has_result = booking.booking == "booked" and booking.observation_status
+    text = f"{where}: {booking.observation_status if has_result else booking.booking}"
+    return f"{text} ({booking.booking_reason})" if with_reason and booking.booking_reason else text
 
 
 def describe_outcome(result: Outcome) -> str | None:

@@ -5,10 +5,11 @@ from datetime import datetime, tzinfo
 
 import click
 
-from tracker.cli.render.contacts import describe_outcome, label
+from tracker.cli.render.contacts import describe_booking, describe_outcome, label
 from tracker.cli.render.output import print_object, print_table
 from tracker.operations.contacts.log import ContactDetails
 from tracker.operations.contacts.report import ReportRow
+from tracker.store.bookings import BookingSummary
 from tracker.text import local, printable, span
 
 _ALWAYS = ("planned", "worked", "missed", "heard")
@@ -66,11 +67,21 @@ def _facts(details: ContactDetails, zone: tzinfo) -> dict[str, str | None]:
         "Transmitter": result.transmitter,
         "Uplink": "yes" if contact.uplink else "no",
         **({"Data": f"{contact.data_mb:,.2f} MB"} if contact.data_mb is not None else {}),
+        **_of_booking(details.row.booking),
         "Outcome": describe_outcome(result),
         "Reception": details.row.reception,
         "Frames": frames,
         "Folder": folder,
     }
+
+
+def _of_booking(booking: BookingSummary) -> dict[str, str | None]:
+    facts = {
+        "Booking": describe_booking(booking, with_reason=True),
+        "Link": booking.observation_url,
+        "Waterfall": booking.waterfall_url,
+    }
+    return {name: text for name, text in facts.items() if text}
 
 
 def _time(time: datetime, zone: tzinfo) -> str:

@@ -7,7 +7,6 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.daemon.jobs import Job, Moment, Timer
-from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
 from tracker.operations.contacts.changes import Changes, store_changes
 from tracker.operations.contacts.planning import PlanOrder, commit_plan
@@ -53,10 +52,10 @@ def contact_moments(
     contacts = unfinished_contacts(connection, station_ids, since, until + lead)
     ids = sorted({contact.satellite_id for contact in contacts})
     transmitters = transmitters_by_satellite(connection, ids) if ids else {}
-    tuners = {n: ground_of(app, connection, n).tuners for n in {c.station for c in contacts}}
+    grounds = {n: ground_of(app, connection, n) for n in {c.station for c in contacts}}
     for contact in contacts:
         own = transmitters.get(contact.satellite_id, [])
-        worked = transmitter_for(own, tuners[contact.station])
+        worked = grounds[contact.station].worked(own)
         row = to_row(contact) | _link(worked)
         due = []
         upcoming, start, end = (event_key(step, contact) for step in ("upcoming", "start", "end"))

@@ -1,6 +1,7 @@
 """Adds, changes, removes and lists stations."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -14,6 +15,8 @@ from tracker.errors import BadCombinationError, RequestError, TrackerError, blam
 from tracker.feedback import warn
 from tracker.hardware.abilities import Abilities, Bands
 from tracker.operations.contacts.changes import Changes, store_changes
+from tracker.operations.contacts.networks.session import network_named
+from tracker.operations.equipment import equipment_of
 from tracker.operations.place import Place
 from tracker.operations.requests import Change, Request, use_case
 from tracker.planning.hours import parse_shifts
@@ -23,6 +26,7 @@ from tracker.store import stations as store
 from tracker.store.contacts import list_contacts
 from tracker.store.endings import end_all_at_station
 from tracker.store.history import log_of_station
+from tracker.store.members import Membership, memberships, set_membership
 from tracker.store.rules import satellite_rules, set_station_rules, staffed_hours, station_abilities
 from tracker.store.satellites import list_satellites
 from tracker.store.tables.satellites import satellites
@@ -37,7 +41,7 @@ def _unless_none(text: str) -> str | None:
     return None if text.strip().lower() in ("", "none") else " ".join(text.split())
 
 
-def _bands_mhz(text: str) -> Bands | None:
+def parse_bands_mhz(text: str) -> Bands | None:
     """Read bands like 144-146, 430-440. They are in MHz unless they have a unit."""
     if not _unless_none(text):
         return None
@@ -58,7 +62,9 @@ class AbilitySettings(Request):
 
     bands_mhz: Annotated[
         Bands | None,
-        About("What it can work, like 430-440,2200-2290.", "MHZ", parse=_bands_mhz, liftable=True),
+        About(
+            "What it can work, like 430-440,2200-2290.", "MHZ", parse=parse_bands_mhz, liftable=True
+        ),
     ] = None
     receive_only: Annotated[bool | None, About("It never sends.")] = None
     uplink_hours: Annotated[
@@ -75,6 +81,9 @@ class AbilitySettings(Request):
     ] = None
     losses_db: Annotated[
         float | None, About("A downlink's losses besides free space.", "DB", 0, 100, liftable=True)
+    ] = None
+    min_peak_deg: Annotated[
+        float | None, About("Plan no pass here that peaks lower.", "DEG", -90, 90, liftable=True)
     ] = None
 
 
@@ -112,10 +121,18 @@ class StationChange(StationSettings, Change):
 
     station: Annotated[str, About("The station to change.", "STATION")]
     name: Annotated[str | None, About("Rename it.", "NAME")] = None
+    network: Annotated[str | None, About("The network that `network_id` is of.", "NETWORK")] = None
+    network_id: Annotated[
+        str | None, About("Its id there. If lifted, it is our own.", "ID", liftable=True)
+    ] = None
 
     def check(self, now: datetime) -> None:
         """Refuse a request that changes nothing."""
         super().check(now)
+        if bool(self.network) != bool(self.network_id) and (
+            self.network_id or "network_id" not in self.given
+        ):
+            raise BadCombinationError("network", "give both `network` and `network_id`")
         if self.given == {"station"}:
             raise BadCombinationError("station", "give a setting to change")
 
@@ -134,6 +151,7 @@ class StationRow:
     station: Annotated[Station, INLINE]
     staffed_hours: str | None
     abilities: Annotated[Abilities, INLINE]
+    membership: Annotated[Membership, INLINE]
 
 
 @use_case
@@ -164,6 +182,8 @@ def set_station(app: App, request: StationChange, now: datetime) -> StationRow:
                 if fold(new.name) != fold(old.name):
                     _require_free(new.name, store.list_stations(connection))
         store.replace_station(connection, old.name, new)
+        if "network_id" in request.given:
+            _join_network(app, connection, new.name, request)
         _store_rules(connection, new, request)
         return _rows(connection, [new])[0]
 
@@ -219,7 +239,24 @@ def store_station(
 
 def _rows(connection: Connection, found: Sequence[Station]) -> list[StationRow]:
     hours, abilities = staffed_hours(connection), station_abilities(connection)
-    return [StationRow(each, hours[each.name], abilities[each.name]) for each in found]
+    members = defaultdict(Membership, memberships(connection))
+    return [StationRow(s, hours[s.name], abilities[s.name], members[s.name]) for s in found]
+
+
+def _join_network(app: App, connection: Connection, name: str, request: StationChange) -> None:
+    """Put a station in a network, which makes it receive-only unless it has hardware, or out."""
+    if not (request.network and request.network_id):
+        set_membership(connection, name, Membership())
+        return
+    network = network_named(app, request.network)
+    with blaming("network_id"):
+        key = network.parse_id(request.network_id)
+        for other, own in memberships(connection, network.name).items():
+            if own.network_id == key and other != name:
+                raise TrackerError(f"{other} is station {key} of {network.title} already")
+    set_membership(connection, name, Membership(network.name, key))
+    if not equipment_of(app, name):
+        set_station_rules(connection, name, receive_only=True)
 
 
 def _store_rules(connection: Connection, station: Station, settings: StationSettings) -> None:

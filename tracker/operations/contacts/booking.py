@@ -11,6 +11,7 @@ from tracker.app import App
 from tracker.errors import ConflictError, TrackerError, blaming
 from tracker.feedback import warn
 from tracker.operations.contacts.changes import Changes, store_changes
+from tracker.operations.contacts.networks.withdrawal import withdraw_cancelled
 from tracker.operations.contacts.one_pass import ChosenPass, OnePass, contacts_on, find_chosen_pass
 from tracker.operations.contacts.plan_inputs import PlanInputs, read_plan_inputs
 from tracker.operations.contacts.purposes import with_commands
@@ -21,7 +22,7 @@ from tracker.operations.requests import use_case
 from tracker.planning.obstacles import Obstacles
 from tracker.planning.slots import from_ms, whole_ms
 from tracker.records import INLINE
-from tracker.store.contacts import Contact
+from tracker.store.contacts import Contact, get_contact
 from tracker.store.history import on_record
 from tracker.store.outcomes import ContactRow
 from tracker.store.satellites import get_satellite
@@ -60,7 +61,10 @@ def book(app: App, request: BookRequest, now: datetime) -> Booking:
 
 @use_case
 def cancel(app: App, request: OnePass, now: datetime) -> ContactRow:
-    """Drop a pass, and keep it out of every plan. A contact in progress ends now."""
+    """Drop a pass, and keep it out of every plan. A contact in progress ends now.
+
+    A booking on a network is withdrawn if that is allowed, and otherwise gets a warning.
+    """
     return _change(app, request, now, "cancel", _cancel)
 
 
@@ -94,7 +98,14 @@ def _change(
             now = whole_ms(app.clock.now())
             changes = decide(inputs, chosen, own, on_record(connection, inputs.contacts, now), now)
             stored = store_changes(app, connection, changes, cause)
-            return observed(app, connection, [*stored.added, *stored.changed, *own], now)[0]
+            (row, *_) = observed(app, connection, [*stored.added, *stored.changed, *own], now)
+    if decide is not _cancel or not (sent := [c for c in own if c.is_on_network]):
+        return row
+    withdraw_cancelled(app, sent)
+    with app.db.read() as connection:
+        return observed(
+            app, connection, [get_contact(connection, sent[0].id or 0) or row.contact], now
+        )[0]
 
 
 def _book(
@@ -115,6 +126,8 @@ def _book(
         own = [contact for contact in own if contact.end > begins]
     if own and own[0].state == "booked":
         return Changes()
+    if sent := next((contact for contact in own if contact.is_on_network), None):
+        return Changes(changed=[replace(sent, state="booked")])
     if whole.start < begins < whole.end:
         whole = replace(whole, start=begins)
     # One that has come and gone keeps its record, and its events are not sent again.
@@ -144,6 +157,8 @@ def _book(
         is_firm = rival.state == "booked" or rival.id in history or rival.start <= now < whole.end
         if rival.id in displaced or rival.id in replaced:
             continue
+        if rival.is_on_network:
+            raise TrackerError(f"cannot book this pass: {reason}, on its network")
         if request.replace and whole.end > now and (is_firm or rival.start < begins):
             if rival.end > now:
                 pause = from_ms(obstacle.end_ms) - rival.end
@@ -199,6 +214,8 @@ def _cancel(
 def _release(
     inputs: PlanInputs, chosen: ChosenPass, own: list[Contact], history: Set[int], now: datetime
 ) -> Changes:
+    if any(contact.is_on_network for contact in own):
+        raise TrackerError("that pass is booked on its station's network, so no plan can change it")
     changes = Changes(
         changed=[replace(contact, state="planned") for contact in own if contact.state == "booked"],
         removed=[

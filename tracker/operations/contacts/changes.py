@@ -67,6 +67,7 @@ def store_changes(
         kept = on_record(connection, changes.removed, app.clock.now())
         changes = replace(changes, removed=[c for c in changes.removed if c.id not in kept])
         more |= _hand_over_notes(connection, changes.removed)
+    warn_of_standing(changes.removed)
     for contact in changes.restated:
         store.update_purpose(connection, contact)
     if not (changes.added or changes.changed or changes.removed):
@@ -81,6 +82,16 @@ def store_changes(
     ids = {name: [c.id for c in getattr(stored, name)] for name in ("added", "changed", "removed")}
     record_event(connection, "plan.changed", app.clock.now(), {"cause": cause} | ids | more)
     return stored
+
+
+def warn_of_standing(gone: Sequence[Contact]) -> None:
+    """Warn that networks still have the bookings of contacts that are cancelled or deleted."""
+    for contact in gone:
+        if contact.is_on_network:
+            warn(
+                f"{contact.description} is still booked on its network: the next sync withdraws "
+                "it, if that is allowed"
+            )
 
 
 def _hand_over_notes(connection: Connection, gone: Sequence[Contact]) -> dict[str, Any]:

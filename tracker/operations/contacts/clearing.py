@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.feedback import warn
-from tracker.operations.contacts.changes import Changes, store_changes
+from tracker.operations.contacts.changes import Changes, store_changes, warn_of_standing
 from tracker.planning.slots import whole_ms
 from tracker.store.contacts import Contact, list_contacts
 from tracker.store.history import on_record
@@ -18,7 +18,8 @@ from tracker.store.satellites import Satellite
 def clear_contacts(app: App, connection: Connection, void: Sequence[Contact], cause: str) -> int:
     """Remove contacts, booked ones too, and return how many of them were to be worked.
 
-    One that is on record stays as history, and ends now if it is in progress.
+    One that is on record stays as history, and ends now if it is in progress. One that is
+    booked on a network is cancelled.
     """
     now = whole_ms(app.clock.now())
     kept = on_record(connection, void, now)
@@ -27,10 +28,16 @@ def clear_contacts(app: App, connection: Connection, void: Sequence[Contact], ca
         for contact in void
         if contact.id in kept and contact.state != "cancelled" and contact.start < now < contact.end
     ]
+    ended += [
+        replace(contact, state="cancelled")
+        for contact in void
+        if contact.is_on_network and contact.state != "cancelled" and now <= contact.start
+    ]
     removed = [contact for contact in void if contact.id not in kept]
     for contact in removed:
         if contact.state == "booked":
             warn(f"{contact.description} was booked, and is taken away")
+    warn_of_standing(ended)
     store_changes(app, connection, Changes(changed=ended, removed=removed), cause)
     return len(ended) + sum(contact.state != "cancelled" for contact in removed)
 

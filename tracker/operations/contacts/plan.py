@@ -8,6 +8,7 @@ from tracker.about import About
 from tracker.app import App
 from tracker.errors import BadCombinationError, blaming
 from tracker.feedback import warn
+from tracker.operations.contacts.networks.lookout import look_before_planning
 from tracker.operations.contacts.planning import PlanOrder, Proposal, commit_plan, propose_plan
 from tracker.operations.contacts.standing import observed
 from tracker.operations.contacts.summaries import (
@@ -88,7 +89,7 @@ def plan(app: App, request: PlanRequest, now: datetime) -> PlanRow:
     warn_of_stray_hardware(app)
     start, end = request.window(now)
     require_affordable(app, request, start, end, "start")
-    select_stations(app, request.station)  # This blames an unknown name on `station`, not `hours`.
+    look_before_planning(app, {station.name for station in select_stations(app, request.station)})
     order = PlanOrder(
         start, end, now, request, request.station, partial, request.min_length, request.time_limit
     )

@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.astro.arrays import Floats, Ints
+from tracker.operations.contacts.network_rules import NetworkRules
 from tracker.operations.contacts.weighing import weighed
 from tracker.operations.equipment import worst_slew_s
 from tracker.operations.station_links import StationLinks
@@ -43,6 +44,7 @@ class PlanInputs:
     elements_of: Mapping[int, str]
     links: StationLinks
     zones: Mapping[str, tzinfo]
+    networks: NetworkRules
 
     def problem(
         self, passes: Sequence[Opportunity] = (), loose: Collection[Contact] = ()
@@ -54,7 +56,7 @@ class PlanInputs:
             to_ms(self.end),
             passes,
             self.satellites,
-            self.stations,
+            self.networks.with_lead(self.stations),
             fixed=[c.slot for c in self.contacts if c.state != "cancelled" and c.id not in free],
             cancelled=[c.pass_slot for c in self.contacts if c.state == "cancelled"],
             held=[contact.slot for contact in loose],
@@ -78,6 +80,7 @@ def read_plan_inputs(
     }
     longest_gap_s = max((rules.max_gap_s or 0 for rules in satellites.values()), default=0)
     hours, outages = store.staffed_hours(connection), store.list_outages(connection, start - _DAY)
+    networks = NetworkRules.read(app, connection, start - _DAY)
 
     def rules_of(station: Station) -> StationRules:
         closed = [
@@ -88,16 +91,21 @@ def read_plan_inputs(
         mute, around = [], (station.zone, start - _DAY, end + _DAY)
         if text := hours.get(station.name):
             closed += outside(text, "unstaffed", *around)
-        if text := links.grounds[station.name].abilities.uplink_hours:
+        abilities, slew_s = links.grounds[station.name].abilities, worst_slew_s(app, station.name)
+        if text := abilities.uplink_hours:
             mute = outside(text, "uplink_hours", *around)
-        return StationRules(station.turnaround_s, worst_slew_s(app, station.name), closed, mute)
+        rules = StationRules(station.turnaround_s, slew_s, closed, mute, abilities.min_peak_deg)
+        member = networks.members.get(station.name)
+        return member.narrow(station.name, rules) if member else rules
 
     since = start - _DAY - timedelta(seconds=longest_gap_s)
     contacts = list_contacts(connection, since, end + _DAY, cancelled=True)
     station_rules = {station.name: rules_of(station) for station in stations}
     elements_of = {key: lender.key for key, lender in lenders(connection).items()}
     zones = {station.name: station.zone for station in stations}
-    return PlanInputs(start, end, satellites, station_rules, contacts, elements_of, links, zones)
+    return PlanInputs(
+        start, end, satellites, station_rules, contacts, elements_of, links, zones, networks
+    )
 
 
 def slots_of(passes: Passes, start: datetime, end: datetime) -> list[Slot]:
@@ -187,4 +195,6 @@ def opportunities(app: App, inputs: PlanInputs, passes: Passes) -> list[Opportun
     peak_ms = _ms(passes.tca_s.round())
     columns = passes.max_elevation_deg.tolist(), sunlit.tolist(), peak_ms.tolist()
     offers = [Opportunity(*slot[:4], *more) for slot, *more in zip(slots, *columns, strict=True)]
+    if inputs.networks.members:
+        offers = [inputs.networks.vetoed(offer, inputs.links) for offer in offers]
     return weighed(app, passes, offers)

@@ -227,6 +227,7 @@ def _loose_contacts(app: App, order: PlanOrder, inputs: PlanInputs) -> list[Cont
         contact
         for contact in inputs.contacts
         if contact.state == "planned"
+        and not contact.is_on_network
         and contact.id not in begun
         and contact.start > soon
         and contact.station in inputs.stations

@@ -89,7 +89,8 @@ def moves_due(app: App, now: datetime) -> tuple[list[Contact], Changes]:
     with app.db.read() as connection:
         contacts = list_contacts(connection, now - _LONGEST_PAUSE, cancelled=True)
         begun = begun_ahead_of_time(connection, now)
-        if not (coming := [c for c in contacts if c.start > now and c.id not in begun]):
+        coming = [c for c in contacts if c.start > now and not (c.id in begun or c.is_on_network)]
+        if not coming:
             return contacts, Changes()
         ids, names = (
             {contact.satellite_id for contact in contacts},

@@ -29,6 +29,9 @@ def describe(
             return f"{offer.station} is staffed only {obstacle.note}, in its own time"
         case "uplink_hours":
             return f"{offer.station} sends only {obstacle.note}, in its own time"
+        case "taken":
+            when = from_to(obstacle.start_ms, obstacle.end_ms, zone)
+            return f"{offer.station} is taken {when}, turnarounds included, by {obstacle.note}"
         case "cancelled":
             return "the pass was cancelled"
     return obstacle.note or obstacle.cause  # Any other rule gives its own reason.

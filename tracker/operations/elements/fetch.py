@@ -12,9 +12,11 @@ from sqlalchemy import Connection
 
 from tracker.about import About
 from tracker.app import App
+from tracker.clock import real_now
 from tracker.errors import DatabaseError, RequestError
 from tracker.feedback import warn
 from tracker.files.document import Document
+from tracker.operations.catalogue.network_stations import refresh_stations
 from tracker.operations.catalogue.transmitter_import import store_published
 from tracker.operations.elements.ingest import prepare_first, store_readings
 from tracker.operations.elements.sources import (
@@ -23,7 +25,6 @@ from tracker.operations.elements.sources import (
     SourceProgress,
     SourceStatus,
     configured_sources,
-    real_now,
 )
 from tracker.operations.orbit_files import read_orbits
 from tracker.operations.requests import Request, use_case
@@ -224,12 +225,16 @@ class _Round:
         self, source: ConfiguredSource, key: str, document: Document, version: str, time: datetime
     ) -> None:
         app, feed, rejected = self._app, source.feed, 0
-        transmitters = feed.content == "transmitters"
-        readings = [] if transmitters else [(feed.name, read_orbits(app, document, source.explain))]
+        has_orbits = feed.content == "orbits"
+        readings = [(feed.name, read_orbits(app, document, source.explain))] if has_orbits else []
         prepared = prepare_first(app, readings)
         with bulk_write(app.db, sum(len(reading.records) for _, reading in readings)) as connection:
-            if transmitters:
-                imported = store_published(app, connection, document)
+            if not has_orbits:
+                imported = (
+                    refresh_stations(app, connection, feed.network or "", document)
+                    if feed.content == "stations"
+                    else store_published(app, connection, document)
+                )
                 added, rejected = imported.added + imported.updated, imported.rejected
             else:
                 stored = store_readings(app, connection, readings, feed.group, prepared)

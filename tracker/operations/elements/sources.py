@@ -3,11 +3,12 @@
 import hashlib
 from contextlib import closing
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import cached_property
 from typing import Annotated
 
 from tracker.app import App
+from tracker.clock import real_now
 from tracker.errors import TrackerError
 from tracker.records import INLINE
 from tracker.settings import check_table
@@ -151,8 +152,3 @@ def source_rows(app: App) -> list[SourceRow]:
             SourceRow(source.feed.name, source.kind, status.progress(source))
             for source in configured_sources(app)
         ]
-
-
-def real_now() -> datetime:
-    """Return the system's time. Providers' limits go by it, whatever the station's clock says."""
-    return datetime.now(UTC)

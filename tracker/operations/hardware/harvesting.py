@@ -13,14 +13,12 @@ from tracker.control.recording.harvest import Delivery, Harvest
 from tracker.errors import DatabaseError
 from tracker.feedback import warn
 from tracker.reception.records import Assignment
-from tracker.records import to_row
 from tracker.store.contacts import get_contact
 from tracker.store.engine.bulk import all_stored
-from tracker.store.events import NewEvent, record_events
-from tracker.store.frames import FrameOrigin, frames_where, insert_frames
+from tracker.store.frame_events import announce_frames
+from tracker.store.frames import FrameOrigin, insert_frames
 from tracker.store.recordings import add_to_recording
 from tracker.store.silence import announce_silence
-from tracker.store.tables.reception import frames
 from tracker.store.tables.satellites import satellites
 from tracker.store.tables.stations import stations
 
@@ -128,10 +126,7 @@ def _store(app: App, connection: Connection, batch: Sequence[Delivery], has_even
                 after_contacts = app.settings.core.reception.silent_after_contacts
                 announce_silence(connection, origin.contact_id, app.clock.now(), after_contacts)
     if ids and has_events:
-        rows = frames_where(connection, frames.c.id.between(min(ids), max(ids)))
-        record_events(
-            connection, [NewEvent("frame.received", row.time, to_row(row)) for row in rows]
-        )
+        announce_frames(connection, ids)
 
 
 def origin_of(connection: Connection, assignment: Assignment, recorder: str) -> FrameOrigin | None:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from tracker.events import Event
 from tracker.records import Row, to_row
 from tracker.sky.passes.results import Pass
+from tracker.store.frame_events import FrameEvent
 from tracker.store.frames import FrameRow
 from tracker.text import format_time
 
@@ -56,7 +57,7 @@ def _frame(now: datetime) -> Row:
         recorder="trial",
         id=0,
     )
-    return to_row(frame)
+    return to_row(FrameEvent(frame, 0.0, 0.0, None))
 
 
 def _pass(now: datetime) -> Row:

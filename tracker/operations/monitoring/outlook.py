@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 from tracker.app import App
 from tracker.errors import DatabaseError, TrackerError
 from tracker.feedback import collecting_warnings
+from tracker.operations.contacts.networks.upkeep import unbooked_contacts
 from tracker.operations.contacts.retiming import describe_lost_pass, without_a_pass
 from tracker.operations.monitoring.unequipped import unequipped_contacts
 from tracker.operations.timelines import stored_timeline, timelines_apart
@@ -45,6 +46,7 @@ def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
             theirs = {s: middles[s.id] for s in satellites_with_ids(connection, list(near))}
             blind = _without_position(app, connection, theirs)
             found.warnings += unequipped_contacts(app, connection, now, now + _NEAR)
+            found.warnings += unbooked_contacts(app, connection, now)
             booked = coming_bookings(connection, now)
         gone = _gone(app, booked)
 

@@ -71,6 +71,7 @@ class Subscriber:
     own_timeout_s: float = 0.0
     opt_ins: Sequence[str] = ()
     only_kinds: Sequence[str] = ()
+    at_most_once: bool = False
 
     @property
     def name(self) -> str:
@@ -180,8 +181,15 @@ def notifier_subscribers(app: App) -> list[Subscriber]:
             common,
             timeout_s,
             only_kinds=notifier.kinds,
+            at_most_once=notifier.at_most_once,
         )
     return list(subscribers.values())
+
+
+def wants_frames(app: App) -> bool:
+    """Say whether any plugin or notifier asks for the event `frame.received`."""
+    subscribers = *plugin_subscribers(app), *notifier_subscribers(app)
+    return any(subscriber.names("frame.received") for subscriber in subscribers)
 
 
 def _notify(notifier: Notifier, own: Any, zones: StationZones, event: Event) -> None:

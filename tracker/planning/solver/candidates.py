@@ -111,11 +111,15 @@ def _plain(
     if not (worth := rules.priority * offer.weight) and not rules.has_minimum:
         return
     facing, placements = obstacles.facing(offer), rules.placements(offer)
+    station_least_ms = (
+        0 if offer.joins else round(1000 * problem.stations[offer.station].shortest_s)
+    )
     for from_ms, to_ms in placements:
         least_ms = to_ms - from_ms
         if problem.min_length_s is not None and len(placements) == 1:
             shortest_s = max(problem.min_length_s, rules.min_duration_s or 0)
             least_ms = min(least_ms, max(1, round(shortest_s * 1000)))
+        least_ms = max(least_ms, station_least_ms)
         for start_ms, end_ms in left_by(facing, from_ms, to_ms):
             if joined := offer.joins:
                 # It is taken as far as it is free, since trimming must not part the two.

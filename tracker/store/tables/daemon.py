@@ -1,6 +1,18 @@
 """What the daemon keeps: passes, events and their delivery, and its own heartbeat."""
 
-from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Index, Integer, Table, Text
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    Table,
+    Text,
+    false,
+)
 
 from tracker.store.tables.base import WIDE_ID, UtcDateTime, metadata, owner
 
@@ -65,6 +77,8 @@ deliveries = Table(
     Column("event_id", WIDE_ID, ForeignKey("events.id", ondelete="CASCADE"), primary_key=True),
     Column("receiver", Text, primary_key=True),
     Column("error", Text),
+    # It is set before the call, for a notifier that must not get an event twice.
+    Column("sent", Boolean, nullable=False, server_default=false()),
 )
 
 daemons = Table(

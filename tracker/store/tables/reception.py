@@ -31,6 +31,7 @@ frames = Table(
     Column("azimuth_deg", Double),
     Column("elevation_deg", Double),
     Column("from_satellite", Boolean, nullable=False),
+    Column("network", Text),  # Null if a recorder of our own received it.
     Index(None, "satellite_id", "time"),
     Index(None, "contact_id", "time"),
     sqlite_autoincrement=True,

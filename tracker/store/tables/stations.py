@@ -2,7 +2,7 @@
 
 from sqlalchemy import JSON, Boolean, Column, Double, Integer, Table, Text, false
 
-from tracker.store.tables.base import metadata
+from tracker.store.tables.base import UtcDateTime, metadata
 
 stations = Table(
     "stations",
@@ -24,5 +24,12 @@ stations = Table(
     Column("uplink_hours", Text),
     Column("g_over_t_db_k", Double),
     Column("losses_db", Double),
+    Column("min_peak_deg", Double),
+    Column("network", Text),
+    Column("network_id", Text),
+    Column("network_status", Text),
+    # The settings as the network last listed them. One that differs from these is the user's own.
+    Column("listed", JSON(none_as_null=True)),
+    Column("checked_at", UtcDateTime),
     sqlite_autoincrement=True,
 )
