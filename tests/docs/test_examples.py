@@ -76,3 +76,16 @@ def test_the_route_answers(stocked, serve, write):
     web = serve()
     rows = web.client.get("/plugins/club/next?sat=27848").json()
     assert [row["aos"] for row in rows] == [row["aos"] for row in web.get("passes", sat=27848)[:3]]
+
+
+def test_the_clubs_network_is_booked_through_the_same_commands(cli, write, monkeypatch):
+    monkeypatch.setenv("TRACKER_NOW", "2021-02-08")
+    diary = write(code_in("extending/networks.md")[0], "home/plugins/club.py").with_name(
+        "diary.txt"
+    )
+    cli("ingest -", input=XI_IV)
+    cli("transmitter add 27848 beacon --downlink 436.8MHz")
+    cli("station import --club -", input="hut PM95")
+    planned = cli.json("plan 27848 --commit")["contacts"]
+    assert [row["result"] for row in cli.json("club book --commit")] == ["booked"] * len(planned)
+    assert len(cli.json("--now 2021-02-10 club sync")) == diary.read_text().count("hut") > 3

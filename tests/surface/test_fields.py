@@ -1,6 +1,7 @@
 """The fields that commands print stay as they are. Each command is run, on a full database."""
 
 import json
+import re
 import shlex
 from contextlib import closing
 
@@ -14,6 +15,7 @@ from tests.support.frames import beacon, store_frames
 from tests.support.inputs import XI_IV
 from tests.support.iq import Flyby, steady, write_sigmf
 from tests.support.orbit_examples import examples
+from tests.support.satnogs import TOKEN, TRANSMITTER, Network, listed
 from tests.support.state_files import opm
 from tests.surface.pinning import check, commands, value_paths
 from tracker.app import App
@@ -69,10 +71,15 @@ RUNS = [
     "fit state.opm --hours 3",
     "lifetime 60001",
     "plugins",
+    "station import --satnogs satnogs.json",
+    "plan 27848 --station site-1 --commit",
+    "satnogs book --commit",
+    "--now 2021-02-11 satnogs sync",
 ]
 
 
 def name_of(line, known):
+    line = re.sub(r"^--now \S+ ", "", line)
     return max((name for name in known if f"{line} ".startswith(f"{name} ")), key=len)
 
 
@@ -99,14 +106,19 @@ def full_home(home, write, providers, tmp_path, monkeypatch):
     with closing(App(home)) as app, app.db.write() as connection:
         span = parse_time(NOW), parse_time(NOW)
         store_curve(connection, FrameOrigin(1, 1, 1, "iq"), span, [], "No curve")
-    write(json.dumps([TRANSPONDER]), "transmitters.json")
+    write(json.dumps([TRANSPONDER, TRANSMITTER]), "transmitters.json")
     write("[QTH]\nLAT=52\nLON=4\nALT=0\n", "gpredict/garden.qth")
-    providers.always(200, XI_IV)
+    write(json.dumps([listed(1)]), "satnogs.json")
+    network = Network(providers)
+    network.now = parse_time(NOW)
+    providers.answer = lambda r: (200, XI_IV) if r.path == "/ours.tle" else network.answer(r)
+    monkeypatch.setenv("TRACKER_SATNOGS_TOKEN", TOKEN)
     with Dummy("rotctld") as rotator:
         settings = f"""
             sources = [{{kind = "url", url = "{providers.url}/ours.tle"}}]
             notifiers = [{{kind = "command", command = ["true"]}}]
             rotators = [{{station = "tokyo", port = {rotator.port}, park = false}}]
+            satnogs = {{base_url = "{providers.url}"}}
         """
         write(settings, "home/tracker.toml")
         yield

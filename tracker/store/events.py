@@ -15,6 +15,8 @@ from tracker.store.stations import station_ids
 from tracker.store.tables.daemon import deliveries, events
 from tracker.text import fold
 
+_OWED = deliveries.c["event_id", "receiver", "error"]
+
 
 @dataclass(frozen=True)
 class NewEvent:
@@ -115,7 +117,7 @@ def list_events(
     if end:
         query = query.where(events.c.time <= end)
     owed: defaultdict[int, dict[str, str | None]] = defaultdict(dict)
-    for event_id, subscriber, error in connection.execute(select(deliveries)):
+    for event_id, subscriber, error in connection.execute(select(*_OWED)):
         owed[event_id][subscriber] = error
     return [
         LoggedEvent(Event(row.id, row.kind, row.time, row.data), row.state, owed.get(row.id, {}))

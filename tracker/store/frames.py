@@ -31,7 +31,6 @@ class FrameOrigin(NamedTuple):
     station_id: int
     contact_id: int | None
     recorder: str
-    network: str | None = None
 
 
 @dataclass(frozen=True)
@@ -101,10 +100,13 @@ class SkyCell(NamedTuple):
 
 
 def insert_frames(
-    connection: Connection, origin: FrameOrigin, received: Sequence[ReceivedFrame]
+    connection: Connection,
+    origin: FrameOrigin,
+    received: Sequence[ReceivedFrame],
+    network: str | None = None,
 ) -> list[int]:
-    """Store frames, and return their ids."""
-    common = origin._asdict()
+    """Store frames, our own or a network's, and return their ids."""
+    common = origin._asdict() | {"network": network}
     rows = [common | frame._asdict() | {"time": to_datetime(frame.time_s)} for frame in received]
     return insert_rows(connection, frames, rows) if rows else []
 

@@ -12,6 +12,7 @@ from tracker.control.devices import Driver
 from tracker.events import Notifier
 from tracker.feedback import warn
 from tracker.files.reading import Reader
+from tracker.networks import Network
 from tracker.operations.requests import Request, use_case
 from tracker.services import Service
 from tracker.sky.orbits.propagation import Force, Propagator
@@ -23,6 +24,7 @@ _KINDS = {
     "force": Force,
     "source": Source,
     "notifier": Notifier,
+    "network": Network,
     "driver": Driver,
     "service": Service,
     "command": click.Command,

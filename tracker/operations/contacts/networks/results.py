@@ -138,8 +138,8 @@ class Collector:
             new = [frame for key, frame in received.items() if key not in known]
             store.update_booking(connection, booking.id, frame_keys=sorted({*known, *fetched}))
             station_id = station_ids(connection)[contact.station]
-            origin = FrameOrigin(contact.satellite_id, station_id, contact.id, name, name)
-            if (ids := insert_frames(connection, origin, new)) and self._announces:
+            origin = FrameOrigin(contact.satellite_id, station_id, contact.id, name)
+            if (ids := insert_frames(connection, origin, new, name)) and self._announces:
                 announce_frames(connection, ids)
         self.new_frames[booking.id] += len(ids)
 

@@ -15,6 +15,7 @@ from tracker.clock import real_now
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
 from tracker.feedback import warn
+from tracker.hardware.transmitter import StoredTransmitter
 from tracker.networks import DeclinedError, Observation, Order
 from tracker.operations.contacts.network_rules import Member, NetworkRules
 from tracker.operations.contacts.networks.answers import confirm, is_same_order
@@ -137,7 +138,7 @@ class Round:
         # After a restore from a backup, the network may have what we no longer know of.
         twin = next((each for each in member.others if is_same_order(order, each.order)), None)
         with self._app.db.read() as connection:
-            reason = None if twin else next(self._objections(contact, order, member), None)
+            reason = None if twin else next(self._objections(contact, order, member, worked), None)
             reason = reason or self._over_cap(connection)
         if reason:
             return replace(row, result="skipped", reason=reason)
@@ -148,7 +149,9 @@ class Round:
             return replace(row, result="not sent", reason=self.failure)
         return self._send(contact, order, row, twin)
 
-    def _objections(self, contact: Contact, order: Order, member: Member) -> Iterator[str]:
+    def _objections(
+        self, contact: Contact, order: Order, member: Member, worked: StoredTransmitter | None
+    ) -> Iterator[str]:
         """Yield each reason why an order is not to be sent."""
         network, title, now = self._network, self._network.title, self._app.clock.now()
         if order.start < now + network.lead + _SPARE:
@@ -158,7 +161,7 @@ class Round:
             yield f"it is too far ahead for {title}, until {opens}"
         if member.is_offline:
             yield f"{title} lists the station as offline"
-        if not order.transmitter_key:
+        if not worked:
             yield (
                 f"the satellite has no transmitter that {title} knows, in the station's bands: "
                 "see tracker transmitter import"
