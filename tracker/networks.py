@@ -77,7 +77,7 @@ class NetworkClient(Protocol):
 
     @property
     def max_bookings_per_day(self) -> int:
-        """The most bookings that may be sent in any 24 hours."""
+        """The most bookings that may be made in any 24 hours."""
 
     def coming(self, station_ids: Sequence[str]) -> Iterable[Observation]:
         """Return every observation at these stations that has not begun, whoever booked it."""

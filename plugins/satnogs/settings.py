@@ -29,7 +29,7 @@ class SatnogsSettings(SettingsTable):
         default=50,
         ge=0,
         le=10_000,
-        description="The most that are sent in any 24 hours, by the daemon and by hand together.",
+        description="The most that are made in any 24 hours, by the daemon and by hand together.",
     )
     timeout_s: float = Field(default=60.0, gt=0, le=120, description="The limit for one request.")
 

@@ -9,7 +9,7 @@ from tracker.kit.daemon import Event, Notifier
 from tracker.kit.settings import SettingsTable
 from tracker.kit.sources import HttpUrl, RefusedError, Secret, Web, redact
 
-_NOT_THE_SERVICE = (404, 405)
+_NOT_THE_SERVICE = (301, 307, 308, 404, 405)  # A 302 or a 303 may follow a success.
 _LEAST_PAUSE_S = 1.0
 
 # Each frame is retried by itself, so a server that has asked for a pause would get none.
@@ -33,10 +33,12 @@ def _is_for_sharing(event: Event) -> bool:
     """Only a frame that we received, from a satellite whose identity is certain, is shared.
 
     A wrong number would file it under another's satellite, or make a new one in a public database.
+    A frame has no look angles if it is not known when it was on the air.
     """
     frame = event.data
     is_certain = is_catalogued(frame["norad_id"]) and not frame["elements_of"]
-    return is_certain and frame["from_satellite"] and not frame["network"]
+    is_ours = frame["from_satellite"] and not frame["network"] and not frame["repeat"]
+    return is_certain and is_ours and frame["azimuth_deg"] is not None
 
 
 def _degrees(angle_deg: float, hemispheres: str) -> str:

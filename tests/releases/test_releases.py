@@ -121,7 +121,8 @@ def test_its_record_of_fetches_still_counts(release, app, tmp_path):
     with closing(FetchLog(app.db, unpack(release, "fetches.db", app.home))) as fetch_log:
         (reply,) = before["replies"]
         assert "CUBESAT XI-IV" in fetch_log.document(reply["query"]).text
-        attempts = fetch_log.attempts(before["fetch_attempts"][0]["provider"])
+        providers = {row["provider"] for row in before["fetch_attempts"]}
+        attempts = [attempt for name in providers for attempt in fetch_log.attempts(name)]
     assert {one.query for one in attempts} == {row["query"] for row in before["fetch_attempts"]}
     assert_kept(before, contents(app.home / "fetches.db"))
 

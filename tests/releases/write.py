@@ -23,6 +23,7 @@ from tests.support.dummies import Dummy
 from tests.support.inputs import EPOCH, XI_IV, XI_IV_OMM, omm_json
 from tests.support.project import ROOT
 from tests.support.providers import Providers
+from tests.support.satnogs import TOKEN, TRANSMITTER, Network, listed
 from tests.support.state_files import oem, oem_segment, opm, sp3
 from tracker.reception.kiss import as_kiss
 from tracker.store import timing_errors as drifts
@@ -212,6 +213,25 @@ def fill(home, cli):
         cli(f"--now {NOW} ingest late.json")
 
 
+def book_on_satnogs(home, cli):
+    """One booking is heard, one fails and the rest are to come. Another's stands among them."""
+    with closing(Providers()) as server, patch.dict(os.environ, TRACKER_SATNOGS_TOKEN=TOKEN):
+        network = Network(server)
+        network.add(9, *(EPOCH + timedelta(days=3, hours=k) for k in (0, 1)), transmitter="theirs")
+        (home / "tracker.toml").write_text(f'[satnogs]\nbase_url = "{server.url}"')
+        lent = listed(9, name="lent", lat=-33.9, lng=18.4, min_culmination=10)
+        cli("station import --satnogs -", input=json.dumps([lent]))
+        cli("transmitter import -", input=json.dumps([TRANSMITTER | {"norad_cat_id": 100057}]))
+        for line in ("plan 100057 --station lent --commit", "satnogs book --commit"):
+            cli(f"--now {NOW} {line}")
+        _, good, failed, *_ = network.observations
+        good |= {"status": "good", "waterfall": "/waterfall.png"}
+        failed["status"] = "failed"
+        network.upload(good, "data", bytes.fromhex(AX25_FRAME))
+        cli(f"--now {failed['end']} satnogs sync")
+    (home / "tracker.toml").unlink()
+
+
 def keep(home, cli, folder):
     cli("db backup backup.db")
     outputs = {line: cli.json(line) for line in (f"--now {NOW} {line}" for line in READING)}
@@ -235,6 +255,7 @@ def main():
         os.environ.pop("TRACKER_DB", None)
         os.environ["TRACKER_HOME"] = home
         fill(Path(home), Cli())
+        book_on_satnogs(Path(home), Cli())
         keep(Path(home), Cli(), folder)
     print(f"Wrote {folder}")
 

@@ -91,9 +91,9 @@ class Network:
         station = request.query.get("ground_station")
         there = [o for o in self.observations if station in (None, str(o["ground_station"]))]
         if request.path == "/api/jobs/":
-            keys = ("id", "start", "end", "norad_cat_id", "ground_station")
+            keys = ("id", "start", "end", "norad_cat_id", "ground_station", "transmitter")
             coming = (o for o in there if parse_time(o["start"]) >= self.now)
-            return 200, json.dumps([{key: o[key] for key in keys} for o in coming])
+            return 200, json.dumps([{key: o[key] for key in keys if key in o} for o in coming])
         if request.path == "/api/observations/":
             return self._page(request, there)
         if request.path == "/api/stations/":

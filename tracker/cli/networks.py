@@ -14,7 +14,7 @@ from tracker.cli.render.passes import end_time
 from tracker.networks import Network
 from tracker.operations.contacts.networks.sending import OrderRow, book_network
 from tracker.operations.network_sync import SyncRow, sync_network
-from tracker.text import span
+from tracker.text import span, summarise
 
 _FAILURES = {"refused", "unsure", "not sent"}
 
@@ -38,6 +38,8 @@ def network_command(network: Network) -> click.Group:
             print_records(OrderRow, rows, format_)
         elif rows:
             _print_orders(rows)
+        else:
+            note("To make some contacts: tracker plan --commit")
         if any(row.result == "to book" for row in rows):
             note("Nothing is booked yet. With --commit it is, and that may not be undoable.")
         if given["commit"] and any(row.result in _FAILURES for row in rows):
@@ -78,9 +80,9 @@ def _print_orders(rows: Sequence[OrderRow]) -> None:
     )
     ids: dict[str, list[str]] = {}
     for row in (row for row in rows if row.reason):
-        ids.setdefault(f"{row.result}: {row.reason}", []).append(str(row.contact_id))
+        ids.setdefault((row.reason or "").rstrip("."), []).append(str(row.contact_id))
     for reason, some in ids.items():
-        note(f"{'Contacts' if len(some) > 1 else 'Contact'} {', '.join(some)}: {reason}.")
+        note(f"{'Contacts' if len(some) > 1 else 'Contact'} {summarise(some)}: {reason}.")
     counts = Counter(row.result for row in rows)
     note(", ".join(f"{number:,} {result}" for result, number in counts.items()) + ".")
 
@@ -92,7 +94,7 @@ def _print_results(rows: Sequence[SyncRow]) -> None:
             [
                 *(each.row.contact.id, each.row.contact.label, each.row.contact.station),
                 f"{each.row.contact.start:%a %Y-%m-%d %H:%M:%S} UTC",
-                each.row.booking.booking_reason or each.row.booking.observation_status,
+                each.row.booking.observation_status or each.row.booking.booking_reason,
                 *(each.row.reception, each.frames, each.new_frames),
                 each.row.booking.observation_url,
             ]

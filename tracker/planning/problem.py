@@ -44,6 +44,7 @@ class StationRules:
     mute: Sequence[Closure] = ()
     min_peak_deg: float | None = None
     shortest_s: float = 0.0
+    is_lent: bool = False  # It is booked through a network, so a contact can never be made longer.
 
     def objections(self, offer: Opportunity) -> Iterator[tuple[str, str]]:
         """Yield a cause and a reason for each rule that keeps this whole pass out of a plan."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
+from itertools import takewhile
 from typing import Annotated, Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, insert, select, update
@@ -70,6 +71,12 @@ def is_unwanted() -> ColumnElement[bool]:
     return ~exists().where(contacts.c.id == bookings.c.contact_id, contacts.c.state != "cancelled")
 
 
+def is_last_try() -> ColumnElement[bool]:
+    """Return the SQL condition that no later booking was sent for the same contact."""
+    later = bookings.alias()
+    return ~exists().where(later.c.contact_id == bookings.c.contact_id, later.c.id > bookings.c.id)
+
+
 def has_booking(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
     """Return the SQL condition that a contact has a booking which meets some conditions."""
     return exists().where(bookings.c.contact_id == contacts.c.id, *conditions)
@@ -103,6 +110,21 @@ def count_sent(connection: Connection, network: str, real_now: datetime) -> int:
     lately = bookings.c.sent_at.between(real_now - _DAY, real_now + _DAY)
     query = select(func.count()).where(bookings.c.network == network, bookings.c.state != "refused")
     return connection.execute(query.where(lately)).scalar_one()
+
+
+def latest_refusals(connection: Connection, network: str, since: datetime) -> list[str]:
+    """Return the reasons of the refusals that have come since a time, with no booking between."""
+    lately = bookings_where(connection, bookings.c.network == network, bookings.c.sent_at > since)
+    in_a_row = takewhile(lambda booking: booking.state == "refused", reversed(lately))
+    return [booking.reason or "" for booking in in_a_row][::-1]
+
+
+def refusing_stations(connection: Connection, network: str) -> set[str]:
+    """Return the ids of a network's stations at which our latest booking was refused."""
+    own = bookings.alias()
+    latest = select(func.max(own.c.id)).where(own.c.network == network).group_by(own.c.network_id)
+    query = select(bookings.c.network_id).where(bookings.c.id.in_(latest))
+    return set(connection.scalars(query.where(bookings.c.state == "refused")))
 
 
 def insert_booking(connection: Connection, order: Order, **columns: Any) -> int:

@@ -1,7 +1,9 @@
 """The event `frame.received`."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Annotated
 
 from sqlalchemy import Connection
@@ -15,15 +17,22 @@ from tracker.store.stations import list_stations
 from tracker.store.tables.reception import frames
 from tracker.store.tables.stations import stations
 
+_DECODERS_DIFFER = timedelta(seconds=3)
+
 
 @dataclass(frozen=True)
 class FrameEvent:
-    """A frame, with its station's place and the candidate on whose elements it was received."""
+    """A frame, with its station's place and any candidate whose elements its satellite is on.
+
+    It is a `repeat` if the station has stored the same reception before, as when two decoders
+    share a receiver, or when a file is read again after a crash.
+    """
 
     frame: Annotated[FrameRow, INLINE]
     lat_deg: float
     lon_deg: float
     elements_of: str | None
+    repeat: bool = False
 
 
 def announce_frames(connection: Connection, ids: Sequence[int]) -> None:
@@ -33,10 +42,29 @@ def announce_frames(connection: Connection, ids: Sequence[int]) -> None:
     places = {each.name: (each.lat_deg, each.lon_deg) for each in list_stations(connection, at)}
     contacts = {key: get_contact(connection, key) for key in {row.contact_id or 0 for row in rows}}
     borrowed = {key: lender.key for key, lender in lenders(connection).items()}
-    new = []
+    new, repeats = [], _repeats(connection, rows)
     for row in rows:
         contact = contacts[row.contact_id or 0]
-        elements_of = contact.elements_of if contact else borrowed.get(row.satellite_id)
-        data = to_row(FrameEvent(row, *places[row.station], elements_of))
+        elements_of = (contact.elements_of if contact else None) or borrowed.get(row.satellite_id)
+        data = to_row(FrameEvent(row, *places[row.station], elements_of, row.id in repeats))
         new.append(NewEvent("frame.received", row.time, data))
     record_events(connection, new)
+
+
+def _repeats(connection: Connection, rows: Sequence[FrameRow]) -> set[int]:
+    """Return the ids of the frames that repeat an earlier one.
+
+    A beacon may send the same bytes many times, so from one recorder only the same time counts.
+    """
+    window = rows[0].time - _DECODERS_DIFFER, rows[-1].time + _DECODERS_DIFFER
+    near = frames_where(connection, frames.c.time.between(*window), frames.c.network.is_(None))
+    moments, by_recorder, found = set(), defaultdict[Hashable, dict[str, datetime]](dict), set()
+    for row in sorted(near, key=lambda row: row.id):
+        heard = by_recorder[key := (row.satellite_id, row.station, row.hex)]
+        times = (time for recorder, time in heard.items() if recorder != row.recorder)
+        if (key, row.time) in moments or any(abs(row.time - t) <= _DECODERS_DIFFER for t in times):
+            found.add(row.id)
+        else:
+            heard[row.recorder] = row.time
+        moments.add((key, row.time))
+    return found

@@ -8,7 +8,11 @@ import pytest
 
 from tests.support.inputs import EPOCH, XI_IV_OMM, omm_json
 from tests.support.satnogs import TOKEN, TRANSMITTER, listed, move_real_clock
-from tracker.kit import parse_time
+from tracker.clock import Clock
+from tracker.kit import TrackerError, parse_time
+from tracker.operations.contacts.networks import lookout
+from tracker.operations.contacts.networks.session import session_with
+from tracker.operations.contacts.networks.upkeep import keep_up
 
 SECOND, MINUTE = timedelta(seconds=1), timedelta(minutes=1)
 
@@ -152,6 +156,67 @@ def test_a_refusal_is_explained_and_loses_no_other(cli, satnogs, planned, status
     assert words in rows[1]["reason"]
     assert any(words in line for line in cli.json("status", status=1)["warnings"])
     assert cli.json("--now +1d contact show", rows[1]["contact_id"])["outcome"] == "missed"
+
+
+def test_twenty_refusals_in_a_row_end_a_round_and_those_stations_then_go_last(cli, satnogs):
+    cli("station import --satnogs -", input=json.dumps([listed(k) for k in range(1, 23)]))
+    cli("plan --commit --hours 12")
+    willing = cli.json("satnogs book")[21]["station"]
+
+    def accept_only_the_last(request):
+        at = request.method == "POST" and json.loads(request.body)[0]["ground_station"]
+        is_closed = at and f"site-{at}" != willing
+        return (400, '["No permission"]') if is_closed else satnogs.answer(request)
+
+    satnogs.server.answer = accept_only_the_last
+    rows = book(cli, status=1)
+    assert len(satnogs.sent("POST")) == 20 and "20 in a row were refused" in rows[-1]["reason"]
+    last = [row for row in book(cli, status=1) if row["station"] == willing]
+    assert set(results(last)) == {"booked"}
+
+
+def test_the_daemon_waits_after_twenty_refusals(cli, app, satnogs, monkeypatch):
+    cli("station import --satnogs -", input=json.dumps([listed(k) for k in range(1, 46)]))
+    cli("plan --commit --hours 12")
+    satnogs.configure("auto_book = true")
+    satnogs.server.answer = lambda r: (400, "[]") if r.method == "POST" else satnogs.answer(r)
+    app.clock = Clock(EPOCH)
+    for hours, total in ((0, 20), (2.9, 20), (3.1, 40)):
+        move_real_clock(monkeypatch, hours=hours)
+        with session_with(app, "satnogs") as session, pytest.raises(TrackerError, match="20 in"):
+            keep_up(session, announces_frames=False)
+        assert len(satnogs.sent("POST")) == total
+
+
+def test_rules_that_came_after_the_plan_hold(cli, satnogs, planned):
+    low = min(planned, key=lambda row: row["max_elevation_deg"])
+    high = max(planned, key=lambda row: row["max_elevation_deg"])
+    stricter = [listed(1, min_culmination=low["max_elevation_deg"] + 0.01)]
+    cli("station import --satnogs -", input=json.dumps(stricter))
+    cli("outage add site-1 --hours 0.01 --start", high["start"])
+    skipped = {row["contact_id"]: row["reason"] for row in book(cli) if row["reason"]}
+    assert skipped.keys() == {low["id"], high["id"]} and "is out" in skipped[high["id"]]
+    assert "under the station's minimum" in skipped[low["id"]]
+
+
+def test_a_pass_that_the_window_cuts_is_left_for_a_longer_plan(cli, satnogs):
+    first, second, *_ = cli.json("passes")
+    (contact,) = cli.json("plan --commit --end", second["tca"])["contacts"]
+    assert abs(parse_time(contact["los"]) - parse_time(first["los"])) < SECOND
+
+
+def test_a_list_that_is_wrongly_empty_loses_no_booking(cli, satnogs, planned, monkeypatch):
+    book(cli)
+    before = cli.json("contact list")
+    monkeypatch.setattr(lookout, "real_now", lambda: EPOCH)  # It must lie before the contacts.
+    satnogs.server.answer = lambda r: (200, "[]") if "jobs" in r.path else satnogs.answer(r)
+    cli("satnogs sync")
+    assert cli.json("contact list") == before and satnogs.sent("GET", "/api/observations/")
+    satnogs.server.always(200, "[]")
+    assert cli("satnogs sync").stderr.count("was deleted") == len(planned)
+    satnogs.server.answer = satnogs.answer
+    cli("satnogs sync")
+    assert cli.json("contact list") == before
 
 
 def test_a_refused_pass_is_left_out_of_plans_for_a_while(cli, satnogs, planned, monkeypatch):

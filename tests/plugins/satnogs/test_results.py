@@ -109,7 +109,7 @@ def test_files_that_are_no_frames_or_cannot_be_had(cli, satnogs, over):
     }.items():
         satnogs.upload(first, name, data)
     late = satnogs.files.pop(path := f"/media/{first['id']}/{frame_name(first, 5)}")
-    assert "left for later" in cli("satnogs sync").stderr
+    assert "left for the next sync" in cli("satnogs sync").stderr
     satnogs.files[path] = late
     cli("satnogs sync")
     frames = cli.json("frames --contact 1")
@@ -127,13 +127,23 @@ def test_a_failure_of_the_files_server_loses_no_result(cli, satnogs, over):
 
     def fail_after_one_file(request):
         is_down = request.path.startswith("/media") and len(satnogs.sent("GET", "/media")) > 1
-        return (500, "") if is_down else satnogs.answer(request)
+        return (429, "") if is_down else satnogs.answer(request)
 
     satnogs.server.answer = fail_after_one_file
-    assert "answered 500" in cli.error("satnogs sync")
+    assert "answered 429" in cli.error("satnogs sync")
     assert [cli.json("report")[0][key] for key in ("heard", "frames")] == [len(over), 1]
     satnogs.server.answer = satnogs.answer
     assert [row["frames"] for row in cli.json("satnogs sync")] == [1] * len(over)
+
+
+def test_a_file_that_always_fails_holds_up_no_other(cli, satnogs, over):
+    for observation in over:
+        for second in (1, 2):
+            satnogs.upload(observation, frame_name(observation, second), b"x")
+    bad = frame_name(over[0], 1)
+    satnogs.server.answer = lambda r: (503, "") if r.path.endswith(bad) else satnogs.answer(r)
+    assert f"{bad} is left for the next sync" in cli("satnogs sync").stderr
+    assert cli.json("report")[0]["frames"] == 2 * len(over) - 1
 
 
 def test_an_observation_that_is_gone_was_missed(cli, over):

@@ -16,6 +16,7 @@ from tests.support.modems import Modem
 from tests.support.satnogs import TOKEN
 from tracker.reception.kiss import as_kiss
 from tracker.store.frame_events import announce_frames
+from tracker.store.frames import FrameOrigin, insert_frames
 
 RECEIVED_S = (EPOCH - timedelta(seconds=1.5)).timestamp()
 REPLAY = """
@@ -86,14 +87,28 @@ def test_nothing_is_sent_of_a_satellite_whose_identity_is_in_doubt(app, site, db
     contact = site.json("contact book 7")[0]
     for number in (99999, 98765, 7):
         receive(app, b"doubtful", satellite_id=ids[number])
+    with app.db.write() as connection:  # As for a contact that had begun before the change.
+        connection.exec_driver_sql("UPDATE contacts SET elements_of = NULL")
+    receive(app, b"in mid-contact", satellite_id=ids[7], contact_id=contact["id"])
     site.cli("sat set 7 --elements-of ''")
     with app.db.write() as connection:  # As for a contact that had begun by then.
         connection.exec_driver_sql("UPDATE contacts SET elements_of = '27848'")
     receive(app, b"on a candidate", satellite_id=ids[7], contact_id=contact["id"])
     receive(app, b"a neighbour's", from_satellite=False)
+    receive(app, b"at no known time", azimuth_deg=None, elevation_deg=None)
     receive(app, b"ours")
     site.start().until(lambda: db.requests)
     assert arrived(db) == [b"ours"]
+
+
+def test_one_reception_is_sent_once_however_often_it_is_stored(app, site, db):
+    stored = [("a", 0), ("b", 0.4), ("a", 0), ("a", 1), ("b", 1.4), ("b", 10)]
+    with app.db.write() as connection:
+        for recorder, after_s in stored:
+            origin, frame = FrameOrigin(1, 1, None, recorder), beacon(RECEIVED_S - 20 + after_s)
+            announce_frames(connection, insert_frames(connection, origin, [frame]))
+    site.start().until(lambda: len(db.requests) >= 3)
+    assert [form["timestamp"][17:] for form in forms(db)] == ["38.500Z", "39.500Z", "48.500Z"]
 
 
 def test_nothing_is_sent_in_a_rehearsal_or_a_trial(app, site, db):
@@ -121,7 +136,7 @@ def test_a_frame_that_may_have_arrived_is_never_sent_again(app, site, db, monkey
     receive(app, *(sent := [b"500", b"0", b"400", b"503", b"201"]))
     daemon = site.start()
     daemon.until(
-        lambda: len(db.requests) == 5 and not site.json("events --kind frame.*")[-1]["owed"]
+        lambda: len(db.requests) == 5 and not site.json("events --kind frame.*")[-1]["waiting_for"]
     )
     lost = daemon.until(lambda: [w for w in site.status()["warnings"] if "may have lost" in w][3:])
     is_over.set()
@@ -130,7 +145,7 @@ def test_a_frame_that_may_have_arrived_is_never_sent_again(app, site, db, monkey
     assert arrived(db) == sent and "Token ***" in lost[0] and TOKEN not in daemon.log()
 
 
-@pytest.mark.parametrize("status", [429, 401, 404])
+@pytest.mark.parametrize("status", [429, 301])
 def test_a_frame_that_was_turned_away_is_sent_again(app, site, db, status):
     db.answer = lambda request: (status if len(db.requests) == 1 else 201, "")
     receive(app, b"a", b"b")

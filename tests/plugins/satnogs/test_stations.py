@@ -66,7 +66,7 @@ def test_options_pick_stations(cli, take, options, ids):
         ("--satnogs --band 438-435", 2, "low to high"),
         ("--satnogs --near 52,0,4,4", 2, "like 52.0,4.4"),
         ("--satnogs --within 5", 2, "--within needs --near"),
-        ("--online", 2, "only for a network's list"),
+        ("--online", 2, "--online needs --satnogs"),
     ],
 )
 def test_a_choice_that_cannot_be_met_stores_nothing(cli, options, status, words):

@@ -264,7 +264,7 @@ def test_a_file_that_is_still_growing_waits(cli, configure, write, monkeypatch):
 @pytest.mark.parametrize(
     ("entry", "cause"),
     [
-        ({"kind": "nasa"}, "sources[2].kind must be one of celestrak"),
+        ({"kind": "nasa"}, "sources[2].kind must be one of satnogs-stations, celestrak"),
         (AMATEUR | {"grop": "x"}, "unknown setting sources[2].grop"),
         (AMATEUR | {"interval_hours": 1}, "sources[2].interval_hours"),
         (AMATEUR | {"numbers": [5]}, "exactly one of"),

@@ -28,7 +28,14 @@ def with_network_flags(
         for name, option in flags.items():
             if (value := given.pop(option.name or "")) not in (None, False):
                 given |= {"network": name} | ({"network_id": value} if takes_id else {})
-        return command.callback(**given)
+        try:
+            return command.callback(**given)
+        except click.UsageError as error:
+            if "`network`" not in error.message:
+                raise
+            spellings = " or ".join(option.opts[0] for option in flags.values())
+            message = error.message.replace("`network`", spellings or "a network's plugin")
+            raise click.UsageError(message, error.ctx) from error
 
     fuller = copy.copy(command)
     fuller.params, fuller.callback = [*command.params, *flags.values()], call

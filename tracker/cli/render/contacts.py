@@ -1,7 +1,7 @@
 """Contacts, and what they add up to, as an operator wants them at a glance."""
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC, tzinfo
+from datetime import UTC, timedelta, tzinfo
 from typing import Any, Protocol
 
 from tracker.cli.render.output import print_table
@@ -76,7 +76,8 @@ def _cells(contact: Contact, zone: tzinfo) -> list[Any]:
     start, end = local(contact.start, zone), local(contact.end, zone)
     state = contact.state if contact.id else "new"
     aos, los = contact.aos, contact.los
-    is_whole = aos and los and contact.start <= aos and contact.end >= los
+    rounding = timedelta(seconds=1 if contact.is_on_network else 0)
+    is_whole = aos and los and contact.start <= aos + rounding and contact.end >= los - rounding
     return [
         contact.id,
         contact.label,
@@ -89,14 +90,13 @@ def _cells(contact: Contact, zone: tzinfo) -> list[Any]:
     ]
 
 
-def describe_booking(booking: BookingSummary, with_reason: bool = False) -> str | None:
+def describe_booking(booking: BookingSummary) -> str | None:
     """Put a booking in words, like satnogs 123: good."""
     if not booking.booking:
         return None
     where = " ".join(filter(None, [booking.network, booking.observation_id]))
     has_result = booking.booking == "booked" and booking.observation_status
-    text = f"{where}: {booking.observation_status if has_result else booking.booking}"
-    return f"{text} ({booking.booking_reason})" if with_reason and booking.booking_reason else text
+    return f"{where}: {booking.observation_status if has_result else booking.booking}"
 
 
 def describe_outcome(result: Outcome) -> str | None:

@@ -67,7 +67,7 @@ def _facts(details: ContactDetails, zone: tzinfo) -> dict[str, str | None]:
         "Transmitter": result.transmitter,
         "Uplink": "yes" if contact.uplink else "no",
         **({"Data": f"{contact.data_mb:,.2f} MB"} if contact.data_mb is not None else {}),
-        **_of_booking(details.row.booking),
+        **_of_booking(details.row.booking, result.reason),
         "Outcome": describe_outcome(result),
         "Reception": details.row.reception,
         "Frames": frames,
@@ -75,9 +75,10 @@ def _facts(details: ContactDetails, zone: tzinfo) -> dict[str, str | None]:
     }
 
 
-def _of_booking(booking: BookingSummary) -> dict[str, str | None]:
+def _of_booking(booking: BookingSummary, told: str | None) -> dict[str, str | None]:
     facts = {
-        "Booking": describe_booking(booking, with_reason=True),
+        "Booking": describe_booking(booking),
+        "Booking note": None if booking.booking_reason == told else booking.booking_reason,
         "Link": booking.observation_url,
         "Waterfall": booking.waterfall_url,
     }

@@ -75,7 +75,7 @@ class Intake:
             time_s = self._time_s(stamp_s, now_s)
             source, destination = addresses_of(data) or (None, None)
             is_theirs = not self._table.callsigns or is_one_of(source, self._table.callsigns)
-            when = time_s or self.assignment.end_s
+            when = time_s or min(self.assignment.end_s, now_s)
             frames.append(ReceivedFrame(when, data, source, destination, *look(time_s), is_theirs))
         self.frames += len(frames)
         self.harvest.add(Delivery(self.assignment, self._table.label, frames, on_stored=on_stored))

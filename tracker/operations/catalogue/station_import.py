@@ -83,7 +83,7 @@ class StationImport(Request):
             raise BadCombinationError("within", "`within` needs `near`")
         for name in ("online", "band"):
             if getattr(self, name) and not self.network:
-                raise BadCombinationError(name, f"`{name}` is only for a network's list")
+                raise BadCombinationError(name, f"`{name}` needs `network`")
 
     def picked(self, records: Sequence[Any]) -> list[Any]:
         """Return the chosen ones of a file's records, or fail with the choice that leaves none."""

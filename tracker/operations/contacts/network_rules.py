@@ -13,7 +13,7 @@ from tracker.networks import Network, Observation
 from tracker.operations.station_links import StationLinks
 from tracker.planning.problem import Closure, StationRules
 from tracker.planning.slots import Opportunity, Slot, to_ms
-from tracker.store.bookings import STANDS, NetworkBooking, bookings_where, is_unwanted
+from tracker.store.bookings import STANDS, NetworkBooking, bookings_where, is_last_try, is_unwanted
 from tracker.store.members import booked_by_others, memberships
 from tracker.store.tables.networks import network_bookings
 from tracker.text import span
@@ -54,6 +54,7 @@ class Member:
         rules = replace(
             rules,
             turnaround_s=max(rules.turnaround_s, network.gap_s),
+            is_lent=True,
             shortest_s=network.shortest_s + _ROUNDING_S,
         )
         closed = [*rules.closed, *self.taken(rules.pause_ms)]
@@ -94,7 +95,9 @@ class NetworkRules:
         is_refused = network_bookings.c.state == "refused"
         lately = network_bookings.c.sent_at > real_now() - REFUSAL_HOLDS
         unwanted = _by_station(bookings_where(connection, is_later, STANDS, is_unwanted()))
-        refused = _by_station(bookings_where(connection, is_later, is_refused, lately))
+        refused = _by_station(
+            bookings_where(connection, is_later, is_refused, lately, is_last_try())
+        )
         members = {}
         for name, own in stored.items():
             if network := app.registry.networks.get(own.network or ""):

@@ -20,7 +20,8 @@ def on_offer(
 
     A rolling window's edges are accidents of the hour: the far one cuts no short pass, and the
     near one gives no second chance to a pass that has lost. What is over by `now_ms` cannot be
-    worked, and must not use up the day's contacts.
+    worked, and must not use up the day's contacts. A pass that the window cuts at a network's
+    station is left for a plan that has all of it.
     """
     settled = defaultdict(list)
     obstacles = Obstacles(problem, problem.fixed if rolling else ())
@@ -31,6 +32,8 @@ def on_offer(
         start_ms, end_ms = max(whole.start_ms, problem.start_ms), min(whole.end_ms, problem.end_ms)
         if whole.end_ms - whole.start_ms > LONG_PASS_MS:
             parts = list(_of_long(problem, _cut(whole, start_ms, end_ms), settled[pair]))
+        elif not rolling and problem.stations[whole.station].is_lent:
+            parts = [whole] if (start_ms, end_ms) == whole[:2] else []
         elif not rolling:
             parts = [_cut(whole, start_ms, end_ms)]
             parts += rests.of(whole, parts[0])

@@ -24,7 +24,7 @@ def is_same_order(ours: Order, theirs: Order) -> bool:
 
 def confirm(app: App, connection: Connection, booking: NetworkBooking, made: Observation) -> None:
     """Store that a booking stands, and pin its contact to the booked times."""
-    facts = {"observation_id": made.id, "url": made.url}
+    facts = {"observation_id": made.id, "url": made.url or booking.url}
     update_booking(connection, booking.id, state="booked", reason=None, **facts)
     contact = get_contact(connection, booking.contact_id or 0)
     if contact and contact.state != "cancelled":
@@ -33,10 +33,27 @@ def confirm(app: App, connection: Connection, booking: NetworkBooking, made: Obs
             store_changes(app, connection, Changes(changed=[pinned]), "network")
 
 
-def drop(app: App, connection: Connection, booking: NetworkBooking, reason: str | None) -> None:
-    """Store that a booking is no more. Its contact is cancelled, so that it is not sent again."""
-    update_booking(connection, booking.id, state="withdrawn", reason=reason)
+def drop(app: App, connection: Connection, booking: NetworkBooking, reason: str | None) -> bool:
+    """Store that a booking is no more, and return whether its contact was still wanted.
+
+    Only such a one keeps the reason. Its contact is cancelled, so that it is not sent again.
+    """
     contact = get_contact(connection, booking.contact_id or 0)
-    if contact and contact.state != "cancelled":
-        cancelled = replace(contact, state="cancelled")
-        store_changes(app, connection, Changes(changed=[cancelled]), "network")
+    if not contact or contact.state == "cancelled":
+        update_booking(connection, booking.id, state="withdrawn", reason=None)
+        return False
+    update_booking(connection, booking.id, state="withdrawn", reason=reason)
+    store_changes(
+        app, connection, Changes(changed=[replace(contact, state="cancelled")]), "network"
+    )
+    return True
+
+
+def revive(app: App, connection: Connection, booking: NetworkBooking, made: Observation) -> None:
+    """Undo `drop`, for a booking that the network lists again."""
+    confirm(app, connection, booking, made)
+    contact = get_contact(connection, booking.contact_id or 0)
+    if contact and contact.state == "cancelled":
+        store_changes(
+            app, connection, Changes(changed=[replace(contact, state="booked")]), "network"
+        )

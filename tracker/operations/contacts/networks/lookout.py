@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import Connection
+from sqlalchemy import ColumnElement, Connection
 
 from tracker.app import App
 from tracker.clock import real_now
 from tracker.errors import DatabaseError, TrackerError
 from tracker.feedback import warn
 from tracker.networks import Observation
-from tracker.operations.contacts.networks.answers import confirm, drop, is_same_order
+from tracker.operations.contacts.networks.answers import confirm, drop, is_same_order, revive
 from tracker.operations.contacts.networks.session import Session, session_with
 from tracker.store import members as store
 from tracker.store.bookings import STANDS, NetworkBooking, bookings_where, forget_unsure
@@ -61,7 +61,7 @@ def look(
     app, network, asked_at = session.app, session.network, real_now()
     with app.db.read() as connection:
         members = store.memberships(connection, network.name)
-        awaited = {booking.order.station_id for booking in _standing(session, connection)}
+        awaited = {booking.order.station_id for booking in _coming(session, connection, STANDS)}
     due = {
         name: own.network_id or ""
         for name, own in members.items()
@@ -75,9 +75,12 @@ def look(
     for observation in session.client.coming(list(due.values())):
         listed[observation.order.station_id].append(observation)
     with app.db.write() as connection:
-        for booking in _standing(session, connection):
-            if booking.order.station_id in due.values():
-                _settle(session, connection, booking, listed[booking.order.station_id], asked_at)
+        missing = [
+            booking
+            for booking in _coming(session, connection)
+            if (key := booking.order.station_id) in due.values()
+            and not _settle(session, connection, booking, listed[key], asked_at)
+        ]
         still = store.memberships(connection, network.name)
         found = {
             n: listed[key] for n, key in due.items() if n in still and still[n].network_id == key
@@ -85,12 +88,15 @@ def look(
         _store_others(session, connection, found)
     with app.db.write(quiet=True) as connection:
         store.mark_checked(connection, found, asked_at)
+    _drop_deleted(session, missing)
 
 
-def _standing(session: Session, connection: Connection) -> list[NetworkBooking]:
+def _coming(
+    session: Session, connection: Connection, *where: ColumnElement[bool]
+) -> list[NetworkBooking]:
     is_ours = network_bookings.c.network == session.network.name
     is_coming = network_bookings.c.end > session.app.clock.now()
-    return bookings_where(connection, is_ours, is_coming, STANDS)
+    return bookings_where(connection, is_ours, is_coming, *where)
 
 
 def _settle(
@@ -99,8 +105,11 @@ def _settle(
     booking: NetworkBooking,
     listed: Sequence[Observation],
     asked_at: datetime,
-) -> None:
-    """Compare one of our bookings with its station's list, which has only what has not begun."""
+) -> bool:
+    """Compare one of our bookings with its station's list, which has only what has not begun.
+
+    Return False if it should be there, and is not.
+    """
     app, order = session.app, booking.order
     is_overdue = abs(asked_at - booking.sent_at) > IN_FLIGHT
     if booking.state == "unsure":
@@ -108,12 +117,23 @@ def _settle(
             confirm(app, connection, booking, made)
         elif is_overdue and order.start > app.clock.now() + _CLOCKS_DIFFER:
             forget_unsure(connection, booking.id)
-        return
-    is_due = is_overdue and order.start > max(app.clock.now(), real_now()) + _CLOCKS_DIFFER
-    if is_due and all(each.id != booking.observation_id for each in listed):
-        reason = f"observation {booking.observation_id} was deleted on {session.network.title}"
-        drop(app, connection, booking, reason)
-        warn(f"{reason}, so the contact from {format_time(order.start)} is cancelled")
+    elif made := next((each for each in listed if each.id == booking.observation_id), None):
+        if booking.state == "withdrawn" and booking.reason:  # It only seemed to be deleted.
+            revive(app, connection, booking, made)
+    elif booking.state == "booked" and is_overdue:
+        return order.start <= max(app.clock.now(), real_now()) + _CLOCKS_DIFFER
+    return True
+
+
+def _drop_deleted(session: Session, missing: Sequence[NetworkBooking]) -> None:
+    """Give up the bookings that the network also does not know when it is asked by their ids."""
+    for booking, observation in session.observations_of(missing):
+        if not observation:
+            reason = f"observation {booking.observation_id} was deleted on {session.network.title}"
+            with session.app.db.write() as connection:
+                was_wanted = drop(session.app, connection, booking, reason)
+            if was_wanted:
+                warn(f"{reason}: the contact from {format_time(booking.order.start)} is cancelled")
 
 
 def _store_others(
@@ -121,8 +141,7 @@ def _store_others(
 ) -> None:
     """Store others' observations where they have changed, so that no plan is made for nothing."""
     now = session.app.clock.now()
-    is_ours = network_bookings.c.network == session.network.name, network_bookings.c.end > now
-    ours = {booking.observation_id for booking in bookings_where(connection, *is_ours)}
+    ours = {booking.observation_id for booking in _coming(session, connection, STANDS)}
     stored, changed = store.booked_by_others(connection, now), {}
     for name, observations in listed.items():
         old = stored.get(name, [])

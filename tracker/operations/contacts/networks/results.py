@@ -16,7 +16,7 @@ from tracker.clock import real_now
 from tracker.errors import DatabaseError, TrackerError
 from tracker.feedback import collecting_warnings, warn
 from tracker.networks import DeclinedError, Observation
-from tracker.operations.contacts.networks.answers import confirm, is_same_order
+from tracker.operations.contacts.networks.answers import confirm
 from tracker.operations.contacts.networks.session import Session, every_step
 from tracker.operations.timelines import stored_timeline
 from tracker.reception.ax25 import addresses_of
@@ -24,6 +24,7 @@ from tracker.reception.records import ReceivedFrame
 from tracker.records import to_row
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.site.look import look_angles
+from tracker.sources.feeds import is_safe_to_repeat
 from tracker.store import bookings as store
 from tracker.store.bookings import NetworkBooking
 from tracker.store.contacts import Contact, event_key, get_contact
@@ -40,6 +41,7 @@ from tracker.store.tables.networks import network_bookings
 FOLLOWED_FOR = timedelta(days=7)
 
 _FRAMES_AT_ONCE = 50
+_MOST_FAILURES = 3  # In a row, among one observation's frames.
 _STAMP_MAY_STRAY = timedelta(minutes=5)
 
 _Fetched = dict[str, tuple[bytes, datetime | None] | None]
@@ -79,19 +81,11 @@ class Collector:
         bookings: Sequence[NetworkBooking],
         found: list[tuple[NetworkBooking, Observation | None]],
     ) -> None:
-        by_station = defaultdict(list)
-        for booking in bookings:
-            by_station[booking.order.station_id].append(booking)
-        for own in by_station.values():
+        for booking, observation in self._session.observations_of(bookings):
+            self._store_result(booking, observation)
+            found.append((booking, observation))
             if time.monotonic() > self._deadline_s:
                 return
-            ids = [booking.observation_id for booking in own if booking.observation_id]
-            orders = [booking.order for booking in own]
-            listed = list(self._session.client.results(orders, ids if len(ids) == len(own) else []))
-            for booking in own:
-                observation = next((each for each in listed if _is_of(booking, each)), None)
-                self._store_result(booking, observation)
-                found.append((booking, observation))
 
     def _finish(self, found: Sequence[tuple[NetworkBooking, Observation | None]]) -> None:
         """Fetch each observation's frames, and only then mark its booking as synced."""
@@ -107,6 +101,7 @@ class Collector:
         with self._app.db.read() as connection:
             known = set(store.fetched_frame_keys(connection, booking.id))
         keys = (key for key in dict.fromkeys(observation.frame_keys) if key not in known)
+        failures = 0
         while batch := list(islice(keys, _FRAMES_AT_ONCE)):
             fetched: _Fetched = {}
             try:
@@ -114,9 +109,15 @@ class Collector:
                     if time.monotonic() > self._deadline_s:
                         return False
                     try:
-                        fetched[key] = self._session.client.frame(key)
-                    except DeclinedError as error:
-                        warn(f"a frame of observation {observation.id} is left for later: {error}")
+                        fetched[key], failures = self._session.client.frame(key), 0
+                    except TrackerError as error:
+                        if is_safe_to_repeat(error):  # The server is away, or asks for a pause.
+                            raise
+                        warn(f"the frame {key} is left for the next sync: {error}")
+                        failures += not isinstance(error, DeclinedError)
+                        if failures == _MOST_FAILURES:
+                            warn(f"so are the other frames of observation {observation.id}")
+                            return True
             finally:
                 self._store_frames(booking, observation, fetched)
         return True
@@ -155,12 +156,6 @@ class Collector:
                 _store_news(app, connection, booking, _news(booking, observation, title))
 
 
-def _is_of(booking: NetworkBooking, observation: Observation) -> bool:
-    if booking.observation_id:
-        return observation.id == booking.observation_id
-    return is_same_order(booking.order, observation.order)
-
-
 def _news(
     booking: NetworkBooking, observation: Observation | None, title: str
 ) -> dict[str, str | None]:
@@ -169,7 +164,7 @@ def _news(
         return {"outcome": booking.outcome or "missed", "reason": f"{title} no longer lists it"}
     names = "status", "outcome", "reception", "waterfall_url"
     is_missed = observation.outcome == "missed"
-    reason = f"{title} rates it {observation.status}" if is_missed else None
+    reason = f"the station did not work it, says {title}" if is_missed else None
     return {name: getattr(observation, name) for name in names} | {"reason": reason}
 
 

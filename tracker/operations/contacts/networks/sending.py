@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Annotated, Literal
 
 from sqlalchemy import Connection
@@ -15,27 +15,28 @@ from tracker.clock import real_now
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
 from tracker.feedback import warn
-from tracker.hardware.transmitter import StoredTransmitter
 from tracker.networks import DeclinedError, Observation, Order
-from tracker.operations.contacts.network_rules import Member, NetworkRules
+from tracker.operations.contacts.network_rules import REFUSAL_HOLDS
 from tracker.operations.contacts.networks.answers import confirm, is_same_order
 from tracker.operations.contacts.networks.lookout import IN_FLIGHT, try_to_look
+from tracker.operations.contacts.networks.objections import objections
 from tracker.operations.contacts.networks.session import OneNetwork, Session, session_with
+from tracker.operations.contacts.plan_inputs import PlanInputs, read_plan_inputs
 from tracker.operations.contacts.reports import select_contacts
 from tracker.operations.contacts.retiming import retime_if_changed
 from tracker.operations.requests import use_case
 from tracker.operations.scope import Scope
-from tracker.operations.station_links import StationLinks
 from tracker.planning.slots import from_ms
 from tracker.sources.feeds import is_safe_to_repeat
 from tracker.store import bookings as store
 from tracker.store.contacts import Contact, get_contact
 from tracker.store.members import memberships
-from tracker.text import format_time, span
+from tracker.store.stations import find_stations
+from tracker.text import format_time
 
 Result = Literal["to book", "booked", "booked before", "skipped", "refused", "unsure", "not sent"]
 
-_SPARE = timedelta(seconds=20)  # The network's clock may differ, and a request takes time.
+_MOST_REFUSALS = 20  # After so many in a row, the fault lies with the account and not the passes.
 
 
 class NetworkBookRequest(OneNetwork, Scope):
@@ -77,8 +78,8 @@ def book_network(app: App, request: NetworkBookRequest, now: datetime) -> list[O
         with app.db.read() as connection:
             if not (members := memberships(connection, request.network)):
                 raise TrackerError(
-                    f"no station is booked through {title}: import some with tracker station "
-                    f"import --{request.network} FILE"
+                    f"no station is booked through {title}: give its list, and its flag, to "
+                    "tracker station import"
                 )
         retime_if_changed(app)
         start, end = request.window(now)
@@ -89,7 +90,7 @@ def book_network(app: App, request: NetworkBookRequest, now: datetime) -> list[O
 
         try_to_look(session, {contact.station for contact in chosen()})
         if not (contacts := chosen()):
-            warn(f"no contact is planned at {title}'s stations then: run tracker plan --commit")
+            warn(f"no contact is planned at {title}'s stations then: commit a plan first")
         return Round(session, request.commit).run(contacts)
 
 
@@ -103,84 +104,72 @@ class Round:
         self.failure: str | None = None
         self._session, self._commit, self._by_hand = session, commit, by_hand
         self._app, self._network = session.app, session.network
-        self._previewed = 0
+        self._room = 0  # Under the cap.
+        self._refusals: list[str] = []  # The reasons of those since the last booking.
 
     def run(self, contacts: Sequence[Contact], deadline_s: float = math.inf) -> list[OrderRow]:
         """Book what can be booked before a time on the monotonic clock, and say how each went."""
-        app = self._app
+        if not contacts:
+            return []
+        app, name = self._app, self._network.name
         with app.db.read() as connection:
-            members = NetworkRules.read(app, connection, app.clock.now()).members
-            rates = dict.fromkeys(contact.satellite_id for contact in contacts)
-            links = StationLinks.read(app, connection, rates)
-        return [
-            self._book(contact, members[contact.station], links)
-            for contact in contacts
-            if contact.station in members and time.monotonic() < deadline_s
-        ]
+            stations = find_stations(connection, list({contact.station for contact in contacts}))
+            ids = {contact.satellite_id for contact in contacts}
+            window = min(c.start for c in contacts), max(c.end for c in contacts)
+            inputs = read_plan_inputs(app, connection, ids, stations, *window)
+            self._room = self._room_left(connection)
+            doubtful = store.refusing_stations(connection, name)
+            if not self._by_hand:
+                self._refusals = store.latest_refusals(connection, name, real_now() - REFUSAL_HOLDS)
+        members = inputs.networks.members
+        due = [contact for contact in contacts if contact.station in members]
+        # Stations that refuse go last, or they could end each round before the others' turn.
+        rows = {
+            contact.id: self._book(contact, inputs)
+            for contact in sorted(due, key=lambda contact: members[contact.station].id in doubtful)
+            if time.monotonic() < deadline_s
+        }
+        return [rows[contact.id] for contact in due if contact.id in rows]
 
-    def _book(self, contact: Contact, member: Member, links: StationLinks) -> OrderRow:
-        worked = links.worked(contact.satellite_id, contact.station)
-        times = _whole_seconds(contact)
-        key = worked.published.key if worked else None
+    def _book(self, contact: Contact, inputs: PlanInputs) -> OrderRow:
+        member, times = inputs.networks.members[contact.station], _whole_seconds(contact)
+        worked = inputs.links.worked(contact.satellite_id, contact.station)
+        key, name = (worked.published.key, worked.published.name) if worked else (None, None)
         order = Order(member.id, *times, contact.norad_id, key)
-        row = OrderRow(
-            contact.id,
-            contact.satellite_id,
-            contact.norad_id,
-            contact.name,
-            contact.station,
-            member.id,
-            *times,
-            worked.published.name if worked else None,
-        )
+        satellite = contact.satellite_id, contact.norad_id, contact.name
+        row = OrderRow(contact.id, *satellite, contact.station, member.id, *times, name)
         if contact.is_on_network:
             return self._as_stored(row, "booked before")
         # After a restore from a backup, the network may have what we no longer know of.
         twin = next((each for each in member.others if is_same_order(order, each.order)), None)
-        with self._app.db.read() as connection:
-            reason = None if twin else next(self._objections(contact, order, member, worked), None)
-            reason = reason or self._over_cap(connection)
-        if reason:
+        reason = next(objections(contact, order, inputs, self._app.clock.now()), None)
+        if not (reason or self._by_hand):
+            reason = member.refusal(contact.slot)
+        if reason and not twin:
             return replace(row, result="skipped", reason=reason)
+        if self._room <= 0:
+            return replace(row, result="skipped", reason=self._over_cap)
         if not self._commit:
-            self._previewed += 1
+            self._room -= 1
             return replace(row, result="booked before") if twin else row
+        if len(self._refusals) >= _MOST_REFUSALS:
+            self.failure = f"{_MOST_REFUSALS} in a row were refused. The last: {self._refusals[-1]}"
         if self.failure:
             return replace(row, result="not sent", reason=self.failure)
-        return self._send(contact, order, row, twin)
+        row = self._send(contact, order, row, twin)
+        if row.result == "refused":
+            self._refusals.append(row.reason or "")
+        elif row.result == "booked":
+            self._refusals.clear()
+        return row
 
-    def _objections(
-        self, contact: Contact, order: Order, member: Member, worked: StoredTransmitter | None
-    ) -> Iterator[str]:
-        """Yield each reason why an order is not to be sent."""
-        network, title, now = self._network, self._network.title, self._app.clock.now()
-        if order.start < now + network.lead + _SPARE:
-            yield f"{title} must be booked {span(network.lead.total_seconds())} ahead"
-        if order.end > now + network.reach - _SPARE:
-            opens = format_time(order.end - network.reach + _SPARE)
-            yield f"it is too far ahead for {title}, until {opens}"
-        if member.is_offline:
-            yield f"{title} lists the station as offline"
-        if not worked:
-            yield (
-                f"the satellite has no transmitter that {title} knows, in the station's bands: "
-                "see tracker transmitter import"
-            )
-        length_s = (order.end - order.start).total_seconds()
-        if length_s < network.shortest_s:
-            yield f"{title} takes nothing shorter than {span(network.shortest_s)}"
-        if length_s > network.longest_s:
-            yield f"it lasts over {span(network.longest_s)}: see tracker sat set --max-duration"
-        for taken in member.taken(1000 * network.gap_s):
-            if from_ms(taken.start_ms) < order.end and order.start < from_ms(taken.end_ms):
-                yield f"the time is taken by {taken.note}: plan again"
-        if not self._by_hand and (refusal := member.refusal(contact.slot)):
-            yield refusal
+    def _room_left(self, connection: Connection) -> int:
+        sent = store.count_sent(connection, self._network.name, real_now())
+        return self._session.client.max_bookings_per_day - sent
 
-    def _over_cap(self, connection: Connection) -> str | None:
+    @property
+    def _over_cap(self) -> str:
         most = self._session.client.max_bookings_per_day
-        if store.count_sent(connection, self._network.name, real_now()) + self._previewed < most:
-            return None
         return f"max_bookings_per_day allows no more than {most:,} in 24 hours"
 
     def _send(
@@ -191,8 +180,9 @@ class Round:
         with app.db.write() as connection:
             if get_contact(connection, contact.id or 0) != contact:
                 return replace(row, result="skipped", reason="another process has just changed it")
-            if reason := self._over_cap(connection):
-                return replace(row, result="skipped", reason=reason)
+            self._room = self._room_left(connection)
+            if self._room <= 0:
+                return replace(row, result="skipped", reason=self._over_cap)
             owners = {"contact_id": contact.id, "satellite_id": contact.satellite_id}
             key = store.insert_booking(
                 connection, order, network=self._network.name, sent_at=real_now(), **owners
@@ -234,10 +224,10 @@ class Round:
             return replace(row, result=if_booked, observation_id=found[0], observation_url=found[1])
         if booking.state == "refused":
             return replace(row, result="refused", reason=booking.reason)
+        cause = (booking.reason or "it was sent, and no answer is on record").rstrip(".")
         reason = (
-            f"{booking.reason or 'it was sent, and no answer is on record'}. If it does not show "
-            f"on {self._network.title}, a run after {format_time(booking.sent_at + IN_FLIGHT)} "
-            "sends it again"
+            f"{cause}. If it does not show on {self._network.title}, a run after "
+            f"{format_time(booking.sent_at + IN_FLIGHT)} sends it again"
         )
         return replace(row, result="unsure", reason=reason)
 

@@ -1,6 +1,7 @@
 """A session with one network, within its rate limits."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -11,10 +12,12 @@ from tracker.app import App
 from tracker.clock import real_now
 from tracker.errors import RequestError, TrackerError
 from tracker.events import describe_failure
-from tracker.networks import Network, NetworkClient
+from tracker.networks import Network, NetworkClient, Observation
+from tracker.operations.contacts.networks.answers import is_same_order
 from tracker.operations.requests import Request
 from tracker.sources.feeds import NotSentError, Provider
 from tracker.sources.rate_limit import Attempt, RateLimit, failed, succeeded
+from tracker.store.bookings import NetworkBooking
 from tracker.store.fetch_log import FetchLog
 from tracker.text import format_time
 
@@ -34,6 +37,26 @@ class Session:
     app: App
     network: Network
     client: NetworkClient
+
+    def observations_of(
+        self, bookings: Sequence[NetworkBooking]
+    ) -> Iterator[tuple[NetworkBooking, Observation | None]]:
+        """Ask for some bookings' observations, a station at a time. One that is gone has None."""
+        by_station = defaultdict(list)
+        for booking in bookings:
+            by_station[booking.order.station_id].append(booking)
+        for own in by_station.values():
+            ids = [booking.observation_id for booking in own if booking.observation_id]
+            orders = [booking.order for booking in own]
+            listed = list(self.client.results(orders, ids if len(ids) == len(own) else []))
+            for booking in own:
+                yield booking, next((each for each in listed if _is_of(booking, each)), None)
+
+
+def _is_of(booking: NetworkBooking, observation: Observation) -> bool:
+    if booking.observation_id:
+        return observation.id == booking.observation_id
+    return is_same_order(booking.order, observation.order)
 
 
 def network_named(app: App, name: str) -> Network:

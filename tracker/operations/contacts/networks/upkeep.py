@@ -1,5 +1,6 @@
 """What the daemon does for a network, and what `tracker status` says of that."""
 
+import logging
 import time
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -16,9 +17,12 @@ from tracker.operations.contacts.networks.results import Collector, awaiting_res
 from tracker.operations.contacts.networks.sending import Round
 from tracker.operations.contacts.networks.session import Session, every_step
 from tracker.operations.contacts.networks.withdrawal import withdraw_owed
-from tracker.store.bookings import NetworkBooking, bookings_of
+from tracker.store.bookings import NetworkBooking, bookings_of, count_sent
 from tracker.store.contacts import Contact, list_contacts
 from tracker.store.members import memberships
+from tracker.text import format_time
+
+log = logging.getLogger(__name__)
 
 _LOOK_EVERY = timedelta(minutes=30)
 _LOOK_WHILE_UNSURE = timedelta(minutes=1)
@@ -56,8 +60,11 @@ def _book(session: Session) -> None:
     round_ = Round(session, commit=True, by_hand=False)
     contacts = [contact for contact in _coming(session) if not contact.is_on_network]
     for row in round_.run(contacts, time.monotonic() + _ROUND_S):
-        if row.result == "refused":
-            warn(f"contact {row.contact_id} is not booked: {row.reason}")
+        about = f"contact {row.contact_id} at {row.station} from {format_time(row.start)}"
+        if row.observation_id:
+            log.info("%s is booked, as %s", about, row.observation_url or row.observation_id)
+        elif row.result == "refused":
+            warn(f"{about} is not booked: {row.reason}")
     if round_.failure:
         raise TrackerError(round_.failure)
 
@@ -81,6 +88,8 @@ def unbooked_contacts(app: App, connection: Connection, now: datetime) -> Iterat
     members = memberships(connection)
     coming = list_contacts(connection, now, now + _NEAR, members) if members else []
     bookings = bookings_of(connection, [contact.id or 0 for contact in coming])
+    names = {own.network or "" for own in members.values()}
+    sent = {name: count_sent(connection, name, real_now()) for name in names}
     by_cause: dict[str, list[Contact]] = {}
     for contact in coming:
         name, booking = members[contact.station].network or "", bookings.get(contact.id or 0)
@@ -91,9 +100,10 @@ def unbooked_contacts(app: App, connection: Connection, now: datetime) -> Iterat
         elif booking and booking.state == "refused":
             cause = f"is not booked: {booking.reason}"
         elif booking and booking.state == "unsure":
-            cause = f"was sent to {name}, with no answer: run tracker {name} sync"
+            cause = f"was sent to {name}, and no answer has come yet"
         else:
-            cause = f"is planned, but not booked: see tracker {name} book"
+            lately = f"bookings in the last 24 hours: {sent[name]:,}"
+            cause = f"is planned, but not booked ({lately}). See tracker {name} book"
         by_cause.setdefault(cause, []).append(contact)
     for cause, (first, *others) in by_cause.items():
         more = f". The same goes for {len(others):,} more of the next day" if others else ""
