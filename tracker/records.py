@@ -4,6 +4,7 @@ A record is any dataclass, and a row is the same data in the types of JSON. The 
 a field's `Annotated` type, and change how that field is written.
 """
 
+import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import datetime
@@ -119,6 +120,11 @@ def to_row(record: Any) -> Row:
         else:
             row[column.name] = column.write(value)
     return row
+
+
+def known(value: float) -> float | None:
+    """Return a number for a record's field, or None if it is NaN or infinite, which JSON lacks."""
+    return float(value) if math.isfinite(value) else None
 
 
 def plain(value: Any) -> Any:

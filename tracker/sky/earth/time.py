@@ -1,5 +1,6 @@
 """Times. Arrays hold POSIX seconds, in names that end in `_s`; single times are aware datetimes."""
 
+import math
 import re
 from datetime import UTC, datetime, timedelta
 
@@ -21,6 +22,8 @@ _RELATIVE = re.compile(rf"(?:now)?([+-](?:{_AMOUNT})+)")
 
 def to_seconds(time: datetime) -> float:
     """Return a time as POSIX seconds. Raises TrackerError if it has no time zone."""
+    if not isinstance(time, datetime):
+        raise TrackerError(f"a time must be a datetime, not {type(time).__name__}")
     if time.utcoffset() is None:
         raise TrackerError(f"the time {time} has no zone: give it one, such as datetime.UTC")
     return time.timestamp()
@@ -29,6 +32,11 @@ def to_seconds(time: datetime) -> float:
 def to_datetime(time_s: float) -> datetime:
     """Return POSIX seconds as a datetime in UTC."""
     return _POSIX_EPOCH + timedelta(seconds=time_s)
+
+
+def known_time(time_s: float) -> datetime | None:
+    """Return POSIX seconds as a datetime in UTC, or None if they are NaN or infinite."""
+    return to_datetime(time_s) if math.isfinite(time_s) else None
 
 
 def parse_time(text: str) -> datetime:

@@ -9,6 +9,8 @@ import numpy as np
 from tracker.astro.arrays import Floats
 from tracker.sky.earth.time import DAY_S, POSIX_EPOCH_MJD
 
+_GPS_EPOCH_TAI_S = 315_964_800 + 19  # GPS time began on 6 January 1980, 19 s behind TAI.
+
 
 @cache
 def _leaps() -> tuple[Floats, Floats]:
@@ -22,6 +24,11 @@ def utc_to_tai_s(time_s: Floats) -> Floats:
     """Convert POSIX seconds to TAI, by adding the leap seconds."""
     change_s, offset_s = _leaps()
     return time_s + offset_s[np.searchsorted(change_s, time_s, "right")]
+
+
+def utc_to_gps_s(time_s: Floats) -> Floats:
+    """Convert POSIX seconds to the seconds since GPS time began."""
+    return utc_to_tai_s(time_s) - _GPS_EPOCH_TAI_S
 
 
 def tai_to_utc_s(tai_s: Floats) -> Floats:

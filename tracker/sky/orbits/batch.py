@@ -29,6 +29,11 @@ class BatchPropagator:
             legs = np.flatnonzero(names == name)
             self._load(timeline.propagators[legs[0]], legs)
 
+    @classmethod
+    def for_times(cls, timeline: Timeline, satellite: Ints, time_s: Floats) -> "BatchPropagator":
+        """Set up only the legs that `along` needs for these satellites and times."""
+        return cls(timeline.take(np.unique(timeline.leg_at(satellite, time_s))))
+
     def states(self, legs: Ints, time_s: Floats) -> States:
         """Return the state of leg `legs[k]` at `time_s[k]`, or NaN where it is invalid.
 
@@ -50,6 +55,18 @@ class BatchPropagator:
         r_km, v_km_s = r_km.copy(), v_km_s.copy()
         r_km[~valid] = v_km_s[~valid] = np.nan
         return States(r_km, v_km_s, valid)
+
+    def along(self, satellite: Ints, time_s: Floats) -> States:
+        """Return the state of `satellite[k]` at `time_s[k]`, from the orbit then in force.
+
+        `satellite` must be in ascending order. A satellite has no state before its first leg.
+        """
+        legs = self.timeline.leg_at(satellite, time_s)
+        order = np.argsort(legs, kind="stable")
+        order = order[(time_s > self.timeline.start_s[legs] - _ROUNDING_S)[order]]
+        states = States.invalid(len(time_s))
+        states.put(order, self.states(legs[order], time_s[order]))
+        return states
 
     def _load(self, propagator: Propagator, legs: Ints) -> None:
         orbits: Sequence[Orbit] = [self.timeline.orbits[leg] for leg in legs.tolist()]
@@ -94,17 +111,12 @@ class BatchPropagator:
 def states_along(
     timeline: Timeline, satellite: Ints, time_s: Floats, errors: list[str] | None = None
 ) -> States:
-    """Return the state of `satellite[k]` at `time_s[k]`, from the orbit then in force.
+    """Do as `BatchPropagator.along`, and set up only the orbits that these times need.
 
-    `satellite` must be in ascending order. The message of any exception that a propagator raises is
-    added to `errors`. A satellite has no state before its first leg.
+    The message of any exception that a propagator raises is added to `errors`.
     """
-    used, legs = np.unique(timeline.leg_at(satellite, time_s), return_inverse=True)
-    order = np.argsort(legs, kind="stable")
-    order = order[(time_s > timeline.start_s[used][legs] - _ROUNDING_S)[order]]
-    states = States.invalid(len(time_s))
-    batch = BatchPropagator(timeline.take(used))
-    states.put(order, batch.states(legs[order], time_s[order]))
+    batch = BatchPropagator.for_times(timeline, satellite, time_s)
+    states = batch.along(satellite, time_s)
     if errors is not None:
         errors += batch.errors.values()
     return states

@@ -30,6 +30,11 @@ class States(NamedTuple):
         self.r_teme_km[rows], self.v_teme_km_s[rows], self.valid[rows] = states
 
 
+def states_at(states: States, rows: Ints | Bools) -> States:
+    """Return only these rows of some states."""
+    return States(states.r_teme_km[rows], states.v_teme_km_s[rows], states.valid[rows])
+
+
 Motion: TypeAlias = Callable[[Ints, Floats], States]
 """`motion(index, time_s)` returns the state of orbit `index[k]` at `time_s[k]`. `index` ascends."""
 

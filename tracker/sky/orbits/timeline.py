@@ -10,7 +10,7 @@ import numpy as np
 from tracker.astro.arrays import Bools, Floats, Ints
 from tracker.errors import TrackerError
 from tracker.sky.orbits.ephemeris import Ephemeris
-from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.orbits.kinds import Orbit, StateVector
 from tracker.sky.orbits.propagation import Propagator, runs
 
 _ROUNDING_S = 1e-6  # A segment's first and last moments are its own, however they were rounded.
@@ -75,6 +75,19 @@ class Timeline:
             self.start_s[legs],
             self.end_s[legs],
         )
+
+    def of_satellites(self, satellite: Ints) -> "Timeline":
+        """Return a timeline of only these satellites, which keep their numbers."""
+        return self.take(np.flatnonzero(np.isin(self.satellite, satellite)))
+
+    def orbits_of(self, satellite: Ints) -> list[Orbit]:
+        """Return an orbit for each of these satellites, which tells its name and its numbers."""
+        return [self.orbits[leg] for leg in np.searchsorted(self.satellite, satellite).tolist()]
+
+    def from_separation(self, orbits: Iterable[Orbit]) -> "Timeline":
+        """Cut off what lies before those of these orbits that are states at separation."""
+        separations = (o for o in orbits if isinstance(o, StateVector) and o.is_separation)
+        return self.not_before({orbit.identity: orbit.epoch.timestamp() for orbit in separations})
 
     def not_before(self, times_s: Mapping[Hashable, float]) -> "Timeline":
         """Cut off what lies before some satellites' times, which are keyed by `Orbit.identity`."""

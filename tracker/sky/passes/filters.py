@@ -6,17 +6,14 @@ from datetime import datetime, time, timedelta
 
 import numpy as np
 
-from tracker.astro.arrays import Bools, Floats, expand
+from tracker.astro.arrays import Bools, Floats
 from tracker.errors import TrackerError
 from tracker.sky.earth.time import to_datetime
-from tracker.sky.orbits.batch import states_along
-from tracker.sky.passes.results import Passes
-from tracker.sky.site.sunlight import is_sunlit, sun_elevation_deg
+from tracker.sky.passes.light import daylight_passes, sunlit_passes, visible_passes
+from tracker.sky.passes.results import Passes, ends_s
 
-DUSK_DEG = -6.0
-_LIGHT_STEP_S = 5.0
-_MAX_LIGHT_SAMPLES = 500
-_PASSES_AT_ONCE = 2000
+__all__ = ["PassFilter", "parse_hours", "sunlit_passes"]
+
 _HOURS = re.compile(r"(\d\d?)(?::([0-5]\d))?-(\d\d?)(?::([0-5]\d))?")
 
 
@@ -34,7 +31,7 @@ def parse_hours(text: str) -> tuple[time, time]:
 class PassFilter:
     """Conditions that a pass must meet.
 
-    For `local_hours`, `sunlit` and `visible`, it is enough that some part of the pass does.
+    For the hours and the light, it is enough that some part of the pass does.
     """
 
     min_peak_deg: float | None = None
@@ -42,6 +39,7 @@ class PassFilter:
     local_hours: tuple[time, time] | None = None
     sunlit: bool = False
     visible: bool = False
+    daylight: bool = False
 
     def apply(self, passes: Passes) -> Passes:
         """Return the passes that qualify. The window's ends stand in for unknown AOS and LOS."""
@@ -52,15 +50,15 @@ class PassFilter:
             passes = passes[~(passes.duration_s < self.min_duration_s)]
         if self.local_hours:
             passes = passes[
-                _within_hours(passes, *_ends_s(passes, start_s, end_s), self.local_hours)
+                _within_hours(passes, *ends_s(passes, start_s, end_s), self.local_hours)
             ]
-        if self.sunlit or self.visible:
-            passes = passes[sunlit_passes(passes, start_s, end_s, after_dusk=self.visible)]
+        if self.daylight:
+            passes = passes[daylight_passes(passes)]
+        if self.visible:
+            passes = passes[visible_passes(passes)]
+        elif self.sunlit:
+            passes = passes[sunlit_passes(passes, start_s, end_s)]
         return passes
-
-
-def _ends_s(passes: Passes, start_s: float, end_s: float) -> tuple[Floats, Floats]:
-    return np.nan_to_num(passes.aos_s, nan=start_s), np.nan_to_num(passes.los_s, nan=end_s)
 
 
 def _within_hours(passes: Passes, aos_s: Floats, los_s: Floats, hours: tuple[time, time]) -> Bools:
@@ -74,33 +72,4 @@ def _within_hours(passes: Passes, aos_s: Floats, los_s: Floats, hours: tuple[tim
             closes_s = datetime.combine(closing_day, closes, zone).timestamp()
             keep[here] |= (aos_s[here] < closes_s) & (los_s[here] > opens_s)
             day += timedelta(days=1)
-    return keep
-
-
-def sunlit_passes(passes: Passes, start_s: float, end_s: float, after_dusk: bool = False) -> Bools:
-    """Return whether the satellite is in sunlight at some moment of each pass.
-
-    With `after_dusk`, the station's sky must be dark at that same moment.
-    """
-    aos_s, los_s = _ends_s(passes, start_s, end_s)
-    satellite = passes.timeline.satellite[passes.leg]
-    by_satellite = np.argsort(satellite, kind="stable")
-    keep = np.zeros(len(passes), bool)
-    for first in range(0, len(passes), _PASSES_AT_ONCE):
-        batch = by_satellite[first : first + _PASSES_AT_ONCE]
-        duration_s = los_s[batch] - aos_s[batch]
-        # A coarse look settles most passes, so only the rest are sampled closely.
-        fine = np.clip(np.ceil(duration_s / _LIGHT_STEP_S), 1, _MAX_LIGHT_SAMPLES).astype(int)
-        for steps in (np.full(len(batch), 2), fine):
-            row, step = expand(np.where(keep[batch], 0, steps + 1))
-            time_s = aos_s[batch][row] + duration_s[row] * step / steps[row]
-            row = batch[row]
-            if after_dusk:
-                dark = np.zeros(len(row), bool)
-                for index in np.unique(passes.station_index[row]):
-                    here = passes.station_index[row] == index
-                    dark[here] = sun_elevation_deg(passes.stations[index], time_s[here]) < DUSK_DEG
-                row, time_s = row[dark], time_s[dark]
-            states = states_along(passes.timeline, satellite[row], time_s)
-            keep[row[is_sunlit(time_s, states.r_teme_km)]] = True
     return keep

@@ -1,6 +1,5 @@
 """The result of a pass search."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
@@ -10,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tracker.astro.arrays import Bools, Floats, Ints
-from tracker.records import HIDDEN, Rounded, to_row
-from tracker.sky.earth.time import to_datetime
+from tracker.records import HIDDEN, Rounded, columns_of, known, to_row
+from tracker.sky.earth.time import known_time
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.site.station import Station
+from tracker.sky.tabular import Tabular
 
 _AZIMUTH = Rounded(4, is_azimuth=True)
 
@@ -54,7 +54,7 @@ class Pass:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Passes:
+class Passes(Tabular):
     """Passes as NumPy columns, in order of AOS. Iterating yields `Pass` objects.
 
     The `_s` columns are POSIX seconds, NaN where `Pass` has None. `leg` indexes `timeline`, and
@@ -135,6 +135,16 @@ class Passes:
             block = self[first : first + _ROWS_AT_ONCE] if len(self) > _ROWS_AT_ONCE else self
             yield from map(Pass, *(_values(block, field.name) for field in fields(Pass)))
 
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        arrays = {}
+        for column in columns_of(Pass):
+            if of_leg := OF_LEG.get(column.name):
+                values = [of_leg(self.timeline, leg) for leg in range(len(self.timeline))]
+                arrays[column.name] = _as_array(column.kind, values)[self.leg]
+            else:
+                arrays[column.name] = getattr(self, column.name)
+        return arrays
+
 
 OF_LEG: dict[str, Callable[[Timeline, int], Any]] = {
     "satellite_id": lambda timeline, leg: timeline.orbits[leg].satellite_id,
@@ -149,6 +159,14 @@ OF_LEG: dict[str, Callable[[Timeline, int], Any]] = {
 TIME_FIELDS = ("aos", "tca", "los")
 
 
+def _as_array(kind: type, values: list[Any]) -> NDArray[Any]:
+    if kind is datetime:
+        return to_datetime64(np.array([time.timestamp() for time in values]))
+    if kind is int:
+        return np.array([value or 0 for value in values], int)
+    return np.array(values, object)
+
+
 def _values(passes: Passes, name: str) -> list[Any]:
     """Return one field of `Pass` for each of the passes."""
     if name in OF_LEG:
@@ -156,9 +174,8 @@ def _values(passes: Passes, name: str) -> list[Any]:
     if name == "station":
         return [passes.stations[index].name for index in passes.station_index.tolist()]
     if name in TIME_FIELDS:
-        times_s = getattr(passes, f"{name}_s").tolist()
-        return [None if math.isnan(time_s) else to_datetime(time_s) for time_s in times_s]
-    return [None if math.isnan(value) else value for value in getattr(passes, name).tolist()]
+        return list(map(known_time, getattr(passes, f"{name}_s").tolist()))
+    return list(map(known, getattr(passes, name).tolist()))
 
 
 def arrays_of(passes: Passes) -> dict[str, Any]:
@@ -175,6 +192,11 @@ def in_order_of_aos(parts: Sequence[Passes]) -> Passes:
     }
     problems = one_per_satellite(problem for part in parts for problem in part.problems)
     return replace(parts[0], problems=problems, **columns)
+
+
+def ends_s(passes: Passes, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+    """Return each pass's AOS and LOS, with these times in place of unknown ones."""
+    return np.nan_to_num(passes.aos_s, nan=start_s), np.nan_to_num(passes.los_s, nan=end_s)
 
 
 def aos_key_s(passes: Passes) -> Floats:

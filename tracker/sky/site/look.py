@@ -1,14 +1,15 @@
 """Where a satellite is in a station's sky."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tracker.astro.arrays import Floats, dot, norm
+from tracker.astro.arrays import Floats, Ints, dot, norm
 from tracker.astro.constants import SPEED_OF_LIGHT_KM_S
 from tracker.sky.earth.celestial import surroundings
 from tracker.sky.earth.frames import teme_to_itrf
-from tracker.sky.orbits.propagation import States
+from tracker.sky.orbits.propagation import States, states_at
 from tracker.sky.site.station import Station, azimuth_deg, elevation_deg
 
 BODIES = ("sun", "moon")
@@ -35,6 +36,15 @@ def look_angles(station: Station, time_s: Floats, states: States) -> Look:
         range_km,
         dot(offset_km, v_itrf_km_s) / range_km,
     )
+
+
+def looks_from(stations: Sequence[Station], index: Ints, time_s: Floats, states: States) -> Look:
+    """Return where state k is in the sky of `stations[index[k]]`."""
+    columns = np.empty((len(Look._fields), len(index)))
+    for station in np.unique(index).tolist():
+        here = index == station
+        columns[:, here] = look_angles(stations[station], time_s[here], states_at(states, here))
+    return Look(*columns)
 
 
 def doppler_hz(emitted_hz: float, range_rate_km_s: Floats) -> Floats:

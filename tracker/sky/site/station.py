@@ -41,7 +41,7 @@ class Station:
     widen_s: float = 0.0  # The most by which a pass's timing error may widen each end of a contact.
 
     def __post_init__(self) -> None:
-        if not 0 < len(self.name.strip()) <= MAX_NAME_LENGTH:
+        if not (isinstance(self.name, str) and 0 < len(self.name.strip()) <= MAX_NAME_LENGTH):
             raise TrackerError(f"a station needs a name of 1 to {MAX_NAME_LENGTH} characters")
         for what, value, low, high, unit in (
             ("latitude", self.lat_deg, -90, 90, "degrees"),
@@ -51,15 +51,19 @@ class Station:
             ("turnaround", self.turnaround_s, 0, 86_400, "s"),
             ("widening", self.widen_s, 0, 600, "s"),
         ):
+            if not hasattr(value, "__float__"):
+                raise TrackerError(f"the {what} must be a number, not {type(value).__name__}")
             if not low <= value <= high:
                 raise TrackerError(
                     f"impossible {what} {value:g}: it must be {low} to {high} {unit}"
                 )
+        if not isinstance(self.mask, Mask | None):
+            raise TrackerError(f"the mask must be a Mask, not {type(self.mask).__name__}")
         if self.lon_deg > 180:
             object.__setattr__(self, "lon_deg", round(self.lon_deg - 360, 12))
         try:
             _ = self.zone
-        except (ZoneInfoNotFoundError, ValueError, OSError):
+        except (ZoneInfoNotFoundError, ValueError, OSError, AttributeError):
             raise TrackerError(
                 f"unknown time zone {self.timezone!r}: use a name like Europe/Amsterdam"
             ) from None

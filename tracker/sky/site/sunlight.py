@@ -3,17 +3,27 @@
 import numpy as np
 
 from tracker.astro.arrays import Bools, Floats, dot, norm
+from tracker.astro.bodies import SUN
 from tracker.astro.constants import EARTH_RADIUS_KM
 from tracker.sky.earth.celestial import sun_teme_km
 from tracker.sky.earth.frames import teme_to_itrf
 from tracker.sky.site.station import Station, elevation_deg
 
 
+def sun_over_limb_rad(time_s: Floats, r_teme_km: Floats) -> tuple[Floats, Floats]:
+    """Return the angle of the Sun's centre over the Earth's limb, and the radius of its disc.
+
+    Both are as seen from each position. The Earth is a sphere of its equatorial radius.
+    """
+    to_sun_km = sun_teme_km(time_s) - r_teme_km
+    apart_rad = np.arctan2(norm(np.cross(r_teme_km, to_sun_km)), -dot(r_teme_km, to_sun_km))
+    earth_rad = np.arcsin(np.minimum(EARTH_RADIUS_KM / norm(r_teme_km), 1))
+    return apart_rad - earth_rad, np.arcsin(SUN.radius_km / norm(to_sun_km))
+
+
 def is_sunlit(time_s: Floats, r_teme_km: Floats) -> Bools:
     """Return whether the Sun's centre clears a spherical Earth, as seen from each position."""
-    to_sun_km = sun_teme_km(time_s) - r_teme_km
-    sunward_km = dot(r_teme_km, to_sun_km) / norm(to_sun_km)
-    return (sunward_km > 0) | (dot(r_teme_km, r_teme_km) - sunward_km**2 > EARTH_RADIUS_KM**2)
+    return sun_over_limb_rad(time_s, r_teme_km)[0] > 0
 
 
 def sun_elevation_deg(station: Station, time_s: Floats) -> Floats:

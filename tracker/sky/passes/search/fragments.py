@@ -10,7 +10,7 @@ from tracker.sky.passes.search.columns import Columns
 
 TOUCH_S = 0.01
 # When a change of orbit moves a satellite back below the horizon, it is still the same pass.
-_SAME_PASS_S = 300.0
+SAME_PASS_S = 300.0
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Fragments(Columns):
         order = np.argsort(pair, kind="stable")
         starts_late = (self.start_s < timeline.start_s[self.start_leg] + TOUCH_S)[order]
         ends_early = (self.end_s > timeline.end_s[self.end_leg] - TOUCH_S)[order]
-        gap_s = np.where(ends_early[:-1] | starts_late[1:], _SAME_PASS_S, TOUCH_S)
+        gap_s = np.where(ends_early[:-1] | starts_late[1:], SAME_PASS_S, TOUCH_S)
         carries_on = continues(pair[order], self.start_s[order], self.end_s[order], gap_s)
         first, last, top = (order[rows] for rows in highest(carries_on, self.peak_deg[order]))
         source = {"start": first, "end": last}

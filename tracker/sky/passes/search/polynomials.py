@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tracker.astro.arrays import Floats
+from tracker.astro.arrays import Floats, Ints
 
 _TOLERANCE = 1e-4  # It limits the last step in x. The secant method's answer is far better.
 _SECANT_STEPS = 10
@@ -41,7 +41,7 @@ def position_and_rate(path: Floats, x: Floats) -> tuple[Floats, Floats]:
 
 def find_roots(
     function: Callable[..., Floats],
-    arguments: tuple[Floats, ...],
+    arguments: tuple[Floats | Ints, ...],
     bracket: tuple[Floats, Floats],
     values: tuple[Floats, Floats],
     middle_value: Floats | None = None,

@@ -1,0 +1,1 @@
+"""What happens along an orbit, whatever the station: eclipses, nodes and apsides."""
