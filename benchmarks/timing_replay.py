@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.common import DATA
 from tracker import Mask, Station, find_passes, read_elements
-from tracker.api import installed_propagator
+from tracker.api.installed import installed_propagator
 from tracker.determination.timing_errors import timeline_timing_models, with_timing_errors
 from tracker.sky.earth.time import DAY_S, to_datetime
 from tracker.sky.orbits.timeline import Timeline

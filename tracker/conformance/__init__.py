@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from tracker.api import installed_propagator
+from tracker.api.installed import installed_propagator
 from tracker.conformance.checks import CHECKS
 from tracker.conformance.samples import sample_orbits
 from tracker.conformance.trial import FaultError, Trial

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tracker.api import find_passes, installed_propagator
+from tracker.api.installed import installed_propagator
+from tracker.api.predictions import find_passes
 from tracker.astro.arrays import Floats, Ints, dot, norm
 from tracker.astro.constants import EARTH_RADIUS_KM
 from tracker.conformance.trial import AGES_S, STEP_S, Path, Trial, blamed

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from tracker.api import installed_propagator
+from tracker.api.installed import installed_propagator
 from tracker.astro.arrays import Floats
 from tracker.errors import TrackerError
 from tracker.sky.earth.celestial import teme_to_gcrf

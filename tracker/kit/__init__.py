@@ -3,7 +3,7 @@
 The built-in plugins import nothing else of the core.
 """
 
-from tracker.api import installed_propagator
+from tracker.api.installed import installed_propagator
 from tracker.astro.arrays import Bools, Floats, Ints
 from tracker.errors import TrackerError
 from tracker.extras import install_command
