@@ -68,7 +68,7 @@ def test_names_complete_in_any_case(database, stock):
         ("ser", ["serve"]),
         ("sat un", ["untrack"]),
         ("look --fre", ["--frequency"]),
-        ("--now never ephemeris --start +1h --frame G", ["gcrf"]),
+        ("--now never ephemeris --start +1h --frame G", ["gcrf", "geodetic"]),
         ("compare 1 --propagators sgp4,nu", ["sgp4,numerical"]),
         ("init --timezone europe/ams", ["Europe/Amsterdam"]),
         ("ingest a b", ["file,b"]),

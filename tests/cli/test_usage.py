@@ -15,7 +15,7 @@ def test_no_line_of_a_list_of_commands_is_cut(cli, group):
 @pytest.mark.parametrize(
     ("line", "hint"),
     [
-        ("pases", "Did you mean 'passes'?"),
+        ("pases", "Did you mean one of: 'eclipses', 'passes'?"),
         ("passes --home there", "--home goes before the command"),
         ("sat list --now +1h", "--now goes before the command"),
         ("passes --start tomorrow", "an offset like +6h"),

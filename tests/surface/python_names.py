@@ -49,9 +49,13 @@ HANDED_OUT = {
     "Clock",
     "ConflictError",
     "Description",
+    "Eclipses",
+    "GroundTracks",
+    "Looks",
     "Orbit",
     "Pass",
     "Passes",
+    "Positions",
     "RequestError",
     "Response",
     "Section",
@@ -116,7 +120,7 @@ def _class_lines(path, kind):
         if _is_ours(member) and inspect.isroutine(member) and callable(member):
             yield from _parameters(f"{path}.{name}", member)
     for name in ("__len__", "__iter__", "__getitem__", "__enter__"):
-        if name in vars(kind):
+        if any(name in vars(base) for base in filter(_is_ours, kind.__mro__)):
             yield f"{path}.{name}"
 
 

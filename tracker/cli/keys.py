@@ -1,11 +1,12 @@
-"""Reads single keys from the terminal, without waiting for them."""
+"""How a live display is steered and stopped: by single keys, and by signals."""
 
 import os
 import re
 import select
+import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 _ARROWS = {"A": "up", "B": "down", "C": "right", "D": "left"}
 _KEY = re.compile(r"\x1b[\[O][\d;]*(?P<code>[A-Za-z~])|(?P<plain>.)")
@@ -40,6 +41,15 @@ def key_reader() -> Iterator[Callable[[], list[str]] | None]:
         with suppress(termios.error):  # The terminal may have been closed.
             if _has_keyboard():
                 termios.tcsetattr(descriptor, termios.TCSAFLUSH, found)
+
+
+@contextmanager
+def interrupted_by_signals() -> Iterator[None]:
+    """Make a request to terminate, or the closing of the terminal, act as Ctrl-C does."""
+    with ExitStack() as stack:
+        for number in (signal.SIGTERM, *filter(None, [getattr(signal, "SIGHUP", None)])):
+            stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
+        yield
 
 
 def _has_keyboard() -> bool:

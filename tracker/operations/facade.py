@@ -1,9 +1,14 @@
 """`Operations`: every use case as a method, which is how Python and HTTP reach them."""
 
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Self
 
+from tracker.api.inputs import moment_s, wrong_type
 from tracker.app import App
+from tracker.clock import Clock
+from tracker.errors import TrackerError
 from tracker.operations.catalogue.groups import add_to_group, groups, remove_from_group
 from tracker.operations.catalogue.identities import merge_satellites, remove_satellite
 from tracker.operations.catalogue.satellite_settings import set_satellite, set_satellites
@@ -61,12 +66,17 @@ from tracker.operations.monitoring.pulse import pulse
 from tracker.operations.monitoring.status import status
 from tracker.operations.monitoring.trial import send_trial_event
 from tracker.operations.prediction.compare import compare
+from tracker.operations.prediction.eclipses import eclipses
 from tracker.operations.prediction.ground_tracks import world_map
 from tracker.operations.prediction.look import look
+from tracker.operations.prediction.mutual import mutual_passes
 from tracker.operations.prediction.outside_inputs import outside_inputs_digest
 from tracker.operations.prediction.passes import passes
 from tracker.operations.prediction.states import ephemeris
+from tracker.operations.prediction.watch import watch
 from tracker.operations.requests import UseCase
+from tracker.operations.sequence_of_events import timeline
+from tracker.sky.earth.time import parse_moment, to_datetime
 
 
 class Operations:
@@ -118,8 +128,12 @@ class Operations:
 
     # Prediction.
     passes = method(passes)
+    mutual_passes = method(mutual_passes)
+    watch = method(watch)
     look = method(look, "sat")
     ephemeris = method(ephemeris, "sat")
+    eclipses = method(eclipses)
+    timeline = method(timeline)
     map = method(world_map)
     compare = method(compare, "sat")
 
@@ -195,9 +209,15 @@ class Operations:
         return Description._of(use_case)
 
     def close(self) -> None:
-        """Close the database of an unpickled copy. That of a given app is its owner's to close."""
+        """Close the database, unless it is that of a given app, which is its owner's to close."""
         if self._owns_app:
             self._app.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def _run(self, use_case: UseCase[Any, Any], values: Mapping[str, Any]) -> Any:
         now, limit = self._app.clock.now(), self._max_integrated_days
@@ -214,6 +234,27 @@ class Operations:
         reopened = cls(App(*parts), max_integrated_days=max_integrated_days)
         reopened._owns_app = True
         return reopened
+
+
+def open_home(
+    home: str | os.PathLike[str] | None = None, *, db: str | None = None, now: Any = None
+) -> Operations:
+    """Open a home, with its settings and its plugins, and return its commands as methods.
+
+    The arguments are the command line's three of the same names. As there, the environment's
+    TRACKER_HOME, TRACKER_DB and TRACKER_NOW stand in for them. Close the result, or use `with`.
+    """
+    for what, value in (("home", home), ("db", db)):
+        if not isinstance(value, str | os.PathLike | None):
+            raise wrong_type(what, "text or a path", value)
+    home, db = home or os.environ.get("TRACKER_HOME"), db or os.environ.get("TRACKER_DB")
+    if home and Path(home).expanduser().is_file():
+        raise TrackerError(f"{home} is a file: a home is the folder that holds tracker.toml")
+    start = (os.environ.get("TRACKER_NOW") or None) if now is None else now
+    if isinstance(start, str):
+        start = parse_moment(start, Clock().now())
+    clock = Clock(None if start is None else to_datetime(moment_s(start)))
+    return Operations._reopened((Path(home) if home else None, db and os.fspath(db), clock), None)
 
 
 def plugin_routers(operations: Operations) -> list[tuple[str, Any]]:

@@ -15,7 +15,7 @@ from tracker.files.identifiers import ambiguous, has_words, satellite_keys
 from tracker.operations.requests import Request
 from tracker.operations.selection import Selection
 from tracker.sky.earth.time import DAY_S
-from tracker.sky.orbits.kinds import Orbit, StateVector
+from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.propagation import runs
 from tracker.sky.orbits.timeline import Timeline
 from tracker.sky.passes.search import BEYOND_WINDOW_S
@@ -196,10 +196,9 @@ def timeline_of_files(
     if propagator:
         with blaming("propagator"):
             app.registry.propagator(propagator)
-    separations = (o for o in orbits if isinstance(o, StateVector) and o.is_separation)
     return Timeline.of(
         orbits, lambda orbit: app.registry.propagator(propagator or orbit.default_propagator)
-    ).not_before({orbit.identity: orbit.epoch.timestamp() for orbit in separations})
+    ).from_separation(orbits)
 
 
 def _identity_of(orbits: Sequence[Orbit], text: str) -> object:

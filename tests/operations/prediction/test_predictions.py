@@ -110,7 +110,8 @@ def test_sunlit_and_visible_match_skyfield(cli):
         )
         lit = satellite.at(at).is_sunlit(PLANETS)
         sun_deg = (PLANETS["sun"] - PLANETS["earth"] - SITE).at(at).frame_latlon(SITE)[0].degrees
-        assert (row in sunlit, row in visible) == (lit.any(), (lit & (sun_deg < -6)).any())
+        is_visible = any(row.items() <= seen.items() for seen in visible)
+        assert (row in sunlit, is_visible) == (lit.any(), (lit & (sun_deg < -6)).any())
     assert 0 < len(visible) < len(sunlit)
 
 

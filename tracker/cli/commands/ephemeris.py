@@ -6,13 +6,12 @@ import click
 
 from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
-from tracker.cli.render.output import print_bytes, print_records
+from tracker.cli.render.output import print_bytes, print_rows
 from tracker.operations.export.oem import oem
 from tracker.operations.prediction.states import StateRow, ephemeris
+from tracker.records import header_of, to_row
 
 PLACE = "Predict", 3
-
-_SHOWN = ["time", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 
 
 @click.command("ephemeris")
@@ -21,13 +20,18 @@ _SHOWN = ["time", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 def command(format_: str, **given: Any) -> None:
     """List positions and velocities.
 
-    Both ends of the window are included.
+    Both ends of the window are included. --frame geodetic gives latitude, longitude and height.
 
     \b
       tracker ephemeris 25544 --hours 2 --step 30 --frame itrf --format csv
+      tracker ephemeris 25544 --hours 0.2 --frame sez --station delft
       tracker ephemeris 25544 --frame gcrf --format oem > iss.oem
     """
     if format_ == "oem":
+        if given["station"] or given["frame"] in ("sez", "geodetic"):
+            raise click.UsageError("an OEM is in teme, gcrf or itrf, and takes no --station")
         print_bytes(run(oem, given))
     else:
-        print_records(StateRow, run(ephemeris, given), format_, _SHOWN)
+        header = header_of(StateRow, ["geodetic" if given["frame"] == "geodetic" else "vectors"])
+        shown = header[header.index("time") :]
+        print_rows(map(to_row, run(ephemeris, given)), format_, header, shown)

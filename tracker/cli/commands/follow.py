@@ -1,12 +1,11 @@
 """The command `tracker follow`."""
 
-import signal
 from contextlib import ExitStack
 from typing import Any
 
 import click
 
-from tracker.cli.keys import key_reader
+from tracker.cli.keys import interrupted_by_signals, key_reader
 from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.follow import live_display
@@ -39,8 +38,7 @@ def command(format_: str, **given: Any) -> None:
     """
     with ExitStack() as stack:
         # However it is ended, the rotator must be stopped.
-        for number in (signal.SIGTERM, *filter(None, [getattr(signal, "SIGHUP", None)])):
-            stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
+        stack.enter_context(interrupted_by_signals())
         pressed = stack.enter_context(key_reader())
         show = stack.enter_context(live_display(_KEYS if pressed else None))
 

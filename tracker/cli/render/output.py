@@ -103,6 +103,17 @@ def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[Any]], right: Iterable[str] = ()
 ) -> None:
     """Print a table, and cut or wrap no cell. Numbers and the columns in `right` align right."""
+    lines = table_lines(headings, rows, right)
+    click.secho(next(lines), bold=True)
+    for line in lines:
+        sys.stdout.write(line + "\n")
+    sys.stdout.flush()
+
+
+def table_lines(
+    headings: Sequence[str], rows: Iterable[Sequence[Any]], right: Iterable[str] = ()
+) -> Iterator[str]:
+    """Yield the lines that `print_table` prints, of which the first has the headings."""
     rows = iter(rows)
     first = list(islice(rows, _ROWS_MEASURED))
     columns = [[row[k] for row in first] for k in range(len(headings))]
@@ -125,10 +136,9 @@ def print_table(
         )
         return "  ".join(padded).rstrip()
 
-    click.secho(line(headings), bold=True)
+    yield line(headings)
     for row in chain(first, rows):
-        sys.stdout.write(line(show(value) for show, value in zip(formats, row, strict=True)) + "\n")
-    sys.stdout.flush()
+        yield line(show(value) for show, value in zip(formats, row, strict=True))
 
 
 def _column_format(column: Sequence[Any]) -> Callable[[Any], str]:

@@ -1,10 +1,12 @@
 """Passes as an operator wants them at a glance."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, tzinfo
 from itertools import chain
+from typing import Any
 
-from tracker.cli.render.output import note, print_rows, print_table
+from tracker.cli.render.output import note, print_records, print_rows, print_table
+from tracker.operations.prediction.mutual import MutualRow
 from tracker.operations.prediction.pass_rows import PassRow
 from tracker.operations.prediction.pass_stream import PassStream
 from tracker.records import to_row
@@ -13,7 +15,10 @@ from tracker.sky.passes.search import BEYOND_WINDOW_S, Search
 from tracker.text import local, span
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
-_TO_THE_RIGHT = ("Error", "Starts", "Length", "Peak", "MHz", "Doppler (Hz)", "Path loss (dB)")
+_TO_THE_RIGHT = (
+    *("Error", "Starts", "Length", "Peak", "For", "Highest", "Whole pass"),
+    *("MHz", "Doppler (Hz)", "Path loss (dB)"),
+)
 
 
 def compass(azimuth_deg: float | None) -> str:
@@ -29,10 +34,45 @@ def print_passes(stream: PassStream, format_: str, now: datetime, utc: bool = Fa
     elif not len(stream):
         note("No passes in this window. Try more --hours, or fewer filters.")
     elif stream.links:
-        _print_columns(_link_cells(row, zones) for row in stream)
+        _print_columns(_link_cells(row, zones) | _visible_cells(row, zones) for row in stream)
+    elif stream.has_visible:
+        _print_columns(_sighting_cells(stream, row, zones, now) for row in stream)
     else:
         passes = chain.from_iterable(block.passes for block in stream.blocks())
         _print_columns(_pass_cells(stream, pass_, zones, now) for pass_ in passes)
+
+
+def print_mutual(rows: Sequence[MutualRow], format_: str, utc: bool) -> None:
+    """Print the windows that stations share. A table is in the first one's time, unless `utc`."""
+    if format_ != "table":
+        print_records(MutualRow, rows, format_)
+    elif rows:
+        zone = UTC if utc else rows[0].zone
+        spans = ((row, *span_cells(row.start, row.end, zone)) for row in rows)
+        cells = (
+            [name_of(row), start or "already up", end or "stays up", length]
+            for row, start, end, length in spans
+        )
+        print_table(["Satellite", "Start", "End", "Length"], cells, _TO_THE_RIGHT)
+    else:
+        note("No mutual windows. Try more --hours, or fewer stations or filters.")
+
+
+def name_of(row: Any) -> str:
+    """Name the satellite of a row, by its number if it has no name."""
+    return str(row.name or row.norad_id or "unnamed")
+
+
+def span_cells(start: datetime | None, end: datetime | None, zone: tzinfo) -> list[str | None]:
+    """Write the start, the end and the length of a stretch of time. Either end may be unknown."""
+    if not (start and end):
+        return [_in_full(time, zone) if time else None for time in (start, end, None)]
+    until = end_time(local(start, zone), local(end, zone))
+    return [_in_full(start, zone), until, span((end - start).total_seconds())]
+
+
+def _in_full(time: datetime, zone: tzinfo) -> str:
+    return f"{local(time, zone):%a %Y-%m-%d %H:%M:%S %Z}"
 
 
 def _print_columns(rows: Iterator[dict[str, str | None]]) -> None:
@@ -57,6 +97,27 @@ def _pass_cells(
     }
 
 
+def _sighting_cells(
+    stream: PassStream, row: PassRow, zones: Mapping[str, tzinfo], now: datetime
+) -> dict[str, str | None]:
+    """Put the part that can be seen first, so that nobody takes the whole pass for it."""
+    whole = _pass_cells(stream, row.details, zones, now)
+    cells = {key: cell for key, cell in whole.items() if key in ("", "Satellite", "Station")}
+    cells |= _visible_cells(row, zones)
+    if "Error" in whole:
+        cells["Error"] = whole["Error"]
+    return cells | {"Whole pass": f"{whole['Length']}, {whole['Peak']}", "Path": whole["Path"]}
+
+
+def _visible_cells(row: PassRow, zones: Mapping[str, tzinfo]) -> dict[str, str | None]:
+    if not (part := row.visible):
+        return {}
+    cells = span_cells(part.visible_start, part.visible_end, zones[row.details.station])
+    peak_deg = part.visible_max_elevation_deg
+    cells.append(None if peak_deg is None else f"{peak_deg:.1f}°")
+    return dict(zip(["Visible from", "Until", "For", "Highest"], cells, strict=True))
+
+
 def _link_cells(row: PassRow, zones: Mapping[str, tzinfo]) -> dict[str, str | None]:
     cells = _first_cells(row.details, zones) | {"Peak": f"{row.details.max_elevation_deg:.1f}°"}
     link = row.link
@@ -76,11 +137,10 @@ def _link_cells(row: PassRow, zones: Mapping[str, tzinfo]) -> dict[str, str | No
 
 
 def _first_cells(pass_: Pass, zones: Mapping[str, tzinfo]) -> dict[str, str | None]:
-    cells: dict[str, str | None] = {"Satellite": pass_.name or str(pass_.norad_id)}
+    cells: dict[str, str | None] = {"Satellite": name_of(pass_)}
     if len(zones) > 1:
         cells["Station"] = pass_.station
-    aos = local(pass_.aos, zones[pass_.station]) if pass_.aos else None
-    cells["AOS"] = f"{aos:%a %Y-%m-%d %H:%M:%S %Z}" if aos else "already up"
+    cells["AOS"] = _in_full(pass_.aos, zones[pass_.station]) if pass_.aos else "already up"
     return cells
 
 

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import count
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -14,6 +14,7 @@ from tracker.app import App
 from tracker.errors import TrackerError, blaming
 from tracker.operations.contacts.plan_inputs import contact_of
 from tracker.operations.contacts.reports import ContactsRequest, listed_contacts
+from tracker.operations.prediction.pass_rows import visible_parts_of
 from tracker.operations.prediction.pass_stream import PassStream
 from tracker.operations.prediction.passes import PassSearch, search_for
 from tracker.operations.requests import Request, use_case
@@ -28,7 +29,7 @@ from tracker.store import calendar_passes as store
 from tracker.store.calendar_passes import Shown
 from tracker.store.contacts import Contact
 from tracker.store.stations import list_stations
-from tracker.text import printable
+from tracker.text import local, printable
 
 MAX_EVENTS = 50_000
 _REMEMBERED = timedelta(days=30)
@@ -124,14 +125,22 @@ def calendar_of_stream(app: App, stream: PassStream, alarm_s: float | None) -> b
         taken: set[str] = set()
         shown = [entry._replace(uid=_unused(entry.uid, taken)) for entry in shown]
     entries = []
-    for pass_, whole, (uid, revision, _) in zip(passes, wholes, shown, strict=True):
+    parts = visible_parts_of(passes) if stream.has_visible else [None] * len(passes)
+    for pass_, whole, (uid, revision, _), part in zip(passes, wholes, shown, parts, strict=True):
         azimuths = {
             "AOS": pass_.aos_azimuth_deg,
             "peak": pass_.tca_azimuth_deg,
             "LOS": pass_.los_azimuth_deg,
         }
         path = ", ".join(f"{a:.0f}° at {when}" for when, a in azimuths.items() if a is not None)
-        entries.append(_Entry(replace(whole, uid=uid, revision=revision), f"Azimuth {path}."))
+        details = f"Azimuth {path}."
+        if part and part.visible_start and part.visible_end:
+            first, last = (local(time, UTC) for time in (part.visible_start, part.visible_end))
+            details += (
+                f" Visible from {first:%H:%M:%S} to {last:%H:%M:%S} UTC,"
+                f" up to {part.visible_max_elevation_deg:.1f}°."
+            )
+        entries.append(_Entry(replace(whole, uid=uid, revision=revision), details))
     return _calendar(app, "Passes", entries, alarm_s)
 
 

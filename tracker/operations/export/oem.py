@@ -3,36 +3,44 @@
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import pairwise
+from typing import Annotated
 
 import numpy as np
 
+from tracker.about import About
 from tracker.app import App
 from tracker.astro.arrays import Floats
 from tracker.errors import RequestError, blaming
-from tracker.operations.prediction.states import EphemerisRequest, in_frame, valid_states
+from tracker.operations.prediction.states import Sampling, valid_states
 from tracker.operations.requests import use_case
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.batch import states_along
-from tracker.sky.orbits.ephemeris import Frame
 from tracker.sky.orbits.kinds import Orbit, StateVector
 from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.site.frames import GeocentricFrame, in_frame, proper_name
 
 _NUDGE_S = 2e-5  # A segment's ends are taken from just inside it, on its own side of any jump.
 _CLOSEST_S = 5e-4
 
 
+class OemRequest(Sampling):
+    """One satellite's states at even steps, in a frame that an OEM can hold."""
+
+    frame: Annotated[GeocentricFrame, About("eci is gcrf, and ecef is itrf.")] = "teme"
+
+
 @use_case
-def oem(app: App, request: EphemerisRequest, now: datetime) -> bytes:
+def oem(app: App, request: OemRequest, now: datetime) -> bytes:
     """Give a satellite's positions and velocities as a CCSDS Orbit Ephemeris Message."""
     timeline, time_s = request.sampled(app, now)
     content = bytearray()
     with blaming("start"):
-        for line in _lines(app, timeline, time_s, request.frame):
+        for line in _lines(app, timeline, time_s, proper_name(request.frame)):
             content += f"{line}\n".encode()
     return bytes(content)
 
 
-def _lines(app: App, timeline: Timeline, time_s: Floats, frame: Frame) -> Iterator[str]:
+def _lines(app: App, timeline: Timeline, time_s: Floats, frame: str) -> Iterator[str]:
     """Yield an OEM. A segment ends where the path jumps, so that no reader interpolates across."""
     valid_states(app, timeline, time_s)  # For its warnings, and its error if there is no state.
     edges_s = [time_s[0], *_breaks_s(timeline, time_s[0], time_s[-1]), time_s[-1]]
@@ -70,7 +78,7 @@ def _breaks_s(timeline: Timeline, start_s: float, end_s: float) -> list[float]:
     return list(ordered[np.diff(ordered, prepend=-np.inf) > _CLOSEST_S].round(5))
 
 
-def _segment(orbit: Orbit, propagator: str, frame: Frame, table: Floats) -> Iterator[str]:
+def _segment(orbit: Orbit, propagator: str, frame: str, table: Floats) -> Iterator[str]:
     number = f"{orbit.norad_id:05}" if orbit.norad_id else "UNKNOWN"
     yield from (
         "",

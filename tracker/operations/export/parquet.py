@@ -10,9 +10,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tracker.astro.arrays import Floats
-from tracker.operations.prediction.pass_rows import Link
+from tracker.operations.prediction.pass_rows import Link, VisiblePart
 from tracker.operations.prediction.pass_stream import Block, PassStream
 from tracker.records import Rounded, columns_of, header_of, plain
+from tracker.sky.passes.light import visible_parts
 from tracker.sky.passes.results import OF_LEG, TIME_FIELDS, Pass, to_datetime64
 
 _TIME = pa.timestamp("ms", "UTC")
@@ -76,6 +77,11 @@ class _Tables:
         if self._stream.links:
             links = pa.Table.from_pylist(plain(self._stream.links(passes)), _LINK_SCHEMA)
             arrays |= zip(links.column_names, links.columns, strict=True)
+        if self._stream.has_visible:
+            parts = zip(columns_of(VisiblePart), visible_parts(passes), strict=True)
+            for column, values in parts:
+                is_time = column.kind is datetime
+                arrays[column.name] = _times(values) if is_time else _numbers(values, column.write)
         return pa.table(arrays)
 
 

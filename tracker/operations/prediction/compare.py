@@ -12,11 +12,12 @@ from tracker.app import App
 from tracker.astro.arrays import Floats, dot, norm
 from tracker.errors import BadCombinationError, blaming
 from tracker.operations.prediction.search import predict_passes
-from tracker.operations.prediction.states import sample_times_s, valid_states
+from tracker.operations.prediction.states import valid_states
 from tracker.operations.requests import use_case
 from tracker.operations.scope import Stations, Window
 from tracker.operations.selection import Names, OneSatellite, stations_if_any
 from tracker.operations.timelines import select_timeline
+from tracker.sky.earth.sampling import sample_times_s
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.timeline import Timeline

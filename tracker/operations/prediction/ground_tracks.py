@@ -11,18 +11,17 @@ import numpy as np
 from tracker.app import App
 from tracker.astro.arrays import Floats
 from tracker.errors import blaming
-from tracker.operations.prediction.states import sample_times_s
 from tracker.operations.requests import use_case
 from tracker.operations.scope import DEFAULT_STEP_S, StepS, Window
 from tracker.operations.selection import Selection
 from tracker.operations.timelines import select_timeline
 from tracker.sky.earth.celestial import sun_teme_km
-from tracker.sky.earth.frames import teme_to_itrf
-from tracker.sky.earth.geodesy import geodetic
+from tracker.sky.earth.sampling import sample_times_s
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.site.frames import geodetic_below
 
 
 class GroundTrack(NamedTuple):
@@ -38,9 +37,7 @@ def ground_tracks(timeline: Timeline, time_s: Floats) -> Iterator[GroundTrack]:
     """Yield the ground track of each satellite in a timeline, at these times."""
     for number, leg in zip(*np.unique(timeline.satellite, return_index=True), strict=True):
         states = states_along(timeline, np.full(len(time_s), number), time_s)
-        places = np.full((3, len(time_s)), np.nan)
-        places[:, states.valid] = _below(time_s[states.valid], states.r_teme_km[states.valid])
-        yield GroundTrack(timeline.orbits[leg], *places)
+        yield GroundTrack(timeline.orbits[leg], *geodetic_below(time_s, states.r_teme_km))
 
 
 class MapRequest(Selection, Window):
@@ -95,15 +92,10 @@ def world_map(app: App, request: MapRequest, now: datetime) -> Map:
     time_s = sample_times_s(start, end, request.step or DEFAULT_STEP_S, len(satellites))
     with blaming("start"):
         start_s = np.array([start.timestamp()])
-        lat_deg, lon_deg, _ = _below(start_s, sun_teme_km(start_s))[:, 0].round(3).tolist()
+        lat_deg, lon_deg, _ = geodetic_below(start_s, sun_teme_km(start_s))[:, 0].round(3).tolist()
     times, rows = [to_datetime(moment_s) for moment_s in time_s.tolist()], []
     for orbit, *columns in ground_tracks(select_timeline(app, request, start, end), time_s):
         places = zip(times, np.column_stack(columns).round(3).tolist(), strict=True)
         points = [TrackPoint(time, *place) for time, place in places if not math.isnan(place[0])]
         rows.append(GroundTrackRow(orbit.satellite_id, orbit.norad_id, orbit.name, points))
     return Map(start, GroundPoint(lat_deg, lon_deg), rows)
-
-
-def _below(time_s: Floats, r_teme_km: Floats) -> Floats:
-    r_itrf_km, _ = teme_to_itrf(time_s, r_teme_km, np.zeros_like(r_teme_km))
-    return np.array(geodetic(r_itrf_km))

@@ -1,6 +1,6 @@
 """Path loss, margin and Doppler shift, for the transmitter that a station would work."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -13,12 +13,12 @@ from tracker.hardware.link_budget import margin_db, path_loss_db
 from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
 from tracker.operations.prediction.pass_rows import Link
-from tracker.operations.station_links import grounds
+from tracker.operations.station_links import Ground, grounds
 from tracker.operations.transmitter_choice import pick_transmitter
 from tracker.sky.orbits.batch import states_along
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.timeline import Timeline
-from tracker.sky.passes.results import Passes
+from tracker.sky.passes.results import Passes, ends_s
 from tracker.sky.site.look import doppler_hz, look_angles
 from tracker.sky.site.station import Station
 from tracker.store.transmitters import transmitters_by_satellite, transmitters_of
@@ -50,19 +50,30 @@ def downlinks(
     return found
 
 
-def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[Link]:
-    """Yield each pass's link: at `frequency_hz`, or else at the downlink of its transmitter."""
+def worked_transmitters(
+    app: App, stations: Sequence[Station]
+) -> tuple[Callable[[str, int], StoredTransmitter | None], dict[str, Ground]]:
+    """Return a function from a station's name and a satellite's id to what is worked there.
+
+    The stations' abilities come with it. With no stations, nothing is read and nothing is worked.
+    """
     transmitters, by_name = {}, {}
-    if not frequency_hz:
+    if stations:
         with app.db.read() as connection:
             transmitters = transmitters_by_satellite(connection)
-            by_name = grounds(app, connection, [station.name for station in passes.stations])
+            by_name = grounds(app, connection, [station.name for station in stations])
 
     @cache
     def worked_at(station: str, satellite_id: int) -> StoredTransmitter | None:
         own = transmitters.get(satellite_id)
         return transmitter_for(own, by_name[station].receivers) if own else None
 
+    return worked_at, by_name
+
+
+def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[Link]:
+    """Yield each pass's link: at `frequency_hz`, or else at the downlink of its transmitter."""
+    worked_at, by_name = worked_transmitters(app, [] if frequency_hz else passes.stations)
     for first in range(0, len(passes), _PASSES_AT_ONCE):
         some = passes[first : first + _PASSES_AT_ONCE]
         for pass_, (ranges_km, rates_km_s) in zip(some, _extremes(some), strict=True):
@@ -83,9 +94,7 @@ def links_of(app: App, frequency_hz: float | None, passes: Passes) -> Iterator[L
 
 def _extremes(passes: Passes) -> Any:
     """Return each pass's least and greatest range, and then its least and greatest range rate."""
-    start_s, end_s = passes.window_s
-    from_s = np.where(np.isnan(passes.aos_s), start_s, passes.aos_s)
-    to_s = np.where(np.isnan(passes.los_s), end_s, passes.los_s)
+    from_s, to_s = ends_s(passes, *passes.window_s)
     time_s = np.column_stack([np.linspace(from_s, to_s, _SAMPLES, axis=1), passes.tca_s])
     satellite = passes.timeline.satellite[passes.leg]
     extremes = np.empty((len(passes), 2, 2))

@@ -11,12 +11,13 @@ from tracker.errors import blaming
 from tracker.hardware.link_budget import margin_db, path_loss_db
 from tracker.operations.prediction.links import downlinks
 from tracker.operations.prediction.pass_rows import LinkChoice
-from tracker.operations.prediction.states import sample_times_s, valid_states
+from tracker.operations.prediction.states import valid_states
 from tracker.operations.requests import use_case
 from tracker.operations.scope import DEFAULT_STEP_S, PropagatorName, Stations, StepS, Window
 from tracker.operations.selection import OneSatellite, select_stations
 from tracker.operations.timelines import select_timeline
 from tracker.records import INLINE, Rounded
+from tracker.sky.earth.sampling import sample_times_s
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.site.look import Look, doppler_hz, look_angles
 from tracker.sky.site.station import Station

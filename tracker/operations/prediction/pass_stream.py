@@ -11,7 +11,7 @@ import numpy as np
 
 from tracker.astro.arrays import Ints
 from tracker.operations.prediction.external_sort import ExternalSort
-from tracker.operations.prediction.pass_rows import Link, PassRow, StoredId
+from tracker.operations.prediction.pass_rows import Link, PassRow, StoredId, visible_parts_of
 from tracker.records import header_of
 from tracker.sky.passes.results import Passes, aos_key_s, arrays_of
 from tracker.sky.passes.search import Search
@@ -29,12 +29,13 @@ class Block(NamedTuple):
 class PassStream(Iterable[PassRow]):
     """The passes of a finished search. They wait in a temporary file, in `folder` if given.
 
-    `links`, if it is set, gives the link of each pass of a block.
+    `links`, if it is set, gives the link of each pass of a block. With `has_visible`, each row has
+    the part of its pass that can be seen.
     """
 
     def __init__(self, search: Search, has_ids: bool, folder: Path | None) -> None:
         self.search, self.has_ids = search, has_ids
-        self.has_timing_errors = False
+        self.has_timing_errors = self.has_visible = False
         self.links: Callable[[Passes], Iterator[Link]] | None = None
         self._none = search.no_passes()
         self._names = list(arrays_of(self._none))
@@ -54,7 +55,7 @@ class PassStream(Iterable[PassRow]):
     @property
     def header(self) -> list[str]:
         """The columns of its rows, which do not depend on whether there are any."""
-        optional = {"stored": self.has_ids, "link": self.links}
+        optional = {"stored": self.has_ids, "link": self.links, "visible": self.has_visible}
         return header_of(PassRow, [name for name, is_there in optional.items() if is_there])
 
     def blocks(self) -> Iterator[Block]:
@@ -70,4 +71,5 @@ class PassStream(Iterable[PassRow]):
         for passes, ids in self.blocks():
             stored = (StoredId(key or None) if self.has_ids else None for key in ids.tolist())
             links = self.links(passes) if self.links else repeat(None)
-            yield from map(PassRow, passes, stored, links)
+            visible = visible_parts_of(passes) if self.has_visible else repeat(None)
+            yield from map(PassRow, passes, stored, links, visible)

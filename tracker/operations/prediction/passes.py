@@ -41,7 +41,8 @@ class PassSearch(Scope, Place, WorkerChoice):
         ),
     ] = None
     sunlit: Annotated[bool, About("Keep those with the satellite in sunlight.")] = False
-    visible: Annotated[bool, About("Keep those with it sunlit in a dark sky.")] = False
+    visible: Annotated[bool, About("Keep those sunlit in a dark sky, and show when.")] = False
+    daylight: Annotated[bool, About("Keep those with the Sun up at the station.")] = False
     propagator: PropagatorName = None
     elements: Annotated[
         tuple[File, ...], About("Read these instead of the database.", "FILE", local=True)
@@ -76,6 +77,20 @@ class PassSearch(Scope, Place, WorkerChoice):
     def is_about_a_place(self) -> bool:
         """Whether it describes a place. A horizon alone applies to the stored stations."""
         return bool(self.place_given - {"horizon"})
+
+    def chosen_stations(self, app: App) -> list[Station]:
+        """Return the place that it describes, or else the stored stations that it names."""
+        if self.is_about_a_place:
+            return [self.applied_to(app, Station("here", 0, 0))]
+        return self.stored_stations(app)
+
+    def stored_stations(self, app: App) -> list[Station]:
+        """Return the stations that it names, or all, with its horizon if it has one."""
+        stations = select_stations(app, self.station)
+        if self.horizon is None:
+            return stations
+        with blaming("horizon"):
+            return [replace(station, horizon_deg=self.horizon) for station in stations]
 
 
 class PassesRequest(PassSearch, LinkChoice):
@@ -116,15 +131,21 @@ def search_for(
     """Find the passes that a request asks for. `folder` is for the file that sorts them."""
     start, end = request.window(now)
     workers = request.chosen_workers()
-    timeline, stations = _timeline(app, request, start, end), _stations(app, request)
+    timeline, stations = _timeline(app, request, start, end), request.chosen_stations(app)
     keep = PassFilter(
-        request.min_peak, request.min_duration, request.local_hours, request.sunlit, request.visible
+        request.min_peak,
+        request.min_duration,
+        request.local_hours,
+        request.sunlit,
+        request.visible,
+        request.daylight,
     )
     limit = MAX_STREAMED_PAIR_DAYS if request.is_streamed else MAX_PAIR_DAYS
     with blaming(request.length_parameter):
         search = checked_search(timeline, stations, start, end, limit)
     stored = StoredIds.among(app, search.timeline) if request.needs_ids else StoredIds(app)
     stream = PassStream(search, bool(stored.station_ids), folder)
+    stream.has_visible = request.visible
     with blaming("start"), closing(run_search(app, timeline, search, keep, workers)) as chunks:
         for chunk, found in chunks:
             stream.add(search.adopt(chunk, found), stored.of(found))
@@ -141,13 +162,3 @@ def _timeline(app: App, request: PassSearch, start: datetime, end: datetime) -> 
         timeline = timeline_of_files(app, orbits, request.sat, request.propagator)
     limit_integration(request, timeline, start, end, "start")
     return timeline
-
-
-def _stations(app: App, request: PassSearch) -> list[Station]:
-    if request.is_about_a_place:
-        return [request.applied_to(app, Station("here", 0, 0))]
-    stations = select_stations(app, request.station)
-    if request.horizon is None:
-        return stations
-    with blaming("horizon"):
-        return [replace(station, horizon_deg=request.horizon) for station in stations]

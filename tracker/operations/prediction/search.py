@@ -54,14 +54,19 @@ def checked_search(
 ) -> Search:
     """Set up a search, or refuse one that is too long or too large."""
     search = Search.of(timeline, stations, start.timestamp(), end.timestamp())
-    if search.days > MAX_WINDOW_DAYS:
-        raise TrackerError(f"the window is over the limit of {MAX_WINDOW_DAYS:,} days")
+    check_length(search.days)
     if (work := len(np.unique(timeline.satellite)) * len(stations) * search.days) > max_pair_days:
         raise TrackerError(
             f"satellites times stations times days is {work:,.0f}, "
             f"over the limit of {max_pair_days:,}"
         )
     return search
+
+
+def check_length(days: float) -> None:
+    """Refuse a window that is too long for any search."""
+    if days > MAX_WINDOW_DAYS:
+        raise TrackerError(f"the window is over the limit of {MAX_WINDOW_DAYS:,} days")
 
 
 def run_search(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -10,34 +11,22 @@ import numpy as np
 from tracker.about import About
 from tracker.app import App
 from tracker.astro.arrays import Floats
-from tracker.errors import RequestError, TrackerError, blaming
+from tracker.errors import BadCombinationError, RequestError, TrackerError, blaming
 from tracker.feedback import warn
 from tracker.operations.prediction.search import warn_if_stale
 from tracker.operations.requests import use_case
 from tracker.operations.scope import DEFAULT_STEP_S, PropagatorName, StepS, Window
-from tracker.operations.selection import OneSatellite
+from tracker.operations.selection import OneSatellite, select_stations
 from tracker.operations.timelines import select_timeline
-from tracker.sky.earth.celestial import teme_to_gcrf
-from tracker.sky.earth.frames import teme_to_itrf
+from tracker.records import INLINE, Rounded
+from tracker.sky.earth.sampling import sample_times_s
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.batch import states_along
-from tracker.sky.orbits.ephemeris import Frame
-from tracker.sky.orbits.propagation import States
+from tracker.sky.orbits.propagation import States, states_at
 from tracker.sky.orbits.timeline import Timeline
+from tracker.sky.site.frames import OutputFrame, geodetic_below, in_frame
+from tracker.sky.site.station import Station
 from tracker.text import format_time
-
-MAX_ROWS = 1_000_000
-
-
-def sample_times_s(start: datetime, end: datetime, step_s: float, rows_each: int = 1) -> Floats:
-    """Return times at even steps. Both ends are included, even if the last step is short."""
-    span_s = (end - start).total_seconds()
-    steps = int(np.ceil(span_s / step_s - 1e-9))
-    if (steps + 1) * rows_each > MAX_ROWS:
-        raise RequestError(
-            "step", f"that is over the limit of {MAX_ROWS:,} rows: take a longer `step`"
-        )
-    return np.append(start.timestamp() + np.arange(steps) * step_s, end.timestamp())
 
 
 def valid_states(app: App, timeline: Timeline, time_s: Floats) -> tuple[Floats, States]:
@@ -57,23 +46,13 @@ def valid_states(app: App, timeline: Timeline, time_s: Floats) -> tuple[Floats, 
         if not states.valid.any():
             raise TrackerError(problem)
         warn(f"{problem}; {np.count_nonzero(~states.valid)} rows are left out")
-    rows = states.valid
-    return time_s[rows], States(states.r_teme_km[rows], states.v_teme_km_s[rows], rows[rows])
+    return time_s[states.valid], states_at(states, states.valid)
 
 
-def in_frame(time_s: Floats, states: States, frame: Frame) -> tuple[Floats, Floats]:
-    """Return positions and velocities in a frame."""
-    if frame == "teme":
-        return states.r_teme_km, states.v_teme_km_s
-    convert = teme_to_gcrf if frame == "gcrf" else teme_to_itrf
-    return convert(time_s, states.r_teme_km, states.v_teme_km_s)
-
-
-class EphemerisRequest(OneSatellite, Window):
-    """One satellite's states at even steps."""
+class Sampling(OneSatellite, Window):
+    """One satellite at even steps."""
 
     step: StepS = None
-    frame: Annotated[Frame, About("Of the positions and velocities. Default: teme.")] = "teme"
     propagator: PropagatorName = None
 
     def sampled(self, app: App, now: datetime) -> tuple[Timeline, Floats]:
@@ -83,13 +62,34 @@ class EphemerisRequest(OneSatellite, Window):
         return select_timeline(app, self.selection, start, end, self.propagator), time_s
 
 
-@dataclass(slots=True)
-class StateRow:
-    """A position and a velocity, in the frame that was asked for."""
+class EphemerisRequest(Sampling):
+    """One satellite's states at even steps, in any frame."""
 
-    satellite_id: int | None
-    norad_id: int | None
-    time: datetime
+    frame: Annotated[
+        OutputFrame, About("eci is gcrf, ecef is itrf, and sez is a station's. Default: teme.")
+    ] = "teme"
+    station: Annotated[str | None, About("For sez. Default: the only station.", "NAME")] = None
+
+    def check(self, now: datetime) -> None:
+        """Refuse a station for a frame that has none."""
+        super().check(now)
+        if self.station and self.frame != "sez":
+            raise BadCombinationError("station", "`station` goes only with `frame` sez")
+
+    def origin(self, app: App) -> Station | None:
+        """Return the station whose frame is asked for, if it is one's."""
+        if self.frame != "sez":
+            return None
+        station, *others = select_stations(app, [self.station] if self.station else [])
+        if others:
+            raise RequestError("station", "each station has its own SEZ: say which with `station`")
+        return station
+
+
+@dataclass(slots=True)
+class Vectors:
+    """A position and a velocity. In SEZ, x is south, y is east and z is the zenith."""
+
     x_km: float
     y_km: float
     z_km: float
@@ -98,15 +98,43 @@ class StateRow:
     vz_km_s: float
 
 
+@dataclass(slots=True)
+class GeodeticPosition:
+    """The point of WGS84 under a satellite, and its height above that."""
+
+    lat_deg: Annotated[float, Rounded(7)]
+    lon_deg: Annotated[float, Rounded(7)]
+    alt_km: Annotated[float, Rounded(5)]
+
+
+@dataclass(slots=True)
+class StateRow:
+    """Where a satellite is: a position and a velocity, or else a latitude, longitude and height."""
+
+    satellite_id: int | None
+    norad_id: int | None
+    time: datetime
+    vectors: Annotated[Vectors | None, INLINE] = None
+    geodetic: Annotated[GeodeticPosition | None, INLINE] = None
+
+
 @use_case
 def ephemeris(app: App, request: EphemerisRequest, now: datetime) -> Iterator[StateRow]:
     """List a satellite's positions and velocities. Both ends of the window are included."""
+    station = request.origin(app)
     timeline, time_s = request.sampled(app, now)
+    row = partial(StateRow, timeline.orbits[0].satellite_id, timeline.orbits[0].norad_id)
     with blaming("start"):
         time_s, states = valid_states(app, timeline, time_s)
-        r_km, v_km_s = in_frame(time_s, states, request.frame)
-    orbit, vectors = timeline.orbits[0], np.hstack([r_km.round(7), v_km_s.round(10)])
+        times = map(to_datetime, time_s)
+        if request.frame == "geodetic":
+            places = geodetic_below(time_s, states.r_teme_km).T
+            return (
+                row(time, geodetic=GeodeticPosition(*place.tolist()))
+                for time, place in zip(times, places, strict=True)
+            )
+        r_km, v_km_s = in_frame(time_s, states, request.frame, station)
+    vectors = np.hstack([r_km.round(7), v_km_s.round(10)])
     return (
-        StateRow(orbit.satellite_id, orbit.norad_id, to_datetime(moment_s), *vector.tolist())
-        for moment_s, vector in zip(time_s, vectors, strict=True)
+        row(time, Vectors(*vector.tolist())) for time, vector in zip(times, vectors, strict=True)
     )
