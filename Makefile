@@ -34,6 +34,9 @@ install-check: $(VENV)/.installed-lint
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.passes
 	$(BIN)/python -m benchmarks.commands
+	$(BIN)/python -m benchmarks.eclipses
+	$(BIN)/python -m benchmarks.sez
+	$(BIN)/python -m benchmarks.watch
 	$(BIN)/python -m benchmarks.network
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.daemon
