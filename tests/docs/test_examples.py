@@ -4,6 +4,8 @@ import doctest
 import re
 from pathlib import Path
 
+import pytest
+
 from tests.support.inputs import XI_IV
 from tests.support.project import code_in
 from tracker.control.drivers import connector
@@ -56,6 +58,49 @@ def test_the_python_example(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(code_in("reference/python.md")[0], {})
     assert "XI-IV" in capsys.readouterr().out
+
+
+def test_the_python_guide(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    exec("\n".join(code_in("guides/python.md")), names := {})
+    names["plt"].close("all")
+    best, looks = names["best"], names["looks"]
+    assert looks.elevation_deg[[0, -1]] == pytest.approx([5, 5], abs=1e-3)
+    assert looks.elevation_deg.max() == pytest.approx(best.max_elevation_deg, abs=0.1)
+    assert names["sky"].get_ylim() == (90, 0)
+    assert Path("pass.png").read_bytes().startswith(b"\x89PNG")
+    assert len(names["from_sgp4"]) == len(names["frame"]) <= len(names["from_skyfield"])
+    assert f"{names['passes'][0].as_row()['aos'][:19]}" in capsys.readouterr().out
+
+
+def test_the_walk_through_the_frames_has_the_right_numbers(cli, write, monkeypatch):
+    """The steps by hand and the commands print what is shown, and agree with each other."""
+    page = "guides/coordinates.md"
+    monkeypatch.chdir(write(code_in(page, "tle")[0], "xi-iv.tle").parent)
+    assert run_session(cli, page) >= 9
+    by_hand = doctest.DocTestParser().get_doctest("".join(code_in(page, "pycon")), {}, page, "", 0)
+    assert doctest.DocTestRunner().run(by_hand, clear_globs=False).failed == 0
+    names, moment = by_hand.globs, "27848 --start 2021-02-07T21:00 --hours 0"
+    for frame, r_km, tolerance_km in (
+        ("teme", names["r_teme_km"], 1e-4),
+        ("ecef", names["turn"] @ names["r_teme_km"], 0.015),  # That leaves out polar motion.
+        ("ecef", names["r_ecef_km"], 1e-4),
+        ("sez", names["sez_km"], 2e-4),
+    ):
+        (row,) = cli.json(f"ephemeris {moment} --frame {frame}")
+        assert [row["x_km"], row["y_km"], row["z_km"]] == pytest.approx(r_km, abs=tolerance_km)
+    (seen,) = cli.json(f"look {moment}")
+    for key in ("azimuth_deg", "elevation_deg", "range_km"):
+        assert seen[key] == pytest.approx(names[key], abs=2e-4)
+
+
+@pytest.mark.parametrize("page", ["guides/eclipses.md", "guides/passes.md"])
+def test_the_everyday_guides_print_what_they_show(cli, data, monkeypatch, page):
+    monkeypatch.setenv("TRACKER_NOW", "2026-04-28")
+    cli("ingest", data / "celestrak/amateur.tle")
+    cli("station add delft --lat 52 --lon 4.4 --horizon 5 --timezone Europe/Amsterdam")
+    assert run_session(cli, page) >= 3
 
 
 def test_the_driver_gets_its_own_key(app, write):
