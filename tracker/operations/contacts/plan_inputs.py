@@ -18,7 +18,7 @@ from tracker.planning.matching import SAME_TIME_MS, successors
 from tracker.planning.problem import Closure, Problem, StationRules
 from tracker.planning.rules import SatelliteRules
 from tracker.planning.slots import Opportunity, Slot, to_ms, whole_ms
-from tracker.sky.passes.filters import sunlit_passes
+from tracker.sky.passes.light import sunlit_passes
 from tracker.sky.passes.results import Pass, Passes, to_datetime64
 from tracker.sky.site.station import Station
 from tracker.store import rules as store
