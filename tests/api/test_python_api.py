@@ -20,6 +20,7 @@ import tracker
 from tests.support.inputs import EPOCH, XI_IV, element_set, omm_json
 from tests.support.skyfield_peer import TIMESCALE
 from tracker import Station, TrackerError, find_passes, look_angles, positions, read_elements
+from tracker.kit import Document
 
 LINES = XI_IV.splitlines()[1:]
 (ORBIT,) = read_elements(XI_IV)
@@ -88,7 +89,7 @@ def test_times_of_any_kind_are_the_same_times():
         (lambda: find_passes([None], DELFT, EPOCH, END), "an orbit must be .* not NoneType"),
         (lambda: find_passes(DELFT, ORBIT, EPOCH, END), "an orbit must be .* not Station"),
         (lambda: find_passes(Satrec(), DELFT, EPOCH, END), "Satrec is empty"),
-        (lambda: find_passes(ORBIT, (52, 4.4), EPOCH, END), "a station must be .* not int"),
+        (lambda: find_passes(ORBIT, (52, 4.4), EPOCH, END), "a station must be .* not numbers"),
         (lambda: find_passes(ORBIT, {"lat": 52}, EPOCH, END), "a station must be .* not dict"),
         (lambda: find_passes(ORBIT, wgs84.latlon([1, 2], [3, 4]), EPOCH, END), "one point"),
         (lambda: find_passes(ORBIT, DELFT, 1.6e9, END), "a time must be .* not float"),
@@ -241,3 +242,24 @@ def test_a_script_opens_a_home_with_its_plugins(cli, write, tmp_path, monkeypatc
         assert len(same.passes()) == len(cli.json("passes")) and other.satellites() == []
     with pytest.raises(TrackerError, match="is a file"):
         tracker.open_home(club / "tracker.db")
+
+
+def test_a_home_takes_the_same_times_and_says_what_to_name(tmp_path):
+    with tracker.open_home(tmp_path, now=EPOCH) as home:
+        home.ingest(Document("typed", XI_IV))
+        typed = home.ephemeris(27848, start="2021-02-08", hours=1)
+        for start in (TIMESCALE.utc(2021, 2, 8), np.datetime64("2021-02-08")):
+            assert home.ephemeris(27848, start=start, hours=1) == typed
+        with pytest.raises(TypeError, match=r"eclipses takes .* as in sat="):
+            home.eclipses(27848)
+
+
+def test_an_arrow_column_of_times_goes_back_in():
+    passes = find_passes(ORBIT, DELFT, EPOCH, END)
+    at_rise = look_angles(ORBIT, DELFT, passes.to_arrow()["aos"])
+    assert len(at_rise) == len(passes) and at_rise.elevation_deg == pytest.approx(0, abs=1e-3)
+
+
+def test_a_frequency_in_megahertz_is_refused():
+    with pytest.raises(TrackerError, match="give it in hertz"):
+        look_angles(ORBIT, DELFT, EPOCH, frequency_hz=437.8)

@@ -113,3 +113,16 @@ def test_on_a_terminal_it_shows_warnings_and_ends_at_ctrl_c():
         assert "UTC" in lines[0] and lines[-2].startswith("Warning: CUBESAT XI-IV (CO-57): stale")
         terminal.tmux("send-keys", "C-c")
         assert "Traceback" not in "".join(terminal.shows(lambda text: "ended with 0" in text))
+
+
+@pytest.mark.integration
+def test_ctrl_z_gives_the_terminal_back_until_it_is_resumed():
+    with terminal_running("watch", in_shell=True) as terminal:
+        terminal.shows(lambda text: "Press q" in text)
+        terminal.tmux("send-keys", "C-z")
+        terminal.shows(lambda text: "Stopped" in text)
+        assert (terminal.value("alternate_on"), terminal.value("cursor_flag")) == ("0", "1")
+        terminal.tmux("send-keys", "fg; echo ended with $?", "Enter")
+        terminal.shows(lambda text: "Press q" in text)
+        terminal.tmux("send-keys", "q")
+        terminal.shows(lambda text: "ended with 0" in text)

@@ -35,16 +35,22 @@ class Terminal:
 
 
 @contextmanager
-def terminal_running(*arguments, columns=80, rows=24):
-    """Run `tracker` with these arguments. When it ends, the screen says with what status."""
+def terminal_running(*arguments, columns=80, rows=24, in_shell=False):
+    """Run `tracker` with these arguments. When it ends, the screen says with what status.
+
+    With `in_shell`, it is typed into a shell that controls jobs.
+    """
     if not shutil.which("tmux"):
         missing("tmux")
     command = shlex.join([sys.executable, "-m", "tracker", *map(str, arguments)])
     script = f"trap : INT; PYTHONUTF8=1 {command}; echo ended with $?; exec cat"
     with TemporaryDirectory() as folder:  # A socket's path must be short.
         terminal = Terminal(f"{folder}/tmux")
-        terminal.tmux("new-session", "-d", "-x", columns, "-y", rows, "sh", "-c", script)
+        shell = ["bash", "--norc", "+o", "history"] if in_shell else ["sh", "-c", script]
+        terminal.tmux("new-session", "-d", "-x", columns, "-y", rows, *shell)
         try:
+            if in_shell:
+                terminal.tmux("send-keys", f"PYTHONUTF8=1 {command}", "Enter")
             yield terminal
         finally:
             terminal.tmux("kill-server")

@@ -55,7 +55,10 @@ def timeline_of(orbits: object, propagator: object) -> Timeline:
 
 def stations_of(stations: object) -> list[Station]:
     """Return one station or several as a list."""
-    return [station_of(station) for station in _one_or_more(stations)]
+    places = list(_one_or_more(stations))
+    if places and all(isinstance(each, Real) for each in places):
+        raise TrackerError("a station must be a Station, not numbers: give Station(name, lat, lon)")
+    return [station_of(place) for place in places]
 
 
 def station_of(place: Any) -> Station:
@@ -88,6 +91,8 @@ def moment_s(time: object) -> float:
 
 def times_s(times: Any) -> Floats:
     """Return one time or several as POSIX seconds."""
+    if _is_a(times, "pyarrow", "Array") or _is_a(times, "pyarrow", "ChunkedArray"):
+        times = np.asarray(times)
     if getattr(getattr(times, "dtype", None), "kind", None) == "M":
         # NumPy's times have no zone, and pandas hands over its own in UTC.
         stamps = np.asarray(times, "datetime64[us]").ravel()

@@ -18,6 +18,7 @@ from tracker.api.results import Eclipses, GroundTracks, Looks, Positions, Times
 from tracker.astro.arrays import Floats, Ints
 from tracker.determination.timing_errors import timeline_timing_models, with_timing_errors
 from tracker.errors import TrackerError
+from tracker.files.numbers import LOWEST_HZ
 from tracker.sky.almanac.eclipses import search_eclipses
 from tracker.sky.earth.sampling import sample_times_s
 from tracker.sky.earth.time import to_datetime
@@ -103,6 +104,8 @@ def look_angles(
     """
     places = stations_of(stations)
     hz = np.nan if frequency_hz is None else positive_number("frequency_hz", frequency_hz)
+    if hz < LOWEST_HZ:
+        raise TrackerError(f"frequency_hz is only {hz:g}: give it in hertz, as in 437.8e6")
     flown = _fly(orbits, times, propagator, len(places))
     satellites, moments = flown.shape
     seen = np.empty((len(look.Look._fields), satellites, len(places), moments))

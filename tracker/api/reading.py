@@ -80,4 +80,4 @@ def _document(source: Any, ignore_checksum: bool = False, encoding: str | None =
 def _is_content(text: str) -> bool:
     """Tell a file's text from a path. Only JSON and XML fit on one line."""
     may_be_content = "\n" in text or "\r" in text or text.lstrip().startswith(("[", "{", "<"))
-    return (may_be_content and not os.path.exists(text)) or "\0" in text  # noqa: PTH110
+    return (may_be_content and not os.path.exists(text)) or "\0" in text or not text  # noqa: PTH110

@@ -52,6 +52,22 @@ def interrupted_by_signals() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def suspension_deferred() -> Iterator[Callable[[], bool]]:
+    """Yield a function that says whether Ctrl-Z was pressed, which meanwhile stops nothing."""
+    pressed: list[int] = []
+    with ExitStack() as stack:
+        if number := getattr(signal, "SIGTSTP", None):
+            before = signal.signal(number, lambda *_: pressed.append(number))
+            stack.callback(signal.signal, number, before)
+        yield lambda: bool(pressed)
+
+
+def suspend() -> None:
+    """Stop as Ctrl-Z would have, and return when the shell resumes the job."""
+    signal.raise_signal(signal.SIGTSTP)
+
+
 def _has_keyboard() -> bool:
     """Whether input is a terminal that is ours. A job in the background is stopped if it tries."""
     if not (sys.stdin and sys.stdin.isatty()):

@@ -48,12 +48,14 @@ def as_json(result: Result[Any]) -> Rows | Record | Content:
 
 def method(use_case: UseCase[Any, Any], *positional: str) -> Callable[..., Any]:
     """Return a method that takes a use case's parameters, of which these may go by position."""
+    by_name = parameters_of(use_case.request_type)
 
     def call(self: Any, /, *arguments: Any, **keywords: Any) -> Any:
         if len(arguments) > len(positional):
-            raise TypeError(
-                f"it takes {len(positional)} arguments by position, not {len(arguments)}"
-            )
+            first = next((name for name in by_name if name not in positional), None)
+            advice = f": name the others, as in {first}=..." if first else ""
+            counts = f"{len(positional)} arguments by position, not {len(arguments)}"
+            raise TypeError(f"{call.__name__} takes {counts}{advice}")
         by_position = dict(zip(positional, arguments, strict=False))
         if twice := sorted(by_position.keys() & keywords.keys()):
             raise TypeError(f"it got two values for {twice[0]!r}")

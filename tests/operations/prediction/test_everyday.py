@@ -2,7 +2,7 @@
 
 import csv
 import io
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import product
 
 import numpy as np
@@ -20,6 +20,7 @@ from tests.support.skyfield_peer import (
     skyfield_times,
 )
 from tracker import open_home
+from tracker.kit import format_time, parse_time
 
 NOW = "2021-02-08T00:00:00Z"
 SITE = wgs84.latlon(52, 4.4, 10)
@@ -257,3 +258,19 @@ def test_too_much_is_refused_and_sez_needs_one_station(cli):
         assert "over the limit of 50,000" in cli.error(f"{command} --hours 80000")
     cli("station add rome --lat 41.9 --lon 12.5")
     assert "say which with --station" in cli.error("ephemeris 2 --frame sez")
+
+
+def test_a_night_is_not_cut_at_the_ends_of_the_window(cli):
+    (whole,) = cli.json("passes GEO --visible --hours 40")
+    middle = format_time(parse_time(whole["visible_start"]) + timedelta(hours=1))
+    (part,) = cli.json("passes GEO --visible --hours 1 --start", middle)
+    for key in ("visible_start", "visible_end"):
+        assert posix(part[key]) == pytest.approx(posix(whole[key]), rel=0, abs=0.01)
+
+
+def test_a_second_place_is_not_dropped_from_a_mutual_window(cli):
+    assert "one place" in cli("passes --mutual --locator FN31 --locator KP20", status=2).stderr
+
+
+def test_an_empty_timeline_says_so(cli):
+    assert "Nothing" in cli("timeline --kind contact").stderr

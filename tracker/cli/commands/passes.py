@@ -16,7 +16,17 @@ from tracker.text import count
 PLACE = "Predict", 1
 
 
-@click.command("passes")
+class _OnePlace(click.Command):
+    """Refuses two places with --mutual, where taking the last would answer another question."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        names = [each.name for each in self.make_parser(ctx).parse_args(list(args))[2]]
+        if "mutual" in names and max(map(names.count, ("locator", "lat", "lon"))) > 1:
+            ctx.fail("--mutual takes one place: store the others with tracker station add")
+        return super().parse_args(ctx, args)
+
+
+@click.command("passes", cls=_OnePlace)
 @options_of(export_passes, "sat", without=["format"], optional=["output"])
 @click.option("--mutual", is_flag=True, help="List when all the stations see a satellite together.")
 @utc_option

@@ -1,12 +1,13 @@
 """The command `tracker timeline`."""
 
+from itertools import chain
 from typing import Any
 
 import click
 
 from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
-from tracker.cli.render.output import print_records, print_table
+from tracker.cli.render.output import note, print_records, print_table
 from tracker.cli.render.passes import name_of
 from tracker.operations.sequence_of_events import TimelineRow, timeline
 from tracker.text import format_time
@@ -30,11 +31,13 @@ def command(format_: str, **given: Any) -> None:
       tracker timeline --kind contact --kind eclipse --format csv
     """
     rows = run(timeline, given)
-    if format_ == "table":
-        headings = ["time", "kind", "satellite", "station", *_SECONDS]
-        print_table(headings, map(_cells, rows), _SECONDS)
-    else:
+    if format_ != "table":
         print_records(TimelineRow, rows, format_)
+    elif first := next(rows, None):
+        headings = ["time", "kind", "satellite", "station", *_SECONDS]
+        print_table(headings, map(_cells, chain([first], rows)), _SECONDS)
+    else:
+        note("Nothing of these kinds happens in this window.")
 
 
 def _cells(row: TimelineRow) -> list[str | None]:

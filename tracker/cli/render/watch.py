@@ -11,7 +11,7 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from tracker.cli.keys import interrupted_by_signals, key_reader
+from tracker.cli.keys import interrupted_by_signals, key_reader, suspend, suspension_deferred
 from tracker.cli.render.output import note, print_table, table_lines, with_flags
 from tracker.cli.render.passes import name_of
 from tracker.clock import Clock
@@ -31,15 +31,22 @@ def show_outlook(outlook: Outlook, clock: Clock, utc: bool) -> None:
     console = Console()
     if sys.stdout.isatty() and console.is_terminal and not console.is_dumb_terminal:
         with suppress(KeyboardInterrupt):
-            _keep_showing(console, outlook, clock, utc)
+            while _keep_showing(console, outlook, clock, utc):
+                suspend()
     elif rows := list(outlook):
         print_table(*_table(rows, len(outlook.stations) > 1, _WIDTH), _NUMBERS)
     else:
         note(_NOTHING)
 
 
-def _keep_showing(console: Console, outlook: Outlook, clock: Clock, utc: bool) -> None:
-    with interrupted_by_signals(), key_reader() as pressed, console.screen() as screen:
+def _keep_showing(console: Console, outlook: Outlook, clock: Clock, utc: bool) -> bool:
+    """Show the table, and give the terminal back. Return True if that is only for Ctrl-Z."""
+    with (
+        interrupted_by_signals(),
+        suspension_deferred() as must_suspend,
+        key_reader() as pressed,
+        console.screen() as screen,
+    ):
         while True:
             outlook.renew(clock.now())
             # The terminal is asked, since COLUMNS in the environment would not follow a resize.
@@ -50,8 +57,8 @@ def _keep_showing(console: Console, outlook: Outlook, clock: Clock, utc: bool) -
             due_s = time.monotonic() + 1 - clock.now().timestamp() / clock.speed % 1
             while (left_s := due_s - time.monotonic()) > 0:
                 time.sleep(min(left_s, _KEY_EVERY_S))
-                if pressed and {"q", "Q"} & set(pressed()):
-                    return
+                if must_suspend() or (pressed and {"q", "Q"} & set(pressed())):
+                    return must_suspend()
 
 
 def _page(outlook: Outlook, now: datetime, utc: bool, width: int, height: int) -> Text:
@@ -93,7 +100,7 @@ def _numbers(row: WatchRow) -> list[str]:
     event = "LOS" if row.up else "AOS"
     return [
         "-" if row.azimuth_deg is None else f"{round(row.azimuth_deg, 1) % 360:5.1f}°",
-        "-" if row.elevation_deg is None else f"{row.elevation_deg:5.1f}°",
+        "-" if row.elevation_deg is None else f"{row.elevation_deg:z5.1f}°",
         f"{row.frequency_hz / 1e6:.3f}" if row.frequency_hz else "-",
         "-" if row.doppler_hz is None else f"{round(row.doppler_hz):+}",
         f"{row.max_elevation_deg:.0f}°",

@@ -16,7 +16,7 @@ from tracker.about import About
 from tracker.errors import TrackerError
 from tracker.files.numbers import parse_number
 from tracker.operations.requests.files import File, require_file_name
-from tracker.sky.earth.time import FIRST_YEAR, LAST_YEAR, parse_moment
+from tracker.sky.earth.time import FIRST_YEAR, LAST_YEAR, parse_moment, to_datetime
 
 _TRUTHS = {
     **dict.fromkeys(["true", "t", "yes", "y", "on", "1"], True),
@@ -198,7 +198,9 @@ def _time(value: Any, now: datetime) -> datetime:
     if isinstance(value, str):
         return parse_moment(value, now)
     if not isinstance(value, datetime):
-        raise TrackerError("it must be a time")
+        from tracker.api.inputs import moment_s  # Only a program has other kinds of time.
+
+        return to_datetime(moment_s(value))
     if value.utcoffset() is None:
         raise TrackerError("the time has no zone")
     if not FIRST_YEAR <= value.year <= LAST_YEAR:

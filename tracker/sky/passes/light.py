@@ -10,6 +10,7 @@ from tracker.sky.orbits.batch import BatchPropagator
 from tracker.sky.orbits.propagation import States
 from tracker.sky.passes.intervals import Intervals, greatest, where_negative
 from tracker.sky.passes.results import Passes, ends_s
+from tracker.sky.passes.search import BEYOND_WINDOW_S
 from tracker.sky.site.look import looks_from
 from tracker.sky.site.sunlight import sun_elevation_deg, sun_over_limb_rad
 
@@ -45,10 +46,16 @@ def visible_passes(passes: Passes) -> Bools:
 
 
 def visible_parts(passes: Passes) -> VisibleParts:
-    """Find the stretch of each pass in which the satellite is sunlit in a dark sky."""
+    """Find the stretch of each pass in which the satellite is sunlit in a dark sky.
+
+    In a pass with no known AOS or LOS, a stretch is followed past that end of the window.
+    """
     parts = VisibleParts(*np.full((3, len(passes)), np.nan))
-    for rows, sky, steps in _batches(passes, passes.window_s):
+    (start_s, end_s), (from_s, to_s) = passes.window_s, ends_s(passes, *passes.window_s)
+    for rows, sky, steps in _batches(passes, (start_s - BEYOND_WINDOW_S, end_s + BEYOND_WINDOW_S)):
         found = sky.visible(steps).joined()
+        own = rows[found.key]
+        found = found.take((found.end_s > from_s[own]) & (found.start_s < to_s[own]))
         longest_first = found.take(np.lexsort((found.start_s - found.end_s, found.key)))
         found = longest_first.take(np.unique(longest_first.key, return_index=True)[1])
         parts.start_s[rows[found.key]], parts.end_s[rows[found.key]] = found.start_s, found.end_s
