@@ -61,6 +61,7 @@ class App:
         self.workers = ALONE
         self._settings_text = settings_text
         self._opening = threading.Lock()
+        self._on_disk: tuple[str, App] | None = None
 
     @_OnFirstUse
     def registry(self) -> "Registry":
@@ -153,3 +154,23 @@ class App:
         fresh = App(self.home, self.db_url, self.clock)
         fresh.db = self.db
         return fresh
+
+    def as_on_disk(self) -> "App":
+        """Return this app, or a reloaded one if the settings file has changed since it was read.
+
+        The reloaded one is kept until the file changes again.
+        """
+        from tracker.files.document import load_document
+
+        in_force = self.settings.text if "settings" in vars(self) else self._settings_text
+        if in_force is None:
+            return self
+        try:
+            text = load_document(self.settings_path).text if self.settings_path.exists() else ""
+        except (OSError, TrackerError):
+            return self.reloaded()  # Its settings fail with the cause.
+        if text == in_force:
+            return self
+        if not (self._on_disk and self._on_disk[0] == text):
+            self._on_disk = text, self.reloaded()
+        return self._on_disk[1]

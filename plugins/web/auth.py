@@ -17,6 +17,7 @@ MAX_QUERY_BYTES = 16_384
 
 # The page itself holds no data, and must load in order to ask for the token.
 _OPEN_PATHS = ("/", "/healthz", "/api/v1/session")
+_FILE_PATH = re.compile(r"/api/v1/contacts/[0-9]+/files/")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::\d{1,5})?")
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 _REPLY_HEADERS = [
@@ -111,9 +112,10 @@ class AuthMiddleware:
         path = scope["path"]
         if scope["method"] not in ("GET", "HEAD"):
             allowed = can_change
-        elif path == "/calendar.ics" and not can_read:
+        elif not can_read and (path == "/calendar.ics" or _FILE_PATH.match(path)):
             in_url = QueryParams(scope["query_string"]).get("token", "")
-            allowed = matches(in_url, self._tokens.calendar)
+            fitting = [self._tokens.calendar] if path == "/calendar.ics" else self._tokens.files
+            allowed = any(matches(in_url, token) for token in fitting)
         else:
             allowed = can_read or path in _OPEN_PATHS or path.startswith("/static/")
         if not allowed:

@@ -53,7 +53,8 @@ class Call:
 class Endpoint:
     """One operation's parameters, with the route's `own` beside them.
 
-    `limits` gives a parameter a `maximum` or a `default` that holds only over HTTP.
+    `limits` gives a parameter a `maximum` or a `default` that holds only over HTTP. Those in
+    `without` are not offered.
     """
 
     def __init__(
@@ -61,6 +62,7 @@ class Endpoint:
         operation: str,
         own: type[Parameters] = Parameters,
         limits: Mapping[str, Mapping[str, float]] | None = None,
+        without: Collection[str] = (),
     ) -> None:
         self.description, self._own = Operations.describe(operation), own
         declared = self.description.parameters["properties"]
@@ -71,7 +73,7 @@ class Endpoint:
         self.schemas: dict[str, dict[str, Any]] = {
             name: with_limits(schema) | dict(self._limits.get(name, {}))
             for name, schema in declared.items()
-            if name not in own.model_fields
+            if name not in own.model_fields and name not in without
         }
         self._lists = {name for name, schema in self.schemas.items() if _takes_a_list(schema)}
 

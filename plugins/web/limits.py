@@ -4,6 +4,7 @@ from tracker.kit.operations import App, Operations, RequestError
 
 MAX_SEARCH = 10_000  # Satellites times stations times days.
 MAX_LINK_SEARCH = 2500  # The same, where each pass is sampled for its Doppler range and path loss.
+MAX_ORBIT_DAYS = 2500  # Satellites times days, in a search for eclipses, nodes and apsides.
 MAX_WINDOW_DAYS = 366
 MAX_SAMPLES = 20_000
 MAX_MAPPED = 200
@@ -11,9 +12,11 @@ MAX_INTEGRATED_DAYS = 100
 MAX_CALENDAR_ENTRIES = 5000
 
 
-def limited(app: App) -> Operations:
+def limited(app: App, follows_settings: bool = True) -> Operations:
     """Return the operations for a server, or fail now if the database cannot be opened."""
-    operations = Operations(app, max_integrated_days=MAX_INTEGRATED_DAYS)
+    operations = Operations(
+        app, max_integrated_days=MAX_INTEGRATED_DAYS, follows_settings=follows_settings
+    )
     operations.revision()
     return operations
 

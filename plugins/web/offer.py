@@ -1,12 +1,14 @@
 """Makes a route of an operation."""
 
 import re
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from starlette.convertors import IntegerConvertor, register_url_convertor
 
 from tracker.kit.operations import Operations, RequestError
 
@@ -17,6 +19,13 @@ from .parameters import Page, Parameters
 from .state import state_of
 
 Handler = Callable[[Request], Awaitable[Response]]
+
+
+class _RowId(IntegerConvertor):
+    regex = "[0-9]{1,18}"  # Python refuses to read a number of thousands of digits.
+
+
+register_url_convertor("row_id", _RowId())
 
 
 def offer(
@@ -31,15 +40,17 @@ def offer(
     looks_back: bool = False,
     prepare: Callable[[Operations, Call], None] | None = None,
     limits: Mapping[str, Mapping[str, float]] | None = None,
+    without: Collection[str] = (),
 ) -> None:
     """Add a route that passes its query, or else its JSON body, to the operation of this name.
 
     A list comes in pages. An operation takes turns with other heavy ones unless it `is_quick`.
     `prepare` runs first, in a thread: it may refuse a call that is too large, or add to it. A
-    window starts now by default, unless the operation `looks_back`.
+    window starts now by default, unless the operation `looks_back`. The parameters in `without`
+    are not offered.
     """
     is_paged = method == "GET" and Operations.describe(operation).result.get("type") == "array"
-    endpoint = Endpoint(operation, Page if is_paged else Parameters, limits)
+    endpoint = Endpoint(operation, Page if is_paged else Parameters, limits, without)
     starts_now = endpoint.has_window and not looks_back
 
     async def handle(request: Request) -> Response:
@@ -53,12 +64,8 @@ def offer(
         if prepare:
             await run_in_threadpool(prepare, state.operations, call)
         work = partial(getattr(state.operations, operation), **call.values)
-        try:
+        with missing_is_404(request):
             answer = await (run_in_threadpool(work) if is_quick else state.compute(work))
-        except RequestError as error:
-            if error.parameter in request.path_params:
-                raise HttpError(error.parameter, error.reason, 404) from None
-            raise
         if not is_paged:
             return reply(answer)
         return page_of(request, call.own, answer, call.pinned if starts_now else {})
@@ -66,12 +73,27 @@ def offer(
     described(router, method, path, endpoint, name or operation)(handle)
 
 
+@contextmanager
+def missing_is_404(request: Request) -> Iterator[None]:
+    """Answer 404 if an operation refuses a parameter that is a part of the path."""
+    try:
+        yield
+    except RequestError as error:
+        if error.parameter in request.path_params:
+            raise HttpError(error.parameter, error.reason, 404) from None
+        raise
+
+
 def described(
-    router: APIRouter, method: str, path: str, endpoint: Endpoint, name: str
+    router: APIRouter, method: str, path: str, endpoint: Endpoint, name: str, *media_types: str
 ) -> Callable[[Handler], Any]:
-    """Return a decorator that adds a handler as a route, with the endpoint's own description."""
+    """Return a decorator that adds a handler as a route, with the endpoint's own description.
+
+    It replies with the operation's JSON, unless there are `media_types`.
+    """
     extra = endpoint.openapi(in_body=method != "GET", in_path=re.findall(r"{(\w+)", path))
-    content = {"application/json": {"schema": endpoint.description.result}}
+    as_json = {"application/json": {"schema": endpoint.description.result}}
+    content: dict[str, Any] = {media_type: {} for media_type in media_types} or as_json
     return router.api_route(
         path,
         methods=[method],

@@ -20,7 +20,7 @@ from tracker.kit.operations import Operations, plugin_routers
 
 from .auth import AuthMiddleware
 from .errors import HANDLERS, Problem
-from .routes import calendar, events, frames, health, passes, plain, satellites
+from .routes import calendar, events, files, frames, health, passes, plain, satellites
 from .settings import WebSettings
 from .state import Clock, ServerState
 from .tokens import Tokens
@@ -74,7 +74,7 @@ def make_api(state: ServerState, routers: Iterable[tuple[str, APIRouter]] = ()) 
         generate_unique_id_function=lambda route: route.name,
     )
     api.state.shared = state
-    for module in (passes, satellites, plain, calendar, events, frames, health):
+    for module in (passes, satellites, plain, calendar, events, files, frames, health):
         api.include_router(module.router)
     for plugin, router in routers:
         name = re.sub(r"[^\w.-]", "-", plugin)

@@ -1,12 +1,13 @@
 """Refuses a call that is too large, before it waits for a turn."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 from tracker.kit.operations import Operations
 
 from .endpoint import Call
-from .limits import MAX_MAPPED, MAX_SAMPLES, MAX_SEARCH, require
+from .limits import MAX_MAPPED, MAX_ORBIT_DAYS, MAX_SAMPLES, MAX_SEARCH, require
 
 _MAP_HOURS = 1.5
 
@@ -24,6 +25,31 @@ def require_small_search(operations: Operations, call: Call, limit: int = MAX_SE
     pairs = len(satellite_ids(operations, call)) * _station_count(operations, call)
     advice = "take fewer satellites or stations, or a shorter window"
     _require_search(call.length_parameter, pairs, (end - start) / timedelta(days=1), advice, limit)
+
+
+def require_few_orbits(operations: Operations, call: Call) -> None:
+    """Refuse a search of too many satellites and days for what happens along their orbits."""
+    start, end = call.window()
+    days = len(satellite_ids(operations, call)) * max((end - start) / timedelta(days=1), 0.5)
+    advice = "take fewer satellites, or a shorter window"
+    require(call.length_parameter, "satellites times days", days, MAX_ORBIT_DAYS, advice)
+
+
+def require_short_timeline(operations: Operations, call: Call) -> None:
+    """Refuse a timeline that is too large for either of its searches."""
+    require_few_orbits(operations, call)
+    require_small_search(operations, call)
+
+
+def require_small_mutual_search(operations: Operations, call: Call) -> None:
+    """Refuse it as any search, but count the stations that stand beside a place."""
+    values = {name: value for name, value in call.values.items() if name not in ("lat", "locator")}
+    require_small_search(operations, replace(call, values=values))
+
+
+def require_few_states(operations: Operations, call: Call) -> None:
+    """Refuse an ephemeris of too many rows."""
+    _require_samples(call, 1, 24)
 
 
 def require_small_trial_plan(operations: Operations, call: Call) -> None:

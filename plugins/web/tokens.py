@@ -1,9 +1,10 @@
-"""The operator's token, and the read-only one for calendars that derives from it."""
+"""The operator's token, and the read-only ones for calendars and files that derive from it."""
 
 import hmac
 import os
 import re
 import secrets
+import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -26,7 +27,16 @@ class Tokens:
     @property
     def calendar(self) -> str:
         """The token that only reads the calendar. It travels in a URL, so it reveals nothing."""
-        return hmac.new(self.operator.encode(), b"calendar", "sha256").hexdigest()[:32]
+        return self._derived("calendar")
+
+    @property
+    def files(self) -> tuple[str, str]:
+        """The tokens of this hour and of the last, which only read contacts' files."""
+        hour = int(time.time() // 3600)
+        return self._derived(f"files {hour}"), self._derived(f"files {hour - 1}")
+
+    def _derived(self, purpose: str) -> str:
+        return hmac.new(self.operator.encode(), purpose.encode(), "sha256").hexdigest()[:32]
 
 
 def matches(given: str, expected: str) -> bool:

@@ -2,9 +2,11 @@
 
 import threading
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import Any, Self
 
 from tracker.control.sky_track import SkyTrack
+from tracker.hardware.activity import DeviceActivity, Readings
 
 
 class Part(ABC):
@@ -53,3 +55,19 @@ class Part(ABC):
     def state(self) -> dict[str, Any]:
         """Return what a display shows of it."""
         return {}
+
+    def readings(self) -> Readings:
+        """Return what the device itself has last told."""
+        return Readings()
+
+    def activity(self) -> DeviceActivity:
+        """Say what it is doing, by the same tests that make a contact's outcome."""
+        as_state = partial(DeviceActivity, self.kind, self.label, readings=self.readings())
+        if problem := self.problem:
+            return as_state("failing", problem)
+        if not ((target := self.target) and self.has_work(target)):
+            return as_state("idle", None)
+        if fault := self.fault():
+            return as_state("not ready", fault)
+        unchecked = self.unchecked()
+        return as_state("unchecked" if unchecked else "working", unchecked)

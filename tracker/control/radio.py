@@ -13,6 +13,7 @@ from tracker.control.radio_link import RadioLink
 from tracker.control.radio_work import KeyedError, RadioWork
 from tracker.control.sky_track import SkyTrack
 from tracker.errors import TrackerError
+from tracker.hardware.activity import Readings
 from tracker.hardware.transmitter import StoredTransmitter
 from tracker.hardware.tuning import Dial
 from tracker.settings.hardware import RadioSettings
@@ -56,6 +57,11 @@ class RadioControl(Control[Radio]):
     def state(self) -> dict[str, Any]:
         """Return the frequencies that it is on, or say that nothing is known of it."""
         return self.dial._asdict() if self._purpose else {self.label: "not tried between contacts"}
+
+    def readings(self) -> Readings:
+        """Return the frequencies that were last read from it."""
+        hz = {link.name: link.read_hz for link in self._links}
+        return Readings(downlink_hz=hz.get("downlink"), uplink_hz=hz.get("uplink"))
 
     def unchecked(self) -> str | None:
         """Say what keeps the radio from being seen to do all of its part."""

@@ -17,6 +17,7 @@ from tracker.control.seam import SeamWatch
 from tracker.control.sky_track import SkyTrack
 from tracker.control.stall import StallWatch
 from tracker.errors import TrackerError
+from tracker.hardware.activity import Readings
 from tracker.hardware.pointing import Track, plan_track
 from tracker.hardware.reach import Reach, half_of, reach_of
 from tracker.settings.hardware import RotatorSettings
@@ -61,6 +62,11 @@ class RotatorControl(Control[Rotator]):
             "elevation_deg": elevation_deg,
             "error_deg": error_deg and round(error_deg, 2),
         }
+
+    def readings(self) -> Readings:
+        """Return where the antenna pointed when it was last read."""
+        position_deg = self.position_deg
+        return Readings(*self._table.mount.direction_deg(*position_deg) if position_deg else ())
 
     def unchecked(self) -> str | None:
         """Say so if the rotator is driven without its position being read."""

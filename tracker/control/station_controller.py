@@ -11,6 +11,7 @@ from tracker.control.recording.aftercare import Aftercare
 from tracker.control.recording.recorder import RecorderControl
 from tracker.control.rotator import RotatorControl
 from tracker.control.sky_track import SkyTrack
+from tracker.hardware.activity import StationActivity
 from tracker.hardware.outcome import ContactOutcome
 
 _MOST_HUNG_CALLS = 4  # For each device, since such a call keeps its thread.
@@ -97,6 +98,14 @@ class StationController:
         unchecked = list(filter(None, (control.unchecked() for control in working)))
         outcome.count(until_s, faults, rotator.error_deg if rotator else None, unchecked)
         return [fault for fault in faults if fault]
+
+    def activity(self, station: str) -> StationActivity:
+        """Say what the devices are on, and what each is doing."""
+        target, aftercare = self.target, self.aftercare
+        devices = [control.activity() for control in self.controls if control is not aftercare]
+        transmitter = target.transmitter.published.name if target and target.transmitter else None
+        satellite_id = target.satellite_id if target else None
+        return StationActivity(station, satellite_id, transmitter, devices)
 
     def _start(self, control: Part) -> threading.Thread:
         thread = threading.Thread(

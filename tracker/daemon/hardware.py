@@ -49,7 +49,8 @@ def hardware_services(app: App) -> list[Service]:
 
 def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
     """Work a station. The database is used only in other threads, so no contact waits for it."""
-    daemon = cast(RunningService, context).daemon
+    running = cast(RunningService, context)
+    daemon = running.daemon
     harvester = Harvester(
         lambda: context.app, lambda: daemon.is_named("frame.received"), daemon.look_for_events
     )
@@ -78,6 +79,7 @@ def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
                 problems += [*runner.problems, *scheduler.problems()]
                 problems += filter(None, (agenda.problem, results.problem, harvester.problem))
                 context.report("; ".join(problems) or None, **_details(controller))
+                running.activity = controller.activity(station)
                 context.wait(_TICK_S)
     finally:
         scheduler.stop()

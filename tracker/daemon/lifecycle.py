@@ -309,6 +309,7 @@ class Daemon:
             receivers=[worker.report() for worker in workers],
             services=self._services.report(),
             rotators=self._services.rotators(),
+            activities=self._services.activities(),
             problems=[*problems, *self._scheduler.problems(), *self._runner.problems()],
             incidents=incidents,
             clock_step=self._clock_step,

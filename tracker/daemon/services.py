@@ -5,6 +5,7 @@ import logging
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, Protocol
 
@@ -15,6 +16,7 @@ from tracker.daemon.ownership import Ownership
 from tracker.daemon.scheduler import HUNG_S
 from tracker.errors import TrackerError
 from tracker.events import describe_failure
+from tracker.hardware.activity import StationActivity
 from tracker.services import Service
 from tracker.sky.earth.time import to_seconds
 from tracker.sky.site.station import Station
@@ -59,6 +61,7 @@ class RunningService:
     def __init__(self, service: Service, daemon: Host) -> None:
         self.service = service
         self.health: dict[str, Any] = {"problem": None}
+        self.activity: StationActivity | None = None  # Only a station's own service has one.
         self.stop = threading.Event()
         self.thread = threading.Thread(target=self._run, name=service.name, daemon=True)
         self.daemon = daemon
@@ -156,7 +159,7 @@ class RunningService:
             if time.monotonic() - started_s > _LONGEST_RETRY_S:
                 pause_s = 1.0
             self._crash = reason, time.monotonic() + pause_s + 5  # Until it has run for a while.
-            self._reported_s = None
+            self._reported_s = self.activity = None
             self.wait(pause_s)
             pause_s = min(2 * pause_s, _LONGEST_RETRY_S)
 
@@ -224,6 +227,14 @@ class Services:
                 angles_deg = health["azimuth_deg"], health.get("elevation_deg")
                 found.append(RotatorReport(service.station, *angles_deg, health.get("error_deg")))
         return found
+
+    def activities(self) -> list[StationActivity]:
+        """Return what the devices of each station are doing, with its service's problem."""
+        return [
+            replace(running.activity or StationActivity(name), problem=running.as_row()["problem"])
+            for running in list(self._running.values())
+            if isinstance(running.service, StationService) and (name := running.service.station)
+        ]
 
     def stop(self) -> None:
         """Tell every service to return."""

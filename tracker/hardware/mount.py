@@ -43,6 +43,14 @@ class Mount:
             and self.elevation_deg[0] <= elevation_deg <= self.elevation_deg[1]
         )
 
+    def direction_deg(self, azimuth_deg: float, elevation_deg: float) -> tuple[float, float | None]:
+        """Return the true azimuth of a position, and its elevation if the mount can tilt."""
+        azimuth_deg -= self.azimuth_offset_deg
+        elevation_deg -= self.elevation_offset_deg
+        if self.tilts and elevation_deg > 90:
+            azimuth_deg, elevation_deg = azimuth_deg + 180, 180 - elevation_deg
+        return azimuth_deg % 360, elevation_deg if self.tilts else None
+
     def error_deg(
         self,
         azimuth_deg: Floats,

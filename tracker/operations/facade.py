@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -25,7 +26,7 @@ from tracker.operations.catalogue.transmitters import (
     transmitters,
 )
 from tracker.operations.contacts.booking import book, cancel, release
-from tracker.operations.contacts.log import add_note, contact
+from tracker.operations.contacts.log import add_note, contact, contact_file
 from tracker.operations.contacts.networks.sending import book_network
 from tracker.operations.contacts.outages import add_outage, outages, remove_outage
 from tracker.operations.contacts.plan import plan
@@ -62,8 +63,10 @@ from tracker.operations.home.gpredict import import_gpredict
 from tracker.operations.home.plugins import plugins
 from tracker.operations.home.setup import init
 from tracker.operations.methods import Description, as_json, method
+from tracker.operations.monitoring.activity import activity
 from tracker.operations.monitoring.events import events, events_after
 from tracker.operations.monitoring.pulse import pulse
+from tracker.operations.monitoring.stale import stale_satellites
 from tracker.operations.monitoring.status import status
 from tracker.operations.monitoring.trial import send_trial_event
 from tracker.operations.network_sync import sync_network
@@ -89,12 +92,15 @@ class Operations:
 
     Any thread may call it. Unpickled in another process, it opens the same home, with the same
     clock and settings. `max_integrated_days` refuses work that would take a numerical propagator
-    further than that from the epochs.
+    further than that from the epochs. With `follows_settings`, each call goes by the settings file
+    as it is then, or if that is wrong, as it last was right.
     """
 
-    def __init__(self, app: App, *, max_integrated_days: float | None = None) -> None:
+    def __init__(
+        self, app: App, *, max_integrated_days: float | None = None, follows_settings: bool = False
+    ) -> None:
         self._app, self._max_integrated_days = app, max_integrated_days
-        self._owns_app = False
+        self._follows_settings, self._owns_app = follows_settings, False
 
     # Satellites, groups, transmitters and stations.
     satellites = method(satellites)
@@ -144,6 +150,7 @@ class Operations:
     contacts = method(contacts)
     contact_summary = method(contact_summary)
     contact = method(contact, "id")
+    contact_file = method(contact_file, "id", "name")
     add_note = method(add_note, "id", "text")
     report = method(report)
     why = method(why, "sat")
@@ -184,6 +191,8 @@ class Operations:
 
     # How the station is doing.
     status = method(status)
+    activity = method(activity, "station")
+    stale_satellites = method(stale_satellites)
     pulse = method(pulse)
     events = method(events)
     events_after = method(events_after, "event_id")
@@ -203,7 +212,7 @@ class Operations:
 
     def outside_inputs(self) -> str:
         """Return a text that differs once a file that a propagator's settings name has changed."""
-        return outside_inputs_digest(self._app)
+        return outside_inputs_digest(self._current_app())
 
     @classmethod
     def describe(cls, name: str) -> Description:
@@ -226,7 +235,14 @@ class Operations:
     def _run(self, use_case: UseCase[Any, Any], values: Mapping[str, Any]) -> Any:
         now, limit = self._app.clock.now(), self._max_integrated_days
         request = use_case.request_type.of(values, now, max_integrated_days=limit)
-        return as_json(use_case(self._app, request, now))
+        return as_json(use_case(self._current_app(), request, now))
+
+    def _current_app(self) -> App:
+        if self._follows_settings and (fresh := self._app.as_on_disk()) is not self._app:
+            with suppress(TrackerError):  # `status` says what is wrong with the file.
+                _ = fresh.settings
+                self._app = fresh
+        return self._app
 
     def __reduce__(self) -> tuple[Any, ...]:
         app = self._app

@@ -7,6 +7,7 @@ from typing import Literal
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
+from tracker.hardware.activity import StationActivity
 from tracker.records import Row, from_row, to_row
 from tracker.store.engine.database import Database
 from tracker.store.engine.locks import open_locks
@@ -79,6 +80,7 @@ class Heartbeat:
     problems: list[str] = field(default_factory=list)  # Of its threads and its worker process.
     incidents: list[str] = field(default_factory=list)
     clock_step: ClockStep | None = None
+    activities: list[StationActivity] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,21 @@ class DaemonRecord:
     def label(self) -> str:
         """The daemon as a message names it."""
         return f"process {self.report.pid} on {self.report.host}"
+
+    @property
+    def is_running(self) -> bool:
+        """Whether its process is there, and has not said that it stops."""
+        return self.alive and not self.report.stopped
+
+    def age_s(self, now: datetime) -> float:
+        """Return its heartbeat's age. One from the future is from before the clock was set back."""
+        return abs((now - self.heartbeat).total_seconds())
+
+    def silence(self, now: datetime) -> str | None:
+        """Say so if it has been silent for so long that its report cannot be trusted."""
+        if (age_s := self.age_s(now)) <= 3 * HEARTBEAT_S:
+            return None
+        return f"the daemon ({self.label}) has had no heartbeat for {age_s:.0f} s: see its log"
 
 
 def slot_lock(slot: int) -> str:

@@ -75,7 +75,7 @@ async def event_stream(
     query: Annotated[StreamQuery, Query()],
     last_event_id: Annotated[int | None, Header(ge=0)] = None,
 ) -> Response:
-    """Stream server-sent events: each event as a message, and a `tick` every second."""
+    """Stream server-sent events: each event as a message, and a `tick` each second or change."""
     state = state_of(request)
     if state.listeners >= _MOST_LISTENERS:
         raise HttpError(None, "too many streams are open", 429, {"Retry-After": "5"})
@@ -95,7 +95,7 @@ async def event_stream(
 
 async def _messages(state: ServerState, after: int, query: StreamQuery) -> AsyncIterator[str]:
     state.listeners += 1
-    tick_due_s, clock = 0.0, state.clock
+    tick_due_s, ticked, clock = 0.0, None, state.clock
     try:
         with suppress(DatabaseError):  # The client comes back, and is told why.
             while not state.closing:
@@ -107,8 +107,8 @@ async def _messages(state: ServerState, after: int, query: StreamQuery) -> Async
                     )
                     after = rows[-1]["id"] if rows else latest
                     yield "".join(f"id: {row['id']}\ndata: {encode(row)}\n\n" for row in rows)
-                if time.monotonic() >= tick_due_s:
-                    tick_due_s = time.monotonic() + _TICK_S
+                if time.monotonic() >= tick_due_s or pulse["revision"] != ticked:
+                    tick_due_s, ticked = time.monotonic() + _TICK_S, pulse["revision"]
                     tick = {name: pulse[name] for name in ("revision", "last_event_id", "rotators")}
                     tick |= {"time": format_time(clock.now()), "speed": clock.speed}
                     yield f"event: tick\nid: {after}\ndata: {encode(tick)}\n\n"

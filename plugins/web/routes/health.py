@@ -1,6 +1,6 @@
 """Routes about the server itself: for its own page, for probes and for Prometheus."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel
@@ -28,6 +28,8 @@ class Session(BaseModel):
     satellites: int | None = None
     tracked: int | None = None
     stale_days: float | None = None
+    system_time: datetime | None = None
+    file_token: str | None = None
 
 
 @router.get("/api/v1/session", response_model=Session)
@@ -41,7 +43,11 @@ def session(request: Request) -> Response:
     pulse = state.operations.pulse()
     about = {name: pulse[name] for name in ("revision", "satellites", "tracked", "stale_days")}
     clock = {"time": format_time(state.clock.now()), "speed": state.clock.speed}
-    return reply(rights | {"calendar": f"/calendar.ics{secret}"} | about | clock)
+    more = {
+        "system_time": format_time(datetime.now(UTC)),
+        "file_token": state.tokens.files[0] if rights["can_change"] else None,
+    }
+    return reply(rights | {"calendar": f"/calendar.ics{secret}"} | about | clock | more)
 
 
 @router.head("/healthz", include_in_schema=False)

@@ -110,7 +110,7 @@ def summary(by: str, format_: str, **given: Any) -> None:
 
 
 @command.command("book")
-@options_of(book, "sat")
+@options_of(book, "sat", without=["timezone"])
 @format_option()
 def book_(format_: str, **given: Any) -> None:
     """Pin a pass, so that every plan takes it."""

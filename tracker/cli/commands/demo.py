@@ -40,6 +40,7 @@ def _serve(speed: float, port: int | None) -> None:
     with naming_flags(), live_demo(speed, port) as (app, link):
         note(
             f"A station in Tokyo, with the clock set to {app.clock.started:%Y-%m-%d %H:%M} UTC. "
-            f"Ctrl-C stops it.\n\n    Open {link}\n"
+            "Ctrl-C stops it.\nIts log and its frames are made-up examples: nothing is received."
+            f"\n\n    Open {link}\n"
         )
-        run_daemon(app, live=True)  # Its settings name no source, notifier or hardware.
+        run_daemon(app, live=True)  # Its settings name no source, notifier or device.

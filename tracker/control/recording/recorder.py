@@ -16,6 +16,7 @@ from tracker.control.recording.pipeline import Pipeline, find_program
 from tracker.control.recording.session import Session, Studio
 from tracker.control.sky_track import SkyTrack
 from tracker.errors import TrackerError
+from tracker.hardware.activity import Readings
 from tracker.reception.records import Assignment
 from tracker.settings.reception import RecorderSettings
 from tracker.text import printable
@@ -75,6 +76,11 @@ class RecorderControl(Part):
         intake = session.intake if (session := self.session) else None
         names = ("frames", "garbled", "dropped")
         return {f"{self._table.label} {name}": getattr(intake, name, 0) or None for name in names}
+
+    def readings(self) -> Readings:
+        """Return the count of frames, while it listens for any."""
+        session, listens = self.session, self._table.kiss or self._table.kiss_file
+        return Readings(frames=session.intake.frames if session and listens else None)
 
     def run(self, stop: threading.Event) -> None:
         """Record until `stop` is set. The `after` of a contact that is cut short must wait."""

@@ -17,7 +17,7 @@ from tracker.operations.contacts.plan_inputs import PlanInputs, read_plan_inputs
 from tracker.operations.contacts.purposes import with_commands
 from tracker.operations.contacts.retiming import retime_contacts
 from tracker.operations.contacts.standing import observed
-from tracker.operations.contacts.wording import describe, from_to
+from tracker.operations.contacts.wording import Worded, describe, from_to
 from tracker.operations.requests import use_case
 from tracker.planning.obstacles import Obstacles
 from tracker.planning.slots import from_ms, whole_ms
@@ -38,7 +38,7 @@ class Booking:
     warnings: list[str]
 
 
-class BookRequest(OnePass):
+class BookRequest(OnePass, Worded):
     """A pass to book."""
 
     replace: Annotated[
@@ -139,7 +139,8 @@ def _book(
     elif old:
         start = min(old.start, whole.start) if old.state == "planned" else whole.start
         whole = replace(whole, start=start, id=old.id, uid=old.uid, revision=old.revision)
-    problem, zone = replace(inputs.problem(), cancelled=()), inputs.zones[whole.station]
+    problem = replace(inputs.problem(), cancelled=())
+    zone = request.worded(inputs).zones[whole.station]
     offer = chosen.offer._replace(start_ms=whole.slot.start_ms)
     displaced = {
         contact.id: contact for contact in own if contact is not old and contact.start > now

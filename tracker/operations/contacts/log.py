@@ -1,7 +1,7 @@
 """Everything about one contact, and the operator's notes on it."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -67,6 +67,19 @@ class NewNote(OneContact):
             raise BadValueError("text", reason)
 
 
+class OneFile(OneContact):
+    """A file in a contact's folder."""
+
+    name: Annotated[str, About("Its path from that folder, as the contact lists it.", "NAME")]
+
+
+@dataclass(frozen=True)
+class FoundFile:
+    """Where a contact's file lies on this computer."""
+
+    path: Path
+
+
 @dataclass(frozen=True)
 class RecordedFile:
     """A file in a contact's folder. `name` is its path from there."""
@@ -99,6 +112,21 @@ def contact(app: App, request: OneContact, now: datetime) -> ContactDetails:
     """Show one contact: what was planned, what the hardware did, what was heard, and the notes."""
     retime_if_changed(app)
     return _details(app, request, now)
+
+
+@use_case
+def contact_file(app: App, request: OneFile, now: datetime) -> FoundFile:
+    """Find a file in a contact's folder. It refuses what is hidden, linked to or outside it."""
+    with app.db.read() as connection:
+        request.contact(connection)
+        folder = _folder_of(app, recordings_of(connection, [request.id]).get(request.id, []))
+    name = Path(request.name)
+    if folder and not (name.anchor or any(part.startswith(".") for part in name.parts)):
+        with suppress(OSError, RuntimeError):  # The latter is for links that lead in a circle.
+            path = folder.resolve() / name
+            if path.resolve() == path and path.is_file():
+                return FoundFile(path)
+    raise RequestError("name", f"contact {request.id} has no such file")
 
 
 @use_case
@@ -135,13 +163,18 @@ def _details(app: App, request: OneContact, now: datetime) -> ContactDetails:
         )
         for recording in recordings
     ]
-    folder = next((recorder.folder for recorder in recorders if recorder.folder), None)
+    folder = _folder_of(app, recordings)
     files, has_more = None, False
     if folder and os.path.isdir(folder):  # noqa: PTH112 - Path.is_dir raises if access is denied.
-        found = list(islice(_files_in(Path(folder), Path()), MOST_FILES + 1))
+        found = list(islice(_files_in(folder, Path()), MOST_FILES + 1))
         files = sorted(found[:MOST_FILES], key=lambda file: file.name)
         has_more = len(found) > MOST_FILES
-    return ContactDetails(row, *counts, folder, notes, recorders, files, has_more, curves)
+    shown = str(folder) if folder else None
+    return ContactDetails(row, *counts, shown, notes, recorders, files, has_more, curves)
+
+
+def _folder_of(app: App, recordings: Sequence[Recording]) -> Path | None:
+    return next((app.home / each.folder for each in recordings if each.folder), None)
 
 
 def _files_in(folder: Path, inside: Path) -> Iterator[RecordedFile]:

@@ -60,7 +60,7 @@ def find_chosen_pass(app: App, request: OnePass, now: datetime) -> ChosenPass:
         stored = list_contacts(connection, at, at + timedelta(DAYS_SOUGHT), [stations[0].name])
     # A booking outlives its pass if the elements change, and must stay within reach.
     booked = [
-        ChosenPass(contact, Opportunity(*contact.slot[:4], contact.max_elevation_deg))
+        ChosenPass(contact, offer_of(contact))
         for contact in stored
         if contact.state == "booked"
         and contact.satellite_id in ids
@@ -91,6 +91,11 @@ def _satellite_id(connection: Connection, name: str) -> int:
         middle = format_time(contact.start + (contact.end - contact.start) / 2)
         which = f"id:{contact.satellite_id} `station` {shlex.quote(contact.station)} `at` {middle}"
         raise TrackerError(f"{error}. For contact {contact.id}, give {which}") from None
+
+
+def offer_of(contact: Contact) -> Opportunity:
+    """Return a stored contact's own time as the planner would see a pass."""
+    return Opportunity(*contact.slot[:4], contact.max_elevation_deg)
 
 
 def contacts_on(whole: Contact, contacts: Iterable[Contact]) -> list[Contact]:

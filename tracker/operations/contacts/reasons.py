@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from tracker.app import App
 from tracker.errors import blaming
-from tracker.operations.contacts.one_pass import OnePass, contacts_on, find_chosen_pass
+from tracker.operations.contacts.one_pass import OnePass, contacts_on, find_chosen_pass, offer_of
 from tracker.operations.contacts.plan_inputs import (
     PlanInputs,
     opportunities,
@@ -16,8 +16,8 @@ from tracker.operations.contacts.plan_inputs import (
 )
 from tracker.operations.contacts.planning import PlanLimitError, PlanOrder, propose_plan
 from tracker.operations.contacts.purposes import with_links
-from tracker.operations.contacts.retiming import moves_due
-from tracker.operations.contacts.wording import describe
+from tracker.operations.contacts.retiming import moves_due, retime_if_changed, without_a_pass
+from tracker.operations.contacts.wording import Worded, describe
 from tracker.operations.prediction.search import predict_passes
 from tracker.operations.requests import use_case
 from tracker.operations.scope import Scope
@@ -28,9 +28,9 @@ from tracker.planning.rules import SatelliteRules
 from tracker.planning.shortfalls import daily_counts
 from tracker.planning.slots import DAY_MS, Opportunity
 from tracker.records import INLINE, LATE, Rounded
-from tracker.store.contacts import Contact
+from tracker.store.contacts import Contact, list_contacts
 from tracker.store.rules import satellite_rules
-from tracker.store.satellites import tracked_satellites
+from tracker.store.satellites import satellites_with_ids, tracked_satellites
 from tracker.store.stations import find_stations
 from tracker.text import count, span
 
@@ -74,6 +74,10 @@ class Explanation:
     basis: Literal["stored", "trial"]
 
 
+class VerdictsRequest(Scope, Worded):
+    """Passes to judge. Naming no satellite also means those that have a contact in the window."""
+
+
 @use_case
 def why(app: App, request: OnePass, now: datetime) -> Explanation:
     """Name the contact or rule that beat a pass.
@@ -104,23 +108,38 @@ def why(app: App, request: OnePass, now: datetime) -> Explanation:
 
 
 @use_case
-def verdicts(app: App, request: Scope, now: datetime) -> list[Verdict]:
-    """List every pass in a window, with its stored contact or the reasons why it has none."""
+def verdicts(app: App, request: VerdictsRequest, now: datetime) -> list[Verdict]:
+    """List every pass in a window, with its stored contact or the reasons why it has none.
+
+    A contact that no pass accounts for, as when new elements have lost its pass, is listed too.
+    """
     start, end = request.window(now)
     require_affordable(app, request, start, end, "start")
     stations = select_stations(app, request.station)
+    retime_if_changed(app)
     with app.db.read() as connection:
-        chosen = request.resolve(connection)
+        ids = {satellite.id for satellite in request.resolve(connection)}
+        stored = list_contacts(connection, start, end, [station.name for station in stations])
+        stored = [c for c in stored if c.satellite_id in ids or not request.is_explicit]
+        chosen = satellites_with_ids(connection, sorted(ids | {c.satellite_id for c in stored}))
         inputs = read_plan_inputs(app, connection, [sat.id for sat in chosen], stations, start, end)
         timeline = stored_timeline(app, connection, chosen, start, end)
         tracked = {sat.id for sat in tracked_satellites(connection)}
-    if not len(timeline):
-        return []
-    with blaming("start"):
-        passes = predict_passes(app, timeline, stations, start, end)
-    wholes = with_links(inputs, timeline, stations, whole_passes(inputs, passes))
-    offers = opportunities(app, inputs, passes)
-    return list(map(Explainer(app, inputs, tracked).verdict, wholes, offers))
+    explainer, found = Explainer(app, request.worded(inputs), tracked), []
+    if len(timeline):
+        with blaming("start"):
+            passes = predict_passes(app, timeline, stations, start, end)
+        wholes = with_links(inputs, timeline, stations, whole_passes(inputs, passes))
+        judged = map(explainer.verdict, wholes, opportunities(app, inputs, passes))
+        found = [verdict for verdict in judged if verdict.taken or verdict.satellite_id in ids]
+    shown = {verdict.contact.id for verdict in found if verdict.contact}
+    if not (others := [contact for contact in stored if contact.id not in shown]):
+        return found
+    lost = without_a_pass(app, [contact for contact in others if contact.end > now])
+    for contact in others:
+        verdict = explainer.verdict(contact, offer_of(contact), own=[contact])
+        found.append(replace(verdict, remarks=[_NO_PASS]) if contact in lost else verdict)
+    return sorted(found, key=lambda verdict: verdict.aos or start - _DAY)
 
 
 class Explainer:
@@ -138,9 +157,12 @@ class Explainer:
         for slot, contact in self._taken.items():
             self._by_pair.setdefault(slot.pair, []).append(contact)
 
-    def verdict(self, whole: Contact, offer: Opportunity) -> Verdict:
-        """Say whether a whole pass has a contact, and what stands in its way."""
-        own = contacts_on(whole, self._by_pair.get(whole.slot.pair, []))
+    def verdict(self, whole: Contact, offer: Opportunity, own: Sequence[Contact] = ()) -> Verdict:
+        """Say whether a whole pass has a contact, and what stands in its way.
+
+        `own` are its contacts, if those are known already.
+        """
+        own = own or contacts_on(whole, self._by_pair.get(whole.slot.pair, []))
         own_slots, rules = [c.slot for c in own], self._problem.satellites[offer.satellite]
         placements = rules.placements(offer)
         from_ms, to_ms = placements[0][0], placements[-1][1]
@@ -187,6 +209,9 @@ class Explainer:
     ) -> Iterator[Reason]:
         """Yield what limits a contact, or the whole pass, and why its rivals may have won."""
         named = {each.contact.slot for each in reasons if each.contact}
+        for obstacle in self._obstacles.facing(offer_of(contact)) if contact.id else ():
+            if obstacle.cause == "outage":
+                yield self._reason(offer, obstacle, "it is kept, though ")
         for obstacle in () if contact.uplink else self._obstacles.facing_uplink(contact.slot):
             if obstacle.contact not in named:
                 yield self._reason(offer, obstacle, "it cannot uplink: ")
@@ -233,3 +258,4 @@ def _minimums(rules: SatelliteRules) -> Iterator[tuple[str, str]]:
 _NOT_PLANNED = Reason(
     "not_planned", "nothing is in its way now: commit a plan over that time with tracker plan", None
 )
+_NO_PASS = Reason("no_pass", "the elements no longer give this pass", None)

@@ -1,13 +1,40 @@
-"""Obstacles in words. Times are in the zone of the station whose pass is being explained."""
+"""Obstacles in words. By default, times are in the zone of the station whose pass is explained."""
 
 from collections.abc import Mapping
-from datetime import tzinfo
+from dataclasses import replace
+from datetime import datetime, tzinfo
+from typing import Annotated
 
+from tracker.about import About
+from tracker.errors import blaming
+from tracker.operations.contacts.plan_inputs import PlanInputs
+from tracker.operations.requests import Request
 from tracker.planning.obstacles import Obstacle
 from tracker.planning.problem import Problem
 from tracker.planning.slots import Opportunity, Slot, from_ms
+from tracker.sky.site.station import parse_zone
 from tracker.store.contacts import Contact
 from tracker.text import local
+
+
+class Worded(Request):
+    """The zone of the times in messages."""
+
+    timezone: Annotated[
+        str | None, About("For the times in messages. Default: the station's.", "ZONE")
+    ] = None
+
+    def check(self, now: datetime) -> None:
+        """Refuse a zone that is not known."""
+        super().check(now)
+        with blaming("timezone"):
+            parse_zone(self.timezone or "UTC")
+
+    def worded(self, inputs: PlanInputs) -> PlanInputs:
+        """Return the inputs with the zone that was asked for, if any, in place of the stations'."""
+        if not self.timezone:
+            return inputs
+        return replace(inputs, zones=dict.fromkeys(inputs.zones, parse_zone(self.timezone)))
 
 
 def describe(

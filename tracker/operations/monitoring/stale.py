@@ -1,5 +1,6 @@
-"""Finds the tracked satellites whose elements need renewing."""
+"""Finds the satellites whose elements need renewing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
@@ -8,10 +9,12 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.operations.prediction.timing_errors import timing_errors_at
+from tracker.operations.requests import use_case
+from tracker.operations.selection import Selection
 from tracker.records import Rounded
 from tracker.sky.earth.time import DAY_S
 from tracker.store.orbits import covered_by_ephemeris, epochs_in_force
-from tracker.store.satellites import tracked_satellites
+from tracker.store.satellites import Satellite, tracked_satellites
 
 
 @dataclass(frozen=True)
@@ -26,14 +29,27 @@ class StaleElements:
     timing_error_s: float | None
 
 
-def stale_elements(app: App, connection: Connection, now: datetime) -> list[StaleElements]:
-    """Judge each tracked satellite by its timing error if that is set and known, or else by age."""
+@use_case
+def stale_satellites(app: App, request: Selection, now: datetime) -> list[StaleElements]:
+    """List those of some satellites whose elements `status` would call stale, tracked or not."""
+    with app.db.read() as connection:
+        return stale_elements(app, connection, now, request.resolve(connection))
+
+
+def stale_elements(
+    app: App, connection: Connection, now: datetime, chosen: Sequence[Satellite] | None = None
+) -> list[StaleElements]:
+    """Judge each satellite by its timing error if that is set and known, or else by age.
+
+    By default they are the tracked ones.
+    """
     covered = covered_by_ephemeris(connection, now)
-    tracked = [sat for sat in tracked_satellites(connection) if sat.id not in covered]
-    epochs = epochs_in_force(connection, [satellite.id for satellite in tracked], now)
+    chosen = tracked_satellites(connection) if chosen is None else chosen
+    judged = [satellite for satellite in chosen if satellite.id not in covered]
+    epochs = epochs_in_force(connection, [satellite.id for satellite in judged], now)
     limits, rows = app.settings.core.elements, []
-    errors_s = timing_errors_at(connection, tracked, now) if limits.stale_error_s else {}
-    for satellite in tracked:
+    errors_s = timing_errors_at(connection, judged, now) if limits.stale_error_s else {}
+    for satellite in judged:
         epoch, error_s = epochs[satellite.id], errors_s.get(satellite.id)
         age_days = (now - epoch).total_seconds() / DAY_S if epoch else None
         if limits.stale_error_s and error_s is not None:

@@ -36,7 +36,6 @@ from tracker.store.stations import station_ids
 from tracker.text import format_time, summarise
 
 _LATE_S = HEARTBEAT_S + 2
-_SILENT_S = 3 * HEARTBEAT_S
 _LOADING_S = 20.0
 _RECENT = timedelta(days=1)
 _LOW_DISK_BYTES = 20_000_000
@@ -86,13 +85,14 @@ class Status:
 @use_case
 def status(app: App, request: Request, now: datetime) -> Status:
     """Say whether the next pass will work, and how the daemons, sources and notifiers are doing."""
+    app = app.as_on_disk()
     # Heartbeats go by the system's clock, whatever time the station is set to.
     records, real_now = list_daemons(app.db), datetime.now(UTC)
-    alive = [record for record in records if record.alive and not record.report.stopped]
+    alive = [record for record in records if record.is_running]
     problems = [problem for record in alive for problem in _problems(record, real_now)]
     if not alive:
         problems.append(_no_daemon(app, records))
-    is_late = not alive or any(_age_s(record, real_now) > _LATE_S for record in alive)
+    is_late = not alive or any(record.age_s(real_now) > _LATE_S for record in alive)
     if is_late and app.db.is_locked():
         problems.append("another program keeps the database locked, so events are held up")
     if app.db.path and (free := shutil.disk_usage(app.db.path).free) < _LOW_DISK_BYTES:
@@ -175,11 +175,6 @@ def _no_daemon(app: App, records: Sequence[DaemonRecord]) -> str:
     return f"no daemon is running: the last one {end} {format_time(records[0].heartbeat)}{why}"
 
 
-def _age_s(record: DaemonRecord, now: datetime) -> float:
-    """Return a heartbeat's age. One from the future was written before the clock was set back."""
-    return abs((now - record.heartbeat).total_seconds())
-
-
 def _spoilt(rows: Sequence[ContactRow]) -> Iterator[str]:
     if rows:
         contact, result = rows[-1].contact, rows[-1].result
@@ -189,8 +184,8 @@ def _spoilt(rows: Sequence[ContactRow]) -> Iterator[str]:
 
 def _problems(record: DaemonRecord, now: datetime) -> Iterator[str]:
     report = record.report
-    if (silent_s := _age_s(record, now)) > _SILENT_S:
-        yield f"the daemon ({record.label}) has had no heartbeat for {silent_s:.0f} s: see its log"
+    if silence := record.silence(now):
+        yield silence
     if report.error:
         yield f"events are held up: {report.error}"
     yield from report.problems

@@ -61,17 +61,12 @@ class Station:
             raise TrackerError(f"the mask must be a Mask, not {type(self.mask).__name__}")
         if self.lon_deg > 180:
             object.__setattr__(self, "lon_deg", round(self.lon_deg - 360, 12))
-        try:
-            _ = self.zone
-        except (ZoneInfoNotFoundError, ValueError, OSError, AttributeError):
-            raise TrackerError(
-                f"unknown time zone {self.timezone!r}: use a name like Europe/Amsterdam"
-            ) from None
+        parse_zone(self.timezone)
 
     @property
     def zone(self) -> tzinfo:
         """The station's time zone."""
-        return UTC if self.timezone.upper() == "UTC" else ZoneInfo(self.timezone)
+        return parse_zone(self.timezone)
 
     @cached_property
     def sez_from_itrf(self) -> Floats:
@@ -120,3 +115,13 @@ def elevation_deg(sez_km: Floats) -> Floats:
     south_km, east_km, up_km = sez_km
     angle_deg: Floats = np.degrees(np.arctan2(up_km, np.sqrt(south_km**2 + east_km**2)))
     return angle_deg
+
+
+def parse_zone(name: str) -> tzinfo:
+    """Return the time zone of this name."""
+    try:
+        return UTC if name.upper() == "UTC" else ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError, AttributeError):
+        raise TrackerError(
+            f"unknown time zone {name!r}: use a name like Europe/Amsterdam"
+        ) from None

@@ -1,18 +1,17 @@
 // Requests to the server.
 
-import { capitalised } from "./format.js";
+import { sentence } from "./format.js";
 import { saved } from "./state.js";
 
 const TIMEOUT_MS = 60_000;
 const LARGEST_PAGE = 10_000;
 
-export function authorization() {
-  const token = saved.get("token");
+export function authorization(token = saved.get("token")) {
   return token ? { Authorization: `Bearer ${token}` } : {};
 }
 
-async function request(path, options = {}) {
-  const headers = { ...authorization(), "Content-Type": "application/json" };
+export async function request(path, { token, ...options } = {}) {
+  const headers = { ...authorization(token), "Content-Type": "application/json" };
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const reply = await fetch(`/api/v1/${path}`, { ...options, headers, signal }).catch(() => {
     throw new Error(signal.aborted ? "The server took too long." : "The server cannot be reached.");
@@ -21,7 +20,7 @@ async function request(path, options = {}) {
     const problem = await reply.json().catch(() => ({}));
     // The page chose the parameters, so their names would tell its user nothing.
     const reason = problem.error?.replace(`${problem.parameter}: `, "");
-    throw new Error(reason ? capitalised(reason) : `The server answered ${reply.status}.`);
+    throw new Error(reason ? sentence(reason) : `The server answered ${reply.status}.`);
   }
   return reply;
 }
@@ -51,6 +50,9 @@ export async function getAll(path, parameters = {}) {
   }
 }
 
+/** Returns what the server answered, and what it warned of. */
 export async function send(method, path, body) {
-  return (await request(path, { method, body: JSON.stringify(body) })).json();
+  const reply = await request(path, { method, body: JSON.stringify(body) });
+  const warnings = JSON.parse(reply.headers.get("Tracker-Warnings") ?? "[]");
+  return { answer: await reply.json(), warnings };
 }

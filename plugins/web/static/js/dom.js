@@ -2,7 +2,7 @@
 
 function build(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
-    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    if (name.startsWith("on")) node[name] = value;
     else if (name === "style") Object.assign(node.style, value);
     else if (value !== false && value != null) node.setAttribute(name, value === true ? "" : value);
   }
@@ -39,6 +39,43 @@ export function fill(node, ...children) {
   if (heir) heir.focus({ preventScroll: true });
 }
 
+/** Makes the children look like these, but keeps the nodes that a user may be touching. */
+export function patch(node, ...children) {
+  const [olds, wanted] = [[...node.childNodes], present(children)];
+  for (const [k, child] of wanted.entries()) {
+    const [old, fresh] = [olds[k], child instanceof Node ? child : new Text(child)];
+    if (!old) node.append(fresh);
+    else if (old.nodeName !== fresh.nodeName || old.dataset?.key !== fresh.dataset?.key) {
+      old.replaceWith(fresh);
+    } else if (old instanceof Element) patchElement(old, fresh);
+    else if (old.data !== fresh.data) old.data = fresh.data;
+  }
+  for (const old of olds.slice(wanted.length)) old.remove();
+}
+
+function patchElement(old, fresh) {
+  for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
+    const value = fresh.getAttribute(name);
+    if (value === old.getAttribute(name)) continue;
+    // The content security policy lets a script set a style only as a property.
+    if (name === "style") old.style.cssText = fresh.style.cssText;
+    else if (value === null) old.removeAttribute(name);
+    else old.setAttribute(name, value);
+  }
+  for (const name of ["onclick", "onchange"]) old[name] = fresh[name];
+  if (old instanceof HTMLInputElement && !beingTyped.has(old)) {
+    old.checked = fresh.checked;
+    if (old.value !== fresh.value) old.value = fresh.value;
+  }
+  patch(old, ...fresh.childNodes);
+}
+
+const beingTyped = new WeakSet();
+addEventListener("input", ({ target }) => beingTyped.add(target), true);
+for (const kind of ["change", "blur"]) {
+  addEventListener(kind, ({ target }) => beingTyped.delete(target), true);
+}
+
 export function card(title, ...children) {
   return el("section.card", el("h2", title), children);
 }
@@ -51,11 +88,11 @@ export function field(label, control) {
   return el("label.field", el("span", label), control);
 }
 
-export function select(choices, chosen, onchange) {
+export function select(choices, chosen) {
   const options = choices.map(([value, text]) =>
     el("option", { value, selected: value === chosen }, text),
   );
-  return el("select", { onchange }, options);
+  return el("select", options);
 }
 
 export function badge(text, tone = "quiet") {
@@ -70,21 +107,42 @@ export function table(columns, rows) {
   return el("table", el("thead", el("tr", head)), el("tbody", rows.map(line)));
 }
 
+/** A card that holds a table, or says `ifNone`. */
+export function tableCard(title, columns, rows, ifNone, ...more) {
+  const body = rows.length ? table(columns, rows) : el("p.muted", ifNone);
+  return el("section.card.flush", el("h2", title), body, more);
+}
+
 export function empty(title, ...children) {
   return el("div.empty", el("h2", title), children);
 }
 
-/** Previous and next, for a list of which `shown` rows from `offset` are on the page. */
-export function pager(offset, size, shown, total, go) {
-  const step = (text, to, disabled) =>
-    el("button", { type: "button", disabled, "data-key": text, onclick: () => go(to) }, text);
+/** Pages a list. `reload` is called after a step, and `rows` picks the page from a whole list. */
+export function pager(size, reload) {
   const count = (number) => number.toLocaleString("en");
-  return el(
-    "div.pager",
-    el("span.muted", `${count(offset + 1)}–${count(offset + shown)} of ${count(total)}`),
-    total > size && [
-      step("Previous", Math.max(0, offset - size), offset === 0),
-      step("Next", offset + size, offset + size >= total),
-    ],
-  );
+  const pages = {
+    offset: 0,
+    rows(all) {
+      if (pages.offset >= all.length) pages.offset = 0;
+      return all.slice(pages.offset, pages.offset + size);
+    },
+    go(offset) {
+      pages.offset = offset;
+      reload();
+    },
+    bar(total) {
+      const { offset, go } = pages;
+      const step = (text, to, disabled) =>
+        el("button", { type: "button", disabled, "data-key": text, onclick: () => go(to) }, text);
+      const last = Math.min(offset + size, total);
+      if (total <= size) return null;
+      return el(
+        "div.pager",
+        el("span.muted", `${count(offset + 1)}–${count(last)} of ${count(total)}`),
+        step("Previous", Math.max(0, offset - size), offset === 0),
+        step("Next", last, last === total),
+      );
+    },
+  };
+  return pages;
 }

@@ -1,6 +1,6 @@
 // Times, angles and frequencies as text.
 
-import { now, saved, station } from "./state.js";
+import { now, state, station } from "./state.js";
 
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
@@ -11,42 +11,89 @@ const STYLES = {
   second: { hour: "2-digit", minute: "2-digit", second: "2-digit" },
   minute: { hour: "2-digit", minute: "2-digit" },
   day: { weekday: "short", day: "numeric", month: "short" },
+  year: { day: "numeric", month: "short", year: "numeric" },
+  date: { day: "2-digit", month: "2-digit", year: "numeric" },
   zone: { timeZoneName: "short" },
 };
 const formats = new Map();
 
-function formatter(style) {
-  const timeZone = saved.get("zone") === "utc" ? "UTC" : (station()?.timezone ?? "UTC");
-  const key = `${style} ${timeZone}`;
-  if (!formats.has(key)) {
-    formats.set(key, new Intl.DateTimeFormat("en-GB", { timeZone, ...STYLES[style] }));
-  }
-  return formats.get(key);
+export function timeZone() {
+  return state.zone === "utc" ? "UTC" : (station()?.timezone ?? "UTC");
 }
 
-export function time(moment, style = "second") {
-  // To the nearest second, as the command line's tables are.
-  return moment == null ? "–" : formatter(style).format(new Date(moment).getTime() + 500);
+function parts(moment, style) {
+  const key = `${style} ${timeZone()}`;
+  if (!formats.has(key)) {
+    formats.set(key, new Intl.DateTimeFormat("en-GB", { timeZone: timeZone(), ...STYLES[style] }));
+  }
+  // It rounds to the nearest second, as the command line's tables do.
+  return formats.get(key).formatToParts(new Date(moment).getTime() + 500);
+}
+
+/** A time or a date with no zone, for where the zone is plain from what stands around it. */
+export function bare(moment, style = "second") {
+  return parts(moment, style).reduce((text, { value }) => text + value, "");
+}
+
+export function zoneName(moment = now()) {
+  return parts(moment, "zone").at(-1).value.replace("GMT", "UTC");
+}
+
+/** A time of day. It names its zone if that, or the zone at `beside`, is not the clock's. */
+export function time(moment, style = "second", beside = null) {
+  if (moment == null) return "–";
+  const isUsual = [moment, beside ?? moment].every((one) => zoneName(one) === zoneName());
+  return isUsual ? bare(moment, style) : `${bare(moment, style)} ${zoneName(moment)}`;
 }
 
 /** The date, unless it is today's. */
 export function otherDay(moment) {
-  return moment == null || time(moment, "day") === time(now(), "day") ? null : time(moment, "day");
+  if (moment == null || isoDate(moment) === isoDate(now())) return null;
+  return bare(moment, Math.abs(new Date(moment) - now()) > 180 * DAY ? "year" : "day");
 }
 
-/** Like 05:57–06:09. An end on a later day has its date. */
+export function dayAndTime(moment, style = "minute") {
+  return [otherDay(moment), time(moment, style)].filter(Boolean).join(", ");
+}
+
+/** Like +1d, for an end that is on a later day than its start. */
+export function laterDay(start, end) {
+  const days = start && end && (Date.parse(isoDate(end)) - Date.parse(isoDate(start))) / DAY;
+  return days ? `+${days}d` : null;
+}
+
+/** Like 23:57–00:09 +1d. */
 export function fromTo(start, end, style = "minute") {
-  const day = time(end, "day") === time(start, "day") ? "" : ` on ${time(end, "day")}`;
-  return `${time(start, style)}–${time(end, style)}${day}`;
+  const first = zoneName(start) === zoneName(end) ? bare(start, style) : time(start, style, end);
+  return [`${first}–${time(end, style, start)}`, laterDay(start, end)].filter(Boolean).join(" ");
+}
+
+function isoDate(moment) {
+  const { year, month, day } = Object.fromEntries(
+    parts(moment, "date").map(({ type, value }) => [type, value]),
+  );
+  return `${year}-${month}-${day}`;
+}
+
+/** The start and the end of a date like 2026-04-28. A day can have 23 or 25 hours. */
+export function dayWindow(date) {
+  const quarter = HOUR / 4;
+  const near = Array.from({ length: 288 }, (_, k) => Date.parse(date) - DAY + k * quarter);
+  const inside = near.filter((ms) => isoDate(ms) === date);
+  return inside.length ? { start: iso(inside[0]), end: iso(inside.at(-1) + quarter) } : null;
 }
 
 export function capitalised(text) {
   return text[0].toUpperCase() + text.slice(1);
 }
 
-export function zoneName() {
-  const parts = formatter("zone").formatToParts(now());
-  return parts.find((part) => part.type === "timeZoneName").value.replace("GMT", "UTC");
+/** A message of the server's, with its times in the page's zone. */
+export function sentence(message) {
+  const text = message
+    .replaceAll(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (at) => dayAndTime(at, "second"))
+    .replace(/, or give `\w+`$/, "") // A page has no parameters to give.
+    .replaceAll("`", "");
+  return capitalised(text) + (/[.?]$/.test(text) ? "" : ".");
 }
 
 export function iso(ms) {
@@ -86,4 +133,17 @@ export function compass(azimuthDeg) {
 
 export function label(row) {
   return row.name ?? String(row.norad_id ?? `id:${row.satellite_id}`);
+}
+
+export function megahertz(hz) {
+  return hz ? `${number(hz / 1e6, 4)} MHz` : null;
+}
+
+export function counted(amount, noun) {
+  return `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
+/** Joins those of some details that there are. */
+export function dotted(...details) {
+  return details.filter(Boolean).join(" · ");
 }

@@ -1,34 +1,27 @@
 // A table that is searched and paged on the server.
 
+import { inputFilter } from "./address.js";
 import { getPage } from "./api.js";
-import { el, empty, fill, pager, table } from "./dom.js";
+import { el, empty, pager, patch, table } from "./dom.js";
 
 const PAGE = 50;
 
 /** `restart` is for the filters: it goes back to the first page and reloads. */
 export function listing(act, ifNone, advice) {
   const node = el("section.card.flush");
-  let offset = 0;
-  const go = (to) => {
-    offset = to;
-    act();
-  };
-  const restart = () => go(0);
-  const search = el("input", {
-    type: "search",
-    placeholder: "Name or number",
-    maxlength: 200,
-    oninput: restart,
-  });
+  const pages = pager(PAGE, act);
+  const restart = () => pages.go(0);
+  const box = { type: "search", placeholder: "Name or number", maxlength: 200 };
+  const search = inputFilter("search", box, restart);
 
   const fetch = (path, filters) =>
-    getPage(path, { ...filters, search: search.value.trim(), limit: PAGE, offset });
+    getPage(path, { ...filters, search: search.value.trim(), limit: PAGE, offset: pages.offset });
 
   function show(columns, { rows, total }) {
-    if (rows.length) fill(node, table(columns, rows), pager(offset, PAGE, rows.length, total, go));
-    else if (offset) restart();
-    else fill(node, empty(ifNone, el("p.muted", advice)));
+    if (rows.length) patch(node, table(columns, rows), pages.bar(total));
+    else if (pages.offset) restart();
+    else patch(node, empty(ifNone, el("p.muted", advice)));
   }
 
-  return { node, search, restart, fetch, show };
+  return { node, search, pages, restart, fetch, show };
 }

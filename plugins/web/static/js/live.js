@@ -1,9 +1,11 @@
 // The event stream. EventSource cannot send a token, so it is read with fetch.
 
 import { authorization } from "./api.js";
+import { state } from "./state.js";
 
 const SILENCE_MS = 8000;
 const RETRY_MS = 2000;
+const SIGN_IN_MS = 200;
 
 async function read(onMessage, position) {
   // A link that dies quietly closes nothing, so silence must count as a break.
@@ -31,11 +33,12 @@ async function read(onMessage, position) {
   }
 }
 
-/** Listens for ever. `onBreak` gets the status of a refusal, or nothing if the link failed. */
+/** Listens for ever, whenever it may. `onBreak` gets a refusal's status, or nothing. */
 export async function listen(onMessage, onBreak) {
   const position = {};
   for (;;) {
-    onBreak(await read(onMessage, position).catch(() => undefined));
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    const mayRead = state.session?.can_read !== false;
+    if (mayRead) onBreak(await read(onMessage, position).catch(() => undefined));
+    await new Promise((resolve) => setTimeout(resolve, mayRead ? RETRY_MS : SIGN_IN_MS));
   }
 }

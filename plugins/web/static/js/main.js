@@ -1,180 +1,153 @@
 // The shell: it opens a page, keeps it fresh, and says so when the server is lost.
 
-import { get, getAll } from "./api.js";
-import { tokenForm } from "./dialogs.js";
+import { address, withValue } from "./address.js";
+import { notify, outcomeOf, showBanner } from "./banners.js";
+import { loadBar, markPage, setUpBar, showClock } from "./bar.js";
+import { closeDialogs } from "./dialogs.js";
 import { el, empty, fill } from "./dom.js";
-import { MINUTE, time, zoneName } from "./format.js";
+import { MINUTE, time } from "./format.js";
 import { listen } from "./live.js";
+import { contactPage } from "./pages/contact.js";
+import { contactsPage } from "./pages/contacts.js";
 import { healthPage } from "./pages/health.js";
 import { nowPage } from "./pages/now.js";
 import { passesPage } from "./pages/passes.js";
 import { planPage } from "./pages/plan.js";
+import { satellitePage } from "./pages/satellite.js";
 import { satellitesPage } from "./pages/satellites.js";
-import { missingStep } from "./pages/welcome.js";
-import { now, saved, setClock, speed, state, station } from "./state.js";
-import { warningsOf } from "./verdicts.js";
+import { canShow, welcome } from "./pages/welcome.js";
+import { followAddress, refreshPass } from "./pass-dialog.js";
+import { inTurn, loadAndDraw } from "./refresh.js";
+import { loadSession, signInByLink, tokenForm } from "./session.js";
+import { now, setClock, speed, state, station } from "./state.js";
 
-// A page is a function of `act`. It returns its `node`, `load()` and perhaps `tick()`.
+// A page is a function of `act` and of the id in its address. It returns its `node` and `load()`,
+// which returns the function that draws. It may add `tick()`, and `everyMs` to be loaded often.
 const PAGES = {
-  now: nowPage,
-  passes: passesPage,
-  plan: planPage,
-  satellites: satellitesPage,
-  health: healthPage,
+  now: [nowPage],
+  passes: [passesPage],
+  plan: [planPage],
+  contacts: [contactsPage, contactPage],
+  satellites: [satellitesPage, satellitePage],
+  health: [healthPage],
 };
 const TICK_MS = 250;
-const byName = new Intl.Collator("en", { numeric: true }).compare;
+const RETRY_MS = 5000;
 
 const main = document.querySelector("main");
-const byId = (id) => document.getElementById(id);
 let page;
-let loading = null;
-let again = false;
-let loadedAt = 0;
 let heard = {};
-let stationsRevision;
 
-function show(id, text) {
-  byId(id).hidden = !text;
-  if (byId(id).textContent !== text) byId(id).textContent = text;
+function show(...nodes) {
+  const shown = nodes.filter(Boolean);
+  const isSame = shown.length === main.children.length && shown.every((one) => one.isConnected);
+  if (!isSame) fill(main, shown);
 }
 
-/** It stays until the next change or page, whatever is loaded meanwhile. */
-function notify(text, tone = "") {
-  show("notice", text);
-  byId("notice").className = tone;
-}
-
-/** A network's list is large, so it is asked for only after a change. */
-async function loadStations() {
-  if (stationsRevision === state.session.revision) return;
-  state.stations = await getAll("stations");
-  stationsRevision = state.session.revision;
-  const names = state.stations.map(({ name }) => name).sort(byName);
-  const picker = byId("station");
-  if ([...picker.options].map(({ value }) => value).join("\n") !== names.join("\n")) {
-    fill(
-      picker,
-      names.map((name) => el("option", { value: name }, name)),
-    );
-  }
-  picker.value = station()?.name;
-  picker.hidden = !names.length;
-}
-
-async function load() {
-  const opened = page;
-  state.session = await get("session");
-  if (!state.session.can_read) {
-    const form = tokenForm(() => location.reload());
-    if (!main.querySelector("form.token")) fill(main, el("div.card.lone", empty("Sign in", form)));
-    return;
-  }
-  setClock(state.session);
-  await loadStations();
-  const step = missingStep(opened.name);
+async function load(opened) {
+  await loadSession();
+  await loadBar();
+  if (opened !== page) return;
+  if (!state.session.can_read) return show(opened.signIn);
+  opened.station ??= station()?.name;
+  if (opened.station !== station()?.name) return void openPage();
+  const isShown = canShow(opened.name);
   try {
-    if (!step) await opened.load();
+    if (isShown) await loadAndDraw(opened.load);
   } finally {
-    const node = step ?? opened.node;
-    if (opened === page && main.firstChild !== node) fill(main, node);
-    tick();
+    if (opened === page) show(opened.welcome.draw(opened.name), isShown && opened.node);
   }
 }
 
-/** Loads run one at a time, so that an old answer cannot overwrite a newer one. */
-function refresh() {
-  again = true;
-  loading ??= (async () => {
-    while (again) {
-      again = false;
-      await load().then(
-        () => show("problem", ""),
-        (error) => show("problem", error.message),
-      );
-      loadedAt = now();
-    }
-    loading = null;
-  })();
-  return loading;
+function openPage() {
+  const { name: wanted, id } = address();
+  const name = Object.hasOwn(PAGES, wanted) ? wanted : "now";
+  const [list, one] = PAGES[name];
+  const opened = { name, ...(one && /^\d+$/.test(id) ? one : list)(act, id), dueAt: Infinity };
+  opened.welcome = welcome(act);
+  opened.signIn = el("div.card.lone", empty("Sign in", tokenForm(refresh)));
+  opened.refresh = inTurn(async () => {
+    opened.dueAt = Infinity;
+    const problem = await load(opened).then(
+      () => "",
+      (error) => error.message,
+    );
+    if (opened !== page) return;
+    showBanner("problem", problem);
+    // On a fast clock, a minute of the station's time goes by sooner.
+    const usualMs = Math.max(2000, (opened.everyMs ?? MINUTE) / Math.max(1, speed()));
+    opened.dueAt = performance.now() + (problem ? RETRY_MS : usualMs);
+    tick();
+  });
+  page = opened;
+  markPage(name);
+  showBanner("problem", "");
+  fill(main, el("p.loading", "Loading…"));
+  return opened.refresh();
 }
 
-/** For a page's controls: does the work, if any, and reloads. What came of it stays in view. */
+function refresh() {
+  refreshPass();
+  return page.refresh();
+}
+
+/** For a page's controls: makes the change, if any, says what came of it, and reloads. */
 async function act(work) {
-  await work?.().then(
-    (reply) => notify(warningsOf(reply), "warn"),
-    (error) => notify(error.message, "bad"),
-  );
+  if (work) notify(...(await outcomeOf(work)));
   await refresh();
 }
 
-function route() {
-  // A sign-in link carries the token in the fragment, which no server or log gets to see.
-  const token = location.hash.match(/^#token=(.+)/)?.[1];
-  if (token) {
-    saved.set("token", token);
-    history.replaceState(null, "", "#/now");
+async function route(event) {
+  const withoutPass = (url) => withValue("pass", "", url);
+  if (!event || withoutPass(event.oldURL) !== withoutPass()) {
+    closeDialogs();
+    notify("");
+    scrollTo(0, 0);
+    // A sign-in link carries the token in the fragment, which no server or log gets to see.
+    const token = location.hash.match(/^#token=(.+)/)?.[1];
+    if (token) {
+      history.replaceState(null, "", "#/now");
+      await signInByLink(token);
+    }
+    await openPage();
   }
-  const wanted = location.hash.slice(2);
-  const name = Object.hasOwn(PAGES, wanted) ? wanted : "now";
-  for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === `#/${name}` ? "page" : null;
-    if (link.ariaCurrent) document.title = `${link.textContent} · tracker`;
-  }
-  page = { name, ...PAGES[name](act) };
-  notify("");
-  scrollTo(0, 0);
-  return refresh();
+  if (state.session?.can_read) followAddress(act);
 }
 
 function tick() {
   if (!state.session?.can_read || document.hidden) return;
-  byId("zone").hidden = false;
-  const pace = speed() === 1 ? "" : ` ×${speed()}`;
-  byId("zone").textContent = `${time(Math.floor(now() / 1000) * 1000)} ${zoneName()}${pace}`;
+  showClock();
   if (!state.connected) return;
   if (page.node.isConnected) page.tick?.();
-  const period = Math.max(page.period ?? MINUTE, 2000 * speed());
-  if (!loading && Math.abs(now() - loadedAt) > period) refresh();
+  if (performance.now() > page.dueAt) refresh();
 }
 
 function setConnected(connected) {
   state.connected = connected;
   document.body.classList.toggle("lost", !connected);
   const since = `What you see is from ${time(heard.time ?? now())}.`;
-  show("lost", connected ? "" : `Connection lost. ${since} Trying again…`);
+  showBanner("lost", connected ? "" : `Connection lost. ${since} Trying again…`);
 }
 
 function onMessage(kind, data) {
   if (kind !== "tick") return;
-  const changed = !state.connected || data.revision !== heard.revision;
+  const hasJumped = Math.abs(Date.parse(data.time) - now()) > 5000 * Math.max(1, data.speed);
+  const isOld = !state.connected || data.revision !== heard.revision || hasJumped;
   heard = data;
   setClock(data);
-  state.rotators = data.rotators;
   setConnected(true);
-  if (changed && !document.hidden) refresh();
+  if (isOld && !document.hidden) refresh();
 }
 
-byId("station").addEventListener("change", (event) => {
-  saved.set("station", event.target.value);
-  refresh();
-});
-byId("zone").addEventListener("click", () => {
-  saved.set("zone", saved.get("zone") === "utc" ? "station" : "utc");
-  refresh();
-});
-byId("theme").addEventListener("click", () => {
-  const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
-  saved.set("theme", (saved.get("theme") ?? system) === "dark" ? "light" : "dark");
-  document.documentElement.dataset.theme = saved.get("theme");
-});
-document.documentElement.dataset.theme = saved.get("theme") ?? "system";
-document.addEventListener("visibilitychange", () => document.hidden || refresh());
-addEventListener("hashchange", route);
-setInterval(tick, TICK_MS);
+function onBreak(status) {
+  setConnected(status === 401);
+  if (status === 401) refresh();
+}
 
+setUpBar(openPage);
+addEventListener("hashchange", route);
 await route();
 heard = state.session ?? {};
-if (state.session?.can_read !== false) {
-  listen(onMessage, (status) => (status === 401 ? location.reload() : setConnected(false)));
-}
+document.addEventListener("visibilitychange", () => document.hidden || refresh());
+setInterval(tick, TICK_MS);
+listen(onMessage, onBreak);

@@ -1,13 +1,49 @@
-// One pass in full: its sky track, its curves, and its place in the plan.
+// One pass in full: its sky track, its curves, and its place in the plan, which it follows.
 
+import { address, remember, withValue } from "./address.js";
 import { get } from "./api.js";
+import { outcomeOf } from "./banners.js";
 import { openDialog } from "./dialogs.js";
-import { badge, el, fill } from "./dom.js";
+import { el, fill, patch } from "./dom.js";
 import { skyPlot } from "./figures/sky.js";
-import { label, span } from "./format.js";
+import { iso, label, MINUTE, span, timeZone } from "./format.js";
+import { inTurn, loadAndDraw } from "./refresh.js";
 import { station } from "./state.js";
-import { curves, duration, loadTrack, passFacts, timingError } from "./track.js";
-import { actionButtons, during, STANDINGS, standing, warningsOf, why } from "./verdicts.js";
+import { aos, curves, duration, loadTrack, los, passFacts, timingError } from "./track.js";
+import { actionButtons, during, standingBadge, why } from "./verdicts.js";
+
+const MAY_MOVE_MS = 20 * MINUTE;
+
+let open = null;
+
+/** `row` is a pass or a verdict. It gets an entry in the history, so that Back closes it. */
+export function openPass(row, act) {
+  if (open) return;
+  const which = [row.satellite_id, during(row), row.station];
+  history.pushState({ isPass: true }, "", withValue("pass", which.join(",")));
+  followAddress(act, `${label(row)} over ${row.station}`);
+}
+
+/** Opens or closes the dialog, as the address says. */
+export function followAddress(act, title = "A pass") {
+  const [, id, at, name] =
+    address()
+      .query.get("pass")
+      ?.match(/^(\d+),([^,]+),(.+)/) ?? [];
+  if (!Date.parse(at)) open?.dialog.close();
+  else open ??= passDialog(title, { sat: `id:${id}`, station: name }, Date.parse(at), act);
+}
+
+export function refreshPass() {
+  open?.refresh();
+}
+
+function onClose() {
+  open = null;
+  if (!address().query.has("pass")) return;
+  if (history.state?.isPass) history.back();
+  else remember("pass", "");
+}
 
 function footnote(pass) {
   const age = span(Date.parse(pass.tca) - Date.parse(pass.element_epoch));
@@ -18,53 +54,55 @@ function footnote(pass) {
   ];
 }
 
-/** `row` is a pass or a verdict. `act` reloads the page behind. */
-export async function openPass(row, act) {
-  const [body, plan] = [el("div.page", el("p.muted", "Loading…")), el("div.verdict")];
-  const failure = el("p.error", { role: "alert", hidden: true });
-  const remark = el("p.remark", { role: "status" });
-  openDialog(`${label(row)} over ${row.station}`, failure, remark, body);
-  const start = during(row);
-  const which = { sat: `id:${row.satellite_id}`, station: row.station, start, hours: 0.001 };
+function passDialog(title, whose, atMs, act) {
+  const [facts, plan] = [el("div", el("p.muted", "Loading…")), el("div.verdict")];
+  const [failure, remark] = [el("p.error", { role: "alert" }), el("p.remark", { role: "status" })];
+  const figures = el("div.page");
+  const dialog = openDialog(title, failure, facts, plan, remark, figures);
+  dialog.addEventListener("close", onClose);
 
-  async function attempt(work) {
-    failure.hidden = true;
-    await work().catch((error) => {
-      failure.textContent = error.message;
-      failure.hidden = false;
-    });
+  /** New elements may have moved the pass off the time by which it was opened. */
+  async function nearest(path, more) {
+    const window = { start: iso(atMs - MAY_MOVE_MS), end: iso(atMs + MAY_MOVE_MS) };
+    const away = (one) => Math.max(0, aos(one) - atMs, atMs - los(one));
+    const rows = await get(path, { ...whose, ...window, ...more });
+    return rows.toSorted((a, b) => away(a) - away(b))[0];
   }
 
-  async function showVerdict() {
-    const [verdict] = await get("verdicts", which);
-    if (!verdict) throw new Error("New elements have moved this pass. Open it again.");
-    const run = (work) =>
-      attempt(async () => {
-        remark.textContent = warningsOf(await work());
-        await showVerdict();
-        await act();
-      });
-    const state = badge(...STANDINGS[standing(verdict)]);
-    fill(plan, state, el("p", why(verdict, 4)), actionButtons(verdict, run, " pass"));
+  async function run(work) {
+    const [text, tone] = await outcomeOf(work);
+    [remark.textContent, remark.className] = [text, `remark ${tone}`];
+    await act();
   }
 
-  await attempt(async () => {
-    const [[pass], track] = await Promise.all([
-      row.tca ? [row] : get("passes", which),
-      loadTrack(row),
-      showVerdict(),
-    ]);
-    const figures = curves(track).map((one) => one.node);
-    fill(
-      body,
-      passFacts(pass),
-      plan,
-      el(
-        "div.detail",
-        skyPlot(station(row.station), track.samples).node,
-        el("div.curves", ...figures),
-      ),
-      el("small", footnote(pass)),
-    );
-  });
+  async function loadVerdict() {
+    const verdict = await nearest("verdicts", { timezone: timeZone() });
+    return () => {
+      if (!verdict) return patch(plan, el("p", "The elements no longer give this pass."));
+      patch(dialog.querySelector("h1"), `${label(verdict)} over ${verdict.station}`);
+      const buttons = actionButtons(verdict, ["book", "cancel", "release"], run);
+      patch(plan, standingBadge(verdict), el("p", why(verdict, 4)), buttons);
+    };
+  }
+
+  async function loadFigures() {
+    const pass = await nearest("passes");
+    const track = pass && (await loadTrack(pass));
+    return () => {
+      fill(facts, pass && passFacts(pass, true));
+      if (!pass) return fill(figures);
+      const sky = skyPlot(station(pass.station), track.samples);
+      const lines = el("div.curves", ...curves(track).map((one) => one.node));
+      fill(figures, el("div.detail", sky.node, lines), el("small", footnote(pass)));
+    };
+  }
+
+  const refresh = inTurn(() =>
+    Promise.all([loadVerdict, loadFigures].map(loadAndDraw)).then(
+      () => patch(failure),
+      (error) => patch(failure, error.message),
+    ),
+  );
+  refresh();
+  return { dialog, refresh };
 }

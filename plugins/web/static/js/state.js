@@ -1,7 +1,5 @@
 // What all pages share.
 
-export const state = { session: null, stations: [], rotators: [], connected: true };
-
 /** Choices that outlast the tab: token, theme, zone and station. */
 export const saved = {
   get: (key) => localStorage.getItem(`tracker.${key}`),
@@ -9,7 +7,21 @@ export const saved = {
   remove: (key) => localStorage.removeItem(`tracker.${key}`),
 };
 
-export function station(name = saved.get("station")) {
+// The zone and the station are read once, so that another tab cannot change them under this one.
+export const state = {
+  session: null,
+  stations: [],
+  connected: true,
+  zone: saved.get("zone"),
+  station: saved.get("station"),
+};
+
+export function choose(key, value) {
+  state[key] = value;
+  saved.set(key, value);
+}
+
+export function station(name = state.station) {
   return state.stations.find((one) => one.name === name) ?? state.stations[0];
 }
 

@@ -3,7 +3,19 @@
 import { get } from "./api.js";
 import { el, fact } from "./dom.js";
 import { curve } from "./figures/curve.js";
-import { compass, degrees, HOUR, iso, number, otherDay, span, time } from "./format.js";
+import {
+  bare,
+  compass,
+  degrees,
+  dotted,
+  HOUR,
+  iso,
+  laterDay,
+  number,
+  otherDay,
+  span,
+  zoneName,
+} from "./format.js";
 import { now } from "./state.js";
 
 const SAMPLES = 300;
@@ -22,32 +34,37 @@ export function keyOf(pass) {
   return `${pass.satellite_id} ${pass.station} ${pass.id ?? rise}`;
 }
 
+/** Of several contacts on one pass, a cancelled one counts last. */
 export function contactOf(pass, contacts) {
-  return contacts.find(
+  const own = contacts.filter(
     (one) =>
       one.satellite_id === pass.satellite_id &&
       one.station === pass.station &&
       Date.parse(one.start) < los(pass) &&
       Date.parse(one.end) > aos(pass),
   );
+  return own.find((one) => one.state !== "cancelled") ?? own[0];
 }
 
 export function duration(pass) {
   return pass.duration_s == null ? "over a day" : span(pass.duration_s * 1000);
 }
 
-export async function loadTrack(pass) {
+/** `tunedTo` names the transmitter that a daemon is working. Otherwise the server says which. */
+export async function loadTrack(pass, tunedTo) {
   const start = pass.aos ? aos(pass) : Math.min(now(), los(pass)) - HOUR;
   const end = pass.los ? los(pass) : Math.max(now(), start) + 6 * HOUR;
   const sat = `id:${pass.satellite_id}`;
   const listed = await get("transmitters", { sat, station: pass.station });
-  const transmitter = listed.find((one) => one.worked && one.downlink_hz);
+  const worked = listed.find((one) => one.worked);
+  const isOther = tunedTo && tunedTo !== worked?.name;
+  const transmitter = isOther ? listed.find((one) => one.name === tunedTo) : worked;
   const frequency = transmitter?.downlink_hz ?? STAND_IN_HZ;
   const step = Math.max(0.1, (end - start) / 1000 / SAMPLES);
   const window = { start: iso(start), end: iso(end), step };
   const rows = await get("look", { sat, station: pass.station, frequency, ...window });
   const samples = rows.map((row) => ({ ...row, ms: Date.parse(row.time) }));
-  return { samples, frequency, known: Boolean(transmitter) };
+  return { samples, frequency, transmitter: transmitter?.downlink_hz && transmitter.name };
 }
 
 /** The sample for any moment, or null outside the track. Longitudes and azimuths wrap. */
@@ -65,11 +82,16 @@ export function sampleAt(samples, ms) {
   return Object.fromEntries(Object.entries(before).map(blend));
 }
 
-export function passFacts(pass) {
-  const at = (moment, detail) => [
-    time(moment),
-    [otherDay(moment), detail].filter(Boolean).join(" · "),
-  ];
+/** The zones are named if any is not the clock's, or where the clock cannot be seen. */
+export function passFacts(pass, namesZones = false) {
+  const moments = [pass.aos, pass.tca, pass.los].filter(Boolean);
+  const hasZones = namesZones || moments.some((one) => zoneName(one) !== zoneName());
+  const at = (moment, detail) => {
+    if (!moment) return ["–"];
+    const marks = [hasZones && zoneName(moment), laterDay(pass.aos, moment)].filter(Boolean);
+    const shown = [bare(moment), marks.map((text) => [" ", el("span.mark", text)])];
+    return [shown, dotted(otherDay(moment), detail)];
+  };
   const bearing = (deg) => deg != null && `${compass(deg)} ${degrees(deg)}`;
   return el(
     "dl.facts",
@@ -84,8 +106,9 @@ export function timingError(pass) {
   return seconds == null ? null : `±${number(seconds, seconds < 10 ? 1 : 0)} s`;
 }
 
-export function atFrequency({ frequency }) {
-  return `at ${Number((frequency / 1e6).toFixed(4))} MHz`;
+export function atFrequency({ frequency, transmitter }) {
+  const at = `at ${Number((frequency / 1e6).toFixed(4))} MHz`;
+  return transmitter ? `${transmitter} ${at}` : at;
 }
 
 export function curves(track) {

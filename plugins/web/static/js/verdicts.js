@@ -1,8 +1,8 @@
 // What the plan says of a pass, and the buttons that overrule it.
 
-import { change } from "./dialogs.js";
 import { badge, el } from "./dom.js";
-import { capitalised, fromTo, iso, label, time } from "./format.js";
+import { capitalised, fromTo, iso, label, sentence, timeZone } from "./format.js";
+import { change } from "./session.js";
 import { now } from "./state.js";
 import { aos, keyOf, los } from "./track.js";
 
@@ -12,17 +12,15 @@ export const STANDINGS = {
   cancelled: ["Cancelled", "bad"],
   free: ["Not taken", "quiet"],
 };
+// For each action: its hint, and the standings in which it would do nothing.
 const ACTIONS = {
-  planned: ["cancel", "book"],
-  booked: ["cancel", "release"],
-  cancelled: ["book", "release"],
-  free: ["book"],
+  book: ["Pin it, so that every plan takes it. Planned contacts in its way go.", ["booked"]],
+  cancel: ["Keep it out of every plan.", ["cancelled"]],
+  release: ["Let the next plan decide.", ["planned", "free"]],
 };
-const HINTS = {
-  book: "Pin it, so that every plan takes it. Planned contacts in its way go.",
-  cancel: "Keep it out of every plan.",
-  release: "Let the next plan decide.",
-};
+const WARNING_CAUSES = ["outage", "no_pass"];
+const SECOND_CLICK_MS = 2000;
+const SECOND_CLICK_PX = 10;
 
 export function contactBadge(contact) {
   return contact && badge(...STANDINGS[contact.state]);
@@ -34,63 +32,79 @@ export function standing({ contact, reasons }) {
   );
 }
 
-/** A time that is surely inside the pass, which is how the API knows which one is meant. */
-export function during(pass) {
-  const middle = (aos(pass) + los(pass)) / 2;
-  const nearest = Math.min(Math.max(now(), aos(pass) + 1000), los(pass) - 1000);
-  return iso(Number.isFinite(middle) ? middle : nearest);
+export function standingBadge(verdict) {
+  return badge(...STANDINGS[standing(verdict)]);
 }
 
+/** A time that is surely inside the pass, which is how the API knows which one is meant. */
+export function during(pass) {
+  const [from, to] = pass.contact
+    ? [Date.parse(pass.contact.start), Date.parse(pass.contact.end)]
+    : [aos(pass), los(pass)];
+  const middle = (from + to) / 2;
+  return iso(Number.isFinite(middle) ? middle : Math.min(Math.max(now(), from + 1000), to - 1000));
+}
+
+/** Whether a contact leaves out a part of its pass. */
+export function isCut(contact) {
+  const lostMs = [Date.parse(contact.start) - aos(contact), los(contact) - Date.parse(contact.end)];
+  return lostMs.some((ms) => ms >= 1000);
+}
+
+/** A rival is named in fewer words than the server's, which must also suit a terminal. */
 function clause({ cause, message, contact }) {
   if (cause === "not_planned") return "nothing is in its way: replan or book it";
   if (!contact) return message;
-  // The server's message is in UTC, and the page may not be.
   const when = fromTo(contact.start, contact.end);
   if (cause === "satellite_busy") return `the satellite talks to ${contact.station}, ${when}`;
   const need = message.match(/, and needs \d+ s for [a-z ]+$/)?.[0] ?? "";
   return `the antenna is on ${label(contact)}, ${when}${need}`;
 }
 
-/** Empty for a pass that is taken whole, or cancelled: the badge says all. */
+/** Empty for a pass that is taken whole with nothing against it, or cancelled. */
 export function why(verdict, most = Infinity) {
-  const { contact, reasons } = verdict;
-  if (!reasons.length || standing(verdict) === "cancelled") return "";
+  const { contact, reasons, remarks } = verdict;
+  if (standing(verdict) === "cancelled") return "";
   const more = reasons.length > most ? [`and ${reasons.length - most} more`] : [];
-  const clauses = [...reasons.slice(0, most).map(clause), ...more];
-  const text = clauses
+  const clauses = [...reasons.slice(0, most).map(clause), ...more]
     .join("; ")
     .replaceAll(/(?<=the antenna is on .*); the antenna is on/g, "; on");
-  return contact
-    ? `Cut to ${fromTo(contact.start, contact.end, "second")}: ${text}.`
-    : `${capitalised(text)}.`;
+  const cut = contact && isCut(contact) && `cut to ${fromTo(contact.start, contact.end, "second")}`;
+  const warnings = remarks.filter(({ cause }) => WARNING_CAUSES.includes(cause));
+  const texts = [[cut, clauses].filter(Boolean).join(": "), ...warnings.map(clause)];
+  return texts.filter(Boolean).map(sentence).join(" ");
 }
 
-/** What a booking displaced, and the rules that it breaks, in the time zone that is shown. */
-export function warningsOf(reply) {
-  const local = (text) => text.replaceAll(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (at) => time(at, "minute"));
-  const warnings =
-    reply?.warnings?.map((text) => local(text).replace("booked all the same: ", "")) ?? [];
-  return warnings.length ? `Booked ${label(reply)}: ${warnings.join("; ")}.` : "";
+let lastClick = { timeStamp: -Infinity };
+
+/** A change can move the rows, so that a second click on the same spot would hit another pass. */
+function isSecondClick(click) {
+  const apartPx = Math.hypot(click.x - lastClick.x, click.y - lastClick.y);
+  const isSoon = click.timeStamp - lastClick.timeStamp < SECOND_CLICK_MS;
+  if (click.detail > 0 && isSoon && apartPx < SECOND_CLICK_PX) return true;
+  lastClick = click;
+  return false;
 }
 
-/** The likeliest comes first. `run` gets the change to make. */
-export function actionButtons(verdict, run, noun = "") {
-  if (los(verdict) <= now()) return [];
-  const which = {
-    sat: `id:${verdict.satellite_id}`,
-    station: verdict.station,
-    at: during(verdict),
+/** Each action keeps its place, so no button ever turns into its opposite. `run` gets the change. */
+export function actionButtons(verdict, actions, run) {
+  if (los(verdict) <= now()) return null;
+  const { satellite_id: id, station } = verdict;
+  const button = (action) => {
+    const [title, idleIn] = ACTIONS[action];
+    const isIdle = idleIn.includes(standing(verdict));
+    const zone = action === "book" && { timezone: timeZone() };
+    const which = { sat: `id:${id}`, station, at: during(verdict), ...zone };
+    const onclick = (click) => {
+      if (!isIdle && !isSecondClick(click)) run(() => change("POST", `contacts/${action}`, which));
+    };
+    // A button that is really disabled would lose the keyboard's focus.
+    const marks = { "aria-disabled": isIdle && "true", "data-key": `${action} ${keyOf(verdict)}` };
+    return el(
+      `button.${action}`,
+      { type: "button", title, onclick, ...marks },
+      capitalised(action),
+    );
   };
-  return ACTIONS[standing(verdict)].map((action, k) =>
-    el(
-      "button",
-      {
-        type: "button",
-        title: HINTS[action],
-        "data-key": `action ${k} ${keyOf(verdict)}`,
-        onclick: () => run(() => change("POST", `contacts/${action}`, which)),
-      },
-      capitalised(action) + noun,
-    ),
-  );
+  return el("div.actions", actions.map(button));
 }

@@ -1,7 +1,7 @@
 // One quantity against time, with a marker for the present.
 
 import { el, svg } from "../dom.js";
-import { number, time } from "../format.js";
+import { bare, number } from "../format.js";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [360, 182, 34, 352, 12, 160];
 
@@ -36,7 +36,7 @@ export function curve(title, unit, samples, value) {
     ]),
     ["start", "middle", "end"].map((anchor, k) => {
       const ms = start + ((end - start) * k) / 2;
-      return svg(`text.${anchor}`, { x: x(ms), y: BOTTOM + 14 }, time(ms, "minute"));
+      return svg(`text.${anchor}`, { x: x(ms), y: BOTTOM + 14 }, bare(ms, "minute"));
     }),
     svg("polygon.area", { points: `${LEFT},${y(0)} ${line} ${RIGHT},${y(0)}` }),
     svg("polyline.track", { points: line }),

@@ -1,9 +1,9 @@
 // One station's passes along time: a lane for the antenna, and one for each satellite.
 
 import { el } from "../dom.js";
-import { HOUR, label, time } from "../format.js";
+import { bare, dotted, fromTo, HOUR, label, time } from "../format.js";
 import { aos, keyOf, los } from "../track.js";
-import { STANDINGS, standing, why } from "../verdicts.js";
+import { isCut, STANDINGS, standing, why } from "../verdicts.js";
 
 const MOST_LANES = 12;
 const MOST_MARKS = 12;
@@ -15,12 +15,12 @@ function marks(start, end) {
   const first = Math.ceil(start / quarter);
   const all = Array.from({ length: (end - start) / quarter }, (_, k) => (first + k) * quarter);
   return all.filter((ms) => {
-    const [hour, minute] = time(ms, "minute").split(":").map(Number);
+    const [hour, minute] = bare(ms, "minute").split(":").map(Number);
     return minute === 0 && hour % step === 0;
   });
 }
 
-export function timeline(verdicts, start, end, open) {
+export function timeline(verdicts, outages, start, end, open) {
   const percent = (ms) => (100 * (Math.min(Math.max(ms, start), end) - start)) / (end - start);
   const left = (ms) => ({ left: `${percent(ms)}%` });
   const ticks = marks(start, end);
@@ -44,13 +44,26 @@ export function timeline(verdicts, start, end, open) {
     slot(one, standing(one), Date.parse(one.contact.start), Date.parse(one.contact.end));
   // Under a contact lies its whole pass, which shows where the contact is cut.
   const whole = (one) =>
-    (!one.contact || one.reasons.length > 0) &&
+    (!one.contact || isCut(one.contact)) &&
     slot(one, one.contact ? "free" : standing(one), aos(one), los(one));
+
+  const closed = (outage) => {
+    const [from, to] = [Date.parse(outage.start), Date.parse(outage.end)];
+    const title = dotted(`Outage, ${fromTo(from, to)}`, outage.reason);
+    return el("b.outage", {
+      title,
+      style: { ...left(from), width: `${percent(to) - percent(from)}%` },
+    });
+  };
 
   function lane(name, slots) {
     presents.push(el("i.present"));
     const lines = ticks.map((ms) => el("i", { style: left(ms) }));
-    return el("div.lane", el("span", name), el("div", lines, slots, presents.at(-1)));
+    return el(
+      "div.lane",
+      el("span", name),
+      el("div", outages.map(closed), lines, slots, presents.at(-1)),
+    );
   }
 
   const groups = [...Map.groupBy(verdicts, (one) => one.satellite_id).values()];
@@ -60,7 +73,7 @@ export function timeline(verdicts, start, end, open) {
     .slice(0, MOST_LANES)
     .sort((a, b) => label(a[0]).localeCompare(label(b[0])));
   const rest = groups.filter((group) => !shown.includes(group));
-  const heading = (ms) => time(ms, time(ms, "minute") === "00:00" ? "day" : "minute");
+  const heading = (ms) => (bare(ms, "minute") === "00:00" ? bare(ms, "day") : bare(ms, "minute"));
   const axis = ticks.map((ms) => el("small", { style: left(ms) }, heading(ms)));
   const node = el(
     "div.timeline",

@@ -1,35 +1,32 @@
 // Will the next pass work? The status, the sources, the elements and the latest events.
 
 import { get, getAll } from "../api.js";
-import { badge, el, fact, fill, table } from "../dom.js";
-import { capitalised, label, otherDay, relative, time } from "../format.js";
-import { state } from "../state.js";
-import { elementAge } from "./satellites.js";
+import { badge, el, fact, patch, tableCard } from "../dom.js";
+import { dotted, label, otherDay, relative, sentence, time } from "../format.js";
+import { now, state, station } from "../state.js";
+import { elementAge, satelliteLink } from "./satellites.js";
 
 const OLDEST = 5;
 const EVENTS = 15;
 const TONES = { missed: "warn", retrying: "bad", pending: "planned" };
 
-function list(title, columns, rows, ifNone) {
-  const body = rows.length ? table(columns, rows) : el("p.muted", ifNone);
-  return el("section.card.flush", el("h2", title), body);
-}
+/** Sources and daemons go by the clock of the server's system, even in a rehearsal. */
+const systemNow = () => Date.parse(state.session.system_time);
 
-/** Sources go by the system's clock, even in a rehearsal. */
 function realTime(moment, ifNone) {
-  return moment ? relative(moment, Date.now()) : ifNone;
+  return moment ? relative(moment, systemNow()) : ifNone;
 }
 
-function summary(status) {
-  const { healthy, problems, warnings, daemons, next_pass: next } = status;
+function summary(status, next) {
+  const { healthy, problems, warnings, daemons } = status;
   const [title, tone] = !healthy
     ? ["The station is not ready", "bad"]
     : warnings.length
       ? ["Running, with warnings", "warn"]
       : ["Ready for the next pass", "good"];
-  const note = (kind, its) => (text) => el("li", badge(kind, its), el("span", capitalised(text)));
+  const note = (kind, its) => (text) => el("li", badge(kind, its), el("span", sentence(text)));
   const notes = [...problems.map(note("Problem", "bad")), ...warnings.map(note("Warning", "warn"))];
-  const [daemon] = daemons;
+  const daemon = daemons.find((one) => one.stations.includes(station()?.name)) ?? daemons[0];
   const stored = `of ${state.session.satellites.toLocaleString("en")} stored`;
   return el(
     "section.card.summary",
@@ -43,7 +40,11 @@ function summary(status) {
         daemon && `started ${realTime(daemon.started)}`,
       ),
       fact("Tracked", status.tracked.toLocaleString("en"), stored),
-      fact("Next pass", next ? relative(next.aos) : "–", next && label(next)),
+      fact(
+        "Next pass",
+        next ? relative(next.aos) : "–",
+        next && `${label(next)} over ${next.station}`,
+      ),
     ),
   );
 }
@@ -51,33 +52,37 @@ function summary(status) {
 function sources(rows) {
   const name = (row) => [
     el("strong", row.name),
-    row.error ? el("small.line.error", row.error) : el("small.line", row.note),
+    row.error
+      ? el("small.line.error", sentence(row.error))
+      : el("small.line", row.note && sentence(row.note)),
   ];
   const columns = [
     ["Source", name],
     ["Last success", (row) => realTime(row.last_success, "never"), ".number"],
     [
       "Next try",
-      (row) => (Date.parse(row.next_try) < Date.now() + 1000 ? "due" : realTime(row.next_try, "–")),
+      (row) =>
+        Date.parse(row.next_try) < systemNow() + 1000 ? "due" : realTime(row.next_try, "–"),
       ".number",
     ],
   ];
-  return list("Sources", columns, rows, "None is set up, so elements are not refreshed.");
+  return tableCard("Sources", columns, rows, "None is set up, so elements are not refreshed.");
 }
 
-function elements(tracked) {
+function elements(tracked, stale) {
   const oldest = [...tracked].sort((a, b) => (a.epoch ?? "").localeCompare(b.epoch ?? ""));
   const columns = [
-    ["Satellite", (row) => el("strong", label(row))],
-    ["Age", elementAge, ".number"],
+    ["Satellite", satelliteLink],
+    ["Age", (row) => elementAge(row, stale), ".number"],
   ];
-  return list("Oldest elements", columns, oldest.slice(0, OLDEST), "No satellite is tracked.");
+  return tableCard("Oldest elements", columns, oldest.slice(0, OLDEST), "No satellite is tracked.");
 }
 
 function about({ data }) {
   if (data.satellite_id != null) return [label(data), data.station].filter(Boolean).join(" over ");
   const simple = Object.entries(data).filter(([, value]) => typeof value !== "object");
-  return simple.map(([key, value]) => `${key} ${value}`).join(", ");
+  const text = dotted(...simple.map(([key, value]) => `${key} ${value}`));
+  return text && sentence(text);
 }
 
 function events(rows) {
@@ -86,7 +91,7 @@ function events(rows) {
     ["Event", (row) => [el("strong", row.kind), el("small.line", about(row))]],
     ["Delivery", (row) => badge(row.status, TONES[row.status]), ".number"],
   ];
-  return list(
+  return tableCard(
     "Recent events",
     columns,
     rows.toReversed(),
@@ -94,21 +99,27 @@ function events(rows) {
   );
 }
 
+/** The status has the next pass of any station, and only once a daemon has stored it. */
+async function nextPass() {
+  if (!station() || !state.session.tracked) return null;
+  const passes = await get("passes", { station: station().name, hours: 48, limit: 300 }).catch(
+    () => [],
+  );
+  return passes.find((one) => Date.parse(one.aos) > now());
+}
+
 export function healthPage() {
   const node = el("div.page");
   async function load() {
-    const [status, tracked, latest] = await Promise.all([
+    const [status, tracked, latest, next] = await Promise.all([
       get("status"),
       getAll("satellites", { tracked: true }),
       get("events", { limit: EVENTS }),
+      nextPass(),
     ]);
-    const left = el("div.page", sources(status.sources), elements(tracked));
-    fill(
-      node,
-      el("div.heading", el("h1", "Health")),
-      summary(status),
-      el("div.halves", left, events(latest)),
-    );
+    const left = el("div.page", sources(status.sources), elements(tracked, status.stale_elements));
+    const halves = el("div.halves", left, events(latest));
+    return () => patch(node, el("div.heading", el("h1", "Health")), summary(status, next), halves);
   }
-  return { node, load, period: 5000 };
+  return { node, load, everyMs: 5000 };
 }

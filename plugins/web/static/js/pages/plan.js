@@ -1,14 +1,28 @@
 // Each station's timeline, with the passes not taken and why.
 
-import { getPage } from "../api.js";
-import { change } from "../dialogs.js";
-import { badge, el, field, fill, pager, select, table } from "../dom.js";
+import { choiceFilter } from "../address.js";
+import { getAll, getPage } from "../api.js";
+import { openCalendar } from "../calendar.js";
+import { card, el, field, fill, pager, table } from "../dom.js";
 import { timeline } from "../figures/timeline.js";
-import { degrees, HOUR, iso, label, otherDay, span, time } from "../format.js";
+import {
+  counted,
+  dayAndTime,
+  degrees,
+  HOUR,
+  iso,
+  label,
+  number,
+  otherDay,
+  span,
+  time,
+  timeZone,
+} from "../format.js";
 import { openPass } from "../pass-dialog.js";
+import { change } from "../session.js";
 import { now, state, station } from "../state.js";
 import { aos, keyOf, los } from "../track.js";
-import { actionButtons, STANDINGS, standing, why } from "../verdicts.js";
+import { actionButtons, STANDINGS, standingBadge, why } from "../verdicts.js";
 
 const PAGE = 10;
 const MOST_STATIONS = 12;
@@ -31,16 +45,46 @@ function leftOut({ names, plansAll }) {
   return names.length < total && el("p.muted", `Showing ${count}, from the chosen one.${replan}`);
 }
 
-function legend() {
+function legend(hasOutages) {
   const key = ([kind, [text]]) => el("span", el(`i.key.${kind}`), text);
-  return el("p.legend", Object.entries(STANDINGS).map(key));
+  return el(
+    "p.legend",
+    Object.entries(STANDINGS).map(key),
+    hasOutages && key(["outage", ["Outage"]]),
+  );
+}
+
+function shortfall(row) {
+  const { rule, start, got, wanted, short_by: shortBy } = row;
+  if (rule === "max_gap_s") {
+    const over = `${span(shortBy * 1000)} too long`;
+    return `${label(row)} has a gap of ${span(got * 1000)} from ${dayAndTime(start)}: ${over}.`;
+  }
+  const amounts =
+    rule === "min_data_per_day_mb"
+      ? `${number(got, 1)} of its ${wanted} MB`
+      : `${got} of its ${counted(wanted, rule === "min_uplinks_per_day" ? "uplink" : "contact")}`;
+  const partly = row.inside_window ? "" : ", but the window covers only a part of that day";
+  return `${label(row)} has ${amounts} on the UTC day ${start.slice(0, 10)}${partly}.`;
+}
+
+function replanned({ changes, shortfalls }) {
+  const counts = Object.entries(changes).filter(([, count]) => count > 0);
+  const changed = counts.map(([what, count]) => `${counted(count, "contact")} ${what}`).join(", ");
+  return card(
+    `Replanned at ${time(now())}: ${changed || "nothing changed"}`,
+    shortfalls.length
+      ? el("ul.shortfalls", ...shortfalls.map((row) => el("li", shortfall(row))))
+      : el("p.muted", "Every minimum is met."),
+  );
 }
 
 export function planPage(act) {
-  const stations = el("div.page");
-  const offsets = new Map();
+  const [result, stations] = [el("div.contents", { "aria-live": "polite" }), el("div.page")];
+  const pagers = new Map();
   let figures = [];
-  const hours = select(
+  const hours = choiceFilter(
+    "hours",
     [
       [6, "6 hours"],
       [12, "12 hours"],
@@ -50,7 +94,7 @@ export function planPage(act) {
     12,
     () => act(),
   );
-  const calendar = el("a.button", { title: "Subscribe to this link in your calendar" }, "Calendar");
+  const calendar = el("button", { type: "button", onclick: openCalendar }, "Calendar");
   const replan = el(
     "button.primary",
     { type: "button", title: "Find the best plan for this time, and store it" },
@@ -61,12 +105,16 @@ export function planPage(act) {
     [replan.ariaBusy, replan.textContent] = ["true", "Planning…"];
     const { names, plansAll } = shownStations(hours.value);
     const order = { hours: Number(hours.value), station: plansAll ? [] : names, commit: true };
-    await act(() => change("POST", "plan", order));
+    await act(async () => {
+      fill(result);
+      const reply = await change("POST", "plan", order);
+      fill(result, reply && replanned(reply.answer));
+      return reply;
+    });
     [replan.ariaBusy, replan.textContent] = [null, "Replan"];
   });
 
   const open = (verdict) => openPass(verdict, act);
-  const stateBadge = (one) => badge(...STANDINGS[standing(one)]);
   const columns = [
     ["Rises", (one) => [time(one.aos, "minute"), el("small.day", otherDay(one.aos))], ".tight"],
     [
@@ -77,7 +125,7 @@ export function planPage(act) {
           { type: "button", "data-key": keyOf(one), onclick: () => open(one) },
           label(one),
         ),
-        el("small.line.narrow", stateBadge(one), " ", why(one, 1)),
+        el("small.line.narrow", standingBadge(one), " ", why(one, 1)),
       ],
     ],
     [
@@ -86,45 +134,41 @@ export function planPage(act) {
       ".number.wide",
     ],
     ["Peak", (one) => degrees(one.max_elevation_deg), ".number.wide"],
-    ["Plan", (one) => el("div.reason", stateBadge(one), el("small", why(one, 1))), ".wide.path"],
-    [el("span.unseen", "Change"), (one) => actionButtons(one, act)[0], ".number"],
+    ["Plan", (one) => el("div.reason", standingBadge(one), el("small", why(one, 1))), ".wide.path"],
+    [el("span.unseen", "Change"), (one) => actionButtons(one, ["book", "cancel"], act), ".number"],
   ];
 
-  function schedule(name, { rows: verdicts, total }, start, end) {
-    const figure = timeline(verdicts, start, end, open);
+  function schedule(name, { rows: verdicts, total }, outages, start, end) {
+    const isShown = (one) => Date.parse(one.start) < end && Date.parse(one.end) > start;
+    const own = outages.filter((one) => one.station === name && isShown(one));
+    const figure = timeline(verdicts, own, start, end, open);
     figures.push(figure);
     const coming = verdicts.filter((one) => los(one) > now());
-    const offset = offsets.get(name) < coming.length ? offsets.get(name) : 0;
-    const rows = coming.slice(offset, offset + PAGE);
-    const go = (to) => {
-      offsets.set(name, to);
-      act();
-    };
+    const pages = pagers.get(name) ?? pagers.set(name, pager(PAGE, act)).get(name);
     const tally = `${verdicts.filter((one) => one.taken).length} of ${verdicts.length} passes taken`;
     const cut = total > verdicts.length && `, and ${total - verdicts.length} later ones not shown`;
     return el(
       "section.card.flush.schedule",
-      el("header", el("h2", name, el("small", tally, cut)), legend()),
+      el("header", el("h2", name, el("small", tally, cut)), legend(own.length > 0)),
       figure.node,
-      rows.length > 0 && [
-        table(columns, rows),
-        pager(offset, PAGE, rows.length, coming.length, go),
-      ],
+      coming.length > 0 && [table(columns, pages.rows(coming)), pages.bar(coming.length)],
     );
   }
 
   async function load() {
-    calendar.href = state.session.calendar;
     const start = Math.floor(now() / (HOUR / 2) - 0.2) * (HOUR / 2);
     const end = start + hours.value * HOUR;
     const shown = shownStations(hours.value);
-    const window = { start: iso(start), end: iso(end), limit: 3000 };
-    const found = await Promise.all(
-      shown.names.map((name) => getPage("verdicts", { ...window, station: name })),
-    );
-    figures = [];
-    const schedules = shown.names.map((name, k) => schedule(name, found[k], start, end));
-    fill(stations, leftOut(shown), schedules);
+    const window = { start: iso(start), end: iso(end), limit: 3000, timezone: timeZone() };
+    const [outages, ...found] = await Promise.all([
+      getAll("outages"),
+      ...shown.names.map((name) => getPage("verdicts", { ...window, station: name })),
+    ]);
+    return () => {
+      figures = [];
+      const schedules = shown.names.map((name, k) => schedule(name, found[k], outages, start, end));
+      fill(stations, leftOut(shown), schedules);
+    };
   }
 
   function tick() {
@@ -132,5 +176,9 @@ export function planPage(act) {
   }
 
   const tools = el("div.filters", field("Window", hours), calendar, replan);
-  return { node: el("div.page", el("div.heading", el("h1", "Plan"), tools), stations), load, tick };
+  return {
+    node: el("div.page", el("div.heading", el("h1", "Plan"), tools), result, stations),
+    load,
+    tick,
+  };
 }

@@ -1,21 +1,29 @@
 // Search, track and set priorities.
 
-import { change } from "../dialogs.js";
-import { badge, el, field, select } from "../dom.js";
-import { DAY, label, span } from "../format.js";
+import { choiceFilter } from "../address.js";
+import { get } from "../api.js";
+import { badge, el, field } from "../dom.js";
+import { label, span } from "../format.js";
 import { listing } from "../listing.js";
-import { now, state } from "../state.js";
+import { change } from "../session.js";
+import { now } from "../state.js";
 
-export function elementAge({ epoch }) {
+/** `stale` is the server's list of the satellites whose elements are so. */
+export function elementAge({ epoch, satellite_id: id }, stale) {
   if (!epoch) return badge("No orbit", "bad");
   const age = now() - Date.parse(epoch);
-  if (age < 0) return `${span(age)} ahead`;
-  return age > state.session.stale_days * DAY ? badge(`${span(age)}, stale`, "warn") : span(age);
+  const text = age < 0 ? `${span(age)} ahead` : span(age);
+  return stale.some((one) => one.satellite_id === id) ? badge(`${text}, stale`, "warn") : text;
+}
+
+export function satelliteLink(row) {
+  return el("a.name", { href: `#/satellites/${row.satellite_id}` }, label(row));
 }
 
 export function satellitesPage(act) {
   const list = listing(act, "No satellite matches", "Only stored ones are searched.");
-  const shown = select(
+  const shown = choiceFilter(
+    "tracked",
     [
       ["", "All"],
       ["true", "Tracked"],
@@ -23,6 +31,7 @@ export function satellitesPage(act) {
     "",
     list.restart,
   );
+  let drawn = {};
 
   const set = (row, values) =>
     act(() => change("PATCH", `satellites/id:${row.satellite_id}`, values));
@@ -47,19 +56,41 @@ export function satellitesPage(act) {
       onchange: ({ target }) =>
         target.reportValidity() && set(row, { priority: target.valueAsNumber }),
     });
-  const columns = [
+  const columns = (stale) => [
     ["Track", tracked, ".check"],
-    ["Satellite", (row) => el("strong", label(row))],
+    ["Satellite", satelliteLink],
     ["Number", (row) => row.norad_id ?? "–", ".wide"],
     ["COSPAR id", (row) => row.cospar_id ?? "–", ".wide"],
-    [[el("span.wide", "Element age"), el("span.narrow", "Age")], elementAge, ".number"],
+    [
+      [el("span.wide", "Element age"), el("span.narrow", "Age")],
+      (row) => elementAge(row, stale),
+      ".number",
+    ],
     ["Priority", priority, ".number"],
   ];
 
+  /** A row that is no longer tracked stays until the view changes, or the others would move up. */
+  async function withUntracked(rows, view) {
+    if (!shown.value || drawn.view !== view) return rows;
+    const all = [...rows];
+    for (const [k, { satellite_id: id }] of drawn.rows.entries()) {
+      if (rows.some((row) => row.satellite_id === id)) continue;
+      const row = await get(`satellites/id:${id}`).catch(() => null);
+      if (row && !row.tracked) all.splice(k, 0, row);
+    }
+    return all;
+  }
+
   async function load() {
+    const view = [shown.value, list.search.value, list.pages.offset].join();
     const page = await list.fetch("satellites", { tracked: shown.value });
-    // To redraw would lose a priority that is being typed.
-    if (!list.node.querySelector("[type=number]:focus")) list.show(columns, page);
+    const rows = await withUntracked(page.rows, view);
+    const sat = page.rows.map((row) => `id:${row.satellite_id}`);
+    const stale = sat.length ? await get("stale", { sat }) : [];
+    return () => {
+      drawn = { view, rows };
+      list.show(columns(stale), { ...page, rows });
+    };
   }
 
   const filters = el("div.filters", field("Search", list.search), field("Show", shown));
