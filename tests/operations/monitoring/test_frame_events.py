@@ -103,7 +103,8 @@ def test_the_daemon_hands_frames_to_those_who_name_them_and_logs_none(site, app,
     daemon, frames = site.start(), [b"\x00\xc0", b"B" * 16_384]
     record(app, *frames)
     assert [listener.recv(20_000) for _ in frames] == frames
-    daemon.until(lambda: site.heard("wind") and site.heard("wind", "asking"))
-    assert (len(site.heard("frame", "asking")), site.heard("frame")) == (2, [])
+    # A subscriber gets its other events first, so the wind does not show that the frames have come.
+    daemon.until(lambda: site.heard("wind") and len(site.heard("frame", "asking")) == 2)
+    assert site.heard("wind", "asking") and not site.heard("frame")
     daemon.says("wind.high")
     assert FRAME not in daemon.log()
