@@ -89,7 +89,7 @@ def described(
 ) -> Callable[[Handler], Any]:
     """Return a decorator that adds a handler as a route, with the endpoint's own description.
 
-    It replies with the operation's JSON, unless there are `media_types`.
+    One that replies with a file of these `media_types` is described by its own docstring.
     """
     extra = endpoint.openapi(in_body=method != "GET", in_path=re.findall(r"{(\w+)", path))
     as_json = {"application/json": {"schema": endpoint.description.result}}
@@ -98,7 +98,7 @@ def described(
         path,
         methods=[method],
         name=name,
-        description=endpoint.description.summary,
+        description=None if media_types else endpoint.description.summary,
         response_class=Response,
         responses={200: {"content": content}},
         openapi_extra=extra,

@@ -113,3 +113,11 @@ def test_a_day_of_circling_and_a_single_moment_are_planned():
 def test_no_track_comes_of_a_missing_position():
     with pytest.raises(TrackerError, match="needs a position"):
         plan_track(FULL, np.arange(2.0), np.array([1, np.nan]), np.ones(2))
+
+
+@given(st.floats(-180, 450), st.floats(0, 180))
+def test_a_positions_true_direction_is_the_one_from_which_it_has_no_error(azimuth, elevation):
+    mount = Mount((-180, 450), (0, 180), azimuth_offset_deg=20, elevation_offset_deg=-3)
+    true_azimuth, true_elevation = mount.direction_deg(azimuth, elevation)
+    assert true_elevation <= 90
+    assert mount.error_deg(azimuth, elevation, true_azimuth, true_elevation) < 1e-5

@@ -8,6 +8,7 @@ import threading
 import time
 from contextlib import suppress
 
+from tests.support.databases import free_port
 from tests.support.project import missing
 
 
@@ -26,8 +27,7 @@ class Dummy:
     def __init__(self, program, *options):
         if not shutil.which(program):
             missing(f"{program}, from libhamlib-utils")
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self._command = [program, "-m", "1", "-T", "127.0.0.1", "-t", str(self.port), *options]
 
     def __enter__(self):

@@ -22,6 +22,8 @@ from tracker.files.document import Document
 from tracker.kit import parse_time
 from tracker.operations.catalogue.stations import store_station
 from tracker.operations.elements.ingest import store_documents
+from tracker.reception.records import Recording
+from tracker.store.recordings import add_to_recording
 from tracker_plugins.web.limits import limited
 from tracker_plugins.web.server import make_server
 from tracker_plugins.web.settings import WebSettings
@@ -76,10 +78,10 @@ class WebServer:
         # Plain HTTP needs no certificates, and loading them is slow.
         self.client = httpx.Client(base_url=self.url, timeout=60, trust_env=False, verify=False)
 
-    def start(self):
+    def start(self, token=TOKEN):
         listener = socket.create_server(("127.0.0.1", self.port))
         self.port = listener.getsockname()[1]
-        self._server = make_server(limited(self.app), self.app.clock, self.settings, Tokens(TOKEN))
+        self._server = make_server(limited(self.app), self.app.clock, self.settings, Tokens(token))
         self._thread = threading.Thread(target=self._server.run, args=[[listener]])
         self._thread.start()
 
@@ -168,3 +170,33 @@ def visit(chromium):
     for context in contexts:
         context.close()
     assert (errors, strays) == ([], [])
+
+
+def go(page, name):
+    page.get_by_role("navigation").get_by_role("link", name=name).click()
+
+
+@pytest.fixture
+def signed_in(web, cli, visit):
+    """Opens a page of a station that tracks both satellites, with the token."""
+    cli("sat track --all")
+
+    def signed_in(path, **options):
+        page = visit(f"{web.url}/#token={TOKEN}", **options)
+        page.get_by_role("button", name="Sign out").wait_for()
+        page.goto(f"{web.url}/#/{path}")
+        return page
+
+    return signed_in
+
+
+def store_recording(app, contact_id, files):
+    """Gives a contact a folder with these files, by name, and returns the folder."""
+    folder = app.home / "recordings" / str(contact_id)
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    with app.db.write() as connection:
+        recording = Recording("packets", f"recordings/{contact_id}", True, ran_s=600)
+        add_to_recording(connection, contact_id, recording)
+    return folder

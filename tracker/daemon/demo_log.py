@@ -7,6 +7,7 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
+from sqlalchemy import update
 
 from tracker.app import App
 from tracker.astro.arrays import Floats
@@ -16,13 +17,16 @@ from tracker.hardware.outcome import AWAY, ContactOutcome
 from tracker.operations.facade import Operations
 from tracker.reception.kiss import as_kiss
 from tracker.reception.records import ReceivedFrame, Recording
+from tracker.records import to_row
 from tracker.sky.earth.time import parse_time
-from tracker.store.contacts import Contact, list_contacts
+from tracker.store.contacts import Contact, event_key, list_contacts
+from tracker.store.events import record_event
 from tracker.store.frames import FrameOrigin, insert_frames
 from tracker.store.notes import Note, insert_note
 from tracker.store.outcomes import save_outcome
 from tracker.store.recordings import add_to_recording
 from tracker.store.stations import station_ids
+from tracker.store.tables.daemon import events
 
 RECORDER = "example"
 
@@ -44,6 +48,10 @@ def invent_log(app: App, station: str, satellites: list[str], now: datetime) -> 
         contacts = [each for each in list_contacts(connection, now - _PAST) if each.end < now]
     for contact, fate in zip(reversed(contacts), cycle(_FATES)):
         _invent(app, contact, *fate)
+    with app.db.write() as connection:  # The daemon would otherwise find these ends missed.
+        for each in contacts:
+            record_event(connection, "contact.end", each.end, to_row(each), event_key("end", each))
+        connection.execute(update(events).values(state="queued"))  # They are owed to nobody.
 
 
 def _invent(app: App, contact: Contact, share: float, is_heard: bool) -> None:
@@ -84,10 +92,8 @@ def _invent(app: App, contact: Contact, share: float, is_heard: bool) -> None:
 
 
 def _frame(number: int, look: dict[str, Any]) -> ReceivedFrame:
-    time_s, angles_deg = (
-        parse_time(look["time"]).timestamp(),
-        (look["azimuth_deg"], look["elevation_deg"]),
-    )
+    time_s = parse_time(look["time"]).timestamp()
+    angles_deg = look["azimuth_deg"], look["elevation_deg"]
     return ReceivedFrame(time_s, example_frame(number), SOURCE, DESTINATION, *angles_deg)
 
 

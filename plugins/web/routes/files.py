@@ -32,7 +32,8 @@ class FileLink(Parameters):
 
 
 _FILE = Endpoint("contact_file", FileLink)
-_ELEMENTS, _HEARD = Endpoint("export_elements"), Endpoint("plot_heard")
+_ELEMENTS = Endpoint("export_elements")
+_HEARD = Endpoint("frames", without=["limit", "offset"])  # The plot takes the same, and a file.
 
 
 @described(

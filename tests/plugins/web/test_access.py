@@ -16,12 +16,14 @@ CALENDAR_TOKEN = Tokens(TOKEN).calendar
 def operations(web, *methods):
     paths = web.client.get("/openapi.json", headers=SIGNED).json()["paths"]
     found = [(m, path) for path, own in paths.items() for m in own if m in methods]
-    return [(method, path.format(sat="twin", id=1)) for method, path in found]
+    return [
+        (method, path.format(sat="twin", id=1, name="a", network="a")) for method, path in found
+    ]
 
 
 def test_every_change_needs_the_token_even_on_loopback(web):
     changes = operations(web, "post", "patch", "put", "delete")
-    assert len(changes) == 6
+    assert len(changes) == 13
     for method, path in changes:
         for given in ("", "Bearer wrong", f"Bearer {CALENDAR_TOKEN}", f"Basic {TOKEN}"):
             reply = web.client.request(

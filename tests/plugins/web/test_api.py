@@ -143,7 +143,7 @@ def test_plans_go_by_the_present_and_not_by_when_the_server_started(web, cli):
 def test_a_booking_can_be_cancelled_when_its_satellite_has_no_orbit(web):
     booked = web.send("POST", "contacts/book", sat="twin")
     web.send("PATCH", "satellites/twin", source="nowhere")
-    assert web.get("verdicts", sat="twin") == []
+    assert [row["contact"]["id"] for row in web.get("verdicts", sat="twin")] == [booked["id"]]
     cancelled = web.send("POST", "contacts/cancel", sat="twin")
     assert (cancelled["id"], cancelled["state"]) == (booked["id"], "cancelled")
 

@@ -11,15 +11,12 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.dummies import until
+from tests.support.frames import beacon, store_frames
 from tests.support.inputs import XI_IV, omm_json
-from tests.support.web import TOKEN
+from tests.support.web import TOKEN, go, store_recording
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "color_scheme": "dark"}
 MARKUP = '<img src=x onerror="alert(1)"><b>&amp;'
-
-
-def go(page, name):
-    page.get_by_role("navigation").get_by_role("link", name=name).click()
 
 
 def test_now_counts_down_and_then_follows_the_pass(web, cli, visit):
@@ -36,7 +33,7 @@ def test_now_counts_down_and_then_follows_the_pass(web, cli, visit):
     expect(page.get_by_role("timer")).to_contain_text("until it sets")
     (look,) = cli.json("look 27848 --start +10m --frequency 436.8475e6")
     shown = page.locator(".hero .facts").last.inner_text().replace("\N{MINUS SIGN}", "-")
-    azimuth, elevation, doppler, _ = map(float, re.findall(r"-?\d+\.\d+", shown))
+    azimuth, elevation, doppler = map(float, re.findall(r"-?\d+\.\d+", shown))
     assert (azimuth, elevation) == pytest.approx(
         (look["azimuth_deg"], look["elevation_deg"]), abs=0.06
     )
@@ -109,11 +106,19 @@ def test_every_page_fits_a_phone_and_names_stay_text(web, cli, write, visit):
     cli("ingest", write(omm_json({"OBJECT_NAME": name, "NORAD_CAT_ID": 7, "MEAN_ANOMALY": 262})))
     cli("station set tokyo --name", MARKUP)
     cli("sat track --all")
+    cli("transmitter add 7 --downlink 437MHz", name)
+    cli("contact book 7 --at -12h")
+    cli("contact note 1", name)
+    store_frames(web.app, [beacon(0, data=name.encode(), source=None)], 3, contact_id=1)
+    store_recording(web.app, 1, {name: b""})
     cli("plan --commit")
     page = visit(web.url, **PHONE)
-    for title in ("Now", "Passes", "Plan", "Satellites", "Health"):
-        go(page, title)
-        expect(page.locator("main h1")).to_have_text(name if title == "Now" else title)
+    for title in ("Now", "Passes", "Plan", "Contacts", "", "Satellites", "", "Health"):
+        if title:
+            go(page, title)
+        else:
+            page.get_by_role("link", name=name).click()
+        expect(page.locator("main h1")).to_have_text(name if title in ("Now", "") else title)
         expect(page.locator("main")).to_contain_text(name)
         assert page.locator("main img, main b").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") == 360, title
@@ -130,7 +135,7 @@ def test_every_page_fits_a_phone_and_names_stay_text(web, cli, write, visit):
 def test_an_empty_station_says_what_to_do_and_a_lost_server_shows(serve, cli, write, visit):
     web = serve()
     page = visit(web.url, tolerate=["net::ERR_"])
-    expect(page.locator("main")).to_contain_text("tracker init --lat")
+    expect(page.locator("main")).to_contain_text("Say where your antenna is")
     cli("station add delft --lat 52 --lon 4.4")
     expect(page.locator(".steps .done")).to_have_count(1)
 

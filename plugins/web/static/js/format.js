@@ -87,11 +87,15 @@ export function capitalised(text) {
   return text[0].toUpperCase() + text.slice(1);
 }
 
-/** A message of the server's, with its times in the page's zone. */
+/** A text of the server's, with its times in the page's zone. */
+export function localised(text) {
+  return text.replaceAll(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (at) => dayAndTime(at, "second"));
+}
+
+/** A message of the server's, to stand by itself. A page has no parameters to give. */
 export function sentence(message) {
-  const text = message
-    .replaceAll(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (at) => dayAndTime(at, "second"))
-    .replace(/, or give `\w+`$/, "") // A page has no parameters to give.
+  const text = localised(message)
+    .replace(/, or give `\w+`$/, "")
     .replaceAll("`", "");
   return capitalised(text) + (/[.?]$/.test(text) ? "" : ".");
 }

@@ -164,7 +164,11 @@ export function contactPage(act, id) {
     return () => {
       patch(
         top,
-        el("div.heading", heading, contactBadge(contact)),
+        el(
+          "div.heading",
+          heading,
+          !(contact.outcome && contact.state === "planned") && contactBadge(contact),
+        ),
         summary(contact),
         pictures(contact),
       );

@@ -88,7 +88,7 @@ export function contactsPage(act) {
   const where = choiceFilter(
     "stations",
     [
-      ["", "The chosen one"],
+      ["", "This one"],
       ["all", "All"],
     ],
     "",

@@ -2,7 +2,7 @@
 
 import { get, getAll } from "../api.js";
 import { badge, el, fact, patch, tableCard } from "../dom.js";
-import { dotted, label, otherDay, relative, sentence, time } from "../format.js";
+import { label, localised, otherDay, relative, sentence, time } from "../format.js";
 import { now, state, station } from "../state.js";
 import { elementAge, satelliteLink } from "./satellites.js";
 
@@ -81,8 +81,7 @@ function elements(tracked, stale) {
 function about({ data }) {
   if (data.satellite_id != null) return [label(data), data.station].filter(Boolean).join(" over ");
   const simple = Object.entries(data).filter(([, value]) => typeof value !== "object");
-  const text = dotted(...simple.map(([key, value]) => `${key} ${value}`));
-  return text && sentence(text);
+  return localised(simple.map(([key, value]) => `${key} ${value}`).join(", "));
 }
 
 function events(rows) {

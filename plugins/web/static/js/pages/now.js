@@ -66,16 +66,25 @@ function staleWarning(stale) {
   return stale && `the elements of ${label(stale)} are stale${age}, so these times may be far off`;
 }
 
-function liveFacts(at, track, rotator, radio) {
+function liveFacts(at, rotator) {
   const shift = at && `${number(at.doppler_hz / 1000, 2, "exceptZero")} kHz`;
-  const due = at && track.transmitter && megahertz(track.frequency + at.doppler_hz);
-  const tuning = radio ? `radio reads ${megahertz(radio.downlink_hz)}` : due && `due on ${due}`;
   const pointing = (key) => rotator?.[key] != null && `rotator ${degrees(rotator[key], 1)}`;
-  const link = tuning ? [track.transmitter, el("br"), tuning] : tracks.atFrequency(track);
   return [
     fact("Azimuth", degrees(at && (at.azimuth_deg + 360) % 360, 1), pointing("azimuth_deg")),
     fact("Elevation", degrees(at?.elevation_deg, 1), pointing("elevation_deg")),
-    fact("Doppler", shift ?? "–", link),
+    fact("Doppler", shift ?? "–"),
+  ];
+}
+
+/** The transmitter, with what the radio reads, or else with where a radio should be. */
+function tuning(at, { transmitter, frequency }, radio) {
+  if (!transmitter)
+    return `It has no downlink for this station, so Doppler is ${tracks.atFrequency({ frequency })}.`;
+  const due = at ? `tune to ${megahertz(frequency + at.doppler_hz)}` : megahertz(frequency);
+  return [
+    el("strong", transmitter),
+    " · ",
+    radio ? `radio reads ${megahertz(radio.downlink_hz)}` : due,
   ];
 }
 
@@ -122,7 +131,7 @@ function comingUp(passes, contacts, featured, pick) {
 function hero(pass, contact, track) {
   const [phase, clock, until] = [el("span.badges"), el("span.countdown"), el("span.muted")];
   const [progress, live] = [el("progress", { "aria-label": "Through the pass" }), el("dl.facts")];
-  const error = tracks.timingError(pass);
+  const [link, error] = [el("p.tuning"), tracks.timingError(pass)];
   const about = dotted(pass.norad_id, `lasts ${tracks.duration(pass)}`, error && `times ${error}`);
   const part = contact && isTaken(contact) && isCut(contact) && fromTo(contact.start, contact.end);
   const name = el("a", { href: `#/satellites/${pass.satellite_id}` }, label(pass));
@@ -134,6 +143,7 @@ function hero(pass, contact, track) {
       el("div", el("p.timer", { role: "timer" }, clock, until), progress),
       tracks.passFacts(pass),
       live,
+      link,
     ),
     update(ms, at, rotator, radio) {
       const up = aos(pass) <= ms;
@@ -143,7 +153,8 @@ function hero(pass, contact, track) {
       until.textContent = target === Infinity ? "" : `until it ${up ? "sets" : "rises"}`;
       progress.value = (up && (ms - aos(pass)) / (los(pass) - aos(pass))) || 0;
       live.hidden = !at && !rotator;
-      patch(live, liveFacts(at, track, rotator, radio));
+      patch(live, liveFacts(at, rotator));
+      patch(link, tuning(at, track, radio));
     },
   };
 }

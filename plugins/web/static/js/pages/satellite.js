@@ -55,7 +55,7 @@ function rules(satellite) {
 function transmitters(rows) {
   const name = (row) => [
     el("strong", row.name),
-    row.worked && [" ", badge(station() ? `Worked at ${station().name}` : "Worked", "good")],
+    row.worked && [" ", badge("Worked", "good")],
     el(
       "small.line",
       dotted(
@@ -74,11 +74,12 @@ function transmitters(rows) {
     ["Name", name],
     ["Frequency", links, ".number"],
   ];
-  return tableCard("Transmitters", columns, rows, [
-    "It has none. ",
-    el("code", "tracker transmitter add"),
-    " adds one.",
-  ]);
+  return tableCard(
+    ["Transmitters", station() && el("small", `at ${station().name}`)],
+    columns,
+    rows,
+    ["It has none. ", el("code", "tracker transmitter add"), " adds one."],
+  );
 }
 
 function heldSets(orbits, release) {
