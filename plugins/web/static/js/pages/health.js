@@ -85,10 +85,18 @@ function about({ data }) {
 }
 
 function events(rows) {
+  const delivery = (row) => badge(row.status, TONES[row.status]);
   const columns = [
     ["Time", (row) => [time(row.time), el("small.day", otherDay(row.time))], ".tight"],
-    ["Event", (row) => [el("strong", row.kind), el("small.line", about(row))]],
-    ["Delivery", (row) => badge(row.status, TONES[row.status]), ".number"],
+    [
+      "Event",
+      (row) => [
+        el("strong", row.kind),
+        el("small.line", about(row)),
+        el("span.narrow", delivery(row)),
+      ],
+    ],
+    ["Delivery", delivery, ".number.wide"],
   ];
   return tableCard(
     "Recent events",
