@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
@@ -75,11 +76,14 @@ def _work(station: str, equipment: Equipment, context: ServiceContext) -> None:
                     note_incident(message)
                 if not controller.target and (hung := scheduler.overdue(HUNG_S)):
                     raise TrackerError(f"{hung[0]} hung")
-                problems = _device_problems(context, station, controller, failed)
-                problems += [*runner.problems, *scheduler.problems()]
-                problems += filter(None, (agenda.problem, results.problem, harvester.problem))
+                faults = _device_problems(context, station, controller, failed)
+                others = [*scheduler.problems()]
+                others += filter(None, (agenda.problem, results.problem, harvester.problem))
+                problems = [*faults, *runner.problems, *others]
                 context.report("; ".join(problems) or None, **_details(controller))
-                running.activity = controller.activity(station)
+                # The runner's problems repeat those of the devices.
+                shown = [*(faults or runner.problems), *others]
+                running.activity = replace(controller.activity(station), problems=shown)
                 context.wait(_TICK_S)
     finally:
         scheduler.stop()

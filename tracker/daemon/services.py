@@ -5,7 +5,6 @@ import logging
 import threading
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime
 from typing import Any, Protocol
 
@@ -229,12 +228,16 @@ class Services:
         return found
 
     def activities(self) -> list[StationActivity]:
-        """Return what the devices of each station are doing, with its service's problem."""
-        return [
-            replace(running.activity or StationActivity(name), problem=running.as_row()["problem"])
-            for running in list(self._running.values())
-            if isinstance(running.service, StationService) and (name := running.service.station)
-        ]
+        """Return what the devices of each station are doing, or why that is not known."""
+        found = []
+        for running in list(self._running.values()):
+            service, problem = running.service, running.as_row()["problem"]
+            if isinstance(service, StationService) and service.station:
+                if problem and problem != running.health["problem"]:  # It hangs or has crashed.
+                    found.append(StationActivity(service.station, problems=[problem]))
+                elif running.activity:
+                    found.append(running.activity)
+        return found
 
     def stop(self) -> None:
         """Tell every service to return."""

@@ -40,4 +40,4 @@ class StationActivity:
     satellite_id: int | None = None
     transmitter: str | None = None
     devices: list[DeviceActivity] = field(default_factory=list)
-    problem: str | None = None
+    problems: list[str] = field(default_factory=list)

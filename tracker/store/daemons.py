@@ -15,6 +15,7 @@ from tracker.store.tables.daemon import daemons
 from tracker.text import format_time, span
 
 HEARTBEAT_S = 10.0
+LATE_S = HEARTBEAT_S + 2
 
 # It is built once, since it runs twice a second while a rotator moves.
 _UPDATE = update(daemons).where(daemons.c.slot == bindparam("own_slot"))
@@ -105,9 +106,9 @@ class DaemonRecord:
         """Return its heartbeat's age. One from the future is from before the clock was set back."""
         return abs((now - self.heartbeat).total_seconds())
 
-    def silence(self, now: datetime) -> str | None:
-        """Say so if it has been silent for so long that its report cannot be trusted."""
-        if (age_s := self.age_s(now)) <= 3 * HEARTBEAT_S:
+    def silence(self, now: datetime, allowed_s: float) -> str | None:
+        """Say so if it has been silent for longer than this."""
+        if (age_s := self.age_s(now)) <= allowed_s:
             return None
         return f"the daemon ({self.label}) has had no heartbeat for {age_s:.0f} s: see its log"
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import signal
 from contextlib import ExitStack, closing
 
 import pytest
@@ -9,6 +10,7 @@ from playwright.sync_api import expect
 
 from tests.support.dummies import Dummy, until
 from tests.support.frames import BEACON
+from tests.support.inputs import omm_json
 from tests.support.live_station import LiveStation
 from tests.support.modems import Modem
 from tests.support.web import WebServer
@@ -88,6 +90,10 @@ def test_it_draws_the_antenna_without_its_offset_and_warns_when_a_process_dies(a
         rotator.start()
         expect(page.locator(".warnings")).to_be_hidden()
 
+        station.daemon.send_signal(signal.SIGSTOP)
+        expect(page.locator(".warnings")).to_contain_text("has had no heartbeat")
+        expect(page.locator(".devices")).to_be_hidden()
+
         station.kill()
         expect(page.locator(".warnings")).to_contain_text("No daemon serves roof", timeout=5000)
         expect(page.locator(".sky .rotator")).to_be_hidden()
@@ -123,3 +129,20 @@ def test_it_follows_the_booking_of_a_satellite_that_is_not_tracked(web, cli, vis
     cli("contact book twin")
     web.app.clock.advance(minutes=12)
     expect(visit(web.url).locator(".hero")).to_contain_text(re.compile("In viewBookedTWIN"))
+
+
+def test_a_running_contact_that_loses_its_pass_or_is_cancelled_is_shown(signed_in, web, cli):
+    cli("sat untrack twin")
+    cli("contact book 27848")
+    web.app.clock.advance(minutes=10)
+    page = signed_in("now")
+    expect(page.locator(".hero")).to_contain_text("In viewBooked")
+    cli("--now 2021-02-07T21:00Z ingest -", input=omm_json({"EPOCH": "2021-02-07T13:54:47"}))
+    expect(page.locator(".warnings")).to_contain_text("goes on, but the elements no longer give")
+    assert [r["cause"] for r in web.get("verdicts")[0]["remarks"]] == ["no_pass"]
+
+    web.send("PATCH", "orbits", sat=27848, disable=3)
+    web.send("POST", "contacts/cancel", sat=27848)
+    web.app.clock.advance(seconds=30)
+    page.reload()
+    expect(page.locator(".hero")).to_contain_text("In viewCancelled")

@@ -106,8 +106,8 @@ def test_filters_survive_a_reload(signed_in, cli):
     )
 
 
-def test_a_priority_that_is_not_saved_goes_back(signed_in, cli):
-    page = signed_in("satellites", tolerate=["503"])
+def test_a_priority_that_is_not_saved_goes_back(signed_in, web, cli):
+    page = signed_in("satellites", tolerate=["503", "net::ERR_"])
     refusal = {"error": "the disk is full", "parameter": None}
     page.route("**/api/v1/satellites/id*", lambda route: route.fulfill(status=503, json=refusal))
     priority = page.get_by_label("Priority of TWIN")
@@ -116,10 +116,19 @@ def test_a_priority_that_is_not_saved_goes_back(signed_in, cli):
     expect(page.get_by_role("status")).to_have_text("The disk is full.")
     expect(priority).to_have_value("1")
 
+    priority.fill("-3")
+    priority.press("Enter")
+    expect(page.get_by_role("status")).to_contain_text("greater than or equal to 0")
+    expect(priority).to_have_value("1")
+
     priority.fill("42")
     cli("sat set 27848 --priority 3")
     expect(page.get_by_label("Priority of CUBESAT")).to_have_value("3")
     expect(priority).to_have_value("42")
+    page.unroute_all()
+    web.stop()
+    priority.press("Tab")
+    expect(priority).to_have_value("1")
 
 
 def test_no_tick_is_lost_and_no_row_moves_under_the_finger(signed_in, cli):

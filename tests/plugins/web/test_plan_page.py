@@ -58,6 +58,7 @@ def test_the_dialog_follows_another_users_booking(signed_in, web, cli):
     expect(page.locator("dialog .remark")).to_contain_text(re.compile(r"Cannot book.* 20:59.* UTC"))
     web.send("POST", "contacts/cancel", sat="twin")
     expect(verdict).to_contain_text("Nothing is in its way")
+    expect(page.locator("dialog .remark")).to_be_hidden()
 
 
 def test_the_dialog_outlives_a_lost_server_and_a_reload_and_closes_on_back(signed_in, web, cli):
@@ -161,3 +162,34 @@ def test_the_calendars_link_can_be_copied_and_opens_with_no_other_token(signed_i
     assert "BEGIN:VCALENDAR" in web.client.get(link, headers={"X-Real-IP": "192.0.2.1"}).text
     subscribe = page.get_by_role("link", name="Subscribe")
     expect(subscribe).to_have_attribute("href", link.replace("http", "webcal", 1))
+
+
+def test_a_double_tap_that_opens_a_pass_does_not_cancel_it(signed_in, cli):
+    cli("plan --commit")
+    page = signed_in("plan", viewport={"width": 375, "height": 800})
+    opener = row_of(page, "XI-IV").locator(".cover")
+    opener.click()
+    expect(page.locator("dialog .sky")).to_be_visible()
+    box = page.locator("dialog .cancel").bounding_box()
+    spot = box["x"] + 10, box["y"] + 10
+    page.keyboard.press("Escape")
+    expect(page.locator("dialog")).to_have_count(0)
+    page.evaluate("y => scrollBy(0, y)", opener.bounding_box()["y"] - spot[1])
+    page.mouse.click(*spot)
+    expect(page.locator("dialog .sky")).to_be_visible()
+    page.mouse.click(*spot)
+    page.locator("dialog .book").press("Enter")
+    expect(page.locator("dialog .verdict")).to_contain_text("Booked")
+    assert "cancel" not in [row["data"]["cause"] for row in cli.json("events --kind plan.changed")]
+
+
+def test_the_dialog_is_the_one_that_the_address_names(signed_in, web):
+    page = signed_in("plan")
+    for path, name in (
+        ("plan?pass=2", "TWIN"),
+        ("plan?pass=1", "XI-IV"),
+        ("passes?pass=2", "TWIN"),
+    ):
+        page.goto(f"{web.url}/#/{path},2021-02-07T21:05:00Z,tokyo")
+        expect(page.locator("dialog h1")).to_contain_text(name)
+        assert path in page.url

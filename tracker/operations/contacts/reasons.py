@@ -16,7 +16,7 @@ from tracker.operations.contacts.plan_inputs import (
 )
 from tracker.operations.contacts.planning import PlanLimitError, PlanOrder, propose_plan
 from tracker.operations.contacts.purposes import with_links
-from tracker.operations.contacts.retiming import moves_due, retime_if_changed, without_a_pass
+from tracker.operations.contacts.retiming import moves_due, retime_if_changed
 from tracker.operations.contacts.wording import Worded, describe
 from tracker.operations.prediction.search import predict_passes
 from tracker.operations.requests import use_case
@@ -126,6 +126,7 @@ def verdicts(app: App, request: VerdictsRequest, now: datetime) -> list[Verdict]
         timeline = stored_timeline(app, connection, chosen, start, end)
         tracked = {sat.id for sat in tracked_satellites(connection)}
     explainer, found = Explainer(app, request.worded(inputs), tracked), []
+    wholes: Sequence[Contact] = []
     if len(timeline):
         with blaming("start"):
             passes = predict_passes(app, timeline, stations, start, end)
@@ -135,10 +136,12 @@ def verdicts(app: App, request: VerdictsRequest, now: datetime) -> list[Verdict]
     shown = {verdict.contact.id for verdict in found if verdict.contact}
     if not (others := [contact for contact in stored if contact.id not in shown]):
         return found
-    lost = without_a_pass(app, [contact for contact in others if contact.end > now])
     for contact in others:
         verdict = explainer.verdict(contact, offer_of(contact), own=[contact])
-        found.append(replace(verdict, remarks=[_NO_PASS]) if contact in lost else verdict)
+        # A widened contact can reach into a window that its pass does not.
+        is_due = (contact.aos or start) < end and (contact.los or end) > start
+        is_lost = is_due and not contacts_on(contact, wholes)
+        found.append(replace(verdict, remarks=[_NO_PASS]) if is_lost else verdict)
     return sorted(found, key=lambda verdict: verdict.aos or start - _DAY)
 
 

@@ -11,7 +11,7 @@ from tracker.hardware.activity import StationActivity
 from tracker.operations.equipment import equipment_of
 from tracker.operations.requests import Request, use_case
 from tracker.store.contacts import list_contacts
-from tracker.store.daemons import list_daemons
+from tracker.store.daemons import LATE_S, list_daemons
 from tracker.store.stations import find_stations
 from tracker.text import fold
 
@@ -28,18 +28,18 @@ class OneStation(Request):
 def activity(app: App, request: OneStation, now: datetime) -> StationActivity:
     """Say what a station's devices are seen to do just now, and what keeps them from working.
 
-    Having no daemon is a `problem` where there is hardware, or a contact within a day.
+    Having no daemon is a problem where there is hardware, or a contact within a day.
     """
     with app.db.read() as connection, blaming("station"):
         name = find_stations(connection, [request.station])[0].name
     for record in list_daemons(app.db):
         if record.is_running and name in record.report.stations:
-            if silence := record.silence(datetime.now(UTC)):
-                return StationActivity(name, problem=silence)
+            if silence := record.silence(datetime.now(UTC), LATE_S):
+                return StationActivity(name, problems=[silence])
             own = (each for each in record.report.activities if fold(each.station) == fold(name))
             return replace(next(own, StationActivity(name)), station=name)
     with app.db.read() as connection:
         coming = list_contacts(connection, now, now + _AHEAD, [name])
     is_needed = equipment_of(app, name) or any(not each.is_on_network for each in coming)
     problem = f"no daemon serves {name}, so no contact is worked: start one with tracker daemon"
-    return StationActivity(name, problem=problem if is_needed else None)
+    return StationActivity(name, problems=[problem] if is_needed else [])

@@ -26,7 +26,7 @@ from tracker.operations.prediction.pass_rows import PassRow, StoredId
 from tracker.operations.requests import Request, use_case
 from tracker.records import INLINE, Rounded, Row
 from tracker.settings import load_settings
-from tracker.store.daemons import HEARTBEAT_S, DaemonRecord, SubscriberReport, list_daemons
+from tracker.store.daemons import HEARTBEAT_S, LATE_S, DaemonRecord, SubscriberReport, list_daemons
 from tracker.store.deliveries import owed_counts
 from tracker.store.engine.locks import LEAD, open_locks
 from tracker.store.outcomes import ContactRow, spoilt_contacts
@@ -35,7 +35,7 @@ from tracker.store.satellites import tracked_satellites
 from tracker.store.stations import station_ids
 from tracker.text import format_time, summarise
 
-_LATE_S = HEARTBEAT_S + 2
+_SILENT_S = 3 * HEARTBEAT_S
 _LOADING_S = 20.0
 _RECENT = timedelta(days=1)
 _LOW_DISK_BYTES = 20_000_000
@@ -92,7 +92,7 @@ def status(app: App, request: Request, now: datetime) -> Status:
     problems = [problem for record in alive for problem in _problems(record, real_now)]
     if not alive:
         problems.append(_no_daemon(app, records))
-    is_late = not alive or any(record.age_s(real_now) > _LATE_S for record in alive)
+    is_late = not alive or any(record.age_s(real_now) > LATE_S for record in alive)
     if is_late and app.db.is_locked():
         problems.append("another program keeps the database locked, so events are held up")
     if app.db.path and (free := shutil.disk_usage(app.db.path).free) < _LOW_DISK_BYTES:
@@ -184,7 +184,7 @@ def _spoilt(rows: Sequence[ContactRow]) -> Iterator[str]:
 
 def _problems(record: DaemonRecord, now: datetime) -> Iterator[str]:
     report = record.report
-    if silence := record.silence(now):
+    if silence := record.silence(now, _SILENT_S):
         yield silence
     if report.error:
         yield f"events are held up: {report.error}"

@@ -14,7 +14,8 @@ export async function request(path, { token, ...options } = {}) {
   const headers = { ...authorization(token), "Content-Type": "application/json" };
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const reply = await fetch(`/api/v1/${path}`, { ...options, headers, signal }).catch(() => {
-    throw new Error(signal.aborted ? "The server took too long." : "The server cannot be reached.");
+    const cause = signal.aborted ? "The server took too long" : "The server could not be reached";
+    throw new Error(`${cause}${options.method ? ", so that change may not have been made" : ""}.`);
   });
   if (!reply.ok) {
     const problem = await reply.json().catch(() => ({}));

@@ -49,7 +49,7 @@ export function time(moment, style = "second", beside = null) {
 /** The date, unless it is today's. */
 export function otherDay(moment) {
   if (moment == null || isoDate(moment) === isoDate(now())) return null;
-  return bare(moment, Math.abs(new Date(moment) - now()) > 180 * DAY ? "year" : "day");
+  return bare(moment, isoDate(moment).slice(0, 4) === isoDate(now()).slice(0, 4) ? "day" : "year");
 }
 
 export function dayAndTime(moment, style = "minute") {

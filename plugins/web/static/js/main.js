@@ -16,7 +16,7 @@ import { planPage } from "./pages/plan.js";
 import { satellitePage } from "./pages/satellite.js";
 import { satellitesPage } from "./pages/satellites.js";
 import { canShow, welcome } from "./pages/welcome.js";
-import { followAddress, refreshPass } from "./pass-dialog.js";
+import { closePass, followAddress, refreshPass } from "./pass-dialog.js";
 import { inTurn, loadAndDraw } from "./refresh.js";
 import { loadSession, signInByLink, tokenForm } from "./session.js";
 import { now, setClock, speed, state, station } from "./state.js";
@@ -100,6 +100,7 @@ async function act(work) {
 async function route(event) {
   const withoutPass = (url) => withValue("pass", "", url);
   if (!event || withoutPass(event.oldURL) !== withoutPass()) {
+    closePass();
     closeDialogs();
     notify("");
     scrollTo(0, 0);

@@ -26,21 +26,28 @@ export function openPass(row, act) {
 
 /** Opens or closes the dialog, as the address says. */
 export function followAddress(act, title = "A pass") {
-  const [, id, at, name] =
-    address()
-      .query.get("pass")
-      ?.match(/^(\d+),([^,]+),(.+)/) ?? [];
-  if (!Date.parse(at)) open?.dialog.close();
-  else open ??= passDialog(title, { sat: `id:${id}`, station: name }, Date.parse(at), act);
+  const key = address().query.get("pass") ?? "";
+  if (key === open?.key) return;
+  closePass();
+  const [, id, at, name] = key.match(/^(\d+),([^,]+),(.+)/) ?? [];
+  if (!Date.parse(at)) return;
+  open = { key, ...passDialog(title, { sat: `id:${id}`, station: name }, Date.parse(at), act) };
+}
+
+/** Closes the dialog, and leaves the address as it is. */
+export function closePass() {
+  open?.dialog.close();
+  open = null;
 }
 
 export function refreshPass() {
   open?.refresh();
 }
 
-function onClose() {
+/** When the user closes it, the address follows. */
+function onClose({ target }) {
+  if (target !== open?.dialog) return;
   open = null;
-  if (!address().query.has("pass")) return;
   if (history.state?.isPass) history.back();
   else remember("pass", "");
 }
@@ -55,11 +62,13 @@ function footnote(pass) {
 }
 
 function passDialog(title, whose, atMs, act) {
-  const [facts, plan] = [el("div", el("p.muted", "Loading…")), el("div.verdict")];
+  const loading = el("p.muted", "Loading…");
+  const [facts, plan] = [el("div", loading), el("div.verdict")];
   const [failure, remark] = [el("p.error", { role: "alert" }), el("p.remark", { role: "status" })];
   const figures = el("div.page");
   const dialog = openDialog(title, failure, facts, plan, remark, figures);
   dialog.addEventListener("close", onClose);
+  let remarkedOn = null; // A remark goes when someone else changes the verdict that it was about.
 
   /** New elements may have moved the pass off the time by which it was opened. */
   async function nearest(path, more) {
@@ -70,9 +79,12 @@ function passDialog(title, whose, atMs, act) {
   }
 
   async function run(work) {
+    remarkedOn = null;
     const [text, tone] = await outcomeOf(work);
     [remark.textContent, remark.className] = [text, `remark ${tone}`];
-    await act();
+    if (tone === "bad") remarkedOn = plan.textContent;
+    await Promise.all([act(), refresh()]);
+    remarkedOn ??= plan.textContent;
   }
 
   async function loadVerdict() {
@@ -82,6 +94,7 @@ function passDialog(title, whose, atMs, act) {
       patch(dialog.querySelector("h1"), `${label(verdict)} over ${verdict.station}`);
       const buttons = actionButtons(verdict, ["book", "cancel", "release"], run);
       patch(plan, standingBadge(verdict), el("p", why(verdict, 4)), buttons);
+      if (remarkedOn && remarkedOn !== plan.textContent) patch(remark);
     };
   }
 
@@ -100,7 +113,10 @@ function passDialog(title, whose, atMs, act) {
   const refresh = inTurn(() =>
     Promise.all([loadVerdict, loadFigures].map(loadAndDraw)).then(
       () => patch(failure),
-      (error) => patch(failure, error.message),
+      (error) => {
+        loading.remove();
+        patch(failure, error.message);
+      },
     ),
   );
   refresh();

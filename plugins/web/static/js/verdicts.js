@@ -20,7 +20,7 @@ const ACTIONS = {
 };
 const WARNING_CAUSES = ["outage", "no_pass"];
 const SECOND_CLICK_MS = 2000;
-const SECOND_CLICK_PX = 10;
+const SECOND_CLICK_PX = 16;
 
 export function contactBadge(contact) {
   return contact && badge(...STANDINGS[contact.state]);
@@ -75,15 +75,21 @@ export function why(verdict, most = Infinity) {
   return texts.filter(Boolean).map(sentence).join(" ");
 }
 
-let lastClick = { timeStamp: -Infinity };
+let clicks = [];
+addEventListener(
+  "click",
+  (click) => {
+    clicks = [click, clicks[0]];
+  },
+  true,
+);
 
-/** A change can move the rows, so that a second click on the same spot would hit another pass. */
-function isSecondClick(click) {
-  const apartPx = Math.hypot(click.x - lastClick.x, click.y - lastClick.y);
-  const isSoon = click.timeStamp - lastClick.timeStamp < SECOND_CLICK_MS;
-  if (click.detail > 0 && isSoon && apartPx < SECOND_CLICK_PX) return true;
-  lastClick = click;
-  return false;
+/** A click can move the rows or open a dialog, so that a second one would hit another button. */
+function isSecondClick() {
+  const [click, last] = clicks;
+  if (!last || click.detail === 0) return false; // A keyboard's click has no spot.
+  const isNear = Math.hypot(click.x - last.x, click.y - last.y) < SECOND_CLICK_PX;
+  return isNear && click.timeStamp - last.timeStamp < SECOND_CLICK_MS;
 }
 
 /** Each action keeps its place, so no button ever turns into its opposite. `run` gets the change. */
@@ -95,8 +101,8 @@ export function actionButtons(verdict, actions, run) {
     const isIdle = idleIn.includes(standing(verdict));
     const zone = action === "book" && { timezone: timeZone() };
     const which = { sat: `id:${id}`, station, at: during(verdict), ...zone };
-    const onclick = (click) => {
-      if (!isIdle && !isSecondClick(click)) run(() => change("POST", `contacts/${action}`, which));
+    const onclick = () => {
+      if (!isIdle && !isSecondClick()) run(() => change("POST", `contacts/${action}`, which));
     };
     // A button that is really disabled would lose the keyboard's focus.
     const marks = { "aria-disabled": isIdle && "true", "data-key": `${action} ${keyOf(verdict)}` };

@@ -72,7 +72,7 @@ function summary(contact) {
       fact(
         "Outcome",
         outcomeBadge(contact),
-        errorDeg != null && `pointed within ${degrees(errorDeg, 1)}`,
+        errorDeg != null && `at most ${degrees(errorDeg, 1)} off`,
       ),
       fact("Reception", receptionBadge(contact) ?? "–", contact.transmitter),
       fact("Frames", number(frames), own < frames && `${number(own)} from the satellite`),

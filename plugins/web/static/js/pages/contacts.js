@@ -59,12 +59,12 @@ function columns(hasStations) {
   ];
   const outcome = (row) => [
     outcomeBadge(row),
-    row.reason && el("small.line", sentence(row.reason)),
+    row.reason && el("small.line.clamped", sentence(row.reason)),
   ];
   return [
     ["Start", (row) => [time(row.start, "minute"), el("small.day", otherDay(row.start))], ".tight"],
     ["Satellite", name],
-    ["Length", (row) => span(row.duration_s * 1000), ".number"],
+    ["Length", (row) => span(row.duration_s * 1000), ".number.edge"],
     ["Peak", (row) => degrees(row.max_elevation_deg), ".number.wide"],
     ["Outcome", outcome, ".wide.path"],
     ["Reception", (row) => receptionBadge(row) ?? "–", ".wide"],

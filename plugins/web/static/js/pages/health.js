@@ -26,7 +26,7 @@ function summary(status, next) {
       : ["Ready for the next pass", "good"];
   const note = (kind, its) => (text) => el("li", badge(kind, its), el("span", sentence(text)));
   const notes = [...problems.map(note("Problem", "bad")), ...warnings.map(note("Warning", "warn"))];
-  const daemon = daemons.find((one) => one.stations.includes(station()?.name)) ?? daemons[0];
+  const daemon = daemons.find((one) => !station() || one.stations.includes(station().name));
   const stored = `of ${state.session.satellites.toLocaleString("en")} stored`;
   return el(
     "section.card.summary",
@@ -36,7 +36,7 @@ function summary(status, next) {
       "dl.facts",
       fact(
         "Daemon",
-        daemon ? "Running" : "Stopped",
+        daemon ? "Running" : daemons.length ? "Not here" : "Stopped",
         daemon && `started ${realTime(daemon.started)}`,
       ),
       fact("Tracked", status.tracked.toLocaleString("en"), stored),
@@ -66,7 +66,7 @@ function sources(rows) {
       ".number",
     ],
   ];
-  return tableCard("Sources", columns, rows, "None is set up, so elements are not refreshed.");
+  return tableCard("Sources", columns, rows, "None is set up, or the settings cannot be read.");
 }
 
 function elements(tracked, stale) {

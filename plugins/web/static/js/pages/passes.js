@@ -112,10 +112,12 @@ export function passesPage(act) {
     const ofDay = day.value && day.validity.valid && dayWindow(day.value);
     hours.disabled = Boolean(ofDay);
     const window = { station: station().name, ...(ofDay || { hours: hours.value }) };
+    // A contact that was cancelled in mid-pass has ended, but its pass may still be up.
+    const { start, end } = ofDay || { start: "-1h", end: `+${hours.value}h` };
     const wanted = { min_peak: peak.value, ...(light.value && { [light.value]: true }) };
     const [page, contacts] = await Promise.all([
       list.fetch("passes", { ...window, ...wanted }),
-      getAll("contacts", { ...window, cancelled: true }),
+      getAll("contacts", { station: window.station, start, end, cancelled: true }),
     ]);
     return () => list.show(columns(page.rows, contacts), page);
   }

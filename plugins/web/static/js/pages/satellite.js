@@ -15,7 +15,7 @@ import {
 } from "../format.js";
 import { change } from "../session.js";
 import { station } from "../state.js";
-import { elementAge } from "./satellites.js";
+import { elementAge, saving } from "./satellites.js";
 
 const ORBITS = 10;
 const seconds = (value) => span(value * 1000);
@@ -141,7 +141,7 @@ export function satellitePage(act, id) {
       get("stale", { sat }),
     ]);
     const { last_heard: heard, tracked, groups } = satellite;
-    const track = () => act(() => change("PATCH", `satellites/${sat}`, { tracked: !tracked }));
+    const track = saving(act, satellite, "tracked");
     const box = el("input", { type: "checkbox", checked: tracked, onchange: track });
     const about = dotted(satellite.norad_id, satellite.cospar_id, groups.join(", "));
     return () =>

@@ -20,6 +20,22 @@ export function satelliteLink(row) {
   return el("a.name", { href: `#/satellites/${row.satellite_id}` }, label(row));
 }
 
+/** A field's `onchange`. What is not saved goes back at once, since the reload may fail too. */
+export function saving(act, row, name) {
+  return ({ target }) => {
+    const key = target.type === "checkbox" ? "checked" : "valueAsNumber";
+    return act(async () => {
+      try {
+        if (!target.checkValidity()) throw new Error(target.validationMessage);
+        return await change("PATCH", `satellites/id:${row.satellite_id}`, { [name]: target[key] });
+      } catch (error) {
+        target[key] = row[name];
+        throw error;
+      }
+    });
+  };
+}
+
 export function satellitesPage(act) {
   const list = listing(act, "No satellite matches", "Only stored ones are searched.");
   const shown = choiceFilter(
@@ -33,15 +49,13 @@ export function satellitesPage(act) {
   );
   let drawn = {};
 
-  const set = (row, values) =>
-    act(() => change("PATCH", `satellites/id:${row.satellite_id}`, values));
   const tracked = (row) =>
     el("input", {
       type: "checkbox",
       checked: row.tracked,
       "aria-label": `Track ${label(row)}`,
       "data-key": `track ${row.satellite_id}`,
-      onchange: ({ target }) => set(row, { tracked: target.checked }),
+      onchange: saving(act, row, "tracked"),
     });
   const priority = (row) =>
     el("input", {
@@ -53,8 +67,7 @@ export function satellitesPage(act) {
       required: true,
       "aria-label": `Priority of ${label(row)}`,
       "data-key": `priority ${row.satellite_id}`,
-      onchange: ({ target }) =>
-        target.reportValidity() && set(row, { priority: target.valueAsNumber }),
+      onchange: saving(act, row, "priority"),
     });
   const columns = (stale) => [
     ["Track", tracked, ".check"],
