@@ -1,7 +1,7 @@
 """Warnings and progress, which reach whoever asked for the work from however deep they arise."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -11,12 +11,19 @@ _logged: ContextVar[bool] = ContextVar("logged", default=True)
 _watcher: ContextVar[Callable[[float], None] | None] = ContextVar("watcher", default=None)
 
 
-def warn(message: str) -> None:
-    """Warn the user, without stopping the work.
+class _OfSatellites(str):
+    satellite_ids: frozenset[int | None]
+
+
+def warn(message: str, satellite_ids: Iterable[int | None] | None = None) -> None:
+    """Warn the user, without stopping the work. `satellite_ids` are all that it is about.
 
     The message comes back with the result of the operation that this thread is running, if any.
     It is also logged at once, to `tracker.operations`, which is how the command line shows it.
     """
+    if satellite_ids is not None:
+        message = _OfSatellites(message)
+        message.satellite_ids = frozenset(satellite_ids)
     collected = _warnings.get()
     if collected is not None and message not in collected:
         collected.append(message)

@@ -63,10 +63,11 @@ class CachedPasses:
         keep = np.isin(self.satellite_id, satellite_ids)
         if set(self.satellite_id[keep].tolist()) != set(satellite_ids):
             return None
-        if self.warnings:  # They may be about the other satellites.
-            return None
+        for warning in self.warnings:  # One that concerns these would be worded otherwise for them.
+            if set(getattr(warning, "satellite_ids", satellite_ids)) & set(satellite_ids):
+                return None
         arrays = {name: value for name, value in vars(self).items() if name != "warnings"}
-        return replace(self, **{name: column[keep] for name, column in arrays.items()})
+        return replace(self, warnings=(), **{name: column[keep] for name, column in arrays.items()})
 
     def pick(
         self,

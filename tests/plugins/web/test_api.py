@@ -10,6 +10,7 @@ from skyfield.api import EarthSatellite, load, wgs84
 from tests.support.inputs import XI_IV, omm_json
 from tests.support.web import NOW
 from tracker.kit import parse_time
+from tracker.kit.operations import Operations
 from tracker.store.events import NewEvent, record_events
 
 
@@ -294,3 +295,14 @@ def test_a_broken_database_gives_503_until_it_is_back(web, app):
     assert health.status_code == 503 and str(app.home) not in health.text
     rename("away", "changes")
     assert web.get("passes")
+
+
+def test_a_stale_satellite_neither_slows_nor_taints_the_passes_of_another(web, cli, monkeypatch):
+    old = {"OBJECT_NAME": "OLD", "NORAD_CAT_ID": 7, "OBJECT_ID": "2004-007A"}
+    cli("ingest -", input=omm_json(old | {"EPOCH": "2021-01-01T00:00:00"}))
+    assert "OLD: stale" in web.client.get("/api/v1/passes").headers["Tracker-Warnings"]
+    assert "OLD: stale" in web.client.get("/api/v1/passes?sat=7").headers["Tracker-Warnings"]
+    expected = cli.json("passes twin")
+    monkeypatch.delattr(Operations, "passes")
+    reply = web.client.get("/api/v1/passes?sat=twin")
+    assert "Tracker-Warnings" not in reply.headers and len(reply.json()) == len(expected)

@@ -94,11 +94,12 @@ def run_search(
 
 def warn_of_problems(problems: Iterable[tuple[Orbit, str]]) -> None:
     """Warn once for each reason that orbits could not be propagated."""
-    labels = defaultdict(list)
+    orbits = defaultdict(list)
     for orbit, problem in one_per_satellite(problems):
-        labels[problem].append(orbit.label)
-    for problem, affected in labels.items():
-        warn(f"{summarise(affected)}: {problem}")
+        orbits[problem].append(orbit)
+    for problem, affected in orbits.items():
+        labels = summarise([orbit.label for orbit in affected])
+        warn(f"{labels}: {problem}", (orbit.satellite_id for orbit in affected))
 
 
 def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) -> None:
@@ -118,7 +119,8 @@ def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) ->
         labels = {timeline.satellite[leg]: timeline.orbits[leg].label for leg in stale.tolist()}
         warn(
             f"{summarise(list(labels.values()))}: stale elements, used up to "
-            f"{age_days[stale[0]]:.0f} days from their epoch, so times may be off"
+            f"{age_days[stale[0]]:.0f} days from their epoch, so times may be off",
+            (timeline.orbits[leg].satellite_id for leg in stale.tolist()),
         )
     is_early = used & np.isinf(timeline.start_s) & (epoch_s > start_s + _EARLY_S)
     _warn_if_unlaunched(app, [timeline.orbits[leg] for leg in np.flatnonzero(is_early).tolist()])
