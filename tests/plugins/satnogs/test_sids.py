@@ -145,7 +145,7 @@ def test_a_frame_that_may_have_arrived_is_never_sent_again(app, site, db, monkey
     assert arrived(db) == sent and "Token ***" in lost[0] and TOKEN not in daemon.log()
 
 
-@pytest.mark.parametrize("status", [429, 301])
+@pytest.mark.parametrize("status", [429, 401, 404, 301])
 def test_a_frame_that_was_turned_away_is_sent_again(app, site, db, status):
     db.answer = lambda request: (status if len(db.requests) == 1 else 201, "")
     receive(app, b"a", b"b")
