@@ -160,13 +160,13 @@ class App:
 
         The reloaded one is kept until the file changes again.
         """
-        from tracker.files.document import load_document
+        from tracker.settings import read_settings_text
 
         in_force = self.settings.text if "settings" in vars(self) else self._settings_text
         if in_force is None:
             return self
         try:
-            text = load_document(self.settings_path).text if self.settings_path.exists() else ""
+            text = read_settings_text(self.settings_path)
         except (OSError, TrackerError):
             return self.reloaded()  # Its settings fail with the cause.
         if text == in_force:

@@ -16,10 +16,11 @@ class _OfSatellites(str):
 
 
 def warn(message: str, satellite_ids: Iterable[int | None] | None = None) -> None:
-    """Warn the user, without stopping the work. `satellite_ids` are all that it is about.
+    """Warn the user, without stopping the work.
 
     The message comes back with the result of the operation that this thread is running, if any.
     It is also logged at once, to `tracker.operations`, which is how the command line shows it.
+    If it concerns only certain satellites, give their ids: the text then has them as an attribute.
     """
     if satellite_ids is not None:
         message = _OfSatellites(message)

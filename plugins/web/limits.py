@@ -12,11 +12,9 @@ MAX_INTEGRATED_DAYS = 100
 MAX_CALENDAR_ENTRIES = 5000
 
 
-def limited(app: App, follows_settings: bool = True) -> Operations:
+def limited(app: App) -> Operations:
     """Return the operations for a server, or fail now if the database cannot be opened."""
-    operations = Operations(
-        app, max_integrated_days=MAX_INTEGRATED_DAYS, follows_settings=follows_settings
-    )
+    operations = Operations(app, max_integrated_days=MAX_INTEGRATED_DAYS, follows_settings=True)
     operations.revision()
     return operations
 

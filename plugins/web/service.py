@@ -40,9 +40,8 @@ def supervise(context: ServiceContext) -> None:
         assert child.stdin
         threading.Thread(target=_relay, args=[child.stderr], name="web log", daemon=True).start()
         try:
-            # The server plans by the daemon's own settings, until a reload restarts it.
-            operations = limited(context.app, follows_settings=False)
-            handed = operations, context.clock, settings, tokens, listener.fileno()
+            # A pickled copy keeps the daemon's settings, until a reload restarts the server.
+            handed = limited(context.app), context.clock, settings, tokens, listener.fileno()
             pickle.dump(handed, child.stdin)
             child.stdin.flush()
             url = base_url(settings, listener)

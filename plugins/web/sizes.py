@@ -21,18 +21,16 @@ def satellite_ids(operations: Operations, call: Call) -> list[int]:
 
 def require_small_search(operations: Operations, call: Call, limit: int = MAX_SEARCH) -> None:
     """Refuse a search of too many satellites, stations and days."""
-    start, end = call.window()
     pairs = len(satellite_ids(operations, call)) * _station_count(operations, call)
     advice = "take fewer satellites or stations, or a shorter window"
-    _require_search(call.length_parameter, pairs, (end - start) / timedelta(days=1), advice, limit)
+    _require_search(call.length_parameter, pairs, _days(call), advice, limit)
 
 
 def require_few_orbits(operations: Operations, call: Call) -> None:
     """Refuse a search of too many satellites and days for what happens along their orbits."""
-    start, end = call.window()
-    days = len(satellite_ids(operations, call)) * max((end - start) / timedelta(days=1), 0.5)
+    work = len(satellite_ids(operations, call)) * _days(call)
     advice = "take fewer satellites, or a shorter window"
-    require(call.length_parameter, "satellites times days", days, MAX_ORBIT_DAYS, advice)
+    require(call.length_parameter, "satellites times days", work, MAX_ORBIT_DAYS, advice)
 
 
 def require_short_timeline(operations: Operations, call: Call) -> None:
@@ -81,10 +79,14 @@ def _station_count(operations: Operations, call: Call) -> int:
     return (len(names) if isinstance(names, list) else 1) or int(operations.pulse()["stations"])
 
 
+def _days(call: Call) -> float:
+    # A short window costs much as a long one does, since a search goes past its ends.
+    start, end = call.window()
+    return max((end - start) / timedelta(days=1), 0.5)
+
+
 def _require_search(parameter: str, pairs: int, days: float, advice: str, limit: int) -> None:
-    # A short window costs much as a long one does, since passes are followed past its ends.
-    work = pairs * max(days, 0.5)
-    require(parameter, "satellites times stations times days", work, limit, advice)
+    require(parameter, "satellites times stations times days", pairs * days, limit, advice)
 
 
 def _require_samples(call: Call, rows_each: int, default_hours: float) -> None:

@@ -54,7 +54,7 @@ def interrupted_by_signals() -> Iterator[None]:
 
 @contextmanager
 def suspension_deferred() -> Iterator[Callable[[], bool]]:
-    """Yield a function that says whether Ctrl-Z was pressed, which meanwhile stops nothing."""
+    """Keep Ctrl-Z from stopping the program, and yield a function that says if it was pressed."""
     pressed: list[int] = []
     with ExitStack() as stack:
         if number := getattr(signal, "SIGTSTP", None):

@@ -92,8 +92,8 @@ class Operations:
 
     Any thread may call it. Unpickled in another process, it opens the same home, with the same
     clock and settings. `max_integrated_days` refuses work that would take a numerical propagator
-    further than that from the epochs. With `follows_settings`, each call goes by the settings file
-    as it is then, or if that is wrong, as it last was right.
+    further than that from the epochs. With `follows_settings`, each call first picks up changes to
+    the settings file. While that file has an error, the last good settings stay in use.
     """
 
     def __init__(

@@ -117,7 +117,7 @@ def load_settings(
     `text` stands in for what the file holds.
     """
     if text is None:
-        text = load_document(path).text if path.exists() else ""
+        text = read_settings_text(path)
     raw = toml_tables(Document(str(path), text))
 
     def check(name: str, kind: Any, value: object) -> Any:
@@ -133,6 +133,11 @@ def load_settings(
             raise TrackerError(f"{path}: unknown setting {name}")
         log.warning("%s: no loaded plugin uses %s", path, name)
     return Settings(check("", CoreSettings, core), plugins, written, text)
+
+
+def read_settings_text(path: Path) -> str:
+    """Return what tracker.toml holds. A missing file holds nothing."""
+    return load_document(path).text if path.exists() else ""
 
 
 def check_table(path: Path, name: str, kind: Any, value: object) -> Any:

@@ -49,6 +49,7 @@ def with_real_names(values):
 
 def test_no_request_gives_a_server_error(web, cli, write, providers, monkeypatch):
     satnogs.Network(providers)
+    # With this file in place, `POST init` sets up no real source for `POST fetch` to call.
     write(f'[satnogs]\nbase_url = "{providers.url}"', "home/tracker.toml")
     monkeypatch.setenv("TRACKER_SATNOGS_TOKEN", satnogs.TOKEN)
     cli("contact book twin --at -1d")  # It is past, so no request can drop contact 1.

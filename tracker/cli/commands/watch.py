@@ -7,7 +7,7 @@ import click
 from tracker.cli.options.common import format_option, utc_option
 from tracker.cli.options.requests import current_app, options_of, run
 from tracker.cli.render.output import print_records
-from tracker.cli.render.watch import show_outlook
+from tracker.cli.render.watch import show_live_view
 from tracker.operations.prediction.watch import WatchRow, watch
 
 PLACE = "Predict", 2
@@ -28,8 +28,8 @@ def command(utc: bool, format_: str, **given: Any) -> None:
       tracker watch
       tracker watch --group amateur --station delft
     """
-    outlook = run(watch, given)
+    view = run(watch, given)
     if format_ == "table":
-        show_outlook(outlook, current_app().clock, utc)
+        show_live_view(view, current_app().clock, utc)
     else:
-        print_records(WatchRow, outlook, format_)
+        print_records(WatchRow, view, format_)

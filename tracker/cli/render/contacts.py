@@ -5,7 +5,7 @@ from datetime import UTC, timedelta, tzinfo
 from typing import Any, Protocol
 
 from tracker.cli.render.output import print_table
-from tracker.cli.render.passes import end_time
+from tracker.cli.render.passes import end_time, in_full
 from tracker.hardware.outcome import Outcome
 from tracker.operations.catalogue.stations import StationRow
 from tracker.operations.contacts.summaries import SatelliteSummary, StationSummary
@@ -82,7 +82,7 @@ def _cells(contact: Contact, zone: tzinfo) -> list[Any]:
         contact.id,
         contact.label,
         contact.station,
-        f"{start:%a %Y-%m-%d %H:%M:%S %Z}",
+        in_full(contact.start, zone),
         end_time(start, end),
         span(contact.duration_s),
         f"{contact.max_elevation_deg:.1f}°",

@@ -1,16 +1,17 @@
 """The station's log, for a terminal: one contact in full, and the report."""
 
 from collections.abc import Sequence
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 
 import click
 
 from tracker.cli.render.contacts import describe_booking, describe_outcome, label
 from tracker.cli.render.output import print_object, print_table
+from tracker.cli.render.passes import in_full
 from tracker.operations.contacts.log import ContactDetails
 from tracker.operations.contacts.report import ReportRow
 from tracker.store.bookings import BookingSummary
-from tracker.text import local, printable, span
+from tracker.text import printable, span
 
 _ALWAYS = ("planned", "worked", "missed", "heard")
 _COUNTS = ["planned", "worked", "partly_done", "unchecked", "missed", "unknown", "coming"]
@@ -44,7 +45,7 @@ def print_contact_details(details: ContactDetails, zone: tzinfo) -> None:
         click.echo("The folder holds more files than these.")
     for note in details.notes:
         verdict = f": {note.reception}" if note.reception else ""
-        click.secho(f"\nNote of {_time(note.time, zone)}{verdict}", bold=True)
+        click.secho(f"\nNote of {in_full(note.time, zone)}{verdict}", bold=True)
         for line in (note.text or "").splitlines():
             click.echo(f"  {printable(line)}")
 
@@ -58,8 +59,8 @@ def _facts(details: ContactDetails, zone: tzinfo) -> dict[str, str | None]:
         folder += " (removed, or on another computer)"
     return {
         "Station": contact.station,
-        "Start": _time(contact.start, zone),
-        "End": _time(contact.end, zone),
+        "Start": in_full(contact.start, zone),
+        "End": in_full(contact.end, zone),
         "Length": span(contact.duration_s),
         "Peak": f"{contact.max_elevation_deg:.1f}°",
         "State": contact.state,
@@ -83,10 +84,6 @@ def _of_booking(booking: BookingSummary, told: str | None) -> dict[str, str | No
         "Waterfall": booking.waterfall_url,
     }
     return {name: text for name, text in facts.items() if text}
-
-
-def _time(time: datetime, zone: tzinfo) -> str:
-    return f"{local(time, zone):%a %Y-%m-%d %H:%M:%S %Z}"
 
 
 def print_report(rows: Sequence[ReportRow], by: str) -> None:

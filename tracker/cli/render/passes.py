@@ -66,12 +66,13 @@ def name_of(row: Any) -> str:
 def span_cells(start: datetime | None, end: datetime | None, zone: tzinfo) -> list[str | None]:
     """Write the start, the end and the length of a stretch of time. Either end may be unknown."""
     if not (start and end):
-        return [_in_full(time, zone) if time else None for time in (start, end, None)]
+        return [in_full(time, zone) if time else None for time in (start, end, None)]
     until = end_time(local(start, zone), local(end, zone))
-    return [_in_full(start, zone), until, span((end - start).total_seconds())]
+    return [in_full(start, zone), until, span((end - start).total_seconds())]
 
 
-def _in_full(time: datetime, zone: tzinfo) -> str:
+def in_full(time: datetime, zone: tzinfo) -> str:
+    """Write a time with its weekday, its date and its zone."""
     return f"{local(time, zone):%a %Y-%m-%d %H:%M:%S %Z}"
 
 
@@ -140,7 +141,7 @@ def _first_cells(pass_: Pass, zones: Mapping[str, tzinfo]) -> dict[str, str | No
     cells: dict[str, str | None] = {"Satellite": name_of(pass_)}
     if len(zones) > 1:
         cells["Station"] = pass_.station
-    cells["AOS"] = _in_full(pass_.aos, zones[pass_.station]) if pass_.aos else "already up"
+    cells["AOS"] = in_full(pass_.aos, zones[pass_.station]) if pass_.aos else "already up"
     return cells
 
 

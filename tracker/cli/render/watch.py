@@ -13,10 +13,10 @@ from rich.text import Text
 
 from tracker.cli.keys import interrupted_by_signals, key_reader, suspend, suspension_deferred
 from tracker.cli.render.output import note, print_table, table_lines, with_flags
-from tracker.cli.render.passes import name_of
+from tracker.cli.render.passes import in_full, name_of
 from tracker.clock import Clock
-from tracker.operations.prediction.watch import Outlook, WatchRow
-from tracker.text import local, printable, span
+from tracker.operations.prediction.watch import LiveView, WatchRow
+from tracker.text import printable, span
 
 _WIDTH, _HEIGHT = 80, 24
 _NUMBERS = ["Az", "El", "MHz", "Doppler", "Peak", "Next"]
@@ -26,20 +26,20 @@ _MOST_WARNINGS = 3
 _SHORTEST_NAME = 6
 
 
-def show_outlook(outlook: Outlook, clock: Clock, utc: bool) -> None:
+def show_live_view(view: LiveView, clock: Clock, utc: bool) -> None:
     """Redraw the table every second until the user stops it, or with no terminal print it once."""
     console = Console()
     if sys.stdout.isatty() and console.is_terminal and not console.is_dumb_terminal:
         with suppress(KeyboardInterrupt):
-            while _keep_showing(console, outlook, clock, utc):
+            while _keep_showing(console, view, clock, utc):
                 suspend()
-    elif rows := list(outlook):
-        print_table(*_table(rows, len(outlook.stations) > 1, _WIDTH), _NUMBERS)
+    elif rows := list(view):
+        print_table(*_table(rows, len(view.stations) > 1, _WIDTH), _NUMBERS)
     else:
         note(_NOTHING)
 
 
-def _keep_showing(console: Console, outlook: Outlook, clock: Clock, utc: bool) -> bool:
+def _keep_showing(console: Console, view: LiveView, clock: Clock, utc: bool) -> bool:
     """Show the table, and give the terminal back. Return True if that is only for Ctrl-Z."""
     with (
         interrupted_by_signals(),
@@ -48,11 +48,11 @@ def _keep_showing(console: Console, outlook: Outlook, clock: Clock, utc: bool) -
         console.screen() as screen,
     ):
         while True:
-            outlook.renew(clock.now())
+            view.renew(clock.now())
             # The terminal is asked, since COLUMNS in the environment would not follow a resize.
             columns, lines = os.get_terminal_size(sys.stdout.fileno())
             console.size = columns or _WIDTH, lines or _HEIGHT
-            screen.update(_page(outlook, clock.now(), utc, *console.size))
+            screen.update(_page(view, clock.now(), utc, *console.size))
             # It wakes on the second, so that the clock neither skips nor repeats one.
             due_s = time.monotonic() + 1 - clock.now().timestamp() / clock.speed % 1
             while (left_s := due_s - time.monotonic()) > 0:
@@ -61,13 +61,13 @@ def _keep_showing(console: Console, outlook: Outlook, clock: Clock, utc: bool) -
                     return must_suspend()
 
 
-def _page(outlook: Outlook, now: datetime, utc: bool, width: int, height: int) -> Text:
-    stations, warnings = outlook.stations, outlook.warnings[:_MOST_WARNINGS]
-    rows, more = outlook.rows_at(now, max(height - 3 - len(warnings), 1))
+def _page(view: LiveView, now: datetime, utc: bool, width: int, height: int) -> Text:
+    stations, warnings = view.stations, view.warnings[:_MOST_WARNINGS]
+    rows, more = view.rows_at(now, max(height - 3 - len(warnings), 1))
     zones = {station.zone for station in stations}
     zone = UTC if utc or len(zones) > 1 else zones.pop()
     where = stations[0].name if len(stations) == 1 else f"{len(stations):,} stations"
-    lines = [(f"{local(now, zone):%a %Y-%m-%d %H:%M:%S %Z}, over {where}", "")]
+    lines = [(f"{in_full(now, zone)}, over {where}", "")]
     if rows:
         table = table_lines(*_table(rows, len(stations) > 1, width), _NUMBERS)
         lines += zip(table, ["bold", *("green" if row.up else "" for row in rows)], strict=True)

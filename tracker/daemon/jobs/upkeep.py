@@ -10,6 +10,7 @@ from tracker.records import to_row
 from tracker.store import pruning
 from tracker.store.engine.database import in_batches
 from tracker.store.events import NewEvent, record_events, recorded_keys
+from tracker.store.satellites import tracked_satellites
 from tracker.store.timing_errors import learn_marked
 
 log = logging.getLogger(__name__)
@@ -19,7 +20,7 @@ def announce_stale(app: App) -> None:
     """Record `elements.stale` once for each stale set, and again only after it is pruned."""
     now = app.clock.now()
     with app.db.read() as connection:
-        rows = map(to_row, stale_elements(app, connection, now))
+        rows = map(to_row, stale_elements(app, connection, now, tracked_satellites(connection)))
         stale = {f"elements.stale:{row['satellite_id']}:{row['epoch']}": row for row in rows}
         known = recorded_keys(connection, list(stale))
     new = [NewEvent("elements.stale", now, stale[key], key) for key in stale if key not in known]

@@ -116,7 +116,7 @@ def contact(app: App, request: OneContact, now: datetime) -> ContactDetails:
 
 @use_case
 def contact_file(app: App, request: OneFile, now: datetime) -> FoundFile:
-    """Find a file in a contact's folder. It refuses what is hidden, linked to or outside it."""
+    """Find a file in a contact's folder. It is refused if hidden, behind a link or outside."""
     with app.db.read() as connection:
         request.contact(connection)
         folder = _folder_of(app, recordings_of(connection, [request.id]).get(request.id, []))

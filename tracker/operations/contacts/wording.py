@@ -18,7 +18,7 @@ from tracker.text import local
 
 
 class Worded(Request):
-    """The zone of the times in messages."""
+    """A request whose messages can give their times in another zone than the station's."""
 
     timezone: Annotated[
         str | None, About("For the times in messages. Default: the station's.", "ZONE")

@@ -6,8 +6,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
-
 from tracker.about import About
 from tracker.app import App
 from tracker.determination.history import History
@@ -17,7 +15,7 @@ from tracker.operations.export.plots.figures import picture_path
 from tracker.operations.export.plots.history import plot_history
 from tracker.operations.requests import use_case
 from tracker.operations.selection import OneSatellite
-from tracker.records import Rounded
+from tracker.records import Rounded, known
 from tracker.sky.orbits.kinds import ElementSet
 from tracker.store.orbits import orbit_history
 from tracker.store.satellites import Satellite
@@ -97,7 +95,7 @@ def history(app: App, request: HistoryRequest, now: datetime) -> list[HistoryRow
             satellite.id,
             satellite.norad_id,
             elements.epoch,
-            **{name: None if np.isnan(c[k]) else float(c[k]) for name, c in columns.items()},
+            **{name: known(c[k]) for name, c in columns.items()},
             manoeuvre=bool(past.rise_km[k] or past.turn_deg[k]),
             rise_km=float(past.rise_km[k]) or None,
             turn_deg=float(past.turn_deg[k]) or None,

@@ -1,11 +1,12 @@
 """The use case `activity`, which a live display of one station polls."""
 
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Annotated
 
 from tracker.about import About
 from tracker.app import App
+from tracker.clock import real_now
 from tracker.errors import blaming
 from tracker.hardware.activity import StationActivity
 from tracker.operations.equipment import equipment_of
@@ -28,13 +29,13 @@ class OneStation(Request):
 def activity(app: App, request: OneStation, now: datetime) -> StationActivity:
     """Say what a station's devices are seen to do just now, and what keeps them from working.
 
-    Having no daemon is a problem where there is hardware, or a contact within a day.
+    A missing daemon counts as a problem if the station has hardware, or a contact within a day.
     """
     with app.db.read() as connection, blaming("station"):
         name = find_stations(connection, [request.station])[0].name
     for record in list_daemons(app.db):
         if record.is_running and name in record.report.stations:
-            if silence := record.silence(datetime.now(UTC), LATE_S):
+            if silence := record.silence(real_now(), LATE_S):
                 return StationActivity(name, problems=[silence])
             own = (each for each in record.report.activities if fold(each.station) == fold(name))
             return replace(next(own, StationActivity(name)), station=name)

@@ -14,7 +14,7 @@ from tracker.operations.selection import Selection
 from tracker.records import Rounded
 from tracker.sky.earth.time import DAY_S
 from tracker.store.orbits import covered_by_ephemeris, epochs_in_force
-from tracker.store.satellites import Satellite, tracked_satellites
+from tracker.store.satellites import Satellite
 
 
 @dataclass(frozen=True)
@@ -31,20 +31,16 @@ class StaleElements:
 
 @use_case
 def stale_satellites(app: App, request: Selection, now: datetime) -> list[StaleElements]:
-    """List those of some satellites whose elements `status` would call stale, tracked or not."""
+    """List the selected satellites whose elements are stale, by the same test as in `status`."""
     with app.db.read() as connection:
         return stale_elements(app, connection, now, request.resolve(connection))
 
 
 def stale_elements(
-    app: App, connection: Connection, now: datetime, chosen: Sequence[Satellite] | None = None
+    app: App, connection: Connection, now: datetime, chosen: Sequence[Satellite]
 ) -> list[StaleElements]:
-    """Judge each satellite by its timing error if that is set and known, or else by age.
-
-    By default they are the tracked ones.
-    """
+    """Judge each satellite by its timing error if that is set and known, or else by age."""
     covered = covered_by_ephemeris(connection, now)
-    chosen = tracked_satellites(connection) if chosen is None else chosen
     judged = [satellite for satellite in chosen if satellite.id not in covered]
     epochs = epochs_in_force(connection, [satellite.id for satellite in judged], now)
     limits, rows = app.settings.core.elements, []

@@ -114,10 +114,10 @@ def status(app: App, request: Request, now: datetime) -> Status:
         with_settings.settings = load_settings(app.settings_path, {}, text="")
 
     with app.db.read() as connection:
-        stale = stale_elements(with_settings, connection, now)
+        stations, tracked = list(station_ids(connection)), tracked_satellites(connection)
+        stale = stale_elements(with_settings, connection, now, tracked)
         warnings += held_warnings(connection, now)
         coming = next_pass(connection, now)
-        stations, tracked = list(station_ids(connection)), tracked_satellites(connection)
         for notifier in notifiers:
             warnings += notifier.unknown_names(connection)
         owed = owed_counts(connection)

@@ -17,6 +17,7 @@ from tracker.operations.requests import use_case
 from tracker.operations.scope import Stations, Window
 from tracker.operations.selection import Names, OneSatellite, stations_if_any
 from tracker.operations.timelines import select_timeline
+from tracker.records import known
 from tracker.sky.earth.sampling import sample_times_s
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.batch import states_along
@@ -115,7 +116,7 @@ def compare(app: App, request: CompareRequest, now: datetime) -> list[Comparison
                 to_datetime(moment.time_s),
                 moment.station,
                 moment.aos_shift_s,
-                *(None if np.isnan(km) else km for km in apart_km),
+                *map(known, apart_km),
             )
             for moment, apart_km in zip(moments, differences_km.tolist(), strict=True)
         ]

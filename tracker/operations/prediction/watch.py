@@ -64,7 +64,7 @@ class WatchRow:
     countdown_s: Annotated[float | None, Rounded(3)]
 
 
-class Outlook(Iterable[WatchRow]):
+class LiveView(Iterable[WatchRow]):
     """A day's passes, from which the rows of any moment cost little. It iterates those of `now`.
 
     `warnings` are those of the latest search.
@@ -158,12 +158,12 @@ class Outlook(Iterable[WatchRow]):
 
 
 @use_case
-def watch(app: App, request: WatchRequest, now: datetime) -> Outlook:
+def watch(app: App, request: WatchRequest, now: datetime) -> LiveView:
     """Show what is up and what rises within a day, with look angles, Doppler and a countdown.
 
     There is a row for each satellite and station: first those that are up, then the others by AOS.
     """
-    outlook = Outlook(app, request, now)
-    for warning in outlook.warnings:
+    view = LiveView(app, request, now)
+    for warning in view.warnings:
         warn(warning)
-    return outlook
+    return view

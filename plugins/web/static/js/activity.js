@@ -10,7 +10,7 @@ const FRAMES = 4;
 const ASK_EVERY_MS = 700;
 const TONES = { working: "good", unchecked: "warn", "not ready": "warn", failing: "bad" };
 
-/** What the first device of a kind has read back under this name, with its other readings. */
+/** The readings of the first device that has one of this name, such as azimuth_deg. */
 export function readingsOf(activity, name) {
   return activity.devices.find(({ readings }) => readings[name] != null)?.readings;
 }

@@ -5,12 +5,12 @@ import { el } from "./dom.js";
 export function openDialog(title, ...children) {
   const opener = document.activeElement?.dataset.key;
   const close = el("button", { type: "button", onclick: () => dialog.close() }, "Close");
+  const id = `dialog${document.querySelectorAll("dialog").length}`;
   const dialog = el(
     "dialog",
-    { "aria-labelledby": `dialog${document.querySelectorAll("dialog").length}` },
-    el("div.sheet", el("header", el("h1", title), close), children),
+    { "aria-labelledby": id },
+    el("div.sheet", el("header", el("h1", { id }, title), close), children),
   );
-  dialog.querySelector("h1").id = dialog.getAttribute("aria-labelledby");
   // A double click that opened it must not also close it.
   dialog.addEventListener("click", ({ target, detail }) => {
     if (target === dialog && detail < 2) dialog.close();

@@ -95,6 +95,14 @@ export function select(choices, chosen) {
   return el("select", options);
 }
 
+/** Runs `work` with the button marked busy. While it is, another call does nothing. */
+export async function whileBusy(button, work) {
+  if (button.ariaBusy) return;
+  button.ariaBusy = "true";
+  await work();
+  button.ariaBusy = null;
+}
+
 export function badge(text, tone = "quiet") {
   return el(`span.badge.${tone}`, text);
 }

@@ -87,8 +87,7 @@ function openPage() {
 }
 
 function refresh() {
-  refreshPass();
-  return page.refresh();
+  return Promise.all([refreshPass(), page.refresh()]);
 }
 
 /** For a page's controls: makes the change, if any, says what came of it, and reloads. */

@@ -41,7 +41,7 @@ export function closePass() {
 }
 
 export function refreshPass() {
-  open?.refresh();
+  return open?.refresh();
 }
 
 /** When the user closes it, the address follows. */
@@ -83,7 +83,7 @@ function passDialog(title, whose, atMs, act) {
     const [text, tone] = await outcomeOf(work);
     [remark.textContent, remark.className] = [text, `remark ${tone}`];
     if (tone === "bad") remarkedOn = plan.textContent;
-    await Promise.all([act(), refresh()]);
+    await act();
     remarkedOn ??= plan.textContent;
   }
 

@@ -39,3 +39,8 @@ export function now() {
 export function speed() {
   return clock.speed;
 }
+
+/** Sources and daemons go by the clock of the server's system, even in a rehearsal. */
+export function systemNow() {
+  return Date.parse(state.session.system_time);
+}

@@ -23,6 +23,7 @@ function marks(start, end) {
 export function timeline(verdicts, outages, start, end, open) {
   const percent = (ms) => (100 * (Math.min(Math.max(ms, start), end) - start)) / (end - start);
   const left = (ms) => ({ left: `${percent(ms)}%` });
+  const stretch = (from, to) => ({ ...left(from), width: `${percent(to) - percent(from)}%` });
   const ticks = marks(start, end);
   const presents = [];
 
@@ -35,7 +36,7 @@ export function timeline(verdicts, outages, start, end, open) {
       tabindex: -1, // The table below holds the same passes, and is kinder to a keyboard.
       "aria-label": title,
       "data-key": `slot ${keyOf(verdict)}`,
-      style: { ...left(from), width: `${percent(to) - percent(from)}%` },
+      style: stretch(from, to),
       onclick: () => open(verdict),
     });
   }
@@ -50,10 +51,7 @@ export function timeline(verdicts, outages, start, end, open) {
   const closed = (outage) => {
     const [from, to] = [Date.parse(outage.start), Date.parse(outage.end)];
     const title = dotted(`Outage, ${fromTo(from, to)}`, outage.reason);
-    return el("b.outage", {
-      title,
-      style: { ...left(from), width: `${percent(to) - percent(from)}%` },
-    });
+    return el("b.outage", { title, style: stretch(from, to) });
   };
 
   function lane(name, slots) {
@@ -73,7 +71,7 @@ export function timeline(verdicts, outages, start, end, open) {
     .slice(0, MOST_LANES)
     .sort((a, b) => label(a[0]).localeCompare(label(b[0])));
   const rest = groups.filter((group) => !shown.includes(group));
-  const heading = (ms) => (bare(ms, "minute") === "00:00" ? bare(ms, "day") : bare(ms, "minute"));
+  const heading = (ms) => bare(ms, bare(ms, "minute") === "00:00" ? "day" : "minute");
   const axis = ticks.map((ms) => el("small", { style: left(ms) }, heading(ms)));
   const node = el(
     "div.timeline",

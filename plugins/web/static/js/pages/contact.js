@@ -1,7 +1,7 @@
 // One contact: what the hardware did, its waterfalls, notes, files and frames.
 
 import { get } from "../api.js";
-import { el, fact, field, pager, patch, select, tableCard } from "../dom.js";
+import { el, fact, field, pager, patch, select, tableCard, whileBusy } from "../dom.js";
 import {
   bare,
   dayAndTime,
@@ -120,18 +120,16 @@ function noteForm(act, id) {
     "",
   );
   const add = el("button", "Add");
-  async function onsubmit(event) {
+  async function send() {
+    const body = { text: text.value || undefined, reception: verdict.value || undefined };
+    const reply = await change("POST", `contacts/${id}/notes`, body);
+    if (reply) form.reset();
+    return reply;
+  }
+  function onsubmit(event) {
     event.preventDefault();
     text.required = !verdict.value;
-    if (add.ariaBusy || !text.reportValidity()) return;
-    const body = { text: text.value || undefined, reception: verdict.value || undefined };
-    add.ariaBusy = "true";
-    await act(async () => {
-      const reply = await change("POST", `contacts/${id}/notes`, body);
-      if (reply) form.reset();
-      return reply;
-    });
-    add.ariaBusy = null;
+    if (text.reportValidity()) whileBusy(add, () => act(send));
   }
   const form = el(
     "form.filters.entry",
@@ -144,11 +142,9 @@ function noteForm(act, id) {
 }
 
 export function contactPage(act, id) {
-  const [top, notes, left, bottom] = ["div.page", "div", "div.contents", "div"].map((tag) =>
-    el(tag),
-  );
-  const right = el("section.card", el("h2", "Notes"), notes, noteForm(act, id));
-  const middle = el("div.halves", { hidden: true }, right, left);
+  const [top, notes, folder, bottom] = [el("div.page"), el("div"), el("div.contents"), el("div")];
+  const notesCard = el("section.card", el("h2", "Notes"), notes, noteForm(act, id));
+  const middle = el("div.halves", { hidden: true }, notesCard, folder);
   const pages = pager(FRAMES, act);
 
   async function load() {
@@ -173,7 +169,7 @@ export function contactPage(act, id) {
         pictures(contact),
       );
       patch(notes, contact.notes.map(note));
-      patch(left, files(contact));
+      patch(folder, files(contact));
       const title = ["Frames", frames.length > 1 && el("small", "latest first")];
       patch(
         bottom,

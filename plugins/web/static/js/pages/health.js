@@ -3,15 +3,12 @@
 import { get, getAll } from "../api.js";
 import { badge, el, fact, patch, tableCard } from "../dom.js";
 import { label, localised, otherDay, relative, sentence, time } from "../format.js";
-import { now, state, station } from "../state.js";
+import { now, state, station, systemNow } from "../state.js";
 import { elementAge, satelliteLink } from "./satellites.js";
 
 const OLDEST = 5;
 const EVENTS = 15;
 const TONES = { missed: "warn", retrying: "bad", pending: "planned" };
-
-/** Sources and daemons go by the clock of the server's system, even in a rehearsal. */
-const systemNow = () => Date.parse(state.session.system_time);
 
 function realTime(moment, ifNone) {
   return moment ? relative(moment, systemNow()) : ifNone;

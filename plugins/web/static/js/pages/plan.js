@@ -3,7 +3,7 @@
 import { choiceFilter } from "../address.js";
 import { getAll, getPage } from "../api.js";
 import { openCalendar } from "../calendar.js";
-import { card, el, field, fill, pager, table } from "../dom.js";
+import { card, el, field, fill, pager, table, whileBusy } from "../dom.js";
 import { timeline } from "../figures/timeline.js";
 import {
   counted,
@@ -100,19 +100,20 @@ export function planPage(act) {
     { type: "button", title: "Find the best plan for this time, and store it" },
     "Replan",
   );
-  replan.addEventListener("click", async () => {
-    if (replan.ariaBusy) return;
-    [replan.ariaBusy, replan.textContent] = ["true", "Planning…"];
+  async function commitPlan() {
     const { names, plansAll } = shownStations(hours.value);
     const order = { hours: Number(hours.value), station: plansAll ? [] : names, commit: true };
-    await act(async () => {
-      fill(result);
-      const reply = await change("POST", "plan", order);
-      fill(result, reply && replanned(reply.answer));
-      return reply;
+    fill(result);
+    const reply = await change("POST", "plan", order);
+    fill(result, reply && replanned(reply.answer));
+    return reply;
+  }
+  replan.onclick = () =>
+    whileBusy(replan, async () => {
+      replan.textContent = "Planning…";
+      await act(commitPlan);
+      replan.textContent = "Replan";
     });
-    [replan.ariaBusy, replan.textContent] = [null, "Replan"];
-  });
 
   const open = (verdict) => openPass(verdict, act);
   const columns = [

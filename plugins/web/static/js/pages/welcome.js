@@ -1,9 +1,9 @@
 // The first steps, which stay until a satellite is tracked.
 
-import { el, field } from "../dom.js";
+import { el, field, whileBusy } from "../dom.js";
 import { counted, relative, sentence } from "../format.js";
 import { change } from "../session.js";
-import { state } from "../state.js";
+import { state, systemNow } from "../state.js";
 
 // With none tracked, every satellite is meant, and a whole catalogue makes no dashboard.
 const MOST_UNTRACKED = 1000;
@@ -20,13 +20,13 @@ export function canShow(pageName) {
 /** A form whose button waits for the server. `work` returns what to say under it. */
 function stepForm(act, fields, words, work) {
   const [button, said] = [el("button.primary", words), el("p.error", { role: "alert" })];
-  async function onsubmit(event) {
+  function onsubmit(event) {
     event.preventDefault();
-    if (button.ariaBusy) return;
-    [button.ariaBusy, said.textContent] = ["true", ""];
-    said.textContent = await work().catch((error) => error.message);
-    button.ariaBusy = null;
-    act();
+    whileBusy(button, async () => {
+      said.textContent = "";
+      said.textContent = await work().catch((error) => error.message);
+      act();
+    });
   }
   return el("form", { onsubmit }, el("div.fields", fields), button, said);
 }
@@ -50,10 +50,7 @@ function stationForm(act) {
 
 function fetchForm(act) {
   const fetched = ({ name, result, added, error, next_try: next }) => {
-    const wait =
-      result === "not due" &&
-      next &&
-      `is due ${relative(next, Date.parse(state.session.system_time))}`;
+    const wait = result === "not due" && next && `is due ${relative(next, systemNow())}`;
     return `source ${name}${error ? `: ${error}` : ` ${wait || `gave ${counted(added, "new set")}`}`}`;
   };
   return stepForm(act, [], "Fetch elements", async () => {
