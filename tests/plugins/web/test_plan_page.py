@@ -193,3 +193,22 @@ def test_the_dialog_is_the_one_that_the_address_names(signed_in, web):
         page.goto(f"{web.url}/#/{path},2021-02-07T21:05:00Z,tokyo")
         expect(page.locator("dialog h1")).to_contain_text(name)
         assert path in page.url
+
+
+def test_a_dialog_that_follows_another_stands_alone_under_its_own_name(signed_in):
+    page = signed_in("plan")
+    alone, names = page.evaluate("""async () => {
+        const source = document.querySelector("script[type=module]").src;
+        const { openDialog } = await import(new URL("dialogs.js", source));
+        const all = () => [...document.querySelectorAll("dialog")];
+        const first = openDialog("First");
+        const gone = new Promise((done) => first.addEventListener("close", done));
+        first.close();
+        openDialog("Second");
+        const alone = all().length === 1;
+        await gone;
+        openDialog("Third");
+        const heading = (one) => document.getElementById(one.getAttribute("aria-labelledby"));
+        return [alone, all().map((one) => heading(one).textContent)];
+    }""")
+    assert (alone, names) == (True, ["Second", "Third"])

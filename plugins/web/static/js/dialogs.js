@@ -2,10 +2,14 @@
 
 import { el } from "./dom.js";
 
+let opened = 0;
+
 export function openDialog(title, ...children) {
+  // One that has just been closed is still in the page, since its close event comes later.
+  document.querySelector("dialog:not([open])")?.remove();
   const opener = document.activeElement?.dataset.key;
   const close = el("button", { type: "button", onclick: () => dialog.close() }, "Close");
-  const id = `dialog${document.querySelectorAll("dialog").length}`;
+  const id = `dialog${opened++}`;
   const dialog = el(
     "dialog",
     { "aria-labelledby": id },
