@@ -49,6 +49,8 @@ def test_health_follows_a_source_that_is_mended_in_a_daemon(stocked, home, write
         daemon.send_signal(signal.SIGHUP)
         expect(sources_on(page)).to_contain_text(re.compile(r"mended\d+ s ago"))
 
+        # The old server can show the mended source before the new one listens.
+        until(lambda: log.read_text().count("dashboard is at") == 2)
         page.clock.install(time=datetime.now(UTC) - timedelta(hours=3))
         page.reload()
         expect(page.locator(".summary")).to_contain_text(re.compile(r"started \d+ (s|min) ago"))
