@@ -2,6 +2,7 @@ import gc
 import json
 import os
 import shlex
+import signal
 import socket
 from contextlib import closing
 from pathlib import Path
@@ -54,6 +55,11 @@ def pytest_collection_modifyitems(items):
         on_postgres = parameters.get("database") == "postgresql"
         if on_postgres or _INTEGRATION_FIXTURES & set(item.fixturenames):
             item.add_marker("integration")
+
+
+def pytest_sessionstart():
+    """Handle SIGINT as the daemon does. A script's background job starts with it ignored."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_finish():

@@ -20,6 +20,7 @@ from tests.support.live_station import LiveStation
 from tests.support.modems import Modem, processes_in
 from tests.support.pointing import angle_deg
 from tests.support.project import ROOT, missing
+from tests.support.recorder_work import python
 from tracker.reception.kiss import as_kiss
 
 pytestmark = pytest.mark.integration
@@ -180,6 +181,16 @@ def test_follow_records_too_and_waits_for_after(cli, home):
     (row,) = cli.json("frames")
     assert (row["hex"], row["contact_id"]) == (b"hello".hex(), None)
     assert (home / "z").exists() and not processes_in(home)
+
+
+def test_a_recorder_gets_its_sigint_when_a_script_runs_follow_in_the_background(cli, home):
+    flushes = f'try: time.sleep(100)\nfinally: open(sys.argv[1], "wb").write({as_kiss(b"last")})'
+    table = f'command = {json.dumps(python(flushes, "{folder}/f"))}, kiss_file = "{{folder}}/f"'
+    with LiveStation(home, f'recorders = [{{station = "roof", {table}}}]', aside_deg=10) as station:
+        follow = station.command("follow", "27848", "--hours", "0.001")
+        # A shell starts a background job with SIGINT ignored, and children inherit that.
+        subprocess.run(["sh", "-c", '"$@" & wait', "sh", *follow], timeout=60, check=True)
+    assert [row["hex"] for row in cli.json("frames")] == [b"last".hex()]
 
 
 def test_a_stored_contact_that_follow_has_worked_is_not_missed(cli, home):

@@ -45,9 +45,14 @@ def key_reader() -> Iterator[Callable[[], list[str]] | None]:
 
 @contextmanager
 def interrupted_by_signals() -> Iterator[None]:
-    """Make a request to terminate, or the closing of the terminal, act as Ctrl-C does."""
+    """Make a request to terminate, or the closing of the terminal, act as Ctrl-C does.
+
+    SIGINT gets its handler back too. A script's background job starts with it ignored, and the
+    recorders, which are stopped by it, would inherit that.
+    """
+    hang_up = filter(None, [getattr(signal, "SIGHUP", None)])
     with ExitStack() as stack:
-        for number in (signal.SIGTERM, *filter(None, [getattr(signal, "SIGHUP", None)])):
+        for number in (signal.SIGINT, signal.SIGTERM, *hang_up):
             stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
         yield
 
