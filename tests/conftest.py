@@ -58,7 +58,7 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_sessionstart():
-    """Handle SIGINT as the daemon does. A script's background job starts with it ignored."""
+    """Let the tests' child processes receive SIGINT, even if pytest was started ignoring it."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 

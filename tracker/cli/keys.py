@@ -47,8 +47,8 @@ def key_reader() -> Iterator[Callable[[], list[str]] | None]:
 def interrupted_by_signals() -> Iterator[None]:
     """Make a request to terminate, or the closing of the terminal, act as Ctrl-C does.
 
-    SIGINT gets its handler back too. A script's background job starts with it ignored, and the
-    recorders, which are stopped by it, would inherit that.
+    This also handles SIGINT, which a script's background job starts out ignoring. Recorders would
+    otherwise ignore it too, and SIGINT is how they are asked to finish.
     """
     hang_up = filter(None, [getattr(signal, "SIGHUP", None)])
     with ExitStack() as stack:
