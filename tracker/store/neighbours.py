@@ -73,7 +73,7 @@ def sets_around(
         owners = (
             select(satellites.c.id, satellites.c.source, first.label("first"), last.label("last"))
             .where(satellites.c.id.in_(ids))
-            .cte()
+            .cte("owners")
             .prefix_with("MATERIALIZED")
         )
         query = select(*_COLUMNS).where(

@@ -93,7 +93,7 @@ def orbits_for_window(
         owners = (
             select(satellites.c.id, satellites.c.source, first_epoch.label("first"))
             .where(satellites.c.id.in_(batch))
-            .cte()
+            .cte("owners")
             .prefix_with("MATERIALIZED")
         )
         last = case((owners.c.first > end, owners.c.first), else_=literal(end, orbits.c.epoch.type))

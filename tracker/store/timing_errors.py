@@ -174,7 +174,7 @@ def _histories(
     owners = (
         select(satellites.c.id, func.coalesce(oldest.scalar_subquery(), reach).label("first"))
         .where(satellites.c.id.in_(ids), epochs.limit(1).offset(1).scalar_subquery().is_not(None))
-        .cte()
+        .cte("owners")
         .prefix_with("MATERIALIZED")
     )
     query = (

@@ -20,6 +20,7 @@ def for_each(connection: Connection, owners: CTE, query: Select[Any]) -> Executa
     """Return a statement that runs `query` along an index, once for each row of `owners`.
 
     Left to itself, PostgreSQL would rather read a whole table once, however long its history.
+    `owners` needs a name, or SQLAlchemy 2.0 may give it the same one as the query.
     """
     if connection.dialect.name == "sqlite":
         return query
