@@ -83,6 +83,26 @@ def test_a_database_that_is_not_ours_to_use_is_refused_untouched(cli, tmp_path, 
     assert path.read_bytes() == before
 
 
+def test_an_sqlite_that_is_too_old_is_refused_before_anything_is_made(cli, home, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    for line in ("sat list", "db upgrade", "demo"):
+        assert "needs SQLite 3.35 or later, and this Python has 3.34.1" in cli.error(line)
+    assert not home.exists()
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 35, 0))
+    assert cli.json("sat list") == []
+
+
+def test_an_sqlite_without_json_is_refused(cli, monkeypatch):
+    def without_json(*arguments, connect=sqlite3.connect, **options):
+        connection = connect(*arguments, **options)
+        connection.create_function("json_array_length", 1, None)
+        return connection
+
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 37, 2))
+    monkeypatch.setattr(sqlite3, "connect", without_json)
+    assert "3.37.2 was built without" in cli.error("sat list")
+
+
 def test_a_file_that_is_no_database_is_named(cli, write):
     assert "file is not a database" in cli.error(f"--db {write(XI_IV * 9)} sat list")
 

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import JSON, Connection, MetaData, Table, event, func, select, text
 
 from tracker.errors import DatabaseError
-from tracker.store.engine.database import Database
+from tracker.store.engine.database import Database, connect_existing
 from tracker.store.engine.migrate import copy_sqlite, stored_revision, upgrade
 
 _ROWS_AT_ONCE = 2000
@@ -66,7 +66,7 @@ def restore(backup: Database, database: Database) -> None:
 def damage(path: Path) -> str | None:
     """Return what SQLite finds wrong with a file, or None if it is sound."""
     try:
-        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=rw", uri=True)) as file:
+        with closing(connect_existing(path)) as file:
             verdict: str = file.execute("PRAGMA integrity_check(1)").fetchone()[0]
     except sqlite3.OperationalError as error:  # The file may be locked, or forbidden.
         raise DatabaseError(f"cannot read {path}: {error}") from None

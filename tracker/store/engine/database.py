@@ -1,11 +1,13 @@
 """Connections and transactions."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import quote
 
 from sqlalchemy import (
     URL,
@@ -24,6 +26,7 @@ from tracker.store.tables.daemon import changes
 
 WRITER_LOCK = 0x7472_6B72
 
+_LEAST_SQLITE = (3, 35)  # It brought RETURNING and AS MATERIALIZED.
 _BUSY_TIMEOUT_S = 60
 _VALUES_AT_ONCE = 900  # Old builds of SQLite take 999 in one statement.
 # Without these, a server that falls silent holds a connection up for a quarter of an hour.
@@ -65,6 +68,7 @@ class Database:
         self._has_revision = False
         self._inode: int | None = None
         if self.path:
+            _require_fit_sqlite()
             try:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
             except OSError as error:
@@ -241,6 +245,30 @@ def parse_url(url_or_path: str) -> URL:
     if url.database in (None, "", ":memory:"):
         raise DatabaseError("an SQLite database needs a file, as in sqlite:///tracker.db")
     return URL.create("sqlite", database=str(Path(url.database or "").expanduser().absolute()))
+
+
+def connect_existing(path: Path, timeout_s: float = 5.0) -> sqlite3.Connection:
+    """Connect to an SQLite file, and do not create it if it is missing."""
+    # SQLite refuses what `as_uri` makes of a Windows share. Mode "ro" would leave a -wal file.
+    uri = f"file:{quote(os.fsencode(path.absolute()), safe='')}?mode=rw"
+    return sqlite3.connect(uri, timeout=timeout_s, uri=True)
+
+
+def _require_fit_sqlite() -> None:
+    """Refuse a library that lacks some of our SQL, which would otherwise fail in mid-use."""
+    least, found = (".".join(map(str, v)) for v in (_LEAST_SQLITE, sqlite3.sqlite_version_info))
+    advice = "use a Python with a newer SQLite"
+    if sqlite3.sqlite_version_info < _LEAST_SQLITE:
+        raise DatabaseError(
+            f"tracker needs SQLite {least} or later, and this Python has {found}: {advice}"
+        )
+    with closing(sqlite3.connect(":memory:")) as probe:
+        try:
+            probe.execute("SELECT json_array_length('[]')")
+        except sqlite3.OperationalError:  # Before 3.38, a build had to ask for them.
+            raise DatabaseError(
+                f"tracker needs JSON functions, which SQLite {found} was built without: {advice}"
+            ) from None
 
 
 def _prepare_postgresql(connection: Any, _: object) -> None:
