@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 SATNOGS_VENV ?= .venv-satnogs
 BIOME := $(VENV)/node_modules/.bin/biome
 
-.PHONY: demo test test-quick test-satnogs lint docs pins install-check benchmark
+.PHONY: demo test test-quick test-satnogs lint docs pins install-check lowest-check benchmark
 
 demo: $(VENV)/.installed
 	@$(BIN)/tracker demo
@@ -34,6 +34,9 @@ pins: $(VENV)/.installed-test
 
 install-check: $(VENV)/.installed-lint
 	$(BIN)/python .ci/check_install.py
+
+lowest-check: | $(BIN)/python
+	$(BIN)/python .ci/check_lowest.py
 
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.passes

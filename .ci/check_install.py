@@ -78,11 +78,11 @@ def build_wheel(source: Path, dist: Path) -> Path:
 class Install:
     """A new environment that holds only tracker and what it requires, and a new home."""
 
-    def __init__(self, folder: Path, requirement: str) -> None:
+    def __init__(self, folder: Path, *requirements: str) -> None:
         self.folder, self.home = folder, folder / "home"
         folder.mkdir()
         run(sys.executable, "-m", "venv", "env", cwd=folder)
-        run(folder / "env/bin/pip", "install", "--no-compile", requirement, cwd=folder)
+        run(folder / "env/bin/pip", "install", "--no-compile", *requirements, cwd=folder)
         self.command = [str(folder / "env/bin/tracker"), "--home", str(self.home), "--now", NOW]
 
     def __call__(self, line: str, status: int = 0) -> str:
