@@ -12,6 +12,9 @@ def run() -> None:
     gc.set_threshold(400_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
+        # Windows would write a redirected table in a code page that lacks most letters.
+        if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
+            sys.stdout.reconfigure(encoding="utf-8")
         sys.stdout.reconfigure(errors="backslashreplace")  # For a locale that lacks a letter.
     from tracker.cli.main import main
 

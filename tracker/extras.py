@@ -1,13 +1,13 @@
 """How to install an optional dependency."""
 
 import re
-import shlex
 import sys
 from importlib.metadata import distribution
 from importlib.util import find_spec
 from pathlib import Path
 
 from tracker.errors import TrackerError
+from tracker.platforms import shell_word
 
 _OURS = "groundstation-tracker"
 
@@ -42,4 +42,4 @@ def install_command(extra: str, package: str = _OURS) -> str:
         installer = ["uv", "pip", "install", "--python", sys.executable]
     else:
         installer = [sys.executable, "-m", "pip", "install"]
-    return shlex.join([*installer, *needs])
+    return " ".join(map(shell_word, [*installer, *needs]))

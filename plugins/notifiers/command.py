@@ -5,6 +5,8 @@ import os
 import re
 import signal
 import subprocess
+import sys
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Annotated
@@ -80,12 +82,25 @@ def _send(settings: CommandSettings, event: Event) -> None:
         try:
             status = process.wait(settings.timeout_s)
         except subprocess.TimeoutExpired:
-            os.killpg(process.pid, signal.SIGKILL)
+            _kill_with_children(process.pid)
             process.wait()
             raise TrackerError(f"{program} was stopped after {settings.timeout_s:g} s") from None
         if status:
             how = f"exited with status {status}" if status > 0 else f"died of signal {-status}"
             raise TrackerError(f"{program} {how}: {_last_line(complaints)}".removesuffix(": "))
+
+
+def _kill_with_children(pid: int) -> None:
+    if sys.platform == "win32":  # It has no process groups to kill.
+        import psutil
+
+        with suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(pid)
+            for process in (parent, *parent.children(recursive=True)):
+                with suppress(psutil.Error):
+                    process.kill()
+    else:
+        os.killpg(pid, signal.SIGKILL)
 
 
 def _last_line(file: IO[bytes]) -> str:

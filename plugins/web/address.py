@@ -1,7 +1,6 @@
 """Where the server listens, and the URL under which people find it."""
 
 import errno
-import os
 import socket
 
 from tracker.kit import TrackerError
@@ -18,7 +17,10 @@ def listen(settings: WebSettings) -> socket.socket:
         )
     except (OSError, TypeError, ValueError) as error:
         number = getattr(error, "errno", None) or 0
-        cause = os.strerror(number) if number > 0 else "this machine has no such address"
+        cause = "this machine has no such address"
+        if isinstance(error, OSError) and number > 0:
+            # os.strerror does not know the numbers of Windows' sockets.
+            cause = str(error.strerror).partition(" (while")[0].rstrip(".")
         if number == errno.EADDRINUSE:
             cause += ". Choose another port, or stop what uses it, such as a daemon with [web]"
         raise TrackerError(

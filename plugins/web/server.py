@@ -1,6 +1,7 @@
 """Puts the routes, the page and the guard together under uvicorn."""
 
 import logging
+import mimetypes
 import re
 import socket
 from collections.abc import Iterable
@@ -27,6 +28,13 @@ from .tokens import Tokens
 
 _STATIC = Path(__file__).parent / "static"
 _GRACE_S = 2
+# Python takes these from Windows' registry, where they can be wrong. A browser then refuses them.
+_MEDIA_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
 
 
 class _Api(FastAPI):
@@ -83,6 +91,8 @@ def make_api(state: ServerState, routers: Iterable[tuple[str, APIRouter]] = ()) 
             prefix=f"/plugins/{name}",
             generate_unique_id_function=partial(_plugin_route_id, name),
         )
+    for ending, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, ending)
     api.mount("/static/data", StaticFiles(packages=[("tracker", "data")]))
     api.mount("/static", StaticFiles(directory=_STATIC))
     api.add_route("/", lambda request: FileResponse(_STATIC / "index.html"))

@@ -1,6 +1,6 @@
 """Spans of a satellite at a station. Times are whole POSIX milliseconds, so rules are exact."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 DAY_MS = 86_400_000
@@ -17,7 +17,8 @@ def to_ms(time: datetime) -> int:
 
 def from_ms(time_ms: int) -> datetime:
     """Return POSIX milliseconds as a datetime in UTC."""
-    return datetime.fromtimestamp(time_ms / 1000, UTC)
+    # On Windows, fromtimestamp refuses a time before 1970.
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=float(time_ms))
 
 
 def whole_ms(time: datetime) -> datetime:

@@ -7,6 +7,7 @@ import click
 from tracker.cli.options.requests import current_app, naming_flags, options_of, request_of
 from tracker.operations.prediction.workers import WorkerChoice
 from tracker.operations.scope import Stations
+from tracker.platforms import require_posix
 
 PLACE = "Run", 1
 
@@ -31,6 +32,7 @@ def command(standby: bool, live: bool, log_format: str | None, **given: Any) -> 
       tracker daemon
       tracker --speed 600 daemon
     """
+    require_posix("the daemon")
     from tracker.daemon.process import run_daemon
 
     names, choice = request_of(Stations, given).station, request_of(WorkerChoice, given)

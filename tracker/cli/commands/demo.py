@@ -9,6 +9,7 @@ from tracker.cli.render.output import note
 from tracker.cli.render.passes import print_passes
 from tracker.operations.home.demo import DEMO_TIME, demo_app
 from tracker.operations.prediction.passes import PassesRequest, passes
+from tracker.platforms import require_posix
 
 PLACE = "Start", 1
 
@@ -34,6 +35,7 @@ def command(serve: bool, port: int | None, format_: str) -> None:
 
 
 def _serve(speed: float, port: int | None) -> None:
+    require_posix("--serve runs the daemon, which")
     from tracker.daemon.live_demo import live_demo
     from tracker.daemon.process import run_daemon
 

@@ -173,7 +173,7 @@ class KissFile:
         # Once the contact is over, what came to a file outside its folder may have come since.
         if is_own or intake.is_live:
             with suppress(OSError, ValueError):
-                offset, checksum = map(int, bookmark.read_text().split())
+                offset, checksum = map(int, bookmark.read_text("utf-8").split())
                 self._place = offset, checksum
                 return
         if not is_own:  # What it holds already was heard at another time.

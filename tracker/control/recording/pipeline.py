@@ -15,6 +15,7 @@ from typing import IO
 from tracker.control.devices import cause_of
 from tracker.control.recording.processes import MARK, Family
 from tracker.errors import TrackerError
+from tracker.platforms import require_posix
 from tracker.reception.placeholders import filled
 from tracker.sources.settings import Secret, expanded, redact
 from tracker.text import printable
@@ -32,6 +33,7 @@ _DRAIN_S = 1.0
 
 def find_program(program: str, directory: Path) -> str:
     """Return where a program is. Raises TrackerError if it cannot be run from this directory."""
+    require_posix("running a recorder's programs")
     if not directory.is_dir():
         raise TrackerError(f"its directory {directory} does not exist")
     if os.sep not in program:

@@ -1,6 +1,5 @@
 """The one pass that a user means by a satellite, a station and a time."""
 
-import shlex
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Annotated, Any, NamedTuple, Self
@@ -16,6 +15,7 @@ from tracker.operations.prediction.next_pass import DAYS_SOUGHT, NoPassError, ne
 from tracker.operations.selection import OneSatellite, select_stations
 from tracker.operations.timelines import require_affordable
 from tracker.planning.slots import Opportunity
+from tracker.platforms import shell_word
 from tracker.store.contacts import Contact, get_contact, list_contacts
 from tracker.store.satellites import find_satellite
 from tracker.text import format_time
@@ -89,7 +89,7 @@ def _satellite_id(connection: Connection, name: str) -> int:
         if not (is_an_id and (contact := get_contact(connection, int(name)))):
             raise
         middle = format_time(contact.start + (contact.end - contact.start) / 2)
-        which = f"id:{contact.satellite_id} `station` {shlex.quote(contact.station)} `at` {middle}"
+        which = f"id:{contact.satellite_id} `station` {shell_word(contact.station)} `at` {middle}"
         raise TrackerError(f"{error}. For contact {contact.id}, give {which}") from None
 
 

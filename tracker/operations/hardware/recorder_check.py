@@ -10,6 +10,7 @@ from tracker.control.recording.pipeline import find_program
 from tracker.errors import TrackerError
 from tracker.operations.hardware.finding import Finding, failure
 from tracker.operations.selection import satellites_named
+from tracker.platforms import is_posix
 from tracker.reception.placeholders import placeholders_in
 from tracker.settings.reception import RecorderSettings
 from tracker.sources.settings import expanded
@@ -25,7 +26,7 @@ def check_recorder(app: App, table: RecorderSettings, is_free: bool) -> Iterator
             try:
                 yield Finding(key, True, find_program(program, folders.in_home(table.directory)))
             except (TrackerError, OSError) as error:
-                yield failure(key, error, f"Install it, or correct {key}")
+                yield failure(key, error, f"Install it, or correct {key}" if is_posix() else None)
     nearest = next(
         path for path in (folders.root, *folders.root.parents) if os.access(path, os.F_OK)
     )

@@ -1,5 +1,6 @@
 """Backing up, restoring and upgrading the database. None of them upgrades it in passing."""
 
+import os
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -56,7 +57,7 @@ class Upgraded:
 def back_up_database(app: App, request: BackupRequest, now: datetime) -> Written:
     """Copy the database into an SQLite file. A daemon may be running."""
     target = Path(request.file) if request.file else None
-    if target and request.file and request.file.endswith("/"):
+    if target and request.file and request.file.endswith(("/", os.sep)):
         target.mkdir(parents=True, exist_ok=True)
     with blaming("file"):
         return Written(_back_up(app, target, request.force))

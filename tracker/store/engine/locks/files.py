@@ -1,8 +1,7 @@
 """Locks for an SQLite database, each on a file in a folder beside it."""
 
-import fcntl
 import os
-import resource
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -17,7 +16,7 @@ _FIRST_HIGH_DESCRIPTOR = 1024
 
 
 class FileLocks(Locks):
-    """Locks that the kernel holds on files, by `flock`."""
+    """Locks that the kernel holds on files, by `flock`, or on Windows by `msvcrt.locking`."""
 
     def __init__(self, database_path: Path) -> None:
         super().__init__()
@@ -33,7 +32,7 @@ class FileLocks(Locks):
                 descriptor = os.open(self._folder / name, os.O_RDWR | os.O_CREAT, 0o666)
             except OSError as error:
                 raise DatabaseError(f"cannot lock {error.filename}: {error.strerror}") from None
-            if not _lock(descriptor, fcntl.LOCK_EX):
+            if not _lock(descriptor):
                 os.close(descriptor)
                 return False
             if len(self.held) >= _FEW_LOCKS:
@@ -43,17 +42,20 @@ class FileLocks(Locks):
         return True
 
     def release(self, name: str) -> None:
-        """Close the lock's file, which unlocks it."""
+        """Unlock the lock's file, and close it."""
         self.held.remove(name)
-        os.close(self._descriptors.pop(name))
+        _unlock(self._descriptors.pop(name))
 
     def is_taken(self, name: str) -> bool:
         """Return whether any process has locked the file of this name."""
         try:
-            with (self._folder / name).open() as file:
-                return not _lock(file.fileno(), fcntl.LOCK_SH)
+            descriptor = os.open(self._folder / name, os.O_RDONLY)
         except FileNotFoundError:
             return False
+        try:
+            return not _lock(descriptor, is_shared=True)
+        finally:
+            _unlock(descriptor)
 
     def confirm(self) -> None:
         """Drop each lock whose file has been deleted, since it keeps nobody out."""
@@ -82,6 +84,11 @@ class FileLocks(Locks):
 
 def _moved_high(descriptor: int, held: int) -> int:
     """Move a descriptor above 1023, to leave sockets the low numbers that select() needs."""
+    if sys.platform == "win32":  # There, sockets are not numbered with files.
+        return descriptor
+    import fcntl
+    import resource
+
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     needed = _FIRST_HIGH_DESCRIPTOR + held + 1
     try:
@@ -97,9 +104,31 @@ def _moved_high(descriptor: int, held: int) -> int:
         os.close(descriptor)
 
 
-def _lock(descriptor: int, mode: int) -> bool:
-    try:
-        fcntl.flock(descriptor, mode | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
+def _lock(descriptor: int, is_shared: bool = False) -> bool:
+    """Lock an open file without waiting. Return False if another process has it."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        try:
+            # It has no shared locks. The byte that it locks need not exist.
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        except PermissionError:
+            return False
+    else:
+        import fcntl
+
+        try:
+            fcntl.flock(descriptor, (fcntl.LOCK_SH if is_shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
     return True
+
+
+def _unlock(descriptor: int) -> None:
+    """Close a file, and give up its lock if it has one."""
+    if sys.platform == "win32":  # Windows may take its time over the locks of a closed file.
+        import msvcrt
+
+        with suppress(PermissionError):
+            msvcrt.locking(descriptor, msvcrt.LK_UNLCK, 1)
+    os.close(descriptor)
