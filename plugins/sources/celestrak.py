@@ -12,6 +12,7 @@ from tracker.kit import TrackerError
 from tracker.kit.sources import (
     Feed,
     HttpUrl,
+    NotKnownError,
     NotUpdatedError,
     Provider,
     Query,
@@ -26,7 +27,7 @@ from .network import CatalogueNumber, NetworkSettings, interval_field, megabytes
 _GP = "/NORAD/elements/gp.php"
 _SUPPLEMENTAL = "/NORAD/elements/supplemental/sup-gp.php"
 _TEMPORARY_NUMBERS = range(98_000, 100_000)
-_NO_SUCH_DATA = re.compile("Invalid query|No (Sup)?GP data found")
+_NO_SUCH_DATA = re.compile("No (Sup)?GP data found")
 
 _Word = Annotated[str, Field(pattern=r"^[\w.+-]+$")]
 
@@ -82,14 +83,25 @@ def query(url: str, settings: NetworkSettings) -> Query:
     def fetch(_: Mapping[str, str]) -> Reply:
         with settings.web() as web:
             response = web.request("GET", url)
-        # These texts come under any status.
+        # These texts may also come under status 200.
         said = f"{response.server} says: {response.excerpt}"
         if "has not updated" in response.excerpt:
             raise NotUpdatedError(said)
-        if _NO_SUCH_DATA.search(response.excerpt):
-            raise TrackerError(f"{said} (asked for {key.partition('?')[2]})")
+        if response.status in (200, 404):
+            is_missing = _NO_SUCH_DATA.search(response.excerpt)
+            # A launch or a list may be empty only for now, so it is not set aside.
+            if is_missing and (number := dict(terms).get("CATNR")):
+                raise NotKnownError(f"number {number}")
+            if is_missing or "Invalid query" in response.excerpt:
+                raise TrackerError(f"{said} (asked for {key.partition('?')[2]})")
         if 300 <= response.status < 400:
             raise RefusedError(f"{response.server} answered {response.status}: check its address")
+        try:
+            response.check()
+        except RefusedError:
+            raise
+        except TrackerError as error:  # CelesTrak asks its clients to stop at any error.
+            raise RefusedError(str(error)) from None
         return Reply(response.document())
 
     # The same data in another format or spelling is a repeat too.

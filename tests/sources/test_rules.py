@@ -193,3 +193,128 @@ def test_space_tracks_minute_is_never_near_the_hour_or_the_half(hour):
         moved = quiet_minute(due)
         assert due <= moved < due + timedelta(minutes=30)
         assert 5 <= moved.minute % 30 < 25
+
+
+def numbers_asked(providers):
+    return [int(request.query["CATNR"]) for request in providers.requests]
+
+
+@pytest.mark.parametrize("status", [404, 200])
+def test_an_unknown_number_is_set_aside_and_the_others_go_on(
+    database, cli, app, configure, providers, later, logged, status
+):
+    def answer(request):
+        code, body = providers.as_usual(request)
+        return (status if code == 404 else code), body
+
+    providers.answer = answer
+    configure({"kind": "celestrak", "numbers": [5, 6, 27848]})
+    said = cli.error("fetch")
+    assert "does not know number 5 or number 6" in said and "--retry" in said
+    for _ in range(3):
+        later(days=30)
+        assert plain(fetch_due(app, by_hand=True, early=True))[0]["result"] == "unchanged"
+    assert numbers_asked(providers) == [5, 6, 27848, 27848, 27848, 27848]
+    assert len(logged("source.failed")) == 2
+    (line,) = (text for text in cli("status", status=1).stdout.splitlines() if "aside" in text)
+    assert "number 5 or number 6" in line and "tracker fetch with --retry" in line
+
+    configure({"kind": "celestrak", "numbers": [27848]})
+    app.forget_settings()
+    assert plain(source_rows(app))[0]["error"] is None
+
+
+def test_a_number_is_asked_for_again_at_the_users_word_but_not_too_soon(
+    database, cli, app, configure, providers, later
+):
+    configure({"kind": "celestrak", "numbers": [5]})
+    assert cli.json("fetch", status=1)[0]["next_try"] is None
+    assert "watched" not in cli("status", status=1).stdout
+    (row,) = cli.json("fetch --retry")
+    assert (row["result"], row["next_try"]) == ("not due", "2026-04-28T14:10:00.000Z")
+    for _ in range(2):
+        later(hours=2)
+        fetch_due(app)
+    assert numbers_asked(providers) == [5, 5]
+
+    providers.sets.append(providers.sets[0] | {"NORAD_CAT_ID": 5})
+    (row,) = cli.json("fetch --retry")
+    assert (row["added"], row["error"]) == (1, None)
+
+
+def test_a_number_stays_set_aside_through_a_restore_and_under_another_spelling(
+    cli, configure, providers, later, tmp_path
+):
+    configure({"kind": "celestrak", "numbers": [5]})
+    cli("sat list")
+    cli("db backup", tmp_path / "before.db")
+    cli.error("fetch")
+    cli("db restore --yes", tmp_path / "before.db")
+    configure({"kind": "url", "url": f"{providers.url}/NORAD/elements/gp.php?catnr=5&FORMAT=tle"})
+    later(days=3)
+    assert "number 5" in cli.json("fetch")[0]["error"]
+    assert len(providers.requests) == 1
+
+
+def test_many_unknown_numbers_do_not_hold_back_one_that_has_worked(
+    app, configure, providers, later
+):
+    configure({"kind": "celestrak", "numbers": [27848]})
+    fetch_due(app)
+    later(hours=4)
+    configure({"kind": "celestrak", "numbers": [*range(1, 16), 27848]})
+    app.forget_settings()
+    fetch_due(app)
+    assert numbers_asked(providers) == [27848, *range(1, 11), 27848]
+
+
+def test_numbers_that_all_vanish_at_once_stay_below_the_firewalls_limit(
+    app, configure, providers, later
+):
+    providers.sets = [providers.sets[0] | {"NORAD_CAT_ID": number} for number in range(1, 26)]
+    configure({"kind": "celestrak", "numbers": list(range(1, 26))})
+    fetch_due(app)
+    providers.sets, providers.requests = [], []
+    later(hours=4)
+    fetch_due(app)
+    assert len(providers.requests) == 20
+
+
+def test_a_launch_that_is_not_catalogued_yet_is_asked_for_again(app, configure, providers, later):
+    configure({"kind": "celestrak", "launch": "2003-031"})
+    providers.always(404, "No GP data found")
+    fetch_due(app)
+    providers.answer = providers.as_usual
+    later(hours=2)
+    assert plain(fetch_due(app))[0]["added"] == 2
+
+
+@pytest.mark.parametrize("reply", [(404, "Not Found"), (400, ""), (503, "No GP data found")])
+def test_any_other_error_stops_all_of_celestraks_queries_and_sets_none_aside(
+    app, configure, providers, later, reply
+):
+    configure({"kind": "celestrak", "numbers": [27848, 100057]})
+    providers.always(*reply)
+    fetch_due(app)
+    assert len(providers.requests) == 1
+    providers.answer = providers.as_usual
+    later(hours=2)
+    assert plain(fetch_due(app))[0]["added"] == 2
+
+
+@pytest.mark.parametrize("is_first", [False, True], ids=["overdue", "first"])
+@pytest.mark.parametrize(("minutes", "free_at"), [(20, "12:35"), (46, "13:05"), (50, "13:05")])
+def test_a_late_space_track_query_keeps_off_the_hour_and_the_half(
+    app, configure, providers, later, monkeypatch, is_first, minutes, free_at
+):
+    monkeypatch.setenv("SPACETRACK_IDENTITY", IDENTITY)
+    monkeypatch.setenv("SPACETRACK_PASSWORD", PASSWORD)
+    configure({"kind": "spacetrack"})
+    if not is_first:
+        fetch_due(app)
+    providers.requests.clear()
+    later(days=1, minutes=minutes)
+    (row,) = plain(fetch_due(app, by_hand=not is_first))
+    assert (providers.requests, row["next_try"]) == ([], f"2026-04-29T{free_at}:00.000Z")
+    later(seconds=(datetime.fromisoformat(row["next_try"]) - fetch.real_now()).total_seconds())
+    assert plain(fetch_due(app))[0]["last_success"] == row["next_try"]

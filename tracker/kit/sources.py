@@ -2,6 +2,7 @@
 
 from tracker.sources.feeds import (
     Feed,
+    NotKnownError,
     NotSentError,
     NotUpdatedError,
     Provider,
@@ -17,6 +18,7 @@ __all__ = [
     "Feed",
     "HomePath",
     "HttpUrl",
+    "NotKnownError",
     "NotSentError",
     "NotUpdatedError",
     "Provider",

@@ -17,6 +17,13 @@ class NotUpdatedError(TrackerError):
     """The provider has nothing newer than what it last sent."""
 
 
+class NotKnownError(TrackerError):
+    """The provider does not know what was asked for, so the query is set aside.
+
+    The message only names that thing, like "number 12345".
+    """
+
+
 class RefusedError(TrackerError):
     """The provider is in trouble or wants to be left alone, so all its queries pause.
 
@@ -49,8 +56,9 @@ class Provider:
 
     No query is repeated within `repeat_after`, and no two queries are sent within `gap`. All
     queries pause after `max_failures` in two hours, `max_per_hour` requests in an hour, or
-    `max_bytes_per_day` in a day. `next_slot` may move a time that is due to a later one. The wait
-    after a failure doubles each time, up to `longest_wait`.
+    `max_bytes_per_day` in a day. A query that worked last time pauses for what the provider does
+    not know only at twice `max_failures`. `next_slot` may move a time that is due to a later one.
+    The wait after a failure doubles each time, up to `longest_wait`.
     """
 
     name: str

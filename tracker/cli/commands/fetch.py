@@ -6,7 +6,7 @@ import click
 
 from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
-from tracker.cli.render.output import note, print_records
+from tracker.cli.render.output import note, print_records, with_flags
 from tracker.errors import TrackerError
 from tracker.operations.elements.fetch import FetchRow, fetch
 
@@ -33,4 +33,4 @@ def command(format_: str, **given: Any) -> None:
         elif row.progress.note and not row.progress.error:
             note(f"{row.name}: {row.progress.note}")
     if failures:
-        raise TrackerError("\n".join(failures))
+        raise TrackerError(with_flags("\n".join(failures)))

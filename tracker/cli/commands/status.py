@@ -45,7 +45,10 @@ def _lines(found: Status, now: datetime) -> Iterator[tuple[str, str]]:
         yield "Daemon", f"{where}, serving {role}; heartbeat {_relative(daemon.heartbeat)}"
     for source in found.sources:
         progress = source.progress
-        then = f"next try {_relative(progress.next_try)}" if progress.next_try else "watched"
+        if progress.next_try:
+            then = f"next try {_relative(progress.next_try)}"
+        else:
+            then = "failing" if progress.error else "watched"
         yield "Source", f"{source.name}: last success {_relative(progress.last_success)}, {then}"
     stale = len(found.stale_elements)
     yield "Elements", f"{count(found.tracked, 'satellite')} tracked, {stale or 'none'} stale"
@@ -64,7 +67,8 @@ def _lines(found: Status, now: datetime) -> Iterator[tuple[str, str]]:
         yield "Next pass", summarise_event(to_row(found.next_pass)) + when
     else:
         yield "Next pass", "none is stored"
-    yield from (("Warning", text) for text in found.warnings)
+    # A source's warning may name this parameter of another command.
+    yield from (("Warning", text.replace("`retry`", "--retry")) for text in found.warnings)
     yield from (("Problem", text) for text in found.problems)
 
 

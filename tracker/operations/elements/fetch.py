@@ -25,6 +25,7 @@ from tracker.operations.elements.sources import (
     SourceProgress,
     SourceStatus,
     configured_sources,
+    describe_set_aside,
 )
 from tracker.operations.orbit_files import read_orbits
 from tracker.operations.requests import Request, use_case
@@ -46,6 +47,7 @@ class FetchRequest(Request):
 
     source: Annotated[Names, About("Only this source. Default: all of them.", "SOURCE")] = ()
     early: Annotated[bool, About("Ignore interval_hours, but not a provider's rules.")] = False
+    retry: Annotated[bool, About("Ask again for the numbers that were set aside.")] = False
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ def fetch(app: App, request: FetchRequest, now: datetime) -> list[FetchRow]:
             warn(f"no source is set up: add a [[sources]] table to {app.settings_path}")
         else:
             warn("no source is set up: run tracker init")
-    rows = fetch_due(app, request.source, by_hand=True, early=request.early)
+    rows = fetch_due(app, request.source, by_hand=True, early=request.early, retry=request.retry)
     for row in rows:
         if row.progress.error and row.result != "failed":
             warn(f"{row.name} failed earlier: {row.progress.error}")
@@ -79,12 +81,16 @@ def fetch(app: App, request: FetchRequest, now: datetime) -> list[FetchRow]:
 
 
 def fetch_due(
-    app: App, names: Sequence[str] = (), by_hand: bool = False, early: bool = False
+    app: App,
+    names: Sequence[str] = (),
+    by_hand: bool = False,
+    early: bool = False,
+    retry: bool = False,
 ) -> list[FetchRow]:
     """Run the sources that are due, and say what came of each. Only bad settings or storage raise.
 
     `by_hand` repeats at once what never reached its provider. `early` ignores the intervals in the
-    settings. Neither bends a provider's rules.
+    settings. `retry` puts what was set aside back in use. None of them bends a provider's rules.
     """
     sources = configured_sources(app)
     known = [source.feed.name for source in sources]
@@ -94,7 +100,7 @@ def fetch_due(
     sources = [source for source in sources if not names or source.feed.name in names]
     with closing(SourceStatus(app)) as status:
         round_ = _Round(app, status, by_hand, early)
-        round_.run(sources)
+        round_.run(sources, retry)
         return [round_.row(source) for source in sources]
 
 
@@ -104,11 +110,14 @@ class _Round:
         self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self._told: set[tuple[str, str]] = set()
 
-    def run(self, sources: Sequence[ConfiguredSource]) -> None:
+    def run(self, sources: Sequence[ConfiguredSource], retry: bool) -> None:
         listed = [(source, self._list(source)) for source in sources]
         due = []
         for source, queries in listed:
             if provider := source.feed.provider:
+                if retry:
+                    for key in queries:
+                        self._release(provider, key)
                 rate_limit = self._status.rate_limit(provider)
                 due += [
                     (
@@ -155,7 +164,13 @@ class _Round:
 
     def _is_due(self, source: ConfiguredSource, rate_limit: RateLimit, key: str) -> bool:
         interval = timedelta(0) if self._early else source.feed.interval
-        return rate_limit.next_try(key, interval, self._by_hand) <= real_now()
+        next_try = rate_limit.next_try(key, interval, self._by_hand)
+        return next_try is not None and next_try <= real_now()
+
+    def _release(self, provider: Provider, key: str) -> None:
+        self._status.fetch_log.claim(
+            provider.name, lambda attempts: RateLimit(provider, attempts, real_now()).release(key)
+        )
 
     def _read_changed(self, source: ConfiguredSource, queries: dict[str, Query]) -> None:
         states = self._status.states(source)
@@ -198,6 +213,8 @@ class _Round:
             fetch_log.settle(attempt)
             if attempt.outcome == "unchanged":
                 self._confirm(source, key, attempt.tried_at)
+            elif attempt.outcome == "unknown":
+                self._fail(source, describe_set_aside([attempt]))
             elif attempt.outcome == "unsent" and before and before.message == message:
                 self._counts[source.feed.name]["failed"] += 1  # An outage is told of once.
             else:

@@ -1,6 +1,7 @@
 """The configured sources, and how each one stands."""
 
 import hashlib
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -13,7 +14,7 @@ from tracker.errors import TrackerError
 from tracker.records import INLINE
 from tracker.settings import check_table
 from tracker.sources.feeds import Feed, Provider, Query, Source
-from tracker.sources.rate_limit import RateLimit
+from tracker.sources.rate_limit import Attempt, RateLimit
 from tracker.sources.settings import SourceSettings, redact
 from tracker.store.fetch_log import FetchLog
 from tracker.store.sources import QueryState, query_states
@@ -72,7 +73,11 @@ def configured_sources(app: App) -> list[ConfiguredSource]:
 
 @dataclass(frozen=True)
 class SourceProgress:
-    """How a source is doing. A folder has no `next_try`, since it is always watched."""
+    """How a source is doing.
+
+    A folder has no `next_try`, since it is always watched. Nor has a source whose queries are all
+    set aside.
+    """
 
     last_success: datetime | None
     next_try: datetime | None
@@ -112,7 +117,7 @@ class SourceStatus:
     def progress(self, source: ConfiguredSource) -> SourceProgress:
         """Say when a source last worked, when it is next due, and what is wrong with it."""
         feed, now, stored = source.feed, real_now(), self.states(source)
-        errors, notes, keys, next_try = [], [], [], None
+        errors, notes, keys, unknown, next_try = [], [], [], [], None
         try:
             keys = list(source.queries())
         except Exception as error:
@@ -120,8 +125,12 @@ class SourceStatus:
         states = [stored.get(key, QueryState()) for key in keys]
         if feed.provider and keys:
             rate_limit = self.rate_limit(feed.provider)
-            next_try = max(now, min(rate_limit.next_try(key, feed.interval) for key in keys))
+            tries = filter(None, (rate_limit.next_try(key, feed.interval) for key in keys))
+            next_try = min((max(now, time) for time in tries), default=None)
             for key, state in zip(keys, states, strict=True):
+                if aside := rate_limit.set_aside(key):
+                    unknown.append(aside)
+                    continue
                 last = rate_limit.last(key)
                 errors += filter(None, [(last and last.error(now)) or state.error])
                 if last and last.outcome == "unchanged":
@@ -132,10 +141,13 @@ class SourceStatus:
             errors += [state.error for state in states if state.error]
         successes = [state.succeeded_at for state in stored.values() if state.succeeded_at]
         more = f" (and {len(errors) - 1:,} more)" if len(errors) > 1 else ""
+        causes = [errors[0] + more] if errors else []
+        if unknown:
+            causes.append(describe_set_aside(unknown))
         return SourceProgress(
             last_success=max(successes, default=None),
             next_try=next_try,
-            error=errors[0] + more if errors else None,
+            error="; ".join(causes) or None,
             note=next(filter(None, notes), None),
         )
 
@@ -143,6 +155,15 @@ class SourceStatus:
         """Close the fetch log, if it was opened."""
         if "fetch_log" in vars(self):
             self.fetch_log.close()
+
+
+def describe_set_aside(attempts: Sequence[Attempt]) -> str:
+    """Name all that a provider did not know in these attempts, and say what to do about it."""
+    things = " or ".join(str(attempt.message) for attempt in attempts)
+    return (
+        f"{attempts[0].provider} does not know {things}: set aside until you mend tracker.toml "
+        "or run tracker fetch with `retry`"
+    )
 
 
 def source_rows(app: App) -> list[SourceRow]:
