@@ -16,7 +16,13 @@ if TYPE_CHECKING:
     from tracker.store.engine.database import Database
     from tracker.workers.plugin_spec import PluginSpec
 
-_WRITTEN_EMPTY = ("elements", "daemon", "plan")  # By tracker init.
+# The tables as tracker init writes them. None of this bears on a prediction.
+_AS_WRITTEN: list[tuple[str, dict[str, bool]]] = [
+    ("elements", {}),
+    ("daemon", {}),
+    ("plan", {}),
+    ("plan", {"rolling": True}),
+]
 
 T = TypeVar("T")
 
@@ -80,7 +86,7 @@ class App:
 
     @_OnFirstUse
     def _sets_nothing(self) -> bool:
-        """Whether the settings are all defaults, so that a prediction can skip pydantic.
+        """Whether the settings are those of a new home, so that a prediction can skip pydantic.
 
         Importing that would take a fifth of its time.
         """
@@ -96,8 +102,7 @@ class App:
         except (OSError, TrackerError):
             return False
         return all(
-            name == "sources" or (table == {} and name in _WRITTEN_EMPTY)
-            for name, table in tables.items()
+            name == "sources" or (name, table) in _AS_WRITTEN for name, table in tables.items()
         )
 
     @_OnFirstUse

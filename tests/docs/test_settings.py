@@ -28,4 +28,5 @@ def test_the_defaults_shown_in_a_new_file_are_the_real_ones(write):
     tables = "\n".join(block for block in blocks if re.match(r"\[\w", block))  # Not the examples.
     shown = re.sub(r"^# (\w+ = \S+)$", r"\1", tables, flags=re.MULTILINE)
     assert "\nkeep_days" in shown
-    assert load_settings(write(shown), {}).core.model_dump() == CoreSettings().model_dump()
+    defaults = CoreSettings(plan={"rolling": True})  # A new home sets this one.
+    assert load_settings(write(shown), {}).core.model_dump() == defaults.model_dump()

@@ -235,8 +235,8 @@ class Services:
             if isinstance(service, StationService) and service.station:
                 if problem and problem != running.health["problem"]:  # It hangs or has crashed.
                     found.append(StationActivity(service.station, problems=[problem]))
-                elif running.activity:
-                    found.append(running.activity)
+                else:  # One that has yet to report is listed too, so that it is known to be loaded.
+                    found.append(running.activity or StationActivity(service.station))
         return found
 
     def stop(self) -> None:

@@ -8,7 +8,11 @@ from tracker.settings.base import SettingsTable
 class PlanSettings(SettingsTable):
     """The table `[plan]`: the rolling plan, and the defaults of `tracker plan`."""
 
-    rolling: bool = Field(default=False, description="Have the daemon keep a rolling plan.")
+    rolling: bool = Field(
+        default=False,
+        description="Have the daemon keep a rolling plan. The file that `tracker init` writes "
+        "turns it on.",
+    )
     hours: float = Field(
         default=48.0, ge=2, le=24 * 60, description="How far ahead the rolling plan reaches."
     )

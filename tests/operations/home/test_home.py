@@ -3,12 +3,16 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 
-from tests.support.inputs import XI_IV, omm_json
+from tests.support.inputs import EPOCH, XI_IV, omm_json
+from tracker.clock import Clock
+from tracker.daemon.jobs.contacts import keep_plan
+from tracker.operations.equipment import equipment_of
 
 BAD = XI_IV.replace("913357", "913358")
 
@@ -159,3 +163,27 @@ def test_everyday_commands_do_not_import_heavy_libraries(cli):
         "skyfield",
     }
     assert not imported & heavy
+
+
+@pytest.mark.parametrize(("own", "is_planned"), [(None, True), ("[plan]\nhours = 24", False)])
+def test_a_new_home_plans_by_itself_and_an_existing_one_does_not_begin_to(
+    cli, app, write, own, is_planned
+):
+    if own:
+        write(own, "home/tracker.toml")
+    cli("init --lat 52 --lon 4.4")
+    cli("ingest -", input=XI_IV)
+    cli("sat track 27848")
+    app.clock = Clock(EPOCH)
+    keep_plan(app)
+    assert bool(cli.json("contact list --start 2021-02-08")) == is_planned
+
+
+@pytest.mark.parametrize("name", ["delft", 'The "old" mast \\ 🛰'])
+def test_the_examples_of_hardware_need_only_be_uncommented(cli, app, name):
+    cli("init --lat 52 --lon 4.4 --name", name)
+    head, mark, rest = app.settings_path.read_text("utf-8").partition("# [[rotators]]")
+    examples = re.sub(r"^# (?=\[|\w+ = )", "", (mark + rest).partition("\n\n")[0], flags=re.M)
+    app.settings_path.write_text(head + examples, "utf-8")
+    equipment = equipment_of(app, name)
+    assert equipment.rotator and equipment.radios and equipment.recorders

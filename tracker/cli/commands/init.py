@@ -18,8 +18,9 @@ PLACE = "Start", 2
 def command(**given: Any) -> None:
     """Write a commented tracker.toml and add a first station.
 
-    The file sets up CelesTrak's amateur group, for tracker fetch to download.
-    The station gets this computer's time zone, unless --timezone gives another.
+    The file sets up CelesTrak's amateur group, for tracker fetch to download, and has the daemon
+    plan contacts by itself. The station gets this computer's time zone, unless --timezone gives
+    another.
 
     \b
       tracker init --lat 52.0 --lon 4.4
@@ -31,3 +32,8 @@ def command(**given: Any) -> None:
     elif not run(stations, {}):
         note("Add your station: tracker station add NAME --lat D --lon D")
     note("Next: tracker fetch, then tracker passes")
+    if home.written:
+        note(
+            "To work passes unattended: name your hardware in that file, "
+            "then tracker sat track SAT, then tracker daemon"
+        )

@@ -1,5 +1,6 @@
 """Sets up a home."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -41,24 +42,31 @@ class NewHome:
 def init(app: App, request: InitRequest, now: datetime) -> NewHome:
     """Write a commented tracker.toml, unless there is one, and add a first station.
 
-    The station gets this computer's time zone, unless `timezone` gives another.
+    A new file has the daemon plan by itself. The station gets this computer's time zone, unless
+    `timezone` gives another.
     """
     station = None
     if request.place_given:
         with blaming("name"):
             blank = Station(request.name.strip(), 0, 0, timezone=_system_zone())
         station = request.applied_to(app, blank)
-    written = write_default_settings(app)
+    written = write_default_settings(app, station_name=station.name if station else None)
     app.forget_settings()
     return NewHome(app.settings_path, written, store_station(app, station) if station else None)
 
 
-def write_default_settings(app: App, source_lines: Sequence[str] = ()) -> bool:
+def write_default_settings(
+    app: App, source_lines: Sequence[str] = (), station_name: str | None = None
+) -> bool:
     """Write the commented settings file. Return False if there is one, which is left alone.
 
-    `source_lines` go at the end of its one source's table.
+    `source_lines` go at the end of its one source's table, and `station_name` into its examples
+    of hardware.
     """
     text = (files("tracker_config") / "tracker.toml").read_text(encoding="utf-8")
+    if station_name and station_name.isprintable():
+        quoted = json.dumps(station_name, ensure_ascii=False)
+        text = text.replace('station = "home"', f"station = {quoted}")
     end = text.index("\n\n", text.index("[[sources]]"))
     text = "\n".join([text[:end], *source_lines]) + text[end:]
     (app.home / "plugins").mkdir(parents=True, exist_ok=True)

@@ -22,7 +22,7 @@ from tracker.store.contacts import Contact, coming_bookings, next_contacts
 from tracker.store.satellites import Satellite, satellites_with_ids
 from tracker.text import summarise
 
-_NEAR = timedelta(days=1)
+NEAR = timedelta(days=1)
 _OUT_OF_REACH = "it has decayed, or its orbit does not reach that time"
 
 
@@ -41,11 +41,11 @@ def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
         with app.db.read() as connection:
             firsts = {each: max(now, each.not_before or now) for each in tracked}
             lost = _without_position(app, connection, firsts)
-            near = {c.satellite_id: c for c in next_contacts(connection, now, now + _NEAR)}
+            near = {c.satellite_id: c for c in next_contacts(connection, now, now + NEAR)}
             middles = {key: c.start + (c.end - c.start) / 2 for key, c in near.items()}
             theirs = {s: middles[s.id] for s in satellites_with_ids(connection, list(near))}
             blind = _without_position(app, connection, theirs)
-            found.warnings += unequipped_contacts(app, connection, now, now + _NEAR)
+            found.warnings += unequipped_contacts(app, connection, now, now + NEAR)
             found.warnings += unbooked_contacts(app, connection, now)
             booked = coming_bookings(connection, now)
         gone = _gone(app, booked)
@@ -59,7 +59,7 @@ def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
         found.problems.append(f"{near[satellite.id].description} cannot be worked: {reason}")
     for contact in gone:
         line = describe_lost_pass(contact)
-        (found.problems if contact.start < now + _NEAR else found.warnings).append(line)
+        (found.problems if contact.start < now + NEAR else found.warnings).append(line)
     return found
 
 

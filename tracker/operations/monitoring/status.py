@@ -18,6 +18,7 @@ from tracker.operations.monitoring.clock_checks import (
     cost_of_step,
     early_announcements,
 )
+from tracker.operations.monitoring.idle_hardware import idle_hardware
 from tracker.operations.monitoring.outlook import outlook
 from tracker.operations.monitoring.stale import StaleElements, stale_elements
 from tracker.operations.monitoring.subscribers import Subscriber, notifier_subscribers
@@ -130,6 +131,8 @@ def status(app: App, request: Request, now: datetime) -> Status:
             cost = cost_of_step(connection, step)
             (problems if cost else warnings).append(cost or step.summary)
         warnings += _spoilt(spoilt_contacts(connection, now - _RECENT, now))
+        idle = idle_hardware(with_settings, connection, now, alive, len(tracked))
+        problems, warnings = problems + idle.problems, warnings + idle.warnings
     if with_settings is app:
         ahead = outlook(app, tracked, now)
         problems, warnings = problems + ahead.problems, warnings + ahead.warnings

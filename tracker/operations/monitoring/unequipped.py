@@ -34,7 +34,10 @@ def unequipped_contacts(
         for contact in contacts:
             worked = transmitter_for(own.get(contact.satellite_id, []), tuners)
             assignment = assigner.assignment(contact, None, worked)
-            if cause := _cause(equipment, bool(equipment.radios and worked), assignment):
+            cause = _cause(equipment, bool(equipment.radios and worked), assignment)
+            if not cause and equipment.radios and not own.get(contact.satellite_id):
+                cause = "no radio is tuned until you run tracker transmitter add"
+            if cause:
                 spoilt[cause].append(contact)
         for cause, (first, *others) in spoilt.items():
             more = f". The same goes for {len(others):,} more of the next day" if others else ""
