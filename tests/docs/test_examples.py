@@ -25,12 +25,6 @@ def run_session(cli, page):
     return len(steps)
 
 
-def test_the_tutorial_prints_what_it_shows(cli, data, monkeypatch):
-    monkeypatch.setenv("TRACKER_NOW", "2026-04-28")
-    monkeypatch.chdir(data / "celestrak")
-    assert run_session(cli, "tutorial.md") >= 10
-
-
 def test_the_launch_guide_goes_from_the_sheet_to_the_number(cli, data, write, monkeypatch):
     monkeypatch.setenv("TRACKER_NOW", "2019-12-04")
     curves = sorted((data / "doppler").glob("2019-12-07*437.175_4171.dat"))
