@@ -19,6 +19,11 @@ def unpack(release, name, folder):
     return folder / name
 
 
+def unknown_number_source(url):
+    """Settings that ask CelesTrak's stand-in at `url` for a number that it does not know."""
+    return f'sources = [{{kind = "celestrak", numbers = [11111], base_url = "{url}"}}]'
+
+
 def migration_digests():
     paths = sorted(FOLDER.parents[1].glob("migrations/versions/[0-9]*.py"))
     return {path.name: sha256(path.read_text("utf-8").encode()).hexdigest() for path in paths}

@@ -9,12 +9,13 @@ from contextlib import closing
 import pytest
 from sqlalchemy import MetaData, select
 
-from tests.releases.stored import migration_digests, releases, unpack
+from tests.releases.stored import migration_digests, releases, unknown_number_source, unpack
 from tests.support.inputs import omm_json
 from tests.support.settings import all_settings
 from tracker.daemon.jobs import discover
 from tracker.daemon.setup import Setup
 from tracker.files.element_text import as_tle
+from tracker.operations.elements.sources import configured_sources
 from tracker.sky.earth.time import parse_time
 from tracker.store.engine import backup, migrate
 from tracker.store.engine.database import Database
@@ -37,6 +38,10 @@ def contents(url):
             for name, table in tables.tables.items()
             if name != "alembic_version"
         }
+
+
+def revision_of(release):
+    return max(json.loads((release / "migrations.json").read_text()))[:4]
 
 
 def assert_kept(before, after):
@@ -93,7 +98,10 @@ def test_its_database_keeps_every_value_and_answers_as_it_did(
 ):
     home.mkdir(exist_ok=True)
     install(written := unpack(release, "tracker.db", tmp_path), database)
-    cli("db upgrade")
+    with closing(Database(database)) as installed:
+        assert migrate.stored_revision(installed) == revision_of(release)
+        cli("db upgrade")
+        assert migrate.stored_revision(installed) == migrate.known_revisions()[-1]
     before = contents(written)
     del before["changes"]  # It counts writes, and an upgrade is one.
     assert_kept(before, contents(database))
@@ -116,7 +124,7 @@ def test_its_backup_is_restored_whole(release, database, cli, tmp_path):
 
 
 @each_release
-def test_its_record_of_fetches_still_counts(release, app, tmp_path):
+def test_its_record_of_fetches_still_counts(release, database, app, tmp_path):
     before = contents(unpack(release, "fetches.db", tmp_path))
     with closing(FetchLog(app.db, unpack(release, "fetches.db", app.home))) as fetch_log:
         (reply,) = before["replies"]
@@ -125,15 +133,35 @@ def test_its_record_of_fetches_still_counts(release, app, tmp_path):
         attempts = [attempt for name in providers for attempt in fetch_log.attempts(name)]
     assert {one.query for one in attempts} == {row["query"] for row in before["fetch_attempts"]}
     assert_kept(before, contents(app.home / "fetches.db"))
+    # An attempt only holds a query back if today's code gives that query the same key.
+    (server,) = [one.provider for one in attempts if one.query == reply["query"]]
+    table = f'kind = "celestrak", group = "amateur", base_url = "http://{server}"'
+    app.settings_path.write_text(f"sources = [{{{table}}}]")
+    (source,) = configured_sources(app)
+    assert list(source.queries()) == [reply["query"]]
 
 
-@each_release
-def test_its_settings_would_start_a_daemon(release, app):
+@pytest.mark.parametrize("release", releases()[1:], ids=lambda path: path.name)  # 0.1.0 had none.
+def test_the_number_that_it_set_aside_stays_so(release, database, cli, home):
+    attempts = contents(unpack(release, "fetches.db", home))["fetch_attempts"]
+    (server,) = [row["provider"] for row in attempts if row["outcome"] == "unknown"]
+    (home / "tracker.toml").write_text(unknown_number_source(f"http://{server}"))
+    (source,) = cli.json("status", status=1)["sources"]  # This sends no request.
+    assert "does not know number 11111: set aside" in source["error"]
+    assert source["next_try"] is None
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for release in releases() for path in sorted(release.glob("*.toml"))],
+    ids=lambda path: f"{path.parent.name}/{path.name}",
+)
+def test_its_settings_would_start_a_daemon(path, app):
     app.home.mkdir()
-    shutil.copy(release / "tracker.toml", app.home)
+    shutil.copy(path, app.settings_path)
     written = tomllib.loads(app.settings_path.read_text())
     setup = Setup.of(app, discover()[0], rehearsal=False)
-    assert len(setup.subscribers) == len(written["notifiers"])
+    assert len(setup.subscribers) == len(written.get("notifiers", []))
     core = app.settings.core.model_dump()
     for table in written.get("recorders", []):
         for key in table.keys() & {"command", "after"}:
@@ -146,6 +174,23 @@ def test_its_settings_would_start_a_daemon(release, app):
 def test_its_migrations_have_not_been_edited(release):
     released, now = json.loads((release / "migrations.json").read_text()), migration_digests()
     assert not [name for name, digest in released.items() if now.get(name) != digest]
+
+
+@pytest.mark.parametrize("name", ["tracker.db", "backup.db"])
+def test_the_newest_is_at_the_head_revision_with_rows_in_every_table(name, tmp_path):
+    with closing(Database(str(path := unpack(NEWEST, name, tmp_path)))) as database:
+        assert migrate.stored_revision(database) == migrate.known_revisions()[-1], WRITE_AGAIN
+    filled = {table for table, rows in contents(path).items() if rows}
+    assert filled == set(all_tables().tables), WRITE_AGAIN
+
+
+def test_the_newest_has_the_settings_that_init_writes(cli, home):
+    cli("init")
+    kept, new = (
+        tomllib.loads(path.read_text("utf-8"))
+        for path in (NEWEST / "init.toml", home / "tracker.toml")
+    )
+    assert kept == new, WRITE_AGAIN
 
 
 def test_the_newest_has_a_value_in_every_column_and_every_kind_of_orbit(tmp_path):

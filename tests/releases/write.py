@@ -1,6 +1,7 @@
 """Has this release write what all later ones must open: python -m tests.releases.write
 
-It fills the folder named after the version. The tracker.toml in there is kept up by hand.
+It fills the folder named after the version. The tracker.toml in there uses every setting, and is
+kept up by hand. init.toml is what `tracker init` wrote.
 """
 
 import gzip
@@ -17,7 +18,7 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 from tests.conftest import Cli
-from tests.releases.stored import FOLDER, migration_digests, releases
+from tests.releases.stored import FOLDER, migration_digests, releases, unknown_number_source
 from tests.support.daemons import Process, shifted
 from tests.support.dummies import Dummy
 from tests.support.inputs import EPOCH, XI_IV, XI_IV_OMM, omm_json
@@ -26,7 +27,7 @@ from tests.support.providers import Providers
 from tests.support.satnogs import TOKEN, TRANSMITTER, Network, listed
 from tests.support.state_files import oem, oem_segment, opm, sp3
 from tracker.reception.kiss import as_kiss
-from tracker.store import timing_errors as drifts
+from tracker.store import timing_errors
 from tracker.text import format_time
 
 NOW = format_time(EPOCH)
@@ -209,7 +210,7 @@ def fill(home, cli):
     for key in later:  # Enough of them for a spell of silence.
         cli(f"{note} {key} --reception silent")
     # As if it had been killed between storing a catalogue and learning from it.
-    with patch.object(drifts, "_LEARNT_AT_ONCE", 0), patch.object(drifts, "learn_marked", id):
+    with patch.multiple(timing_errors, _LEARNT_AT_ONCE=0, learn_marked=id):
         cli(f"--now {NOW} ingest late.json")
 
 
@@ -232,6 +233,13 @@ def book_on_satnogs(home, cli):
     (home / "tracker.toml").unlink()
 
 
+def set_a_number_aside(home, cli):
+    with closing(Providers()) as server:
+        (home / "tracker.toml").write_text(unknown_number_source(server.url))
+        assert "set aside" in cli.error("fetch")
+    (home / "tracker.toml").unlink()
+
+
 def keep(home, cli, folder):
     cli("db backup backup.db")
     outputs = {line: cli.json(line) for line in (f"--now {NOW} {line}" for line in READING)}
@@ -242,6 +250,8 @@ def keep(home, cli, folder):
     lines = (f"{json.dumps(line)}: {json.dumps(rows)}" for line, rows in outputs.items())
     (folder / "outputs.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
     (folder / "migrations.json").write_text(json.dumps(migration_digests(), indent=2) + "\n")
+    cli("init")
+    shutil.copy(home / "tracker.toml", folder / "init.toml")
 
 
 def main():
@@ -256,6 +266,7 @@ def main():
         os.environ["TRACKER_HOME"] = home
         fill(Path(home), Cli())
         book_on_satnogs(Path(home), Cli())
+        set_a_number_aside(Path(home), Cli())
         keep(Path(home), Cli(), folder)
     print(f"Wrote {folder}")
 
