@@ -1,7 +1,9 @@
 """HTTP with limits on time and size. Its errors name the server, never the rest of the URL."""
 
+import html
 import io
 import logging
+import re
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -21,6 +23,11 @@ if TYPE_CHECKING:
 
 _LONGEST_WAIT_S = 7 * 86400
 _MOST_REDIRECTS = 5
+_READ_FOR_EXCERPT_BYTES = 50_000  # A web page's styles may come before any of its words.
+_MARKUP = re.compile(
+    r"<(?:script|style)\b.*?(?:</(?:script|style)>|\Z)|<!--.*?(?:-->|\Z)|<[^<>]*(?:>|\Z)",
+    re.DOTALL | re.IGNORECASE,
+)
 
 
 def server_of(url: str) -> str:
@@ -41,8 +48,13 @@ class Response:
 
     @property
     def excerpt(self) -> str:
-        """The start of the body on one line, to match against or to quote."""
-        return printable(" ".join(self.body[:2000].decode(errors="replace").split()))[:200]
+        """The start of the body on one line, to match against or to quote. It has no markup."""
+        text = self.body[:_READ_FOR_EXCERPT_BYTES].decode(errors="replace")
+        if text.lstrip().startswith("<"):
+            # An error page's heading mostly repeats its title, so each text is kept once.
+            texts = dict.fromkeys(part.strip() for part in _MARKUP.split(text))
+            text = html.unescape(" ".join(texts))
+        return printable(" ".join(text.split()))[:200]
 
     def check(self) -> None:
         """Raise for any status but a success: RefusedError if the server should be left alone."""

@@ -248,6 +248,16 @@ def test_a_lost_reply_is_settled_from_the_networks_list(cli, satnogs, planned, f
     assert results(book(cli)) == ["booked before"] and len(satnogs.sent("POST")) == 1
 
 
+def test_an_error_page_is_quoted_without_its_markup(cli, satnogs, planned):
+    page = (
+        "<!DOCTYPE html>\n<html><head><title>502 Bad Gateway</title>"
+        f"<style>{'p > b { color: red } ' * 200}</style></head><!-- <b>padding</b> -->"
+        "<body><h1>502 Bad Gateway</h1><hr>We&#39;ll be back</body></html>"
+    )
+    satnogs.server.answer = lambda request: (502, page)
+    assert "answered 502: 502 Bad Gateway We'll be back\n" in cli("satnogs book").stderr
+
+
 def test_a_restored_database_books_nothing_twice(cli, satnogs, planned, tmp_path):
     cli("db backup", tmp_path / "before.db")
     book(cli)
@@ -282,7 +292,7 @@ def test_the_token_is_shown_and_stored_nowhere(cli, satnogs, planned, home, writ
     satnogs.configure(f'token_file = "{write(f"{TOKEN}{chr(13)}{chr(10)}", "key")}"')
     satnogs.server.answer = lambda request: (500, f"<p>{request.headers['Authorization']}")
     said = cli("satnogs book --commit", status=1).output + cli("status", status=1).output
-    assert "answered 500: <p>Token ***" in said and TOKEN[:8] not in said
+    assert "answered 500: Token ***" in said and TOKEN[:8] not in said
     assert not [path for path in home.iterdir() if TOKEN[:8].encode() in path.read_bytes()]
 
 
