@@ -119,6 +119,15 @@ def test_bad_records_are_named_and_a_cut_list_is_refused(cli, take):
     )
 
 
+def test_near_counts_the_lists_bad_records_and_strict_names_them(cli):
+    rows = json.dumps([LIST[1], listed(7, min_horizon=360), listed(8, altitude=60_000)])
+    command = "station import --satnogs - --near 52,4.4"
+    assert "impossible horizon" in cli.error(f"{command} --strict", input=rows)
+    (warning,) = cli(command, input=rows).stderr.splitlines()
+    assert "2 bad records" in warning and "--strict" in warning and "impossible" not in warning
+    assert stored(cli, "network_id") == [("2",)]
+
+
 def test_the_source_updates_the_stored_stations_and_adds_none(cli, satnogs, later):
     cli("station import --satnogs -", input=json.dumps([listed(2)]))
     satnogs.configure(f'[[sources]]\nkind = "satnogs-stations"\nbase_url = "{satnogs.server.url}"')

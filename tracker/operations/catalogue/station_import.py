@@ -130,13 +130,25 @@ def import_stations(app: App, request: StationImport, now: datetime) -> Imported
             counts = store_listed(app, connection, network, records, request.prefix, request.update)
         else:
             counts = _store_own(connection, request, reading)
-        for message in reading.messages():
+        for message in _messages(request, reading):
             warn(message)
         if not any(counts.values()) or (request.strict and reading.rejected):
             raise RequestError(
                 "file", f"nothing was stored from {document.name}, because of its bad records"
             )
     return Imported(**counts, rejected=len(reading.rejected))
+
+
+def _messages(request: StationImport, reading: Reading) -> list[str]:
+    """Return the warnings about a file. With `near`, a network's bad records are only counted.
+
+    A bad record has no place to go by, and in a worldwide list nearly all are of far stations.
+    """
+    is_excerpt = request.network and request.near and reading.records
+    if request.strict or not (is_excerpt and reading.rejected):
+        return reading.messages()
+    bad = count(len(reading.rejected), "bad record")
+    return [*reading.notes, f"{reading.name}: left out {bad}, near or far: `strict` names each"]
 
 
 def _store_own(connection: Connection, request: StationImport, reading: Reading) -> Counter[str]:
