@@ -41,7 +41,7 @@ def network_command(network: Network) -> click.Group:
         else:
             note("To make some contacts: tracker plan --commit")
         if any(row.result == "to book" for row in rows):
-            note("Nothing is booked yet. With --commit it is, and that may not be undoable.")
+            note("Nothing is booked yet. Add --commit to book, which may not be undoable.")
         if given["commit"] and any(row.result in _FAILURES for row in rows):
             raise click.exceptions.Exit(1)
 

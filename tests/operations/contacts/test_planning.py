@@ -1,5 +1,6 @@
 """Planning as a team does it, checked against what `tracker passes` lists."""
 
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -70,6 +71,26 @@ def test_why_names_the_winner_with_or_without_a_stored_plan(cli, team):
         assert team.why(winner)["taken"]
         cli("plan --commit")
     assert "delft serves ONE from" in cli(f"contact why 2 --at {loser['tca']}").stdout
+
+
+def test_a_trial_plan_says_that_the_daemon_would_not_plan_an_untracked_satellite(cli, team):
+    winner = cli.json("passes --min-peak 30")[0]
+    assert team.why(winner)["remarks"] == []
+    cli("sat untrack --all")
+    verdict = team.why(winner)
+    assert (verdict["taken"], verdict["basis"]) == (True, "trial")
+    assert [remark["cause"] for remark in verdict["remarks"]] == ["not_tracked"]
+    assert "the daemon would not plan it" in cli(f"contact why 1 --at {winner['tca']}").stdout
+
+
+def test_an_uplink_with_no_transmitter_is_shown_as_assumed(cli, team):
+    cli("transmitter add 2 radio --downlink 437.5MHz --uplink 145.9MHz")
+    rows = {row["norad_id"]: row for row in cli.json("plan --partial --commit")["contacts"]}
+    assert rows[1]["uplink"] and rows[2]["uplink"]
+    for number, word in ((1, "assumed"), (2, "yes")):
+        assert re.search(rf"Uplink +{word}\n", cli(f"contact show {rows[number]['id']}").stdout)
+    listed = cli("contact list").stdout
+    assert re.search(r"ONE .* - +assumed", listed) and re.search(r"radio +yes", listed)
 
 
 @pytest.mark.parametrize(

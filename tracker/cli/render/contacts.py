@@ -56,7 +56,7 @@ def print_contact_table(rows: Sequence[ContactRow], zone: tzinfo) -> None:
         headings += ["Transmitter", "Uplink", "MB"]
         for cells, row in zip(table, rows, strict=True):
             data = None if row.contact.data_mb is None else f"{row.contact.data_mb:,.2f}"
-            cells += [row.result.transmitter, row.contact.uplink, data]
+            cells += [row.result.transmitter, describe_uplink(row), data]
     if any(row.booking.booking for row in rows):
         headings.append("Booking")
         for cells, row in zip(table, rows, strict=True):
@@ -70,6 +70,13 @@ def print_contact_table(rows: Sequence[ContactRow], zone: tzinfo) -> None:
         for cells, row in zip(table, rows, strict=True):
             cells.append(row.reception)
     print_table(headings, table, right=("Id", "Length", "Peak", "MB"))
+
+
+def describe_uplink(row: ContactRow) -> str:
+    """Say whether a contact can command. With no transmitter listed, the plan only assumes so."""
+    if not row.contact.uplink:
+        return "no"
+    return "yes" if row.result.transmitter else "assumed"
 
 
 def _cells(contact: Contact, zone: tzinfo) -> list[Any]:

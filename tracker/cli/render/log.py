@@ -5,7 +5,7 @@ from datetime import tzinfo
 
 import click
 
-from tracker.cli.render.contacts import describe_booking, describe_outcome, label
+from tracker.cli.render.contacts import describe_booking, describe_outcome, describe_uplink, label
 from tracker.cli.render.output import print_object, print_table
 from tracker.cli.render.passes import in_full
 from tracker.operations.contacts.log import ContactDetails
@@ -66,7 +66,7 @@ def _facts(details: ContactDetails, zone: tzinfo) -> dict[str, str | None]:
         "State": contact.state,
         **({"Elements of": contact.elements_of} if contact.elements_of else {}),
         "Transmitter": result.transmitter,
-        "Uplink": "yes" if contact.uplink else "no",
+        "Uplink": describe_uplink(details.row),
         **({"Data": f"{contact.data_mb:,.2f} MB"} if contact.data_mb is not None else {}),
         **_of_booking(details.row.booking, result.reason),
         "Outcome": describe_outcome(result),

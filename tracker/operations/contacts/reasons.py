@@ -104,7 +104,11 @@ def why(app: App, request: OnePass, now: datetime) -> Explanation:
     except PlanLimitError:
         return Explanation(verdict, "stored")
     inputs = replace(inputs, contacts=trial.changes.applied_to(trial.inputs.contacts))
-    return Explanation(Explainer(app, inputs, tracked).verdict(whole, offer), "trial")
+    verdict = Explainer(app, inputs, tracked).verdict(whole, offer)
+    if verdict.taken and whole.satellite_id not in tracked:
+        # With nothing tracked, a plan made by hand takes every satellite, but the daemon's none.
+        verdict = replace(verdict, remarks=[_ONLY_BY_HAND, *verdict.remarks])
+    return Explanation(verdict, "trial")
 
 
 @use_case
@@ -260,5 +264,10 @@ def _minimums(rules: SatelliteRules) -> Iterator[tuple[str, str]]:
 
 _NOT_PLANNED = Reason(
     "not_planned", "nothing is in its way now: commit a plan over that time with tracker plan", None
+)
+_ONLY_BY_HAND = Reason(
+    "not_tracked",
+    "the satellite is not tracked, so the daemon would not plan it: run tracker sat track",
+    None,
 )
 _NO_PASS = Reason("no_pass", "the elements no longer give this pass", None)
