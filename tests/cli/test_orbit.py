@@ -80,6 +80,7 @@ def test_a_body_of_ones_own(cli):
         ("sun-synchronous --body venus --altitude 300", "too round"),
         ("sun-synchronous --body mars --altitude 300 --store X", "for the Earth"),
         ("sun-synchronous --altitude 500 --store 25544", "choose a name"),
+        ("sun-synchronous --altitude 500 --store id:7", "choose a name"),
         ("synchronous --body moon", "outside the body's sphere of influence"),
         ("repeat-track --revolutions 18", "below the surface"),
         ("molniya --e 0.8", "below the surface"),

@@ -45,13 +45,24 @@ def satellite_keys(text: str) -> tuple[str, int | None, str | None]:
         return name, None, parse_cospar_id(name)
 
 
+def require_plain_name(name: str, allow_alpha5: bool = False) -> None:
+    """Refuse a name for a satellite that `satellite_keys` would read as a number or an id.
+
+    `allow_alpha5` lets through a name like M2003, which is also a number in Alpha-5.
+    """
+    folded, number, cospar_id = satellite_keys(name)
+    is_number = folded.isdecimal() or (number and not allow_alpha5)
+    if is_number or cospar_id or folded.startswith("id:"):
+        raise TrackerError(f"{name!r} would be taken for a catalogue number or id: choose a name")
+
+
 def has_words(name: str, words: str) -> bool:
     """Return whether folded text stands whole in a name, as DO-5 does in (DO-5) but not DO-53."""
     return bool(re.search(rf"(?<![^\W_]){re.escape(words)}(?![^\W_])", fold(name)))
 
 
 def ambiguous(text: str, labels: Sequence[str], remedy: str = "number") -> TrackerError:
-    """Return the error for a name that could be any of several satellites."""
+    """Return the error for a name that could be any of several satellites or transmitters."""
     lines = [f"{text!r} could be any of these; use its {remedy}:", *labels[:_CANDIDATES_SHOWN]]
     if len(labels) > _CANDIDATES_SHOWN:
         lines.append(f"and {len(labels) - _CANDIDATES_SHOWN:,} more")

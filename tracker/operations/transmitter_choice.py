@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from sqlalchemy import Connection
 
 from tracker.errors import TrackerError
+from tracker.files.identifiers import ambiguous
 from tracker.hardware.preference import transmitter_for
 from tracker.hardware.transmitter import StoredTransmitter
 from tracker.hardware.tuning import Tuner
 from tracker.store.satellites import Satellite, get_satellite
 from tracker.store.transmitters import transmitters_of
 from tracker.text import fold
-
-_CANDIDATES_SHOWN = 10
 
 
 def pick_transmitter(
@@ -45,15 +44,7 @@ def find_transmitter(
         ],
     ):
         if len(found) > 1:
-            lines = [
-                f"{transmitter.id}: {transmitter.published.name}"
-                for transmitter in found[:_CANDIDATES_SHOWN]
-            ]
-            if len(found) > _CANDIDATES_SHOWN:
-                lines.append("...")
-            raise TrackerError(
-                "\n  ".join([f"{text!r} could be any of these; use its id:", *lines])
-            )
+            raise ambiguous(text, [f"{each.id}: {each.published.name}" for each in found], "id")
         if found:
             return found[0]
     raise TrackerError(

@@ -10,7 +10,7 @@ from tracker.about import About
 from tracker.app import App
 from tracker.errors import BadCombinationError, TrackerError, blaming
 from tracker.feedback import warn
-from tracker.files.identifiers import satellite_keys
+from tracker.files.identifiers import require_plain_name
 from tracker.operations.catalogue.lending import fly_on
 from tracker.operations.catalogue.satellites import (
     SatelliteDetails,
@@ -84,9 +84,7 @@ class OrbitSettings(Request):
 
 def _own_name(text: str) -> str:
     name = clean_name(text) or ""
-    folded, _, cospar_id = satellite_keys(name)
-    if folded.isdecimal() or folded.startswith("id:") or cospar_id:
-        raise TrackerError(f"{name!r} would be taken for a catalogue number or id: choose a name")
+    require_plain_name(name, allow_alpha5=True)
     return name
 
 

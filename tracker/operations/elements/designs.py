@@ -12,8 +12,8 @@ from tracker import astro
 from tracker.about import About
 from tracker.app import App
 from tracker.astro.arrays import floats
-from tracker.errors import BadCombinationError, RequestError, TrackerError, blaming
-from tracker.files.identifiers import satellite_keys
+from tracker.errors import BadCombinationError, RequestError, blaming
+from tracker.files.identifiers import require_plain_name
 from tracker.files.reading import Reading
 from tracker.operations.elements.ingest import store_readings
 from tracker.operations.requests import Request, use_case
@@ -115,17 +115,13 @@ def add_design(app: App, request: NewDesign, now: datetime) -> StoredDesign:
     angles_rad = np.radians([request.i_deg, request.argp_deg])
     design = astro.Design(*map(floats, (request.a_km, request.e, *angles_rad)))
     with blaming("name"):
-        folded, number, cospar_id = satellite_keys(name)
-        if number or cospar_id:
-            raise TrackerError(
-                f"{name!r} would be taken for a catalogue number or id: choose a name"
-            )
+        require_plain_name(name)
     with blaming("a_km"):
         place_deg = request.raan_deg % 360, request.mean_anomaly_deg % 360
         elements = element_set(design, name, request.epoch or now, *place_deg)
     with app.db.write() as connection:
         for other in search_satellites(connection, name):
-            if other.norad_id and fold(other.name or "") == folded:
+            if other.norad_id and fold(other.name or "") == fold(name):
                 raise RequestError("name", f"{other.label} already has that name: choose another")
         store_readings(app, connection, [(SOURCE, Reading(name, records=[elements]))], trusted=True)
         (satellite_id,) = satellite_ids(connection, [elements], now)
