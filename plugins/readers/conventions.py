@@ -26,6 +26,8 @@ from .omm import full_time
 STATE_UNITS = dict.fromkeys(("X", "Y", "Z"), "km") | dict.fromkeys(
     ("X_DOT", "Y_DOT", "Z_DOT"), "km/s"
 )
+# The kit does not offer these, and a plugin may import nothing else of the core.
+DAY_S, POSIX_EPOCH_JD, POSIX_EPOCH_MJD = 86400.0, 2440587.5, 40587
 _AHEAD_OF_TAI_S = {"TAI": 0.0, "TT": 32.184, "GPS": -19.0}
 _FRAMES = {"TEME": "TEME", "TOD": "TOD", "EME2000": "EME2000", "J2000": "EME2000"}
 _FRAMES |= {"GCRF": "GCRF", "ICRF": "GCRF"}  # About the Earth's centre they are one.

@@ -17,7 +17,7 @@ from tracker.kit import (
     parse_number,
 )
 
-from .conventions import BadLineError, Metadata, naming_line
+from .conventions import DAY_S, POSIX_EPOCH_MJD, BadLineError, Metadata, naming_line
 from .records import numbered_lines
 from .state_rows import ephemeris_of, read_rows, state_in
 
@@ -27,7 +27,6 @@ _PASSED_OVER = re.compile(r"(00|H[1-59]|[2-7]0)(\s|$)", re.IGNORECASE)
 _FRAMES = {"0": "ITRF", "1": "TOD", "2": "EME2000"}
 _PLACES = {"2": "in lunar orbit", "3": "on the Moon", "4": "in Mars orbit", "5": "on Mars"}
 _NUMBER, _FRAME, _PLACE = 3, 19, 22  # Words of H2.
-_POSIX_EPOCH_MJD, _DAY_S = 40587, 86400
 
 
 def is_cpf(document: Document) -> bool:
@@ -113,7 +112,7 @@ def _numbers(line: str) -> list[float]:
             f"a position needs 10, 0, a day, a second, a flag and x y z: {line[:60]!r}"
         )
     second = parse_number(words[3], "the second of the day")
-    if not 0 <= second < _DAY_S + 1:
+    if not 0 <= second < DAY_S + 1:
         raise TrackerError(f"a day has no second {second:g}")
-    time_s = (parse_integer(words[2], "the MJD") - _POSIX_EPOCH_MJD) * float(_DAY_S) + second
+    time_s = (parse_integer(words[2], "the MJD") - POSIX_EPOCH_MJD) * DAY_S + second
     return [time_s, *state_in(words[5:], 1e-3)]

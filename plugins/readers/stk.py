@@ -12,7 +12,7 @@ from tracker.kit import Document, Ephemeris, Rejected, TrackerError, parse_numbe
 from tracker.kit.frames import to_datetime, utc_to_tai_s
 
 from .ccsds import Item
-from .conventions import Metadata, naming_line, to_utc_s
+from .conventions import DAY_S, POSIX_EPOCH_JD, POSIX_EPOCH_MJD, Metadata, naming_line, to_utc_s
 from .omm import full_time
 from .records import name_of_file, numbered_lines
 from .state_rows import ephemeris_of, read_rows, state_in
@@ -50,17 +50,17 @@ _TIME_FORMATS: dict[str, tuple[str, float | None]] = {
     "EpSec": ("TAI", 1),
     "EpMin": ("TAI", 60),
     "EpHr": ("TAI", 3600),
-    "EpDay": ("TAI", 86400),
+    "EpDay": ("TAI", DAY_S),
     "UTCG": ("UTC", None),
     "TAIG": ("TAI", None),
     "TDTG": ("TT", None),
     "GPSG": ("GPS", None),
     "ISO-YMD": ("UTC", None),
     "ISO-YD": ("UTC", None),
-    "JDate": ("UTC", 86400),
-    "ModJDate": ("UTC", 86400),
+    "JDate": ("UTC", DAY_S),
+    "ModJDate": ("UTC", DAY_S),
 }
-_POSIX_EPOCH_DAY = {"jdate": 2440587.5, "modjdate": 40587.0}
+_POSIX_EPOCH_DAY = {"jdate": POSIX_EPOCH_JD, "modjdate": POSIX_EPOCH_MJD}
 
 
 def is_stk(document: Document) -> bool:

@@ -84,7 +84,11 @@ def drag(density: Density, m2_kg: float, flight: Flight) -> Floats:
 
 
 def sun_above_limb(r_km: Floats, sun_km: Floats) -> Floats:
-    """Return how far the Sun's centre is above the Earth's edge, in radii of its disc."""
+    """Return how far the Sun's centre is above the Earth's edge, in radii of its disc.
+
+    The core's `sun_over_limb_rad` has the same geometry, but plugins cannot import it. It also
+    works in TEME and looks up the Sun at each call, where an arc has its Sun in the GCRF already.
+    """
     to_sun_km = sun_km - r_km
     radius_km, distance_km = _length(r_km), _length(to_sun_km)
     cos_apart = -(r_km * to_sun_km).sum(axis=1, keepdims=True) / (radius_km * distance_km)

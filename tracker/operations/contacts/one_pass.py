@@ -99,7 +99,10 @@ def offer_of(contact: Contact) -> Opportunity:
 
 
 def contacts_on(whole: Contact, contacts: Iterable[Contact]) -> list[Contact]:
-    """Return those of the contacts that lie on a pass, with cancelled ones last."""
+    """Return those of the contacts that lie on a pass, with cancelled ones last.
+
+    The dashboard's `contactOf` goes by the same rule, so change both together.
+    """
     own = [
         contact
         for contact in contacts

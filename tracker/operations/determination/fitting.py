@@ -21,7 +21,7 @@ from tracker.sky.earth.time import to_datetime
 from tracker.sky.orbits.ephemeris import Ephemeris
 from tracker.sky.orbits.kinds import ElementSet, Orbit
 from tracker.store.orbits import orbit_history
-from tracker.store.satellites import find_satellite, get_satellite
+from tracker.store.satellites import Satellite, find_satellite, get_satellite
 from tracker.text import summarise
 
 _POSITIONS = 1441
@@ -82,9 +82,8 @@ def starting_set(app: App, orbits: Sequence[Orbit], name: str | None, curves: Cu
             satellite = find_satellite(connection, name)
             owner = get_satellite(connection, satellite.lender_id or satellite.id)
             history = orbit_history(connection, owner)
-        identity = satellite.norad_id, satellite.name, satellite.cospar_id, satellite.id
         orbits = [
-            replace(record.orbit, **dict[str, Any](zip(IDENTITY, identity, strict=True)))
+            replace(record.orbit, **_identity_of(satellite))
             for record in history
             if record.enabled and owner.source in (None, *record.sources)
         ]
@@ -168,13 +167,7 @@ def fit_to_orbit(
     if name and not several:
         with app.db.read() as connection:
             owner = find_satellite(connection, name)
-        elements = replace(
-            elements,
-            satellite_id=owner.id,
-            norad_id=owner.norad_id,
-            name=owner.name,
-            cospar_id=owner.cospar_id,
-        )
+        elements = replace(elements, **_identity_of(owner))
     return elements, OrbitFigures(rms_km, max_km, float(np.ptp(time_s)) / 3600)
 
 
@@ -185,6 +178,12 @@ def _of_one_satellite(app: App, orbits: Sequence[Orbit], name: str | None) -> Se
     if len(labels) > 1:
         raise TrackerError(f"say which of {summarise(list(labels.values()))} is meant, with `sat`")
     return orbits
+
+
+def _identity_of(satellite: Satellite) -> dict[str, Any]:
+    """Return the fields that mark an orbit as this satellite's."""
+    values = satellite.norad_id, satellite.name, satellite.cospar_id, satellite.id
+    return dict(zip(IDENTITY, values, strict=True))
 
 
 def _named_after(elements: ElementSet, source: Orbit) -> ElementSet:

@@ -50,7 +50,7 @@ class Ranking:
 
     def orbit(self, match: Match) -> Orbit:
         """Return the orbit of a candidate."""
-        return self.timeline.orbits[int(np.searchsorted(self.timeline.satellite, match.satellite))]
+        return self.timeline.orbits_of(np.array([match.satellite]))[0]
 
     def label(self, match: Match) -> str:
         """Name a candidate for a message or a plot."""

@@ -34,7 +34,10 @@ export function keyOf(pass) {
   return `${pass.satellite_id} ${pass.station} ${pass.id ?? rise}`;
 }
 
-/** Of several contacts on one pass, a cancelled one counts last. */
+/**
+ * The contact on a pass. Of several, a cancelled one counts last, as in the server's `contacts_on`.
+ * A pass's row has no contact, and `verdicts`, which has both, is searched anew at each request.
+ */
 export function contactOf(pass, contacts) {
   const own = contacts.filter(
     (one) =>
