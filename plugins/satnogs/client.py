@@ -56,7 +56,7 @@ class Client:
         self._frame_urls: dict[str, str] = {}
 
     def coming(self, station_ids: Sequence[str]) -> Iterator[Observation]:
-        """Yield the stations' jobs. With the owner's token, that would mark a station as seen."""
+        """Yield the stations' jobs. It sends no token: an owner's would mark a station seen."""
         is_few = len(station_ids) <= _MOST_ASKED_SINGLY
         for query in [{"ground_station": key} for key in station_ids] if is_few else [{}]:
             response = self._ask("jobs", "GET", "/api/jobs/", params=query)
@@ -115,18 +115,15 @@ class Client:
         options: dict[str, Any] = {"params": query}
         for _ in range(_MOST_PAGES):
             response = self._ask("observations", "GET", path, key, **options)
-            if (
-                response.status == 400
-                and "observation_id" in query
-                and query.pop("ground_station", "")
-            ):
-                continue  # The station has been deleted, and its observations are still there.
+            if response.status == 400 and {"observation_id", "ground_station"} <= query.keys():
+                # The station has been deleted, but its observations are still there, by their ids.
+                del query["ground_station"]
+                continue
             for observation in self._read(response, self._with_frames):
                 missing.discard(observation.id)
                 yield observation
-            if not (link := _NEXT.search(response.headers.get("link", ""))) or (
-                ids and not missing
-            ):
+            link = _NEXT.search(response.headers.get("link", ""))
+            if not link or (ids and not missing):
                 return
             # Only the cursor is taken from the link, so that the token goes nowhere else.
             path, options = f"/api/observations/?{urlsplit(link[1]).query}", {}
@@ -175,11 +172,9 @@ class Client:
                 text = response.body[:100_000].decode(errors="replace")
                 text = redact(text.replace(key, "***") if key else text, [self._token])
                 response = replace(response, body=text.encode())
-            is_failure = response.status >= 500 and (response.status, method) != (
-                _NO_ELEMENTS,
-                "POST",
-            )
-            if is_failure or response.status == 429:
+            # SatNOGS declines a booking with 501 if it has no elements, and that is no failure.
+            is_declined = response.status == _NO_ELEMENTS and method == "POST"
+            if (response.status >= 500 and not is_declined) or response.status == 429:
                 response.check()
         if response.status == 401:
             raise RefusedError(

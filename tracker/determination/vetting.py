@@ -11,7 +11,8 @@ from tracker.sky.orbits.kinds import ElementSet
 from tracker.text import format_time
 
 _REISSUED_WITHIN = timedelta(minutes=1)
-_VOUCHES_BACK = timedelta(days=10)  # From further ahead, the limits are too wide to tell much.
+# A later set confirms an earlier one only within this. Beyond it, the limits are too wide to tell.
+_CONFIRMS_BACK = timedelta(days=10)
 _HELD_TRIED = 10  # On each side. Trying all would make a file of noise quadratic.
 _epoch = attrgetter("elements.epoch")
 
@@ -58,7 +59,8 @@ def _suspicion(
     if in_force is None or not (difference := disagreement(elements, in_force)):
         return None
     # A set that arrives late may be the first one after a real change of orbit.
-    if after and after.epoch - elements.epoch < _VOUCHES_BACK and not disagreement(elements, after):
+    is_followed = after and after.epoch - elements.epoch < _CONFIRMS_BACK
+    if after and is_followed and not disagreement(elements, after):
         return None
     return f"{difference} the set of {format_time(in_force.epoch)}"
 

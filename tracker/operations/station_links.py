@@ -142,7 +142,7 @@ class StationLinks:
 
     @cached_property
     def _banded(self) -> list[str]:
-        """A network's stations are left out, since its own rule says more."""
+        """The stations that have bands. A network's are left out, since it vetoes such passes."""
         return [
             name for name, ground in self.grounds.items() if ground.has_bands and not ground.network
         ]

@@ -33,6 +33,8 @@ class Obstacles:
             for name, station in problem.stations.items()
             if station.shortest_s or station.min_peak_deg is not None
         }
+        # The keys: a station's name for its antenna, and `(name,)` for its sending; a satellite's
+        # channel for its link, and its id for its uplink; and a pair for its cancelled passes.
         found: dict[Hashable, list[Obstacle]] = defaultdict(list)
         for name, station in problem.stations.items():
             for key, closures in ((name, station.closed), ((name,), station.mute)):

@@ -1,4 +1,4 @@
-"""Whoever has heard of a start must hear of its end, even if the pass or contact is no more."""
+"""Records the end of each pass or contact whose start was announced, even if it is deleted."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, select
 
 from tracker.records import to_row
 from tracker.store.contacts import Contact, contacts_where, event_key, has_event
+from tracker.store.daemons import LONGEST_HOLD_S
 from tracker.store.engine.database import in_batches
 from tracker.store.events import NewEvent, record_events, recorded_keys
 from tracker.store.passes import Stage, advance_passes, passes_where
@@ -16,7 +17,8 @@ from tracker.store.tables.daemon import events, passes
 from tracker.store.tables.stations import stations
 
 _DISTANT = timedelta(days=1)
-_HELD = timedelta(minutes=1)  # A start may be stored this early, and its end must not overtake it.
+# A stored start may be held this long before it goes out, and its end must not overtake it.
+_HELD = timedelta(seconds=LONGEST_HOLD_S)
 
 
 def end_contacts(connection: Connection, gone: Sequence[Contact], now: datetime) -> None:

@@ -86,7 +86,7 @@ def _last_heard(
     )
     times += [min(end, written) for end, written in connection.execute(noted)]
     by_network = select(func.max(contacts.c.end)).where(which_contacts, contacts.c.end <= now)
-    is_vouched = has_booking(network_bookings.c.reception == "heard")
-    is_open = noted_reception(contacts.c.id).is_(None)
-    times += filter(None, connection.scalars(by_network.where(is_vouched, is_open)))
+    was_heard = has_booking(network_bookings.c.reception == "heard")
+    has_no_verdict = noted_reception(contacts.c.id).is_(None)
+    times += filter(None, connection.scalars(by_network.where(was_heard, has_no_verdict)))
     return max(times, default=None)

@@ -114,7 +114,7 @@ def _settings(station: Station, able: Abilities | NetworkStation) -> dict[str, A
 
 
 def _is_same(app: App, stored: Station, listed: Station) -> bool:
-    """A namesake that lies elsewhere is another station, and one with hardware is our own."""
+    """Whether a stored namesake is the listed station: it lies there, and has no hardware here."""
     return distance_km(stored, listed) < _SAME_PLACE_KM and not equipment_of(app, stored.name)
 
 

@@ -168,7 +168,7 @@ def _propose(app: App, order: PlanOrder, moves: Changes) -> Proposal:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A large plan makes millions of objects and no cycles, and looking for some would be slow."""
+    """Pause the garbage collector. A large plan makes millions of objects, but no cycles."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

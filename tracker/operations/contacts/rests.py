@@ -10,7 +10,10 @@ from tracker.store.contacts import Contact
 
 
 class Rests:
-    """Those of some fixed contacts that lie at a window's ends, and may be made longer."""
+    """Lets a plan lengthen the fixed contacts that lie at its window's ends.
+
+    A rest is the part of a pass that its contact lacks, because an earlier window ended there.
+    """
 
     def __init__(self, inputs: PlanInputs, fixed: Iterable[Contact], now: datetime) -> None:
         self._rules, self._now_ms = inputs.satellites, to_ms(now)

@@ -40,6 +40,7 @@ def divisions(problem: Problem, candidates: Sequence[Candidate]) -> list[list[La
     for candidate in candidates:
         own = lanes_of(problem, candidate)
         both[0][own[0]].append(candidate)
+        # That is its second lane, or its station if it needs nothing of the satellite.
         both[1][own[:2][-1]].append(candidate)
     return [
         [(members, pause_ms) for (_, pause_ms), members in division.items()] for division in both

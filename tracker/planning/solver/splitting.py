@@ -99,7 +99,9 @@ class Split:
     def _compatible(self) -> Ints:
         """Return one or more candidates that can all be taken, with the best liked first."""
         pool = self.pool
-        sweeps = [pool.stations, pool.satellites][:: 1 if self._stations_are_scarcer else -1]
+        sweeps = [pool.stations, pool.satellites]
+        if not self._stations_are_scarcer:
+            sweeps.reverse()
         score = pool.worth * np.maximum(self.liked, 1e-3)
         for sweep in sweeps:
             score = score * sweep.best(score)[1]

@@ -104,7 +104,7 @@ class Round:
         self.failure: str | None = None
         self._session, self._commit, self._by_hand = session, commit, by_hand
         self._app, self._network = session.app, session.network
-        self._room = 0  # Under the cap.
+        self._room = 0  # How many more bookings the daily cap allows.
         self._refusals: list[str] = []  # The reasons of those since the last booking.
 
     def run(self, contacts: Sequence[Contact], deadline_s: float = math.inf) -> list[OrderRow]:

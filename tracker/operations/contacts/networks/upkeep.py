@@ -76,7 +76,7 @@ def _collect(session: Session, announces_frames: bool) -> None:
 
 
 def _is_due(booking: NetworkBooking, now: datetime) -> bool:
-    """A result is asked for each time its age has doubled, so about a dozen times in all."""
+    """Whether to ask for a result: each time its age has doubled, so a dozen times in all."""
     age = now - booking.order.end
     if not booking.synced_at:
         return age >= _FIRST_RESULT
