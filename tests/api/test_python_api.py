@@ -100,7 +100,7 @@ def test_times_of_any_kind_are_the_same_times():
         (lambda: find_passes(ORBIT, DELFT, EPOCH, END, propagator=1), "a name or a Propagator"),
         (lambda: tracker.find_eclipses(ORBIT, END, EPOCH), "must end after"),
         (lambda: positions(ORBIT, pd.NaT), "NaT"),
-        (lambda: positions(ORBIT, np.datetime64("NaT")), "NaT"),
+        (lambda: positions(ORBIT, np.datetime64("NaT", "s")), "NaT"),
         (lambda: positions(ORBIT, np.datetime64("9000")), "outside the years"),
         (lambda: positions(ORBIT, TIMESCALE.tt_jd(0)), "outside the years"),
         (lambda: positions(ORBIT, EPOCH, "sez"), "needs a station"),
