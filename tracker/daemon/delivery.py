@@ -18,15 +18,9 @@ from tracker.daemon.retries import Retries
 from tracker.errors import TrackerError
 from tracker.events import OPT_IN_KINDS, Event, describe_failure
 from tracker.operations.monitoring.subscribers import Subscriber
-from tracker.store.daemons import SubscriberReport
+from tracker.store.daemons import LONGEST_HOLD_S, SubscriberReport
 
 log = logging.getLogger(__name__)
-
-AHEAD_S = 5.0
-"""Events are stored this early and then held, so that a busy database does not make them late."""
-
-LONG_AHEAD_S = 30.0
-"""How early they are stored once a long write has been announced."""
 
 _MAX_HUNG_CALLS = 4
 _MOST_OWED = 20_000  # A subscriber that is owed so many events gets no more of the opt-in kinds.
@@ -199,7 +193,7 @@ class DeliveryWorker:
             event = self._owed[self._untried[0][1]]
             wait_s = self._clock.real_s_until(event.time)
             # Any further ahead, and the clock was set back.
-            if 0 < wait_s <= 2 * LONG_AHEAD_S / self._clock.speed:
+            if 0 < wait_s <= LONGEST_HOLD_S / self._clock.speed:
                 waits_s.append(wait_s)
             elif earlier := self._goes_before(event):
                 return earlier, None

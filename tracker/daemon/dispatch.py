@@ -12,12 +12,12 @@ from sqlalchemy import Connection
 
 from tracker.app import App
 from tracker.clock import StepWatch
-from tracker.daemon.delivery import AHEAD_S, LONG_AHEAD_S, DeliveryWorker
+from tracker.daemon.delivery import DeliveryWorker
 from tracker.daemon.jobs import Moment, Timer
 from tracker.events import OPT_IN_KINDS, Event, summarise_event
 from tracker.operations.monitoring.subscribers import Subscriber
 from tracker.store import deliveries
-from tracker.store.daemons import leaders_subscribers
+from tracker.store.daemons import AHEAD_S, LONG_AHEAD_S, leaders_subscribers
 from tracker.store.deliveries import Remit
 from tracker.store.events import NewEvent, record_events, recorded_keys
 from tracker.text import count

@@ -17,6 +17,15 @@ from tracker.text import format_time, span
 HEARTBEAT_S = 10.0
 LATE_S = HEARTBEAT_S + 2
 
+AHEAD_S = 5.0
+"""Events are stored this early and then held, so that a busy database does not make them late."""
+
+LONG_AHEAD_S = 30.0
+"""How early they are stored once a long write has been announced."""
+
+LONGEST_HOLD_S = 2 * LONG_AHEAD_S
+"""No event is held for longer. One that is further ahead was stored before the clock went back."""
+
 # It is built once, since it runs twice a second while a rotator moves.
 _UPDATE = update(daemons).where(daemons.c.slot == bindparam("own_slot"))
 

@@ -6,12 +6,13 @@ from datetime import datetime, timedelta
 from sqlalchemy import Connection
 
 from tracker.store.contacts import Contact, announced_early, list_contacts
-from tracker.store.daemons import ClockStep
+from tracker.store.daemons import LONG_AHEAD_S, ClockStep
 from tracker.store.overview import latest_known_time
 from tracker.text import format_time, summarise
 
 _SURELY_BEHIND = timedelta(days=2)
-_STORED_EARLY = timedelta(seconds=35)
+# On a right clock, no start is stored further ahead than this. The 5 s are a margin.
+_STORED_EARLY = timedelta(seconds=LONG_AHEAD_S + 5)
 _NEAR = timedelta(days=1)
 
 
