@@ -119,28 +119,34 @@ class Agenda:
         """Give an entry that is near its track. `before` is that contact's last entry."""
         contact = entry.contact
         start_s, end_s = contact.start.timestamp(), contact.end.timestamp()
-        if not start_s - self._track_s <= now_s < end_s or entry.target or entry.basis:
+        is_near = start_s - self._track_s <= now_s < end_s
+        was_tried = entry.basis is not None  # A fresh read of the database clears that.
+        if not is_near or was_tried:
             return entry
         if contact.state == "cancelled":
             # It stays open to its end, since it may be booked again.
             return replace(entry, failure="it was cancelled")
-        target, basis = before.target, _basis(entry)
+        basis, old = _basis(entry), before.target
         # New elements must not change the track, and perhaps its turn, in mid-pass.
-        is_under_way = target and target.start_s <= now_s and end_s < target.end_s + 1
-        if not (target and (is_under_way or basis == before.basis)):
-            if not entry.timeline:
-                return entry
-            try:
-                target = satellite_target(app, entry.timeline, entry.station, start_s, end_s)
-            except Exception as error:
-                return replace(entry, failure=describe_failure(error), basis=basis)
-            if _is_widened(contact):
-                target = waiting_at_skyline(target, entry.station)
-        elif is_under_way:
-            basis = before.basis
-        if (entry.transmitter, entry.assignment) != (target.transmitter, target.assignment):
-            target = replace(target, transmitter=entry.transmitter, assignment=entry.assignment)
-        return replace(entry, target=target, basis=basis, failure=None)
+        is_under_way = old and old.start_s <= now_s and end_s < old.end_s + 1
+        if old and (is_under_way or basis == before.basis):
+            return _with_target(entry, old, before.basis)
+        if not entry.timeline:
+            return entry  # Its `failure` says why it has no orbit.
+        try:
+            target = satellite_target(app, entry.timeline, entry.station, start_s, end_s)
+        except Exception as error:
+            return replace(entry, failure=describe_failure(error), basis=basis)
+        if _is_widened(contact):
+            target = waiting_at_skyline(target, entry.station)
+        return _with_target(entry, target, basis)
+
+
+def _with_target(entry: Entry, target: SkyTrack, basis: object) -> Entry:
+    """Give an entry a track. The transmitter and the recorders may change even in mid-pass."""
+    if (entry.transmitter, entry.assignment) != (target.transmitter, target.assignment):
+        target = replace(target, transmitter=entry.transmitter, assignment=entry.assignment)
+    return replace(entry, target=target, basis=basis, failure=None)
 
 
 @cache
@@ -157,6 +163,7 @@ def _window(contacts: Sequence[Contact], now: datetime) -> tuple[datetime, datet
 
 
 def _basis(entry: Entry) -> object:
+    """Return a value that differs whenever the entry's track would."""
     contact, orbits = entry.contact, []
     if timeline := entry.timeline:
         legs = np.flatnonzero(timeline.during(contact.start.timestamp(), contact.end.timestamp()))

@@ -1,18 +1,16 @@
 """The daemon from start to stop: the tick that ties its parts together, and the watch on them."""
 
 import logging
-import math
 import os
 import socket
 import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from tracker.app import App
 from tracker.attempt import finish_within
-from tracker.clock import StepWatch
 from tracker.control.recording.processes import end_leftovers
 from tracker.daemon.dispatch import Dispatcher
 from tracker.daemon.incidents import note_incident
@@ -24,9 +22,10 @@ from tracker.daemon.scheduler import HUNG_S, Scheduler
 from tracker.daemon.services import Services
 from tracker.daemon.setup import Setup
 from tracker.daemon.systemd import Systemd
+from tracker.daemon.watches import ClockWatch, FreezeWatch
 from tracker.errors import DatabaseError, TrackerError
 from tracker.events import describe_failure
-from tracker.store.daemons import HEARTBEAT_S, ClockStep, Heartbeat, write_report
+from tracker.store.daemons import HEARTBEAT_S, Heartbeat, write_report
 from tracker.store.events import NewEvent
 from tracker.text import span
 from tracker.workers import ALONE, Workers
@@ -42,9 +41,6 @@ _REQUEUE_S = 3600.0  # Delivery workers then let go of events that have been pru
 _RELOAD_S = 30.0
 _STOP_S = 10.0
 _LAST_DELIVERIES_S = 3.0
-_FROZEN_S = 5.0
-_STEP_SHOWN_S = 600.0
-_DOUBTED_S = 3600.0  # Before a step, the clock is taken to have been wrong for at most this long.
 _LONGEST_CONTACT_S = 1800.0  # A hung daemon lets a contact go on this long before it ends itself.
 
 
@@ -83,12 +79,9 @@ class Daemon:
             workers,
         )
         self._started = datetime.now(UTC)
-        # The clock may have been wrong since the boot, which is when the monotonic one began.
-        self._steps, self._steady_since_s = StepWatch(app.clock), 0.0
-        self._clock_step: ClockStep | None = None
-        self._supervised_s, self._thawed_s = math.inf, -math.inf
+        self._clock_watch, self._freeze_watch = ClockWatch(app.clock), FreezeWatch()
         self._ready = self._must_reload = False
-        self._inherits = True
+        self._inherits = True  # Whether to take over what an earlier daemon left undelivered.
         self._followed: int | None = None  # The revision that the tick has acted on.
         self._error: str | None = None
         self._refused: str | None = None
@@ -122,12 +115,10 @@ class Daemon:
         self._scheduler.revive()
         self._follow_clock()
         self._systemd.still_alive()
-        if self._was_frozen():
-            return
-        # A contact in progress needs none of the other parts, and a restart would cost it time.
-        patience_s = HUNG_S + (_LONGEST_CONTACT_S if self._services.any_at_work else 0)
-        if hung := self._services.hung() or self._scheduler.overdue(patience_s):
-            raise TrackerError(f"{hung[0]} hangs, so the daemon ends itself: start it again")
+        if (frozen_s := self._freeze_watch.frozen_s()) and self._services.any_at_work:
+            note_incident(f"the daemon stood still for {span(frozen_s)} in a contact")
+        if not self._freeze_watch.has_just_thawed:
+            self._raise_if_hung()
 
     def reload(self) -> None:
         """Have the settings and the plugins read again. If they are wrong, the old ones stay."""
@@ -202,27 +193,17 @@ class Daemon:
         self._scheduler.wake(_TICK)
         self._systemd.tell("READY=1")
 
-    def _was_frozen(self) -> bool:
-        """Whether the whole process has just stood still, which makes every part look hung."""
-        before_s, self._supervised_s = self._supervised_s, time.monotonic()
-        if (gap_s := self._supervised_s - before_s) > _FROZEN_S:
-            self._thawed_s = self._supervised_s
-            if self._services.any_at_work:
-                note_incident(f"the daemon stood still for {span(gap_s)} in a contact")
-        return self._supervised_s < self._thawed_s + _FROZEN_S
+    def _raise_if_hung(self) -> None:
+        # A contact in progress needs none of the other parts, and a restart would cost it time.
+        patience_s = HUNG_S + (_LONGEST_CONTACT_S if self._services.any_at_work else 0)
+        if hung := self._services.hung() or self._scheduler.overdue(patience_s):
+            raise TrackerError(f"{hung[0]} hangs, so the daemon ends itself: start it again")
 
     def _follow_clock(self) -> None:
-        steady_s = time.monotonic() - self._steady_since_s
-        if step_s := self._steps.step_s():
-            now, earlier = self.app.clock.now(), self._clock_step
-            doubted_s = steady_s + ((earlier.at - earlier.since).total_seconds() if earlier else 0)
-            since = now - timedelta(seconds=min(doubted_s, _DOUBTED_S))
-            self._clock_step, self._steady_since_s = ClockStep(now, step_s, since), time.monotonic()
-            log.warning("%s", self._clock_step.summary)
+        if step := self._clock_watch.new_step():
+            log.warning("%s", step.summary)
             self._runner.start_afresh()
             self._scheduler.wake(_TICK)
-        elif steady_s > _STEP_SHOWN_S:
-            self._clock_step = None
 
     def _tick(self) -> None:
         try:
@@ -289,7 +270,8 @@ class Daemon:
         """Write the heartbeat while the tick cannot, so that `tracker status` learns the cause."""
         for problem in self._scheduler.problems():
             log.warning("%s", problem)
-        if _TICK in self._scheduler.overdue() or self._log.incidents.lines()[0]:
+        fresh_incidents, _ = self._log.incidents.lines()
+        if _TICK in self._scheduler.overdue() or fresh_incidents:
             with suppress(DatabaseError):
                 self._beat(replace(self._report(), error=self._error))
 
@@ -312,7 +294,7 @@ class Daemon:
             activities=self._services.activities(),
             problems=[*problems, *self._scheduler.problems(), *self._runner.problems()],
             incidents=incidents,
-            clock_step=self._clock_step,
+            clock_step=self._clock_watch.recent,
         )
 
     def _beat(self, report: Heartbeat) -> None:

@@ -39,12 +39,13 @@ def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
     found = Outlook()
     with collecting_warnings(logged=False):
         with app.db.read() as connection:
-            firsts = {each: max(now, each.not_before or now) for each in tracked}
-            lost = _without_position(app, connection, firsts)
+            # A satellite that is not yet in orbit is looked for at the first time that it is.
+            earliest = {each: max(now, each.not_before or now) for each in tracked}
+            lost = _without_position(app, connection, earliest)
             near = {c.satellite_id: c for c in next_contacts(connection, now, now + NEAR)}
             middles = {key: c.start + (c.end - c.start) / 2 for key, c in near.items()}
-            theirs = {s: middles[s.id] for s in satellites_with_ids(connection, list(near))}
-            blind = _without_position(app, connection, theirs)
+            in_contact = {s: middles[s.id] for s in satellites_with_ids(connection, list(near))}
+            unworkable = _without_position(app, connection, in_contact)
             found.warnings += unequipped_contacts(app, connection, now, now + NEAR)
             found.warnings += unbooked_contacts(app, connection, now)
             booked = coming_bookings(connection, now)
@@ -55,7 +56,7 @@ def outlook(app: App, tracked: Sequence[Satellite], now: datetime) -> Outlook:
         labels[reason].append(satellite.label)
     for reason, some in labels.items():
         found.warnings.append(f"no position for {summarise(some)}: {reason}")
-    for satellite, reason in blind.items():
+    for satellite, reason in unworkable.items():
         found.problems.append(f"{near[satellite.id].description} cannot be worked: {reason}")
     for contact in gone:
         line = describe_lost_pass(contact)
@@ -75,7 +76,10 @@ def _gone(app: App, booked: Sequence[Contact]) -> list[Contact]:
 def _without_position(
     app: App, connection: Connection, times: Mapping[Satellite, datetime]
 ) -> dict[Satellite, str]:
-    """Return the satellites that have no position at their given time, each with the reason."""
+    """Return the satellites that have no position at their given time, each with the reason.
+
+    One batch clears most of them. Only the rest are propagated singly, to learn each one's reason.
+    """
     if not times:
         return {}
     window = min(times.values()), max(times.values())
@@ -84,20 +88,29 @@ def _without_position(
         placed = _with_position(stored_timeline(app, connection, list(times), *window), times_s)
     except DatabaseError:
         raise
-    except TrackerError:  # One satellite is at fault, so each is looked at by itself.
+    except TrackerError:  # One satellite has spoilt the batch, so none is cleared.
         placed = set()
     doubtful = [satellite for satellite in times if satellite.id not in placed]
-    timelines, failures = timelines_apart(app, connection, doubtful, *window)
-    for key, timeline in timelines.items():
-        errors: list[str] = []
-        if not _with_position(timeline, times_s, errors):
-            failures[key] = errors[0] if errors else _OUT_OF_REACH
-    return {satellite: failures[satellite.id] for satellite in doubtful if satellite.id in failures}
+    timelines, no_orbit = timelines_apart(app, connection, doubtful, *window)
+    reasons = {}
+    for satellite in doubtful:
+        if reason := no_orbit.get(satellite.id) or _why_unplaced(timelines[satellite.id], times_s):
+            reasons[satellite] = reason
+    return reasons
+
+
+def _why_unplaced(timeline: Timeline, times_s: Mapping[int, float]) -> str | None:
+    """Say why the one satellite of a timeline has no position, or return None if it has one."""
+    errors: list[str] = []
+    if _with_position(timeline, times_s, errors):
+        return None
+    return errors[0] if errors else _OUT_OF_REACH
 
 
 def _with_position(
     timeline: Timeline, times_s: Mapping[int, float], errors: list[str] | None = None
 ) -> set[int | None]:
+    """Return the ids of the satellites that have a position, each at its own time in `times_s`."""
     if not len(timeline):
         return set()
     numbers, first_legs = np.unique(timeline.satellite, return_index=True)
