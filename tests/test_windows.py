@@ -127,7 +127,8 @@ def test_no_daemon_runs_and_what_needs_posix_says_so(station, home):
         '[[recorders]]\nstation = "東京"\nname = "iq"\ncommand = ["sleep", "9"]', "utf-8"
     )
     status, *refusals = session("status", "daemon", "demo --serve", "hardware check", status=1)
-    assert "no daemon is running" in status
+    assert "no daemon is running" in status and "nothing is planned" in status
+    assert status.count("needs Linux") == 2 and "tracker daemon" not in status
     for said in refusals:
         assert "needs Linux" in said and "Open http" not in said and "Install it" not in said
 

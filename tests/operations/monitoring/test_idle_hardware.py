@@ -57,6 +57,22 @@ def test_a_daemon_on_older_settings_is_to_be_reloaded(site):
         daemon.stop()
 
 
+@pytest.mark.integration
+def test_a_device_added_beside_others_is_named_until_the_reload(site):
+    with Scripted(InstantRotator()) as rotator:
+        site.settings(settings := f"{ROTATOR}port = {rotator.port}\n")
+        daemon = site.start()
+        daemon.until(lambda: site.status()["healthy"] and not said(site, "does not drive"))
+        site.settings(f'{settings}[[recorders]]\nstation = "tokyo"\ncommand = ["sleep", "99"]')
+        daemon.until(lambda: "reload" in said(site, "does not drive recorder sleep at tokyo"))
+        assert site.status()["healthy"] and "rotator" not in said(site, "does not drive")
+        site.cli("contact book 27848")
+        assert "does not drive recorder sleep at tokyo" in str(site.status()["problems"])
+        daemon.send(signal.SIGHUP)
+        daemon.until(lambda: "does not drive" not in str(site.status()))
+        daemon.stop()
+
+
 def test_a_radio_beside_a_rotator_needs_a_transmitter(site):
     site.settings(ROTATOR)
     site.cli("plan --commit")

@@ -10,6 +10,7 @@ from tracker.clock import real_now
 from tracker.errors import blaming
 from tracker.hardware.activity import StationActivity
 from tracker.operations.equipment import equipment_of
+from tracker.operations.monitoring.advice import how_to_start
 from tracker.operations.requests import Request, use_case
 from tracker.store.contacts import list_contacts
 from tracker.store.daemons import LATE_S, list_daemons
@@ -42,5 +43,5 @@ def activity(app: App, request: OneStation, now: datetime) -> StationActivity:
     with app.db.read() as connection:
         coming = list_contacts(connection, now, now + _AHEAD, [name])
     is_needed = equipment_of(app, name) or any(not each.is_on_network for each in coming)
-    problem = f"no daemon serves {name}, so no contact is worked: start one with tracker daemon"
+    problem = f"no daemon serves {name}, so no contact is worked: {how_to_start()}"
     return StationActivity(name, problems=[problem] if is_needed else [])

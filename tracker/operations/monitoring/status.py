@@ -13,6 +13,7 @@ from tracker.clock import is_synchronised
 from tracker.errors import TrackerError
 from tracker.operations.elements.sources import SourceRow, source_rows
 from tracker.operations.equipment import equipment_of
+from tracker.operations.monitoring.advice import how_to_start
 from tracker.operations.monitoring.clock_checks import (
     clock_is_behind,
     cost_of_step,
@@ -172,7 +173,7 @@ def _no_daemon(app: App, records: Sequence[DaemonRecord]) -> str:
         if locks.is_taken(LEAD):
             return "a daemon is starting or stopping, and has written no heartbeat"
     if not records:
-        return "no daemon is running: start one with tracker daemon"
+        return f"no daemon is running: {how_to_start()}"
     end = "stopped at" if records[0].report.stopped else "died soon after"
     why = f" ({error})" if (error := records[0].report.error) else ""
     return f"no daemon is running: the last one {end} {format_time(records[0].heartbeat)}{why}"
