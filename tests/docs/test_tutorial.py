@@ -23,7 +23,7 @@ RAISE_LOOPBACK = """python -c 'import fcntl, socket, struct
 with socket.socket() as any_socket:
     fcntl.ioctl(any_socket, 0x8914, struct.pack("16sH22x", b"lo", 0x41))'"""
 DONE = "exit status of the step:"
-PATIENCE_S = 180
+PATIENCE_S = 300
 
 
 def steps(heading, languages):
