@@ -65,7 +65,7 @@ class Modes:
         if is_right and (passband_hz is None or found.passband_hz == str(passband_hz)):
             return found
         names = [f"PKT{plain}", plain] if is_data and plain in _WITH_DATA else [plain]
-        # DATA is given up only as the last resort, and an X is not that.
+        # DATA is given up only as a last resort. After a failed X, the caller can still try M.
         for name in names[:1] if self._letter == "X" else names:
             with suppress(ReportedError):
                 self._set(name, passband_hz)

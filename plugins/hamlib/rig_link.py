@@ -63,14 +63,14 @@ class RigLink:
 
     @cached_property
     def cache_ms(self) -> int | None:
-        """How long Hamlib answered from memory when first asked, or None of any other server."""
+        """Hamlib's cache time as it was first found, or None if the server is not Hamlib."""
         if self.is_old or self.is_sdrangel:
             return None
         return self.number("\\get_cache", "give its cache's time", None)
 
     @cached_property
     def model(self) -> int | None:
-        """Hamlib's number for the radio, or None of any other server."""
+        """Hamlib's number for the radio, or None if the server is not Hamlib."""
         if self.cache_ms is None:
             return None
         lines, _ = self._link.survey("\\dump_state", math.inf)

@@ -19,6 +19,7 @@ from tracker.kit.settings import TemplateSettings
 from tracker.kit.sources import HomePath, Secret, redact
 
 _OUR_OPTIONS = ("TRACKER_HOME", "TRACKER_DB", "TRACKER_NOW")
+# Recorders hide the same variables. A plugin cannot import their lists, so a test compares them.
 _SYSTEMD = ("NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC")
 _LOOKS_SECRET = re.compile("PASS|TOKEN|SECRET|KEY|IDENTITY|^TRACKER_DB$", re.IGNORECASE)
 _LONGEST_VALUE = 4000

@@ -4,7 +4,7 @@ from collections import deque
 from statistics import median
 
 _KEPT = 5  # Their median is not moved by a slow answer or two.
-_INTO_STEP = 2 / 3
+_INTO_STEP = 2 / 3  # The part of a long step for which the mast is sent ahead.
 
 
 class Lead:

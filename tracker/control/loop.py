@@ -88,10 +88,10 @@ class Control(Part, Generic[Device]):
         """Say why the device is not doing its part just now, or return None if it is."""
         if not self.problem and self._waited_s() > self._timeout_s + _SLACK_S:
             return f"{self.label}: its driver does not answer"
-        return self.problem or self._shortfall()
+        return self.problem or self._fault_at_work()
 
     @abstractmethod
-    def _shortfall(self) -> str | None:
+    def _fault_at_work(self) -> str | None:
         """Say why a device that answers is not yet doing its part."""
 
     @abstractmethod

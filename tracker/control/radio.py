@@ -80,7 +80,7 @@ class RadioControl(Control[Radio]):
         work = self._work
         return work.links if work else []
 
-    def _shortfall(self) -> str | None:
+    def _fault_at_work(self) -> str | None:
         if (work := self._work) and work.is_set_up:
             if fault := next((link.fault for link in work.links if link.fault), None):
                 return f"{self.label}: {fault}"

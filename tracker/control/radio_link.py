@@ -24,7 +24,7 @@ _ANOTHER_BAND_HZ = 2e6
 
 
 class _Need(NamedTuple):
-    """The drift that a mode bears: `fine_hz` unnoticed, and `coarse_hz` where writes do harm.
+    """How far a mode may drift before a write: `fine_hz`, or `coarse_hz` where writes do harm.
 
     A radio that reads within `tolerance_hz` of what was set is on frequency.
     """

@@ -97,7 +97,7 @@ class RadioWork:
         for link in self._usable:
             if link.set_hz:
                 self._check(link, target, follows_write=True)
-            is_shared = link.fault and link.read_hz and self._is_uplinks(link, link.read_hz)
+            is_shared = link.fault and link.read_hz and self._reads_as_uplink(link, link.read_hz)
             if link.fault or not link.is_readable:
                 self._require_unkeyed()
                 self._write(link, target)
@@ -106,7 +106,7 @@ class RadioWork:
                 return SHARED_VFO
         return None
 
-    def _is_uplinks(self, link: RadioLink, read_hz: int) -> bool:
+    def _reads_as_uplink(self, link: RadioLink, read_hz: int) -> bool:
         """Whether a reading of the downlink is where the uplink was set."""
         return not link.split and any(other.split and other.agrees(read_hz) for other in self.links)
 
@@ -200,7 +200,7 @@ class RadioWork:
         if link.agrees(read_hz) and (follows_write or not is_turned):
             return link.saw(read_hz)
         is_far = abs(read_hz - (link.set_hz or 0)) > 2 * reach_hz(self._stored)
-        if (is_far or self._is_uplinks(link, read_hz)) and self._radio().transmitting():
+        if (is_far or self._reads_as_uplink(link, read_hz)) and self._radio().transmitting():
             # A keyed half-duplex radio gives the frequency on which it sends.
             return self._require_unkeyed()
         is_swapped = not link.split and any(x.split and x.is_set_to(read_hz) for x in self.links)

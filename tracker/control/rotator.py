@@ -72,7 +72,7 @@ class RotatorControl(Control[Rotator]):
         """Say so if the rotator is driven without its position being read."""
         return f"{self.label} cannot be read" if self._is_unread else None
 
-    def _shortfall(self) -> str | None:
+    def _fault_at_work(self) -> str | None:
         if self._commanded_deg is None:
             return f"{self.label}: not yet under way"
         if (self.error_deg or 0) > self._table.tolerance_deg:

@@ -14,7 +14,7 @@ from tracker.control.sky_track import SkyTrack
 from tracker.hardware.activity import StationActivity
 from tracker.hardware.outcome import ContactOutcome
 
-_MOST_HUNG_CALLS = 4  # For each device, since such a call keeps its thread.
+_MOST_HUNG_CALLS = 4  # Each such call keeps its thread, so a device gets only so many.
 
 
 class StationController:

@@ -30,7 +30,8 @@ log = logging.getLogger("tracker.daemon.job_process")
 _PATIENCE_S = 90.0  # A write may wait a minute for its turn.
 _LONGEST_PATIENCE_S = 3600.0
 _LATE_S = 30.0
-_RETIRE_AFTER_S = 10  # Of CPU time in one job, which will have left it holding much memory.
+# A job that takes this much CPU time leaves the process holding much memory, so it is replaced.
+_RETIRE_AFTER_S = 10
 _PROGRESS = "progress"
 
 

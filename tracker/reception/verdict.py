@@ -25,8 +25,9 @@ def reception_of(
     """Return a contact's reception, or None if nothing listened or it is too early to say.
 
     `noted` is the operator's latest verdict. `unattended_s` is the part of the contact's
-    `duration_s` for which no daemon was there, and a recorder may miss half of that duration so.
-    A cancel cuts a contact short, so such a one is held against its whole pass, `cancelled_pass_s`.
+    `duration_s` for which no daemon was there. A recorder that has missed over half of the contact
+    for that reason has failed. `cancelled_pass_s` is the length of a cancelled contact's whole
+    pass. Unless half of that was recorded, there is no verdict.
     """
     if noted:
         return noted

@@ -8,7 +8,7 @@ from tests.support.dummies import until
 from tests.support.modems import Modem
 from tests.support.recorder_work import TELL, python
 from tracker.control.recording import intake
-from tracker.control.recording.harvest import Delivery
+from tracker.control.recording.harvest import HarvestItem
 from tracker.operations.hardware import harvesting
 from tracker.operations.hardware.harvesting import Harvester
 from tracker.reception.kiss import as_kiss
@@ -175,7 +175,7 @@ def test_another_writer_gets_its_turns_while_a_backlog_of_frames_is_stored(stati
     harvester = Harvester(lambda: station.app)
     assignment = Assignment(1, 1, 27848, "XI-IV", 1, "roof", 0, 1, ["modem"])
     for _ in range(60):
-        harvester.harvest.add(Delivery(assignment, "modem", [ReceivedFrame(1, b"x")] * 500))
+        harvester.harvest.add(HarvestItem(assignment, "modem", [ReceivedFrame(1, b"x")] * 500))
     with harvester.storing():
         for _ in range(3):
             time.sleep(0.1)

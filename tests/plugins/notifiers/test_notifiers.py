@@ -17,10 +17,12 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from tests.support.databases import free_port
 from tests.support.project import code_in, missing
+from tracker.control.recording import pipeline
 from tracker.errors import TrackerError
 from tracker.kit.daemon import Event, Notifier
 from tracker.operations.monitoring.wording import worded
 from tracker.settings import check_table
+from tracker_plugins.notifiers import command as command_notifier
 
 NAME = "$(touch pwned); `id` 'Ø' a/b+#"
 DATA = {"norad_id": 7, "name": NAME, "los": None, "max_elevation_deg": 41.5, "db": "x"}
@@ -218,3 +220,8 @@ def test_mqtt_without_its_extra_gives_the_command(send, monkeypatch):
     monkeypatch.setitem(sys.modules, "paho", None)
     with pytest.raises(TrackerError, match=r"pip install .*paho-mqtt"):
         send("mqtt", host="127.0.0.1", port=free_port())
+
+
+def test_a_command_and_a_recorder_hide_the_same_variables():
+    assert command_notifier._SYSTEMD == pipeline._SYSTEMD
+    assert command_notifier._LOOKS_SECRET == pipeline._LOOKS_SECRET

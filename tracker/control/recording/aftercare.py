@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tracker.control.devices import cause_of
 from tracker.control.part import Part
-from tracker.control.recording.harvest import Delivery
+from tracker.control.recording.harvest import HarvestItem
 from tracker.control.recording.pipeline import Pipeline
 from tracker.control.recording.processes import end_leftovers
 from tracker.control.recording.session import Session, Studio
@@ -132,7 +132,7 @@ class Aftercare(Part):
                 (s.folder, s.table) == (session.folder, session.table) for s in self._recording
             ):
                 is_last = self._studio.folders.finish(session.folder, label)
-        self._studio.harvest.add(Delivery(session.assignment, label, is_last=is_last))
+        self._studio.harvest.add(HarvestItem(session.assignment, label, is_last=is_last))
         return True
 
     def _make_curve(self, session: Session, stop: threading.Event) -> None:
@@ -197,7 +197,7 @@ class Aftercare(Part):
         if folders.has_kiss_file(folder, label):
             account.decoding = "failed"
         is_last = folders.finish(folder, label)
-        self._studio.harvest.add(Delivery(assignment, label, account=account, is_last=is_last))
+        self._studio.harvest.add(HarvestItem(assignment, label, account=account, is_last=is_last))
 
     def _make_room(self) -> None:
         emptied, problem = self._studio.folders.make_room()

@@ -28,7 +28,7 @@ class Folders:
         self.home = home.absolute()
         self.root = self.in_home(settings.folder)
         self._settings = settings
-        self._sizes: dict[Path, tuple[int, int]] = {}  # A finished folder's date and bytes.
+        self._sizes: dict[Path, tuple[int, int]] = {}  # By folder: when it changed, and its bytes.
 
     def in_home(self, path: str) -> Path:
         """Return the place that a setting means."""

@@ -14,7 +14,7 @@ from zlib import crc32
 
 from tracker.clock import Clock
 from tracker.control.devices import cause_of
-from tracker.control.recording.harvest import Delivery, Harvest
+from tracker.control.recording.harvest import Harvest, HarvestItem
 from tracker.control.recording.processes import write_whole
 from tracker.control.sky_track import SkyTrack
 from tracker.reception.ax25 import addresses_of, is_one_of
@@ -78,7 +78,9 @@ class Intake:
             when = time_s or min(self.assignment.end_s, now_s)
             frames.append(ReceivedFrame(when, data, source, destination, *look(time_s), is_theirs))
         self.frames += len(frames)
-        self.harvest.add(Delivery(self.assignment, self._table.label, frames, on_stored=on_stored))
+        self.harvest.add(
+            HarvestItem(self.assignment, self._table.label, frames, on_stored=on_stored)
+        )
 
     def _time_s(self, stamp_s: float | None, now_s: float) -> float | None:
         """Return when a frame was on the air. A stamp outside the contact tells nothing."""

@@ -22,6 +22,7 @@ from tracker.text import printable
 
 Commands = Sequence[Sequence[str]]
 
+# The command notifier has a copy of these two, and a test holds it the same.
 _SYSTEMD = ("NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC")
 _LOOKS_SECRET = re.compile("PASS|TOKEN|SECRET|KEY|IDENTITY|^TRACKER_DB$", re.IGNORECASE)
 _COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")

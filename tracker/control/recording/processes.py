@@ -21,9 +21,9 @@ log = logging.getLogger(__name__)
 MARK = "TRACKER_RECORDING"  # Each process inherits this variable, wherever it goes.
 
 _POLL_S = 0.02
-_TERMINATE_AFTER = 0.6  # Of the time that is allowed.
+_TERMINATE_AFTER = 0.6  # SIGTERM follows SIGINT after this share of the time that is allowed.
 _KILL_S = 2.0
-_HURRIED_S = 2.5  # For each signal.
+_HURRIED_S = 2.5  # During a shutdown, no signal is waited on for longer.
 _LEFTOVER_S = 2.0
 
 
@@ -31,7 +31,7 @@ _LEFTOVER_S = 2.0
 class Family:
     """A pipeline's processes: its process group, their descendants, and all that bear its mark.
 
-    Each number goes with the process's start, since numbers are used again.
+    `owner` and `leader` are each a process id with that process's start, since ids are used again.
     """
 
     mark: str = field(default_factory=lambda: uuid4().hex)
@@ -114,7 +114,7 @@ def write_whole(path: Path, text: str) -> None:
 
 
 def _identity(pid: int) -> tuple[int, float]:
-    # The age of the system at its start holds when the clock is set, and its date does not.
+    # The start is counted from the boot, since its date would change when the clock is set.
     return pid, psutil.Process(pid).create_time() - psutil.boot_time()
 
 

@@ -25,7 +25,7 @@ _CYCLE_S = 0.1
 _LOOK_EVERY_S = _REPORT_EVERY_S = 2.0
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 30.0
 _STEADY_S = 2.0  # A program that has died counts as running once it has lasted this long again.
-_FORGIVEN_S = 30.0  # After this long, its next death gets the first pause again.
+_HEALTHY_S = 30.0  # A program that dies after lasting this long gets the first pause again.
 _CONNECT_S = 5.0
 _LAST_S = 2.0  # A program that was given the time that remains may end this much too soon.
 _TAIL_S = 1.0
@@ -49,7 +49,8 @@ class RecorderControl(Part):
         self._pause_s, self._start_at_s, self._started_s = _FIRST_PAUSE_S, 0.0, 0.0
         self._counted_s = self._heard_s = self._reported_s = 0.0
         self._looked_s = -math.inf
-        self._held_since_s = math.inf  # On the station's clock.
+        # Since when it has waited for the last contact's recorders to stop, on the station's clock.
+        self._held_since_s = math.inf
         self._stop = threading.Event()
 
     @property
@@ -198,7 +199,7 @@ class RecorderControl(Part):
             self._death = pipeline.early_end(), pipeline.log_end()
             self._judge(self._death)
             pipeline.stop(self._table.stop_s, self._stop.is_set)
-            self._pause_s = _FIRST_PAUSE_S if lasted_s > _FORGIVEN_S else self._pause_s
+            self._pause_s = _FIRST_PAUSE_S if lasted_s > _HEALTHY_S else self._pause_s
             self._pipeline, self._start_at_s = None, time.monotonic() + self._pause_s
             self._pause_s = min(2 * self._pause_s, _LONGEST_PAUSE_S)
 

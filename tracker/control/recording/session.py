@@ -10,7 +10,7 @@ from zlib import crc32
 
 from tracker.clock import Clock
 from tracker.control.recording.folders import Folders
-from tracker.control.recording.harvest import Delivery, Harvest
+from tracker.control.recording.harvest import Harvest, HarvestItem
 from tracker.control.recording.intake import Intake, KissFile
 from tracker.control.recording.iq_files import IqFiles
 from tracker.control.recording.pipeline import Pipeline
@@ -135,7 +135,7 @@ class Session:
         garbled, dropped = counts[0] - self._reported[0], counts[1] - self._reported[1]
         account = replace(self.account, garbled=garbled, dropped=dropped)
         self.account, self._reported = replace(self._blank), counts
-        self._studio.harvest.add(Delivery(self.assignment, self.table.label, account=account))
+        self._studio.harvest.add(HarvestItem(self.assignment, self.table.label, account=account))
 
     def _values(self) -> dict[str, str]:
         return values_of(self.assignment, self.folder, self._studio.clock.now().timestamp())

@@ -9,7 +9,7 @@ from itertools import groupby
 from sqlalchemy import Connection
 
 from tracker.app import App
-from tracker.control.recording.harvest import Delivery, Harvest
+from tracker.control.recording.harvest import Harvest, HarvestItem
 from tracker.errors import DatabaseError
 from tracker.feedback import warn
 from tracker.reception.records import Assignment
@@ -55,9 +55,9 @@ class Harvester:
         if not (batch := self.harvest.oldest(_FRAMES_AT_ONCE)):
             return None
         app, began_s = self._app(), time.monotonic()
-        has_events = any(delivery.frames for delivery in batch) and self._wants_events()
+        has_events = any(item.frames for item in batch) and self._wants_events()
         try:
-            with app.db.write(quiet=not any(delivery.is_last for delivery in batch)) as connection:
+            with app.db.write(quiet=not any(item.is_last for item in batch)) as connection:
                 _store(app, connection, batch, has_events)
         except DatabaseError as error:
             self.problem = f"frames cannot be stored: {error}"
@@ -66,7 +66,7 @@ class Harvester:
         self.harvest.stored(batch)
         if has_events:
             self._announce()
-        is_full = sum(len(delivery.frames) for delivery in batch) >= _FRAMES_AT_ONCE
+        is_full = sum(len(item.frames) for item in batch) >= _FRAMES_AT_ONCE
         self._give_way(time.monotonic() - began_s, is_full)
         return 0.0 if is_full else None
 
@@ -112,17 +112,19 @@ class Harvester:
             time.sleep(_GIVE_WAY_S)
 
 
-def _store(app: App, connection: Connection, batch: Sequence[Delivery], has_events: bool) -> None:
+def _store(
+    app: App, connection: Connection, batch: Sequence[HarvestItem], has_events: bool
+) -> None:
     ids = []
-    for (assignment, recorder), group in groupby(batch, lambda d: (d.assignment, d.recorder)):
-        deliveries = list(group)
+    for (assignment, recorder), group in groupby(batch, lambda i: (i.assignment, i.recorder)):
+        items = list(group)
         if not (origin := origin_of(connection, assignment, recorder)):
             continue
-        ids += insert_frames(connection, origin, [f for d in deliveries for f in d.frames])
-        for delivery in deliveries:
-            if origin.contact_id and delivery.account:
-                add_to_recording(connection, origin.contact_id, delivery.account)
-            if origin.contact_id and delivery.is_last:
+        ids += insert_frames(connection, origin, [f for item in items for f in item.frames])
+        for item in items:
+            if origin.contact_id and item.account:
+                add_to_recording(connection, origin.contact_id, item.account)
+            if origin.contact_id and item.is_last:
                 after_contacts = app.settings.core.reception.silent_after_contacts
                 announce_silence(connection, origin.contact_id, app.clock.now(), after_contacts)
     if ids and has_events:

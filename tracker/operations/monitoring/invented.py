@@ -15,7 +15,7 @@ _PROBLEM = "this is only a trial"
 
 
 def invented_event(kind: str, now: datetime) -> Event:
-    """Return a trial event. It holds a pass, and over that whatever else its kind is about."""
+    """Return a trial event. It has the fields of a pass, and the main ones of its own kind."""
     data = _frame(now) if kind == "frame.received" else _pass(now) | _details(kind, now)
     return Event(0, kind, now, data | {"id": 0, "trial": True})
 

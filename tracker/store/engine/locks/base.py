@@ -1,4 +1,4 @@
-"""Named locks that die with the process that holds them, so that a restart never waits."""
+"""What the locks on SQLite and those on PostgreSQL have in common."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
