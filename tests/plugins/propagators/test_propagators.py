@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -6,12 +8,13 @@ import pytest
 from sgp4.api import Satrec
 
 from tests.support import samples
-from tests.support.inputs import EPOCH, XI_IV, element_set
+from tests.support.inputs import EPOCH, XI_IV, element_set, omm_json
 from tests.support.reference import Comparison, satrec_of
 from tracker import Ephemeris, Segment, StateVector, Station, find_passes, read_elements
 from tracker.kit import teme_to_gcrf
 from tracker.registry import Registry
-from tracker_plugins.propagators.sgp4_decay import julian_date, surely_sound_s
+from tracker_plugins.propagators.sgp4_decay import surely_sound_s
+from tracker_plugins.propagators.sgp4_records import julian_date
 
 DAY_S = 86400
 EPOCH_S = EPOCH.timestamp()
@@ -179,3 +182,20 @@ def test_passes_of_a_parabola_and_a_hyperbola(name, speed_km_s):
     velocity = (0, speed_km_s * 0.8, speed_km_s * 0.6)
     state = StateVector(epoch=EPOCH, r_gcrf_km=(7000, 0, 0), v_gcrf_km_s=velocity)
     assert passes_checked(name, state)
+
+
+@pytest.mark.integration
+def test_passes_are_the_same_without_the_c_extension_of_sgp4(cli, write):
+    fallen = {"MEAN_MOTION": 16.2, "BSTAR": 0.02, "NORAD_CAT_ID": 2, "OBJECT_NAME": "FALLEN"}
+    sets = write(omm_json({}, fallen | {"OBJECT_ID": ""}), "sets.json")
+    line = f"passes --elements {sets} --locator JO22 --start {EPOCH:%F} --format json"
+    script = (
+        "import sys; sys.modules['sgp4.vallado_cpp'] = None; import sgp4.api, tracker.__main__;"
+        "assert not sgp4.api.accelerated; tracker.__main__.run()"
+    )
+    plain = subprocess.run([sys.executable, "-c", script, *line.split()], capture_output=True)
+    expected = cli(line)
+    assert plain.stderr.decode() == expected.stderr and "FALLEN: decayed" in expected.stderr
+    rows = json.loads(expected.stdout)
+    assert len(rows) > 3
+    assert json.loads(plain.stdout) == [pytest.approx(row, abs=1e-3) for row in rows]
