@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import extending
 from numba.core import caching
 
 FunctionCache: Any = caching.FunctionCache
@@ -44,6 +45,12 @@ def compiled(function: F) -> F:
     with contextlib.suppress(OSError, RuntimeError):  # Then it is compiled in every process.
         dispatcher._cache = _cache(function)  # What `cache=True` sets.
     return cast(F, dispatcher)
+
+
+def compile_as(function: Callable[..., Any], version: Callable[..., Any]) -> None:
+    """Let compiled code call a plain function, for which it runs `version` in line."""
+    options: Any = {"fastmath": _OPTIONS["fastmath"], "error_model": "numpy", "forceinline": True}
+    extending.overload(function, jit_options=options, strict=False)(lambda *_: version)
 
 
 def _cache(function: Callable[..., Any]) -> _ForgivingCache:

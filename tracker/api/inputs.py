@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
+from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -44,10 +45,12 @@ def timeline_of(orbits: object, propagator: object) -> Timeline:
     if not isinstance(propagator, str | Propagator | None):
         raise wrong_type("propagator", "a name or a Propagator", propagator)
 
+    named = cache(installed_propagator)
+
     def choose(orbit: Orbit) -> Propagator:
         if isinstance(propagator, Propagator):
             return propagator
-        return installed_propagator(propagator or orbit.default_propagator)
+        return named(propagator or orbit.default_propagator)
 
     given = told_apart(map(_orbit, _one_or_more(orbits)))
     return Timeline.of(given, choose).from_separation(given)

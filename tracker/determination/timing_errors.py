@@ -194,6 +194,8 @@ def timeline_timing_models(timeline: Timeline, wanted: Sequence[Orbit]) -> Float
         models[list(history)] = list(
             learn_timing_models(epochs_s, sets.__getitem__, 0, TimingModel())
         )
+    if not histories:
+        return np.zeros((len(wanted), len(TimingModel._fields)))
     legs = {id(orbit): leg for leg, orbit in enumerate(timeline.orbits)}
     return models[[legs[id(orbit)] for orbit in wanted]]
 

@@ -39,7 +39,8 @@ class ExternalSort:
 
     def add(self, records: NDArray[Any]) -> None:
         """Take in some records, in any order."""
-        records = records.take(stable_order(records["key"]))
+        if (np.diff(records["key"]) < 0).any():
+            records = records.take(stable_order(records["key"]))
         try:
             self._file.write(records.view(np.uint8).data)
             self._file.flush()

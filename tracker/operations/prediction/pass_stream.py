@@ -47,7 +47,8 @@ class PassStream(Iterable[PassRow]):
     def add(self, passes: Passes, ids: Ints) -> None:
         """Take in more passes, with their stored ids."""
         records = np.empty(len(passes), self._dtype)
-        for name, column in (arrays_of(passes) | {"id": ids, "key": aos_key_s(passes)}).items():
+        columns = arrays_of(passes) | {"id": ids, "key": aos_key_s(passes.aos_s)}
+        for name, column in columns.items():
             records[name] = column
         self._sort.add(records)
         self.has_timing_errors |= not np.isnan(passes.timing_error_s).all()

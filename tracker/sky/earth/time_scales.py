@@ -15,7 +15,7 @@ _GPS_EPOCH_TAI_S = 315_964_800 + 19  # GPS time began on 6 January 1980, 19 s be
 @cache
 def _leaps() -> tuple[Floats, Floats]:
     """Return when TAI - UTC changed, and its values. The first also stands before 1972."""
-    lines = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text().splitlines()
+    lines = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text("ascii").splitlines()
     rows = np.array([line.split() for line in lines if line.strip()[:1].isdigit()], float)
     return (rows[1:, 0] - POSIX_EPOCH_MJD) * DAY_S, rows[:, -1]
 

@@ -14,7 +14,7 @@ import numpy as np
 from tracker.astro.arrays import Floats, Ints, expand
 from tracker.sky.passes.search.columns import Columns
 from tracker.sky.passes.search.fragments import TOUCH_S, continues
-from tracker.sky.passes.search.polynomials import find_roots
+from tracker.sky.passes.search.roots import find_roots
 
 Function: TypeAlias = Callable[[Ints, Floats], Floats]
 """`function(key, time_s)` gives a value for each row, or NaN where it has none."""
@@ -118,5 +118,6 @@ def _roots_s(
 
     key, start_s, end_s = brackets.key, brackets.start_s, brackets.end_s
     bracket = np.zeros(len(brackets)), (end_s - start_s) / unit_s
-    x = find_roots(since_start, (key, start_s, end_s), bracket, (start_value, end_value))
+    values = start_value, end_value
+    x = find_roots(since_start, (key, start_s, end_s), bracket, values, tolerance=1e-5)
     return start_s + x * unit_s

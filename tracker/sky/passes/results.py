@@ -185,9 +185,9 @@ def arrays_of(passes: Passes) -> dict[str, Any]:
 
 def in_order_of_aos(parts: Sequence[Passes]) -> Passes:
     """Join results that share a timeline and stations into one, sorted by AOS."""
-    order = stable_order(np.concatenate([aos_key_s(part) for part in parts]))
+    order = stable_order(np.concatenate([aos_key_s(part.aos_s) for part in parts]))
     columns: dict[str, Any] = {
-        name: np.concatenate([getattr(part, name) for part in parts])[order]
+        name: np.concatenate([getattr(part, name) for part in parts]).take(order)
         for name in arrays_of(parts[0])
     }
     problems = one_per_satellite(problem for part in parts for problem in part.problems)
@@ -199,9 +199,9 @@ def ends_s(passes: Passes, start_s: float, end_s: float) -> tuple[Floats, Floats
     return np.nan_to_num(passes.aos_s, nan=start_s), np.nan_to_num(passes.los_s, nan=end_s)
 
 
-def aos_key_s(passes: Passes) -> Floats:
+def aos_key_s(aos_s: Floats) -> Floats:
     """Return the key by which passes are sorted. Those with no AOS come first."""
-    return np.nan_to_num(passes.aos_s, nan=-1e300)
+    return np.fmax(aos_s, -1e300)
 
 
 def stable_order(keys: Floats) -> Ints:

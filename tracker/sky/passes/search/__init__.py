@@ -2,8 +2,8 @@
 
 1. `screen` rules out, from a few states, the times when a satellite is near no station.
 2. `pieces` fits polynomials to the rest, and checks them. All stations share these.
-3. `crossings` finds peaks and horizon crossings on the polynomials, and `skyline` cuts out what
-   a mask hides.
+3. `crossings` pairs the pieces with stations. `horizon` finds their peaks and horizon crossings,
+   and `skyline` cuts out what a mask hides.
 4. `fragments` joins what was found, and `window` follows passes past the window's ends.
 
 `chunks` cuts a large search into ones that are done apart.

@@ -21,8 +21,9 @@ BEYOND_WINDOW_S = DAY_S
 
 _MAX_SATELLITES = 4000
 _MAX_STATIONS = 256
-_MAX_PAIRS = 12_000
+_MAX_PAIRS = 24_000
 _MAX_PAIR_DAYS = 32_000  # That is some 150,000 passes.
+_COMPILED_PAIR_DAYS = 100_000  # From here on, compiled code saves more than its import takes.
 
 
 class Chunk(NamedTuple):
@@ -37,12 +38,16 @@ class Chunk(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """What to search: the satellites of a timeline, over some stations, in a window."""
+    """What to search: the satellites of a timeline, over some stations, in a window.
+
+    `is_compiled` says that the whole search is so large that importing numba pays.
+    """
 
     timeline: Timeline
     stations: Sequence[Station]
     start_s: float
     end_s: float
+    is_compiled: bool = False
 
     @classmethod
     def of(
@@ -54,7 +59,8 @@ class Search:
         relevant = timeline.during(start_s - BEYOND_WINDOW_S, end_s + BEYOND_WINDOW_S)
         if not relevant.all():
             timeline = timeline.take(np.flatnonzero(relevant))
-        return cls(timeline, tuple(stations), start_s, end_s)
+        pair_days = len(np.unique(timeline.satellite)) * len(stations) * (end_s - start_s) / DAY_S
+        return cls(timeline, tuple(stations), start_s, end_s, pair_days > _COMPILED_PAIR_DAYS)
 
     @property
     def days(self) -> float:

@@ -71,8 +71,11 @@ def highest(carries_on: Bools, height: Floats) -> tuple[Ints, Ints, Ints]:
     first = np.flatnonzero(~carries_on)
     if not len(first):
         return first, first, first
-    run = np.cumsum(~carries_on) - 1
-    tops = np.flatnonzero(height == np.maximum.reduceat(height, first)[run])
+    last = np.append(first[1:], len(height)) - 1
+    run = np.repeat(np.arange(len(first)), last - first + 1)
+    greatest = height[first]
+    np.maximum.at(greatest, run, height)
+    tops = np.flatnonzero(height == greatest[run])
     top = np.empty_like(first)
     top[run[tops]] = tops
-    return first, np.append(first[1:], len(height)) - 1, top
+    return first, last, top

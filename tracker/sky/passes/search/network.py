@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tracker.astro.arrays import Floats, Ints
+from tracker.sky.orbits.propagation import runs
 from tracker.sky.site.station import Station
 
 
@@ -23,3 +25,11 @@ class Network:
 
     def __len__(self) -> int:
         return len(self.stations)
+
+    def seen_from(self, station: Ints, itrf_km: Floats) -> Floats:
+        """Turn each polynomial path into the SEZ frame of its station. `station` must ascend."""
+        sez_km = np.empty_like(itrf_km)
+        for index, start, stop in runs(station):
+            sez_km[..., start:stop] = self.sez_from_itrf[index] @ itrf_km[..., start:stop]
+            sez_km[0, :, start:stop] -= self.r_sez_km[index, :, None]
+        return sez_km

@@ -7,7 +7,7 @@ burn or too long a piece, shows in the top Chebyshev coefficients. That piece is
 positions alone, and halved until it is good.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import comb
 
@@ -19,9 +19,9 @@ from tracker.astro.constants import EARTH_RADIUS_KM
 from tracker.sky.earth.frames import teme_to_itrf
 from tracker.sky.orbits.batch import BatchPropagator
 from tracker.sky.passes.search.columns import Columns
+from tracker.sky.passes.search.polynomials import TERMS
 from tracker.sky.passes.search.screen import Spans
 
-TERMS = 8
 _TURN_RAD = 1.1
 _LONGEST_S = 4 * 3600.0
 _ONE_TURN_S = 1200.0
@@ -33,10 +33,16 @@ _TOLERANCE_RANGE_KM = 2e-4, 2e-3
 _ROUGH_S, _ROUGH_TOLERANCE_KM = 2.0, 0.05  # These stop the halving of merely noisy positions.
 _SHORTEST_S = 1e-3  # A jump or the end of validity is located to this.
 _MAX_ROUGH_PIECES = 1000
+_PIECES_AT_ONCE = 3000  # This keeps their states in the processor's cache.
 
 _STATE_NODES = np.array([-1.0, -0.37, 0.37, 1.0])
 _POSITION_NODES = chebyshev.chebpts2(TERMS)
-_FROM_STATES = np.linalg.inv(
+_TO_POWERS = np.array(
+    [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, TERMS - 1 - k)) for k in range(TERMS)]
+).T
+# A fit gives the coefficients of the powers, and then the top two of the Chebyshev series.
+_FROM_SERIES = np.vstack([_TO_POWERS, np.eye(TERMS)[-2:]])
+_FROM_STATES = _FROM_SERIES @ np.linalg.inv(
     np.vstack(
         [
             chebyshev.chebvander(_STATE_NODES, TERMS - 1),
@@ -44,10 +50,7 @@ _FROM_STATES = np.linalg.inv(
         ]
     )
 )
-_FROM_POSITIONS = np.linalg.inv(chebyshev.chebvander(_POSITION_NODES, TERMS - 1))
-_TO_POWERS = np.array(
-    [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, TERMS - 1 - k)) for k in range(TERMS)]
-).T
+_FROM_POSITIONS = _FROM_SERIES @ np.linalg.inv(chebyshev.chebvander(_POSITION_NODES, TERMS - 1))
 
 _HALVES = np.array(
     [
@@ -85,10 +88,14 @@ def fit_pieces(batch: BatchPropagator, spans: Spans) -> tuple[Pieces, Ints]:
     todo = _split(spans, np.ceil(turn_rad / _TURN_RAD).astype(int))
 
     fast = np.flatnonzero(todo.rate_rad_s > _SLOW_RAD_S)
-    pieces, error_km, _ = _fit(batch, todo.take(fast), with_velocity=True)
-    good = error_km < _tolerance_km(pieces)
-    done, lost = [(pieces, good)], [np.empty(0, int)]
-    todo = todo.take(np.delete(np.arange(len(todo)), fast[good]))
+    done, lost = [], [np.empty(0, int)]
+    is_left = np.ones(len(todo), bool)
+    for some in np.array_split(fast, len(fast) // _PIECES_AT_ONCE + 1):
+        pieces, error_km, _ = _fit(batch, todo.take(some), with_velocity=True)
+        good = error_km < _tolerance_km(pieces)
+        done.append((pieces, good))
+        is_left[some[good]] = False
+    todo = todo.take(is_left)
 
     while len(todo):
         pieces, error_km, valid_nodes = _fit(batch, todo, with_velocity=False)
@@ -103,16 +110,18 @@ def fit_pieces(batch: BatchPropagator, spans: Spans) -> tuple[Pieces, Ints]:
             again &= todo.leg != leg
         todo = _split(todo.take(again), np.where(valid_nodes[again] < TERMS, 8, 2))
 
-    fitted, flags = zip(*done, strict=True)
-    return _in_order(Pieces.concatenate(fitted), np.concatenate(flags)), np.concatenate(lost)
+    return _in_order(*zip(*done, strict=True)), np.concatenate(lost)
 
 
-def _in_order(pieces: Pieces, good: Bools) -> Pieces:
+def _in_order(fitted: Sequence[Pieces], flags: Sequence[Bools]) -> Pieces:
     """Return the good pieces in order of leg and time, shortened where they need it."""
-    long = good & _may_turn_twice(pieces)
-    halves = list(_shortened(pieces.take(long)))
-    pieces = Pieces.concatenate([pieces, *halves])
-    rows = np.flatnonzero(np.append(good & ~long, np.ones(len(pieces) - len(good), bool)))
+    good = np.concatenate(flags)
+    long = [is_good & _may_turn_twice(part) for part, is_good in zip(fitted, flags, strict=True)]
+    halves = _shortened(Pieces.concatenate(list(map(Pieces.take, fitted, long))))
+    pieces = Pieces.concatenate([*fitted, *halves])
+    is_kept = np.ones(len(pieces), bool)
+    is_kept[: len(good)] = good & ~np.concatenate(long)
+    rows = np.flatnonzero(is_kept)
     # No two pieces of a leg overlap, so one key orders them. It is far quicker than two.
     start_s = pieces.start_s[rows] - pieces.start_s.min(initial=np.inf)
     key = pieces.leg[rows] * (start_s.max(initial=0) + 1) + start_s
@@ -159,26 +168,26 @@ def _fit(batch: BatchPropagator, spans: Spans, with_velocity: bool) -> tuple[Pie
     nodes were valid.
     """
     nodes = _STATE_NODES if with_velocity else _POSITION_NODES
+    fitting = _FROM_STATES if with_velocity else _FROM_POSITIONS
     half_s = (spans.end_s - spans.start_s) / 2
-    time_s = spans.start_s[:, None] + half_s[:, None] * (nodes + 1)
-    time_s[:, -1] = spans.end_s
+    node_s = spans.start_s + (nodes[:, None] + 1) * half_s
+    node_s[-1] = spans.end_s
     # A span that starts where the last one ended shares its state there.
-    fresh = np.ones(time_s.shape, bool)
-    fresh[1:, 0] = (spans.leg[1:] != spans.leg[:-1]) | (spans.start_s[1:] != spans.end_s[:-1])
-    rows, time_s = (np.cumsum(fresh) - 1).reshape(fresh.shape).T, time_s[fresh]
-    states = batch.states(np.repeat(spans.leg, len(nodes) - 1 + fresh[:, 0]), time_s)
-    r_km, v_km_s = (
-        vector.T.take(rows, axis=1).transpose(1, 0, 2)
-        for vector in teme_to_itrf(time_s, states.r_teme_km, states.v_teme_km_s)
-    )
+    counts = np.full(len(spans), len(nodes))
+    counts[1:] -= (spans.leg[1:] == spans.leg[:-1]) & (spans.start_s[1:] == spans.end_s[:-1])
+    rows = np.cumsum(counts) + np.arange(-len(nodes), 0)[:, None]
+    time_s = np.empty(counts.sum())
+    time_s[rows] = node_s
+    states = batch.states(np.repeat(spans.leg, counts), time_s)
+    r_km, v_km_s = teme_to_itrf(time_s, states.r_teme_km, states.v_teme_km_s)
+    known_km = r_km.T.take(rows, axis=1)
     if with_velocity:
-        series_km = np.tensordot(_FROM_STATES, np.concatenate([r_km, v_km_s * half_s]), 1)
-    else:
-        series_km = np.tensordot(_FROM_POSITIONS, r_km, 1)
+        known_km = np.concatenate([known_km, v_km_s.T.take(rows, axis=1) * half_s], axis=1)
+    terms_km = (fitting @ known_km).transpose(1, 0, 2)
     # A kink can leave the last coefficient small by chance, but not the one before as well.
-    sixth_km, seventh_km = np.sqrt((series_km[-2:] ** 2).sum(axis=1))
+    sixth_km, seventh_km = np.sqrt(np.einsum("kin,kin->kn", terms_km[TERMS:], terms_km[TERMS:]))
     return (
-        Pieces(spans.leg, spans.start_s, spans.end_s, np.tensordot(_TO_POWERS, series_km, 1)),
+        Pieces(spans.leg, spans.start_s, spans.end_s, terms_km[:TERMS]),
         np.maximum(seventh_km, sixth_km / 20),
         states.valid[rows].sum(axis=0),
     )

@@ -6,7 +6,6 @@ import numpy as np
 
 from tracker.astro.arrays import Bools, Floats, Ints
 from tracker.sky.passes.search.columns import Columns
-from tracker.sky.passes.search.polynomials import inner
 
 
 @dataclass(frozen=True)
@@ -35,5 +34,5 @@ class Slopes(Columns):
 
 def sine_of_elevation(sez_km: Floats) -> Floats:
     """Return the sine of the elevation of SEZ positions."""
-    sine: Floats = sez_km[2] / np.sqrt(inner(sez_km, sez_km))
+    sine: Floats = sez_km[2] / np.sqrt(np.einsum("in,in->n", sez_km, sez_km))
     return sine

@@ -1,24 +1,25 @@
 """Searches a window day by day, and follows the passes that are in progress at its ends."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from tracker.astro.arrays import Bools
+from tracker.astro.arrays import Ints
 from tracker.sky.earth.time import DAY_S
 from tracker.sky.orbits.batch import BatchPropagator
 from tracker.sky.orbits.kinds import Orbit
 from tracker.sky.orbits.timeline import Timeline
-from tracker.sky.passes.results import Passes, in_order_of_aos
+from tracker.sky.passes.results import Passes, aos_key_s, in_order_of_aos, stable_order
 from tracker.sky.passes.search.chunks import BEYOND_WINDOW_S, Search
 from tracker.sky.passes.search.crossings import find_fragments
 from tracker.sky.passes.search.fragments import TOUCH_S, Fragments
 from tracker.sky.passes.search.network import Network
 from tracker.sky.passes.search.pieces import fit_pieces
-from tracker.sky.passes.search.screen import screen
+from tracker.sky.passes.search.screen import Spans, screen
 from tracker.sky.site.refraction import apparent_elevation_deg
 from tracker.sky.site.station import Station
 
@@ -54,30 +55,43 @@ def search_passes(
 
 
 def search_chunk(chunk: Search) -> Passes:
-    """Find one chunk's passes. They are in order of satellite and station, not yet of AOS."""
+    """Find one chunk's passes. They are in order of AOS."""
     if not len(chunk.timeline):
         return chunk.no_passes()
-    searcher, window_s = _Searcher(chunk.timeline, chunk.stations), (chunk.start_s, chunk.end_s)
+    searcher, window_s = _Searcher(chunk), (chunk.start_s, chunk.end_s)
     # The matrix products are small: BLAS's threads would double the CPU time and gain nothing.
     with _thread_pools().limit(limits=1, user_api="blas"):
         found = searcher.passes(*window_s)
-    columns = {name: getattr(found, source) for name, source in _COLUMNS.items()}
+    # Sorting is quick while the columns fit in the cache, and speeds up the merging of chunks.
+    order = stable_order(aos_key_s(found.start_s))
+    columns = {name: getattr(found, source).take(order) for name, source in _COLUMNS.items()}
     return Passes(chunk.timeline, chunk.stations, searcher.problems(), window_s, **columns)
 
 
+class _Stretch(NamedTuple):
+    """Some time beyond one side of the window, with the passes that may go on in it.
+
+    `row_of_pair[station, satellite]` is the row of such a pass, or -1.
+    """
+
+    side: str
+    near_s: float
+    row_of_pair: Ints
+    spans: Spans
+
+
 class _Searcher:
-    def __init__(self, timeline: Timeline, stations: Sequence[Station]) -> None:
-        self.timeline, self.network, self.batch = (
-            timeline,
-            Network(stations),
-            BatchPropagator(timeline),
-        )
+    def __init__(self, chunk: Search) -> None:
+        self.timeline, self.is_compiled = chunk.timeline, chunk.is_compiled
+        self.network, self.batch = Network(chunk.stations), BatchPropagator(chunk.timeline)
         self.lost: list[int] = []
+        self._first_satellite = chunk.timeline.satellite[0]
+        self._number_of_leg = chunk.timeline.satellite - self._first_satellite
+        self._rate_rad_s = np.full(self._number_of_leg[-1] + 1, np.nan)
 
     def passes(self, start_s: float, end_s: float) -> Fragments:
         blocks_s = np.linspace(start_s, end_s, int(np.ceil((end_s - start_s) / _BLOCK_S)) + 1)
-        parts = [part for block_s in pairwise(blocks_s) for part in self._fragments(*block_s)]
-        passes = Fragments.concatenate([Fragments.none(), *parts]).joined(self.timeline)
+        passes = self._joined(part for block in pairwise(blocks_s) for part in self._inside(*block))
         self._complete(passes, start_s, end_s)
         if (bent := self.network.refracts[passes.station]).any():
             passes.peak_deg[bent] = apparent_elevation_deg(passes.peak_deg[bent])
@@ -87,18 +101,18 @@ class _Searcher:
         by_leg = dict.fromkeys(self.lost, NO_POSITION) | self.batch.errors
         return [(self.timeline.orbits[leg], why) for leg, why in by_leg.items()]
 
-    def _fragments(
-        self, start_s: float, end_s: float, wanted: Bools | None = None
-    ) -> list[Fragments]:
-        active = self.timeline.during(start_s, end_s)
-        legs = np.flatnonzero(active if wanted is None else active & wanted.any(axis=0))
-        if not len(legs):
+    def _joined(self, parts: Iterable[Fragments]) -> Fragments:
+        return Fragments.concatenate(list(parts) or [Fragments.none()]).joined(self.timeline)
+
+    def _inside(self, start_s: float, end_s: float) -> Iterable[Fragments]:
+        """Search a part of the window."""
+        if not len(legs := np.flatnonzero(self.timeline.during(start_s, end_s))):
             return []
         spans = screen(self.batch, legs, self.network, start_s, end_s)
+        np.fmax.at(self._rate_rad_s, self._number_of_leg[spans.leg], spans.rate_rad_s)
         pieces, lost = fit_pieces(self.batch, spans)
-        if wanted is None:
-            self.lost += lost.tolist()
-        return list(find_fragments(self.timeline, pieces, self.network, wanted))
+        self.lost += lost.tolist()
+        return find_fragments(self.timeline, pieces, self.network, None, self.is_compiled)
 
     def _complete(self, passes: Fragments, start_s: float, end_s: float) -> None:
         """Move the ends that the window cut off to the true AOS and LOS, or to NaN."""
@@ -106,30 +120,49 @@ class _Searcher:
             (passes.start_s < start_s + TOUCH_S) | (passes.end_s > end_s - TOUCH_S)
         )
         inside, whole = passes.take(cut), passes.take(cut)
-        self._follow(whole, "start", start_s, -1)
-        self._follow(whole, "end", end_s, 1)
+        for near_s, far_s in pairwise(_REACHES_S):
+            before = self._stretch(whole, "start", start_s - near_s, start_s - far_s)
+            after = self._stretch(whole, "end", end_s + near_s, end_s + far_s)
+            self._follow(whole, [before, after])
+        for side, limit_s in ("start", start_s - far_s), ("end", end_s + far_s):
+            endless = np.abs(getattr(whole, f"{side}_s") - limit_s) < TOUCH_S
+            getattr(whole, f"{side}_s")[endless] = np.nan
+            getattr(whole, f"{side}_azimuth_deg")[endless] = np.nan
         endless = np.flatnonzero(np.isnan(whole.start_s + whole.end_s))
         whole.copy_part("peak", endless, inside.take(endless))
         for part in ("start", "end", "peak"):
             passes.copy_part(part, cut, whole)
 
-    def _follow(self, passes: Fragments, side: str, edge_s: float, direction: int) -> None:
-        end_s, near_side = getattr(passes, f"{side}_s"), "end" if side == "start" else "start"
-        number = passes.satellite - self.timeline.satellite[0]
-        number_of_leg = self.timeline.satellite - self.timeline.satellite[0]
-        for near_s, far_s in pairwise(edge_s + direction * np.array(_REACHES_S)):
-            open_rows = np.flatnonzero(np.abs(end_s - near_s) < TOUCH_S)
-            if not len(open_rows):
-                return
-            row_of_pair = np.full((len(self.network), number_of_leg[-1] + 1), -1)
-            row_of_pair[passes.station[open_rows], number[open_rows]] = open_rows
-            wanted = row_of_pair[:, number_of_leg] >= 0
-            parts = self._fragments(min(near_s, far_s), max(near_s, far_s), wanted)
-            more = Fragments.concatenate([Fragments.none(), *parts]).joined(self.timeline)
-            more = more.take(np.abs(getattr(more, f"{near_side}_s") - near_s) < TOUCH_S)
-            rows = row_of_pair[more.station, more.satellite - self.timeline.satellite[0]]
+    def _stretch(self, passes: Fragments, side: str, near_s: float, far_s: float) -> _Stretch:
+        """Set out where to follow the passes whose "start" or "end" is cut off at `near_s`."""
+        rows = np.flatnonzero(np.abs(getattr(passes, f"{side}_s") - near_s) < TOUCH_S)
+        row_of_pair = np.full((len(self.network), len(self._rate_rad_s)), -1)
+        row_of_pair[passes.station[rows], passes.satellite[rows] - self._first_satellite] = rows
+        from_s, to_s = sorted([near_s, far_s])
+        is_followed = (row_of_pair >= 0).any(axis=0)[self._number_of_leg]
+        legs = np.flatnonzero(is_followed & self.timeline.during(from_s, to_s))
+        spans = Spans(
+            legs,
+            np.maximum(self.timeline.start_s[legs], from_s),
+            np.minimum(self.timeline.end_s[legs], to_s),
+            self._rate_rad_s[self._number_of_leg[legs]],
+        )
+        return _Stretch(side, near_s, row_of_pair, spans)
+
+    def _follow(self, passes: Fragments, stretches: Sequence[_Stretch]) -> None:
+        """Extend the passes over some stretches. One search does all, since each has a set cost."""
+        if not len(spans := Spans.concatenate([stretch.spans for stretch in stretches])):
+            return
+        pieces, _ = fit_pieces(self.batch, spans.take(np.argsort(spans.leg, kind="stable")))
+        is_open = np.logical_or.reduce([stretch.row_of_pair >= 0 for stretch in stretches])
+        wanted = np.take(is_open, self._number_of_leg, axis=1)
+        found = self._joined(
+            find_fragments(self.timeline, pieces, self.network, wanted, self.is_compiled)
+        )
+        for side, near_s, row_of_pair, _ in stretches:
+            rows = row_of_pair[found.station, found.satellite - self._first_satellite]
+            touches = (found.start_s < near_s + TOUCH_S) & (found.end_s > near_s - TOUCH_S)
+            rows, more = rows[touches & (rows >= 0)], found.take(touches & (rows >= 0))
             passes.copy_part(side, rows, more)
             higher = more.peak_deg > passes.peak_deg[rows]
             passes.copy_part("peak", rows[higher], more.take(higher))
-        endless = np.abs(end_s - far_s) < TOUCH_S
-        end_s[endless] = getattr(passes, f"{side}_azimuth_deg")[endless] = np.nan
