@@ -1,15 +1,16 @@
 """Passes as an operator wants them at a glance."""
 
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, tzinfo
 from itertools import chain
 from typing import Any
 
-from tracker.cli.render.output import note, print_records, print_rows, print_table
+from tracker.cli.render.output import note, print_records, print_table
+from tracker.operations.export.pass_text import write_passes
 from tracker.operations.prediction.mutual import MutualRow
 from tracker.operations.prediction.pass_rows import PassRow
 from tracker.operations.prediction.pass_stream import PassStream
-from tracker.records import to_row
 from tracker.sky.passes.results import Pass
 from tracker.sky.passes.search import BEYOND_WINDOW_S, Search
 from tracker.text import local, span
@@ -30,7 +31,7 @@ def print_passes(stream: PassStream, format_: str, now: datetime, utc: bool = Fa
     """Print passes as JSON, CSV or a table. A table is in each station's own time, unless `utc`."""
     zones = {station.name: UTC if utc else station.zone for station in stream.search.stations}
     if format_ != "table":
-        print_rows(map(to_row, stream), format_, stream.header)
+        write_passes(stream, format_, sys.stdout)
     elif not len(stream):
         note("No passes in this window. Try more --hours, or fewer filters.")
     elif stream.links:

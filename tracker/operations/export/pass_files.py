@@ -10,11 +10,10 @@ from tracker.app import App
 from tracker.errors import BadCombinationError
 from tracker.extras import require_extra
 from tracker.operations.export.files import replacing
-from tracker.operations.export.tables import write_csv, write_json_array
+from tracker.operations.export.pass_text import write_passes
 from tracker.operations.prediction.passes import PassesRequest, search_with_links
 from tracker.operations.requests import use_case
 from tracker.operations.scope import AlarmS
-from tracker.records import to_row
 
 FileFormat = Literal["parquet", "csv", "json", "ics"]
 
@@ -71,8 +70,5 @@ def export_passes(app: App, request: PassExport, now: datetime) -> WrittenPasses
             draft.write_bytes(calendar_of_stream(app, stream, request.alarm))
         else:
             with draft.open("w", encoding="utf-8", newline="") as file:
-                if request.file_format == "csv":
-                    write_csv(map(to_row, stream), stream.header, file)
-                else:
-                    write_json_array(map(to_row, stream), file)
+                write_passes(stream, str(request.file_format), file)
     return WrittenPasses(request.output, len(stream))

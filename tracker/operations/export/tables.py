@@ -2,19 +2,28 @@
 
 import csv
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TextIO
 
 from tracker.text import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+_NEEDS_QUOTES = re.compile('[,"\n]')
+
+json_value = json.JSONEncoder(allow_nan=False).encode
 
 
 def write_json_array(rows: Iterable[Mapping[str, Any]], file: TextIO) -> None:
     """Write a JSON array with a row on each line."""
-    opening, encode = "[", json.JSONEncoder(allow_nan=False).encode
-    for row in rows:
-        file.write(f"{opening}\n  {encode(row)}")
+    write_json_lines(map(json_value, rows), file)
+
+
+def write_json_lines(lines: Iterable[str], file: TextIO) -> None:
+    """Do as `write_json_array` with rows that are already JSON."""
+    opening = "["
+    for line in lines:
+        file.write(f"{opening}\n  {line}")
         opening = ","
     file.write("[]\n" if opening == "[" else "\n]\n")
 
@@ -24,6 +33,12 @@ def write_csv(rows: Iterable[Mapping[str, Any]], header: Sequence[str], file: Te
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(header)
     writer.writerows([_cell(row[name]) for name in header] for row in rows)
+
+
+def csv_cell(value: object) -> str:
+    """Return the text that `write_csv` gives a value among others."""
+    text = "" if value is None else str(_cell(value))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _cell(value: object) -> object:
