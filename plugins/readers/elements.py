@@ -3,12 +3,12 @@
 from tracker import hookimpl
 from tracker.kit import Reader, looks_like_json
 
-from . import cpf, keps, meme, messages, omm, separation, sp3, stk, tle, unread
-
 
 @hookimpl
 def register_readers() -> list[Reader]:
     """Offer the readers of orbits, in the order in which they are tried."""
+    from . import cpf, keps, meme, messages, omm, separation, sp3, stk, tle, unread
+
     # TLE comes last: it can lie in any text, and Space-Track's OMMs quote it.
     return [
         Reader("json", "orbits", looks_like_json, omm.read_json),

@@ -1,8 +1,13 @@
 """What all commands have in common: their help, and what they say to a slip of the hand."""
 
+import pkgutil
+import subprocess
+import sys
+
 import pytest
 
 from tests.support.inputs import XI_IV
+from tracker.cli import commands
 
 
 @pytest.mark.parametrize("group", ["", "sat", "station", "contact", "plot", "orbit"])
@@ -37,3 +42,20 @@ def test_a_frequency_may_have_a_unit(cli):
     cli("station add club --locator JO22")
     look = "look xi-iv --start 2021-02-08 --frequency"
     assert cli.json(look, "437.8 MHz") == cli.json(look, "437800000") != cli.json(look, "437.8k")
+
+
+def test_the_help_lists_every_command_with_its_own_first_line():
+    modules = {module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)}
+    listed = {name: line for rows in commands.SECTIONS.values() for name, line in rows.items()}
+    assert listed == {
+        name: commands.module_of(name).command.get_short_help_str(200) for name in modules
+    }
+
+
+@pytest.mark.integration
+def test_the_help_imports_no_command_and_no_database():
+    command = [sys.executable, "-X", "importtime", "-m", "tracker", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert all(f"\n  {name} " in done.stdout for name in ("passes", "serve", "satnogs"))
+    assert "tracker.registry" in done.stderr
+    assert "sqlalchemy" not in done.stderr and "tracker.operations.prediction" not in done.stderr

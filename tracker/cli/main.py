@@ -10,7 +10,7 @@ import click
 from click.shell_completion import CompletionItem
 
 from tracker.app import App
-from tracker.cli.commands import BUILT_IN, module_of
+from tracker.cli.commands import BUILT_IN, SECTIONS, module_of, network_summary
 from tracker.cli.commands.completion.shells import VARIABLE, register_shells
 from tracker.cli.commands.completion.values import attach_completers
 from tracker.cli.options.types import TIME, Number
@@ -19,18 +19,7 @@ from tracker.clock import Clock
 from tracker.errors import TrackerError
 from tracker.text import printable
 
-_TITLES = (
-    "Start",
-    "Elements and stations",
-    "Predict",
-    "Plan",
-    "Run",
-    "Antenna and radio",
-    "After launch",
-    "Design",
-    "Maintain",
-    "From plugins",
-)
+_PLUGINS = "From plugins"
 
 
 class _Tracker(click.Group):
@@ -75,15 +64,15 @@ class _Tracker(click.Group):
         return [CompletionItem(name) for name in names if name.startswith(incomplete.lower())]
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        places = {name: _place(name) for name in self.list_commands(ctx)}
-        for title in _TITLES:
-            names = sorted(
-                (name for name in places if places[name][0] == title), key=places.__getitem__
-            )
-            commands = {name: self.get_command(ctx, name) for name in names}
-            if rows := [(f"{n:15}", _summary(c)) for n, c in commands.items() if c]:
+        sections = {title: dict(SECTIONS.get(title, {})) for title in [*SECTIONS, _PLUGINS]}
+        for name, summary in _plugin_summaries(ctx).items():
+            if name not in BUILT_IN:
+                # The web plugin brings serve.
+                sections["Run" if name == "serve" else _PLUGINS][name] = summary
+        for title, rows in sections.items():
+            if rows:
                 with formatter.section(title):
-                    formatter.write_dl(rows)
+                    formatter.write_dl([(f"{name:15}", summary) for name, summary in rows.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
         logger, handler = logging.getLogger(), StderrHandler(logging.WARNING)
@@ -106,12 +95,12 @@ class _Tracker(click.Group):
             logger.removeHandler(handler)
 
 
-def _place(name: str) -> tuple[str, int]:
-    """Return the section of the help that lists a command, and its rank there."""
-    if name in BUILT_IN:
-        place: tuple[str, int] = module_of(name).PLACE
-        return place
-    return ("Run", 9) if name == "serve" else ("From plugins", 0)  # The web plugin brings serve.
+def _plugin_summaries(ctx: click.Context) -> dict[str, str]:
+    """Return the line in the help of each command and network that a plugin brings."""
+    summaries = {name: _summary(command) for name, command in _plugin_commands(ctx).items()}
+    for name, network in _application(ctx).registry.networks.items():
+        summaries.setdefault(name, network_summary(network.title))
+    return summaries
 
 
 def _summary(command: click.Command) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from tracker.cli.commands import network_summary
 from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.contacts import label
@@ -22,7 +23,7 @@ _FAILURES = {"refused", "unsure", "not sent"}
 def network_command(network: Network) -> click.Group:
     """Return the commands that book a network's stations, and bring back the results."""
     title, own = network.title, {"network": network.name}
-    group = click.Group(network.name, help=f"Book contacts on {title}, and fetch their results.")
+    group = click.Group(network.name, help=network_summary(title))
 
     @group.command()
     @options_of(book_network, "sat", without=["network"])

@@ -9,8 +9,6 @@ from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import note, print_records
 from tracker.operations.prediction.compare import ComparisonRow, compare
 
-PLACE = "Predict", 4
-
 _SHOWN = ["propagator", "event", "time", "station", "aos_shift_s"]
 _SHOWN += ["radial_km", "along_track_km", "cross_track_km", "distance_km"]
 

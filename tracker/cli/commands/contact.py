@@ -28,8 +28,6 @@ from tracker.records import to_ordered_row
 from tracker.store.outcomes import ContactRow
 from tracker.text import local, printable
 
-PLACE = "Plan", 2
-
 
 @click.group("contact")
 def command() -> None:

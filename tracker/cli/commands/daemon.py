@@ -9,8 +9,6 @@ from tracker.operations.prediction.workers import WorkerChoice
 from tracker.operations.scope import Stations
 from tracker.platforms import require_posix
 
-PLACE = "Run", 1
-
 
 @click.command("daemon")
 @options_of(Stations)

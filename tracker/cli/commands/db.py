@@ -10,8 +10,6 @@ from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import note
 from tracker.operations.home.database import back_up_database, restore_database, upgrade_database
 
-PLACE = "Maintain", 1
-
 
 @click.group("db")
 def command() -> None:

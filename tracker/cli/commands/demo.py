@@ -11,8 +11,6 @@ from tracker.operations.home.demo import DEMO_TIME, demo_app
 from tracker.operations.prediction.passes import PassesRequest, passes
 from tracker.platforms import require_posix
 
-PLACE = "Start", 1
-
 
 @click.command("demo")
 @click.option("--serve", is_flag=True, help="Run a daemon on it, and serve the dashboard.")

@@ -10,8 +10,6 @@ from tracker.cli.render.output import note, print_records
 from tracker.operations.determination.doppler import CurveRow, doppler
 from tracker.text import count
 
-PLACE = "After launch", 0
-
 
 @click.command("doppler")
 @options_of(doppler, "recording")

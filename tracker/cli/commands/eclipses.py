@@ -13,8 +13,6 @@ from tracker.cli.render.passes import name_of, span_cells
 from tracker.operations.prediction.eclipses import EclipseRow, eclipses
 from tracker.text import local
 
-PLACE = "Predict", 3
-
 _HEADINGS = ["Satellite", "Start", "End", "Length", "Umbra from", "Umbra to", "Beta"]
 
 

@@ -11,8 +11,6 @@ from tracker.operations.export.oem import oem
 from tracker.operations.prediction.states import StateRow, ephemeris
 from tracker.records import header_of, to_row
 
-PLACE = "Predict", 3
-
 
 @click.command("ephemeris")
 @options_of(ephemeris, "sat")

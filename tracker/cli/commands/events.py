@@ -12,8 +12,6 @@ from tracker.operations.monitoring.events import EventRow, events
 from tracker.operations.monitoring.trial import TrialRow, send_trial_event
 from tracker.records import to_row
 
-PLACE = "Run", 3
-
 _ROWS_IN_A_TABLE = 50
 
 

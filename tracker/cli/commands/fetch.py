@@ -10,8 +10,6 @@ from tracker.cli.render.output import note, print_records, with_flags
 from tracker.errors import TrackerError
 from tracker.operations.elements.fetch import FetchRow, fetch
 
-PLACE = "Elements and stations", 1
-
 _SHOWN = ["name", "result", "added", "rejected", "last_success", "next_try"]
 
 

@@ -12,8 +12,6 @@ from tracker.determination.placeholders import is_catalogued
 from tracker.operations.determination.fit import fit
 from tracker.records import to_row
 
-PLACE = "After launch", 2
-
 
 @click.command("fit")
 @options_of(fit, "files")

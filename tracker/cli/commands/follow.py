@@ -12,8 +12,6 @@ from tracker.cli.render.follow import live_display
 from tracker.cli.render.output import print_record
 from tracker.operations.hardware.follow import Snapshot, follow
 
-PLACE = "Antenna and radio", 3
-
 _MOVES_HZ = {"left": -100, "right": 100, "<": -1000, ">": 1000, ",": -1000, ".": 1000}
 _TRIMS_HZ = {"down": -10, "up": 10, "-": -100, "+": 100, "=": 100}
 _KEYS = "tune: ← → 100 Hz, < > 1 kHz; trim the uplink: ↓ ↑ 10 Hz, - + 100 Hz"

@@ -15,8 +15,6 @@ from tracker.reception.kiss import as_kiss
 from tracker.records import Row, to_row
 from tracker.store.frames import FrameRow
 
-PLACE = "Antenna and radio", 6
-
 _ROWS_IN_A_TABLE = 50
 _BYTES_SHOWN = 24
 _AX25_HEADER_BYTES = 16

@@ -10,8 +10,6 @@ from tracker.cli.render.names import labels
 from tracker.cli.render.output import note, print_records
 from tracker.operations.catalogue.groups import GroupRow, add_to_group, groups, remove_from_group
 
-PLACE = "Elements and stations", 4
-
 
 @click.group("group")
 def command() -> None:

@@ -10,8 +10,6 @@ from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import print_records, with_flags
 from tracker.operations.hardware.check import HardwareCheck, check_hardware
 
-PLACE = "Antenna and radio", 5
-
 
 @click.group("hardware")
 def command() -> None:

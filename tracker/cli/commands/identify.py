@@ -9,8 +9,6 @@ from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import note, print_records
 from tracker.operations.determination.identify import MatchRow, identify
 
-PLACE = "After launch", 1
-
 _SHOWN = ["norad_id", "name", "cospar_id", "rms_hz", "frequency_hz", "contender"]
 _TABLE_ROWS = 20
 

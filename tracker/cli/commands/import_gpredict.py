@@ -9,8 +9,6 @@ from tracker.cli.options.requests import current_app, options_of, run
 from tracker.cli.render.output import note, print_record
 from tracker.operations.home.gpredict import import_gpredict
 
-PLACE = "Antenna and radio", 4
-
 
 @click.command("import-gpredict")
 @options_of(import_gpredict, "folder")

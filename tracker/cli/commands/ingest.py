@@ -9,8 +9,6 @@ from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import print_record, progress_bar
 from tracker.operations.elements.ingest import ingest
 
-PLACE = "Elements and stations", 2
-
 
 @click.command("ingest")
 @options_of(ingest, "files")

@@ -10,8 +10,6 @@ from tracker.cli.render.output import note
 from tracker.operations.catalogue.stations import stations
 from tracker.operations.home.setup import init
 
-PLACE = "Start", 2
-
 
 @click.command("init")
 @options_of(init)

@@ -9,8 +9,6 @@ from tracker.cli.options.requests import options_of, run
 from tracker.cli.render.output import note, print_record
 from tracker.operations.determination.lifetime import lifetime
 
-PLACE = "After launch", 3
-
 
 @click.command("lifetime")
 @options_of(lifetime, "sat")

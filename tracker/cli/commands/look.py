@@ -11,8 +11,6 @@ from tracker.cli.render.output import print_rows
 from tracker.operations.prediction.look import look
 from tracker.records import to_row
 
-PLACE = "Predict", 2
-
 
 @click.command("look")
 @options_of(look, "sat")

@@ -11,8 +11,6 @@ from tracker.operations.contacts.outages import add_outage, outages, remove_outa
 from tracker.store.rules import Outage
 from tracker.text import format_time
 
-PLACE = "Plan", 3
-
 
 @click.group("outage")
 def command() -> None:

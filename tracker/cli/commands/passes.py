@@ -13,8 +13,6 @@ from tracker.operations.prediction.mutual import mutual_passes
 from tracker.operations.prediction.passes import passes
 from tracker.text import count
 
-PLACE = "Predict", 1
-
 
 class _OnePlace(click.Command):
     """Refuses two places with --mutual, where taking the last would answer another question."""

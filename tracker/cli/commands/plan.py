@@ -23,8 +23,6 @@ from tracker.records import to_row
 from tracker.store.outcomes import ContactRow
 from tracker.text import count, span
 
-PLACE = "Plan", 1
-
 _SHORTFALLS_SHOWN = 20
 
 

@@ -14,8 +14,6 @@ from tracker.operations.export.plots.pictures import (
     plot_timeline,
 )
 
-PLACE = "Predict", 5
-
 
 @click.group("plot")
 def command() -> None:

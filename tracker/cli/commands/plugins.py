@@ -8,8 +8,6 @@ from tracker.cli.options.requests import run
 from tracker.cli.render.output import print_records
 from tracker.operations.home.plugins import PluginRow, plugins
 
-PLACE = "Maintain", 2
-
 
 @click.command("plugins")
 @format_option()

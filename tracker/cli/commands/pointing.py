@@ -10,8 +10,6 @@ from tracker.cli.render.output import note, print_records, print_table
 from tracker.operations.hardware.pointing import PointingRow, pointing
 from tracker.text import format_time
 
-PLACE = "Antenna and radio", 2
-
 _ANGLES = [
     "azimuth_deg",
     "elevation_deg",

@@ -11,8 +11,6 @@ from tracker.cli.render.output import note, print_rows
 from tracker.operations.contacts.report import ReportRow, report
 from tracker.records import header_of, to_row
 
-PLACE = "Plan", 4
-
 
 @click.command("report")
 @options_of(report, "sat")

@@ -26,8 +26,6 @@ from tracker.operations.export.element_sets import export_elements
 from tracker.operations.selection import Selection
 from tracker.text import count, format_time, listed, printable
 
-PLACE = "Elements and stations", 3
-
 _LISTED = ["satellite_id", "norad_id", "name", "cospar_id", "epoch", "tracked", "priority"]
 _ORBITS = ["id", "kind", "epoch", "enabled", "mean_motion_rev_day", "source"]
 _HISTORY = ["epoch", "altitude_km", "perigee_altitude_km", "apogee_altitude_km", "decay_km_day"]

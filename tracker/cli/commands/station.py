@@ -24,8 +24,6 @@ from tracker.records import header_of, to_row
 from tracker.store.members import Membership
 from tracker.text import count
 
-PLACE = "Elements and stations", 5
-
 
 class _Stations(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:

@@ -13,8 +13,6 @@ from tracker.operations.monitoring.status import Status, status
 from tracker.records import to_row
 from tracker.text import count, local, printable, span, summarise
 
-PLACE = "Run", 2
-
 
 @click.command("status")
 @format_option()

@@ -12,8 +12,6 @@ from tracker.cli.render.passes import name_of
 from tracker.operations.sequence_of_events import TimelineRow, timeline
 from tracker.text import format_time
 
-PLACE = "Predict", 3
-
 _SECONDS = ["unix_s", "gps_s"]
 
 

@@ -17,8 +17,6 @@ from tracker.operations.catalogue.transmitters import (
     transmitters,
 )
 
-PLACE = "Antenna and radio", 1
-
 _SHOWN = [
     "id",
     "satellite",

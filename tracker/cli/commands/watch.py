@@ -10,8 +10,6 @@ from tracker.cli.render.output import print_records
 from tracker.cli.render.watch import show_live_view
 from tracker.operations.prediction.watch import WatchRow, watch
 
-PLACE = "Predict", 2
-
 
 @click.command("watch")
 @options_of(watch, "sat")

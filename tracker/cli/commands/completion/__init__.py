@@ -4,8 +4,6 @@ import click
 
 from tracker.cli.commands.completion.shells import SHELLS, VARIABLE
 
-PLACE = "Start", 3
-
 
 @click.command("completion")
 @click.argument("shell", type=click.Choice(list(SHELLS), case_sensitive=False))

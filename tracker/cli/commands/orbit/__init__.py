@@ -14,8 +14,6 @@ from tracker.cli.commands.orbit import (
     three_bodies,
 )
 
-PLACE = "Design", 1
-
 _SECTIONS = {
     "Conics": conics.COMMANDS,
     "Time": flight.COMMANDS,
