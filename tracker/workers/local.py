@@ -18,13 +18,14 @@ T = TypeVar("T")
 _LOST = "a worker process was lost: is memory short? Try fewer `workers`"
 # If this process is killed, as a daemon's is at each stop, Python tidies up but also complains.
 _NO_LEAK_WARNING = "ignore::UserWarning:multiprocessing.resource_tracker"
+_MOST_ON_WINDOWS = 61  # Python refuses a larger pool there.
 
 
 class LocalPool:
     """A `Pool` of processes, which end when this one does."""
 
     def __init__(self, size: int) -> None:
-        self.size = size
+        self.size = size = min(size, _MOST_ON_WINDOWS) if sys.platform == "win32" else size
         if _NO_LEAK_WARNING not in sys.warnoptions:  # Which processes started from here inherit.
             sys.warnoptions.append(_NO_LEAK_WARNING)
         # A fork would copy the locks that other threads hold, and the database's connections.
