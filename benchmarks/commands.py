@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from benchmarks.common import CATALOGUE, describe_machine, run_process
+from benchmarks.common import CATALOGUE, describe_machine, report_ratios, run_process
 
 ROUNDS = 7
 SKYFIELD_SCRIPT = """
@@ -26,6 +26,19 @@ def report(title, runs):
     )
 
 
+def in_turns(commands, rounds):
+    """Runs the commands by turns, and returns each one's wall times."""
+    runs = [[run_process(command) for command in commands.values()] for _ in range(rounds)]
+    by_title = dict(zip(commands, zip(*runs, strict=True), strict=True))
+    for title, own in by_title.items():
+        report(title, own)
+    return [[wall_s for wall_s, _ in own] for own in by_title.values()]
+
+
+def report_share(title, these_s, those_s):
+    report_ratios(title, [this / that for this, that in zip(these_s, those_s, strict=True)])
+
+
 def main():
     describe_machine()
     with tempfile.TemporaryDirectory() as folder:
@@ -39,14 +52,30 @@ def main():
             subprocess.run([*tracker, "init", *place], check=True, capture_output=True)
         Path(folder, "1", "tracker.toml").write_text("[daemon]\ndays_ahead = 3\n")
         passes = ["passes", "--start", "2026-03-30"]
+        lines = CATALOGUE.read_text().splitlines()
+        first = next(k for k, line in enumerate(lines) if line.strip() == "ISS (ZARYA)")
+        (one_tle := Path(folder, "iss.tle")).write_text("\n".join(lines[first : first + 3]))
+        skyfield = [sys.executable, "-c", SKYFIELD_SCRIPT]
         commands = {
             "passes of one satellite": [*plain, *passes, "ISS (ZARYA)"],
             "the same with settings to check": [*configured, *passes, "ISS (ZARYA)"],
-            "the same by a Skyfield script": [sys.executable, "-c", SKYFIELD_SCRIPT, CATALOGUE],
+            "the same from a file of one TLE": [*plain, *passes, *place, "--elements", one_tle],
+            "a Skyfield script that reads the catalogue": [*skyfield, CATALOGUE],
+            "a Skyfield script that reads one TLE": [*skyfield, one_tle],
+            "--help": [*plain, "--help"],
         }
-        rounds = [[run_process(command) for command in commands.values()] for _ in homes]
-        for title, runs in zip(commands, zip(*rounds, strict=True), strict=True):
-            report(title, runs)
+        passes_s, *_, skyfield_s, help_s = in_turns(commands, 3 * ROUNDS)
+        report_share("passes over one-TLE Skyfield", passes_s, skyfield_s)
+        report_share("--help over passes", help_s, passes_s)
+
+        export = [*plain, *passes, "--all", "--hours", "72", "--output"]
+        exports = {
+            f"all passes for 3 days, as {kind}": [*export, f"{folder}/passes.{kind}"]
+            for kind in ("parquet", "json", "csv")
+        }
+        parquet_s, json_s, csv_s = in_turns(exports, ROUNDS)
+        report_share("JSON over Parquet", json_s, parquet_s)
+        report_share("CSV over Parquet", csv_s, parquet_s)
         week = [*plain, *passes, "--all", "--hours", "168", "--format", "json"]
         report("passes of the whole catalogue for 7 days, as JSON", [run_process(week)])
 

@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import psutil
@@ -19,6 +20,10 @@ CATALOGUE = DATA / "catalogs" / "celestrak-active-2026-03.tle"
 
 def describe_machine():
     print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores")
+
+
+def report_ratios(title, ratios):
+    print(f"{title:32} {median(ratios):5.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
 
 
 def cpu_seconds(function, *arguments):

@@ -19,7 +19,14 @@ from statistics import median
 import pyarrow.parquet as pq
 import sgp4_predict as peer
 
-from benchmarks.common import DATA, cpu_seconds, describe_machine, peak_mb, watch_process
+from benchmarks.common import (
+    DATA,
+    cpu_seconds,
+    describe_machine,
+    peak_mb,
+    report_ratios,
+    watch_process,
+)
 from benchmarks.passes import peer_passes
 from tests.support.clusters import Cluster
 from tracker import read_elements, read_stations
@@ -59,10 +66,6 @@ def report(title, runs, *others_mb):
         f" largest process {most_mb:4.0f} MB",
         flush=True,
     )
-
-
-def report_ratios(title, ratios):
-    print(f"{title:32} {median(ratios):5.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
 
 
 def on_dask(job, folder):
