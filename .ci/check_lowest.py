@@ -9,7 +9,7 @@ import tomllib
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from check_install import ROOT, Install, check_commands, check_daemon, snapshot
+from check_install import ROOT, XI_IV, Install, check_commands, check_daemon, run, snapshot
 
 EXTRAS = ("cluster", "mqtt", "pandas", "parquet", "plot", "postgres")
 
@@ -48,12 +48,28 @@ def check_files(tracker: Install) -> None:
     assert (tracker.folder / "sky.png").read_bytes().startswith(b"\x89PNG")
 
 
+def check_compiled_search(tracker: Install) -> None:
+    """So many stations make a search that numba compiles. They all see what one alone does."""
+    script = """
+import sys, tracker
+orbits = tracker.read_elements(sys.argv[1])
+stations = [tracker.Station(str(number), 52, 4) for number in range(12_000)]
+window = "2021-02-08", "2021-02-17"
+alone = tracker.find_passes(orbits, stations[:1], *window)
+assert "numba" not in sys.modules
+together = tracker.find_passes(orbits, stations, *window)
+assert "numba" in sys.modules and len(together) == len(stations) * len(alone) > 0
+assert abs(together.aos_s[:: len(stations)] - alone.aos_s).max() < 0.002
+"""
+    run(tracker.folder / "env/bin/python", "-c", script, XI_IV, cwd=tracker.folder)
+
+
 def main() -> None:
     with TemporaryDirectory(prefix="tracker-lowest-") as name:
         folder = Path(name).resolve()
         source = snapshot(folder / "source")
         tracker = Install(folder / "lowest", "--only-binary=:all:", str(source), *lowest_pins())
-        for step in (check_commands, check_drag, check_files, check_daemon):
+        for step in (check_commands, check_drag, check_files, check_compiled_search, check_daemon):
             step(tracker)
             print(f"at the lower bounds: {step.__name__} passed", flush=True)
 

@@ -139,7 +139,7 @@ class _Searcher:
         row_of_pair = np.full((len(self.network), len(self._rate_rad_s)), -1)
         row_of_pair[passes.station[rows], passes.satellite[rows] - self._first_satellite] = rows
         from_s, to_s = sorted([near_s, far_s])
-        is_followed = (row_of_pair >= 0).any(axis=0)[self._number_of_leg]
+        is_followed = row_of_pair.max(axis=0)[self._number_of_leg] >= 0
         legs = np.flatnonzero(is_followed & self.timeline.during(from_s, to_s))
         spans = Spans(
             legs,
@@ -154,8 +154,8 @@ class _Searcher:
         if not len(spans := Spans.concatenate([stretch.spans for stretch in stretches])):
             return
         pieces, _ = fit_pieces(self.batch, spans.take(np.argsort(spans.leg, kind="stable")))
-        is_open = np.logical_or.reduce([stretch.row_of_pair >= 0 for stretch in stretches])
-        wanted = np.take(is_open, self._number_of_leg, axis=1)
+        row_of_pair = np.maximum.reduce([stretch.row_of_pair for stretch in stretches])
+        wanted = row_of_pair[:, self._number_of_leg] >= 0
         found = self._joined(
             find_fragments(self.timeline, pieces, self.network, wanted, self.is_compiled)
         )
