@@ -54,7 +54,8 @@ class Notifier:
     `kind`, `name`, `events`, `satellites`, `stations` and `min_peak_deg`, and does the filtering.
 
     `send(settings, event)` gets one event at a time, in a thread that its table has to itself.
-    If it raises, the message is shown, so it must hold no secret, and the event is sent again.
+    It may be `async`. If it raises, the event is sent again, and the message is shown, so that must
+    hold no secret.
 
     `kinds` is for one that can send only some kinds of event. It gets those without naming them.
 
@@ -64,7 +65,7 @@ class Notifier:
 
     name: str
     settings: type[Any]
-    send: Callable[[Any, Event], None]
+    send: Callable[[Any, Event], object]
     kinds: Sequence[str] = ()
     at_most_once: bool = False
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from importlib.metadata import entry_points
+from inspect import signature
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -231,7 +232,8 @@ class Registry:
             except Exception as error:
                 if hook in _MOTION_HOOKS:
                     self._failed_on_motion[plugin.name] = implementation.plugin
-                self._skip(plugin, error)
+                # Routes are asked for in the web server's process, so the daemon keeps the plugin.
+                self._skip(plugin, error, " by the web server" if hook == "register_routes" else "")
             else:
                 yield from ((plugin.name, item) for item in items)
 
@@ -245,6 +247,7 @@ class Registry:
         self.plugins[plugin.name] = plugin
         try:
             module, self._code[plugin.name] = load()
+            self._refuse_unknown_arguments(module)
             self._manager.register(module, plugin.name)
             self._refuse_unknown_hooks(module)
             for hook in hookspecs.HOOKS:
@@ -252,6 +255,17 @@ class Registry:
                     raise TypeError(f"{hook} lacks @hookimpl")
         except (Exception, SystemExit) as error:
             self._skip(plugin, error)
+
+    def _refuse_unknown_arguments(self, module: object) -> None:
+        """Fail as pluggy would, but name the arguments that there are."""
+        for hook in hookspecs.HOOKS:
+            if hasattr(module, hook) and self._manager.parse_hookimpl_opts(module, hook):
+                known = getattr(self._manager.hook, hook).spec.argnames
+                for name, parameter in signature(getattr(module, hook)).parameters.items():
+                    is_plain = parameter.kind is parameter.POSITIONAL_OR_KEYWORD
+                    if is_plain and parameter.default is parameter.empty and name not in known:
+                        offered = ", ".join(known) or "none"
+                        raise TypeError(f"{hook} has no argument {name}: it may take {offered}")
 
     def _refuse_unknown_hooks(self, module: object) -> None:
         """Fail on a misspelt hook now, since it would otherwise never be called."""
@@ -261,9 +275,9 @@ class Registry:
                 known = ", ".join(sorted(hookspecs.HOOKS))
                 raise TypeError(f"unknown hook {caller.name!r}: the hooks are {known}")
 
-    def _skip(self, plugin: Plugin, error: BaseException) -> None:
+    def _skip(self, plugin: Plugin, error: BaseException, by_whom: str = "") -> None:
         plugin.error = f"{type(error).__name__}: {error}"
-        log.warning("plugin %s is skipped: %s", plugin.name, plugin.error)
+        log.warning("plugin %s is skipped%s: %s", plugin.name, by_whom, plugin.error)
         if self._manager.has_plugin(plugin.name):
             self._manager.unregister(name=plugin.name)
 

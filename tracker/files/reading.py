@@ -99,6 +99,8 @@ def single_mask(document: Document, readers: Sequence[Reader]) -> Mask:
 
 def _collect(results: Iterable[Any], reading: Reading) -> None:
     for result in results:
+        if type(result) in (dict, list, tuple, str):
+            raise TypeError(f"it yields a {type(result).__name__}, not a record from tracker.kit")
         (reading.rejected if isinstance(result, Rejected) else reading.records).append(result)
         if len(reading.records) > MAX_RECORDS:
             raise TrackerError(f"it is over the limit of {MAX_RECORDS:,} records: split it")

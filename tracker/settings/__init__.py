@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, TypeAdapter, ValidationError
+from pydantic import Field, PydanticSchemaGenerationError, TypeAdapter, ValidationError
 
 from tracker.errors import TrackerError
 from tracker.files.document import Document, load_document
@@ -147,6 +147,11 @@ def check_table(path: Path, name: str, kind: Any, value: object) -> Any:
     """
     try:
         return TypeAdapter(kind).validate_python(value, context={"home": path.parent})
+    except PydanticSchemaGenerationError:
+        raise TrackerError(
+            f"{path}: {name}: its plugin checks it against {getattr(kind, '__name__', kind)}, "
+            "which pydantic cannot use. Derive that from SettingsTable"
+        ) from None
     except ValidationError as error:
         # The values stay out of the message, since one could be a secret.
         # A misspelt key is named first, since it may be why a required one is missing.

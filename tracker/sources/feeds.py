@@ -70,6 +70,13 @@ class Provider:
     max_per_hour: int | None = None
     longest_wait: timedelta = timedelta(days=1)
 
+    def __post_init__(self) -> None:
+        for name in ("repeat_after", "longest_wait"):
+            if not isinstance(getattr(self, name), timedelta):
+                raise TypeError(f"a Provider's {name} must be a timedelta")
+        if self.gap and not isinstance(self.gap, timedelta):
+            raise TypeError("a Provider's gap must be a timedelta")
+
 
 @dataclass(frozen=True)
 class Reply:

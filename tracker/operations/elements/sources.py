@@ -62,6 +62,9 @@ def configured_sources(app: App) -> list[ConfiguredSource]:
             feed = kinds[kind].build(settings)
         except Exception as error:
             raise TrackerError(f"{path}: {where}: {error}") from error
+        if not isinstance(feed, Feed):
+            mistake = f"its plugin's build must return a Feed, not {type(feed).__name__}"
+            raise TrackerError(f"{path}: {where}: {mistake}")
         name = printable(settings.name or feed.name)
         if name in sources and settings.name:
             raise TrackerError(f"{path}: {where}.name: another source is named {name!r}")

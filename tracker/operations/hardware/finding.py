@@ -15,7 +15,15 @@ class Finding(NamedTuple):
     detail: str
 
 
+def require_methods(device: object, *names: str) -> None:
+    """Fail on a device that lacks a method which a contact needs and no check may call."""
+    for name in names:
+        if not callable(getattr(device, name, None)):
+            raise TypeError(f"its driver has no method {name}")
+
+
 def failure(check: str, error: Exception, advice: str | None = None) -> Finding:
     """Return the finding of a check that a driver's error has ended."""
     cause = cause_of(error)
-    return Finding(check, False, f"{cause}. {advice}" if advice else cause)
+    is_drivers_bug = isinstance(error, AttributeError | NameError | TypeError)
+    return Finding(check, False, f"{cause}. {advice}" if advice and not is_drivers_bug else cause)

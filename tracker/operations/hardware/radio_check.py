@@ -8,7 +8,7 @@ from typing import Any
 from tracker.control.devices import Radio, Transceiver, arrange, frequency_of
 from tracker.control.radio_link import SHARED_VFO, RadioLink
 from tracker.errors import TrackerError
-from tracker.operations.hardware.finding import START_ITS_SERVER, Finding, failure
+from tracker.operations.hardware.finding import START_ITS_SERVER, Finding, failure, require_methods
 from tracker.settings.hardware import RadioSettings
 
 _NUDGE_HZ = 1000
@@ -43,11 +43,16 @@ def check_radio(table: RadioSettings, connect: Callable[[], Radio], move: bool) 
     return findings + list(_converters(table))
 
 
+def _describe(radio: Radio) -> str:
+    require_methods(radio, "tune", "set_mode")
+    return radio.describe() if isinstance(radio, Transceiver) else "connected"
+
+
 def _trials(
     table: RadioSettings, radio: Radio, notes: dict[str, Any]
 ) -> Iterator[tuple[str, Callable[[], str]]]:
     """Yield each check's name, and a function that says what it found or raises what is wrong."""
-    yield "connects", radio.describe if isinstance(radio, Transceiver) else lambda: "connected"
+    yield "connects", lambda: _describe(radio)
     yield "ptt", lambda: _ptt(radio)
     yield "tunes", lambda: _tunes(table, radio, notes)
     if table.tunes == "both" and table.feedback:

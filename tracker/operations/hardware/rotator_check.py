@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from numbers import Real
 from statistics import median
 
 from tracker.control.devices import Rotator, limits_of
 from tracker.control.parking import Angles
 from tracker.hardware.reach import Reach, RotatorLimits, range_text, reach_of
-from tracker.operations.hardware.finding import START_ITS_SERVER, Finding, failure
+from tracker.operations.hardware.finding import START_ITS_SERVER, Finding, failure, require_methods
 from tracker.operations.hardware.trial_move import trial_moves
 from tracker.settings.hardware import RotatorSettings
 
@@ -23,6 +24,7 @@ def check_rotator(
     try:
         try:
             rotator = connect()
+            require_methods(rotator, "point", "stop")
             limits = limits_of(rotator)
         except Exception as error:
             yield failure("connects", error, START_ITS_SERVER)
@@ -81,4 +83,6 @@ def _timed_position(rotator: Rotator) -> tuple[Angles | None, float]:
         asked_s = time.monotonic()
         position_deg = rotator.position()
         delays_s.append(time.monotonic() - asked_s)
+    if position_deg is not None and not all(isinstance(each, Real) for each in position_deg):
+        raise TypeError(f"its driver's position() must give two numbers, not {position_deg!r}")
     return position_deg, median(delays_s)

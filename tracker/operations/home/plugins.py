@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
+from typing import get_args
 
 import click
 
@@ -11,7 +12,7 @@ from tracker.app import App
 from tracker.control.devices import Driver
 from tracker.events import Notifier
 from tracker.feedback import warn
-from tracker.files.reading import Reader
+from tracker.files.reading import Content, Reader
 from tracker.networks import Network
 from tracker.operations.requests import Request, use_case
 from tracker.services import Service
@@ -61,8 +62,12 @@ def plugins(app: App, request: PluginsRequest, now: datetime) -> list[PluginRow]
         provides[name].append(f"setting {table}")
     for name, kind_of_event in registry.provided("wanted_events", str):
         provides[name].append(f"subscription {kind_of_event}")
-    # These two are named without being called, since only a daemon or a server can call them.
-    for hook in ("on_event", "register_routes"):
+    for reader in registry.readers:
+        if reader.content not in get_args(Content):
+            contents = ", ".join(get_args(Content))
+            warn(f"the reader {reader.name} is never used: its content must be one of {contents}")
+    # These are named without being called, since that takes an event, a server or a pass.
+    for hook in ("on_event", "register_routes", "weigh_pass"):
         for implementation in registry.implementations(hook):
             provides[implementation.plugin_name].append(f"hook {hook}")
     return [

@@ -152,7 +152,11 @@ def plugin_subscribers(app: App) -> list[Subscriber]:
 
 def _call(app: App, hook: HookImpl, event: Event) -> None:
     arguments = {"event": event, "settings": app.settings.plugins}
-    result = hook.function(*(arguments[name] for name in hook.argnames))
+    _finish(hook.function(*(arguments[name] for name in hook.argnames)))
+
+
+def _finish(result: object) -> None:
+    """Run what an `async` function has returned, since calling it has done nothing yet."""
     if asyncio.iscoroutine(result):
         asyncio.run(result)
 
@@ -195,7 +199,7 @@ def wants_frames(app: App) -> bool:
 def _notify(notifier: Notifier, own: Any, zones: StationZones, event: Event) -> None:
     if isinstance(own, TemplateSettings) and own.template:
         event = worded(event, own.template, zones.of(event))
-    notifier.send(own, event)
+    _finish(notifier.send(own, event))
 
 
 def _checked_tables(app: App) -> Iterator[tuple[str, NotifierSettings, Notifier, Any]]:

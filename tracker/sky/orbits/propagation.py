@@ -58,6 +58,10 @@ class Propagator:
     integrates: bool = False
     follows_sgp4: bool = False
 
+    def __post_init__(self) -> None:
+        if isinstance(self.kinds, str):  # As when the comma of ("state",) is left out.
+            object.__setattr__(self, "kinds", tuple(self.kinds.replace(",", " ").split()))
+
 
 @dataclass(frozen=True)
 class Flight:

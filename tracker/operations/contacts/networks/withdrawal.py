@@ -74,6 +74,11 @@ def _withdraw(session: Session, booking: NetworkBooking) -> None:
             f"observation {booking.observation_id} from {format_time(booking.order.start)} stays "
             f"on {session.network.title}, since {reason}. Its results will still be fetched"
         )
+    except TrackerError:
+        raise
+    except Exception as error:
+        cause = f"the plugin for {session.network.title} failed: {describe_failure(error)}"
+        raise TrackerError(cause) from error
     else:
         with app.db.write() as connection:
             drop(app, connection, booking, None)
