@@ -4,9 +4,10 @@ import contextlib
 import os
 import pickle
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
+from zlib import crc32
 
 import numba
 from numba import extending
@@ -25,6 +26,11 @@ _OPTIONS: dict[str, Any] = {
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A full disk, or a file cut short by a power failure, must cost only a compilation."""
+
+    sources: tuple[int, ...] = ()  # These are checksums of other files that the code comes from.
+
+    def _index_key(self, *arguments: Any) -> Any:
+        return *FunctionCache._index_key(self, *arguments), self.sources
 
     def load_overload(self, *arguments: Any) -> Any:
         try:
@@ -47,10 +53,21 @@ def compiled(function: F) -> F:
     return cast(F, dispatcher)
 
 
-def compile_as(function: Callable[..., Any], version: Callable[..., Any]) -> None:
-    """Let compiled code call a plain function, for which it runs `version` in line."""
+def compiled_with(function: F, versions: Mapping[Any, Any]) -> F:
+    """Compile a function that calls plain ones. For each of those, its version is run in line."""
     options: Any = {"fastmath": _OPTIONS["fastmath"], "error_model": "numpy", "forceinline": True}
-    extending.overload(function, jit_options=options, strict=False)(lambda *_: version)
+    for called, version in versions.items():
+        extending.overload(called, jit_options=options, strict=False)(_chooser_of(version))
+    dispatcher: Any = compiled(function)
+    # numba would notice only a change to the function's own file.
+    files = sorted({version.__code__.co_filename for version in versions.values()})
+    with contextlib.suppress(OSError):
+        dispatcher._cache.sources = tuple(crc32(Path(name).read_bytes()) for name in files)
+    return cast(F, dispatcher)
+
+
+def _chooser_of(version: Any) -> Callable[..., Any]:
+    return lambda *_types: version
 
 
 def _cache(function: Callable[..., Any]) -> _ForgivingCache:

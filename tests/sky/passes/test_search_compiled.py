@@ -1,5 +1,7 @@
 """The two ways to run the search's arithmetic: on arrays, and compiled for one path at a time."""
 
+import subprocess
+import sys
 from dataclasses import replace
 from datetime import timedelta
 from unittest.mock import Mock
@@ -80,3 +82,16 @@ def test_bisection_finds_the_roots_that_the_secant_method_cannot():
                 for root, *ends in zip(roots, *values, strict=True)
             ]
         assert alone == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.integration
+def test_compiled_code_follows_a_change_to_a_function_that_it_calls(tmp_path):
+    (tmp_path / "outer.py").write_text(
+        "from inner import inner\nfrom tracker.compiling import compiled_with\n"
+        "def outer(): return inner()\nprint(compiled_with(outer, {inner: inner})())"
+    )
+    for value in ("1", "22"):
+        (tmp_path / "inner.py").write_text(f"def inner(): return {value}")
+        printed = subprocess.check_output([sys.executable, tmp_path / "outer.py"], text=True)
+        assert printed == f"{value}\n"
+    assert list(tmp_path.rglob("*.nbc"))

@@ -130,13 +130,10 @@ def _loop(
 
 @cache
 def _compiled_loop() -> Callable[..., tuple[Ints, Floats]]:
-    from tracker.compiling import compile_as, compiled
+    from tracker.compiling import compiled_with
 
     shared: list[Any] = [_slopes, _in_view, _point, _point_and_climb, _climb]
     shared += [_clearance_km, _clearance_at_km, position, position_and_rate]
     shared += [roots.first_guess, roots.secant_step, roots.bisect]
-    for function in shared:
-        compile_as(function, function)
-    compile_as(find_roots, roots.find_root)
-    compile_as(_either, _either_of_one)
-    return compiled(_loop)
+    for_one_path = {find_roots: roots.find_root, _either: _either_of_one}
+    return compiled_with(_loop, {function: function for function in shared} | for_one_path)
