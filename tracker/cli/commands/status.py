@@ -7,7 +7,7 @@ import click
 
 from tracker.cli.options.common import format_option
 from tracker.cli.options.requests import current_app, run
-from tracker.cli.render.output import print_record
+from tracker.cli.render.output import print_record, with_flags
 from tracker.events import summarise_event
 from tracker.operations.monitoring.status import Status, status
 from tracker.records import to_row
@@ -65,8 +65,7 @@ def _lines(found: Status, now: datetime) -> Iterator[tuple[str, str]]:
         yield "Next pass", summarise_event(to_row(found.next_pass)) + when
     else:
         yield "Next pass", "none is stored"
-    # A source's warning may name this parameter of another command.
-    yield from (("Warning", text.replace("`retry`", "--retry")) for text in found.warnings)
+    yield from (("Warning", with_flags(text)) for text in found.warnings)
     yield from (("Problem", text) for text in found.problems)
 
 

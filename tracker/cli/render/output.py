@@ -19,6 +19,8 @@ from tracker.text import printable
 Row = Mapping[str, Any]
 
 _ROWS_MEASURED = 5000
+# Warnings name these parameters of commands other than the one that is running.
+_OF_OTHER_COMMANDS = {"max_duration_s": "tracker sat set --max-duration", "retry": "--retry"}
 
 
 def note(message: str) -> None:
@@ -33,8 +35,9 @@ def with_flags(message: str) -> str:
         is_option = isinstance(param, click.Option)
         spelling = param.opts[0] if is_option else param.human_readable_name.strip("[].")
         message = message.replace(f"`{(param.name or '').rstrip('_')}`", spelling)
-    # A plan's warning names this setting of another command.
-    return message.replace("`max_duration_s`", "tracker sat set --max-duration")
+    for name, spelling in _OF_OTHER_COMMANDS.items():
+        message = message.replace(f"`{name}`", spelling)
+    return message
 
 
 class StderrHandler(logging.Handler):
