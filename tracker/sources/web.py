@@ -48,17 +48,21 @@ class Response:
 
     @property
     def excerpt(self) -> str:
-        """The start of the body on one line, to match against or to quote. It has no markup."""
+        """The start of the body on one line, to match against or to quote."""
+        return _one_line(self.body[:2000].decode(errors="replace"))
+
+    def _words(self) -> str:
+        """Return the excerpt without the markup of an error page."""
         text = self.body[:_READ_FOR_EXCERPT_BYTES].decode(errors="replace")
         if text.lstrip().startswith("<"):
             # An error page's heading mostly repeats its title, so each text is kept once.
             texts = dict.fromkeys(part.strip() for part in _MARKUP.split(text))
             text = html.unescape(" ".join(texts))
-        return printable(" ".join(text.split()))[:200]
+        return _one_line(text)
 
     def check(self) -> None:
         """Raise for any status but a success: RefusedError if the server should be left alone."""
-        message = f"{self.server} answered {self.status}: {self.excerpt}".removesuffix(": ")
+        message = f"{self.server} answered {self.status}: {self._words()}".removesuffix(": ")
         if self.status in (401, 403, 429) or self.status >= 500:
             raise RefusedError(message, self._retry_after(), had_no_effect=self.status < 500)
         if not 200 <= self.status < 300:
@@ -151,3 +155,7 @@ class Web:
     def _timed_out(self, server: str, is_unsent: bool = False) -> RefusedError:
         message = f"{server} timed out after {self._timeout_s:g} s"
         return RefusedError(message, had_no_effect=is_unsent)
+
+
+def _one_line(text: str) -> str:
+    return printable(" ".join(text.split()))[:200]
