@@ -172,3 +172,11 @@ def test_a_stored_fit_survives_the_next_fetch(cli, write, database, sites, rows)
     assert aos() == fitted != before
     cli("sat set ours --source ''")
     assert aos() != fitted
+
+
+def test_curves_from_days_after_the_elements_bring_a_warning(cli, data, launch):
+    """With the curves of 10 and 11 December, ATL-1 is taken for SMOG-P."""
+    soon, every = (data.glob(f"doppler/2019-12-{day}*_437.17*") for day in ("07", ""))
+    assert "wrong object" not in cli("identify --candidates", launch, *soon).stderr
+    result = cli("identify --candidates", launch, *every)
+    assert "days from the elements of" in result.stderr and "(44832)" in result.stderr

@@ -28,14 +28,15 @@ from tracker.operations.requests import File, use_case
 from tracker.operations.selection import Names, Selection
 from tracker.operations.timelines import limit_integration, stored_timeline, timeline_of_files
 from tracker.records import Rounded
-from tracker.sky.earth.time import to_datetime
-from tracker.sky.orbits.kinds import Orbit
+from tracker.sky.earth.time import DAY_S, to_datetime
+from tracker.sky.orbits.kinds import ElementSet, Orbit
 from tracker.sky.orbits.timeline import Timeline
 from tracker.text import summarise
 
 _PLOTTED = 4
 MAX_WORK = 100_000_000  # Candidates times samples.
 _POOR_MATCH = 0.1  # Of the spread of the frequencies.
+_TRUSTED_DAYS = 2.0  # New objects' elements drift by more than their spacing in a few days.
 _LAUNCH = re.compile(r"(\d{4})-?(\d{3})")
 
 
@@ -176,6 +177,7 @@ def rank(app: App, curves: Curves, timeline: Timeline) -> Ranking:
         warn("no candidate was above the horizon: check the times and the stations")
     elif matches[0].rms_hz > _POOR_MATCH * curves.frequency_hz.std():
         warn("even the best matches poorly: is the object listed, and is it one transmitter?")
+    _warn_if_far_from_epoch(ranking)
     if ranking.rivals > 1:
         warn(
             "too close to call: "
@@ -183,3 +185,17 @@ def rank(app: App, curves: Curves, timeline: Timeline) -> Ranking:
             "told apart; record more passes as they drift apart"
         )
     return ranking
+
+
+def _warn_if_far_from_epoch(ranking: Ranking) -> None:
+    """Warn if the best candidate's elements are too old for some curve to tell it from the next."""
+    timeline, time_s, best = ranking.timeline, ranking.curves.time_s, ranking.matches[0]
+    legs = timeline.leg_at(np.full(len(time_s), best.satellite), time_s)
+    epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])[legs]
+    days = np.abs(time_s - epoch_s).max() / DAY_S
+    is_a_set = isinstance(ranking.orbit(best), ElementSet)
+    if is_a_set and len(ranking.matches) > 1 and days > _TRUSTED_DAYS:
+        warn(
+            f"a curve is {days:.1f} days from the elements of {ranking.label(best)}, which can "
+            "put the wrong object first: store sets from the time of each curve, or leave it out"
+        )
