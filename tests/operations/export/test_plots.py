@@ -69,3 +69,20 @@ def test_impossible_plots_say_why(cli, tmp_path):
     cli("station set delft --horizon 90")
     assert "no pass" in cli.error(f"plot sky 27848 {output}.png")
     assert "no pass" in cli.error(f"plot timeline {output}.png")
+
+
+def test_a_months_timeline_shows_each_day_of_contacts_and_those_missed(cli, write, tmp_path):
+    from matplotlib.image import imread
+
+    window = "27848 --start 2021-02-08 --hours 720"
+    contacts = cli.json(f"--now 2021-02-07 plan {window} --commit")["contacts"]
+    write('[[rotators]]\nstation = "delft"', "home/tracker.toml")
+    cli(f"--now 2021-02-23 plot timeline {window} --output {tmp_path}/plot.png")
+    image = imread(tmp_path / "plot.png")
+    red, _, blue, _ = image[len(image) // 2].T
+    missed, coming = (
+        np.count_nonzero(np.diff(bar.astype(int)) == 1)
+        for bar in (red - blue > 0.5, blue - red > 0.5)
+    )
+    assert missed == sum(contact["start"] < "2021-02-23" for contact in contacts) > 50
+    assert missed + coming == len(contacts)

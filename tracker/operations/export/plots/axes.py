@@ -10,7 +10,7 @@ from tracker.sky.site.station import Station
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-BLUE, PALE_BLUE, GREY = "#1565c0", "#9dc3ee", "#666666"
+BLUE, PALE_BLUE, GREY, ORANGE = "#1565c0", "#9dc3ee", "#666666", "#e69f00"
 
 
 def time_axis(axes: Any, start: datetime, end: datetime, zone: tzinfo) -> None:

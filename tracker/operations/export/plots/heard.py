@@ -11,7 +11,7 @@ from tracker.app import App
 from tracker.errors import RequestError, TrackerError
 from tracker.feedback import warn
 from tracker.operations.export.files import Written
-from tracker.operations.export.plots.axes import BLUE, PALE_BLUE, sky_axes
+from tracker.operations.export.plots.axes import BLUE, ORANGE, PALE_BLUE, sky_axes
 from tracker.operations.export.plots.figures import figure
 from tracker.operations.export.plots.pictures import Picture
 from tracker.operations.frames import FrameScope
@@ -33,7 +33,6 @@ if TYPE_CHECKING:
 _DEFAULT_HOURS = 720
 _MOST_TRACKS = 300
 _TRACK_POINTS = 200
-_ORANGE = "#e69f00"
 
 
 class HeardPicture(FrameScope, Picture):
@@ -110,7 +109,7 @@ def _tracks(
 def _draw_tracks(axes: Any, tracks: Sequence[_Track]) -> None:
     for was_heard, colour, style, word in [
         (True, PALE_BLUE, "-", "heard"),
-        (False, _ORANGE, "--", "silent"),
+        (False, ORANGE, "--", "silent"),
     ]:
         looks = [track.look for track in tracks if track.was_heard == was_heard]
         for place, look in enumerate(looks):

@@ -10,12 +10,13 @@ import numpy as np
 from tracker.astro.arrays import Floats
 from tracker.errors import TrackerError
 from tracker.files.coastlines import coastlines_deg
-from tracker.operations.export.plots.axes import BLUE, GREY, PALE_BLUE, time_axis
+from tracker.operations.contacts.standing import standing_of
+from tracker.operations.export.plots.axes import BLUE, GREY, ORANGE, PALE_BLUE, time_axis
 from tracker.operations.prediction.ground_tracks import GroundTrack
 from tracker.sky.earth.time import to_datetime
 from tracker.sky.passes.results import Passes
 from tracker.sky.site.station import Station
-from tracker.store.contacts import Contact
+from tracker.store.outcomes import ContactRow
 from tracker.text import printable
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class TimelineRow:
     satellite: str
     passes: list[tuple[datetime, datetime]] = field(default_factory=list)
     contacts: list[tuple[datetime, datetime]] = field(default_factory=list)
+    missed: list[tuple[datetime, datetime]] = field(default_factory=list)
 
 
 def _broken_at_the_date_line(lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
@@ -84,7 +86,9 @@ def _too_many_rows() -> TrackerError:
     return TrackerError(f"a timeline holds {MAX_ROWS} rows: name fewer satellites or stations")
 
 
-def timeline_rows(passes: Passes, contacts: Sequence[Contact]) -> list[TimelineRow]:
+def timeline_rows(
+    passes: Passes, contacts: Sequence[ContactRow], now: datetime
+) -> list[TimelineRow]:
     """Sort passes into rows, by station and then satellite. Only these rows get contacts."""
     rows: dict[tuple[str, int | None], TimelineRow] = {}
     start, end = map(to_datetime, passes.window_s)
@@ -96,9 +100,10 @@ def timeline_rows(passes: Passes, contacts: Sequence[Contact]) -> list[TimelineR
             raise _too_many_rows()
     if not rows:
         raise TrackerError("there is no pass in this window to draw")
-    for contact in contacts:
-        if owner := rows.get((contact.station, contact.satellite_id)):
-            owner.contacts.append((contact.start, contact.end))
+    for each in contacts:
+        if owner := rows.get((each.contact.station, each.contact.satellite_id)):
+            spans = owner.missed if standing_of(each, now) == "missed" else owner.contacts
+            spans.append((each.contact.start, each.contact.end))
     return sorted(rows.values(), key=lambda row: (row.station.casefold(), row.satellite))
 
 
@@ -109,14 +114,17 @@ def draw_timeline(
     start: datetime,
     end: datetime,
 ) -> None:
-    """Draw each row's passes as pale bars, and its contacts as dark ones."""
+    """Draw each row's passes as pale bars, and its contacts as dark or, if missed, orange ones."""
     axes: Any = drawing.add_subplot()
     for label, colour, spans in [
         ("pass", PALE_BLUE, [(k, *span) for k, row in enumerate(rows) for span in row.passes]),
         ("contact", BLUE, [(k, *span) for k, row in enumerate(rows) for span in row.contacts]),
+        ("missed", ORANGE, [(k, *span) for k, row in enumerate(rows) for span in row.missed]),
     ]:
         if spans:
-            axes.hlines(*zip(*spans, strict=True), color=colour, lw=12, label=label)
+            # A bar that is thinner than a pixel would be left out of the picture.
+            bars = [(k, first, max(last, first + (end - start) / 1000)) for k, first, last in spans]
+            axes.hlines(*zip(*bars, strict=True), color=colour, lw=12, label=label)
     several = len(stations) > 1
     names = [
         printable(f"{row.station}: {row.satellite}" if several else row.satellite) for row in rows
@@ -125,5 +133,5 @@ def draw_timeline(
     axes.set_ylim(len(rows) - 0.4, -0.6)
     zones = {station.zone for station in stations}
     time_axis(axes, start, end, zones.pop() if len(zones) == 1 else UTC)
-    drawing.legend(loc="outside upper right", ncols=2, frameon=False)
+    drawing.legend(loc="outside upper right", ncols=3, frameon=False)
     axes.set_title("Passes" if several else printable(f"Passes over {stations[0].name}"))

@@ -9,6 +9,7 @@ from tracker.app import App
 from tracker.errors import blaming
 from tracker.files.numbers import parse_frequency_hz
 from tracker.operations.contacts.reports import select_contacts
+from tracker.operations.contacts.standing import observed
 from tracker.operations.export.files import Written
 from tracker.operations.export.plots.data import PassCurve, mapped_tracks, pass_curve
 from tracker.operations.export.plots.figures import figure, picture_path
@@ -108,7 +109,9 @@ def plot_timeline(app: App, request: OverviewPicture, now: datetime) -> Written:
     with blaming("sat"):
         require_drawable(len(set(timeline.satellite.tolist())) * len(stations))
         passes = predict_passes(app, timeline, stations, start, end)
-        rows = timeline_rows(passes, select_contacts(app, request, start, end))
+        contacts = select_contacts(app, request, start, end)
+        with app.db.read() as connection:
+            rows = timeline_rows(passes, observed(app, connection, contacts, now), now)
     with figure(request.output, 11, 1.6 + 0.28 * len(rows)) as drawing:
         draw_timeline(drawing, rows, stations, start, end)
     return Written(request.output)
