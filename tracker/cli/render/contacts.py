@@ -118,7 +118,7 @@ def describe_outcome(result: Outcome) -> str | None:
 def print_satellite_summary(rows: Sequence[SatelliteSummary]) -> None:
     """Print a table of each satellite's contacts, uplinks, minutes, longest gap and data."""
     print_table(
-        ["Satellite", "Contacts", "Uplinks", "Minutes", "Longest gap", "Data (MB)"],
+        ["Satellite", "Contacts", "Uplinks", "Minutes", "Longest gap", "Expected MB"],
         (
             [
                 label(row),
@@ -130,7 +130,7 @@ def print_satellite_summary(rows: Sequence[SatelliteSummary]) -> None:
             ]
             for row in rows
         ),
-        right=("Longest gap", "Data (MB)"),
+        right=("Longest gap", "Expected MB"),
     )
 
 

@@ -67,7 +67,7 @@ def _facts(details: ContactDetails, zone: tzinfo) -> dict[str, str | None]:
         **({"Elements of": contact.elements_of} if contact.elements_of else {}),
         "Transmitter": result.transmitter,
         "Uplink": describe_uplink(details.row),
-        **({"Data": f"{contact.data_mb:,.2f} MB"} if contact.data_mb is not None else {}),
+        **({"Data": f"{contact.data_mb:,.2f} MB expected"} if contact.data_mb is not None else {}),
         **_of_booking(details.row.booking, result.reason),
         "Outcome": describe_outcome(result),
         "Reception": details.row.reception,
