@@ -74,10 +74,11 @@ def with_outcomes(
         key, is_over = contact.id or 0, contact.end <= now
         is_overdue = contact.end + _DAEMON_MAY_LAG <= now
         account, own = accounts.get(key), recordings.get(key, [])
-        if not account and is_overdue and _needed_work(contact, equipped):
+        noted, has_frame = evidence.get(key, (None, False))
+        is_accounted_for = account or noted in ("heard", "silent")  # By the daemon, or by hand.
+        if not is_accounted_for and is_overdue and _needed_work(contact, equipped):
             account = ContactOutcome(contact.start.timestamp())
         final = account.settled(contact.end.timestamp()) if account else None
-        noted, has_frame = evidence.get(key, (None, False))
         unattended_s = final.unattended_s if final else 0.0
         whole = contact.pass_slot
         cancelled_s = (whole.end_ms - whole.start_ms) / 1000 if contact.state == "cancelled" else 0

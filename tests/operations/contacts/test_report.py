@@ -17,6 +17,7 @@ def test_each_contact_is_counted_by_what_came_of_it(database, log, cli):
     log.hear(missed, 2, is_followed=True)
     log.go_to(abandoned.end, 60)
     cli(f"contact note {by_hand.id} --reception heard")
+    assert cli.json(f"contact show {by_hand.id}")["outcome"] is None
 
     (row,) = cli.json("report 1 --start 2021-02-08 --hours 49")
     worked_s = done.duration_s + unchecked.duration_s + 60 + by_hand.duration_s
