@@ -117,9 +117,10 @@ def warn_if_stale(app: App, timeline: Timeline, start_s: float, end_s: float) ->
     if len(stale):
         stale = stale[np.argsort(-age_days[stale], kind="stable")]
         labels = {timeline.satellite[leg]: timeline.orbits[leg].label for leg in stale.tolist()}
+        most_s = np.maximum(to_s - epoch_s, epoch_s - from_s)[stale].max()
         warn(
             f"{summarise(list(labels.values()))}: stale elements, used up to "
-            f"{age_days[stale[0]]:.0f} days from their epoch, so times may be off",
+            f"{most_s / DAY_S:.0f} days from their epoch, so times may be off",
             (timeline.orbits[leg].satellite_id for leg in stale.tolist()),
         )
     is_early = used & np.isinf(timeline.start_s) & (epoch_s > start_s + _EARLY_S)
