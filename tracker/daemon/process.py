@@ -54,6 +54,8 @@ def run_daemon(
             log.warning(
                 "a rehearsal, on a copy of the database: sources, notifiers and hardware are off"
             )
+        elif app.clock.speed > 1 and (app.settings.core.rotators or app.settings.core.radios):
+            log.warning("the devices cannot keep up with a fast clock, so contacts will lose time")
         # A full collection stops every thread, so it is spared all that start-up has made.
         gc.freeze()
         gc.set_threshold(2000)

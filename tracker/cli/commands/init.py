@@ -9,6 +9,7 @@ from tracker.cli.render.names import describe_station
 from tracker.cli.render.output import note
 from tracker.operations.catalogue.stations import stations
 from tracker.operations.home.setup import init
+from tracker.platforms import is_posix
 
 
 @click.command("init")
@@ -30,7 +31,7 @@ def command(**given: Any) -> None:
     elif not run(stations, {}):
         note("Add your station: tracker station add NAME --lat D --lon D")
     note("Next: tracker fetch, then tracker passes")
-    if home.written:
+    if home.written and is_posix():
         note(
             "To work passes unattended: name your hardware in that file, "
             "then tracker sat track SAT, then tracker daemon"
