@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from tracker.kit import TrackerError
 from tracker.kit.hardware import RotatorLimits
 
 from .link import Link, ReportedError, SilenceError, unexpected
@@ -11,6 +12,7 @@ _OUT_OF_RANGE = (-1, -21)  # Before and from Hamlib 4.6.
 _WIDEST_DEG = 1000
 _STATE_WAIT_S = 1.5  # rotctld needs no device for it, and a look-alike may never answer.
 _UNREAD_HINT = ". If this rotator cannot be read, set feedback = false"
+_END_OF_BANDS = "0 0 0 0 0 0 0"  # Only a radio's state has this line.
 _FAMILIES = {2: "EasyComm", 6: "GS-232", 9: "SPID"}  # By the hundreds of the model's number.
 
 
@@ -24,6 +26,8 @@ class Rotctl:
     def read_limits(self) -> RotatorLimits | None:
         """Ask for the back end's model and limits, or return None if the server gives none."""
         lines, is_whole = self._link.survey("\\dump_state", _STATE_WAIT_S)
+        if _END_OF_BANDS in lines:
+            raise TrackerError("this is the port of rigctld, a radio's server, and not of rotctld")
         if not is_whole:
             self._link.close()
             self._link = self._connect()

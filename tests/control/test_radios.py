@@ -327,7 +327,24 @@ def test_a_radio_out_of_band_is_left_alone(bench):
     with Scripted(Gqrx()) as server:
         bench.connect({"port": server.port, "bands_mhz": [[144.0, 146.0]]})
         bench.work(BEACON)
-    assert server.heard == []
+        bench.run(5)
+    assert server.heard == ["\\chk_vfo"]  # That is the greeting, which shows that it is there.
+
+
+def test_a_server_that_is_down_shows_between_contacts_until_it_is_back(bench):
+    with Scripted(Gqrx()) as server:
+        port = server.port
+    control = bench.connect({"port": port})
+    bench.work(None)
+    assert "unreachable" in control.problem
+    with Scripted(Gqrx(), port=port):
+        bench.run(1)
+        assert control.problem is None and not control.connected
+    bench.run(1)
+    assert control.problem is None  # It is free for other use, so it is not tried again.
+    bench.work(BEACON)
+    bench.work(None)
+    assert "unreachable" in control.problem
 
 
 def test_a_tone_that_is_refused_leaves_the_contact_unchecked(bench, answering):

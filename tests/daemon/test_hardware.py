@@ -9,6 +9,7 @@ from click.testing import CliRunner
 from tests.support.dummies import Dummy, InstantRotator, Scripted, until
 from tests.support.live_station import DOWNLINK_HZ, LiveStation
 from tests.support.models.radios import Ic9700
+from tests.support.models.receivers import Gqrx
 from tests.support.pointing import angle_deg
 from tracker import TrackerError
 from tracker.app import App
@@ -96,7 +97,7 @@ def test_a_pass_is_worked_through_the_death_of_each_process(cli, home):
 
 def test_contacts_are_done_or_missed_and_bad_devices_stop_nothing(cli, home):
     mast = InstantRotator()
-    with Scripted(mast) as rot, Scripted(lambda _: "RPRT 0\n") as rig:
+    with Scripted(mast) as rot, Scripted(Gqrx()) as rig:
         settings = f"""
             rotators = [{{station = "roof", port = {rot.port}, cycle_s = 0.1}}]
             radios = [{{station = "roof", port = {rig.port}, bands_mhz = [[144, 146]]}}]
@@ -128,7 +129,13 @@ def test_contacts_are_done_or_missed_and_bad_devices_stop_nothing(cli, home):
                 return row["outcome"] == "done" and row["max_error_deg"] < 3
 
             until(worked_cleanly, 120)
-            assert not rig.heard
+            assert rig.heard == ["\\chk_vfo"]  # It is greeted once, and is out of band.
+
+            cli("transmitter remove 27848 beacon")
+            untuned = station.book(2, 6)
+            row = until(lambda: outcome(untuned))
+            assert row["outcome"] != "done" and "has a transmitter to tune to" in row["reason"]
+            cli("transmitter add 27848 beacon --downlink", DOWNLINK_HZ)
 
             rot.answer = lambda _: "\x00garbage\n\xff\n"
             bad = station.book(1, 2)

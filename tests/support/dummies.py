@@ -64,11 +64,11 @@ class Dummy:
 class Scripted(socketserver.ThreadingTCPServer):
     """`answer(line)` gives the reply, or None for silence. `heard` has every line."""
 
-    daemon_threads = True
+    daemon_threads = allow_reuse_address = True
 
-    def __init__(self, answer):
+    def __init__(self, answer, port=0):
         self.answer, self.heard = answer, []
-        super().__init__(("127.0.0.1", 0), _Handler)
+        super().__init__(("127.0.0.1", port), _Handler)
         self.port = self.server_address[1]
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
 

@@ -25,7 +25,11 @@ _LONGEST_OVER_S = 20.0
 
 
 class RadioControl(Control[Radio]):
-    """Tunes one radio. Between targets it hangs up, since some programs take only one client."""
+    """Tunes one radio. Between targets it hangs up, since some programs take only one client.
+
+    But it first connects once, and again after a lost connection, so that a server which is not
+    running shows long before a contact.
+    """
 
     kind = "radio"
 
@@ -39,6 +43,7 @@ class RadioControl(Control[Radio]):
         self._work: RadioWork | None = None
         self._purpose: object = None  # All that the radio's set-up depends on.
         self._notes: dict[str, Any] = {}  # The driver's, of what it has changed.
+        self._was_reached = False
 
     @property
     def dial(self) -> Dial:
@@ -96,6 +101,10 @@ class RadioControl(Control[Radio]):
             self.transmitting = True
             for link in self._links:
                 link.make_due()
+        except Exception as error:
+            self._was_reached &= isinstance(error, RefusedError)
+            raise
+        self._was_reached = True
         if self._work and self._work.problems:
             raise RefusedError("; ".join(self._work.problems))
 
@@ -110,6 +119,8 @@ class RadioControl(Control[Radio]):
             self._put_back()
             self._purpose = purpose
         if not (target and stored):
+            if not self._was_reached:
+                self._open()
             return self._disconnect()
         if self._work is None:
             self._work = RadioWork(self._table, self._open, self._clock, self._hand, stored)

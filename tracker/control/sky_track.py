@@ -21,6 +21,7 @@ class SkyTrack:
     norad_id: int | None = None
     transmitter: StoredTransmitter | None = None
     assignment: Assignment | None = None
+    lacks_transmitters: bool = False  # The satellite has none at all, in any band.
 
     @property
     def start_s(self) -> float:

@@ -49,6 +49,7 @@ class Entry:
     transmitter: StoredTransmitter | None = None
     assignment: Assignment | None = None
     failure: str | None = None
+    lacks_transmitters: bool = False
     target: SkyTrack | None = None
     basis: object = None  # All that the target was worked out from.
 
@@ -107,12 +108,15 @@ class Agenda:
         assigner, entries = Assigner(connection, recorders), []
         for contact in contacts:
             timeline = timelines.get(contact.satellite_id)
-            worked = transmitter_for(transmitters.get(contact.satellite_id, []), tuners)
+            own = transmitters.get(contact.satellite_id, [])
+            worked = transmitter_for(own, tuners)
             assignment = (
                 assigner.assignment(contact, timeline, worked) if now < contact.end else None
             )
             account, failure = stored.get(contact.id or 0), failures.get(contact.satellite_id)
-            entries.append(Entry(contact, account, station, timeline, worked, assignment, failure))
+            entries.append(
+                Entry(contact, account, station, timeline, worked, assignment, failure, not own)
+            )
         return entries
 
     def _aimed(self, app: App, entry: Entry, before: Entry, now_s: float) -> Entry:
@@ -144,8 +148,9 @@ class Agenda:
 
 def _with_target(entry: Entry, target: SkyTrack, basis: object) -> Entry:
     """Give an entry a track. The transmitter and the recorders may change even in mid-pass."""
-    if (entry.transmitter, entry.assignment) != (target.transmitter, target.assignment):
-        target = replace(target, transmitter=entry.transmitter, assignment=entry.assignment)
+    names = "transmitter", "assignment", "lacks_transmitters"
+    if any(getattr(entry, name) != getattr(target, name) for name in names):
+        target = replace(target, **{name: getattr(entry, name) for name in names})
     return replace(entry, target=target, basis=basis, failure=None)
 
 

@@ -156,3 +156,10 @@ def test_a_receiver_that_cannot_be_read_passes_unless_its_dial_is_to_be_followed
     with Scripted(lambda _: "RPRT 1\n") as server:
         assert "unchecked" in check(radio(server))["tunes"]
         assert "follow_dial" in check(radio(server, "follow_dial = true"), status=1)["tunes"]
+
+
+@pytest.mark.parametrize("feedback", ["true", "false"])
+def test_a_radios_port_is_not_taken_for_a_rotators(check, feedback):
+    with Dummy("rigctld") as rig:
+        failed = check(rotator(rig, f"feedback = {feedback}"), status=1)
+    assert "the port of rigctld" in failed["connects"]

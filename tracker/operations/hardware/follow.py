@@ -31,7 +31,7 @@ from tracker.sky.earth.time import to_datetime
 from tracker.sky.site.station import Station
 from tracker.store.contacts import Contact
 from tracker.store.satellites import get_satellite
-from tracker.store.transmitters import update_transmitter
+from tracker.store.transmitters import transmitters_of, update_transmitter
 
 _TICK_S = 0.25
 _READ_EVERY_S = 2.0
@@ -111,7 +111,8 @@ def _with_transmitter(app: App, target: SkyTrack, station: Station, name: str | 
     with app.db.read() as connection:
         tuners = ground_of(app, connection, station.name).tuners
         transmitter = pick_transmitter(connection, target.satellite_id, tuners, name)
-    return replace(target, transmitter=transmitter)
+        has_any = bool(transmitters_of(connection, target.satellite_id))
+    return replace(target, transmitter=transmitter, lacks_transmitters=not has_any)
 
 
 def _assignment(
