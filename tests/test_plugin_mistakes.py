@@ -50,6 +50,8 @@ class Device:
     [
         ("rotators", ("point", "piont"), "its driver has no method point"),
         ("rotators", ("1.0, 2.0", "'1', '2'"), "position() must give two numbers"),
+        ("rotators", ("1.0, 2.0", "iter([1.0, 2.0])"), "position() must give two numbers"),
+        ("rotators", ("1.0, 2.0", "(1.0,)"), "position() must give two numbers"),
         ("rotators", ("self, table", "self"), "takes 1 positional argument"),
         ("radios", ("", ""), "its driver has no method tune"),
     ],
@@ -58,7 +60,16 @@ def test_the_hardware_check_fails_a_driver_that_cannot_work(cli, plugin, kind, m
     cli("station add home --locator JO22")
     plugin(DEVICE.replace(*mistake), f"[[{kind}]]\nstation = 'home'\ndriver = 'd'")
     printed = cli("hardware check", status=1).stdout
-    assert said in printed and "Start its server" not in printed
+    assert said in printed and "its own server" not in printed
+
+
+def test_a_radios_driver_needs_set_mode_only_if_the_mode_is_set(cli, plugin):
+    cli("station add home --locator JO22")
+    source = DEVICE.replace("point", "tune").replace("stop", "transmitting")
+    plugin(source, table := "[[radios]]\nstation = 'home'\ndriver = 'd'")
+    assert "no method set_mode" in cli("hardware check", status=1).stdout
+    plugin(source, f"{table}\nset_mode = false")
+    cli("hardware check")
 
 
 def test_settings_that_cannot_be_checked_are_named(cli, plugin):
@@ -80,6 +91,12 @@ def test_a_source_that_is_built_wrongly_is_named(cli, plugin, build, said):
     source = f"[sources.Source('s', sources.SourceSettings, lambda _: {build})]"
     plugin(returning("register_sources", source), "[[sources]]\nkind = 's'")
     assert said in cli.error("fetch")
+
+
+def test_a_sources_settings_of_the_wrong_class_are_blamed_on_its_plugin(cli, plugin):
+    source = "[sources.Source('s', settings.SettingsTable, list)]"
+    plugin(returning("register_sources", source), "[[sources]]\nkind = 's'")
+    assert "must extend SourceSettings" in cli.error("fetch")
 
 
 def test_a_reader_of_the_wrong_things_is_named(cli, plugin):

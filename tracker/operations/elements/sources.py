@@ -6,7 +6,8 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 from tracker.app import App
 from tracker.clock import real_now
@@ -57,7 +58,7 @@ def configured_sources(app: App) -> list[ConfiguredSource]:
         where, kind = f"sources[{number}]", table.get("kind")
         if not isinstance(kind, str) or kind not in kinds:
             raise TrackerError(f"{path}: {where}.kind must be one of {', '.join(kinds)}")
-        settings: SourceSettings = check_table(path, where, kinds[kind].settings, table)
+        settings = _checked(path, where, kinds[kind].settings, table)
         try:
             feed = kinds[kind].build(settings)
         except Exception as error:
@@ -72,6 +73,17 @@ def configured_sources(app: App) -> list[ConfiguredSource]:
         feed = replace(feed, name=name, group=settings.add_to_group or feed.group)
         sources[name] = ConfiguredSource(kind, feed)
     return list(sources.values())
+
+
+def _checked(path: Path, where: str, model: Any, table: dict[str, Any]) -> SourceSettings:
+    try:
+        settings: SourceSettings = check_table(path, where, model, table)
+    except TrackerError as error:
+        if SourceSettings in getattr(model, "__mro__", ()):
+            raise
+        # Even the key `kind` is then unknown, which is no fault of the user's file.
+        raise TrackerError(f"{error}; its plugin's settings must extend SourceSettings") from None
+    return settings
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from tracker.control.devices import cause_of
 
-START_ITS_SERVER = "Start its server, or set host and port"
+START_ITS_SERVER = "Start its own server, or set host and port"
 
 
 class Finding(NamedTuple):

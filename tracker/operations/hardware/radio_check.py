@@ -43,8 +43,10 @@ def check_radio(table: RadioSettings, connect: Callable[[], Radio], move: bool) 
     return findings + list(_converters(table))
 
 
-def _describe(radio: Radio) -> str:
-    require_methods(radio, "tune", "set_mode")
+def _describe(table: RadioSettings, radio: Radio) -> str:
+    require_methods(radio, "tune")
+    if table.set_mode:
+        require_methods(radio, "set_mode")
     return radio.describe() if isinstance(radio, Transceiver) else "connected"
 
 
@@ -52,7 +54,7 @@ def _trials(
     table: RadioSettings, radio: Radio, notes: dict[str, Any]
 ) -> Iterator[tuple[str, Callable[[], str]]]:
     """Yield each check's name, and a function that says what it found or raises what is wrong."""
-    yield "connects", lambda: _describe(radio)
+    yield "connects", lambda: _describe(table, radio)
     yield "ptt", lambda: _ptt(radio)
     yield "tunes", lambda: _tunes(table, radio, notes)
     if table.tunes == "both" and table.feedback:

@@ -1,7 +1,7 @@
 """The checks of one rotator."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from numbers import Real
 from statistics import median
@@ -83,6 +83,12 @@ def _timed_position(rotator: Rotator) -> tuple[Angles | None, float]:
         asked_s = time.monotonic()
         position_deg = rotator.position()
         delays_s.append(time.monotonic() - asked_s)
-    if position_deg is not None and not all(isinstance(each, Real) for each in position_deg):
+    if position_deg is not None and not _is_two_numbers(position_deg):
         raise TypeError(f"its driver's position() must give two numbers, not {position_deg!r}")
     return position_deg, median(delays_s)
+
+
+def _is_two_numbers(value: object) -> bool:
+    if not isinstance(value, Collection) or len(value) != 2:
+        return False
+    return all(isinstance(each, Real) for each in value)
