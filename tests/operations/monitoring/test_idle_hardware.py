@@ -81,3 +81,5 @@ def test_a_radio_beside_a_rotator_needs_a_transmitter(site):
     assert "tracker transmitter add" in said(site, "worked in full")
     site.cli("transmitter add 27848 beacon --downlink 436.8MHz")
     assert not said(site, "worked in full")
+    site.settings(f'{ROTATOR}[[radios]]\nstation = "tokyo"\nbands_mhz = [[144, 146]]')
+    assert "nothing listens" in said(site, "worked in full")

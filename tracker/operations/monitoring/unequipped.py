@@ -37,6 +37,8 @@ def unequipped_contacts(
             cause = _cause(equipment, bool(equipment.radios and worked), assignment)
             if not cause and equipment.radios and not own.get(contact.satellite_id):
                 cause = "no radio is tuned until you run tracker transmitter add"
+            elif not cause and equipment.radios and not (worked or assignment):
+                cause = "no radio there takes an active transmitter of it, so nothing listens"
             if cause:
                 spoilt[cause].append(contact)
         for cause, (first, *others) in spoilt.items():
