@@ -1,5 +1,6 @@
 """The daemon with Hamlib's own dummies, read back through second connections."""
 
+import re
 import time
 from datetime import UTC, datetime
 
@@ -56,6 +57,8 @@ def test_a_pass_is_worked_through_the_death_of_each_process(cli, home):
             on_target()
             assert (rig.ask("m", 2)[0], rig.ask("t")) == ("CW", ["0"])
             assert "a daemon serves roof" in cli.error("follow 27848")
+            shown = r"azimuth [\d.]+°.* downlink \d+ Hz"
+            until(lambda: re.search(shown, CliRunner().invoke(main, ["status"]).stdout))
 
             rot.kill()
             rig.kill()

@@ -13,6 +13,8 @@ from tracker.operations.monitoring.status import Status, status
 from tracker.records import to_row
 from tracker.text import count, local, printable, span, summarise
 
+_UNITS = {"deg": "°", "hz": " Hz"}
+
 
 @click.command("status")
 @format_option()
@@ -54,7 +56,7 @@ def _lines(found: Status, now: datetime) -> Iterator[tuple[str, str]]:
         report, whose = subscriber.report, f" of {subscriber.daemon}" if several else ""
         yield "Receiver", f"{report.name}{whose}: {'failing' if report.failed else 'ok'}"
     for row in found.services:
-        details = [f"{key} {value}" for key, value in row.items() if key not in ("name", "problem")]
+        details = [_detail(key, row[key]) for key in row if key not in ("name", "problem")]
         state = ", ".join(["failing" if row["problem"] else "ok", *details])
         yield "Service", f"{row['name']}: {state}"
     states = {True: "synchronised", False: "not synchronised", None: "unknown"}
@@ -67,6 +69,12 @@ def _lines(found: Status, now: datetime) -> Iterator[tuple[str, str]]:
         yield "Next pass", "none is stored"
     yield from (("Warning", with_flags(text)) for text in found.warnings)
     yield from (("Problem", text) for text in found.problems)
+
+
+def _detail(key: str, value: object) -> str:
+    """Put a key's unit after its value, as in `azimuth 12.5°`."""
+    name, _, unit = key.rpartition("_")
+    return f"{name} {value}{_UNITS[unit]}" if name and unit in _UNITS else f"{key} {value}"
 
 
 def _relative(time: datetime | None, now: datetime | None = None) -> str:

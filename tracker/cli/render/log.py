@@ -107,7 +107,7 @@ def print_report(rows: Sequence[ReportRow], by: str) -> None:
     if by != "elements" and any(row.totals.heard_on for row in rows):
         headings.append("Heard on")
         for cells, row in zip(table, rows, strict=True):
-            cells.append(", ".join(row.totals.heard_on))
+            cells.append(", ".join(row.totals.heard_on) or None)
     print_table(headings, table, right=("Minutes",))
 
 
