@@ -325,9 +325,10 @@ def test_a_radio_that_cannot_split_still_gets_its_downlink(bench, answering):
 
 def test_a_radio_out_of_band_is_left_alone(bench):
     with Scripted(Gqrx()) as server:
-        bench.connect({"port": server.port, "bands_mhz": [[144.0, 146.0]]})
+        control = bench.connect({"port": server.port, "bands_mhz": [[144.0, 146.0]]})
         bench.work(BEACON)
         bench.run(5)
+    assert list(control.state().values()) == ["has nothing to tune to"]
     assert server.heard == ["\\chk_vfo"]  # That is the greeting, which shows that it is there.
 
 
@@ -336,10 +337,10 @@ def test_a_server_that_is_down_shows_between_contacts_until_it_is_back(bench):
         port = server.port
     control = bench.connect({"port": port})
     bench.work(None)
-    assert "unreachable" in control.problem
+    assert "unreachable" in control.problem and not control.state()
     with Scripted(Gqrx(), port=port):
         bench.run(1)
-        assert control.problem is None and not control.connected
+        assert control.problem is None and control.has_recovered and not control.connected
     bench.run(1)
     assert control.problem is None  # It is free for other use, so it is not tried again.
     bench.work(BEACON)

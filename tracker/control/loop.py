@@ -43,6 +43,11 @@ class Control(Part, Generic[Device]):
         return self._device is not None
 
     @property
+    def has_recovered(self) -> bool:
+        """Whether the device has answered since its last problem."""
+        return self.connected
+
+    @property
     def is_hung(self) -> bool:
         """Whether a call to the driver has taken so long that it is not expected to return."""
         return self._waited_s() > 2 * self._timeout_s + 3 * _SLACK_S

@@ -23,8 +23,8 @@ class Part(ABC):
         self.problem: str | None = None
 
     @property
-    def connected(self) -> bool:
-        """Whether it is in touch with what it drives, so that having no problem means something."""
+    def has_recovered(self) -> bool:
+        """Whether having no `problem` means that it was seen to get over its last one."""
         return True
 
     @property

@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 _EARLY_S = 15.0
 _LONGEST_OVER_S = 20.0
+_NOT_TRIED = "not tried between contacts"
 
 
 class RadioControl(Control[Radio]):
@@ -44,6 +45,12 @@ class RadioControl(Control[Radio]):
         self._purpose: object = None  # All that the radio's set-up depends on.
         self._notes: dict[str, Any] = {}  # The driver's, of what it has changed.
         self._was_reached = False
+        self._could_not_connect = False  # That was its last failure.
+
+    @property
+    def has_recovered(self) -> bool:
+        """Whether it was seen to get over its last problem. A greeting shows only a connection."""
+        return self.connected or self._could_not_connect
 
     @property
     def dial(self) -> Dial:
@@ -61,7 +68,12 @@ class RadioControl(Control[Radio]):
 
     def state(self) -> dict[str, Any]:
         """Return the frequencies that it is on, or say that nothing is known of it."""
-        return self.dial._asdict() if self._purpose else {self.label: "not tried between contacts"}
+        if self._purpose:
+            return self.dial._asdict()
+        if self.problem:
+            return {}
+        is_of_no_use = self.target and not self.has_work(self.target)
+        return {self.label: "has nothing to tune to" if is_of_no_use else _NOT_TRIED}
 
     def readings(self) -> Readings:
         """Return the frequencies that were last read from it."""
@@ -103,9 +115,11 @@ class RadioControl(Control[Radio]):
                 link.make_due()
         except Exception as error:
             self._was_reached &= isinstance(error, RefusedError)
+            self._could_not_connect = not self.connected
             raise
         self._was_reached = True
         if self._work and self._work.problems:
+            self._could_not_connect = False
             raise RefusedError("; ".join(self._work.problems))
 
     def _tune(self, target: SkyTrack | None) -> None:

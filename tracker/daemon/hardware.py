@@ -113,7 +113,7 @@ def _device_problems(
         elif not problem and control.label in failed:
             failed.remove(control.label)
             # A radio that is no longer needed has not recovered.
-            change = "recovered" if control.connected else None
+            change = "recovered" if control.has_recovered else None
         if change:
             stored = (s.name for s in context.stations if fold(s.name) == fold(station))
             row = {"station": next(stored, station), "device": control.label, "problem": problem}

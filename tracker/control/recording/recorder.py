@@ -54,7 +54,7 @@ class RecorderControl(Part):
         self._stop = threading.Event()
 
     @property
-    def connected(self) -> bool:
+    def has_recovered(self) -> bool:
         """Whether it is recording, or has been waiting for a program to be installed."""
         return self.session is not None or self._lacked_program
 
