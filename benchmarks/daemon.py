@@ -11,8 +11,8 @@ from sqlalchemy import func, select
 from benchmarks.common import CATALOGUE, describe_machine
 from benchmarks.running import DELFT, hundred_satellites, running, store
 from tracker import read_elements
-from tracker.daemon.delivery import AHEAD_S
 from tracker.operations.catalogue.stations import store_station
+from tracker.store.daemons import AHEAD_S
 from tracker.store.tables.daemon import passes
 
 

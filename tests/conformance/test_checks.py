@@ -122,4 +122,4 @@ def test_wrong_arguments_are_refused():
     with pytest.raises(TrackerError, match="kinds that it takes: ephemeris"):
         check_propagator("ephemeris", [element_set()])
     with pytest.raises(TrackerError, match="kinds must be a tuple"):
-        check_propagator(Propagator("typo", print, ("elements")))
+        check_propagator(Propagator("typo", print, ("elemnts",)))
