@@ -20,6 +20,7 @@ from tests.support.dummies import InstantRotator, Scripted, until
 from tests.support.live_station import LiveStation
 from tests.support.modems import Modem
 from tracker.kit.operations import Operations
+from tracker.operations.selection import select_stations
 from tracker.reception.kiss import as_kiss
 from tracker.store.contacts import insert_contacts
 from tracker.store.frames import frames_where
@@ -132,7 +133,9 @@ def run(send):
 
 def book_elsewhere(station, contact):
     """Books a contact for each second at a station with no hardware, for the sake of its events."""
-    Operations(station.app).add_station("other", lat=0, lon=0)
+    # It must see the same pass, or the daemon would move these contacts to a pass of its own.
+    (roof,) = select_stations(station.app)
+    Operations(station.app).add_station("other", lat=roof.lat_deg, lon=roof.lon_deg)
     starts = [contact.start + timedelta(seconds=10 + k) for k in range(_DURATION_S)]
     others = [
         replace(contact, id=None, station="other", start=start, end=start + timedelta(seconds=0.5))
