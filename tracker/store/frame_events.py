@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Annotated
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from tracker.records import INLINE, to_row
 from tracker.store.contacts import get_contact
@@ -57,10 +57,15 @@ def _repeats(connection: Connection, rows: Sequence[FrameRow]) -> set[int]:
     A beacon may send the same bytes many times, so from one recorder only the same time counts.
     """
     window = rows[0].time - _DECODERS_DIFFER, rows[-1].time + _DECODERS_DIFFER
-    near = frames_where(connection, frames.c.time.between(*window), frames.c.network.is_(None))
+    # In a fast stream, reading every near frame for each batch would cost more than storing them.
+    new, ids = frames.alias(), [row.id for row in rows]
+    is_alike = frames.c.data.in_(select(new.c.data).where(new.c.id.between(min(ids), max(ids))))
+    near = select(*frames.c["id", "time", "satellite_id", "station_id", "data", "recorder"]).where(
+        frames.c.time.between(*window), frames.c.network.is_(None), is_alike
+    )
     moments, by_recorder, found = set(), defaultdict[Hashable, dict[str, datetime]](dict), set()
-    for row in sorted(near, key=lambda row: row.id):
-        heard = by_recorder[key := (row.satellite_id, row.station, row.hex)]
+    for row in connection.execute(near.order_by(frames.c.id)):
+        heard = by_recorder[key := (row.satellite_id, row.station_id, row.data)]
         times = (time for recorder, time in heard.items() if recorder != row.recorder)
         if (key, row.time) in moments or any(abs(row.time - t) <= _DECODERS_DIFFER for t in times):
             found.add(row.id)

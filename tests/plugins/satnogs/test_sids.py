@@ -101,7 +101,7 @@ def test_nothing_is_sent_of_a_satellite_whose_identity_is_in_doubt(app, site, db
     assert arrived(db) == [b"ours"]
 
 
-def test_one_reception_is_sent_once_however_often_it_is_stored(app, site, db):
+def test_one_reception_is_sent_once_however_often_it_is_stored(app, database, site, db):
     stored = [("a", 0), ("b", 0.4), ("a", 0), ("a", 1), ("b", 1.4), ("b", 10)]
     with app.db.write() as connection:
         for recorder, after_s in stored:
