@@ -51,7 +51,7 @@ class Response:
         """The start of the body on one line, to match against or to quote."""
         return _one_line(self.body[:2000].decode(errors="replace"))
 
-    def _words(self) -> str:
+    def _bare_excerpt(self) -> str:
         """Return the excerpt without the markup of an error page."""
         text = self.body[:_READ_FOR_EXCERPT_BYTES].decode(errors="replace")
         if text.lstrip().startswith("<"):
@@ -62,11 +62,12 @@ class Response:
 
     def check(self) -> None:
         """Raise for any status but a success: RefusedError if the server should be left alone."""
-        message = f"{self.server} answered {self.status}: {self._words()}".removesuffix(": ")
+        if 200 <= self.status < 300:
+            return
+        message = f"{self.server} answered {self.status}: {self._bare_excerpt()}".removesuffix(": ")
         if self.status in (401, 403, 429) or self.status >= 500:
             raise RefusedError(message, self._retry_after(), had_no_effect=self.status < 500)
-        if not 200 <= self.status < 300:
-            raise TrackerError(message)
+        raise TrackerError(message)
 
     def document(self) -> Document:
         """Check the status, and return the body, unzipped and decoded as a file would be."""
