@@ -24,7 +24,7 @@ class Part(ABC):
 
     @property
     def has_recovered(self) -> bool:
-        """Whether having no `problem` means that it was seen to get over its last one."""
+        """Whether its last problem was seen to end. One may also just lapse with its contact."""
         return True
 
     @property

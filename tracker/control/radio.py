@@ -28,8 +28,8 @@ _NOT_TRIED = "not tried between contacts"
 class RadioControl(Control[Radio]):
     """Tunes one radio. Between targets it hangs up, since some programs take only one client.
 
-    But it first connects once, and again after a lost connection, so that a server which is not
-    running shows long before a contact.
+    At the start, and after a lost connection, it also connects without a target until the server
+    answers. So a server that is not running shows long before a contact.
     """
 
     kind = "radio"
@@ -44,12 +44,15 @@ class RadioControl(Control[Radio]):
         self._work: RadioWork | None = None
         self._purpose: object = None  # All that the radio's set-up depends on.
         self._notes: dict[str, Any] = {}  # The driver's, of what it has changed.
-        self._was_reached = False
-        self._could_not_connect = False  # That was its last failure.
+        self._was_reached = False  # Its server has answered, and no connection was lost since.
+        self._could_not_connect = False  # Its last failure was one of connecting.
 
     @property
     def has_recovered(self) -> bool:
-        """Whether it was seen to get over its last problem. A greeting shows only a connection."""
+        """Whether it was seen to get over its last problem.
+
+        Between contacts it only connects, which proves nothing unless connecting was the problem.
+        """
         return self.connected or self._could_not_connect
 
     @property
@@ -67,7 +70,7 @@ class RadioControl(Control[Radio]):
         )
 
     def state(self) -> dict[str, Any]:
-        """Return the frequencies that it is on, or say that nothing is known of it."""
+        """Return the frequencies that it is on, or say why it is idle unless `problem` does."""
         if self._purpose:
             return self.dial._asdict()
         if self.problem:

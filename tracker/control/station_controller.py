@@ -95,8 +95,8 @@ class StationController:
         idle = "no radio here has a transmitter to tune to"
         faults = [control.fault() for control in working]
         faults = faults or [idle if self.radios else "no recorder here takes this contact"]
-        if self.radios and target and target.lacks_transmitters:
-            faults = list(dict.fromkeys([*faults, idle]))
+        if self.radios and target and target.lacks_transmitters and idle not in faults:
+            faults.append(idle)
         unchecked = list(filter(None, (control.unchecked() for control in working)))
         outcome.count(until_s, faults, rotator.error_deg if rotator else None, unchecked)
         return [fault for fault in faults if fault]

@@ -148,9 +148,10 @@ class Agenda:
 
 def _with_target(entry: Entry, target: SkyTrack, basis: object) -> Entry:
     """Give an entry a track. The transmitter and the recorders may change even in mid-pass."""
-    names = "transmitter", "assignment", "lacks_transmitters"
-    if any(getattr(entry, name) != getattr(target, name) for name in names):
-        target = replace(target, **{name: getattr(entry, name) for name in names})
+    if (entry.transmitter, entry.assignment) != (target.transmitter, target.assignment):
+        target = replace(target, transmitter=entry.transmitter, assignment=entry.assignment)
+    if entry.lacks_transmitters != target.lacks_transmitters:
+        target = replace(target, lacks_transmitters=entry.lacks_transmitters)
     return replace(entry, target=target, basis=basis, failure=None)
 
 

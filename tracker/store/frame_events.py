@@ -57,7 +57,7 @@ def _repeats(connection: Connection, rows: Sequence[FrameRow]) -> set[int]:
     A beacon may send the same bytes many times, so from one recorder only the same time counts.
     """
     window = rows[0].time - _DECODERS_DIFFER, rows[-1].time + _DECODERS_DIFFER
-    # In a fast stream, reading every near frame for each batch would cost more than storing them.
+    # Only a frame with the same bytes as a new one can matter. A fast stream has many others.
     new, ids = frames.alias(), [row.id for row in rows]
     is_alike = frames.c.data.in_(select(new.c.data).where(new.c.id.between(min(ids), max(ids))))
     near = select(*frames.c["id", "time", "satellite_id", "station_id", "data", "recorder"]).where(

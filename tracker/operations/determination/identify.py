@@ -188,7 +188,7 @@ def rank(app: App, curves: Curves, timeline: Timeline) -> Ranking:
 
 
 def _warn_if_far_from_epoch(ranking: Ranking) -> None:
-    """Warn if the best candidate's elements are too old for some curve to tell it from the next."""
+    """Warn if some curve is so far from the best candidate's epoch that the ranking is unsure."""
     timeline, time_s, best = ranking.timeline, ranking.curves.time_s, ranking.matches[0]
     legs = timeline.leg_at(np.full(len(time_s), best.satellite), time_s)
     epoch_s = np.array([orbit.epoch.timestamp() for orbit in timeline.orbits])[legs]

@@ -76,12 +76,13 @@ def configured_sources(app: App) -> list[ConfiguredSource]:
 
 
 def _checked(path: Path, where: str, model: Any, table: dict[str, Any]) -> SourceSettings:
+    """Check a source's table against its plugin's settings class."""
     try:
         settings: SourceSettings = check_table(path, where, model, table)
     except TrackerError as error:
-        if SourceSettings in getattr(model, "__mro__", ()):
+        if isinstance(model, type) and issubclass(model, SourceSettings):
             raise
-        # Even the key `kind` is then unknown, which is no fault of the user's file.
+        # Another class may refuse even the key `kind`, which is no fault of the user's file.
         raise TrackerError(f"{error}; its plugin's settings must extend SourceSettings") from None
     return settings
 
